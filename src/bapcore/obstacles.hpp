@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "problem.hpp"
+
+namespace bap {
+
+// Fixed boxes, indexed by time.
+class Obstacles {
+ public:
+  explicit Obstacles(std::vector<Box> boxes) : boxes_(std::move(boxes)) {
+    std::stable_sort(boxes_.begin(), boxes_.end(),
+                     [](const Box& a, const Box& b) { return a.begin < b.begin; });
+    Time latest = -kNever;
+    for (const Box& box : boxes_) latest_end_.push_back(latest = std::max(latest, box.end));
+  }
+
+  bool empty() const { return boxes_.empty(); }
+
+  // In order of begin: every box that ends after `time`, and perhaps some that do not.
+  std::span<const Box> after(Time time) const {
+    const auto first = std::upper_bound(latest_end_.begin(), latest_end_.end(), time);
+    return std::span(boxes_).subspan(first - latest_end_.begin());
+  }
+
+  // The first start, from berth.start on, at which the vessel is clear at berth.position.
+  Time first_clear_start(const Vessel& vessel, Berth berth) const {
+    if (empty()) return berth.start;
+    for (const Box& box : after(berth.start)) {
+      if (box.begin >= berth.start + vessel.duration) break;
+      if (box.overlaps(vessel.box(berth))) berth.start = box.end;
+    }
+    return berth.start;
+  }
+
+ private:
+  std::vector<Box> boxes_;
+  std::vector<Time> latest_end_;
+};
+
+}  // namespace bap

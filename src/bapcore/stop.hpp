@@ -1,0 +1,52 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <limits>
+#include <thread>
+
+namespace bap {
+
+// An amount of computing, counted the same way on every run: about a microsecond of one core.
+using Work = double;
+
+// Tells every thread of a run when to give up: at the deadline, or when the caller says so.
+class Stop {
+ public:
+  static constexpr double kNoLimit = std::numeric_limits<double>::infinity();
+
+  // `poll` returns true to stop and must not throw. Only the constructing thread calls it.
+  explicit Stop(double seconds = kNoLimit, std::function<bool()> poll = {})
+      : limit_(seconds), poll_(std::move(poll)) {}
+
+  double elapsed() const { return std::chrono::duration<double>(Clock::now() - began_).count(); }
+  double limit() const { return limit_; }
+  double remaining() const { return limit_ - elapsed(); }
+
+  void request() { stopped_.store(true, std::memory_order_relaxed); }
+
+  bool due() {
+    if (stopped_.load(std::memory_order_relaxed)) return true;
+    const double now = elapsed();
+    if (now >= limit_) request();
+    if (poll_ && std::this_thread::get_id() == owner_ && now >= next_poll_) {
+      if (poll_()) request();
+      next_poll_ = elapsed() + kPollInterval;
+    }
+    return stopped_.load(std::memory_order_relaxed);
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr double kPollInterval = 0.03;
+
+  Clock::time_point began_ = Clock::now();
+  double limit_;
+  std::function<bool()> poll_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  double next_poll_ = kPollInterval;
+  std::atomic<bool> stopped_ = false;
+};
+
+}  // namespace bap
