@@ -1,0 +1,3 @@
+from bap._cli.main import main
+
+raise SystemExit(main())

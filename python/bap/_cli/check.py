@@ -1,0 +1,29 @@
+"""``bap check``."""
+
+from argparse import ArgumentParser, Namespace
+
+from bap._audit import check_file
+from bap._cli import options as shared
+from bap._summary import summary
+
+
+def configure(parser: ArgumentParser) -> None:
+    shared.add_instance(parser)
+    parser.add_argument("plan", metavar="PLAN", help="the plan: CSV, xlsx or JSON")
+    parser.set_defaults(run=_check)
+
+
+def _check(options: Namespace) -> int:
+    instance = shared.instance_of(options)
+    found, plan = check_file(
+        instance, options.plan, shared.spelling_of(options), shared.columns_of(options)
+    )
+    if found:
+        print(f"The plan is NOT valid: {len(found)} violation{'s' * (len(found) > 1)}")
+        print(*(f"  {violation}" for violation in found), sep="\n")
+    else:
+        print("The plan is valid.")
+    if len(plan.quay) < len(instance.vessels):
+        print(f"\nThe figures count only the {len(plan.quay)} vessels that it places.")
+    print(f"\n{summary(plan)}")
+    return 1 if found else 0

@@ -1,0 +1,75 @@
+"""Parses the command line, and turns every failure into a message and an exit status."""
+
+import argparse
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from bap import __version__
+from bap._cli import batch, check, example, solve
+from bap._errors import InputError
+
+_EPILOG = """exit status: 0 done; 1 a plan is not valid, or a run of a batch failed; 2 bad input;
+130 stopped with Ctrl-C. Try: bap solve --example week -o plan.html"""
+
+
+def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The parser of the whole command line, and that of each command."""
+    parser = argparse.ArgumentParser(
+        prog="bap",
+        description="Decide when and where each vessel moors.",
+        epilog=_EPILOG,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"bap {__version__}")
+    commands = parser.add_subparsers(title="commands", dest="command", required=True)
+    for name, summary, configure in (
+        ("solve", "make a plan", solve.configure_solve),
+        ("replan", "update the last plan for a changed call list", solve.configure_replan),
+        ("check", "judge a plan, perhaps edited by hand", check.configure),
+        ("batch", "solve many instances into one table of results", batch.configure),
+        ("example", "write an example's files, as a template", example.configure),
+    ):
+        configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+    return parser, dict(commands.choices)
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser, commands = build_parsers()
+    if not words or words[0] not in commands:
+        return parser.parse_args(words)
+    # Only this way may files stand between flags.
+    return commands[words[0]].parse_intermixed_args(words[1:], argparse.Namespace(command=words[0]))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name must not fail in an ASCII locale
+    options = _parse(sys.argv[1:] if arguments is None else arguments)
+    notes, handler = logging.getLogger("bap"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    level = notes.level
+    notes.addHandler(handler)
+    notes.setLevel(logging.WARNING if options.command == "batch" else logging.INFO)
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (InputError, OSError) as error:
+        print(f"bap: error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("bap: error: out of memory; plan fewer vessels at once", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("bap: stopped", file=sys.stderr)
+        return 130
+    finally:
+        notes.removeHandler(handler)
+        notes.setLevel(level)

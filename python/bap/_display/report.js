@@ -1,0 +1,187 @@
+"use strict";
+// Users' words reach the page only through textContent, so they stay text.
+const data = JSON.parse(document.getElementById("data").textContent);
+const [chart, overview, details] = ["chart", "overview", "details"].map((id) => document.getElementById(id));
+const margin = { left: 70, right: 130, top: 8, bottom: 26 };
+const padding = 0.015 * Math.max(1, data.last - data.first);
+const whole = [data.first - padding, data.last + padding];
+const starts = data.vessels.map((vessel) => vessel[0]).sort((a, b) => a - b);
+// A long plan opens on its first vessels, at a size that can be read.
+let view = starts.length > 120 && starts[70] > data.first ? [whole[0], starts[70]] : whole;
+if (view !== whole) view[0] = data.first - 0.015 * (view[1] - data.first);
+let chosen = -1;
+
+function add(parent, tag, attributes, text) {
+  const node = document.createElementNS(chart.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  if (text !== undefined) node.textContent = text;
+  return parent.appendChild(node);
+}
+
+const plotWidth = () => Math.max(100, chart.clientWidth - margin.left - margin.right);
+const tickAt = (event, [from, to]) =>
+  from + ((event.clientX - chart.getBoundingClientRect().left - margin.left) / plotWidth()) * (to - from);
+
+function timeMarks() {
+  const wanted = ((view[1] - view[0]) * 90) / plotWidth();
+  const marks = [];
+  if (!data.time.leads) {
+    const unit = data.time.perUnit, power = 10 ** Math.floor(Math.log10(wanted / unit));
+    const step = unit * power * [1, 2, 5, 10].find((k) => k * power * unit >= wanted);
+    for (let k = Math.ceil(view[0] / step); k * step <= view[1]; k++) {
+      marks.push([k * step, ((k * step) / unit + 0).toLocaleString("en")]);
+    }
+    return marks;
+  }
+  const step = [5, 15, 30, 60, 180, 360, 720].find((s) => s >= wanted) ?? 1440 * Math.ceil(wanted / 1440);
+  data.time.leads.forEach(([since, lead], k) => {
+    const from = k ? Math.max(since, view[0]) : view[0];
+    const until = Math.min(view[1], data.time.leads[k + 1]?.[0] ?? Infinity);
+    for (let wall = Math.ceil((from + lead) / step) * step; wall - lead < until; wall += step) {
+      const [weekday, day, month, year, time] = new Date(wall * 60000).toUTCString().replace(",", "").split(" ");
+      const date = step > 7 * 1440 ? `${day} ${month} ${year}` : `${weekday} ${day} ${month}`;
+      marks.push([wall - lead, wall % 1440 ? time.slice(0, 5) : date]);
+    }
+  });
+  return marks;
+}
+
+function drawQuays(y) {
+  let lastMark = Infinity;
+  for (const { name, offset, sections } of data.quays) {
+    for (const [from, to, label] of sections) {
+      const top = y(to + offset), bottom = y(from + offset);
+      add(chart, "rect", { x: margin.left, y: top, width: plotWidth(), height: bottom - top, fill: "white", stroke: "#9aa4ad" });
+      for (const [mark, at] of [[from, bottom], [to, top]]) {
+        if (lastMark - at < 11) continue;
+        add(chart, "text", { x: margin.left - 5, y: (lastMark = at) + 4, "text-anchor": "end" }, mark);
+      }
+      if (bottom - top < 24) continue;
+      label.split("\n").forEach((line, k) =>
+        add(chart, "text", { x: margin.left + plotWidth() + 6, y: (top + bottom) / 2 + 12 * k - 2 }, line));
+    }
+    const middle = y((sections[0][0] + sections.at(-1)[1]) / 2 + offset);
+    add(chart, "text", { transform: `translate(14 ${middle}) rotate(-90)`, "text-anchor": "middle", "font-weight": "bold" }, name);
+  }
+}
+
+function drawName(parent, name, { x, y, width, height }) {
+  const advance = /[\u2e80-\uffff]/.test(name) ? 11 : 6.2, space = name.indexOf(" ");
+  const fits = (lines, along, across) =>
+    across >= 11 * lines.length && lines.every((line) => [...line].length * advance <= along - 2);
+  const ways = space > 0 ? [[name], [name.slice(0, space), name.slice(space + 1)]] : [[name]];
+  let lines = ways.find((way) => fits(way, width, height));
+  const turned = !lines && height > width;
+  if (turned) lines = ways.find((way) => fits(way, height, width));
+  const room = Math.floor((Math.max(width, height) - 2) / advance);
+  if (!lines && (room < 4 || Math.min(width, height) < 10)) return;
+  lines ??= [[...name].slice(0, room - 1).join("") + "…"];
+  const transform = `translate(${x + width / 2} ${y + height / 2}) rotate(${turned ? -90 : 0})`;
+  lines.forEach((line, k) =>
+    add(parent, "text", { transform, dy: 10 + 12 * k - 6 * lines.length, "text-anchor": "middle" }, line));
+}
+
+function draw() {
+  chart.replaceChildren();
+  const height = chart.clientHeight - margin.top - margin.bottom, width = plotWidth();
+  const x = (ticks) => margin.left + ((ticks - view[0]) / (view[1] - view[0])) * width;
+  const y = (position) => margin.top + ((data.top - position) / (data.top - data.bottom)) * height;
+  const box = ([start, end, low, high]) => {
+    const left = x(Math.max(start, view[0])), right = x(Math.min(end, view[1]));
+    return { x: left, y: y(high), width: Math.max(0, right - left), height: y(low) - y(high) };
+  };
+  const area = { x: margin.left, y: margin.top, width, height };
+  const hatch = add(chart, "pattern", { id: "hatch", width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" });
+  add(hatch, "rect", { width: 2, height: 7, fill: "#999" });
+  add(chart, "rect", { ...area, fill: "#e4e7ea" });
+  drawQuays(y);
+  for (const [ticks, label] of timeMarks()) {
+    add(chart, "line", { x1: x(ticks), x2: x(ticks), y1: margin.top, y2: margin.top + height + 4, stroke: "#d5dadf" });
+    add(chart, "text", { x: x(ticks), y: margin.top + height + 17, "text-anchor": "middle" }, label);
+  }
+  const [boxes, lines, names] = [0, 1, 2].map(() => add(chart, "g", {}));
+  for (const closure of data.closures) {
+    add(boxes, "rect", { ...box(closure), class: "closure", fill: "url(#hatch)", stroke: "#888", "data-text": closure[4] });
+  }
+  let shown = 0;
+  data.vessels.forEach((vessel, i) => {
+    const [start, end, low, high, arrival, fill, name] = vessel;
+    if (end < view[0] || Math.min(arrival, start) > view[1]) return;
+    const shape = box(vessel);
+    shown++;
+    add(boxes, "rect", { ...shape, fill, class: i === chosen ? "vessel chosen" : "vessel", "data-call": i });
+    drawName(names, name, shape);
+    if (arrival >= start || start < view[0]) return;
+    const level = y(low + 0.12 * (high - low)), from = x(Math.max(arrival, view[0]));
+    add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });
+    if (arrival >= view[0]) add(lines, "circle", { class: "waiting", cx: from, cy: level, r: 1.8 });
+  });
+  chart.classList.toggle("crowded", shown > 400);
+
+  overview.replaceChildren();
+  const along = (ticks) => ((ticks - whole[0]) / (whole[1] - whole[0])) * width;
+  add(overview, "rect", { x: margin.left, y: 6, width, height: 12, rx: 3, fill: "#e4e7ea" });
+  add(overview, "rect", { x: margin.left + along(view[0]), y: 6, width: Math.max(3, along(view[1]) - along(view[0])), height: 12, rx: 3, fill: "#7c93a6" });
+}
+
+function show(from, span) {
+  span = Math.min(span, whole[1] - whole[0]);
+  from = Math.max(whole[0], Math.min(from, whole[1] - span));
+  view = [from, from + span];
+  draw();
+}
+
+function zoom(factor, centre = (view[0] + view[1]) / 2) {
+  const span = view[1] - view[0];
+  if (factor > 1 || span > (data.time.leads ? 60 : 4)) show(centre - (centre - view[0]) * factor, span * factor);
+}
+
+function describe(target) {
+  if (target.dataset.call === undefined) return target.dataset.text;
+  const cells = [...document.getElementById(`call-${target.dataset.call}`).cells].map((cell) => cell.textContent);
+  const [name, kind, quay, from, to, arrives, moors, leaves, waits] = cells;
+  const lines = [name, kind, `${quay} ${from} to ${to}`, `Arrives ${arrives}`, `Moors ${moors}`, `Leaves ${leaves}`];
+  return [...lines, waits ? `Waits ${waits}` : "No waiting"].filter(Boolean).join("\n");
+}
+
+let grabbed = null;
+chart.addEventListener("pointerdown", (event) => (grabbed = tickAt(event, view)));
+addEventListener("pointerup", () => (grabbed = null));
+chart.addEventListener("pointerleave", () => (details.hidden = true));
+chart.addEventListener("pointermove", (event) => {
+  const text = grabbed === null && describe(event.target);
+  details.hidden = !text;
+  if (grabbed !== null) show(view[0] + grabbed - tickAt(event, view), view[1] - view[0]);
+  if (!text) return;
+  details.textContent = text;
+  details.style.left = `${Math.min(event.clientX + 14, innerWidth - details.offsetWidth - 20)}px`;
+  details.style.top = `${Math.min(event.clientY + 14, innerHeight - details.offsetHeight - 8)}px`;
+});
+chart.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  zoom(event.deltaY < 0 ? 0.8 : 1.25, tickAt(event, view));
+}, { passive: false });
+for (const type of ["pointerdown", "pointermove"]) {
+  overview.addEventListener(type, (event) => {
+    if (event.buttons) show(tickAt(event, whole) - (view[1] - view[0]) / 2, view[1] - view[0]);
+  });
+}
+document.getElementById("zoom-in").onclick = () => zoom(0.5);
+document.getElementById("zoom-out").onclick = () => zoom(2);
+document.getElementById("show-all").onclick = () => show(whole[0], Infinity);
+document.querySelector("tbody").onclick = (event) => {
+  chosen = Number(event.target.closest("tr").id.slice("call-".length));
+  const [start, end] = data.vessels[chosen];
+  show(start - 5 * (end - start), 11 * (end - start));
+  chart.scrollIntoView({ block: "center" });
+};
+addEventListener("resize", draw);
+
+const keys = [...data.kinds.slice(0, 8), ["waiting", "linear-gradient(transparent 40%, #c0392b 40% 60%, transparent 60%)"]];
+if (data.closures.length) keys.push(["closed", "repeating-linear-gradient(135deg, #999 0 2px, white 2px 5px)"]);
+for (const [name, background] of keys) {
+  const swatch = document.createElement("i");
+  swatch.style.background = background;
+  document.getElementById("legend").append(swatch, name);
+}
+draw();

@@ -1,0 +1,120 @@
+"""One self-contained HTML page: key figures, a chart to explore, and the plan."""
+
+import json
+from bisect import bisect_left
+from datetime import datetime, timedelta
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from bap._clock import time_text
+from bap._display.scene import Scene, section_label
+from bap._plan import Plan
+from bap._result import Result, plan_of
+from bap._summary import key_figures
+from bap._values import figure
+
+_HEADINGS = ("Vessel", "Kind", "Quay", "From", "To", "Arrives", "Moors", "Leaves", "Waits")
+
+
+def report_html(item: Plan | Result) -> str:
+    plan = plan_of(item)
+    scene = Scene(plan)
+    figures = key_figures(plan) + (item._quality() if isinstance(item, Result) else [])
+    changes = item.changes if isinstance(item, Result) else ()
+    period = f"{scene.clock.text(scene.first)} to {scene.clock.text(scene.last)}"
+    assets = {
+        name: files("bap._display").joinpath(f"report.{name}").read_text("utf-8")
+        for name in ("html", "css", "js")
+    }
+    return Template(assets["html"]).substitute(
+        style=assets["css"],
+        script=assets["js"],
+        period=escape(period if scene.vessels else ""),
+        figures="".join(
+            f"<div><dt>{name}</dt><dd>{escape(text)}</dd></div>" for name, text in figures
+        ),
+        changes="<h2>Changes</h2><ul>" + "".join(f"<li>{escape(c)}</li>" for c in changes) + "</ul>"
+        if changes
+        else "",
+        headings="".join(f"<th>{heading}</th>" for heading in _HEADINGS),
+        rows="\n".join(_rows(plan)),
+        # With every "<" escaped, no name can end the script element.
+        data=json.dumps(_chart_data(plan, scene)).replace("<", "\\u003c"),
+    )
+
+
+def _rows(plan: Plan) -> list[str]:
+    rows, clock = plan.rows(), plan.instance._clock
+    waiting = plan._waiting_ticks.tolist()
+    lines = []
+    for i in plan._ticks.argsort(kind="stable").tolist():
+        row = rows[i]
+        cells = [
+            row["name"],
+            plan.instance.vessels[i].kind or "",
+            row["quay"],
+            figure(row["from"]),
+            figure(row["to"]),
+        ]
+        cells += [time_text(row[key]) for key in ("arrival", "start", "end")]
+        cells.append(clock.duration_text(waiting[i]) if waiting[i] else "")
+        lines.append(
+            f'<tr id="call-{i}">' + "".join(f"<td>{escape(cell)}</td>" for cell in cells) + "</tr>"
+        )
+    return lines
+
+
+def _chart_data(plan: Plan, scene: Scene) -> dict[str, Any]:
+    clock = scene.clock
+    return {
+        "time": _time_axis(scene),
+        "first": scene.first,
+        "last": scene.last,
+        "bottom": scene.bottom,
+        "top": scene.top,
+        "quays": [
+            {
+                "name": band.name if len(scene.bands) > 1 else "",
+                "offset": band.offset,
+                "sections": [
+                    [s.from_position, s.to_position, section_label(s)] for s in band.sections
+                ],
+            }
+            for band in scene.bands.values()
+        ],
+        "closures": [
+            [*block, f"Closed {clock.text(block.start)} to {clock.text(block.end)}"]
+            for block in scene.closures
+        ],
+        "vessels": [
+            [*block, arrival, colour, vessel.name]
+            for block, arrival, colour, vessel in zip(
+                scene.vessels, scene.arrivals, scene.colours, plan.instance.vessels, strict=True
+            )
+        ],
+        "kinds": list(scene.kinds.items()),
+    }
+
+
+def _time_axis(scene: Scene) -> dict[str, Any]:
+    """For clock times: how far the wall clock is ahead of the ticks, from which tick on."""
+    clock = scene.clock
+    if clock.origin is None:
+        return {"perUnit": clock.per_unit}
+
+    def lead(ticks: int) -> int:
+        moment = clock.time(ticks)
+        assert isinstance(moment, datetime)
+        return (moment.replace(tzinfo=None) - datetime(1970, 1, 1)) // timedelta(minutes=1) - ticks
+
+    week, first = 7 * 1440, int(scene.first)
+    leads = [(first, lead(first))]
+    for begin in range(first, int(scene.last) + 1, week) if clock.style.zone else ():
+        if lead(begin + week) != leads[-1][1]:
+            change = begin + bisect_left(
+                range(begin, begin + week), True, key=lambda t: lead(t) != leads[-1][1]
+            )
+            leads.append((change, lead(change)))
+    return {"leads": leads}

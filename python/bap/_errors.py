@@ -1,0 +1,59 @@
+"""The one error that bad input raises, and a way to gather many before raising it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_MOST_SHOWN = 200
+
+
+class InputError(ValueError):
+    """Something given to bap cannot be used. The message says what, where, and how to mend it.
+
+    Attributes
+    ----------
+    problems
+        Every problem found, one sentence each.
+    """
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        lines = [f"{len(self.problems)} problems:", *self.problems[:_MOST_SHOWN]]
+        if len(self.problems) > _MOST_SHOWN:
+            lines.append(f"and {len(self.problems) - _MOST_SHOWN} more")
+        return "\n  ".join(lines)
+
+
+class Ambiguous(InputError):
+    """A doubt that one option settles for a whole table, so it is reported once."""
+
+
+class Problems(list[str]):
+    """Collects problems so that the user can mend them all in one go."""
+
+    def note(self, place: str, error: InputError) -> None:
+        self.extend(f"{place}: {problem}" for problem in error.problems)
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.note(place, error)
+
+    def raise_if_any(self) -> None:
+        if self:
+            raise InputError(*self)
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message: escaped, and cut short if long."""
+    try:
+        text = repr(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits
+        return "a huge number"
+    return text if len(text) <= 80 else text[:77] + "..."

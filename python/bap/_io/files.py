@@ -1,0 +1,85 @@
+"""Bytes in and out: size limits, clear errors and atomic writes."""
+
+import os
+import secrets
+import shutil
+import stat
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import TypeAlias
+
+from bap import _limits
+from bap._errors import InputError, quoted
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"expected the path of a file, not {quoted(path)}")
+    return Path(os.path.expanduser(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_limits.FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file; check the name and the folder") from None
+    except OSError as error:
+        reason = "it is a folder; name a file in it" if path.is_dir() else error.strerror
+        raise InputError(f"{path}: cannot be read: {reason}") from None
+    if len(data) > _limits.FILE_BYTES:
+        raise InputError(
+            f"{path}: larger than the limit of {_limits.FILE_BYTES // 10**6} MB; split it"
+        )
+    return data
+
+
+def same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _temporary_beside(path: Path) -> Path:
+    return Path(os.path.realpath(path)).with_name(f".bap-{secrets.token_hex(6)}.tmp")
+
+
+def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
+    """Refuses a path that cannot be written, or must not be."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    if any(same_file(path, source) for source in inputs):
+        raise InputError(f"{path}: this is an input and would be overwritten; choose another name")
+    try:
+        if path.exists():
+            mode = path.stat().st_mode
+            if not stat.S_ISREG(mode) or not mode & 0o222:
+                raise InputError(f"{path}: is read-only or not a file; choose another name")
+            path.open("ab").close()  # fails on Windows while a spreadsheet has it open
+        probe = _temporary_beside(path)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except FileNotFoundError:
+        raise InputError(f"{path}: the folder {path.parent} does not exist; create it") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """The file is either as it was or complete, whatever happens on the way."""
+    temporary = _temporary_beside(path)
+    try:
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, temporary)
+        os.replace(temporary, os.path.realpath(path))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        temporary.unlink(missing_ok=True)

@@ -1,0 +1,45 @@
+"""Rows of cells, whatever kind of file they came from."""
+
+import logging
+from dataclasses import dataclass
+from typing import Any
+
+from bap import _limits
+
+# Assumptions that a user may want to know of. The command line shows them.
+notes = logging.getLogger("bap")
+
+Row = tuple[int, list[Any]]
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str  # how messages name it
+    rows: list[Row]  # the rows that are not empty, each with the number that the user sees
+    decimal: str | None = None  # the decimal mark, where the format settles it
+    row_word: str = "row"
+    headed: bool = False  # the first row is known to be the header
+
+
+def is_empty(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip(" \t\r\n\xa0\0"))
+
+
+def table_of_records(source: str, records: list[dict[str, Any]], row_word: str) -> Table:
+    header = list(dict.fromkeys(key for record in records for key in record))
+    _limits.at_most(len(header) * len(records), _limits.CELLS, f"cells in {source}", "remove keys")
+    rows = [(k, [record.get(key) for key in header]) for k, record in enumerate(records, 1)]
+    return Table(source, [(0, header), *rows], ".", row_word, headed=True)
+
+
+def table_of_frame(frame: Any, what: str) -> Table:
+    """A pandas DataFrame, read without importing pandas. Rows count from 0, as in ``iloc``."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    cells = frame.astype(object).where(frame.notna(), None).values.tolist()
+    rows = [(k, row) for k, row in enumerate(cells) if not all(map(is_empty, row))]
+    return Table(f"the {what} DataFrame", [(-1, list(frame.columns)), *rows], ".", headed=True)
+
+
+def is_frame(value: object) -> bool:
+    return all(hasattr(value, name) for name in ("columns", "index", "notna"))

@@ -1,0 +1,1 @@
+"""The exact model and the process that solves it."""
