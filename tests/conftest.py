@@ -1,0 +1,30 @@
+import pytest
+
+from bap._cli.main import main
+from support import SOLVERS
+
+
+@pytest.fixture(params=SOLVERS)
+def solver(request):
+    """Each way of making a plan, so that a rule is tested everywhere at once."""
+    return SOLVERS[request.param]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(folder, capsys):
+    """Runs the command in an empty folder; returns its status and all that it printed."""
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as exit:
+            status = exit.code
+        return status, "".join(capsys.readouterr())
+
+    return run

@@ -1,0 +1,89 @@
+import shutil
+
+import pytest
+
+import bap
+from support import NASTY_NAMES, named
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    path = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    if path is None:
+        pytest.skip("the report is tested in Chromium, and none is on the PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def show(browser, folder):
+    """Opens a plan's report offline, and fails on any error or any other request."""
+    page = browser.new_context(offline=True, viewport={"width": 1400, "height": 900}).new_page()
+    errors, requests = [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def open_report(plan):
+        bap.write(plan, "report.html")
+        page.goto((folder / "report.html").as_uri())
+        return page
+
+    yield open_report
+    page.context.close()
+    assert (errors, len(requests)) == ([], 1)
+
+
+def test_the_week_with_dates_closures_details_and_zoom(show):
+    page = show(bap.solve(bap.example("week")))
+    assert page.locator(".vessel").count() == page.locator("tbody tr").count() == 24
+    assert "Wed 09 Jun" in page.locator("#chart text").all_text_contents()
+    page.hover(".closure")
+    assert page.inner_text("#details") == "Closed 2027-06-11 08:00 to 2027-06-11 20:00"
+    page.hover("[data-call='9']")
+    assert page.inner_text("#details").startswith("Pacific Lantern\ncontainer\nEast")
+
+    def shape():
+        return page.locator("[data-call='9']").bounding_box()
+
+    before = shape()
+    page.mouse.wheel(0, -100)
+    page.wait_for_function("view[0] > whole[0]")
+    zoomed = shape()
+    assert zoomed["width"] == pytest.approx(before["width"] / 0.8, rel=0.02)
+    page.mouse.down()
+    page.mouse.move(before["x"] + before["width"] / 2 - 50, before["y"] + 10)
+    page.mouse.up()
+    assert shape()["x"] == pytest.approx(zoomed["x"] - 50, abs=2)
+    page.click("#show-all")
+    assert shape() == pytest.approx(before, abs=2)
+
+
+def test_names_stay_text(show):
+    page = show(bap.solve(named(NASTY_NAMES), iterations=1))
+    assert sorted(page.locator("td:first-child").all_text_contents()) == sorted(NASTY_NAMES)
+    assert set(NASTY_NAMES[:4]) <= set(page.locator("#chart text").all_text_contents())
+    page.hover("[data-call='1']")
+    assert page.inner_text("#details").startswith("<b>\n")
+    assert page.locator("b").count() == 0
+
+
+def test_a_thousand_vessels_open_at_a_readable_size(show):
+    page = show(bap.decode(bap.generate(1000), range(1000)))
+    assert "10" in page.locator("#chart text").all_text_contents()
+    page.click("#call-900")
+    assert page.locator(".chosen").bounding_box()["width"] > 50
+    page.click("#show-all")
+    assert page.locator(".vessel").count() == 1000
+
+
+def test_the_axis_follows_a_clock_change(show):
+    instance = bap.Instance([bap.Vessel("2027-03-28 00:00", 8, 5)], 9, timezone="Europe/Madrid")
+    labels = show(bap.solve(instance)).locator("#chart text").all_text_contents()
+    assert [label for label in labels if ":" in label][:2] == ["01:00", "03:00"]
+
+
+def test_no_vessels(show):
+    assert show(bap.solve(bap.Instance([], 5))).locator(".vessel").count() == 0

@@ -1,0 +1,84 @@
+"""The public interface is kept for good. Add to interface.txt; never change or remove a line."""
+
+import ast
+import dataclasses
+import graphlib
+import inspect
+import subprocess
+import sys
+from pathlib import Path
+
+import bap
+from bap._cli.main import build_parsers
+from bap._cli.results_table import COLUMNS
+from bap._io import headers
+
+
+def parameters(name, function):
+    try:
+        listed = inspect.signature(function).parameters.values()
+    except ValueError:
+        return
+    for place, p in enumerate(listed):
+        where = f"#{place} " if p.kind == p.POSITIONAL_OR_KEYWORD else ""
+        yield f"{name}({where}{p.name}{'' if p.default is p.empty else f'={p.default!r}'})"
+
+
+def interface():
+    for name in bap.__all__:
+        item = getattr(bap, name)
+        yield f"bap.{name}"
+        if name not in ("Result", "Progress", "Failure", "InputError"):  # users only receive these
+            yield from parameters(f"bap.{name}", item)
+        if isinstance(item, type):
+            fields = (
+                [f.name for f in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
+            )
+            yield from (
+                f"bap.{name}.{member}" for member in [*fields, *vars(item)] if member[0] != "_"
+            )
+    for command, parser in build_parsers()[1].items():
+        for action in parser._actions:
+            for flag in action.option_strings or [action.metavar or action.dest]:
+                yield from (
+                    f"bap {command} {flag} {choice}".strip() for choice in action.choices or [""]
+                )
+    for schema in (headers.CALLS, headers.QUAY, headers.CLOSURES, headers.PLAN, headers.REFERENCE):
+        yield from (f"column {schema.titles[0]}.{field}" for field in schema.fields)
+    yield "results " + ",".join(COLUMNS)
+
+
+def test_the_interface_is_the_recorded_one():
+    assert set(interface()) == set(
+        Path(__file__).with_name("interface.txt").read_text().splitlines()
+    )
+
+
+def test_nothing_else_looks_public():
+    assert {name for name in vars(bap) if not name.startswith("_")} == set(bap.__all__)
+
+
+def test_importing_loads_no_heavy_library():
+    code = (
+        "import bap, sys; print({'cvxpy', 'matplotlib', 'pandas', 'openpyxl'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_there_is_no_import_cycle():
+    root, graph = Path(bap.__file__).parent, {}
+    for path in root.rglob("*.py"):
+        imports = [
+            node
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            if isinstance(node, ast.ImportFrom)
+        ]
+        name = ".".join(["bap", *path.relative_to(root).with_suffix("").parts])
+        graph[name] = {
+            m
+            for node in imports
+            for m in (node.module, *(f"{node.module}.{a.name}" for a in node.names))
+        }
+    order = list(graphlib.TopologicalSorter(graph).static_order())
+    assert order.index("bap._instance") < order.index("bap._cli.main")
+    assert not graph["bap._check"] & {"bap._core", "bap._reduction", "bap._layout", "bap._problem"}
