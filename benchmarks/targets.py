@@ -1,0 +1,278 @@
+"""Measures speed and quality: ga, units, seeds, small, batch, large, barcelona."""
+
+import argparse
+import json
+import os
+import random
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from time import perf_counter
+from unittest.mock import patch
+
+import bap
+from bap import _core
+from bap._decode import first_come_first_served
+from cases import load_folder, print_table
+
+
+def timed(job: Callable[[], object]) -> float:
+    began = perf_counter()
+    job()
+    return perf_counter() - began
+
+
+def side_by_side(jobs: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """The median seconds of each. They take turns, so that noise hits all alike."""
+    seconds = [{name: timed(job) for name, job in jobs.items()} for _ in range(rounds)]
+    return {name: statistics.median(turn[name] for turn in seconds) for name in jobs}
+
+
+def ga() -> None:
+    import byte_grid
+
+    instance = bap.example("paper-3")
+    vessels, orders = byte_grid.inputs(instance, 2000)
+    fitness = byte_grid.module().fitness
+
+    def run(kernel: str, threads: int) -> None:
+        with patch.dict(os.environ, BAP_KERNEL=kernel):
+            bap.ga(instance, threads=threads)
+
+    baselines = {
+        "byte grid": lambda: fitness(vessels, orders),
+        "byte grid with skipping": lambda: fitness(vessels, orders, skipping=True),
+    }
+    runs = [(_core.kernels()[0], 2), *((kernel, 1) for kernel in _core.kernels())]
+    jobs = {f"GA, {k}, {t} thread{'s' * (t > 1)}": lambda k=k, t=t: run(k, t) for k, t in runs}
+    seconds = side_by_side(baselines | jobs, 7)
+    sequences = bap.ga(instance).sequences
+    each = {name: s / (sequences if name in jobs else len(orders)) for name, s in seconds.items()}
+    rows = [
+        [
+            name,
+            f"{each[name] * 1e6:.2f}",
+            *(f"{each[b] / each[name]:.1f}x" for b in baselines),
+            f"{seconds[name]:.2f}" if name in jobs else "",
+        ]
+        for name in seconds
+    ]
+    print_table(
+        ["Example 3", "µs a sequence", "against the byte grid", "with skipping", "seconds a run"],
+        rows,
+    )
+
+
+def units() -> None:
+    rows = []
+    for seed in range(3):
+        fine = bap.generate(50, seed=seed)
+        rounded = [
+            bap.Vessel(v.arrival // 60, -(-v.handling // 60), -(-v.length // 50))
+            for v in fine.vessels
+        ]
+        pair = {"fine": fine, "coarse": bap.Instance(rounded, 30)}
+        seconds = side_by_side(
+            {k: lambda i=i: bap.ga(i, evaluations=500, threads=1) for k, i in pair.items()}, 5
+        )
+        rows.append(
+            [
+                seed,
+                *(f"{s:.2f} s" for s in seconds.values()),
+                f"{seconds['fine'] / seconds['coarse']:.1f}x",
+            ]
+        )
+    print_table(["seed", "minutes and metres", "hours and 50 m berths", "ratio"], rows)
+
+
+def seeds() -> None:
+    rows = []
+    for name in ("paper-1", "paper-2", "paper-3", "week"):
+        results = [bap.solve(bap.example(name), seed=seed) for seed in range(10)]
+        scores = " ".join(f"{r.objective:g}" for r in results)
+        rows.append(
+            [
+                name,
+                scores,
+                min(r.lower_bound for r in results),
+                f"{max(r.seconds for r in results):.3f}",
+            ]
+        )
+    print_table(["1 s", "seeds 0 to 9", "least bound", "most seconds"], rows)
+
+
+def small() -> None:
+    """Crowded cases, against a run that goes on until it has a proof."""
+    draw = random.Random(0).randint
+    optimal = proved = 0
+    for _ in range(1000):
+        quay, spread = draw(4, 30), draw(0, 12)
+        vessels = [
+            bap.Vessel(
+                draw(0, spread),
+                draw(1, 12),
+                draw(1, max(2, quay * 2 // 3)),
+                weight=draw(1, 3),
+                due=draw(5, 25),
+            )
+            for _ in range(draw(6, 8))
+        ]
+        objective = bap.Objective(waiting=draw(0, 2), makespan=draw(0, 2), tardiness=draw(0, 2))
+        instance = bap.Instance(vessels, quay, objective=objective)
+        quick = bap.solve(instance, time_limit=0.05)
+        truth = (
+            quick
+            if quick.status == "optimal"
+            else bap.solve(instance, time_limit=600, initial=quick)
+        )
+        if truth.status != "optimal":
+            raise SystemExit("a small case was not proved")
+        optimal += quick.objective == truth.objective
+        proved += quick.status == "optimal"
+    print_table(
+        ["cases of 6 to 8 vessels", "optimal in 0.05 s", "proved in 0.05 s"],
+        [[1000, optimal, proved]],
+    )
+
+
+def batch() -> None:
+    instances = [bap.generate(30, seed=seed) for seed in range(1000)]
+    rows = []
+    for method, solver, options in (
+        ("ga", bap.ga, {"evaluations": 100}),
+        ("search", bap.solve, {"iterations": 10}),
+    ):
+        seconds = side_by_side(
+            {
+                "loop": lambda s=solver, o=options: [s(i, threads=1, **o) for i in instances],
+                "many": lambda m=method, o=options: bap.solve_many(
+                    instances, method=m, progress_bar=False, **o
+                ),
+            },
+            3,
+        )
+        budget = " ".join(f"{key}={value}" for key, value in options.items())
+        rows.append(
+            [
+                f"{method}, {budget}",
+                *(f"{s:.1f} s" for s in seconds.values()),
+                f"{seconds['loop'] / seconds['many']:.2f}x",
+            ]
+        )
+    print_table(["1,000 instances of 30 vessels", "one-thread loop", "`solve_many`", "speed"], rows)
+
+
+def large_case(vessels: int, load: float, seconds: float) -> None:
+    """Prints one row; it runs in a fresh process so that the peak memory is its own."""
+    instance = bap.generate(vessels, load=load)
+    result = bap.solve(instance, time_limit=seconds)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
+        2**20 if sys.platform == "darwin" else 1024
+    )
+    share = result.plan.waiting.sum() / first_come_first_served(instance).waiting.sum()
+    if bap.check(instance, result):
+        raise SystemExit("an invalid plan")
+    with tempfile.TemporaryDirectory() as folder:
+        bap.write(instance, Path(folder, "instance.json"))
+        steps = (
+            lambda: bap.read(Path(folder, "instance.json")),
+            lambda: bap.check(instance, result),
+            lambda: bap.write(result, Path(folder, "plan.csv")),
+        )
+        io = " / ".join(f"{timed(step):.2f}" for step in steps)
+    print(
+        json.dumps(
+            [
+                f"{vessels:,}",
+                f"{load:.0%}",
+                seconds,
+                f"{result.seconds:.2f}",
+                f"{share:.0%}",
+                f"{result.gap:.0%}",
+                megabytes,
+                io,
+            ]
+        )
+    )
+
+
+def large() -> None:
+    rows = []
+    for case in (
+        (1000, 0.8, 1),
+        (10_000, 0.8, 10),
+        (100_000, 0.8, 10),
+        (1000, 1.2, 1),
+        (10_000, 1.2, 10),
+    ):
+        command = [sys.executable, "-c", f"import targets; targets.large_case{case}"]
+        rows.append(json.loads(subprocess.check_output(command, cwd=Path(__file__).parent)))
+    print_table(
+        [
+            "vessels",
+            "load",
+            "limit (s)",
+            "took (s)",
+            "waiting / FCFS",
+            "gap",
+            "peak MB",
+            "read / check / write (s)",
+        ],
+        rows,
+    )
+
+
+def barcelona(folder: Path) -> None:
+    cases = load_folder(folder)
+    rows = []
+    for seconds, count in ((0.1, 5), (1, 5)):
+        runs = [
+            [bap.solve(c.instance, time_limit=seconds, seed=seed) for c in cases]
+            for seed in range(count)
+        ]
+        busy = [
+            [r for r, c in zip(run, cases, strict=True) if c.name.startswith("sum-compl/36A")]
+            for run in runs
+        ]
+        worse = [
+            f"{c.name} {r.objective:g}"
+            for run in runs
+            for r, c in zip(run, cases, strict=True)
+            if r.objective > c.best
+        ]
+        totals = [
+            " ".join(f"{sum(getattr(r, what) for r in run):g}" for run in busy)
+            for what in ("objective", "lower_bound")
+        ]
+        rows.append([seconds, *totals, f"{len(worse)} of {count * len(cases)}"])
+        print(f"worse than published at {seconds} s:", *worse, sep="\n  ", file=sys.stderr)
+    print_table(
+        ["seconds", "total waiting, by seed", "total bound", "runs worse than published"], rows
+    )
+    proofs = [(c, bap.solve(c.instance, time_limit=60)) for c in cases if "24B" in c.name]
+    print_table(
+        ["instance", "published", "bap", "seconds"],
+        [[c.name, c.best, f"{r.objective:g} {r.status}", f"{r.seconds:.3f}"] for c, r in proofs],
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="default: all")
+    parser.add_argument("--barcelona", type=Path, metavar="DIR", help="the instances' folder")
+    options = parser.parse_args()
+    measures = {job.__name__: job for job in (ga, units, seeds, small, batch, large)}
+    if options.barcelona:
+        measures["barcelona"] = lambda: barcelona(options.barcelona)
+    if unknown := set(options.names) - set(measures):
+        parser.error(f"cannot measure {', '.join(unknown)}; barcelona needs --barcelona DIR")
+    for name in options.names or measures:
+        measures[name]()
+
+
+if __name__ == "__main__":
+    main()
