@@ -33,7 +33,7 @@ bap.read("bomb.xlsx")"""
         ("Instance([Vessel(0, 1, 1)], 10**9)", "quay length"),
         ("Instance([Vessel(0, 10**9, 1)] * 2, 5)", "time steps"),
         ("bap.ga(bap.generate(2001))", "use bap.solve"),
-        ("bap.ga(bap.generate(1000), population=10**6)", "smaller population"),
+        ("bap.ga(bap.generate(1000), population=10**5)", "smaller population"),
         ("bap.milp(bap.generate(501))", "use bap.solve"),
         ("bap.decode(bap.generate(30_000, quay=100_000), range(30_000))", "use bap.solve"),
         ("open('big.csv', 'wb').truncate(2**32); bap.read('big.csv')", "limit of 50 MB"),

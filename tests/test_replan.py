@@ -78,6 +78,16 @@ def test_a_closure_over_a_moored_vessel_is_a_named_contradiction():
         )
 
 
+def test_a_long_good_plan_is_not_thrown_away_for_one_new_call():
+    before = bap.generate(400)
+    previous = bap.solve(before, iterations=300).plan
+    newcomer = Vessel(before.vessels[-20].arrival, 600, 200, name="New")
+    result = bap.replan(
+        before.replace(vessels=[*before.vessels, newcomer]), previous, now=0, iterations=0
+    )
+    assert 1 <= len(result.changes) < 60
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_no_vessel_is_moved_for_no_gain(seed):
     before = random_instance(seed, vessels=(8, 25), width=16, planner=seed % 2, pins=False)

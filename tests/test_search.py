@@ -108,6 +108,23 @@ def test_a_search_without_any_end_is_refused():
         bap.solve(TABLE_1, time_limit=math.inf)
 
 
+def test_a_long_plan_for_the_makespan_alone_beats_first_come_first_served():
+    instance = bap.generate(400, load=1.1, objective=bap.Objective(waiting=0))
+    result = bap.solve(instance, iterations=200)
+    assert result.objective < 0.99 * bap.decode(instance, range(400)).objective
+
+
+def test_very_many_closures_and_one_that_never_ends():
+    closures = [
+        bap.Closure(k * 37 % 1400, k * 37 % 1400 + 50, 300 * k, 300 * k + 90) for k in range(300)
+    ]
+    instance = bap.generate(300).replace(
+        closures=[bap.Closure(0, 20, 0, 10**7), *closures], buffer=100
+    )
+    result = bap.solve(instance, iterations=60)
+    assert (bap.check(instance, result), result.plan.start.max() < 10**6) == ([], True)
+
+
 def test_many_vessels_pinned_in_time_only():
     instance = bap.generate(300, quay=1200, load=0.7)
     starts = bap.decode(instance, range(300)).start.tolist()

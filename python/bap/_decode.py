@@ -1,5 +1,6 @@
 """The paper's best-position algorithm."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,8 +9,11 @@ from bap import _limits
 from bap._errors import InputError, quoted
 from bap._instance import Instance, require_instance
 from bap._plan import Plan
+from bap._problem import Ints
 from bap._values import whole_number
 from bap._vessel import describe
+
+_YARDSTICK_SECONDS = 3
 
 
 def decode(instance: Instance, order: Iterable[int]) -> Plan:
@@ -24,26 +28,29 @@ def decode(instance: Instance, order: Iterable[int]) -> Plan:
         Every vessel's 0-based index, once each.
     """
     require_instance(instance)
-    turn = _turns(instance, order)
-    problem = instance._reduction.problem.core()
-    _limits.at_most(
-        problem.decoder_memory(),
-        _limits.DECODER_BYTES,
-        "bytes to decode so many vessels on so long a quay",
-        "use bap.solve",
-    )
-    return Plan._from_solver(instance, problem.decode(np.argsort(turn[instance._reduction.free])))
+    plan = _decode(instance, _turns(instance, order), math.inf)
+    if plan is None:
+        raise InputError(
+            f"decoding so many vessels on so long a quay would take more than the limit of "
+            f"{_limits.DECODER_BYTES // 10**6} MB; use bap.solve"
+        )
+    return plan
 
 
 def first_come_first_served(instance: Instance) -> Plan | None:
-    """Algorithm 1 in order of arrival; ``None`` if the instance is too large for it."""
-    try:
-        return decode(instance, np.argsort(instance._timetable.arrival, kind="stable").tolist())
-    except InputError:
+    """Algorithm 1 in order of arrival, as a yardstick; ``None`` if that takes too much."""
+    return _decode(instance, instance._timetable.arrival, _YARDSTICK_SECONDS)
+
+
+def _decode(instance: Instance, turn: Ints, seconds: float) -> Plan | None:
+    problem = instance._reduction.problem.core()
+    if problem.decoder_memory() > _limits.DECODER_BYTES:
         return None
+    berths = problem.decode(np.argsort(turn[instance._reduction.free], kind="stable"), seconds)
+    return None if berths is None else Plan._from_solver(instance, berths)
 
 
-def _turns(instance: Instance, order: Iterable[int]) -> np.ndarray:
+def _turns(instance: Instance, order: Iterable[int]) -> Ints:
     if not isinstance(order, Iterable):
         raise InputError(f"order must be a list of vessel indices, not {quoted(order)}")
     vessels = instance.vessels

@@ -58,7 +58,7 @@ def ga(
     size = (
         max(2, 2 * genes)
         if population is None
-        else whole_number(population, "population", 2, 10**6)
+        else whole_number(population, "population", 2, 10**5)
     )
     _limits.at_most(
         size * genes, _limits.GA_GENES, "population x vessels", "use a smaller population"

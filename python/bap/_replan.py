@@ -22,6 +22,7 @@ from bap._io.read_plan import (
 )
 from bap._io.table import is_frame
 from bap._plan import Plan
+from bap._problem import Ints
 from bap._quay import Closure
 from bap._result import Result, plan_of
 from bap._run import Callback, Run
@@ -94,9 +95,11 @@ def replan_rows(
         for i, row in matched.items()
     }
 
+    wishes = _wishes(current, before)
+    initial = _still_valid(current, before) or _repaired(current, wishes, run.remaining())
     limit = None if time_limit is None else _SEARCH_SHARE * run.remaining()
-    result = solve(current, time_limit=limit, initial=_still_valid(current, before), **options)
-    plan = _restored(result.plan, before, run.remaining())
+    result = solve(current, time_limit=limit, initial=initial, **options)
+    plan = _restored(result.plan, wishes, run.remaining())
     changes = _changes(plan, before) + [
         _farewell(instance, row, clock.ticks(now)) for row in dropped
     ]
@@ -156,18 +159,28 @@ def _still_valid(instance: Instance, before: dict[int, Berthing]) -> Plan | None
     return None if violations(instance, plan) else plan
 
 
-def _restored(plan: Plan, before: dict[int, Berthing], seconds: float) -> Plan:
-    instance = plan.instance
-    reduction = instance._reduction
-    problem, berths = reduction.fine_problem, plan._for_solver(step=1)
-    if not problem.admits(berths) or Plan._from_solver(instance, berths, step=1) != plan:
-        return plan  # it is the last plan itself, which lies off the grid
-    start, position, quay = plan._ticks.copy(), np.full(len(plan.quay), -1e15), list(plan.quay)
+def _wishes(instance: Instance, before: dict[int, Berthing]) -> Ints:
+    """The previous berths in ticks for the core, with a negative position where there is none."""
+    count = len(instance.vessels)
+    start, position = np.zeros(count), np.full(count, -1e15)
+    quay = [instance.quay[0].quay] * count
     for i, row in before.items():
         with suppress(InputError):  # its quay is gone
             quay[i] = instance._quays.named(row.quay)
             start[i], position[i] = row.start, row.low
-    wishes = reduction.contract(start, position, quay, step=1).clip(-1, _limits.HORIZON)
+    return instance._reduction.contract(start, position, quay, step=1).clip(-1, _limits.HORIZON)
+
+
+def _repaired(instance: Instance, wishes: Ints, seconds: float) -> Plan:
+    berths = instance._reduction.fine_problem.core().repair(wishes, seconds)
+    return Plan._from_solver(instance, berths, step=1)
+
+
+def _restored(plan: Plan, wishes: Ints, seconds: float) -> Plan:
+    instance = plan.instance
+    problem, berths = instance._reduction.fine_problem, plan._for_solver(step=1)
+    if not problem.admits(berths) or Plan._from_solver(instance, berths, step=1) != plan:
+        return plan  # it is the last plan itself, which lies off the grid
     return Plan._from_solver(instance, problem.core().restore(berths, wishes, seconds), step=1)
 
 

@@ -83,7 +83,7 @@ def label(value: object, what: str) -> str | None:
 
 def fold(name: str) -> str:
     """The form in which names are compared: case, width and spacing make no difference."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("’", "'").split())
 
 
 def hours_in_text(text: str) -> float | None:

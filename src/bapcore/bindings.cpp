@@ -137,10 +137,11 @@ py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
   return run.outcome(run([&] { return search(problem, options, run.progress, run.stop); }));
 }
 
-Ints run_decode(const Problem& problem, const Ints& order) {
+std::optional<Ints> run_decode(const Problem& problem, const Ints& order, double seconds) {
   const std::vector<int> turns(order.data(), order.data() + order.size());
-  Run run(Stop::kNoLimit);
-  return to_array(*run([&] { return decode(problem, turns, run.stop); }));
+  Run run(seconds);
+  const std::optional<Plan> plan = run([&] { return decode(problem, turns, run.stop); });
+  return plan ? std::optional(to_array(*plan)) : std::nullopt;
 }
 
 py::tuple run_place_pins(const Problem& problem, double seconds) {
@@ -149,12 +150,23 @@ py::tuple run_place_pins(const Problem& problem, double seconds) {
   return py::make_tuple(to_array(outcome.plan), outcome.trouble, outcome.impossible);
 }
 
-// A negative position in `previous` marks a vessel that had no berth.
-Ints run_restore(const Problem& problem, const Ints& plan, const Ints& previous, double seconds) {
+// A negative position marks a vessel that had no berth.
+std::vector<std::optional<Berth>> to_wishes(const Problem& problem, const Ints& previous) {
   std::vector<std::optional<Berth>> wishes;
   for (const Berth berth : to_plan(problem, previous)) {
     wishes.push_back(berth.position < 0 ? std::nullopt : std::optional(berth));
   }
+  return wishes;
+}
+
+Ints run_repair(const Problem& problem, const Ints& previous, double seconds) {
+  const auto wishes = to_wishes(problem, previous);
+  Run run(seconds);
+  return to_array(run([&] { return repair(problem, wishes, run.stop); }));
+}
+
+Ints run_restore(const Problem& problem, const Ints& plan, const Ints& previous, double seconds) {
+  const auto wishes = to_wishes(problem, previous);
   const Plan current = to_plan(problem, plan);
   Run run(seconds);
   return to_array(run([&] { return restore(problem, current, wishes, run.stop); }));
@@ -185,8 +197,9 @@ PYBIND11_MODULE(_core, module) {
            [](const Problem& self, const Ints& plan) { return admits(self, to_plan(self, plan)); })
       .def("decoder_memory", &decoder_memory)
       .def("independent_quays", &quay_members)
-      .def("decode", &run_decode, "order"_a)
+      .def("decode", &run_decode, "order"_a, "seconds"_a)
       .def("place_pins", &run_place_pins, "seconds"_a)
+      .def("repair", &run_repair, "previous"_a, "seconds"_a)
       .def("restore", &run_restore, "plan"_a, "previous"_a, "seconds"_a)
       .def("ga", &run_ga, "generations"_a, "population"_a, "elites"_a, "offspring"_a,
            "kept_genes"_a, "seed"_a, "threads"_a, "kernel"_a, "seconds"_a, "report"_a)

@@ -123,10 +123,19 @@ PinOutcome place_pins(const Problem& problem, Stop& stop) {
   return outcome;
 }
 
+Plan pins_in_place(const Problem& problem) {
+  Plan plan;
+  for (const Vessel& vessel : problem.vessels) {
+    plan.push_back({vessel.release, vessel.safe_position});
+  }
+  return plan;
+}
+
 Plan stack(const Problem& problem, std::span<const int> order, Stop& stop, const Plan* guide) {
   Stacker stacker(problem, stop);
   for (const int i : order) {
-    stacker.place(i, guide ? std::optional((*guide)[i].position) : std::nullopt);
+    const bool guided = guide && problem.vessels[i].allows((*guide)[i].position);
+    stacker.place(i, guided ? std::optional((*guide)[i].position) : std::nullopt);
   }
   return stacker.plan();
 }
@@ -148,9 +157,7 @@ bool admits(const Problem& problem, const Plan& plan) {
 }
 
 Plan first_plan(const Problem& problem, Stop& stop) {
-  Plan plan;
-  for (const Vessel& vessel : problem.vessels)
-    plan.push_back({vessel.release, vessel.safe_position});
+  Plan plan = pins_in_place(problem);
   const Part rest = without_pins(problem, plan);
   if (!rest.members.empty()) rest.insert(dispatch_by_urgency(rest.problem, stop), plan);
   if (decoder_memory(problem) > kMostDecoderBytes) return plan;

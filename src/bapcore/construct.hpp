@@ -16,9 +16,12 @@ struct PinOutcome {
 // Finds positions at which all the vessels that are pinned in time fit together.
 PinOutcome place_pins(const Problem& problem, Stop& stop);
 
-// Puts the vessels on top of one another in this order, each at its first corner or, if `guide`
-// is given, at the position that it has there. Ignores pins. When stopped it lets the rest moor
-// one at a time, so the plan is always valid.
+// The beginning of a plan: the pinned vessels are at their safe positions, the others anywhere.
+Plan pins_in_place(const Problem& problem);
+
+// Puts the vessels on top of one another in this order, each at the position that it has in
+// `guide` if that is allowed, else at its first corner. Ignores pins. When stopped it lets the rest
+// moor one at a time, so the plan is always valid.
 Plan stack(const Problem& problem, std::span<const int> order, Stop& stop,
            const Plan* guide = nullptr);
 

@@ -47,7 +47,7 @@ bool Decoder::decode(std::span<const int> order, Plan& plan, Stop& stop) {
     }
   }
   for (std::size_t k = 0; k < order.size(); ++k) {
-    if (k % 64 == 63 && stop.due()) return false;
+    if (k % 16 == 15 && stop.due()) return false;
     const Vessel& vessel = problem_.vessels[order[k]];
     if (vessel.pinned) continue;
     plan[order[k]] = occupancy_.first_fit(vessel, first_hope(order.first(k), plan, vessel));

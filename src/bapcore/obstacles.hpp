@@ -11,6 +11,7 @@ namespace bap {
 class Obstacles {
  public:
   explicit Obstacles(std::vector<Box> boxes) : boxes_(std::move(boxes)) {
+    if (boxes_.size() > kFewBoxes) cut_long_boxes();
     std::stable_sort(boxes_.begin(), boxes_.end(),
                      [](const Box& a, const Box& b) { return a.begin < b.begin; });
     Time latest = -kNever;
@@ -36,6 +37,24 @@ class Obstacles {
   }
 
  private:
+  static constexpr std::size_t kFewBoxes = 64;
+
+  // One box that lasts for the whole plan would otherwise make after() return them all.
+  void cut_long_boxes() {
+    Time first = kNever, last = 0;
+    for (const Box& box : boxes_)
+      first = std::min(first, box.begin), last = std::max(last, box.begin);
+    const std::size_t count = boxes_.size();
+    const Time piece = 1 + (last - first) / static_cast<Time>(count / 32);
+    for (std::size_t k = 0; k < count && boxes_.size() < 2 * count; ++k) {
+      while (boxes_[k].begin < last && boxes_[k].end - boxes_[k].begin > 2 * piece) {
+        const Box head{boxes_[k].begin, boxes_[k].begin + piece, boxes_[k].low, boxes_[k].high};
+        boxes_[k].begin = head.end;
+        boxes_.push_back(head);
+      }
+    }
+  }
+
   std::vector<Box> boxes_;
   std::vector<Time> latest_end_;
 };

@@ -46,6 +46,12 @@ bool Problem::has_pins() const {
   return std::any_of(vessels.begin(), vessels.end(), [](const Vessel& v) { return v.pinned; });
 }
 
+Time Problem::earliest_end() const {
+  Time end = 0;
+  for (const Vessel& vessel : vessels) end = std::max(end, vessel.release + vessel.duration);
+  return end;
+}
+
 Time Problem::end(const Plan& plan) const {
   Time end = 0;
   for (int i = 0; i < size(); ++i) end = std::max(end, plan[i].start + vessels[i].duration);

@@ -96,6 +96,7 @@ struct Problem {
   bool has_pins() const;
 
   Cost makespan_cost(Time end) const { return makespan_rate * std::max(0, end - makespan_floor); }
+  Time earliest_end() const;
   Time end(const Plan& plan) const;
   Cost delay_cost(const Plan& plan) const;
   Cost cost(const Plan& plan) const { return delay_cost(plan) + makespan_cost(end(plan)); }

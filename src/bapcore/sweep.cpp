@@ -13,6 +13,8 @@ constexpr int kShortestSegment = 150;
 // Rewrites the berths of `segment` in `plan`, and puts `segment` in its new order of start.
 void sweep_segment(const Problem& problem, std::span<int> segment, Time begin, Plan& plan,
                    const SweepOptions& options, Random random, Stop& stop) {
+  // Where the makespan matters most, the way to serve it is to end every window early.
+  const bool end_early = problem.mean_rate() < problem.makespan_rate / 4;
   std::vector<Box> alongside;
   const double began = stop.elapsed();
   Work done = 0;
@@ -29,6 +31,7 @@ void sweep_segment(const Problem& problem, std::span<int> segment, Time begin, P
     Window window{problem_from(problem, rest.first(count), begin, alongside),
                   {rest.begin(), rest.begin() + count},
                   {}};
+    if (end_early) window.problem.makespan_floor = window.problem.earliest_end();
     window.plan = stack(window.problem, order_by(count, std::identity{}), stop);
     const Plan berths = search_window(window, work, random, stop);
     scatter(berths, window.members, plan);

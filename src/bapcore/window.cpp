@@ -47,8 +47,8 @@ Problem problem_from(const Problem& whole, std::span<const int> members, Time be
   for (Vessel& vessel : problem.vessels) {
     vessel.release = std::max(vessel.release, begin);
     vessel.late_after = std::max(vessel.late_after, begin);
-    problem.makespan_floor = std::max(problem.makespan_floor, vessel.release + vessel.duration);
   }
+  problem.makespan_floor = std::max(problem.makespan_floor, problem.earliest_end());
   return problem;
 }
 

@@ -54,6 +54,7 @@ SPELLINGS = {
     "code fence": f"```csv\n{CLEAN}```\n",
     "totals": CLEAN + "Total,,,27.75,330.5,\n",
     "row of units": CLEAN.replace("draft\n", "draft\n,,,h,m,m\n"),
+    "row of dashes": CLEAN.replace("draft\n", "draft\n,,,-,-,-\n"),
     "usual headers": with_header("Vessel Name,SHIP TYPE,ETA,Handling time (h),LOA [m],Draught"),
     "units in cells": CLEAN.replace("19.5", "19:30")
     .replace("8.25", "495 min")
@@ -197,6 +198,14 @@ def test_all_bad_rows_come_at_once_with_row_and_column(read):
 def test_a_missing_draft_is_refused_where_depth_matters(read):
     with pytest.raises(bap.InputError, match=r"'Nørre' \(calls.csv, row 3\): has no draft"):
         read(CLEAN.replace("90,5", "90,"), quay=[bap.Section(0, 500, depth=12)])
+
+
+def test_a_quay_file_with_totals_and_a_missing_depth(read, folder, caplog):
+    (folder / "quay.csv").write_text(
+        "quay,from,to,depth\nTotal Oil,0,300,12\nB,0,90,\nTotal,0,390,12"
+    )
+    assert [section.quay for section in read(CLEAN, quay="quay.csv").quay] == ["Total Oil", "B"]
+    assert "row 3: no depth is given" in caplog.text
 
 
 def test_eta_to_etd_is_real_time_across_a_clock_change(read):

@@ -131,7 +131,7 @@ CALLS = Schema(
     ("vessels", "calls", "call list", "ships"),
     {
         "name": Field("text", _NAME),
-        "kind": Field("text", "type,vessel type,ship type,type of ship,type of vessel,cargo type"),
+        "kind": Field("text", "type,vessel type,ship type,type of ship,type of vessel"),
         "arrival": Field("time", _ARRIVAL, required=True),
         "arrival_date": Field("date", "eta date,date of arrival"),
         "handling": Field(

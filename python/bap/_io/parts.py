@@ -60,9 +60,13 @@ def _stay(arrival: Any, departure: Any, timezone: object) -> float:
 
 def sections_of(records: Records, problems: Problems) -> list[Section]:
     sections = []
+    any_depth = any("depth" in values for _, values in records)
+    any_name = any("quay" in values for _, values in records)
     for place, values in records:
+        if any_depth and "depth" not in values:
+            notes.warning("%s: no depth is given, so any draft is taken to fit there", place)
         with problems.at(place):
-            if "quay" not in values and any("quay" in other.values for other in records):
+            if "quay" not in values and any_name:
                 raise InputError("the quay has no name, though others do; fill it in")
             sections.append(
                 Section(

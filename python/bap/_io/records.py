@@ -143,12 +143,13 @@ class Records(list[Record]):
         first = next(cell for cell in cells if not is_empty(cell))
         if not (isinstance(first, str) and _TOTAL.fullmatch(fold(first))):
             return cells[: len(header)] == header
-        # A ship may be called Total, but it has a time of its own.
+        # A ship may be called Total, but it has a time of its own; a quay, Total Terminal.
         times = [_cell(cells, column) for column in self.columns.values() if column.kind == "time"]
-        total = all(is_empty(cell) or cell is first for cell in times)
-        if total and times:
-            notes.info("%s, row %d: skipped as a row of totals", self.table.source, number)
-        return total and bool(times)
+        timeless = all(is_empty(cell) or cell is first for cell in times)
+        total = timeless if times else len(first.split()) == 1
+        if total:
+            notes.warning("%s, row %d: skipped as a row of totals", self.table.source, number)
+        return total
 
     def _join_dates(self, rows: list[Row]) -> None:
         """Joins a date and a time of day that have a column each."""
@@ -238,4 +239,4 @@ def _units(cells: list[Any]) -> dict[int, str] | None:
         if not (isinstance(cell, str) and (match := _UNIT_CELL.fullmatch(fold(cell)))):
             return None
         units[index] = match[1]
-    return units if UNIT_WORDS & set(units.values()) else None
+    return units if not units or UNIT_WORDS & set(units.values()) else None
