@@ -22,6 +22,8 @@ endif()
 
 if(BAP_SANITIZE)
   target_compile_options(_core PRIVATE -fsanitize=${BAP_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  # Optimising the instrumented bindings takes minutes and gains nothing.
+  set_source_files_properties(src/bapcore/bindings.cpp PROPERTIES COMPILE_OPTIONS -O0)
   target_compile_definitions(_core PRIVATE _GLIBCXX_ASSERTIONS)
   target_link_options(_core PRIVATE -fsanitize=${BAP_SANITIZE})
 endif()

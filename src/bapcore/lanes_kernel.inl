@@ -59,7 +59,7 @@ void run_lanes(const LaneJob<Int>& job) {
           const Lanes pushed = above > top ? above : top;
           const Lanes sooner = leaves < retry ? leaves : retry;
           // Only the boxes that push it on, and only until it is off the stretch, hold it up.
-          retry = hit & (above > top) & (limit >= top) ? sooner : retry;
+          retry = (hit & (above > top) & (limit >= top)) ? sooner : retry;
           top = hit ? pushed : top;
         }
         const Lanes again = (top > limit) & (best_start > start);
