@@ -18,11 +18,12 @@ target_link_libraries(_core PRIVATE Threads::Threads)
 if(NOT MSVC)
   # Fused multiply-adds would make costs, and so seeded plans, differ between processors.
   target_compile_options(_core PRIVATE -Wall -ffp-contract=off $<$<BOOL:${BAP_WERROR}>:-Werror>)
+  # The bindings are no hot path, and at -O3 they take as long to build as the rest together.
+  set_source_files_properties(src/bapcore/bindings.cpp PROPERTIES COMPILE_OPTIONS -O1)
 endif()
 
 if(BAP_SANITIZE)
   target_compile_options(_core PRIVATE -fsanitize=${BAP_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
-  # Optimising the instrumented bindings takes minutes and gains nothing.
   set_source_files_properties(src/bapcore/bindings.cpp PROPERTIES COMPILE_OPTIONS -O0)
   target_compile_definitions(_core PRIVATE _GLIBCXX_ASSERTIONS)
   target_link_options(_core PRIVATE -fsanitize=${BAP_SANITIZE})

@@ -33,7 +33,9 @@ def test_threads_and_kernels_change_nothing(seed, monkeypatch):
     results = []
     for k, kernel in enumerate([*_core.kernels(), "bitset"]):
         monkeypatch.setenv("BAP_KERNEL", kernel)
-        results.append(bap.ga(instance, evaluations=6 if seed < 3 else 12, seed=seed, threads=1 + k % 3))
+        results.append(
+            bap.ga(instance, evaluations=6 if seed < 3 else 12, seed=seed, threads=1 + k % 3)
+        )
     for result in results:
         assert result.plan == results[0].plan
         assert result.history.tolist() == results[0].history.tolist()
