@@ -49,7 +49,7 @@ def ga() -> None:
     }
     runs = [(_core.kernels()[0], 2), *((kernel, 1) for kernel in _core.kernels())]
     jobs = {f"GA, {k}, {t} thread{'s' * (t > 1)}": lambda k=k, t=t: run(k, t) for k, t in runs}
-    seconds = side_by_side(baselines | jobs, 7)
+    seconds = side_by_side(baselines | jobs, 5)
     sequences = bap.ga(instance).sequences
     each = {name: s / (sequences if name in jobs else len(orders)) for name, s in seconds.items()}
     rows = [
@@ -109,7 +109,7 @@ def small() -> None:
     """Crowded cases, against a run that goes on until it has a proof."""
     draw = random.Random(0).randint
     optimal = proved = 0
-    for _ in range(1000):
+    for _ in range(500):
         quay, spread = draw(4, 30), draw(0, 12)
         vessels = [
             bap.Vessel(
@@ -135,7 +135,7 @@ def small() -> None:
         proved += quick.status == "optimal"
     print_table(
         ["cases of 6 to 8 vessels", "optimal in 0.05 s", "proved in 0.05 s"],
-        [[1000, optimal, proved]],
+        [[500, optimal, proved]],
     )
 
 
@@ -229,7 +229,7 @@ def large() -> None:
 def barcelona(folder: Path) -> None:
     cases = load_folder(folder)
     rows = []
-    for seconds, count in ((0.1, 5), (1, 5)):
+    for seconds, count in ((0.1, 3), (1, 3)):
         runs = [
             [bap.solve(c.instance, time_limit=seconds, seed=seed) for c in cases]
             for seed in range(count)
