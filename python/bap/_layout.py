@@ -28,7 +28,6 @@ class Layout:
             self.offsets[name] = beginnings[-1] - round_down(low)
             beginnings.append(self.offsets[name] + round_up(high) + self.clearance + 1)
         self._beginnings = np.array(beginnings[:-1])
-        self.width = beginnings[-1]
 
     def footprint(self, vessel: Vessel) -> Footprint:
         spans = self.quays.spans_for(vessel)

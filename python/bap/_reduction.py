@@ -85,9 +85,7 @@ class Reduction:
             release=release,
             duration=duration[free],
             length=np.array([footprint.length for footprint in footprints], dtype=np.int64)[free],
-            late_after=np.where(can_be_late, np.maximum(release, last_on_time), 0)
-            .astype(np.int64)
-            .clip(release),
+            late_after=np.where(can_be_late, last_on_time, 0).astype(np.int64).clip(release),
             pinned=pinned[free],
             safe_position=first_place[free],
             waiting_rate=rates[0],

@@ -91,9 +91,9 @@ def read(
     try:
         if "objective" in settings:
             settings["objective"] = parts.objective_of(settings["objective"])
-        if quay is None and not reader.quay_is_broken:
-            quay = parts.quay_spanning(vessels, main.name)
         if not reader.quay_is_broken:
+            if quay is None:
+                quay = parts.quay_spanning(vessels, main.name)
             instance = Instance(vessels, quay, closures=closures, **settings)
     except InputError as error:
         problems += [p if main.name in p else f"{main.name}: {p}" for p in error.problems]

@@ -41,7 +41,6 @@ class Records(list[Record]):
         doubts: set[str] = set()
         for number, cells in rows:
             place = f"{table.source}, {table.row_word} {number}"
-            before = len(problems)
             if not all(map(is_empty, cells[len(header) :])):
                 problems.append(
                     f"{place}: has more cells than the header; put quotes round values that "
@@ -58,7 +57,7 @@ class Records(list[Record]):
                     if not (isinstance(error, Ambiguous) and column.kind in doubts):
                         problems.note(f"{place}, column {quoted(column.header)}", error)
                     doubts.update([column.kind] if isinstance(error, Ambiguous) else [])
-            if sound and len(problems) == before:
+            if sound:
                 self.append(Record(place, values))
 
     def _value(self, name: str, cells: list[Any], converter: Converter) -> Any:

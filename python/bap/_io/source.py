@@ -125,4 +125,4 @@ def _records(source: str, value: object) -> Table:
         raise InputError(
             f"{source}: must be a list of objects, one for each row, not {quoted(value)}"
         )
-    return table_of_records(source, value, "item")
+    return table_of_records(source, value)

@@ -25,11 +25,11 @@ def is_empty(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip(" \t\r\n\xa0\0"))
 
 
-def table_of_records(source: str, records: list[dict[str, Any]], row_word: str) -> Table:
+def table_of_records(source: str, records: list[dict[str, Any]]) -> Table:
     header = list(dict.fromkeys(key for record in records for key in record))
     _limits.at_most(len(header) * len(records), _limits.CELLS, f"cells in {source}", "remove keys")
     rows = [(k, [record.get(key) for key in header]) for k, record in enumerate(records, 1)]
-    return Table(source, [(0, header), *rows], ".", row_word, headed=True)
+    return Table(source, [(0, header), *rows], ".", "item", headed=True)
 
 
 def table_of_frame(frame: Any, what: str) -> Table:
