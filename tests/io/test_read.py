@@ -151,8 +151,9 @@ def test_a_doubt_names_the_option_that_settles_it(read, content, flag, option, f
     assert getattr(read(content, **option).vessels[0], field) == value
 
 
-def test_feet_are_converted(read):
-    assert read(CLEAN.replace("length", "LOA (ft)")).vessels[1].length == pytest.approx(27.432)
+@pytest.mark.parametrize("header", ["LOA (ft)", "Eslora (LOA ft)", "Length (LOA in feet)"])
+def test_feet_are_converted(read, header):
+    assert read(CLEAN.replace("length", header)).vessels[1].length == pytest.approx(27.432)
 
 
 @pytest.mark.parametrize(

@@ -94,16 +94,13 @@ class Schema:
                 # "length=ESLORA (ft)" supplies a unit that the file's own header lacks.
                 unit = header.unit or Header.of(wanted).unit
                 return name, unit
-        known = self._known.get(header.words)
-        if (
-            known is None
-            and self._known.get(inner := Header.of(header.unit).words)
-            and header.words
-        ):
-            known, header = self._known[inner], Header(header.words, "")  # as in "Eslora (LOA)"
-        elif known is not None and self._known.get(Header.of(header.unit).words) == known:
-            header = Header(header.words, "")  # as in "Length (LOA)"
-        return (None if known in self.chosen else known), header.unit
+        known, unit = self._known.get(header.words), header.unit
+        # The brackets may name the field too, as in "Eslora (LOA ft)" or "Length (LOA)".
+        inner = Header.of(header.unit)
+        bracketed = self._known.get(inner.words)
+        if bracketed and header.words and known in (None, bracketed):
+            known, unit = bracketed, inner.unit
+        return (None if known in self.chosen else known), unit
 
     def recognised(self, cells: Sequence[object]) -> int:
         return len(
