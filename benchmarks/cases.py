@@ -45,3 +45,8 @@ def print_table(header: list[str], rows: list[list[object]]) -> str:
     table = "\n".join("| " + " | ".join(map(text, line)) + " |" for line in lines)
     print(table, end="\n\n", flush=True)
     return table
+
+
+def first_come_first_served(instance: bap.Instance) -> bap.Plan:
+    vessels = instance.vessels
+    return bap.decode(instance, sorted(range(len(vessels)), key=lambda i: vessels[i].arrival))

@@ -14,15 +14,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import bap
-from bap._decode import first_come_first_served
-from bap._run import Run, usable_cpus
-from cases import Case, load_folder, paper_cases, print_table
+from bap._objects.instance import reduction_of
+from bap._objects.plan import plan_with, schedule_of
+from bap._solvers.run import Run, usable_cpus
+from cases import Case, first_come_first_served, load_folder, paper_cases, print_table
 
 
 def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap.Plan, float, Any]:
     """CP-SAT's clock starts once its model is built, and first come, first served is its hint."""
-    problem = instance._reduction.problem
-    hint = first_come_first_served(instance)._for_solver()
+    reduction = reduction_of(instance)
+    problem = reduction.problem
+    hint = reduction.contract(schedule_of(first_come_first_served(instance)))
     task = {name: np.asarray(value).tolist() for name, value in vars(problem).items()}
     for name in ("waiting_rate", "tardiness_rate", "makespan_rate"):
         rates = getattr(problem, name)
@@ -35,7 +37,8 @@ def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap
     answer = json.loads(subprocess.check_output(peer, input=json.dumps(task), text=True))
     score = Run("cpsat", instance, None, None).score
     trace = [(time, score(cost)) for time, cost in answer["trace"]]
-    return bap.Plan._from_solver(instance, np.array(answer["plan"])), score(answer["bound"]), trace
+    plan = plan_with(instance, reduction.expand(np.array(answer["plan"])))
+    return plan, score(answer["bound"]), trace
 
 
 def run(case: Case, method: str, seconds: float) -> dict[str, Any]:

@@ -16,8 +16,7 @@ from unittest.mock import patch
 
 import bap
 from bap import _core
-from bap._decode import first_come_first_served
-from cases import load_folder, print_table
+from cases import first_come_first_served, load_folder, print_table
 
 
 def timed(job: Callable[[], object]) -> float:

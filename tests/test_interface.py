@@ -1,17 +1,16 @@
 """The public interface is kept for good. Add to interface.txt; never change or remove a line."""
 
-import ast
 import dataclasses
-import graphlib
 import inspect
 import subprocess
 import sys
+import traceback
 from pathlib import Path
 
 import bap
 from bap._cli.main import build_parsers
 from bap._cli.results_table import COLUMNS
-from bap._io import headers
+from bap._io.port import headers
 
 
 def parameters(name, function):
@@ -65,20 +64,7 @@ def test_importing_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-def test_there_is_no_import_cycle():
-    root, graph = Path(bap.__file__).parent, {}
-    for path in root.rglob("*.py"):
-        imports = [
-            node
-            for node in ast.walk(ast.parse(path.read_text("utf-8")))
-            if isinstance(node, ast.ImportFrom)
-        ]
-        name = ".".join(["bap", *path.relative_to(root).with_suffix("").parts])
-        graph[name] = {
-            m
-            for node in imports
-            for m in (node.module, *(f"{node.module}.{a.name}" for a in node.names))
-        }
-    order = list(graphlib.TopologicalSorter(graph).static_order())
-    assert order.index("bap._instance") < order.index("bap._cli.main")
-    assert not graph["bap._check"] & {"bap._core", "bap._reduction", "bap._layout", "bap._problem"}
+def test_public_names_show_as_members_of_bap():
+    assert {getattr(bap, name).__module__ for name in bap.__all__} == {"bap"}
+    assert repr(bap.Instance) == "<class 'bap.Instance'>"
+    assert traceback.format_exception_only(bap.InputError("no")) == ["bap.InputError: no\n"]

@@ -1,25 +1,25 @@
 """Berth allocation: when and where each vessel moors, so that they wait least."""
 
-from bap._audit import check
-from bap._batch import Failure, solve_many
-from bap._decode import decode
-from bap._display.charts import plot, plot_convergence
-from bap._errors import InputError
-from bap._examples import example
-from bap._ga import ga
-from bap._generate import generate
-from bap._instance import Instance
+from bap._api.batch import Failure, solve_many
+from bap._api.check import check
+from bap._api.examples import example
+from bap._api.generate import generate
+from bap._api.plot import plot, plot_convergence
+from bap._api.replan import replan
 from bap._io.read import read
 from bap._io.read_plan import read_plan
 from bap._io.write import write
-from bap._milp.solve import milp
-from bap._objective import Objective
-from bap._plan import Plan
-from bap._quay import Closure, Section
-from bap._replan import replan
-from bap._result import Progress, Result
-from bap._search import solve
-from bap._vessel import Vessel
+from bap._model.errors import InputError
+from bap._model.objective import Objective
+from bap._model.quay import Closure, Section
+from bap._model.vessel import Vessel
+from bap._objects.instance import Instance
+from bap._objects.plan import Plan
+from bap._objects.result import Progress, Result
+from bap._solvers.decode import decode
+from bap._solvers.ga import ga
+from bap._solvers.milp.solve import milp
+from bap._solvers.search import solve
 
 __version__ = "1.0.0"
 
@@ -49,3 +49,7 @@ __all__ = [
     "solve_many",
     "write",
 ]
+
+# Help, tracebacks and pickles then name them as users do, wherever they are kept.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -191,3 +191,11 @@ def test_batch_repeats_a_run_whose_settings_or_instance_changed(cli, study):
 def test_batch_keeps_a_file_that_is_not_its_own(cli, study):
     Path("results.csv").write_text("my,notes")
     assert (cli("batch", "study")[0], Path("results.csv").read_text()) == (2, "my,notes")
+
+
+def test_batch_opens_the_quay_once(cli, study, monkeypatch):
+    Path("quay.csv").write_text("from,to\n0,900")
+    opened, open_file = [], Path.open
+    monkeypatch.setattr(Path, "open", lambda p, *a, **k: opened.append(p) or open_file(p, *a, **k))
+    assert cli("batch", "study", "--quay", "quay.csv", "--iterations", 1)[0] == 0
+    assert opened.count(Path("quay.csv")) == 1

@@ -11,19 +11,20 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from bap._batch import METHODS, Failure, Job, check_options, run_jobs
+from bap._api.batch import METHODS, Failure, Job, check_options, run_jobs
 from bap._cli import options as shared
 from bap._cli.results_table import Key, ResultsTable
-from bap._errors import InputError, Problems, quoted
-from bap._instance import Instance
-from bap._io.cells import Spelling
 from bap._io.files import as_path, check_output, same_file
-from bap._io.headers import REFERENCE
-from bap._io.records import Records
-from bap._io.source import open_source
+from bap._io.port.cells import Spelling
+from bap._io.port.headers import REFERENCE
+from bap._io.port.records import Records
+from bap._io.read import Port
+from bap._io.tables.source import open_source
 from bap._io.write import instance_bytes
-from bap._result import Result
-from bap._values import figure, label, whole_number
+from bap._model.errors import InputError, Problems, quoted
+from bap._model.values import figure, label, whole_number
+from bap._objects.instance import Instance
+from bap._objects.result import Result
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 
@@ -73,10 +74,10 @@ def _batch(options: Namespace) -> int:
     references = {} if options.reference is None else _references(options.reference)
     table = ResultsTable(output)
 
-    arguments = shared.read_arguments(options)
+    port = shared.port_of(options)
     jobs: dict[Key, Job] = {}
     for path in files:
-        source, checksum = _read(path, arguments)
+        source, checksum = _read(path, port)
         name = label(path.as_posix(), "path") or ""
         for method in methods:
             words = " ".join(f"{key}={value}" for key, value in settings[method].items())
@@ -131,9 +132,9 @@ def _instance_files(names: list[str], others: list[Path]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def _read(path: Path, arguments: dict[str, Any]) -> tuple[Instance | Failure, str]:
+def _read(path: Path, port: Port) -> tuple[Instance | Failure, str]:
     try:
-        instance = shared.read_instance(path, arguments)
+        instance = shared.read_instance(path, port)
     except InputError as error:
         return Failure(str(error)), ""
     return instance, "x" + hashlib.sha256(instance_bytes(instance, ".json")).hexdigest()[:12]

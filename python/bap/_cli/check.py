@@ -2,9 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bap._audit import check_file
+from bap._api.check import check_rows
 from bap._cli import options as shared
-from bap._summary import summary
+from bap._display.summary import summary
+from bap._objects.result import briefing_of
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -15,9 +16,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def _check(options: Namespace) -> int:
     instance = shared.instance_of(options)
-    found, plan = check_file(
-        instance, options.plan, shared.spelling_of(options), shared.columns_of(options)
-    )
+    found, plan = check_rows(instance, shared.berthings_in(options.plan, instance, options))
     if found:
         print(f"The plan is NOT valid: {len(found)} violation{'s' * (len(found) > 1)}")
         print(*(f"  {violation}" for violation in found), sep="\n")
@@ -25,5 +24,5 @@ def _check(options: Namespace) -> int:
         print("The plan is valid.")
     if len(plan.quay) < len(instance.vessels):
         print(f"\nThe figures count only the {len(plan.quay)} vessels that it places.")
-    print(f"\n{summary(plan)}")
+    print(f"\n{summary(briefing_of(plan))}")
     return 1 if found else 0

@@ -3,10 +3,10 @@
 import shlex
 from argparse import ArgumentParser, Namespace
 
-from bap._errors import InputError
-from bap._examples import NAMES, example
+from bap._api.examples import NAMES, example
 from bap._io.files import as_path, write_atomically
 from bap._io.write import TEMPLATE_COLUMNS, instance_bytes, instance_tables, table_bytes
+from bap._model.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from bap import __version__
 from bap._cli import batch, check, example, solve
-from bap._errors import InputError
+from bap._model.errors import InputError
 
 _EPILOG = """exit status: 0 done; 1 a plan is not valid, or a run of a batch failed; 2 bad input;
 130 stopped with Ctrl-C. Try: bap solve --example week -o plan.html"""

@@ -6,15 +6,17 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from bap._batch import option_names
-from bap._errors import InputError, quoted
-from bap._examples import NAMES, example
-from bap._instance import Instance
-from bap._io.cells import DATE_CHOICES, DECIMAL_MARKS, Spelling
-from bap._io.numbers import parse_number
-from bap._io.parts import objective_of
-from bap._io.read import amended, read
-from bap._values import fold
+from bap._api.batch import option_names
+from bap._api.examples import NAMES, example
+from bap._io.port.cells import DATE_CHOICES, DECIMAL_MARKS, Spelling
+from bap._io.port.numbers import parse_number
+from bap._io.port.parts import objective_of
+from bap._io.read import Port
+from bap._io.read_plan import read_berthings
+from bap._model.berthing import Berthing
+from bap._model.errors import InputError, quoted
+from bap._model.values import fold
+from bap._objects.instance import Instance, scenario_of
 
 _METHOD_FLAGS: dict[str, tuple[type, str, str]] = {
     "time_limit": (float, "SECONDS", "default: 1 for the search, 60 for the MILP, none for the GA"),
@@ -121,7 +123,7 @@ def spelling_of(options: Namespace) -> Spelling:
     return Spelling(options.encoding, options.dates, options.decimal)
 
 
-def read_arguments(options: Namespace) -> dict[str, Any]:
+def port_of(options: Namespace) -> Port:
     objective = None
     if options.objective is not None:
         terms = _pairs(options.objective.split(","), "--objective waiting=1,makespan=0")
@@ -131,24 +133,22 @@ def read_arguments(options: Namespace) -> dict[str, Any]:
         if options.quay is None or os.path.isfile(options.quay)
         else number_or_text(options.quay.removesuffix("m"))
     )
-    return {
-        "quay": options.quay if isinstance(quay, str) else quay,
-        "closures": options.closures,
+    rules = {
         "objective": objective,
         "clearance": number_or_text(options.clearance and options.clearance.removesuffix("m")),
         "buffer": number_or_text(options.buffer),
         "timezone": options.timezone,
-        "columns": columns_of(options),
-        **{name: getattr(options, name) for name in ("sheet", "dates", "decimal", "encoding")},
     }
-
-
-def read_instance(source: Path | str | Instance, arguments: dict[str, Any]) -> Instance:
-    instance = (
-        amended(source, arguments) if isinstance(source, Instance) else read(source, **arguments)
+    quay = options.quay if isinstance(quay, str) else quay
+    return Port(
+        quay, options.closures, rules, columns_of(options), options.sheet, spelling_of(options)
     )
-    buffer = arguments["buffer"]
-    if instance._clock.style.dated and isinstance(buffer, float) and buffer:
+
+
+def read_instance(source: Path | str | Instance, port: Port) -> Instance:
+    instance = port.amend(source) if isinstance(source, Instance) else port.read(source)
+    buffer = port.rules.get("buffer")
+    if scenario_of(instance).clock.style.dated and isinstance(buffer, float) and buffer:
         raise InputError(
             f"--buffer needs a unit with clock times; write {buffer:g}min or {buffer:g}h"
         )
@@ -158,4 +158,9 @@ def read_instance(source: Path | str | Instance, arguments: dict[str, Any]) -> I
 def instance_of(options: Namespace) -> Instance:
     if (options.file is None) == (options.example is None):
         raise InputError("give either a FILE or --example NAME, as in: bap solve --example week")
-    return read_instance(options.file or example(options.example), read_arguments(options))
+    return read_instance(options.file or example(options.example), port_of(options))
+
+
+def berthings_in(path: str, instance: Instance, options: Namespace) -> list[Berthing]:
+    clock = scenario_of(instance).clock
+    return read_berthings(path, clock, spelling_of(options), columns_of(options))

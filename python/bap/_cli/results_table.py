@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bap._errors import InputError
-from bap._io.delimited import csv_text, unguarded
 from bap._io.files import write_atomically
+from bap._io.tables.delimited import csv_text, unguarded
+from bap._model.errors import InputError
 
 
 class Key(NamedTuple):

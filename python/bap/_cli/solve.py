@@ -10,22 +10,23 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from bap._batch import METHODS
+from bap._api.batch import METHODS
+from bap._api.plot import plot_convergence
 from bap._cli import options as shared
-from bap._display.charts import PICTURES, picture_bytes, plot_convergence
-from bap._errors import InputError
-from bap._ga import DEFAULT_EVALUATIONS
-from bap._instance import Instance
-from bap._io.dates import parse_moment
+from bap._display.pictures import PICTURES, SMALL, picture_bytes
 from bap._io.files import as_path, check_output, same_file, write_atomically
-from bap._io.read_plan import read_berthings, read_plan
+from bap._io.port.dates import parse_moment
+from bap._io.read_plan import read_plan
 from bap._io.write import PLAN_SUFFIXES, write
-from bap._milp.solve import DEFAULT_MILP_SECONDS
-from bap._replan import replan_rows
-from bap._result import Progress, Result
-from bap._run import Callback
-from bap._search import DEFAULT_SECONDS
-from bap._values import figure, fold
+from bap._model.errors import InputError
+from bap._model.values import figure, fold
+from bap._objects.instance import Instance, sources_of
+from bap._objects.result import Progress, Result
+from bap._solvers.ga import DEFAULT_EVALUATIONS
+from bap._solvers.milp.solve import DEFAULT_MILP_SECONDS
+from bap._solvers.replan import replan_rows
+from bap._solvers.run import Callback
+from bap._solvers.search import DEFAULT_SECONDS
 
 
 def configure_solve(parser: ArgumentParser) -> None:
@@ -83,9 +84,7 @@ def _solve(options: Namespace) -> int:
 
 def _replan(options: Namespace) -> int:
     instance = shared.instance_of(options)
-    rows = read_berthings(
-        options.previous, instance, shared.spelling_of(options), shared.columns_of(options)
-    )
+    rows = shared.berthings_in(options.previous, instance, options)
     now = parse_moment(fold(options.now), options.dates) or shared.number_or_text(options.now)
     method = partial(
         replan_rows,
@@ -103,7 +102,7 @@ def _replan(options: Namespace) -> int:
 def _run(
     options: Namespace, instance: Instance, plan_file: str | None, method: Callable[..., Result]
 ) -> int:
-    inputs = [*instance._sources, *([as_path(plan_file)] if plan_file else [])]
+    inputs = [*sources_of(instance), *([as_path(plan_file)] if plan_file else [])]
     wanted: list[tuple[str, tuple[str, ...]]] = [(name, PLAN_SUFFIXES) for name in options.output]
     wanted += [(name, PICTURES) for name in (options.plot, options.convergence) if name is not None]
     paths: list[Path] = []
@@ -121,7 +120,10 @@ def _run(
         write(result, path)
     if options.convergence is not None:
         write_atomically(
-            paths[-1], picture_bytes(plot_convergence, result, paths[-1].suffix.lower())
+            paths[-1],
+            picture_bytes(
+                lambda ax: plot_convergence(result, ax=ax), SMALL, paths[-1].suffix.lower()
+            ),
         )
     print(result)
     if options.command == "replan" and not result.changes:

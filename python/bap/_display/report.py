@@ -8,21 +8,18 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from bap._clock import time_text
 from bap._display.scene import Scene, section_label
-from bap._plan import Plan
-from bap._result import Result, plan_of
-from bap._summary import key_figures
-from bap._values import figure
+from bap._display.summary import Briefing, key_figures
+from bap._model.clock import time_text
+from bap._model.schedule import Schedule
+from bap._model.values import figure
 
 _HEADINGS = ("Vessel", "Kind", "Quay", "From", "To", "Arrives", "Moors", "Leaves", "Waits")
 
 
-def report_html(item: Plan | Result) -> str:
-    plan = plan_of(item)
-    scene = Scene(plan)
-    figures = key_figures(plan) + (item._quality() if isinstance(item, Result) else [])
-    changes = item.changes if isinstance(item, Result) else ()
+def report_html(briefing: Briefing) -> str:
+    plan, changes = briefing.plan, briefing.changes
+    scene, figures = Scene(plan), key_figures(briefing)
     period = f"{scene.clock.text(scene.first)} to {scene.clock.text(scene.last)}"
     assets = {
         name: files("bap._display").joinpath(f"report.{name}").read_text("utf-8")
@@ -45,15 +42,15 @@ def report_html(item: Plan | Result) -> str:
     )
 
 
-def _rows(plan: Plan) -> list[str]:
-    rows, clock = plan.rows(), plan.instance._clock
-    waiting = plan._waiting_ticks.tolist()
+def _rows(plan: Schedule) -> list[str]:
+    rows, clock = plan.rows(), plan.scenario.clock
+    waiting = plan.waiting.tolist()
     lines = []
-    for i in plan._ticks.argsort(kind="stable").tolist():
+    for i in plan.start.argsort(kind="stable").tolist():
         row = rows[i]
         cells = [
             row["name"],
-            plan.instance.vessels[i].kind or "",
+            plan.scenario.vessels[i].kind or "",
             row["quay"],
             figure(row["from"]),
             figure(row["to"]),
@@ -66,7 +63,7 @@ def _rows(plan: Plan) -> list[str]:
     return lines
 
 
-def _chart_data(plan: Plan, scene: Scene) -> dict[str, Any]:
+def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
     clock = scene.clock
     return {
         "time": _time_axis(scene),
@@ -91,7 +88,7 @@ def _chart_data(plan: Plan, scene: Scene) -> dict[str, Any]:
         "vessels": [
             [*block, arrival, colour, vessel.name]
             for block, arrival, colour, vessel in zip(
-                scene.vessels, scene.arrivals, scene.colours, plan.instance.vessels, strict=True
+                scene.vessels, scene.arrivals, scene.colours, plan.scenario.vessels, strict=True
             )
         ],
         "kinds": list(scene.kinds.items()),

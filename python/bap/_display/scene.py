@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from bap._plan import Plan
-from bap._quay import Section
-from bap._values import figure, fold
+from bap._model.quay import Section
+from bap._model.schedule import Schedule
+from bap._model.values import figure, fold
 
 PALETTE = ("#8ec1e8", "#f5c07a", "#9bd3a5", "#d7b3e0", "#f2a6a0", "#c9c98b", "#8fd8d2", "#c8b8a8")
 WAITING_COLOUR = "#c0392b"
@@ -30,8 +30,8 @@ class Block(NamedTuple):
 
 
 class Scene:
-    def __init__(self, plan: Plan) -> None:
-        instance, quays, clock = plan.instance, plan.instance._quays, plan.instance._clock
+    def __init__(self, plan: Schedule) -> None:
+        scenario, quays, clock = plan.scenario, plan.scenario.quays, plan.scenario.clock
         self.clock = clock
         total = sum(high - low for _, low, high in quays.extents.values())
         self.bands: dict[str, Band] = {}
@@ -42,14 +42,14 @@ class Scene:
             top = high + offset
         self.bottom, self.top = next(iter(self.bands.values())).low, top or 0
 
-        self.arrivals: list[float] = instance._timetable.arrival.tolist()
+        self.arrivals: list[float] = scenario.timetable.arrival.tolist()
         self.vessels = []
         for vessel, quay, start, end, low in zip(
-            instance.vessels,
+            scenario.vessels,
             plan.quay,
-            plan._ticks.tolist(),
-            plan._end_ticks.tolist(),
-            plan._position.tolist(),
+            plan.start.tolist(),
+            plan.end.tolist(),
+            plan.position.tolist(),
             strict=True,
         ):
             low += self.bands[quay].offset
@@ -57,7 +57,7 @@ class Scene:
         self.first = min([*self.arrivals, *(block.start for block in self.vessels)], default=0)
         self.last = max((block.end for block in self.vessels), default=self.first + 60)
         self.closures = []
-        for closure in instance.closures:
+        for closure in scenario.closures:
             band = self.bands[closure.quay or ""]
             low, high = max(band.low, closure.from_position), min(band.high, closure.to_position)
             self.closures.append(
@@ -69,11 +69,11 @@ class Scene:
                 )
             )
 
-        spellings = {fold(v.kind): v.kind for v in reversed(instance.vessels) if v.kind}
+        spellings = {fold(v.kind): v.kind for v in reversed(scenario.vessels) if v.kind}
         colours = {key: PALETTE[k % len(PALETTE)] for k, key in enumerate(sorted(spellings))}
         self.kinds = {spellings[key]: colour for key, colour in colours.items()}
         plain = "#d0d5da" if colours else PALETTE[0]
-        self.colours = [colours.get(fold(v.kind or ""), plain) for v in instance.vessels]
+        self.colours = [colours.get(fold(v.kind or ""), plain) for v in scenario.vessels]
 
 
 def section_label(section: Section) -> str:

@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
-from bap import _limits
-from bap._errors import InputError, quoted
+from bap._model import limits
+from bap._model.errors import InputError, quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -23,15 +23,15 @@ def as_path(path: object) -> Path:
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(_limits.FILE_BYTES + 1)
+            data = file.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
         reason = "it is a folder; name a file in it" if path.is_dir() else error.strerror
         raise InputError(f"{path}: cannot be read: {reason}") from None
-    if len(data) > _limits.FILE_BYTES:
+    if len(data) > limits.FILE_BYTES:
         raise InputError(
-            f"{path}: larger than the limit of {_limits.FILE_BYTES // 10**6} MB; split it"
+            f"{path}: larger than the limit of {limits.FILE_BYTES // 10**6} MB; split it"
         )
     return data
 

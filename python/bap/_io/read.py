@@ -7,20 +7,20 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
-from bap._decode import first_come_first_served
-from bap._errors import InputError, Problems, quoted
-from bap._instance import Instance
-from bap._io import parts
-from bap._io.barcelona import is_barcelona, read_barcelona
-from bap._io.cells import Spelling
 from bap._io.files import PathLike, as_path
-from bap._io.headers import CALLS, CLOSURES, QUAY, SETTINGS, Schema
-from bap._io.records import Records
-from bap._io.source import Source, open_source
-from bap._io.table import Table, is_frame, notes
-from bap._objective import Objective
-from bap._quay import Closure, Quays, Section
-from bap._values import DurationLike
+from bap._io.port import parts
+from bap._io.port.cells import Spelling
+from bap._io.port.headers import CALLS, CLOSURES, QUAY, SETTINGS, Schema
+from bap._io.port.records import Records
+from bap._io.suites.barcelona import is_barcelona, read_barcelona
+from bap._io.tables.source import Source, open_source
+from bap._io.tables.table import Table, is_frame
+from bap._model.errors import InputError, Problems, quoted
+from bap._model.notes import notes
+from bap._model.objective import Objective
+from bap._model.quay import Closure, Quays, Section
+from bap._model.values import DurationLike
+from bap._objects.instance import Instance, reduction_of, with_sources
 
 INSTANCE_FORMAT = "bap-instance"
 _JSON_SETTINGS = (*parts.SETTING_NAMES, "objective")
@@ -71,67 +71,93 @@ def read(
     InputError
         With every bad row, its column and the mend.
     """
-    if not isinstance(columns, Mapping | None):
-        raise InputError(f"columns must be a dictionary of field and header, not {quoted(columns)}")
-    reader = _Reader(Spelling(encoding, dates, decimal), columns or {})
-    main = reader.open(calls, CALLS)
-    given = {"objective": objective, "clearance": clearance, "buffer": buffer, "timezone": timezone}
-    settings: dict[str, Any] = reader.settings(main) | {
-        k: v for k, v in given.items() if v is not None
-    }
-    periods = None
-    if main.document is not None and is_barcelona(main.document):
-        vessels, berths, periods = read_barcelona(main.document, main.name)
-        quay = berths if quay is None else quay
-    else:
-        vessels = reader.vessels(main, sheet, settings.get("timezone"))
-    quay = reader.quay(quay, main)
-    closures = reader.closures(closures, main)
-    problems = reader.problems
-    try:
-        if "objective" in settings:
-            settings["objective"] = parts.objective_of(settings["objective"])
-        if not reader.quay_is_broken:
-            if quay is None:
-                quay = parts.quay_spanning(vessels, main.name)
-            instance = Instance(vessels, quay, closures=closures, **settings)
-    except InputError as error:
-        problems += [p if main.name in p else f"{main.name}: {p}" for p in error.problems]
-    problems.raise_if_any()
-    _remark_on(instance, main.name, periods)
-    return instance._read_from(reader.paths)
+    rules = {"objective": objective, "clearance": clearance, "buffer": buffer, "timezone": timezone}
+    spelling = Spelling(encoding, dates, decimal)
+    return Port(quay, closures, rules, columns, sheet, spelling).read(calls)
 
 
-def amended(instance: Instance, arguments: Mapping[str, Any]) -> Instance:
-    """The instance with the quay, closures and rules that arguments for `read` give."""
-    spelling = Spelling(*(arguments[name] for name in ("encoding", "dates", "decimal")))
-    reader = _Reader(spelling, arguments["columns"])
-    changes = {name: arguments[name] for name in ("objective", "clearance", "buffer", "timezone")}
-    for name, read_part in (("quay", reader.quay), ("closures", reader.closures)):
-        if arguments[name] is not None:
-            changes[name] = read_part(arguments[name], Source(""))
-    reader.problems.raise_if_any()
-    changes = {name: value for name, value in changes.items() if value is not None}
-    return instance.replace(**changes)._read_from(reader.paths)
+class Port:
+    """The arguments of `read`, for any number of call lists. Each other file is opened once."""
+
+    def __init__(
+        self,
+        quay: Any,
+        closures: Any,
+        rules: Mapping[str, Any],
+        columns: Mapping[str, str] | None,
+        sheet: str | None,
+        spelling: Spelling,
+    ) -> None:
+        if not isinstance(columns, Mapping | None):
+            raise InputError(
+                f"columns must be a dictionary of field and header, not {quoted(columns)}"
+            )
+        self.quay, self.closures, self.sheet = quay, closures, sheet
+        self.rules = {name: value for name, value in rules.items() if value is not None}
+        self.columns, self.spelling = columns or {}, spelling
+        self._opened: dict[tuple[str, ...], Source] = {}
+
+    def read(self, calls: object) -> Instance:
+        reader = _Reader(self.spelling, self.columns, self._opened)
+        main = reader.open(calls, CALLS)
+        settings: dict[str, Any] = reader.settings(main) | self.rules
+        quay, periods = self.quay, None
+        if main.document is not None and is_barcelona(main.document):
+            vessels, berths, periods = read_barcelona(main.document, main.name)
+            quay = berths if quay is None else quay
+        else:
+            vessels = reader.vessels(main, self.sheet, settings.get("timezone"))
+        quay = reader.quay(quay, main)
+        closures = reader.closures(self.closures, main)
+        problems = reader.problems
+        try:
+            if "objective" in settings:
+                settings["objective"] = parts.objective_of(settings["objective"])
+            if not reader.quay_is_broken:
+                if quay is None:
+                    quay = parts.quay_spanning(vessels, main.name)
+                instance = Instance(vessels, quay, closures=closures, **settings)
+        except InputError as error:
+            problems += [p if main.name in p else f"{main.name}: {p}" for p in error.problems]
+        problems.raise_if_any()
+        _remark_on(instance, main.name, periods)
+        return with_sources(instance, reader.paths)
+
+    def amend(self, instance: Instance) -> Instance:
+        """The instance with this port's quay, closures and rules."""
+        reader, changes = _Reader(self.spelling, self.columns, self._opened), dict(self.rules)
+        if self.quay is not None:
+            changes["quay"] = reader.quay(self.quay, Source(""))
+        if self.closures is not None:
+            changes["closures"] = reader.closures(self.closures, Source(""))
+        reader.problems.raise_if_any()
+        return with_sources(instance.replace(**changes), reader.paths)
 
 
 def _remark_on(instance: Instance, name: str, periods: float | None) -> None:
     if not instance.objective.tardiness and any(v.due is not None for v in instance.vessels):
         notes.info("%s: due times count only with --objective tardiness=1 or the like", name)
-    in_turn = None if periods is None else first_come_first_served(instance)
-    if in_turn is not None and periods is not None and in_turn.end.max(initial=0) > periods:
+    if periods is None or (in_turn := reduction_of(instance).first_come_first_served) is None:
+        return
+    if in_turn.end.max(initial=0) > periods * in_turn.scenario.clock.per_unit:
         notes.warning("%s: a plan may end after 'n_periods', which bap does not enforce", name)
 
 
 class _Reader:
-    def __init__(self, spelling: Spelling, columns: Mapping[str, str]) -> None:
-        self.spelling, self.columns = spelling, columns
+    def __init__(
+        self, spelling: Spelling, columns: Mapping[str, str], opened: dict[tuple[str, ...], Source]
+    ) -> None:
+        self.spelling, self.columns, self.opened = spelling, columns, opened
         self.problems = Problems()
         self.paths: list[Path] = []
         self.quay_is_broken = False
 
     def open(self, given: object, schema: Schema) -> Source:
-        source = open_source(given, schema.with_columns(self.columns), self.spelling.encoding)
+        source = self.opened.get(schema.titles) or open_source(
+            given, schema.with_columns(self.columns), self.spelling.encoding
+        )
+        if schema is not CALLS:
+            self.opened[schema.titles] = source
         source.require_format(INSTANCE_FORMAT)
         if not is_frame(given):
             self.paths.append(as_path(given).absolute())

@@ -4,23 +4,26 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict, fields
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bap._clock import time_text
-from bap._display.charts import PICTURES, picture_bytes, plot
+from bap._display.pictures import LARGE, PICTURES, picture_bytes
 from bap._display.report import report_html
-from bap._instance import Instance
-from bap._io.delimited import csv_bytes
+from bap._display.time_space import draw_plan
 from bap._io.files import PathLike, as_path, check_output, write_atomically
-from bap._io.parts import SETTING_NAMES
+from bap._io.port.parts import SETTING_NAMES
 from bap._io.read import INSTANCE_FORMAT
 from bap._io.read_plan import PLAN_FORMAT
-from bap._io.source import FORMAT_VERSION
-from bap._io.workbook import workbook_bytes
-from bap._plan import COLUMNS, Plan
-from bap._result import Result, plan_of
-from bap._vessel import Vessel
+from bap._io.tables.delimited import csv_bytes
+from bap._io.tables.source import FORMAT_VERSION
+from bap._io.tables.workbook import workbook_bytes
+from bap._model.clock import time_text
+from bap._model.schedule import COLUMNS
+from bap._model.vessel import Vessel
+from bap._objects.instance import Instance, scenario_of, sources_of
+from bap._objects.plan import Plan, schedule_of
+from bap._objects.result import Result, briefing_of, plan_of
 
 PLAN_SUFFIXES = (".csv", ".xlsx", ".json", ".html", *PICTURES)
 INSTANCE_SUFFIXES = (".json", ".xlsx")
@@ -40,10 +43,10 @@ def write(item: Plan | Result | Instance, path: PathLike) -> None:
     """
     target = as_path(path)
     if isinstance(item, Instance):
-        check_output(target, INSTANCE_SUFFIXES, item._sources)
+        check_output(target, INSTANCE_SUFFIXES, sources_of(item))
         data = instance_bytes(item, target.suffix.lower())
     else:
-        check_output(target, PLAN_SUFFIXES, plan_of(item).instance._sources)
+        check_output(target, PLAN_SUFFIXES, sources_of(plan_of(item).instance))
         data = _plan_bytes(item, target)
     write_atomically(target, data)
 
@@ -51,9 +54,9 @@ def write(item: Plan | Result | Instance, path: PathLike) -> None:
 def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
     plan, suffix = plan_of(item), target.suffix.lower()
     if suffix in PICTURES:
-        return picture_bytes(plot, item, suffix)
+        return picture_bytes(partial(draw_plan, schedule_of(plan)), LARGE, suffix)
     if suffix == ".html":
-        return report_html(item).encode()
+        return report_html(briefing_of(item)).encode()
     if suffix == ".xlsx":
         return workbook_bytes({"plan": _grid(plan.rows(), COLUMNS)})
     if suffix == ".csv":
@@ -114,7 +117,7 @@ def instance_bytes(instance: Instance, suffix: str) -> bytes:
         return _json_bytes(
             INSTANCE_FORMAT, {"objective": asdict(instance.objective), **settings, **tables}
         )
-    if not instance._clock.style.dated:
+    if not scenario_of(instance).clock.style.dated:
         settings["dates"] = "numbers"
     else:
         settings["buffer"] = f"{instance.buffer * 60:.9f}".rstrip("0").rstrip(".") + " min"

@@ -1,0 +1,176 @@
+"""Many instances at once, on threads or on any executor."""
+
+import inspect
+import math
+import os
+import threading
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from bap._io.files import PathLike
+from bap._io.read import read
+from bap._model.errors import InputError, quoted
+from bap._objects.instance import Instance
+from bap._objects.result import Result
+from bap._solvers.ga import ga
+from bap._solvers.milp.solve import milp
+from bap._solvers.run import Callback, thread_count
+from bap._solvers.search import solve
+
+METHODS: dict[str, Callable[..., Result]] = {"search": solve, "ga": ga, "milp": milp}
+
+_MOST_IN_FLIGHT = 2048
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Stands in a batch's results for an instance that could not be read or solved.
+
+    Attributes
+    ----------
+    message
+        What went wrong.
+    status, objective
+        ``"error"`` and NaN, so that a table of results needs no special case.
+    """
+
+    message: str
+    status: Literal["error"] = field(default="error", init=False)
+    objective: float = field(default=math.nan, init=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Instance | PathLike | Failure
+    method: str
+    options: Mapping[str, Any]
+
+
+def solve_many(
+    instances: Iterable[Instance | PathLike],
+    *,
+    method: str = "search",
+    threads: int | None = None,
+    executor: Executor | Any = None,
+    progress_bar: bool | None = None,
+    **options: Any,
+) -> list[Result | Failure]:
+    """Solve many instances side by side. The results come in the order of the instances.
+
+    With a fixed budget (``iterations`` or ``evaluations``) each result is the one that a single
+    call would give, however the work is spread. A bad instance gives a `Failure` in its place.
+
+    Parameters
+    ----------
+    instances
+        Instances, or paths that `read` can open without options.
+    method
+        ``"search"``, ``"ga"`` or ``"milp"``.
+    threads
+        The most threads in all; by default the CPUs that this process may use. With an executor
+        it is the threads of each task instead, and 1 by default.
+    executor
+        A Dask ``Client``, or any ``concurrent.futures.Executor``. It is left running.
+    progress_bar
+        By default it shows on a terminal.
+    **options
+        For the method, such as ``seed`` and ``time_limit`` (which is for each instance).
+    """
+    if isinstance(instances, str | os.PathLike) or not isinstance(instances, Iterable):
+        raise InputError(f"instances must be a list of instances or paths, not {quoted(instances)}")
+    check_options(method, options)
+    jobs = [Job(instance, method, options) for instance in instances]
+    results = dict(run_jobs(jobs, threads, executor, progress_bar))
+    return [results[index] for index in range(len(jobs))]
+
+
+def option_names(method: str) -> list[str]:
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {quoted(method)}")
+    names = inspect.signature(METHODS[method]).parameters
+    return [name for name in names if name not in ("instance", "threads", "initial", "progress")]
+
+
+def check_options(method: str, options: Mapping[str, Any]) -> None:
+    """A bad option is the caller's mistake, not a failure of every instance."""
+    known = option_names(method)
+    for name in options:
+        if name not in known:
+            raise InputError(
+                f"method '{method}' has no option {quoted(name)}; it has {', '.join(known)}"
+            )
+    METHODS[method](Instance([], 1), **options)
+
+
+def run_job(job: Job, threads: int, progress: Callback | None = None) -> Result | Failure:
+    if isinstance(job.source, Failure):
+        return job.source
+    try:
+        instance = job.source if isinstance(job.source, Instance) else read(job.source)
+        return METHODS[job.method](instance, threads=threads, progress=progress, **job.options)
+    except Exception as error:
+        return _failure(error)
+
+
+def _failure(error: BaseException) -> Failure:
+    return Failure(
+        str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    )
+
+
+def run_jobs(
+    jobs: Sequence[Job], threads: int | None, executor: Any, progress_bar: bool | None
+) -> Generator[tuple[int, Result | Failure], None, None]:
+    """Yields each job's index and result as it finishes."""
+    from tqdm import tqdm
+
+    pending: dict[Future[Result | Failure], int] = {}
+    with ExitStack() as stack:
+        arguments: tuple[Any, ...]
+        if executor is None:
+            cpus, abandoned = thread_count(threads), threading.Event()
+            workers = max(1, min(cpus, len(jobs)))
+            executor = stack.enter_context(ThreadPoolExecutor(workers))
+            stack.callback(abandoned.set)
+            arguments, in_flight = (cpus // workers, lambda _: abandoned.is_set()), 8 * workers
+        else:
+            executor = _as_executor(executor)
+            arguments, in_flight = (
+                (thread_count(1 if threads is None else threads),),
+                _MOST_IN_FLIGHT,
+            )
+        stack.callback(lambda: [future.cancel() for future in pending])
+        hidden = None if progress_bar is None else not progress_bar
+        bar = stack.enter_context(tqdm(total=len(jobs), unit="run", disable=hidden, leave=False))
+        submitted = 0
+        while submitted < len(jobs) or pending:
+            while submitted < len(jobs) and len(pending) < in_flight:
+                pending[_submit(executor, jobs[submitted], arguments)] = submitted
+                submitted += 1
+            for future in wait(pending, timeout=0.5, return_when=FIRST_COMPLETED).done:
+                error = RuntimeError("cancelled") if future.cancelled() else future.exception()
+                bar.update()
+                yield pending.pop(future), future.result() if error is None else _failure(error)
+
+
+def _as_executor(executor: Any) -> Any:
+    if hasattr(executor, "get_executor"):  # a Dask client
+        return executor.get_executor(pure=False)
+    if not hasattr(executor, "submit"):
+        raise InputError(
+            "executor must be a Dask client or a concurrent.futures executor, not "
+            f"{quoted(executor)}"
+        )
+    return executor
+
+
+def _submit(executor: Executor, job: Job, arguments: tuple[Any, ...]) -> Future[Result | Failure]:
+    try:
+        return executor.submit(run_job, job, *arguments)
+    except Exception as error:  # a broken pool must not cost the results that are already in
+        future: Future[Result | Failure] = Future()
+        future.set_exception(error)
+        return future

@@ -1,0 +1,51 @@
+"""`check`: hands a plan, or the rows of its file, to the judge."""
+
+from bap._check.judge import violations
+from bap._check.rows import mismatches, stale_ends
+from bap._io.files import PathLike
+from bap._io.port.cells import Spelling
+from bap._io.read_plan import read_berthings
+from bap._model.berthing import Berthing, match_berthings
+from bap._model.errors import InputError
+from bap._model.values import fold
+from bap._objects.instance import Instance, scenario_of
+from bap._objects.plan import Plan, schedule_of
+from bap._objects.result import Result, plan_of
+
+
+def check(instance: Instance, plan: Plan | Result | PathLike) -> list[str]:
+    """The rules that a plan breaks, in words; empty when it is valid.
+
+    The checker shares no code with any solver, and works from the exact lengths and times.
+
+    Parameters
+    ----------
+    plan
+        A plan, a result, or the path of a plan file.
+    """
+    scenario = scenario_of(instance)
+    if not isinstance(plan, Plan | Result):
+        return check_rows(instance, read_berthings(plan, scenario.clock, Spelling(), {}))[0]
+    try:
+        return violations(schedule_of(plan_of(plan)).on(scenario))
+    except InputError as error:
+        return [f"the plan is not for this instance: {problem}" for problem in error.problems]
+
+
+def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[str], Plan]:
+    """The violations, and the plan of the vessels that the rows do place."""
+    scenario = scenario_of(instance)
+    matched = match_berthings(scenario, rows)
+    found = mismatches(scenario, rows, matched) + stale_ends(scenario, matched)
+    quays = {fold(name) for name in scenario.quays.sections}
+    placed = {
+        i: row
+        for i, row in matched.items()
+        if (fold(row.quay) in quays if row.quay else len(quays) == 1)
+    }
+    starts = [scenario.clock.time(row.start) for row in placed.values()]
+    if len(placed) < len(instance.vessels):
+        instance = instance.replace(vessels=[instance.vessels[i] for i in placed])
+    lows, names = [row.low for row in placed.values()], [row.quay for row in placed.values()]
+    plan = Plan(instance, starts, lows, quay=names)
+    return found + violations(schedule_of(plan), list(placed)), plan

@@ -1,0 +1,52 @@
+"""The two charts, on matplotlib axes."""
+
+from typing import TYPE_CHECKING
+
+from bap._display.convergence import Course, draw_convergence
+from bap._display.pictures import new_axes
+from bap._display.time_space import draw_plan
+from bap._model.errors import InputError
+from bap._objects.plan import Plan, schedule_of
+from bap._objects.result import Result, plan_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(plan: Plan | Result, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the time-space chart: vessels, their waiting, sections and closures.
+
+    Parameters
+    ----------
+    plan
+        A plan or a result.
+    ax
+        The matplotlib axes to draw on; by default those of a new pyplot figure.
+    """
+    schedule = schedule_of(plan_of(plan))
+    ax = ax or new_axes()
+    draw_plan(schedule, ax)
+    return ax
+
+
+def plot_convergence(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the best objective by generation (for the GA) or by time, with the lower bound.
+
+    Parameters
+    ----------
+    ax
+        As for `plot`.
+    """
+    if not isinstance(result, Result):
+        raise InputError("a convergence chart needs a bap.Result, which has the history")
+    ax = ax or new_axes()
+    course = Course(
+        schedule_of(result.plan),
+        result.method,
+        result.history,
+        result.history_seconds,
+        result.seconds,
+        result.lower_bound,
+    )
+    draw_convergence(course, ax)
+    return ax

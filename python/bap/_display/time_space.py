@@ -1,0 +1,201 @@
+"""The time-space chart. matplotlib is loaded only when one is drawn."""
+
+from collections.abc import Callable
+from datetime import UTC
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bap._display.scene import WAITING_COLOUR, Block, Scene, section_label
+from bap._display.summary import score_text
+from bap._model.schedule import Schedule
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+_MOST_LABELS = 400
+_OTHER_SCRIPTS = (
+    "Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans CJK SC", "Malgun Gothic", "Microsoft YaHei",
+    "Yu Gothic", "Apple SD Gothic Neo", "Hiragino Sans", "Arial Unicode MS", "NanumGothic",
+)  # fmt: skip
+
+
+def draw_plan(plan: Schedule, ax: "Axes") -> None:
+    from matplotlib.collections import LineCollection, PolyCollection
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    scene = Scene(plan)
+    x = _time_axis(ax, scene)
+    style = _text_style()
+    _draw_quays(ax, scene, style)
+
+    def outlines(blocks: list[Block]) -> list[list[tuple[float, float]]]:
+        return [
+            [(x(s), low), (x(e), low), (x(e), high), (x(s), high)] for s, e, low, high in blocks
+        ]
+
+    thin = len(scene.vessels) > _MOST_LABELS
+    closed: dict[str, Any] = {"facecolor": "#eeeeee", "edgecolor": "#888888", "hatch": "////"}
+    ax.add_collection(PolyCollection(outlines(scene.closures), **closed))
+    ax.add_collection(
+        PolyCollection(
+            outlines(scene.vessels),
+            facecolors=scene.colours,
+            edgecolors="#263238",
+            linewidths=0.15 if thin else 0.7,
+            zorder=2,
+        )
+    )
+    # Each line keeps near its vessel's low edge, clear of the labels.
+    waits = [
+        [(x(time), block.low + 0.12 * (block.high - block.low)) for time in (arrival, block.start)]
+        for arrival, block in zip(scene.arrivals, scene.vessels, strict=True)
+        if block.start > arrival
+    ]
+    line: dict[str, Any] = {"color": WAITING_COLOUR, "linewidth": 0.3 if thin else 0.8}
+    ax.add_collection(LineCollection(waits, alpha=0.6, zorder=3, **line))
+    if waits and not thin:
+        arrivals = np.array(waits)[:, 0]
+        ax.scatter(arrivals[:, 0], arrivals[:, 1], s=9, color=WAITING_COLOUR, zorder=3)
+
+    keys: list[tuple[Any, str]] = [
+        (Patch(facecolor=colour, edgecolor="#263238"), kind)
+        for kind, colour in list(scene.kinds.items())[:8]
+    ]
+    keys += [
+        (Line2D([], [], marker="o", markersize=3, markevery=2, **line), "arrival and waiting")
+    ] * bool(waits)
+    keys += [(Patch(**closed), "closed")] * bool(scene.closures)
+    if keys:
+        legend = ax.legend(
+            [k for k, _ in keys],
+            ["-"] * len(keys),
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=min(6, len(keys)),
+            frameon=False,
+            fontsize=9,
+        )
+        for text, (_, name) in zip(legend.get_texts(), keys, strict=True):
+            text.set(text=name[:30], **style)
+    ax.set_title(
+        f"{len(scene.vessels):,} vessels, objective {score_text(plan.scenario, plan.score)}",
+        loc="left",
+    )
+    if not thin:
+        _label_vessels(ax, scene, [vessel.name or "" for vessel in plan.scenario.vessels], x, style)
+
+
+def _text_style() -> dict[str, Any]:
+    """For users' words: never mathematics, and in a font that has their letters if there is one."""
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    families = [
+        "DejaVu Sans",
+        *(name for name in _OTHER_SCRIPTS if name in installed),
+        "sans-serif",
+    ]
+    return {"parse_math": False, "usetex": False, "fontfamily": families}
+
+
+def _time_axis(ax: "Axes", scene: Scene) -> Callable[[float], float]:
+    """Sets the axis up, and returns the conversion from ticks."""
+    from matplotlib import dates
+
+    clock = scene.clock
+    origin, scale = 0.0, 1 / clock.per_unit
+    if clock.origin is None:
+        ax.set_xlabel("Time")
+    else:
+        origin, scale = float(dates.date2num(clock.origin)), 1 / 1440  # type: ignore[no-untyped-call]
+        zone = clock.style.zone or UTC
+        locator = dates.AutoDateLocator(zone, maxticks=12)  # type: ignore[no-untyped-call]
+        formats = ["%Y", "%b", "%a %d %b", "%H:%M", "%H:%M", "%S"]
+        starts = ["", "%Y", "%a %d %b", "%a %d %b", "%H:%M", "%H:%M"]
+        ax.xaxis.set_major_locator(locator)
+        formatter: Any = dates.ConciseDateFormatter
+        ax.xaxis.set_major_formatter(formatter(locator, zone, formats, zero_formats=starts))
+        ax.set_xlabel(f"Time ({clock.style.zone})" if clock.style.zone else "Time")
+    margin = 0.015 * max(1, scene.last - scene.first)
+    ax.set_xlim(origin + (scene.first - margin) * scale, origin + (scene.last + margin) * scale)
+    ax.grid(axis="x", alpha=0.3)
+    ax.set_axisbelow(True)
+    return lambda ticks: origin + ticks * scale
+
+
+def _draw_quays(ax: "Axes", scene: Scene, style: dict[str, Any]) -> None:
+    height = scene.top - scene.bottom
+    ax.set_ylim(scene.bottom - 0.01 * height, scene.top + 0.01 * height)
+    ax.set_facecolor("#e4e7ea")
+    ticks: dict[float, str] = {}
+    for band in scene.bands.values():
+        marks = [edge for s in band.sections for edge in (s.from_position, s.to_position)]
+        if len(band.sections) == 1 and len(scene.bands) == 1:
+            marks += [mark for mark in ax.get_yticks() if band.low < mark < band.high]
+        for mark in marks:
+            if all(abs(mark + band.offset - other) > 0.02 * height for other in ticks):
+                ticks[mark + band.offset] = f"{mark:g}"
+        for section in band.sections:
+            low, high = section.from_position + band.offset, section.to_position + band.offset
+            ax.axhspan(low, high, facecolor="white", edgecolor="#9aa4ad", linewidth=0.6, zorder=0)
+            if high - low > 0.04 * height:
+                lines = [line[:28] for line in section_label(section).splitlines()]
+                ax.text(
+                    1.006,
+                    (low + high) / 2,
+                    "\n".join(lines),
+                    transform=ax.get_yaxis_transform(),
+                    va="center",
+                    fontsize=8,
+                    **style,
+                )
+        if len(scene.bands) > 1:
+            middle = (band.low + band.high) / 2 + band.offset
+            ax.text(
+                -0.045,
+                middle,
+                band.name[:24],
+                transform=ax.get_yaxis_transform(),
+                rotation=90,
+                ha="right",
+                va="center",
+                **style,
+            )
+    ax.set_yticks(list(ticks), list(ticks.values()))
+    ax.set_ylabel("Position along the quay", labelpad=24 if len(scene.bands) > 1 else 4)
+
+
+def _label_vessels(
+    ax: "Axes", scene: Scene, names: list[str], x: Callable[[float], float], style: dict[str, Any]
+) -> None:
+    """Each name goes the way round, and on as many lines, as lets it be largest."""
+    points = 72 / ax.figure.dpi
+    across = ax.bbox.width * points / np.ptp(ax.get_xlim())
+    upward = ax.bbox.height * points / np.ptp(ax.get_ylim())
+    for name, block in zip(names, scene.vessels, strict=True):
+        width, height = (x(block.end) - x(block.start)) * across, (block.high - block.low) * upward
+        name = name if len(name) <= 28 else name[:27] + "…"
+        options = []
+        for lines in ([name], name.split(" ", 1)):
+            letters = 0.62 * max(sum(1 + (ord(c) > 0x2E7F) for c in line) for line in lines)
+            for turned, (along, thick) in enumerate([(width, height), (height, width)]):
+                size = min(8.5, along / letters, thick / 1.1 / len(lines))
+                options.append((size, -turned, -len(lines), "\n".join(lines)))
+        size, turned, _, text = max(options)
+        if size >= 3:
+            centre = x((block.start + block.end) / 2), (block.low + block.high) / 2
+            label = ax.text(
+                *centre,
+                text,
+                fontsize=size,
+                rotation=-90 * turned,
+                ha="center",
+                va="center",
+                zorder=4,
+                clip_on=True,
+                **style,
+            )
+            label.set_in_layout(False)

@@ -1,0 +1,1 @@
+"""From the cells of a port's own tables to values."""

@@ -1,0 +1,81 @@
+"""CSV and its relatives."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from bap._io.tables.table import HEADER_SEARCH_ROWS, Row, Sought, Table, is_empty
+from bap._model import limits
+from bap._model.errors import InputError
+
+_SEPARATORS = ",;\t|"
+
+# A spreadsheet would run these as formulas. A leading apostrophe makes them text.
+_FORMULA = re.compile(r"'*[=+\-@]")
+
+
+def parse_delimited(text: str, source: str, schema: Sought) -> Table:
+    """The separator is the one under which a row looks most like the schema's header."""
+    text = re.sub(r"(?m)^```\w*[ \t]*(?=\r|\n|\Z)", "", text)
+    if declared := re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda mark: _plausibility(text[:100_000], mark, schema))
+    cells = text.count(separator) + max(text.count("\n"), text.count("\r"))
+    limits.at_most(cells, limits.CELLS, f"cells in {source}", "remove columns or split it")
+    rows = [(k, [unguarded(cell) for cell in row]) for k, row in _rows(text, separator, source)]
+    return Table(source, rows, "." if separator == "," else None)
+
+
+def _plausibility(text: str, separator: str, schema: Sought) -> tuple[int, int]:
+    try:
+        rows = [row for _, row in islice(_rows(text, separator, ""), HEADER_SEARCH_ROWS)]
+    except InputError:
+        rows = [line.split(separator) for line in text.splitlines()[:HEADER_SEARCH_ROWS]]
+    return max(map(schema.recognised, rows), default=0), sum(map(len, rows))
+
+
+def _rows(text: str, separator: str, source: str) -> Iterator[Row]:
+    number = 0
+    try:
+        reader = csv.reader(
+            io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True
+        )
+        for number, row in enumerate(reader, 1):
+            if all(map(is_empty, row)):
+                continue
+            for cell in row:
+                # A quote that is never closed would swallow the rows after it without a trace.
+                if ("\n" in cell or "\r" in cell) and any(
+                    line.count(separator) >= max(2, len(row) - 1) for line in cell.splitlines()[1:]
+                ):
+                    raise csv.Error
+            yield number, row
+    except csv.Error:
+        raise InputError(
+            f'{source}, near row {max(number, 1)}: a quotation mark (") is not closed, or this '
+            "is no "
+            "text table; close it, or save the file as CSV or xlsx"
+        ) from None
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def csv_text(rows: Sequence[Sequence[Any]]) -> str:
+    out = io.StringIO()
+    csv.writer(out).writerows(
+        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+        for row in rows
+    )
+    return out.getvalue()
+
+
+def csv_bytes(rows: Sequence[Sequence[Any]]) -> bytes:
+    text = csv_text(rows)
+    # Without a byte-order mark, Excel garbles every name that is not plain ASCII.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -1,0 +1,142 @@
+"""Converts between the user's times and ticks, the whole steps in which the solvers count."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bap._model.errors import InputError, quoted
+from bap._model.values import Time, figure, time
+
+_MINUTE = timedelta(minutes=1)
+
+
+def find_zone(name: object) -> tzinfo:
+    """The time zone with an IANA name, or with an offset such as ``+01:00``."""
+    text = str(name).strip()
+    if text.upper() in ("UTC", "GMT", "Z"):
+        return UTC
+    if match := re.fullmatch(r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", text.upper()):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return timezone(-offset if match[1] == "-" else offset)
+    try:
+        return ZoneInfo(text)
+    except (KeyError, ValueError, OSError):
+        raise InputError(
+            f"unknown time zone {quoted(name)}; use a name such as Europe/Madrid or an offset "
+            "such as +01:00"
+        ) from None
+
+
+def zone_name(moment: datetime) -> str:
+    """A name that ``find_zone`` takes for the zone of a time that has one."""
+    return getattr(moment.tzinfo, "key", None) or str(timezone(moment.utcoffset() or timedelta()))
+
+
+def in_zone(moment: datetime, zone: tzinfo, what: str) -> datetime:
+    """The instant with the zone's offset fixed, so that differences are real across a change."""
+    if moment.tzinfo is None:
+        early, late = (moment.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
+        if early.utcoffset() != late.utcoffset():
+            shown = f"{what} {moment:%Y-%m-%d %H:%M}"
+            if early.timestamp() > late.timestamp():
+                raise InputError(f"{shown} does not exist in {zone}: the clocks skip that hour")
+            raise InputError(
+                f"{shown} happens twice in {zone}; add the offset, as in "
+                f"{early.isoformat(timespec='minutes')} or {late.isoformat(timespec='minutes')}"
+            )
+        moment = early
+    local = moment.astimezone(UTC).astimezone(zone)
+    return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()), fold=0)
+
+
+@dataclass(frozen=True)
+class TimeStyle:
+    """The kind of time that an instance uses throughout."""
+
+    dated: bool
+    zone: tzinfo | None
+    needs_offsets: bool = False
+
+    def tidy(self, value: object, what: str) -> Time:
+        moment = time(value, what)
+        if isinstance(moment, datetime) != self.dated:
+            wanted = "a date and time" if self.dated else "a plain number"
+            raise InputError(f"{what} must be {wanted}, like the first arrival, not {moment}")
+        if not isinstance(moment, datetime):
+            return moment
+        has_offset = moment.tzinfo is not None
+        if (has_offset and self.zone is None) or (self.needs_offsets and not has_offset):
+            raise InputError(
+                f"{what} has {'a' if has_offset else 'no'} UTC offset, unlike the first arrival; "
+                "say which zone the times without one are in with --timezone (timezone= in Python)"
+            )
+        return moment if self.zone is None else in_zone(moment, self.zone, what)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Ticks are minutes from ``origin``, or for plain numbers ``per_unit`` to one of them."""
+
+    style: TimeStyle
+    origin: datetime | None
+    per_unit: int
+
+    @classmethod
+    def fitting(cls, style: TimeStyle, times: list[Time], durations: Iterable[float]) -> "Clock":
+        if style.dated:
+            first = min(moment for moment in times if isinstance(moment, datetime))
+            return cls(style, first.replace(second=0, microsecond=0), 60)
+        whole = all(isinstance(value, int) for values in (times, durations) for value in values)
+        return cls(style, None, 1 if whole else 60)
+
+    def ticks(self, moment: Time) -> float:
+        if isinstance(moment, datetime):
+            assert self.origin is not None
+            return (moment - self.origin) / _MINUTE
+        return moment * self.per_unit
+
+    def time(self, ticks: float) -> Time:
+        if self.origin is None:
+            value = round(float(ticks) / self.per_unit, 9)
+            return int(value) if value.is_integer() else value
+        moment = self.origin + timedelta(seconds=round(ticks * 60))
+        return in_zone(moment, self.style.zone, "time") if self.style.zone else moment
+
+    def array(self, ticks: NDArray[np.float64]) -> NDArray[Any]:
+        """NumPy has no time zones, so times that have one come out in UTC."""
+        if self.origin is None:
+            return self.durations(ticks)
+        origin = self.origin.astimezone(UTC) if self.style.zone else self.origin
+        seconds = np.rint(ticks * 60).astype("timedelta64[s]")
+        return np.asarray(np.datetime64(origin.replace(tzinfo=None), "s") + seconds)
+
+    def durations(self, ticks: NDArray[np.float64]) -> NDArray[Any]:
+        return whole_if_possible(ticks) if self.per_unit == 1 else ticks / self.per_unit
+
+    def text(self, ticks: float) -> str:
+        return time_text(self.time(ticks))
+
+    def duration_text(self, ticks: float) -> str:
+        if self.origin is None:
+            return figure(ticks / self.per_unit)
+        hours, minutes = divmod(round(abs(ticks)), 60)
+        text = f"{hours:,} h {minutes:02} min" if minutes else f"{hours:,} h"
+        return ("-" if ticks < 0 else "") + (text if hours or not minutes else f"{minutes} min")
+
+
+def time_text(moment: Time, separator: str = " ") -> str:
+    if isinstance(moment, datetime):
+        return moment.isoformat(
+            separator, "auto" if moment.second or moment.microsecond else "minutes"
+        )
+    return figure(moment)
+
+
+def whole_if_possible(values: NDArray[np.float64]) -> NDArray[Any]:
+    return values.astype(np.int64) if (values == np.rint(values)).all() else values.copy()

@@ -1,0 +1,24 @@
+"""Sizes past which bap refuses at once rather than run out of time or memory."""
+
+from bap._model.errors import InputError
+
+VESSELS = 100_000
+GA_VESSELS = 2_000
+MILP_VESSELS = 500
+SECTIONS = 1_000
+CLOSURES = 10_000
+QUAY_LENGTH = 100_000
+STRETCHES = 2_000_000
+HORIZON = 10**9  # the core counts time in 32 bits
+NUMBER = 10**12
+FILE_BYTES = 50 * 10**6
+UNPACKED_BYTES = 200 * 10**6
+CELLS = 3_000_000
+DECODER_BYTES = 500 * 10**6
+GA_GENES = 50_000_000
+THREADS = 1024
+
+
+def at_most(count: float, limit: int, what: str, mend: str) -> None:
+    if count > limit:
+        raise InputError(f"{what}: {count:,.0f} is more than the limit of {limit:,}; {mend}")

@@ -1,0 +1,29 @@
+"""What a plan is judged by."""
+
+from dataclasses import dataclass, fields
+
+from bap._model.values import number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    """The coefficients of the three costs, whose sum is minimised. The default is the paper's.
+
+    Parameters
+    ----------
+    waiting
+        Multiplies the sum of weight x (start - arrival).
+    makespan
+        Multiplies the last departure, counted from 0 or, with clock times, from the first arrival.
+    tardiness
+        Multiplies the sum of weight x max(0, departure - due).
+    """
+
+    waiting: float = 1
+    makespan: float = 1
+    tardiness: float = 0
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = number(getattr(self, field.name), f"the objective's {field.name}")
+            object.__setattr__(self, field.name, value)

@@ -1,0 +1,192 @@
+"""Quays: their sections, their closures, and the stretches that suit a vessel."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import KW_ONLY, dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from bap._model import limits
+from bap._model.clock import TimeStyle, time_text
+from bap._model.errors import InputError, quoted
+from bap._model.values import Time, figure, fold, label, number
+from bap._model.vessel import Vessel
+
+DEFAULT_QUAY = "Quay"
+
+
+@dataclass(frozen=True)
+class Section:
+    """A piece of quay with one depth and one use. A vessel may span adjacent sections that suit it.
+
+    Parameters
+    ----------
+    from_position, to_position
+        Where it begins and ends along its quay.
+    depth
+        A vessel fits where draft <= depth. By default any draft fits.
+    kinds
+        The kinds of vessel that it accepts, in any letter case. By default all.
+    quay
+        The name of its quay. No vessel spans two quays.
+    """
+
+    from_position: float
+    to_position: float
+    _: KW_ONLY
+    depth: float | None = None
+    kinds: Collection[str] = ()
+    quay: str = DEFAULT_QUAY
+
+    def __post_init__(self) -> None:
+        _tidy_extent(self)
+        given = self.kinds or ()
+        kinds = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+        names = {label(kind, "kind") for kind in kinds}
+        object.__setattr__(self, "kinds", tuple(sorted(name for name in names if name)))
+        object.__setattr__(self, "quay", label(self.quay, "quay") or DEFAULT_QUAY)
+        if self.depth is not None:
+            object.__setattr__(self, "depth", number(self.depth, "depth", positive=True))
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A stretch of quay that no vessel may use for a period.
+
+    Parameters
+    ----------
+    from_position, to_position
+        The stretch.
+    start, end
+        The period, in the same kind of time as the arrivals.
+    quay
+        The name of the quay; needed only if there are several.
+    """
+
+    from_position: float
+    to_position: float
+    start: Time
+    end: Time
+    _: KW_ONLY
+    quay: str | None = None
+
+    def __post_init__(self) -> None:
+        _tidy_extent(self)
+
+
+def _tidy_extent(piece: Section | Closure) -> None:
+    low, high = number(piece.from_position, "'from'"), number(piece.to_position, "'to'")
+    if high <= low:
+        raise InputError(f"'to' ({figure(high)}) must be beyond 'from' ({figure(low)})")
+    object.__setattr__(piece, "from_position", low)
+    object.__setattr__(piece, "to_position", high)
+
+
+class Span(NamedTuple):
+    quay: str
+    low: float
+    high: float
+
+
+class Quays:
+    """The sections, in order along each quay."""
+
+    def __init__(self, quay: object) -> None:
+        if isinstance(quay, Section):
+            quay = [quay]
+        elif isinstance(quay, str) or not isinstance(quay, Iterable):
+            quay = [Section(0, number(quay, "quay (a length, or sections)", positive=True))]
+        self._names: dict[str, str] = {}
+        self.sections: dict[str, list[Section]] = {}
+        for count, section in enumerate(quay, 1):
+            limits.at_most(count, limits.SECTIONS, "quay sections", "join some")
+            if not isinstance(section, Section):
+                raise InputError(f"the quay must be made of bap.Section, not {quoted(section)}")
+            name = self._names.setdefault(fold(section.quay), section.quay)
+            self.sections.setdefault(name, []).append(section)
+        if not self.sections:
+            raise InputError("the quay has no sections; give at least one, or a length")
+        for name, sections in self.sections.items():
+            sections.sort(key=lambda section: section.from_position)
+            for first, second in pairwise(sections):
+                if second.from_position < first.to_position:
+                    raise InputError(
+                        f"two sections of quay {quoted(name)} overlap from "
+                        f"{figure(second.from_position)} to {figure(first.to_position)}; make one "
+                        "end where the next begins, or give them different quay names"
+                    )
+        self.extents = {
+            name: Span(name, sections[0].from_position, sections[-1].to_position)
+            for name, sections in self.sections.items()
+        }
+        total = sum(extent.high - extent.low for extent in self.extents.values())
+        limits.at_most(total, limits.QUAY_LENGTH, "quay length", "use metres or a larger unit")
+        self._depths = sorted({s.depth for s in self.all_sections() if s.depth is not None})
+        self._suitable: dict[object, list[Span]] = {}
+
+    def all_sections(self) -> tuple[Section, ...]:
+        return tuple(section for sections in self.sections.values() for section in sections)
+
+    def named(self, name: str | None) -> str:
+        """The quay's name as its sections spell it; ``None`` stands for the only quay."""
+        if name is None and len(self.sections) == 1:
+            return next(iter(self.sections))
+        if name is None or fold(name) not in self._names:
+            problem = "no quay is named" if name is None else f"there is no quay {quoted(name)}"
+            raise InputError(f"{problem}; name one of {', '.join(self.sections)}")
+        return self._names[fold(name)]
+
+    def tidy_closure(self, closure: object, style: TimeStyle) -> Closure:
+        if not isinstance(closure, Closure):
+            raise InputError(f"must be a bap.Closure, not {quoted(closure)}")
+        start, end = style.tidy(closure.start, "start"), style.tidy(closure.end, "end")
+        if end <= start:  # type: ignore[operator]
+            raise InputError(f"end ({time_text(end)}) must be after start ({time_text(start)})")
+        quay, low, high = self.extents[self.named(label(closure.quay, "quay"))]
+        if closure.to_position <= low or closure.from_position >= high:
+            raise InputError(
+                f"lies outside quay {quoted(quay)}, which runs from {figure(low)} to "
+                f"{figure(high)}; correct 'from' and 'to'"
+            )
+        return Closure(closure.from_position, closure.to_position, start, end, quay=quay)
+
+    def spans_for(self, vessel: Vessel) -> list[Span]:
+        """The unbroken stretches that the vessel may use, whether or not it is short enough."""
+        draft = vessel.draft
+        least_depth = (
+            None if draft is None else next((d for d in self._depths if d >= draft), draft)
+        )
+        key = (vessel.kind, least_depth, vessel.quay)
+        if key not in self._suitable:
+            self._suitable[key] = self._join_suitable(vessel)
+        spans = self._suitable[key]
+        if vessel.min_position is None and vessel.max_position is None:
+            return spans
+        low = vessel.min_position or 0
+        high = limits.NUMBER if vessel.max_position is None else vessel.max_position
+        return [Span(span.quay, max(span.low, low), min(span.high, high)) for span in spans]
+
+    def _join_suitable(self, vessel: Vessel) -> list[Span]:
+        names = list(self.sections) if vessel.quay is None else [self.named(vessel.quay)]
+        sections = [(name, section) for name in names for section in self.sections[name]]
+        kind = fold(vessel.kind or "")
+        accepting = [(n, s) for n, s in sections if not s.kinds or kind in map(fold, s.kinds)]
+        if not accepting:
+            known = ", ".join(sorted({k for _, section in sections for k in section.kinds}))
+            own = f"kind {quoted(vessel.kind)}" if vessel.kind else "a vessel without a kind"
+            raise InputError(f"no section accepts {own}; the kinds accepted are {known}")
+        depths = [section.depth for _, section in accepting if section.depth is not None]
+        if vessel.draft is None and depths:
+            raise InputError("has no draft, but the quay has depths; give its draft")
+        spans: list[Span] = []
+        for name, section in accepting:
+            if section.depth is not None and (vessel.draft or 0) > section.depth:
+                continue
+            joins = spans and spans[-1].quay == name and spans[-1].high == section.from_position
+            low = spans.pop().low if joins else section.from_position
+            spans.append(Span(name, low, section.to_position))
+        if not spans:
+            raise InputError(
+                f"fits nowhere: its draft is {figure(vessel.draft or 0)} and the deepest section "
+                f"that accepts it has depth {figure(max(depths))}"
+            )
+        return spans

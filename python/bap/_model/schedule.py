@@ -1,0 +1,105 @@
+"""When and where each vessel of a scenario moors."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bap._model.arrays import Floats
+from bap._model.clock import whole_if_possible
+from bap._model.errors import InputError, Problems, quoted
+from bap._model.scenario import Scenario
+from bap._model.values import TimeLike, label, number
+from bap._model.vessel import describe
+
+COLUMNS = ("call", "name", "quay", "start", "end", "from", "to", "waiting", "arrival")
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The inside of a `Plan`, with times in the scenario's ticks. It need not be valid."""
+
+    scenario: Scenario
+    start: Floats
+    position: Floats
+    quay: tuple[str, ...]
+
+    @property
+    def end(self) -> Floats:
+        return self.start + self.scenario.timetable.handling
+
+    @property
+    def waiting(self) -> Floats:
+        return self.start - self.scenario.timetable.arrival
+
+    @cached_property
+    def score(self) -> float:
+        return self.scenario.timetable.score(self.start, self.scenario.objective)
+
+    def same_berths(self, other: "Schedule") -> bool:
+        return (
+            np.array_equal(self.start, other.start)
+            and np.array_equal(self.position, other.position)
+            and self.quay == other.quay
+        )
+
+    def on(self, scenario: Scenario) -> "Schedule":
+        """The same berths, for another scenario with as many vessels."""
+        if scenario is self.scenario:
+            return self
+        starts = map(self.scenario.clock.time, self.start.tolist())
+        return make_schedule(scenario, starts, self.position.tolist(), self.quay)
+
+    def rows(self) -> list[dict[str, Any]]:
+        clock = self.scenario.clock
+        positions, waits = whole_if_possible(self.position), clock.durations(self.waiting)
+        columns = (array.tolist() for array in (self.start, self.end, positions, waits))
+        rows = []
+        for i, (start, end, low, waiting) in enumerate(zip(*columns, strict=True)):
+            vessel = self.scenario.vessels[i]
+            period = clock.time(start), clock.time(end)
+            extent = low, round(low + vessel.length, 6)
+            who = i + 1, vessel.name, self.quay[i]
+            values = *who, *period, *extent, round(waiting, 6), vessel.arrival
+            rows.append(dict(zip(COLUMNS, values, strict=True)))
+        return rows
+
+
+def make_schedule(
+    scenario: Scenario,
+    start: Iterable[TimeLike],
+    position: Iterable[float],
+    quay: Iterable[str | None] | None,
+) -> Schedule:
+    """From values in the user's units."""
+    count = len(scenario.vessels)
+    starts, positions = _one_each(start, "start", count), _one_each(position, "position", count)
+    quays: list[Any] = [None] * count if quay is None else _one_each(quay, "quay", count)
+    clock, problems = scenario.clock, Problems()
+    for i, vessel in enumerate(scenario.vessels):
+        try:
+            if isinstance(starts[i], np.datetime64) and clock.style.zone:
+                starts[i] = f"{starts[i].astype('datetime64[us]')}Z"
+            starts[i] = clock.ticks(clock.style.tidy(starts[i], "start"))
+            # A negative position is a violation to report, not a value to refuse.
+            positions[i] = number(positions[i], "position", signed=True)
+            quays[i] = scenario.quays.named(label(quays[i], "quay"))
+        except InputError as error:
+            problems.note(describe(vessel, i), error)
+    problems.raise_if_any()
+    ticks = np.array(starts, dtype=float)
+    ticks = np.where(np.abs(ticks - np.rint(ticks)) < 1e-6, np.rint(ticks), ticks)
+    return Schedule(scenario, ticks, np.array(positions, dtype=float), tuple(quays))
+
+
+def _one_each(values: Iterable[Any], what: str, count: int) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(
+            f"{what} must be a list with one value for each vessel, not {quoted(values)}"
+        )
+    listed = list(values)
+    if len(listed) != count:
+        raise InputError(f"{what} has {len(listed)} values for {count} vessels; give one for each")
+    return listed

@@ -1,0 +1,141 @@
+"""Checks and tidies single values: numbers, names, durations and times."""
+
+import math
+import re
+import unicodedata
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import TypeAlias
+
+import numpy as np
+
+from bap._model import limits
+from bap._model.errors import InputError, quoted
+
+Time: TypeAlias = float | datetime
+TimeLike: TypeAlias = Time | date | np.datetime64 | str
+DurationLike: TypeAlias = float | timedelta | np.timedelta64 | str
+
+HOURS_IN = {
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1 / 3600),
+    **dict.fromkeys(["m", "min", "mins", "minute", "minutes"], 1 / 60),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 1.0),
+    **dict.fromkeys(["d", "day", "days"], 24.0),
+}
+_AMOUNT_AND_UNIT = re.compile(r"(\d{1,12}(?:[.,]\d{1,20})?) ?([a-z]+),? ?")
+_HOURS_MINUTES = re.compile(r"(\d{1,6})[:h]([0-5]\d)(?::([0-5]\d))?")
+_NOT_TEXT = re.compile("\x1b\\[[0-9;]*m|[\x00-\x1f\x7f-\xa0\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+# Decimal fractions are inexact in binary: 0.1 h must be 6 minutes, not 7.
+_NOISE = 1e-6
+
+
+def round_up(value: float) -> int:
+    return math.ceil(value - _NOISE)
+
+
+def round_down(value: float) -> int:
+    return math.floor(value + _NOISE)
+
+
+def number(value: object, what: str, *, positive: bool = False, signed: bool = False) -> float:
+    """A finite number, not negative unless `signed`; an ``int`` if it is whole."""
+    if type(value) not in (int, float) and (
+        isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal)
+    ):
+        raise InputError(f"{what} must be a number, not {quoted(value)}")
+    try:
+        result = float(value)  # type: ignore[arg-type]
+    except (OverflowError, ValueError):
+        result = math.inf
+    if not abs(result) <= limits.NUMBER:
+        raise InputError(f"{what} must be a number up to {limits.NUMBER:,}, not {quoted(value)}")
+    if (result < 0 and not signed) or (positive and result == 0):
+        raise InputError(
+            f"{what} must be {'more than 0' if positive else '0 or more'}, not {value}"
+        )
+    return int(result) if result.is_integer() else result
+
+
+def whole_number(value: object, what: str, least: int, most: int) -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        raise InputError(
+            f"{what} must be a whole number from {least} to {most:,}, not {quoted(value)}"
+        )
+    return int(value)
+
+
+def label(value: object, what: str) -> str | None:
+    """A name on one line and without control characters; ``None`` if there is none."""
+    if value is None:
+        return None
+    if not isinstance(value, str | Integral):
+        raise InputError(f"{what} must be text, not {quoted(value)}")
+    text = unicodedata.normalize("NFC", _NOT_TEXT.sub(" ", str(value))).strip()
+    limits.at_most(len(text), 1000, f"characters in the {what}", "shorten it")
+    return text or None
+
+
+def fold(name: str) -> str:
+    """The form in which names are compared: case, width and spacing make no difference."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("’", "'").split())
+
+
+def hours_in_text(text: str) -> float | None:
+    """The hours in a duration that shows its unit, such as ``30min``, ``1d 4h`` or ``7:45``."""
+    text = fold(text)
+    if match := _HOURS_MINUTES.fullmatch(text):
+        return int(match[1]) + int(match[2]) / 60 + int(match[3] or 0) / 3600
+    parts = _AMOUNT_AND_UNIT.findall(text)
+    if not parts or _AMOUNT_AND_UNIT.sub("", text) or any(u not in HOURS_IN for _, u in parts):
+        return None
+    if any(re.fullmatch(r"[1-9]\d{0,2},\d{3}", amount) for amount, _ in parts):
+        return None  # 1,200 min may be 20 hours or just over a minute
+    return sum(float(amount.replace(",", ".")) * HOURS_IN[unit] for amount, unit in parts)
+
+
+def duration(value: object, what: str, *, positive: bool = False) -> float:
+    """A number as it is; anything that has a unit, in hours."""
+    if isinstance(value, np.timedelta64):
+        try:
+            value = float(value / np.timedelta64(1, "h"))
+        except TypeError:
+            raise InputError(f"{what} must be in days or a smaller unit, not {value}") from None
+    elif isinstance(value, timedelta):
+        value = value.total_seconds() / 3600
+    elif isinstance(value, str):
+        hours = hours_in_text(value)
+        if hours is None:
+            raise InputError(
+                f"{what} must be a number or a duration such as '30min', not {quoted(value)}"
+            )
+        value = hours
+    return number(value, what, positive=positive)
+
+
+def time(value: object, what: str) -> Time:
+    """A plain number or a ``datetime``."""
+    if isinstance(value, np.datetime64):
+        value = str(value.astype("datetime64[us]"))
+    if not isinstance(value, str | date):
+        return number(value, what)
+    try:
+        # Going through text also turns dates and pandas timestamps into plain datetimes.
+        moment = datetime.fromisoformat(value if isinstance(value, str) else value.isoformat())
+    except ValueError:
+        raise InputError(
+            f"{what} must be a number or a time such as '2027-03-08 04:40', not {quoted(value)}"
+        ) from None
+    if not 1900 <= moment.year <= 2999:
+        raise InputError(f"{what} must be in the years 1900 to 2999, not {moment.year}")
+    return value if type(value) is datetime else moment
+
+
+def figure(value: float) -> str:
+    """A number for people: at most two decimals, and none that are zero."""
+    return f"{round(value, 2) + 0:,.2f}".rstrip("0").rstrip(".")

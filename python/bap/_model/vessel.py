@@ -1,0 +1,99 @@
+"""One call of one vessel."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from bap._model.clock import TimeStyle, time_text
+from bap._model.errors import InputError, quoted
+from bap._model.values import Time, duration, label, number
+
+
+@dataclass(frozen=True, slots=True)
+class Vessel:
+    """One call at the port. The values are checked when an `Instance` is made of it.
+
+    Parameters
+    ----------
+    arrival
+        A plain number, or a clock time (``datetime``, ``numpy.datetime64`` or ISO 8601 text).
+    handling
+        The time at the berth: a number (hours, with clock times), a ``timedelta`` or text such as
+        ``"90min"``.
+    length
+        In the unit of the quay's positions: metres, or berths.
+    name
+        Need not be unique. By default the vessel's number, counting from 1.
+    kind, draft
+        Decide which sections of the quay it may use.
+    min_position, max_position
+        The whole vessel must lie between these.
+    weight
+        Multiplies its waiting and its tardiness.
+    due
+        The departure time after which it is tardy.
+    start, position, quay
+        Pin it to a time, to a position of its low end, or to a named quay.
+    """
+
+    arrival: Time
+    handling: float
+    length: float
+    _: KW_ONLY
+    name: str | None = None
+    kind: str | None = None
+    draft: float | None = None
+    min_position: float | None = None
+    max_position: float | None = None
+    weight: float = 1
+    due: Time | None = None
+    start: Time | None = None
+    position: float | None = None
+    quay: str | None = None
+
+
+def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
+    """The vessel with every value checked and in its one standard form."""
+    if not isinstance(vessel, Vessel):
+        raise InputError(f"must be a bap.Vessel, not {quoted(vessel)}")
+    problems: list[str] = []
+
+    def tidy(field: str, convert: Callable[..., Any], needed: bool = False, **rules: bool) -> Any:
+        value = getattr(vessel, field)
+        try:
+            return convert(value, field, **rules) if needed or value is not None else None
+        except InputError as error:
+            problems.extend(error.problems)
+            return None
+
+    result = Vessel(
+        tidy("arrival", style.tidy, needed=True),
+        tidy("handling", duration, needed=True, positive=True),
+        tidy("length", number, needed=True, positive=True),
+        name=tidy("name", label) or str(index + 1),
+        kind=tidy("kind", label),
+        draft=tidy("draft", number),
+        min_position=tidy("min_position", number),
+        max_position=tidy("max_position", number),
+        weight=tidy("weight", number, needed=True),
+        due=tidy("due", style.tidy),
+        start=tidy("start", style.tidy),
+        position=tidy("position", number),
+        quay=tidy("quay", label),
+    )
+    if problems:
+        raise InputError(*problems)
+    if result.start is not None and result.start < result.arrival:  # type: ignore[operator]
+        raise InputError(
+            f"is pinned to start at {time_text(result.start)}, before it arrives at "
+            f"{time_text(result.arrival)}; change one of them"
+        )
+    return result
+
+
+def describe(vessel: object, index: int) -> str:
+    """How a message names a vessel; the number tells two calls of one ship apart."""
+    name = getattr(vessel, "name", None)
+    if name is None or str(name) == str(index + 1):
+        return f"vessel {index + 1}"
+    return f"vessel {index + 1} {quoted(name)}"

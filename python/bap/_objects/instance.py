@@ -1,0 +1,133 @@
+"""A whole problem: vessels, quay and rules."""
+
+import copy
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any
+
+from bap._model.errors import InputError, quoted
+from bap._model.objective import Objective
+from bap._model.quay import Closure, Section
+from bap._model.scenario import Scenario, make_scenario
+from bap._model.values import DurationLike, Time, TimeLike
+from bap._model.vessel import Vessel
+from bap._reduce.reduction import Reduction
+
+
+class _Prepared:
+    """What follows from an instance's fields. Declared here, it is none of the dataclass's."""
+
+    _scenario: Scenario
+    _reduction: Reduction
+    _sources: tuple[Path, ...] = ()
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance(_Prepared):
+    """A berth allocation problem. It is checked when made, is immutable, and always has a plan.
+
+    Parameters
+    ----------
+    vessels
+        The calls; there may be none.
+    quay
+        A length, or the sections of one or more quays.
+    objective
+        What to minimise.
+    closures
+        Stretches that are out of use for a period.
+    clearance, buffer
+        Any two vessels on a quay are at least the clearance apart along it, or at least the buffer
+        apart in time. Neither applies to quay ends or closures. The buffer is given like a
+        vessel's handling.
+    timezone
+        The zone of clock times that have no offset, and of the results: ``"Europe/Madrid"``.
+    not_before
+        No vessel starts before this time unless it is pinned.
+
+    Raises
+    ------
+    InputError
+        With every vessel that has a bad value or fits nowhere, and every contradiction.
+    """
+
+    vessels: tuple[Vessel, ...]
+    quay: tuple[Section, ...]
+    objective: Objective
+    closures: tuple[Closure, ...]
+    clearance: float
+    buffer: float
+    timezone: str | None
+    not_before: Time | None
+
+    def __init__(
+        self,
+        vessels: Iterable[Vessel],
+        quay: float | Section | Iterable[Section],
+        *,
+        objective: Objective | None = None,
+        closures: Iterable[Closure] = (),
+        clearance: float = 0,
+        buffer: DurationLike = 0,
+        timezone: str | tzinfo | None = None,
+        not_before: TimeLike | None = None,
+    ) -> None:
+        scenario = make_scenario(
+            vessels,
+            quay,
+            objective=objective,
+            closures=closures,
+            clearance=clearance,
+            buffer=buffer,
+            timezone=timezone,
+            not_before=not_before,
+        )
+        for field in fields(Instance):
+            object.__setattr__(self, field.name, getattr(scenario, field.name))
+        object.__setattr__(self, "_scenario", scenario)
+        object.__setattr__(self, "_reduction", Reduction(scenario))
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some of the constructor's arguments changed."""
+        return with_sources(replace(self, **changes), self._sources)
+
+    def stretches(self, index: int) -> list[tuple[str, float, float]]:
+        """Where the vessel with this index may lie, as (quay, from, to)."""
+        vessel = self.vessels[index]
+        spans = self._scenario.quays.spans_for(vessel)
+        return [(q, low, high) for q, low, high in spans if high - low >= vessel.length - 1e-6]
+
+    def __repr__(self) -> str:
+        return (
+            f"<bap.Instance: {len(self.vessels)} vessels, "
+            f"{len(self._scenario.quays.extents)} quays, {len(self.closures)} closures>"
+        )
+
+
+def scenario_of(instance: Instance) -> Scenario:
+    return _checked(instance)._scenario
+
+
+def reduction_of(instance: Instance) -> Reduction:
+    return _checked(instance)._reduction
+
+
+def sources_of(instance: Instance) -> tuple[Path, ...]:
+    """The files that it came from, which no output may replace."""
+    return instance._sources
+
+
+def with_sources(instance: Instance, paths: Iterable[Path]) -> Instance:
+    twin = copy.copy(instance)
+    object.__setattr__(twin, "_sources", (*instance._sources, *paths))
+    return twin
+
+
+def _checked(instance: object) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected a bap.Instance, not {quoted(instance)}; bap.read makes one from a file"
+        )
+    return instance

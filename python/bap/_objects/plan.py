@@ -1,0 +1,119 @@
+"""When and where each vessel moors."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NoReturn
+
+from numpy.typing import NDArray
+
+from bap._model.clock import whole_if_possible
+from bap._model.schedule import Schedule, make_schedule
+from bap._model.values import TimeLike
+from bap._objects.instance import Instance, scenario_of
+
+
+class Plan:
+    """A start and a position for every vessel of an instance. Immutable; `check` judges it.
+
+    Parameters
+    ----------
+    instance
+        The problem that it is for.
+    start, position
+        One value for each vessel, in the instance's order and units. A ``numpy.datetime64`` is in
+        UTC if the instance has a time zone.
+    quay
+        One name for each vessel; needed only if there are several quays.
+    """
+
+    _instance: Instance
+    _schedule: Schedule
+
+    def __init__(
+        self,
+        instance: Instance,
+        start: Iterable[TimeLike],
+        position: Iterable[float],
+        *,
+        quay: Iterable[str | None] | None = None,
+    ) -> None:
+        self._hold(instance, make_schedule(scenario_of(instance), start, position, quay))
+
+    def _hold(self, instance: Instance, schedule: Schedule) -> None:
+        object.__setattr__(self, "_instance", instance)
+        object.__setattr__(self, "_schedule", schedule)
+
+    @property
+    def instance(self) -> Instance:
+        """The problem that the plan is for."""
+        return self._instance
+
+    @cached_property
+    def start(self) -> NDArray[Any]:
+        """When each vessel moors: numbers, or ``datetime64`` (UTC if there is a time zone)."""
+        return _read_only(self._schedule.scenario.clock.array(self._schedule.start))
+
+    @cached_property
+    def end(self) -> NDArray[Any]:
+        """When each vessel leaves, like `start`."""
+        return _read_only(self._schedule.scenario.clock.array(self._schedule.end))
+
+    @cached_property
+    def position(self) -> NDArray[Any]:
+        """The position of each vessel's low end along its quay."""
+        return _read_only(whole_if_possible(self._schedule.position))
+
+    @property
+    def quay(self) -> tuple[str, ...]:
+        """The name of each vessel's quay."""
+        return self._schedule.quay
+
+    @cached_property
+    def waiting(self) -> NDArray[Any]:
+        """Each vessel's start less its arrival; in hours with clock times."""
+        return _read_only(self._schedule.scenario.clock.durations(self._schedule.waiting))
+
+    @cached_property
+    def objective(self) -> float:
+        """The plan's score under its instance's objective; in hours with clock times."""
+        return self._schedule.score
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One dictionary for each vessel, with the columns of a written plan and local times."""
+        return self._schedule.rows()
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(
+            "a Plan is immutable; make a new one with bap.Plan(instance, start, position)"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Cached arrays would come back writable.
+        return {name: value for name, value in vars(self).items() if name.startswith("_")}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Plan):
+            return NotImplemented
+        return self._schedule.same_berths(other._schedule) and self._instance == other._instance
+
+    def __hash__(self) -> int:
+        return hash((tuple(self._schedule.start.tolist()), self.quay))
+
+    def __repr__(self) -> str:
+        return f"<bap.Plan: {len(self.quay)} vessels, objective {self.objective:.10g}>"
+
+
+def schedule_of(plan: Plan) -> Schedule:
+    return plan._schedule
+
+
+def plan_with(instance: Instance, schedule: Schedule) -> Plan:
+    """Wraps a schedule of the instance's own scenario."""
+    plan = Plan.__new__(Plan)
+    plan._hold(instance, schedule)
+    return plan
+
+
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array

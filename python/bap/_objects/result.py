@@ -1,0 +1,115 @@
+"""What a solver returns, and what it reports on the way."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from bap._display.summary import Briefing, score_text, summary
+from bap._model.arrays import Floats
+from bap._model.errors import InputError, quoted
+from bap._objects.instance import reduction_of
+from bap._objects.plan import Plan, schedule_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What a ``progress`` callback is given. The callback returns ``True`` to stop the run.
+
+    Attributes
+    ----------
+    seconds, objective, lower_bound, iterations
+        So far; see `Result`.
+    """
+
+    seconds: float
+    objective: float
+    lower_bound: float
+    iterations: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result:
+    """A valid plan and what is known of its quality. ``print`` it for a summary.
+
+    Attributes
+    ----------
+    plan
+        The best plan found.
+    lower_bound
+        No plan scores less. The GA gives only the score if no vessel had to wait.
+    status
+        ``"optimal"`` only when that is proved, else ``"feasible"``.
+    method
+        ``"search"``, ``"ga"`` or ``"milp"``.
+    seconds
+        The wall time of the call.
+    iterations
+        The search's units of work, or the GA's generations.
+    sequences
+        The vessel orders that the GA evaluated; 0 for the other methods.
+    history, history_seconds
+        The best objective after each generation of the GA, or each improvement of the other
+        methods, and when that was.
+    changes
+        After `replan`, what differs from the previous plan, one sentence each.
+    """
+
+    plan: Plan
+    lower_bound: float
+    status: Literal["optimal", "feasible"]
+    method: str
+    seconds: float
+    iterations: int = 0
+    sequences: int = 0
+    history: Floats = field(default_factory=lambda: np.empty(0))
+    history_seconds: Floats = field(default_factory=lambda: np.empty(0))
+    changes: tuple[str, ...] = ()
+
+    @property
+    def objective(self) -> float:
+        """The plan's score."""
+        return self.plan.objective
+
+    @property
+    def gap(self) -> float:
+        """(objective - lower_bound) / objective: the most that the score could still fall by."""
+        return 1 - self.lower_bound / self.objective if self.objective else 0.0
+
+    def __str__(self) -> str:
+        return summary(briefing_of(self))
+
+    def __repr__(self) -> str:
+        return (
+            f"<bap.Result: {self.status}, objective {self.objective:.10g}, "
+            f"lower bound {self.lower_bound:.10g}, {self.method} in {self.seconds:.2f} s>"
+        )
+
+
+def plan_of(source: Plan | Result) -> Plan:
+    plan = source.plan if isinstance(source, Result) else source
+    if not isinstance(plan, Plan):
+        raise InputError(f"expected a bap.Plan or bap.Result, not {quoted(source)}")
+    return plan
+
+
+def briefing_of(source: Plan | Result) -> Briefing:
+    plan = plan_of(source)
+    schedule, in_turn = schedule_of(plan), reduction_of(plan.instance).first_come_first_served
+    if isinstance(source, Result):
+        return Briefing(schedule, in_turn, _quality(source), source.changes)
+    return Briefing(schedule, in_turn)
+
+
+def _quality(result: Result) -> list[tuple[str, str]]:
+    if result.status == "optimal":
+        verdict = "optimal (proved; gap 0%)"
+    elif result.method == "ga":
+        verdict = "feasible; the GA does not bound its gap"
+    else:
+        bound = score_text(schedule_of(result.plan).scenario, result.lower_bound)
+        verdict = f"feasible; no plan scores below {bound} (gap {result.gap:.1%})"
+    effort = f"{result.method}, {result.seconds:.2f} s"
+    if result.method == "ga":
+        effort += f", {result.iterations:,} generations, {result.sequences:,} sequences"
+    return [("Status", verdict), ("Method", effort)]

@@ -1,0 +1,1 @@
+"""Every rule becomes integers for the solvers, and their answers become schedules."""

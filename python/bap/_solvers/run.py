@@ -1,0 +1,114 @@
+"""What every solver's call has in common: its options, its clock and its result."""
+
+import math
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from time import perf_counter
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from bap._model import limits
+from bap._model.arrays import Floats
+from bap._model.errors import InputError, quoted
+from bap._model.schedule import Schedule
+from bap._model.values import number, whole_number
+from bap._objects.instance import Instance, reduction_of, scenario_of
+from bap._objects.plan import plan_with
+from bap._objects.result import Progress, Result
+
+if TYPE_CHECKING:
+    from bap._core import _Outcome
+
+Callback: TypeAlias = Callable[[Progress], object]
+
+
+def usable_cpus() -> int:
+    """The CPUs that this process may use, allowing for affinity and a container's quota."""
+    count = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        count = min(count, math.ceil(int(quota) / int(period)))
+    return count
+
+
+def thread_count(threads: int | None, what: str = "threads") -> int:
+    return usable_cpus() if threads is None else whole_number(threads, what, 1, limits.THREADS)
+
+
+def checked_seed(seed: int) -> int:
+    return whole_number(seed, "seed", 0, 2**64 - 1)
+
+
+class Run:
+    """One call of a solver. The core counts in ticks above the ideal; users in their own unit."""
+
+    def __init__(
+        self, method: str, instance: Instance, time_limit: float | None, progress: Callback | None
+    ) -> None:
+        self._began = perf_counter()
+        self.scenario, self.reduction = scenario_of(instance), reduction_of(instance)
+        if not (progress is None or callable(progress)):
+            raise InputError(f"progress must be a function, not {quoted(progress)}")
+        unlimited = time_limit is None or time_limit == math.inf
+        self.limit = math.inf if unlimited else number(time_limit, "time_limit")
+        self.method, self.instance, self._progress = method, instance, progress
+        self.stopped = False
+        timetable = self.scenario.timetable
+        self._ideal = timetable.score(timetable.earliest.astype(float), instance.objective)
+
+    def elapsed(self) -> float:
+        return perf_counter() - self._began
+
+    def remaining(self) -> float:
+        return max(0.0, self.limit - self.elapsed())
+
+    def score(self, cost: Any) -> Any:
+        return self._ideal + cost / self.scenario.clock.per_unit
+
+    def report(self, cost: float, bound: float, iterations: int) -> bool:
+        return self._tell(self.score(cost), self.score(bound), iterations)
+
+    def reporter(self) -> Callable[[float, float, int], bool] | None:
+        return self.report if self._progress else None
+
+    def _tell(self, objective: float, bound: float, iterations: int) -> bool:
+        if self._progress and not self.stopped:
+            state = Progress(
+                seconds=self.elapsed(),
+                objective=objective,
+                lower_bound=bound,
+                iterations=iterations,
+            )
+            # Only True stops: a callback that prints or draws may return anything else.
+            answer = self._progress(state)
+            self.stopped = isinstance(answer, bool | np.bool_) and bool(answer)
+        return self.stopped
+
+    def result(self, outcome: "_Outcome", initial: Schedule | None = None) -> Result:
+        schedule = self.reduction.expand(outcome["plan"])
+        if initial is not None and initial.score <= schedule.score:
+            schedule = initial
+        plan = plan_with(self.instance, schedule)
+        bound = min(self.score(outcome["bound"]), plan.objective)
+        proved = outcome["bound"] >= outcome["cost"] or bound == plan.objective
+        history: Floats = np.maximum(self.score(outcome["history"]), plan.objective)
+        # The last entries are the plan's score, which was summed in another order.
+        history[outcome["history"] == outcome["cost"]] = plan.objective
+        bound = plan.objective if proved else bound
+        self._tell(plan.objective, bound, outcome["iterations"])
+        return Result(
+            plan=plan,
+            lower_bound=bound,
+            status="optimal" if proved else "feasible",
+            method=self.method,
+            seconds=self.elapsed(),
+            iterations=outcome["iterations"],
+            sequences=outcome.get("sequences", 0),
+            history=history,
+            history_seconds=outcome["history_seconds"],
+        )

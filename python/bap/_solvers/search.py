@@ -1,0 +1,80 @@
+"""The strongest solver."""
+
+import math
+
+from bap._check.judge import violations
+from bap._model.arrays import Ints
+from bap._model.errors import InputError
+from bap._model.schedule import Schedule
+from bap._model.values import whole_number
+from bap._objects.instance import Instance
+from bap._objects.plan import Plan, schedule_of
+from bap._objects.result import Result, plan_of
+from bap._reduce.reduction import Reduction
+from bap._solvers.run import Callback, Run, checked_seed, thread_count
+
+DEFAULT_SECONDS = 1.0
+_SECONDS_TO_FINISH_A_VESSEL = 1e-6
+
+
+def solve(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: Plan | Result | None = None,
+    progress: Callback | None = None,
+) -> Result:
+    """Search for the best plan, and bound how far from optimal it can be.
+
+    It ends early once the plan is proved optimal. Ctrl-C raises ``KeyboardInterrupt`` promptly.
+
+    Parameters
+    ----------
+    time_limit
+        In seconds, set-up included. By default 1, or none if `iterations` is given.
+    iterations
+        A budget of work instead of time; one iteration takes one core about a millisecond. The
+        same seed then gives the same plan for any number of threads.
+    seed
+        Seeds the random choices.
+    threads
+        By default, as many as the CPUs that this process may use.
+    initial
+        A valid plan to start from. The result is never worse, and is this plan unless it is better.
+    progress
+        Called with a `Progress` about 30 times a second and at the end; returns ``True`` to stop.
+    """
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_SECONDS
+    run = Run("search", instance, time_limit, progress)
+    if iterations is not None:
+        iterations = whole_number(iterations, "iterations", 0, 10**12)
+    elif run.limit == math.inf and progress is None:
+        raise InputError("the search might never end; give a time_limit, iterations or progress")
+    given, berths = starting_point(run.reduction, initial)
+    problem = run.reduction.problem.core()
+    outcome = problem.search(
+        seed=checked_seed(seed),
+        threads=thread_count(threads),
+        iterations=iterations,
+        start=berths,
+        seconds=run.remaining() - _SECONDS_TO_FINISH_A_VESSEL * len(instance.vessels),
+        report=run.reporter(),
+    )
+    return run.result(outcome, given)
+
+
+def starting_point(
+    reduction: Reduction, initial: Plan | Result | None
+) -> tuple[Schedule | None, Ints | None]:
+    """The user's plan, and the same for the core if it can be put on the solvers' grid."""
+    if initial is None:
+        return None, None
+    schedule = schedule_of(plan_of(initial)).on(reduction.scenario)
+    if faults := violations(schedule):
+        raise InputError(*(f"the initial plan is not valid: {fault}" for fault in faults))
+    berths = reduction.contract(schedule)
+    return schedule, berths if reduction.problem.admits(berths) else None

@@ -1,0 +1,65 @@
+"""Data flows one way, and so do imports."""
+
+import ast
+import graphlib
+from pathlib import Path
+
+import pytest
+
+import bap
+
+STAGES = {"_model", "_check", "_reduce", "_display", "_objects", "_solvers", "_io"}
+MAY_USE = {
+    "_model": set(),
+    "_check": {"_model"},
+    "_reduce": {"_model", "_core"},
+    "_display": {"_model"},
+    "_objects": {"_model", "_reduce", "_display"},
+    "_solvers": {"_model", "_check", "_reduce", "_objects", "_core"},
+    "_io": {"_model", "_check", "_display", "_objects"},
+    "_api": STAGES,
+    "_cli": {*STAGES, "_api", "__version__"},
+}
+PACKAGE = Path(bap.__file__).parent
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield node.module
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+IMPORTS = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): {
+        name for name in imports_of(path) if name.startswith("bap.")
+    }
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def used_by(package):
+    return {name for module in IMPORTS if module.startswith(package) for name in IMPORTS[module]}
+
+
+def test_every_module_belongs_to_a_layer():
+    assert {module.split(".")[1] for module in IMPORTS} == {*MAY_USE, "__init__", "__main__"}
+
+
+@pytest.mark.parametrize("layer", MAY_USE)
+def test_a_layer_uses_only_those_beneath_it(layer):
+    used = {name.split(".")[1] for name in used_by(f"bap.{layer}.")}
+    assert used - {layer} - MAY_USE[layer] == set()
+
+
+def test_tables_know_nothing_of_ports():
+    used = {name.split(".")[2] for name in used_by("bap._io.tables.") if "._io." in name}
+    assert used == {"tables", "files"}
+
+
+def test_there_is_no_import_cycle():
+    order = list(graphlib.TopologicalSorter(IMPORTS).static_order())
+    assert order.index("bap._model.errors") < order.index("bap._cli.main")
