@@ -6,20 +6,36 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(BAP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 option(BAP_WERROR "Treat compiler warnings as errors" OFF)
+option(BAP_UNITY "Compile most of the core as one file, which reads the standard headers once" ON)
+option(BAP_REUSE "Keep the module in build/modules, and reuse it while nothing changes" ON)
 
 set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS src/bapcore/*.cpp)
-pybind11_add_module(_core NO_EXTRAS ${sources})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/bapcore/*.cpp)
+# The linker takes the first copy of an inline function, and those of the bindings are slow.
+list(FILTER sources EXCLUDE REGEX "/bindings\\.cpp$")
+pybind11_add_module(_core NO_EXTRAS ${sources} src/bapcore/bindings.cpp)
+target_include_directories(_core PRIVATE src/bapcore)
 target_link_libraries(_core PRIVATE Threads::Threads)
+
+# These stay out of the unity build: the bindings have flags of their own, the kernels define the same
+# names for different processors, and in a large file GCC inlines less of branch and bound's recursion.
+file(GLOB apart src/bapcore/bindings.cpp src/bapcore/genetic/lanes*.cpp src/bapcore/bound/branch_and_bound.cpp)
+set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_target_properties(_core PROPERTIES UNITY_BUILD ${BAP_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+if(BAP_UNITY)
+  # That file takes as long as the rest together, so a third job would only take its core away.
+  set_property(GLOBAL APPEND PROPERTY JOB_POOLS two=2)
+  set_target_properties(_core PROPERTIES JOB_POOL_COMPILE two)
+endif()
 
 if(NOT MSVC)
   # Fused multiply-adds would make costs, and so seeded plans, differ between processors.
   target_compile_options(_core PRIVATE -Wall -ffp-contract=off $<$<BOOL:${BAP_WERROR}>:-Werror>)
   # The bindings are no hot path, and at -O3 they take as long to build as the rest together.
-  set_source_files_properties(src/bapcore/bindings.cpp PROPERTIES COMPILE_OPTIONS -O1)
+  set_source_files_properties(src/bapcore/bindings.cpp PROPERTIES COMPILE_OPTIONS -Og)
 endif()
 
 if(BAP_SANITIZE)
@@ -29,4 +45,11 @@ if(BAP_SANITIZE)
   target_link_options(_core PRIVATE -fsanitize=${BAP_SANITIZE})
 endif()
 
-install(TARGETS _core DESTINATION bap)
+# A build folder that was used before has objects of its own, and a toolchain file can change unseen.
+if(BAP_REUSE AND SKBUILD_STATE STREQUAL "wheel" AND NOT CMAKE_TOOLCHAIN_FILE
+   AND NOT EXISTS "${CMAKE_BINARY_DIR}/CMakeCache.txt")
+  include(src/reuse_module.cmake)
+  bap_install_or_reuse(_core bap)
+else()
+  install(TARGETS _core DESTINATION bap)
+endif()

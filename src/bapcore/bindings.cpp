@@ -1,15 +1,17 @@
-// The only file that knows of Python. It trusts its caller, bap._reduction, for valid data.
+// The only file that knows of Python. It trusts its caller, the reduction, for valid data.
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include "construct.hpp"
-#include "decoder.hpp"
-#include "ga.hpp"
-#include "parts.hpp"
-#include "restore.hpp"
-#include "search.hpp"
+#include "construct/decoder.hpp"
+#include "construct/validity.hpp"
+#include "genetic/ga.hpp"
+#include "model/parts.hpp"
+#include "replan/keep_berths.hpp"
+#include "replan/repair.hpp"
+#include "search/pins.hpp"
+#include "search/search.hpp"
 
 namespace py = pybind11;
 using namespace py::literals;
@@ -165,11 +167,12 @@ Ints run_repair(const Problem& problem, const Ints& previous, double seconds) {
   return to_array(run([&] { return repair(problem, wishes, run.stop); }));
 }
 
-Ints run_restore(const Problem& problem, const Ints& plan, const Ints& previous, double seconds) {
+Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previous,
+                     double seconds) {
   const auto wishes = to_wishes(problem, previous);
   const Plan current = to_plan(problem, plan);
   Run run(seconds);
-  return to_array(run([&] { return restore(problem, current, wishes, run.stop); }));
+  return to_array(run([&] { return keep_berths(problem, current, wishes, run.stop); }));
 }
 
 std::vector<std::vector<int>> quay_members(const Problem& problem) {
@@ -193,14 +196,14 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem), "vessels"_a, "rates"_a, "stretches"_a, "obstacles"_a,
            "makespan_rate"_a, "makespan_floor"_a, "cost_step"_a)
-      .def("admits",
-           [](const Problem& self, const Ints& plan) { return admits(self, to_plan(self, plan)); })
+      .def("admits", [](const Problem& self,
+                        const Ints& plan) { return is_valid(self, to_plan(self, plan)); })
       .def("decoder_memory", &decoder_memory)
       .def("independent_quays", &quay_members)
       .def("decode", &run_decode, "order"_a, "seconds"_a)
       .def("place_pins", &run_place_pins, "seconds"_a)
       .def("repair", &run_repair, "previous"_a, "seconds"_a)
-      .def("restore", &run_restore, "plan"_a, "previous"_a, "seconds"_a)
+      .def("restore", &run_keep_berths, "plan"_a, "previous"_a, "seconds"_a)
       .def("ga", &run_ga, "generations"_a, "population"_a, "elites"_a, "offspring"_a,
            "kept_genes"_a, "seed"_a, "threads"_a, "kernel"_a, "seconds"_a, "report"_a)
       .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "start"_a, "seconds"_a,

@@ -1,0 +1,88 @@
+#include "beam/beam.hpp"
+
+#include "beam/expander.hpp"
+#include "beam/incumbent.hpp"
+#include "beam/level.hpp"
+
+namespace bap::beam {
+namespace {
+
+// Follows the moves back from a node of the last level, then gives each vessel the lowest position
+// that they allow.
+Plan trace_back(const Problem& problem, const std::vector<std::vector<Trace>>& traces, int node) {
+  std::vector<Trace> path(problem.size());
+  for (int level = problem.size() - 1, index = node; level >= 0; --level) {
+    path[level] = traces[level][index];
+    index = path[level].parent;
+  }
+  Plan plan(problem.size());
+  std::vector<const Trace*> upward;
+  for (const Trace& trace : path) {
+    plan[trace.vessel] = trace.lowest;
+    const auto below = std::find_if(upward.begin(), upward.end(),
+                                    [&](const Trace* t) { return t->vessel == trace.below; });
+    upward.insert(trace.below < 0 ? upward.begin() : below + 1, &trace);
+  }
+  const auto rest_on = [&](int upper, int lower) {
+    if (upper < 0 || lower < 0) return;
+    plan[upper].position =
+        std::max(plan[upper].position, problem.vessels[lower].box(plan[lower]).high);
+  };
+  for (const Trace* trace : upward) {
+    rest_on(trace->vessel, trace->below);
+    rest_on(trace->above, trace->vessel);
+  }
+  return plan;
+}
+
+// `known` gives the vessels their numbers, and is the first incumbent if it is valid.
+std::optional<Plan> run(const Problem& problem, const Problem& ranking, const Plan& known,
+                        bool valid, const Prices& prices, const BeamOptions& options, Stop& stop) {
+  const std::vector<int> order = order_by_start(known);
+  const Setting setting(problem, ranking, order, prices, options);
+  Expander expander(setting);
+  LevelBuilder next(setting);
+  Incumbent incumbent(setting, gather(known, order), valid);
+  Level level{{{0, 0, 0, 0, 0, 0, prices.origin, 0}}, {}};
+  std::vector<std::vector<Trace>> traces;  // for each level, the move that made each node
+
+  for (int placed = 0; placed < problem.size(); ++placed) {
+    const bool exploring = placed < problem.size() - options.keep_last && !stop.due();
+    std::span<const Candidate> candidates;
+    if (exploring) candidates = expander.best_moves(level, stop);
+
+    next.begin(candidates.size() + 1);
+    if (incumbent.exists()) next.admit(level, incumbent.step(level, placed));
+    for (const Candidate& candidate : candidates) {
+      if (next.full()) break;
+      next.admit(level, candidate.move);
+    }
+    traces.push_back(next.finish(level));
+    if (level.nodes.empty()) return std::nullopt;
+
+    if (exploring) incumbent.adopt_better_beginning(level, placed + 1);
+  }
+  if (!incumbent.exists()) return std::nullopt;
+  Plan plan(problem.size());
+  scatter(trace_back(setting.problem, traces, incumbent.node()), order, plan);
+  return plan;
+}
+
+}  // namespace
+}  // namespace bap::beam
+
+namespace bap {
+
+Plan beam_search(const Problem& problem, const Problem& ranking, const Plan& incumbent,
+                 const Prices& prices, const BeamOptions& options, Stop& stop) {
+  return *beam::run(problem, ranking, incumbent, true, prices, options, stop);
+}
+
+std::optional<Plan> beam_construct(const Problem& problem, int width, Stop& stop) {
+  Plan ideal;
+  for (const Vessel& vessel : problem.vessels) ideal.push_back({vessel.release, 0});
+  const BeamOptions options{.width = width, .look_alikes = width};
+  return beam::run(problem, problem, ideal, false, Prices{}, options, stop);
+}
+
+}  // namespace bap

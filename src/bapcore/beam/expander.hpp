@@ -1,0 +1,62 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "beam/level.hpp"
+#include "support/stop.hpp"
+
+namespace bap::beam {
+
+struct Candidate {
+  double score;
+  Move move;
+
+  bool operator<(const Candidate& other) const { return score < other.score; }
+};
+
+// Finds the best moves from a level. A move moors one more vessel in a gap of a node's lineup, as
+// early as it can. Its score is the Lagrangian bound on the finished plan, up to a constant, plus a
+// penalty for an untidy lineup.
+//
+// Invariant: no move starts before its node's last start. The penalty is never negative, so a move
+// whose bound alone misses the cutoff is dropped before its lineup is made.
+class Expander {
+ public:
+  explicit Expander(const Setting& setting);
+
+  // The best first, valid until the next call. None if stopped.
+  std::span<const Candidate> best_moves(const Level& level, Stop& stop);
+
+ private:
+  struct Waiting {
+    int vessel;
+    Time earliest;
+  };
+
+  void expand(const Node& node, Lineup lineup, int index);
+  Time list_moorings(const Node& node, Lineup lineup);
+  double score_of_start(Lineup lineup, Time start) const;
+  double untidiness(Lineup lineup, Time now) const;
+  void drop_worst_candidates();
+
+  const Setting& setting_;
+  const Time reach_;
+  const double roughness_, idle_price_;
+  const bool has_pins_;
+  const int most_candidates_, too_many_candidates_;
+  Position shortest_ = kNever;
+  std::vector<int> goes_after_;  // for each vessel, one of its shape that must start first, or -1
+
+  std::vector<Candidate> candidates_;
+  double cutoff_ = kInfiniteCost;  // a move must score less to be a candidate
+
+  // Working space for the node in hand.
+  std::vector<Gap> gaps_;
+  std::vector<Mooring> moorings_;
+  std::vector<Waiting> waiting_;
+  std::vector<Box> boxes_;
+  std::vector<Moored> scratch_;
+};
+
+}  // namespace bap::beam

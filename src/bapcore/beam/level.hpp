@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "beam/lineup.hpp"
+#include "beam/setting.hpp"
+
+namespace bap::beam {
+
+// A node chooses among so many vessels, from the first that it has not placed: one for each bit.
+inline constexpr int kChoices = 64;
+
+struct Node {
+  Cost cost;
+  double estimate;       // ranking cost so far, less the least totals of the vessels placed
+  std::uint64_t placed;  // bit k: vessel base + k
+  int base;              // the first vessel that it has not placed
+  int first, count;      // its lineup in the level's pool
+  Time now, end;         // its last start and last departure
+};
+
+struct Move {
+  int parent;
+  Mooring mooring;
+};
+
+// A move as the finished plan needs it, with neighbours by vessel number.
+struct Trace {
+  int parent;
+  int vessel, below, above;
+  Berth lowest;
+};
+
+struct Level {
+  std::vector<Node> nodes;
+  std::vector<Moored> pool;
+
+  Lineup lineup(const Node& node) const { return Lineup(pool).subspan(node.first, node.count); }
+};
+
+inline double estimate_after(const Setting& setting, const Node& node, const Mooring& mooring) {
+  return node.estimate + setting.ranking.vessels[mooring.vessel].cost(mooring.start) -
+         setting.tables.least_total(mooring.vessel);
+}
+
+// Makes each level from moves on the one before, which are to come best first. It keeps the beam
+// varied by refusing two kinds of node:
+//   - one that is dominated: another has the same vessels, costs no more, is nowhere later, and
+//     allows every arrangement that this one does;
+//   - one with too many look-alikes, which have the same vessels, and the same lengths leaving at
+//     the same times.
+// The first move is never refused.
+class LevelBuilder {
+ public:
+  explicit LevelBuilder(const Setting& setting);
+
+  void begin(std::size_t most_moves);
+  void admit(const Level& parents, const Move& move);
+  bool full() const { return std::ssize(next_.nodes) > setting_.options.width; }
+  // Replaces `level` by the new one. Returns the move that made each node.
+  std::vector<Trace> finish(Level& level);
+
+ private:
+  bool dominated(const Node& node, Lineup lineup, int newest) const;
+
+  const Setting& setting_;
+  Level next_;
+  std::vector<Trace> traces_;
+  std::vector<Moored> scratch_;
+  // Nodes with the same vessels and order of lengths hash to one chain, which runs newest first.
+  std::vector<int> newest_of_kind_, older_;
+  std::vector<int> look_alikes_;  // counts, by hash
+};
+
+}  // namespace bap::beam

@@ -1,0 +1,24 @@
+#pragma once
+
+namespace bap::beam {
+
+// What stays the same from one beam search to the next; BeamOptions holds what varies.
+struct BeamTuning {
+  // Some candidates turn out to be dominated, so there are more of them than places in a level.
+  int candidates_per_place = 3;
+  int spare_candidates = 4;      // besides, for the narrowest beams
+  double candidate_slack = 1.5;  // the list grows by this factor before the worst are dropped
+
+  // The penalties on an untidy lineup.
+  double idle_price = 0.3;          // added to the price of quay, in mean rates per mean length
+  double least_idle_price = 1e-9;   // keeps tidiness a tie-break when delay is free
+  double split_penalty = 0.3;       // the share of free length outside the widest gap that is lost
+  double stiffness_penalty = 0.02;  // the share lost of free length that vessels cannot slide into
+
+  int most_dominance_tests = 48;     // the nodes that a newcomer to a level is compared with
+  unsigned buckets_per_place = 4;    // in the table that finds them
+  unsigned counters_per_bucket = 2;  // in the table that counts look-alikes
+};
+inline constexpr BeamTuning kTuning;
+
+}  // namespace bap::beam

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "model/problem.hpp"
+#include "support/stop.hpp"
+
+namespace bap {
+
+struct BranchOutcome {
+  std::optional<Plan> plan;  // the best one found that costs less than the cutoff
+  bool finished;             // no better plan exists
+  Work work;
+};
+
+// Branch and bound over who goes before, and who lies below, whom. It starts with every vessel at
+// its release, finds a conflict, and branches on the ways to resolve it.
+//
+// Invariant: a node holds every vessel at the first start and lowest position that its decisions
+// allow. That is the cheapest way to meet them, so a node's cost bounds all beneath it, and a node
+// without a conflict is the best plan beneath it. The search is complete under every rule.
+//
+// Where given, tail_bounds[k] is a bound on the cost of vessels k, k + 1, ... alone.
+BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, Stop& stop,
+                               std::span<const Cost> tail_bounds = {});
+
+}  // namespace bap

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "model/problem.hpp"
+
+namespace bap {
+
+// A closed-form bound that pours each vessel's area into the quay like a fluid. It is tight where
+// the queue is so long that prices take too many steps to settle.
+Cost fluid_bound(const Problem& problem);
+
+}  // namespace bap

@@ -1,0 +1,34 @@
+#pragma once
+
+namespace bap {
+
+// Steps shrink geometrically from first to last; `blend` is the newest subgradient's share.
+struct StepSizes {
+  double first, last, blend;
+};
+
+struct RelaxationTuning {
+  StepSizes by_zone{0.7, 0.01, 0.3};
+  StepSizes by_position{0.3, 0.004, 0.1};  // smaller, since one cell's use is erratic
+  double highest_price = 1e6;              // in typical prices; keeps the sums precise
+
+  // For a bound.
+  double fine_periods = 96;      // the most periods in a mean stay
+  int zone_steps = 500;          // the most steps with prices by zone
+  double left_to_refine = 0.25;  // prices by position follow if this share of the work is left
+  int position_steps = 20000;    // the most steps with those
+
+  // For the prices that rank a beam.
+  double rough_periods = 24;  // the most periods in a mean stay
+  int rough_steps = 300;      // the most steps
+
+  // Work is counted in visits. A visit is to price one start of an item in one column.
+  double visits_per_work = 600;
+  int column_visits = 8;    // what a step is charged besides for each column of an item
+  int start_visits = 6;     // for each start of an item
+  int item_visits = 60;     // for each item
+  double cell_visits = 12;  // for each cell
+};
+inline constexpr RelaxationTuning kRelaxation;
+
+}  // namespace bap

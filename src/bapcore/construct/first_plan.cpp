@@ -1,0 +1,56 @@
+#include "construct/first_plan.hpp"
+
+#include <queue>
+
+#include "construct/decoder.hpp"
+#include "construct/stack.hpp"
+#include "model/parts.hpp"
+
+namespace bap {
+namespace {
+
+// First come, first served is left out if decoding it could take more memory than this.
+constexpr double kMostDecoderBytes = 6e7;
+
+// Of the vessels that have arrived, the one whose delay costs most for its area goes next.
+Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
+  const std::vector<int> arrivals = order_by_release(problem);
+  Stacker stacker(problem, stop);
+  std::priority_queue<std::pair<double, int>> queue;
+  Time now = 0;
+  for (int arrived = 0; arrived < problem.size() || !queue.empty();) {
+    if (queue.empty()) now = std::max(now, problem.vessels[arrivals[arrived]].release);
+    for (; arrived < problem.size() && problem.vessels[arrivals[arrived]].release <= now;
+         ++arrived) {
+      const Vessel& vessel = problem.vessels[arrivals[arrived]];
+      const double rate = vessel.waiting_rate + vessel.tardiness_rate / 2;
+      queue.emplace(rate / vessel.length / vessel.duration, -arrived);
+    }
+    const int i = arrivals[-queue.top().second];
+    queue.pop();
+    now = std::max(now, stacker.place(i, std::nullopt));
+  }
+  return stacker.plan();
+}
+
+}  // namespace
+
+Plan pins_in_place(const Problem& problem) {
+  Plan plan;
+  for (const Vessel& vessel : problem.vessels) {
+    plan.push_back({vessel.release, vessel.safe_position});
+  }
+  return plan;
+}
+
+Plan first_plan(const Problem& problem, Stop& stop) {
+  Plan plan = pins_in_place(problem);
+  const Part rest = without_pins(problem, plan);
+  if (!rest.members.empty()) rest.insert(dispatch_by_urgency(rest.problem, stop), plan);
+  if (decoder_memory(problem) > kMostDecoderBytes) return plan;
+  Plan in_turn;
+  const bool decoded = Decoder(problem).decode(order_by_release(problem), in_turn, stop);
+  return decoded && problem.cost(in_turn) <= problem.cost(plan) ? in_turn : plan;
+}
+
+}  // namespace bap

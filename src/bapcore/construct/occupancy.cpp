@@ -1,0 +1,111 @@
+#include "construct/occupancy.hpp"
+
+#include <bit>
+
+namespace bap {
+
+Occupancy::Occupancy(Position width, std::span<const Box> obstacles)
+    : words_per_row_(width / 64 + 1),
+      rows_{{0, width, 0}},
+      words_(words_per_row_),
+      window_(words_per_row_) {
+  for (const Box& box : obstacles) {
+    const Box inside{std::max(0, box.begin), box.end, std::max(0, box.low),
+                     std::min(width, box.high)};
+    if (inside.begin < inside.end && inside.low < inside.high) {
+      take(inside);
+    } else if (box.end > 0) {
+      slivers_.push_back(box);
+      split_at(box.end);
+    }
+  }
+  std::sort(slivers_.begin(), slivers_.end(), [](Box a, Box b) { return a.low < b.low; });
+}
+
+std::size_t Occupancy::row_at(Time time) const {
+  const auto later = [](Time t, const Row& row) { return t < row.begin; };
+  return std::upper_bound(rows_.begin(), rows_.end(), time, later) - rows_.begin() - 1;
+}
+
+std::size_t Occupancy::split_at(Time time) {
+  const std::size_t index = row_at(time);
+  const Row row = rows_[index];
+  if (row.begin == time) return index;
+  const std::size_t copy = words_.size();
+  words_.resize(copy + words_per_row_);
+  std::copy_n(&words_[row.first_word], words_per_row_, &words_[copy]);
+  rows_.insert(rows_.begin() + index + 1, {time, row.free_cells, copy});
+  return index + 1;
+}
+
+void Occupancy::take(const Box& box) {
+  const std::size_t first = split_at(box.begin), last = split_at(box.end);
+  const int low_word = box.low / 64, high_word = (box.high - 1) / 64;
+  for (std::size_t index = first; index < last; ++index) {
+    Word* const words = &words_[rows_[index].first_word];
+    for (int w = low_word; w <= high_word; ++w) {
+      Word mask = ~Word{0};
+      if (w == low_word) mask &= ~Word{0} << (box.low % 64);
+      if (w == high_word) mask &= ~Word{0} >> (63 - (box.high - 1) % 64);
+      // Only obstacles overlap, and too high a count merely skips fewer rows.
+      if (!(words[w] & mask)) {
+        rows_[index].free_cells -= std::min(box.high, 64 * w + 64) - std::max(box.low, 64 * w);
+      }
+      words[w] |= mask;
+    }
+  }
+}
+
+// The first cell of the window from `from` on that is taken (or free); `limit` or more if none.
+Position Occupancy::next_cell(Position from, Position limit, bool taken) const {
+  const Word flip = taken ? 0 : ~Word{0};
+  int w = from / 64;
+  Word bits = (window_[w] ^ flip) & (~Word{0} << (from % 64));
+  while (!bits) {
+    if (64 * ++w >= limit) return limit;
+    bits = window_[w] ^ flip;
+  }
+  return 64 * w + std::countr_zero(bits);
+}
+
+std::optional<Position> Occupancy::lowest_gap(const Vessel& vessel, Time start) const {
+  for (const auto [first, last] : vessel.stretches) {
+    for (Position position = first; position <= last;) {
+      position = next_cell(position, last + 1, false);
+      if (position > last) break;
+      const Position tried = position;
+      const Position taken = next_cell(position, position + vessel.length, true);
+      if (taken < position + vessel.length) position = taken;
+      for (const Box& sliver : slivers_) {
+        if (sliver.overlaps(vessel.box({start, position}))) position = sliver.high;
+      }
+      if (position == tried) return position;
+    }
+  }
+  return std::nullopt;
+}
+
+Berth Occupancy::first_fit(const Vessel& vessel, Time from) {
+  const int low_word = vessel.lowest() / 64, high_word = (vessel.highest() - 1) / 64;
+  // Room only appears where a row begins, and the last row is empty.
+  for (std::size_t first = row_at(from);; ++first) {
+    const Time start = std::max(from, rows_[first].begin);
+    const auto covered = [&](std::size_t index) {
+      return index < rows_.size() && rows_[index].begin < start + vessel.duration;
+    };
+    std::size_t last = first;
+    while (covered(last) && rows_[last].free_cells >= vessel.length) ++last;
+    if (covered(last)) {
+      first = last;  // every start up to that row's end would cover it too
+      continue;
+    }
+    std::fill(&window_[low_word], &window_[high_word] + 1, 0);
+    for (std::size_t index = first; index < last; ++index) {
+      const Word* const words = &words_[rows_[index].first_word];
+      for (int w = low_word; w <= high_word; ++w) window_[w] |= words[w];
+    }
+    if (const auto position = lowest_gap(vessel, start)) return {start, *position};
+  }
+}
+
+}  // namespace bap

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace bap {
+
+// Which cells of time and quay are taken. There is one row of bits for each span of time in which
+// nothing moors or leaves, so the size follows the number of vessels and not the unit of time.
+class Occupancy {
+ public:
+  Occupancy(Position width, std::span<const Box> obstacles);
+
+  void take(const Box& box);
+
+  // The first start from `from` on at which the vessel fits, and the lowest position then.
+  Berth first_fit(const Vessel& vessel, Time from);
+
+ private:
+  using Word = std::uint64_t;
+  struct Row {
+    Time begin;
+    Position free_cells;
+    std::size_t first_word;
+  };
+
+  std::size_t row_at(Time time) const;
+  std::size_t split_at(Time time);
+  Position next_cell(Position from, Position limit, bool taken) const;
+  std::optional<Position> lowest_gap(const Vessel& vessel, Time start) const;
+
+  std::size_t words_per_row_;
+  std::vector<Row> rows_;
+  std::vector<Word> words_;
+  std::vector<Word> window_;  // the union of the rows that one stay covers
+  std::vector<Box> slivers_;  // obstacles too thin to have cells
+};
+
+}  // namespace bap

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "construct/skyline.hpp"
+#include "model/problem.hpp"
+#include "support/stop.hpp"
+
+namespace bap {
+
+// Places vessels one by one on top of a skyline. It never fills a hole, so it is quick and the plan
+// is valid by construction. It ignores pins. When stopped it lets the rest moor one at a time.
+class Stacker {
+ public:
+  Stacker(const Problem& problem, Stop& stop);
+
+  // Places the vessel at this position, or else at its first corner. Returns its start.
+  Time place(int vessel, std::optional<Position> position);
+
+  const Plan& plan() const { return plan_; }
+
+ private:
+  const Problem& problem_;
+  const Obstacles obstacles_;
+  Skyline skyline_;
+  Stop& stop_;
+  Plan plan_;
+  Time all_clear_ = 0;
+  int placed_ = 0;
+  bool hurried_ = false;
+};
+
+// Stacks the vessels in this order, each at its position in `wishes` if that is allowed.
+Plan stack(const Problem& problem, std::span<const int> order, Stop& stop,
+           const Plan* wishes = nullptr);
+
+}  // namespace bap

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "genetic/lanes.hpp"
+#include "model/problem.hpp"
+#include "support/stop.hpp"
+
+namespace bap {
+
+// Scores many orders of one problem by Algorithm 1. Every implementation gives the same scores.
+class BatchDecoder {
+ public:
+  struct Score {
+    Cost delay;
+    Time end;
+  };
+
+  virtual ~BatchDecoder() = default;
+
+  // How many orders one call can take.
+  virtual int capacity() const = 0;
+
+  // `orders` holds one order after another, as many as `scores` has room for. False if stopped.
+  virtual bool score(std::span<const int> orders, std::span<Score> scores, Stop& stop) = 0;
+};
+
+// Uses the kernel where that is faster than the bitset. The problem must outlive the decoder.
+std::unique_ptr<BatchDecoder> make_batch_decoder(const Problem& problem,
+                                                 std::optional<LaneKernel> kernel);
+
+}  // namespace bap

@@ -1,0 +1,25 @@
+#include "genetic/lanes.hpp"
+
+#if defined(__GNUC__) && defined(__x86_64__)
+namespace bap {
+
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx512bw"))), apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx512bw")
+#endif
+namespace {
+constexpr int kBytes = 64;
+#include "genetic/lanes_kernel.inl"
+}  // namespace
+#ifdef __clang__
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+LaneKernel avx512_kernel() { return {"avx512", kBytes, run_lanes, run_lanes}; }
+
+}  // namespace bap
+#endif

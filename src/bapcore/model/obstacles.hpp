@@ -1,0 +1,63 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace bap {
+
+// Fixed boxes, indexed by time.
+class Obstacles {
+ public:
+  explicit Obstacles(std::vector<Box> boxes) : boxes_(std::move(boxes)) {
+    if (boxes_.size() > kFewBoxes) cut_long_boxes();
+    std::stable_sort(boxes_.begin(), boxes_.end(),
+                     [](const Box& a, const Box& b) { return a.begin < b.begin; });
+    Time latest = -kNever;
+    for (const Box& box : boxes_) latest_end_.push_back(latest = std::max(latest, box.end));
+  }
+
+  bool empty() const { return boxes_.empty(); }
+
+  // In order of begin: every box that ends after `time`, and perhaps some that do not.
+  std::span<const Box> after(Time time) const {
+    const auto first = std::upper_bound(latest_end_.begin(), latest_end_.end(), time);
+    return std::span(boxes_).subspan(first - latest_end_.begin());
+  }
+
+  // The first start, from berth.start on, at which the vessel is clear at berth.position.
+  Time first_clear_start(const Vessel& vessel, Berth berth) const {
+    if (empty()) return berth.start;
+    for (const Box& box : after(berth.start)) {
+      if (box.begin >= berth.start + vessel.duration) break;
+      if (box.overlaps(vessel.box(berth))) berth.start = box.end;
+    }
+    return berth.start;
+  }
+
+ private:
+  static constexpr std::size_t kFewBoxes = 64;       // so few are quick to look through uncut
+  static constexpr std::size_t kBoxesPerPiece = 32;  // about so many begin during one piece
+
+  // One box that lasts for the whole plan would otherwise make after() return them all.
+  void cut_long_boxes() {
+    Time first = kNever, last = 0;
+    for (const Box& box : boxes_)
+      first = std::min(first, box.begin), last = std::max(last, box.begin);
+    const std::size_t count = boxes_.size();
+    const Time piece = 1 + (last - first) / static_cast<Time>(count / kBoxesPerPiece);
+    for (std::size_t k = 0; k < count && boxes_.size() < 2 * count; ++k) {
+      while (boxes_[k].begin < last && boxes_[k].end - boxes_[k].begin > 2 * piece) {
+        const Box head{boxes_[k].begin, boxes_[k].begin + piece, boxes_[k].low, boxes_[k].high};
+        boxes_[k].begin = head.end;
+        boxes_.push_back(head);
+      }
+    }
+  }
+
+  std::vector<Box> boxes_;
+  std::vector<Time> latest_end_;
+};
+
+}  // namespace bap

@@ -1,0 +1,121 @@
+#include "model/problem.hpp"
+
+#include <cmath>
+
+namespace bap {
+namespace {
+
+constexpr double kRelativeError = 1e-11;
+constexpr double kDominantMakespan = 4;  // in typical vessels' rates
+
+template <class Value>
+double mean(const std::vector<Vessel>& vessels, Value value) {
+  double total = 0;
+  for (const Vessel& vessel : vessels) total += value(vessel);
+  return vessels.empty() ? 0 : total / static_cast<double>(vessels.size());
+}
+
+}  // namespace
+
+Position Problem::width() const {
+  Position width = 0;
+  for (const Vessel& vessel : vessels) width = std::max(width, vessel.highest());
+  return width;
+}
+
+double Problem::mean_duration() const {
+  return mean(vessels, [](const Vessel& v) { return v.duration; });
+}
+
+double Problem::mean_length() const {
+  return mean(vessels, [](const Vessel& v) { return v.length; });
+}
+
+double Problem::mean_rate() const {
+  return mean(vessels, [](const Vessel& v) { return v.waiting_rate + v.tardiness_rate / 2; });
+}
+
+std::vector<int> Problem::with_pin(bool pinned) const {
+  std::vector<int> members;
+  for (int i = 0; i < size(); ++i) {
+    if (vessels[i].pinned == pinned) members.push_back(i);
+  }
+  return members;
+}
+
+bool Problem::has_pins() const {
+  return std::any_of(vessels.begin(), vessels.end(), [](const Vessel& v) { return v.pinned; });
+}
+
+bool Problem::makespan_dominates() const { return mean_rate() < makespan_rate / kDominantMakespan; }
+
+Time Problem::earliest_end() const {
+  Time end = 0;
+  for (const Vessel& vessel : vessels) end = std::max(end, vessel.release + vessel.duration);
+  return end;
+}
+
+Time Problem::end(const Plan& plan) const {
+  Time end = 0;
+  for (int i = 0; i < size(); ++i) end = std::max(end, plan[i].start + vessels[i].duration);
+  return end;
+}
+
+Cost Problem::delay_cost(const Plan& plan) const {
+  Cost total = 0;
+  for (int i = 0; i < size(); ++i) total += vessels[i].cost(plan[i].start);
+  return total;
+}
+
+Cost Problem::improvement_limit(Cost cost) const {
+  return std::min(cost - cost_step / 2, cost * (1 - kRelativeError));
+}
+
+Cost Problem::round_bound(Cost bound) const {
+  bound = std::max(0.0, bound * (1 - 1e-9));
+  return cost_step > 0 ? std::max(0.0, std::ceil(bound / cost_step - 1e-4)) * cost_step : bound;
+}
+
+Problem Problem::restricted_to(std::span<const int> members) const {
+  Problem part{{}, {}, makespan_rate, makespan_floor, cost_step};
+  Box reach{kNever, kNever, kNever, 0};
+  part.vessels.reserve(members.size());
+  for (int member : members) {
+    const Vessel& vessel = part.vessels.emplace_back(vessels[member]);
+    reach.begin = std::min(reach.begin, vessel.release);
+    reach.low = std::min(reach.low, vessel.lowest());
+    reach.high = std::max(reach.high, vessel.highest());
+  }
+  for (const Box& obstacle : obstacles) {
+    if (obstacle.overlaps(reach)) part.obstacles.push_back(obstacle);
+  }
+  return part;
+}
+
+std::vector<int> order_of(std::span<const double> keys) {
+  std::vector<int> order(keys.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return keys[a] < keys[b]; });
+  return order;
+}
+
+std::vector<int> order_by_release(const Problem& problem) {
+  return order_by(problem.vessels.size(), [&](int i) { return problem.vessels[i].release; });
+}
+
+std::vector<int> order_by_start(const Plan& plan) {
+  return order_by(plan.size(), [&](int i) { return plan[i].start; });
+}
+
+Plan gather(const Plan& whole, std::span<const int> members) {
+  Plan part;
+  part.reserve(members.size());
+  for (int member : members) part.push_back(whole[member]);
+  return part;
+}
+
+void scatter(const Plan& part, std::span<const int> members, Plan& whole) {
+  for (std::size_t i = 0; i < members.size(); ++i) whole[members[i]] = part[i];
+}
+
+}  // namespace bap

@@ -1,0 +1,153 @@
+#include "replan/keep_berths.hpp"
+
+#include <cmath>
+
+#include "bound/branch_and_bound.hpp"
+
+namespace bap {
+namespace {
+
+struct KeepTuning {
+  std::size_t most_helpers = 9;  // the vessels that may move to make room for one
+  Work attempt_work = 1500;      // for branch and bound on them
+};
+constexpr KeepTuning kKeep;
+
+// A vessel is settled when it has its previous start and position.
+class BerthKeeper {
+ public:
+  BerthKeeper(const Problem& problem, Plan plan, std::span<const std::optional<Berth>> previous,
+              Stop& stop)
+      : problem_(problem), previous_(previous), stop_(stop), plan_(std::move(plan)) {}
+
+  Plan run() {
+    // The cheap steps go first, so that a short time limit still allows those.
+    for (const bool searching : {false, true}) {
+      for (bool changed = true; changed;) {
+        changed = false;
+        for (int i = 0; i < problem_.size() && !stop_.due(); ++i) {
+          if (!previous_[i] || settled(i)) continue;
+          changed |= revert_chain(i) || (searching && make_room(i, true, true));
+        }
+      }
+    }
+    for (int i = 0; i < problem_.size() && !stop_.due(); ++i) {
+      if (previous_[i] && !keeps_start(i) && !keeps_position(i) && !make_room(i, false, true)) {
+        make_room(i, true, false);
+      }
+    }
+    return plan_;
+  }
+
+ private:
+  bool keeps_start(int i) const { return previous_[i] && previous_[i]->start == plan_[i].start; }
+  bool keeps_position(int i) const {
+    return previous_[i] && previous_[i]->position == plan_[i].position;
+  }
+  bool settled(int i) const { return keeps_start(i) && keeps_position(i); }
+  Box box(int i) const { return problem_.vessels[i].box(plan_[i]); }
+
+  bool may_start(int i, Time start) const {
+    const Vessel& vessel = problem_.vessels[i];
+    return vessel.pinned ? start == vessel.release : start >= vessel.release;
+  }
+
+  bool may_return(int i) const {
+    const Vessel& vessel = problem_.vessels[i];
+    if (!previous_[i] || !may_start(i, previous_[i]->start)) return false;
+    const auto hit = [&](const Box& obstacle) {
+      return obstacle.overlaps(vessel.box(*previous_[i]));
+    };
+    return vessel.allows(previous_[i]->position) &&
+           std::none_of(problem_.obstacles.begin(), problem_.obstacles.end(), hit);
+  }
+
+  bool adopt(Plan plan) {
+    if (problem_.cost(plan_) < problem_.improvement_limit(problem_.cost(plan))) return false;
+    plan_ = std::move(plan);
+    return true;
+  }
+
+  // Sends the vessel back, then whoever is in its way, and so on.
+  bool revert_chain(int first) {
+    if (!may_return(first)) return false;
+    Plan plan = plan_;
+    plan[first] = *previous_[first];
+    for (std::vector<int> moved{first}; !moved.empty();) {
+      const int i = moved.back();
+      moved.pop_back();
+      const Box back = problem_.vessels[i].box(plan[i]);
+      for (int other = 0; other < problem_.size(); ++other) {
+        if (other == i || !back.overlaps(problem_.vessels[other].box(plan[other]))) continue;
+        if (!may_return(other) || plan[other] == *previous_[other] || stop_.due()) return false;
+        plan[other] = *previous_[other];
+        moved.push_back(other);
+      }
+    }
+    return adopt(std::move(plan));
+  }
+
+  // Holds the vessel to its previous start, position or both, and searches for berths for the
+  // nearest vessels that are not settled. None of them gives up what it has kept so far, unless
+  // this vessel gets all back.
+  bool make_room(int i, bool start, bool position) {
+    const Berth wish = *previous_[i];
+    if ((start && !may_start(i, wish.start)) ||
+        (position && !problem_.vessels[i].allows(wish.position))) {
+      return false;
+    }
+    const auto distance = [&](int other) {
+      if (other == i) return -1;
+      if (settled(other)) return kNever;
+      return std::min(std::abs(plan_[other].start - wish.start),
+                      std::abs(plan_[other].start - plan_[i].start));
+    };
+    std::vector<int> members = order_by(plan_.size(), distance);
+    std::size_t count = 1;
+    while (count <= kKeep.most_helpers && count < members.size() && !settled(members[count]))
+      ++count;
+
+    Problem local = problem_.restricted_to(std::span(members).first(count));
+    Box reach{kNever, kNever, 0, kNever};
+    for (const Vessel& vessel : local.vessels) reach.begin = std::min(reach.begin, vessel.release);
+    for (const int other : std::span(members).subspan(count)) {
+      if (box(other).overlaps(reach)) local.obstacles.push_back(box(other));
+      local.makespan_floor = std::max(local.makespan_floor, box(other).end);
+    }
+    members.resize(count);
+    Cost allowance = local.cost(gather(plan_, members));
+    for (std::size_t k = 0; k < count; ++k) {
+      Vessel& vessel = local.vessels[k];
+      const int member = members[k];
+      const bool must_keep = k > 0 && !(start && position);
+      if (k == 0 ? start : must_keep && keeps_start(member)) {
+        allowance -= vessel.cost(previous_[member]->start);
+        vessel.release = vessel.late_after = previous_[member]->start;
+        vessel.pinned = true;
+      }
+      if (k == 0 ? position : must_keep && keeps_position(member)) {
+        vessel.stretches = {{previous_[member]->position, previous_[member]->position}};
+      }
+    }
+    const Cost cutoff = allowance + std::max(problem_.cost_step, 1e-9 * (1 + std::abs(allowance)));
+    const BranchOutcome outcome = branch_and_bound(local, cutoff, kKeep.attempt_work, stop_);
+    if (!outcome.plan) return false;
+    Plan plan = plan_;
+    scatter(*outcome.plan, members, plan);
+    return adopt(std::move(plan));
+  }
+
+  const Problem& problem_;
+  const std::span<const std::optional<Berth>> previous_;
+  Stop& stop_;
+  Plan plan_;
+};
+
+}  // namespace
+
+Plan keep_berths(const Problem& problem, Plan plan, std::span<const std::optional<Berth>> previous,
+                 Stop& stop) {
+  return BerthKeeper(problem, std::move(plan), previous, stop).run();
+}
+
+}  // namespace bap

@@ -1,0 +1,86 @@
+#include "search/beam_pass.hpp"
+
+#include <cmath>
+
+#include "beam/beam.hpp"
+
+namespace bap {
+namespace {
+
+// A setting that is drawn evenly between two values.
+struct Between {
+  double low, high;
+
+  double draw(Random& random) const { return low + (high - low) * random.unit(); }
+};
+
+struct BeamPassTuning {
+  // The prices.
+  double pricing_share = 0.3;       // of the pass's work, at most
+  Work pricing_work = 120;          // for each vessel, at most
+  Between usable{0.85, 1};          // the share of the quay that is for sale
+  Between price_scale{0.75, 1.15};  // multiplies them all
+
+  // The beam; BeamOptions says what these mean.
+  int widest = 30'000;
+  int most_nodes = 2'000'000;  // width times vessels, which limits the memory
+  Between roughness{0, 0.09};
+  Between edges{0, 1};
+  Between reach{0.2, 0.6};
+  int fewest_look_alikes = 3;
+  int width_per_look_alikes = 30;  // each so much width allows up to as many again
+
+  // The ranking, when the makespan costs anything.
+  Between spread_share{0, 1};  // of the makespan's rate, shared among the vessels by area
+  double target_lead = 0.3;    // the most mean stays by which the target precedes the present end
+  double overrun_share = 0.5;  // of the makespan's rate, paid by each vessel that misses it
+};
+constexpr BeamPassTuning kPass;
+
+// The makespan says nothing about a partial plan. Spread it over the vessels instead: each pays
+// for delay by its area, and for leaving as late as the incumbent's last vessel.
+Problem ranking_for(const Window& window, Random& random) {
+  Problem ranking = window.problem;
+  const Time end = ranking.end(window.plan);
+  if (ranking.makespan_cost(end) == 0) return ranking;
+  const double mean_area = ranking.mean_length() * ranking.mean_duration();
+  const double rate = ranking.makespan_rate;
+  const double per_area = rate * kPass.spread_share.draw(random) / ranking.size() / mean_area;
+  const bool deadline = ranking.makespan_dominates();
+  const Time target =
+      end - 1 - static_cast<Time>(random.unit() * kPass.target_lead * ranking.mean_duration());
+  for (Vessel& vessel : ranking.vessels) {
+    vessel.waiting_rate += per_area * vessel.length * vessel.duration;
+    if (deadline && vessel.tardiness_rate == 0) {
+      vessel.tardiness_rate = rate * kPass.overrun_share;
+      vessel.late_after = std::max(vessel.release, target - vessel.duration);
+    }
+  }
+  return ranking;
+}
+
+}  // namespace
+
+Plan beam_pass(const Window& window, Work work, Random& random, Stop& stop) {
+  const int count = window.problem.size();
+  const Problem ranking = ranking_for(window, random);
+  const Work pricing = std::min(work * kPass.pricing_share, kPass.pricing_work * count);
+  Prices prices = estimate_prices(ranking, window.plan, kPass.usable.draw(random), pricing, stop);
+  const double scale = kPass.price_scale.draw(random);
+  for (double& price : prices.values) price *= scale;
+
+  const double widest = std::min(kPass.widest, kPass.most_nodes / count);
+  BeamOptions options;
+  options.width =
+      static_cast<int>(std::clamp((work - pricing) / kBeamNodeWork / count, 1.0, widest));
+  options.roughness = kPass.roughness.draw(random);
+  options.edges = kPass.edges.draw(random);
+  options.reach = kPass.reach.draw(random);
+  const int spread = 1 + options.width / kPass.width_per_look_alikes;
+  options.look_alikes =
+      static_cast<int>(kPass.fewest_look_alikes * std::pow(spread, random.unit()));
+  options.keep_last = window.keep_last;
+  return beam_search(window.problem, ranking, window.plan, prices, options, stop);
+}
+
+}  // namespace bap

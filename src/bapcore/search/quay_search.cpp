@@ -1,0 +1,208 @@
+#include "search/quay_search.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "bound/fluid.hpp"
+#include "search/merge.hpp"
+
+namespace bap {
+namespace {
+
+// Work is for each vessel unless it says otherwise. "Had" is the work that the quay has had so far.
+struct QuayTuning {
+  double least_claim = 0.03;  // a quay's claim on the work is this plus its relative gap
+  Work largest_task = 2e7;    // for a whole beam pass or annealing run
+
+  // Windows; sizes are in vessels.
+  int always_whole = 32;       // a quay up to this size is always taken whole
+  int largest_whole = 128;     // and one beyond this size never
+  double window_chance = 0.4;  // for the sizes between
+  int smallest_window = 16;
+  double largest_window = 2.0 / 3;  // as a share of the quay, or of largest_whole if that is less
+  double least_lead = 1.0 / 3;      // the share of a window that comes before the vessel drawn
+  double lead_spread = 0.5;  // and up to so much more, since delays have their causes earlier
+
+  // Beam passes.
+  Work first_beam = 40;     // every pass gets this
+  double beam_share = 0.1;  // and this share of what was had
+  double beam_spread = 5;   // or up to so many times that share, evenly on a log scale
+
+  // Annealing.
+  Work anneal_after = 200;          // none until so much was had
+  double annealing_share = 0.3;     // of all the quay's work
+  Work restart_after = 2000;        // no restarts until so much was had
+  double restart_chance = 0.75;     // from then on
+  Work usual_anneal = 1000;         // for one run
+  double early_anneal_divisor = 2;  // but at most what was had over this
+  double late_anneal_divisor = 40;  // and at least what was had over this
+
+  // Bounds. Each is redone when its next run would be no more than a share of what was had.
+  Work first_relaxation = 80;
+  double relaxation_growth = 5;  // from one run to the next
+  Work cheap_relaxation = 2000;  // runs up to this have the first share, longer ones the second
+  double cheap_relaxation_share = 0.5;
+  double dear_relaxation_share = 0.12;
+  Work first_proof = 40;
+  double proof_growth = 3;      // from one run to the next
+  double proofs_lead_at = 0.9;  // proofs lead while they reach this share of the relaxed bound
+  double leading_proof_share = 0.8;
+  double trailing_proof_share = 0.03;
+
+  // The makespan, which all quays share.
+  double tied_makespan_chance = 0.4;  // that a bound counts it on a quay that only ties for last
+  double alone_chance = 0.5;          // that the last quay plans as if there were no other
+};
+constexpr QuayTuning kQuay;
+
+}  // namespace
+
+QuaySearch::QuaySearch(Part part, Plan plan)
+    : part_(std::move(part)),
+      own_floor_(part_.problem.makespan_floor),
+      plan_(std::move(plan)),
+      next_relaxation_(kQuay.first_relaxation * part_.problem.size()),
+      next_proof_(kQuay.first_proof * part_.problem.size()) {
+  refresh();
+  Problem delays = part_.problem;
+  full_bound_ = fluid_bound(delays);
+  delays.makespan_rate = 0;
+  delay_bound_ = fluid_bound(delays);
+}
+
+void QuaySearch::refresh() {
+  by_start_ = order_by_start(plan_);
+  delay_ = part_.problem.delay_cost(plan_);
+  end_ = part_.problem.end(plan_);
+}
+
+bool QuaySearch::sets_makespan(Time others_end) const {
+  return part_.problem.makespan_rate > 0 && end_ > own_floor_ && end_ >= others_end;
+}
+
+Problem& QuaySearch::problem_beside(Time others_end) {
+  part_.problem.makespan_floor = std::max(own_floor_, others_end);
+  return part_.problem;
+}
+
+// Of quays that tie for the last departure, only one may count the makespan, so none is solved by
+// it.
+bool QuaySearch::solved(Time others_end) const {
+  const Problem& problem = part_.problem;
+  const Cost overrun = problem.makespan_rate * std::max(0, end_ - own_floor_);
+  if (end_ > others_end && (overrun > 0 || others_end == 0)) {
+    return full_bound() >= problem.improvement_limit(delay_ + overrun);
+  }
+  return !sets_makespan(others_end) && delay_bound_ >= problem.improvement_limit(delay_);
+}
+
+bool QuaySearch::should_bound_makespan(Time others_end, Random& random) const {
+  if (others_end == 0 || end_ > std::max(own_floor_, others_end)) return true;
+  return std::max(end_, own_floor_) >= others_end && random.unit() < kQuay.tied_makespan_chance;
+}
+
+// A window round a vessel drawn by its cost, so the time goes to the busy periods.
+Window QuaySearch::random_window(const Problem& problem, Successors successors,
+                                 Random& random) const {
+  const int size = problem.size();
+  int count = size;
+  if (size > kQuay.largest_whole ||
+      (size > kQuay.always_whole && random.unit() < kQuay.window_chance)) {
+    const int limit = static_cast<int>(std::min(size, kQuay.largest_whole) * kQuay.largest_window);
+    count = kQuay.smallest_window + random.below(limit - kQuay.smallest_window);
+  }
+  Cost draw = random.unit() * problem.cost(plan_);
+  int centre = 0;
+  for (; centre + 1 < size; ++centre) {
+    const int i = by_start_[centre];
+    if ((draw -= problem.vessels[i].cost(plan_[i].start)) <= 0) break;
+  }
+  const int before = static_cast<int>(count * kQuay.least_lead) +
+                     random.below(static_cast<int>(count * kQuay.lead_spread) + 1);
+  const int first = std::clamp(centre - before, 0, size - count);
+  return cut_window(problem, plan_, by_start_, first, count, successors);
+}
+
+// Bounds are redone with ever more work, whenever that is a fair share of what has been spent.
+bool QuaySearch::choose_bound(Task& task, Time others_end, Work most) {
+  const int size = part_.problem.size();
+  const bool may_begin = spent_ > 0 || size > kQuay.largest_whole;
+  const auto due = [&](Work next, Work first, double share) {
+    return next <= first * size ? may_begin : next <= share * spent_ && next <= most;
+  };
+  const bool cheap = next_relaxation_ <= kQuay.cheap_relaxation * size;
+  const bool relaxation_due =
+      due(next_relaxation_, kQuay.first_relaxation,
+          cheap ? kQuay.cheap_relaxation_share : kQuay.dear_relaxation_share);
+  const bool proofs_lead = proved_bound_ >= kQuay.proofs_lead_at * relaxed_bound_;
+  const bool proof_due = due(next_proof_, kQuay.first_proof,
+                             proofs_lead ? kQuay.leading_proof_share : kQuay.trailing_proof_share);
+  if (proof_due && !(relaxation_due && size > kQuay.largest_whole)) {
+    task.kind = Task::Kind::kProve;
+    task.work = std::exchange(next_proof_, kQuay.proof_growth * next_proof_);
+  } else if (relaxation_due) {
+    task.kind = Task::Kind::kRelax;
+    task.work = std::exchange(next_relaxation_, kQuay.relaxation_growth * next_relaxation_);
+  } else {
+    return false;
+  }
+  task.window = {problem_beside(0), order_by(size, std::identity{}), plan_};
+  if (!should_bound_makespan(others_end, task.random)) task.window.problem.makespan_rate = 0;
+  return true;
+}
+
+// Tasks grow with what has been spent, so any budget ends with a few long ones.
+void QuaySearch::choose_improvement(Task& task, Time others_end) {
+  Random& random = task.random;
+  const Work had = spent_ / part_.problem.size();
+  Work per_vessel =
+      kQuay.first_beam + had * kQuay.beam_share * std::pow(kQuay.beam_spread, random.unit());
+  task.kind = Task::Kind::kBeam;
+  if (had > kQuay.anneal_after && annealed_ < kQuay.annealing_share * spent_) {
+    const bool restart = had > kQuay.restart_after && random.unit() < kQuay.restart_chance;
+    task.kind = restart ? Task::Kind::kRestart : Task::Kind::kAnneal;
+    per_vessel = std::min(had / kQuay.early_anneal_divisor,
+                          std::max(kQuay.usual_anneal, had / kQuay.late_anneal_divisor));
+  }
+  // The last quay sometimes plans as if it were alone, or two that tie would never move.
+  const bool alone = sets_makespan(others_end) && random.unit() < kQuay.alone_chance;
+  const Successors successors =
+      task.kind == Task::Kind::kBeam ? Successors::kKeepLast : Successors::kObstacles;
+  task.window = random_window(problem_beside(alone ? 0 : others_end), successors, random);
+  task.work = std::min(per_vessel * task.window.problem.size(), kQuay.largest_task);
+  if (task.kind != Task::Kind::kBeam) annealed_ += task.work;
+}
+
+Task QuaySearch::next_task(int index, Time others_end, Work most, Random& random) {
+  Task task{Task::Kind::kBeam, index, 0, Random(random.next()), {}};
+  if (!choose_bound(task, others_end, most)) choose_improvement(task, others_end);
+  task.work = std::min(task.work, most);
+  spent_ += task.work;
+  return task;
+}
+
+double QuaySearch::work_per_claim() const {
+  const Cost cost = delay_ + part_.problem.makespan_rate * std::max(0, end_ - own_floor_);
+  const double gap = cost > 0 ? std::max(0.0, 1 - full_bound() / cost) : 0;
+  return spent_ / part_.problem.size() / (kQuay.least_claim + gap);
+}
+
+void QuaySearch::accept(const Task& task, Time others_end) {
+  Cost& bound = task.window.problem.makespan_rate > 0 ? full_bound_ : delay_bound_;
+  bound = std::max(bound, task.bound);
+  Cost& by_kind = task.kind == Task::Kind::kProve ? proved_bound_ : relaxed_bound_;
+  by_kind = std::max(by_kind, task.bound);
+  const bool whole = task.window.problem.size() == part_.problem.size();
+  const bool too_large = whole && part_.problem.size() > kQuay.largest_whole;
+  if (task.kind == Task::Kind::kRelax || too_large) return;
+  if (merge(problem_beside(others_end), task.window.members, task.window.plan, plan_)) refresh();
+}
+
+void QuaySearch::offer(const Plan& plan, Time others_end) {
+  const Problem& problem = problem_beside(others_end);
+  if (problem.cost(plan) >= problem.improvement_limit(problem.cost(plan_))) return;
+  plan_ = plan;
+  refresh();
+}
+
+}  // namespace bap

@@ -1,0 +1,224 @@
+#include "search/search.hpp"
+
+#include <cmath>
+#include <mutex>
+
+#include "construct/first_plan.hpp"
+#include "search/quay_search.hpp"
+#include "search/sweep.hpp"
+#include "support/threads.hpp"
+
+namespace bap {
+namespace {
+
+struct SweepBudget {
+  Work per_vessel;
+  double share;  // of the time or work that is left, at most
+};
+
+struct SearchTuning {
+  // Up to this size, quays that share a makespan are solved as one, so that proofs cover it.
+  int largest_joint_problem = 12;
+
+  int smallest_sweep = 129;  // the vessels of a quay that is too long for tasks to take whole
+  SweepBudget quick_sweep{40, 0.5};  // gives every long quay a fair plan early
+  SweepBudget thorough_sweep{4000, 0.8};
+
+  Work smallest_task = 200;       // allowed however little is left
+  int tasks_per_round = 4;        // under a work budget; fixed, so that the threads change no plan
+  double time_left_share = 0.85;  // under a time limit, the most for one task, so that it finishes
+
+  // The pace is the work that one thread does in a second. It is measured on beam passes, as if so
+  // much work had already been done in so many seconds.
+  Work prior_work = 1e3;
+  double prior_seconds = 1e-3;
+  double fastest_pace = 3e6;  // passes that end early would make it look faster still
+};
+constexpr SearchTuning kSearch;
+
+class Search {
+ public:
+  Search(const Problem& problem, const SearchOptions& options, Progress& progress, Stop& stop)
+      : problem_(problem),
+        options_(options),
+        progress_(progress),
+        stop_(stop),
+        threads_(options.threads, stop),
+        random_(Random::derive(options.seed, 0)) {}
+
+  Plan run() {
+    begin();
+    sweep_long_quays(kSearch.quick_sweep);
+    sweep_long_quays(kSearch.thorough_sweep);
+    if (options_.work) {
+      run_rounds();
+    } else {
+      threads_.for_each(threads_.count(), [&](int, int) { run_freely(); });
+    }
+    Plan plan(problem_.size());
+    for (const QuaySearch& quay : quays_) quay.part().insert(quay.plan(), plan);
+    return plan;
+  }
+
+ private:
+  void begin() {
+    std::vector<Part> parts;
+    if (problem_.makespan_rate > 0 && problem_.size() <= kSearch.largest_joint_problem) {
+      parts.push_back(make_part(problem_, order_by(problem_.size(), std::identity{})));
+    } else {
+      parts = independent_quays(problem_);
+    }
+    for (Part& part : parts) {
+      Plan plan = options_.start ? part.extract(*options_.start) : first_plan(part.problem, stop_);
+      quays_.emplace_back(std::move(part), std::move(plan));
+    }
+    take_stock();
+    for (int q = 0; options_.start && q < std::ssize(quays_) && !stop_.due(); ++q) {
+      quays_[q].offer(first_plan(quays_[q].part().problem, stop_), others_end(q));
+      take_stock();
+    }
+  }
+
+  Time others_end(int q) const { return quays_[q].end() == last_end_ ? runner_up_end_ : last_end_; }
+
+  // Adds up the quays. Only one of them may count the makespan in the bound.
+  void take_stock() {
+    Cost cost = 0, bound = 0, makespan_bound = 0;
+    last_end_ = runner_up_end_ = 0;
+    for (const QuaySearch& quay : quays_) {
+      cost += quay.delay();
+      bound += quay.delay_bound();
+      makespan_bound = std::max(makespan_bound, quay.full_bound() - quay.delay_bound());
+      runner_up_end_ = std::max(runner_up_end_, std::min(last_end_, quay.end()));
+      last_end_ = std::max(last_end_, quay.end());
+    }
+    cost += problem_.makespan_cost(last_end_);
+    bound += makespan_bound;
+    optimal_ = bound >= problem_.improvement_limit(cost);
+    if (cost < progress_.cost) progress_.record(cost, stop_.elapsed());
+    progress_.bound = optimal_ ? progress_.cost.load() : bound;
+    progress_.iterations = std::llround(spent_ / kWorkPerIteration);
+    if (optimal_) stop_.request();
+  }
+
+  void sweep_long_quays(SweepBudget budget) {
+    const auto wanted = [&](int q) {
+      return quays_[q].part().problem.size() >= kSearch.smallest_sweep &&
+             !quays_[q].solved(others_end(q));
+    };
+    int vessels_left = 0;
+    for (int q = 0; q < std::ssize(quays_); ++q) {
+      if (wanted(q)) vessels_left += quays_[q].part().problem.size();
+    }
+    if (vessels_left == 0) return;
+    Work per_vessel = budget.per_vessel;
+    if (options_.work) per_vessel = std::min(per_vessel, budget.share * work_left() / vessels_left);
+    const double deadline =
+        options_.work ? Stop::kNoLimit : stop_.elapsed() + budget.share * stop_.remaining();
+    for (int q = 0; q < std::ssize(quays_) && !stop_.due(); ++q) {
+      if (!wanted(q)) continue;
+      const Problem& problem = quays_[q].part().problem;
+      const double now = stop_.elapsed();
+      const double own_share =
+          static_cast<double>(problem.size()) / std::max(vessels_left, problem.size());
+      const SweepOptions options{per_vessel, now + (deadline - now) * own_share,
+                                 options_.work ? kSearch.tasks_per_round : threads_.count(),
+                                 random_.next()};
+      quays_[q].offer(sweep(problem, quays_[q].plan(), options, threads_, stop_), others_end(q));
+      vessels_left -= problem.size();
+      spent_ += options_.work ? per_vessel * problem.size()
+                              : (stop_.elapsed() - now) * pace_ * threads_.count();
+      take_stock();
+    }
+  }
+
+  // For the whole run if there is a budget, else for one thread.
+  Work work_left() const {
+    return options_.work ? *options_.work - spent_ : stop_.remaining() * pace_;
+  }
+
+  // The unsolved quay that has had least for its size.
+  std::optional<Task> next_task(Work most) {
+    int chosen = -1;
+    double least = kInfiniteCost;
+    for (int q = 0; q < std::ssize(quays_); ++q) {
+      const double had = quays_[q].work_per_claim();
+      if (had < least && !quays_[q].solved(others_end(q))) least = had, chosen = q;
+    }
+    if (chosen < 0 || optimal_) return std::nullopt;
+    Task task = quays_[chosen].next_task(chosen, others_end(chosen),
+                                         std::max(most, kSearch.smallest_task), random_);
+    spent_ += task.work;
+    return task;
+  }
+
+  void accept(const Task& task) {
+    quays_[task.quay].accept(task, others_end(task.quay));
+    take_stock();
+  }
+
+  // Tasks are handed out and taken back in a fixed order, so timing changes nothing.
+  void run_rounds() {
+    while (work_left() > 0 && !stop_.due()) {
+      std::vector<Task> tasks;
+      for (int k = 0; k < kSearch.tasks_per_round && work_left() > 0; ++k) {
+        if (auto task = next_task(work_left() / (kSearch.tasks_per_round - k)))
+          tasks.push_back(std::move(*task));
+      }
+      if (tasks.empty()) return;
+      const std::vector<int> longest_first =
+          order_by(tasks.size(), [&](int k) { return -tasks[k].work; });
+      threads_.for_each(static_cast<int>(tasks.size()),
+                        [&](int k, int) { tasks[longest_first[k]].run(stop_); });
+      for (const Task& task : tasks) accept(task);
+    }
+  }
+
+  // Each thread takes a new task as soon as it has finished one.
+  void run_freely() {
+    while (!stop_.due()) {
+      std::unique_lock lock(mutex_);
+      std::optional<Task> task = next_task(kSearch.time_left_share * work_left());
+      if (!task) return;
+      lock.unlock();
+      const double began = stop_.elapsed();
+      task->run(stop_);
+      const double seconds = stop_.elapsed() - began;
+      lock.lock();
+      if (task->kind == Task::Kind::kBeam) {
+        timed_work_ += task->work;
+        timed_seconds_ += seconds;
+        pace_ = std::min(timed_work_ / timed_seconds_, kSearch.fastest_pace);
+      }
+      accept(*task);
+    }
+  }
+
+  const Problem& problem_;
+  const SearchOptions& options_;
+  Progress& progress_;
+  Stop& stop_;
+  Threads threads_;
+
+  std::mutex mutex_;  // guards all that follows
+  Random random_;
+  std::vector<QuaySearch> quays_;
+  Time last_end_ = 0, runner_up_end_ = 0;
+  bool optimal_ = false;
+  Work spent_ = 0;
+  Work timed_work_ = kSearch.prior_work;
+  double timed_seconds_ = kSearch.prior_seconds;
+  double pace_ = timed_work_ / timed_seconds_;
+};
+
+}  // namespace
+
+Plan search(const Problem& problem, const SearchOptions& options, Progress& progress, Stop& stop) {
+  if (problem.vessels.empty()) {
+    progress.record(0, 0);
+    return {};
+  }
+  return Search(problem, options, progress, stop).run();
+}
+
+}  // namespace bap

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "model/problem.hpp"
+#include "model/progress.hpp"
+#include "support/stop.hpp"
+
+namespace bap {
+
+struct SearchOptions {
+  std::uint64_t seed = 0;
+  int threads = 1;
+  std::optional<Work> work;  // if set, the plan depends on neither the threads nor the clock
+  std::optional<Plan> start;
+};
+
+// Gives each independent quay a first plan, sweeps the long ones, and then hands out tasks: each to
+// the quay that has had least work for its size and gap. The quay chooses the task.
+//
+// Invariant: every quay has a valid plan and a bound at all times, so the search can stop at any.
+// It needs a time limit or a work budget, and ends early when the bound is met.
+Plan search(const Problem& problem, const SearchOptions& options, Progress& progress, Stop& stop);
+
+}  // namespace bap

@@ -1,0 +1,106 @@
+#include "search/sweep.hpp"
+
+#include "construct/stack.hpp"
+#include "model/parts.hpp"
+#include "search/beam_pass.hpp"
+#include "search/window.hpp"
+
+namespace bap {
+namespace {
+
+struct SweepTuning {
+  int window = 128;          // in vessels
+  double last_window = 1.2;  // a rest of fewer than so many windows is taken in one
+  int look_ahead = 20;       // vessels that are planned with a window, but only fixed with the next
+  int shortest_segment = 150;  // in vessels; every cut costs a little
+  int cut_range = 30;  // how many places a cut may move, and the vessels on each side that judge it
+
+  // The pace is measured as if so much work had already been done in so many seconds.
+  Work prior_work = 2e3;
+  double prior_seconds = 3e-3;
+};
+constexpr SweepTuning kSweep;
+
+// Rewrites the berths of `segment` in `plan`, and puts `segment` in its new order of start.
+void sweep_segment(const Problem& problem, std::span<int> segment, Time begin, Plan& plan,
+                   const SweepOptions& options, Random random, Stop& stop) {
+  // Where the makespan matters most, the way to serve it is to end every window early.
+  const bool end_early = problem.makespan_dominates();
+  std::vector<Box> alongside;
+  const double began = stop.elapsed();
+  Work done = 0;
+  for (std::span<int> rest = segment; !rest.empty();) {
+    const double now = stop.elapsed();
+    if (now > options.deadline || stop.due()) return;
+    const std::size_t count =
+        rest.size() < kSweep.last_window * kSweep.window ? rest.size() : kSweep.window;
+    const std::size_t fixed = count == rest.size() ? count : count - kSweep.look_ahead;
+    const double pace = (done + kSweep.prior_work) / (now - began + kSweep.prior_seconds);
+    const Work affordable = (options.deadline - now) * pace / static_cast<double>(rest.size());
+    const Work work = std::min(options.work_per_vessel, affordable) * static_cast<double>(fixed);
+    done += work;
+
+    Window window{problem_from(problem, rest.first(count), begin, alongside),
+                  {rest.begin(), rest.begin() + count},
+                  {}};
+    if (end_early) window.problem.makespan_floor = window.problem.earliest_end();
+    window.plan = stack(window.problem, order_by(count, std::identity{}), stop);
+    const Plan berths = beam_pass(window, work, random, stop);
+    scatter(berths, window.members, plan);
+    const std::vector<int> by_start = order_by_start(berths);
+    for (std::size_t k = 0; k < count; ++k) rest[k] = window.members[by_start[k]];
+    begin = plan[rest[fixed - 1]].start;
+    for (const int i : rest.first(fixed)) alongside.push_back(problem.vessels[i].box(plan[i]));
+    std::erase_if(alongside, [&](const Box& box) { return box.end <= begin; });
+    rest = rest.subspan(fixed);
+  }
+}
+
+// The place near `wanted` where the fewest vessels are in port as the next one comes.
+int quiet_place(const Problem& problem, const Plan& plan, std::span<const int> order, int wanted) {
+  const int range = kSweep.cut_range;
+  int best = wanted;
+  double least = kInfiniteCost;
+  for (int place = wanted - range; place <= wanted + range; ++place) {
+    Time arrival = kNever;
+    for (const int i : order.subspan(place, range)) {
+      arrival = std::min(arrival, problem.vessels[i].release);
+    }
+    double left = 0;
+    for (const int i : order.subspan(place - range, range)) {
+      left += std::max(0, problem.vessels[i].box(plan[i]).end - arrival);
+    }
+    if (left < least) least = left, best = place;
+  }
+  return best;
+}
+
+}  // namespace
+
+Plan sweep(const Problem& problem, const Plan& plan, const SweepOptions& options, Threads& threads,
+           Stop& stop) {
+  const Part part = without_pins(problem, plan);
+  const Problem& loose = part.problem;
+  Plan berths = part.extract(plan);
+  std::vector<int> order = order_by_start(berths);
+
+  const int segments = std::clamp(loose.size() / kSweep.shortest_segment, 1, options.segments);
+  std::vector<int> cuts{0};
+  for (int k = 1; k < segments; ++k) {
+    cuts.push_back(quiet_place(loose, berths, order, k * (loose.size() / segments)));
+  }
+  cuts.push_back(loose.size());
+  threads.for_each(segments, [&](int k, int) {
+    const auto segment = std::span(order).subspan(cuts[k], cuts[k + 1] - cuts[k]);
+    const Time begin = k > 0 ? berths[segment.front()].start : 0;
+    sweep_segment(loose, segment, begin, berths, options, Random(Random::derive(options.seed, k)),
+                  stop);
+  });
+
+  // The segments knew nothing of each other; restacking closes the seams.
+  Plan result = plan;
+  part.insert(stack(loose, order, stop, &berths), result);
+  return result;
+}
+
+}  // namespace bap

@@ -1,0 +1,57 @@
+#include "search/task.hpp"
+
+#include <cmath>
+
+#include "bound/fluid.hpp"
+#include "bound/relaxation.hpp"
+#include "bound/russian_doll.hpp"
+#include "construct/first_plan.hpp"
+#include "search/anneal.hpp"
+#include "search/beam_pass.hpp"
+
+namespace bap {
+namespace {
+
+struct TaskTuning {
+  double lowest_heat = 0.05;         // annealing from the window's plan starts at this heat
+  double heat_spread = 5;            // or up to so many times more, evenly on a log scale
+  double restart_heat = 0.15;        // annealing from a fresh plan starts at this one
+  double restart_beam_share = 0.25;  // of a restart's work, for the beam pass that makes that plan
+};
+constexpr TaskTuning kTask;
+
+}  // namespace
+
+void Task::run(Stop& stop) {
+  const Problem& problem = window.problem;
+  switch (kind) {
+    case Kind::kBeam:
+      window.plan = beam_pass(window, work, random, stop);
+      break;
+    case Kind::kAnneal: {
+      const double heat = kTask.lowest_heat * std::pow(kTask.heat_spread, random.unit());
+      window.plan = anneal(problem, window.plan, heat, work, random, stop);
+      break;
+    }
+    case Kind::kRestart:
+      // Forgetting the incumbent lets annealing explore another valley.
+      for (int i = 0; i < problem.size(); ++i) {
+        window.problem.vessels[i].safe_position = window.plan[i].position;
+      }
+      window.plan = first_plan(problem, stop);
+      window.plan = beam_pass(window, kTask.restart_beam_share * work, random, stop);
+      window.plan = anneal(problem, window.plan, kTask.restart_heat,
+                           (1 - kTask.restart_beam_share) * work, random, stop);
+      break;
+    case Kind::kRelax:
+      bound = std::max(fluid_bound(problem), lagrangian_bound(problem, window.plan, work, stop));
+      break;
+    case Kind::kProve:
+      Proof proof = russian_doll_search(problem, window.plan, work, stop);
+      bound = proof.bound;
+      if (proof.plan) window.plan = std::move(*proof.plan);
+      break;
+  }
+}
+
+}  // namespace bap

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "search/window.hpp"
+#include "support/random.hpp"
+#include "support/stop.hpp"
+
+namespace bap {
+
+// One piece of the search on one quay. It owns copies of all that may change while it runs.
+struct Task {
+  enum class Kind {
+    kBeam,     // one beam pass
+    kAnneal,   // annealing from the window's plan
+    kRestart,  // annealing from a fresh plan
+    kRelax,    // the Lagrangian and fluid bounds
+    kProve,    // Russian doll search
+  };
+
+  Kind kind;
+  int quay;
+  Work work;  // what it may use
+  Random random;
+  Window window;  // running replaces its plan; only a restart can make that worse
+  Cost bound = 0;
+
+  void run(Stop& stop);
+};
+
+}  // namespace bap

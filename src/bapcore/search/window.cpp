@@ -1,0 +1,58 @@
+#include "search/window.hpp"
+
+namespace bap {
+namespace {
+
+// A successor starts before a member would leave if that one stayed longer by a share of its stay.
+struct WindowTuning {
+  double overstay = 0.5;     // that share
+  int most_successors = 40;  // later ones are ignored
+};
+constexpr WindowTuning kWindow;
+
+}  // namespace
+
+Problem problem_from(const Problem& whole, std::span<const int> members, Time begin,
+                     std::span<const Box> taken) {
+  Problem problem = whole.restricted_to(members);
+  problem.obstacles.insert(problem.obstacles.end(), taken.begin(), taken.end());
+  std::erase_if(problem.obstacles, [&](const Box& box) { return box.end <= begin; });
+  for (Vessel& vessel : problem.vessels) {
+    vessel.release = std::max(vessel.release, begin);
+    vessel.late_after = std::max(vessel.late_after, begin);
+  }
+  problem.makespan_floor = std::max(problem.makespan_floor, problem.earliest_end());
+  return problem;
+}
+
+Window cut_window(const Problem& whole, const Plan& plan, std::span<const int> by_start, int first,
+                  int count, Successors successors) {
+  const auto box = [&](int place) {
+    return whole.vessels[by_start[place]].box(plan[by_start[place]]);
+  };
+  const Time begin = first > 0 ? box(first).begin : 0;
+  Time outside_end = 0, reach = 0;
+  std::vector<Box> taken;
+  Window window;
+  for (int place = 0; place < whole.size(); ++place) {
+    const Box b = box(place);
+    const bool inside = place >= first && place < first + count;
+    const bool follows = place >= first + count && b.begin < reach &&
+                         place < first + count + kWindow.most_successors;
+    if (inside)
+      reach = std::max(reach, b.end + static_cast<Time>((b.end - b.begin) * kWindow.overstay));
+    if (inside || (follows && successors == Successors::kKeepLast)) {
+      window.members.push_back(by_start[place]);
+      window.keep_last += follows;
+    } else {
+      outside_end = std::max(outside_end, b.end);
+      if (follows || (place < first && b.end > begin)) taken.push_back(b);
+    }
+  }
+  window.problem = problem_from(whole, window.members, begin, taken);
+  window.problem.makespan_floor = std::max(window.problem.makespan_floor, outside_end);
+  window.plan = gather(plan, window.members);
+  return window;
+}
+
+}  // namespace bap
