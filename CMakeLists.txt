@@ -38,6 +38,11 @@ if(NOT MSVC)
   set_source_files_properties(src/bapcore/bindings.cpp PROPERTIES COMPILE_OPTIONS -Og)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Without its garbage collector GCC takes a tenth less time, and a quarter more memory.
+  target_compile_options(_core PRIVATE --param=ggc-min-heapsize=1000000)
+endif()
+
 if(BAP_SANITIZE)
   target_compile_options(_core PRIVATE -fsanitize=${BAP_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
   set_source_files_properties(src/bapcore/bindings.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,8 @@ MAY_USE = {
     "_api": STAGES,
     "_cli": {*STAGES, "_api", "__version__"},
 }
+CORE_ORDER = ["support", "model", "construct", "bound", "genetic", "beam", "search", "replan"]
+CORE = Path(__file__).parents[1] / "src" / "bapcore"
 PACKAGE = Path(bap.__file__).parent
 
 
@@ -63,3 +66,10 @@ def test_tables_know_nothing_of_ports():
 def test_there_is_no_import_cycle():
     order = list(graphlib.TopologicalSorter(IMPORTS).static_order())
     assert order.index("bap._model.errors") < order.index("bap._cli.main")
+
+
+def test_the_core_includes_only_from_earlier_folders():
+    assert {path.name for path in CORE.iterdir()} == {*CORE_ORDER, "bindings.cpp"}
+    for path in CORE.glob("*/*"):
+        used = re.findall(r'#include "([^/"]*)', path.read_text("utf-8"))
+        assert set(used) <= set(CORE_ORDER[: CORE_ORDER.index(path.parent.name) + 1]), path
