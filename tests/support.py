@@ -5,6 +5,8 @@ import math
 import random
 from datetime import datetime, timedelta
 
+import pytest
+
 import bap
 
 SOLVERS = {
@@ -205,3 +207,16 @@ def exhaustive_optimum(instance):
 
 def berths(plan):
     return list(zip(plan.start.tolist(), plan.quay, plan.position.tolist(), strict=True))
+
+
+def calls(instance):
+    """(name, arrival, handling, length) of each vessel, with the arrival as short text."""
+    return [
+        (
+            v.name,
+            v.arrival if isinstance(v.arrival, int | float) else f"{v.arrival:%m-%d %H:%M}",
+            pytest.approx(v.handling),
+            pytest.approx(v.length),
+        )
+        for v in instance.vessels
+    ]

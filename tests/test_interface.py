@@ -10,7 +10,7 @@ from pathlib import Path
 import bap
 from bap._cli.main import build_parsers
 from bap._cli.results_table import COLUMNS
-from bap._io.port import headers
+from bap._io.port import schemas
 
 
 def parameters(name, function):
@@ -42,7 +42,11 @@ def interface():
                 yield from (
                     f"bap {command} {flag} {choice}".strip() for choice in action.choices or [""]
                 )
-    for schema in (headers.CALLS, headers.QUAY, headers.CLOSURES, headers.PLAN, headers.REFERENCE):
+    for schema in (
+        value
+        for value in vars(schemas).values()
+        if isinstance(value, schemas.Schema) and value is not schemas.SETTINGS
+    ):
         yield from (f"column {schema.titles[0]}.{field}" for field in schema.fields)
     yield "results " + ",".join(COLUMNS)
 

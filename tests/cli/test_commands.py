@@ -25,7 +25,12 @@ WEEK = [
 
 def test_the_template_solves_to_the_same_optimum_in_both_forms(cli):
     assert cli("example", "week", "w")[0] == 0
-    for source in (WEEK, ["w/week.xlsx"], ["--example", "week"]):
+    for source in (
+        WEEK,
+        ["w/calls.csv", "--port", "w/port.toml"],
+        ["w/week.xlsx"],
+        ["--example", "week"],
+    ):
         status, output = cli("solve", *source, "--time-limit", 60, "-o", "plan.csv")
         assert status == 0
         assert "274.42 h" in output

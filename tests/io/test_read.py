@@ -22,15 +22,6 @@ EXPECTED = bap.Instance(
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture
-def read(folder):
-    def run(content, name="calls.csv", **options):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return bap.read(name, **{"quay": 500, **options})
-
-    return run
-
-
 def with_dates(first, second, text=CLEAN):
     return text.replace("2027-03-08 04:40", first).replace("2027-03-14 14:05", second)
 
@@ -122,9 +113,9 @@ def test_a_spelling_gives_the_clean_result(read, name):
             "Łódź",
         ),
         (
-            CLEAN.replace("length", "ESLORA"),
-            "--column length=",
-            {"columns": {"length": "eslora"}},
+            CLEAN.replace("length", "PITUUS"),
+            "--column length=PITUUS",
+            {"columns": {"length": "pituus"}},
             "length",
             240.5,
         ),
@@ -183,7 +174,8 @@ def test_all_bad_rows_come_at_once_with_row_and_column(read):
         read(
             "Title\n\n"
             + CLEAN.replace("19.5", "soon").replace("10.7", "#REF!")
-            + "X,,2027-03-15,,9,1\nY,,2027-03-15,1,900,1\n"
+            + "X,,2027-03-15,,9,1\nY,,2027-03-15,1,900,1\n",
+            quay=[bap.Section(0, 500, depth=12)],
         )
     expected = [
         "row 4, column 'handling'",
@@ -250,9 +242,11 @@ def test_a_workbook_with_native_cells_is_a_whole_instance(folder):
             sheet.append(row)
     book.save("week.xlsx")
     assert bap.read("week.xlsx") == EXPECTED
-    book["Week 10"]["F3"] = "=2+3"
+    book["Week 10"]["E3"] = "=2+3"
     book.save("week.xlsx")
-    with pytest.raises(bap.InputError, match=r"sheet 'Week 10', row 3, column 'Draft': '=2\+3'"):
+    with pytest.raises(
+        bap.InputError, match=r"sheet 'Week 10', row 3, column 'LOA': '=2\+3' is a formula"
+    ):
         bap.read("week.xlsx")
 
 

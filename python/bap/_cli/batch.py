@@ -16,9 +16,9 @@ from bap._cli import options as shared
 from bap._cli.results_table import Key, ResultsTable
 from bap._io.files import as_path, check_output, same_file
 from bap._io.port.cells import Spelling
-from bap._io.port.headers import REFERENCE
 from bap._io.port.records import Records
-from bap._io.read import Port
+from bap._io.port.schemas import REFERENCE
+from bap._io.reader import Reader
 from bap._io.tables.source import open_source
 from bap._io.write import instance_bytes
 from bap._model.errors import InputError, Problems, quoted
@@ -26,7 +26,9 @@ from bap._model.values import figure, label, whole_number
 from bap._objects.instance import Instance
 from bap._objects.result import Result
 
-_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
+# These change no plan, so a run is not repeated for them.
+_NO_MATTER = ("imo", "berthing")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -66,18 +68,19 @@ def _batch(options: Namespace) -> int:
         check_options(method, settings[method])
     seeds = range(options.seed, options.seed + whole_number(options.seeds, "--seeds", 1, 10**6))
     output = as_path(options.output)
+    reader = Reader(shared.settings_of(options))
     side_files = [
-        as_path(name) for name in (options.quay, options.closures, options.reference) if name
+        *reader.side_files(),
+        *([as_path(options.reference)] if options.reference else []),
     ]
     files = _instance_files(options.paths, [output, *side_files])
     check_output(output, (".csv",), [*files, *side_files])
     references = {} if options.reference is None else _references(options.reference)
     table = ResultsTable(output)
 
-    port = shared.port_of(options)
     jobs: dict[Key, Job] = {}
     for path in files:
-        source, checksum = _read(path, port)
+        source, checksum = _read(path, reader)
         name = label(path.as_posix(), "path") or ""
         for method in methods:
             words = " ".join(f"{key}={value}" for key, value in settings[method].items())
@@ -132,12 +135,14 @@ def _instance_files(names: list[str], others: list[Path]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def _read(path: Path, port: Port) -> tuple[Instance | Failure, str]:
+def _read(path: Path, reader: Reader) -> tuple[Instance | Failure, str]:
     try:
-        instance = shared.read_instance(path, port)
+        instance = reader.read(path)
     except InputError as error:
         return Failure(str(error)), ""
-    return instance, "x" + hashlib.sha256(instance_bytes(instance, ".json")).hexdigest()[:12]
+    return instance, "x" + hashlib.sha256(
+        instance_bytes(instance, ".json", without=_NO_MATTER)
+    ).hexdigest()[:12]
 
 
 @contextmanager

@@ -15,8 +15,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _check(options: Namespace) -> int:
-    instance = shared.instance_of(options)
-    found, plan = check_rows(instance, shared.berthings_in(options.plan, instance, options))
+    settings = shared.settings_of(options)
+    instance = shared.instance_of(options, settings)
+    found, plan = check_rows(instance, shared.berthings_in(options.plan, instance, settings))
     if found:
         print(f"The plan is NOT valid: {len(found)} violation{'s' * (len(found) > 1)}")
         print(*(f"  {violation}" for violation in found), sep="\n")

@@ -2,11 +2,14 @@
 
 import shlex
 from argparse import ArgumentParser, Namespace
+from importlib import resources
+from string import Template
 
 from bap._api.examples import NAMES, example
 from bap._io.files import as_path, write_atomically
 from bap._io.write import TEMPLATE_COLUMNS, instance_bytes, instance_tables, table_bytes
 from bap._model.errors import InputError
+from bap._objects.instance import Instance, scenario_of
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -25,6 +28,7 @@ def _write_example(options: Namespace) -> int:
     files = {folder / f"{name}.csv": data for name, data in tables.items()}
     workbook = folder / f"{options.name}.xlsx"
     files[workbook] = instance_bytes(instance, ".xlsx")
+    files[folder / "port.toml"] = _port_file(instance).encode()
     for path in files:
         if path.exists():
             raise InputError(
@@ -34,23 +38,18 @@ def _write_example(options: Namespace) -> int:
     for path, data in files.items():
         write_atomically(path, data)
 
-    words = [str(folder / "calls.csv")]
-    words += [
-        word
-        for name in tables
-        if name != "calls"
-        for word in (f"--{name}", str(folder / f"{name}.csv"))
-    ]
-    if instance.clearance or instance.buffer:
-        words += [
-            "--clearance",
-            f"{instance.clearance:g}",
-            "--buffer",
-            f"{instance.buffer * 60:g}min",
-        ]
-    print(
-        f"Saved {', '.join(map(str, files))}\nEdit the workbook or the CSV files, then run one of:"
-    )
-    for command in ([str(workbook)], words):
-        print(f"  bap solve {shlex.join(command)} -o plan.csv -o plan.html")
+    print(f"Saved {', '.join(map(str, files))}\nEdit the files, then run one of:")
+    for words in ([workbook], [folder / "calls.csv", "--port", folder / "port.toml"]):
+        print(f"  bap solve {shlex.join(map(str, words))} -o plan.csv -o plan.html")
     return 0
+
+
+def _port_file(instance: Instance) -> str:
+    dated = scenario_of(instance).clock.style.dated
+    return Template(
+        resources.files("bap._cli").joinpath("port.toml").read_text("utf-8")
+    ).substitute(
+        closures="" if instance.closures else "# ",
+        clearance=f"{instance.clearance:g}",
+        buffer=f'"{instance.buffer * 60:g}min"' if dated else f"{instance.buffer:g}",
+    )

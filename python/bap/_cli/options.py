@@ -3,16 +3,17 @@
 import os
 import re
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import Any
 
 from bap._api.batch import option_names
 from bap._api.examples import NAMES, example
-from bap._io.port.cells import DATE_CHOICES, DECIMAL_MARKS, Spelling
+from bap._io.port.cells import DATE_CHOICES, DECIMAL_MARKS
 from bap._io.port.numbers import parse_number
 from bap._io.port.parts import objective_of
-from bap._io.read import Port
+from bap._io.port.selection import conditions_of
+from bap._io.port.settings import Settings
 from bap._io.read_plan import read_berthings
+from bap._io.reader import Reader
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError, quoted
 from bap._model.values import fold
@@ -43,7 +44,7 @@ def add_instance(parser: ArgumentParser) -> None:
         "file",
         nargs="?",
         metavar="FILE",
-        help="the call list or whole instance: CSV, TSV, xlsx or JSON",
+        help="the call list or whole instance: CSV, TSV, xlsx, xls, ods or JSON",
     )
     parser.add_argument("--example", choices=NAMES, help="a bundled instance instead of FILE")
     add_port(parser)
@@ -51,6 +52,7 @@ def add_instance(parser: ArgumentParser) -> None:
 
 def add_port(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the port").add_argument
+    add("--port", metavar="FILE", help="a port.toml with standing settings, which flags override")
     add("--quay", metavar="FILE|LENGTH", help="the quay's sections, or its length")
     add("--closures", metavar="FILE", help="stretches that are closed for a period")
     add("--clearance", metavar="METRES", help="the least distance between neighbours")
@@ -67,12 +69,41 @@ def add_port(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FIELD=HEADER",
-        help="map a header, as in length=ESLORA or quay.depth=CALADO",
+        help='map a header: length=ESLORA, quay.depth=CALADO, or with a unit "handling=Stay (min)"',
     )
     add("--sheet", metavar="NAME", help="the sheet with the calls")
     add("--dates", choices=DATE_CHOICES, help="how to read dates such as 03/04/2027, or 46454.19")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark in numbers such as 1,250")
     add("--encoding", metavar="NAME", help="the code page of text files: cp1251")
+    add = parser.add_argument_group("choosing and completing rows").add_argument
+    add(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="take only such rows, or with != all others; may be repeated",
+    )
+    add("--from", dest="from_time", metavar="TIME", help="take the calls that arrive from then on")
+    add("--until", metavar="TIME", help="and before then; a day without a time counts whole")
+    add(
+        "--skip-bad-rows",
+        action="store_true",
+        default=None,
+        help="plan without them, and list them",
+    )
+    add(
+        "--skip-hidden-rows", action="store_true", default=None, help="leave out what a sheet hides"
+    )
+    add(
+        "--default",
+        action="append",
+        default=[],
+        metavar="FIELD=VALUE",
+        help="for what is missing: handling=12h, draft=11, or rate=100 moves or tonnes an hour",
+    )
+    add(
+        "--register", metavar="FILE", help="ships' lengths, drafts and kinds, by IMO number or name"
+    )
 
 
 def add_budget(parser: ArgumentParser, methods: tuple[str, ...]) -> Any:
@@ -115,52 +146,40 @@ def _pairs(texts: list[str], usage: str) -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in (text.partition("=") for text in texts)}
 
 
-def columns_of(options: Namespace) -> dict[str, str]:
-    return _pairs(options.column, "--column length=ESLORA")
-
-
-def spelling_of(options: Namespace) -> Spelling:
-    return Spelling(options.encoding, options.dates, options.decimal)
-
-
-def port_of(options: Namespace) -> Port:
+def settings_of(options: Namespace) -> Settings:
     objective = None
     if options.objective is not None:
         terms = _pairs(options.objective.split(","), "--objective waiting=1,makespan=0")
-        objective = objective_of({key: number_or_text(value) for key, value in terms.items()})
-    quay = (
-        options.quay
-        if options.quay is None or os.path.isfile(options.quay)
-        else number_or_text(options.quay.removesuffix("m"))
+        objective = {key: number_or_text(value) for key, value in terms.items()}
+        objective_of(objective)
+    quay = options.quay
+    if quay is not None and not os.path.isfile(quay):
+        length = number_or_text(quay.removesuffix("m"))
+        quay = quay if isinstance(length, str) else length
+    as_given = (
+        "closures", "register", "timezone", "sheet", "dates", "decimal", "encoding", "from_time",
+        "until", "skip_bad_rows", "skip_hidden_rows",
+    )  # fmt: skip
+    settings = Settings(
+        quay=quay,
+        objective=objective,
+        clearance=number_or_text(options.clearance and options.clearance.removesuffix("m")),
+        buffer=number_or_text(options.buffer),
+        buffer_needs_unit=True,
+        columns=_pairs(options.column, "--column length=ESLORA"),
+        defaults=_pairs(options.default, "--default handling=12h"),
+        where=conditions_of(options.where),
+        **{name: getattr(options, name) for name in as_given},
     )
-    rules = {
-        "objective": objective,
-        "clearance": number_or_text(options.clearance and options.clearance.removesuffix("m")),
-        "buffer": number_or_text(options.buffer),
-        "timezone": options.timezone,
-    }
-    quay = options.quay if isinstance(quay, str) else quay
-    return Port(
-        quay, options.closures, rules, columns_of(options), options.sheet, spelling_of(options)
-    )
+    return settings.over_port(options.port)
 
 
-def read_instance(source: Path | str | Instance, port: Port) -> Instance:
-    instance = port.amend(source) if isinstance(source, Instance) else port.read(source)
-    buffer = port.rules.get("buffer")
-    if scenario_of(instance).clock.style.dated and isinstance(buffer, float) and buffer:
-        raise InputError(
-            f"--buffer needs a unit with clock times; write {buffer:g}min or {buffer:g}h"
-        )
-    return instance
-
-
-def instance_of(options: Namespace) -> Instance:
+def instance_of(options: Namespace, settings: Settings) -> Instance:
     if (options.file is None) == (options.example is None):
         raise InputError("give either a FILE or --example NAME, as in: bap solve --example week")
-    return read_instance(options.file or example(options.example), port_of(options))
+    reader = Reader(settings)
+    return reader.amend(example(options.example)) if options.example else reader.read(options.file)
 
 
-def berthings_in(path: str, instance: Instance, options: Namespace) -> list[Berthing]:
-    clock = scenario_of(instance).clock
-    return read_berthings(path, clock, spelling_of(options), columns_of(options))
+def berthings_in(path: str, instance: Instance, settings: Settings) -> list[Berthing]:
+    return read_berthings(path, scenario_of(instance).clock, settings.spelling, settings.columns)

@@ -15,12 +15,13 @@ from bap._api.plot import plot_convergence
 from bap._cli import options as shared
 from bap._display.pictures import PICTURES, SMALL, picture_bytes
 from bap._io.files import as_path, check_output, same_file, write_atomically
-from bap._io.port.dates import parse_moment
+from bap._io.port.dates import DATE_ORDERS, parse_moment
+from bap._io.port.vocabulary import plain
 from bap._io.read_plan import read_plan
 from bap._io.write import PLAN_SUFFIXES, write
 from bap._model.errors import InputError
-from bap._model.values import figure, fold
-from bap._objects.instance import Instance, sources_of
+from bap._model.values import figure
+from bap._objects.instance import Instance, provenance_of
 from bap._objects.result import Progress, Result
 from bap._solvers.ga import DEFAULT_EVALUATIONS
 from bap._solvers.milp.solve import DEFAULT_MILP_SECONDS
@@ -67,14 +68,15 @@ def _add_outputs(parser: ArgumentParser) -> None:
 
 
 def _solve(options: Namespace) -> int:
-    instance = shared.instance_of(options)
+    settings = shared.settings_of(options)
+    instance = shared.instance_of(options, settings)
     arguments = shared.method_options(options, [options.method])[options.method]
     if options.initial is not None:
         if options.method == "ga":
             raise InputError("--initial is not for --method ga; drop it or change the method")
-        spelling = vars(shared.spelling_of(options))
+        spelling = vars(settings.spelling)
         arguments["initial"] = read_plan(
-            options.initial, instance, columns=shared.columns_of(options), **spelling
+            options.initial, instance, columns=settings.columns, **spelling
         )
     method = partial(
         METHODS[options.method], instance, seed=options.seed, threads=options.threads, **arguments
@@ -83,9 +85,12 @@ def _solve(options: Namespace) -> int:
 
 
 def _replan(options: Namespace) -> int:
-    instance = shared.instance_of(options)
-    rows = shared.berthings_in(options.previous, instance, options)
-    now = parse_moment(fold(options.now), options.dates) or shared.number_or_text(options.now)
+    settings = shared.settings_of(options)
+    instance = shared.instance_of(options, settings)
+    rows = shared.berthings_in(options.previous, instance, settings)
+    now = parse_moment(
+        plain(options.now), settings.dates if settings.dates in DATE_ORDERS else None
+    ) or shared.number_or_text(options.now)
     method = partial(
         replan_rows,
         instance,
@@ -102,7 +107,7 @@ def _replan(options: Namespace) -> int:
 def _run(
     options: Namespace, instance: Instance, plan_file: str | None, method: Callable[..., Result]
 ) -> int:
-    inputs = [*sources_of(instance), *([as_path(plan_file)] if plan_file else [])]
+    inputs = [*provenance_of(instance).paths, *([as_path(plan_file)] if plan_file else [])]
     wanted: list[tuple[str, tuple[str, ...]]] = [(name, PLAN_SUFFIXES) for name in options.output]
     wanted += [(name, PICTURES) for name in (options.plot, options.convergence) if name is not None]
     paths: list[Path] = []

@@ -18,7 +18,7 @@ _HEADINGS = ("Vessel", "Kind", "Quay", "From", "To", "Arrives", "Moors", "Leaves
 
 
 def report_html(briefing: Briefing) -> str:
-    plan, changes = briefing.plan, briefing.changes
+    plan = briefing.plan
     scene, figures = Scene(plan), key_figures(briefing)
     period = f"{scene.clock.text(scene.first)} to {scene.clock.text(scene.last)}"
     assets = {
@@ -30,11 +30,12 @@ def report_html(briefing: Briefing) -> str:
         script=assets["js"],
         period=escape(period if scene.vessels else ""),
         figures="".join(
-            f"<div><dt>{name}</dt><dd>{escape(text)}</dd></div>" for name, text in figures
+            f"<div><dt>{escape(name)}</dt><dd>{escape(text)}</dd></div>" for name, text in figures
         ),
-        changes="<h2>Changes</h2><ul>" + "".join(f"<li>{escape(c)}</li>" for c in changes) + "</ul>"
-        if changes
-        else "",
+        lists="".join(
+            f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
+            for heading, lines in briefing.lists().items()
+        ),
         headings="".join(f"<th>{heading}</th>" for heading in _HEADINGS),
         rows="\n".join(_rows(plan)),
         # With every "<" escaped, no name can end the script element.

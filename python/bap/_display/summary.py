@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bap._model.provenance import Omission
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import figure
 
 _MOST_LISTED = 20
+_LEFT_OUT = "Left out"
 
 
 @dataclass(frozen=True)
@@ -18,8 +20,15 @@ class Briefing:
 
     plan: Schedule
     in_turn: Schedule | None  # first come, first served
+    omissions: Sequence[Omission] = ()
     quality: Sequence[tuple[str, str]] = ()
     changes: Sequence[str] = ()
+
+    def lists(self) -> dict[str, Sequence[str]]:
+        """By heading, those that are not empty."""
+        left_out = [line for omission in self.omissions for line in omission.details]
+        lists = {"Changes": self.changes, _LEFT_OUT: left_out}
+        return {heading: lines for heading, lines in lists.items() if lines}
 
 
 def score_text(scenario: Scenario, score: float) -> str:
@@ -27,7 +36,8 @@ def score_text(scenario: Scenario, score: float) -> str:
 
 
 def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
-    return [*_figures(briefing.plan, briefing.in_turn), *briefing.quality]
+    left_out = [(_LEFT_OUT, "; ".join(map(str, briefing.omissions)))] * bool(briefing.omissions)
+    return [*_figures(briefing.plan, briefing.in_turn), *left_out, *briefing.quality]
 
 
 def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
@@ -53,7 +63,26 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
     figures.append(("Quay use", _quay_use(plan)))
     if in_turn is not None:
         figures.append(("Gain", _gain(plan, in_turn)))
+    if own := _against_the_port(plan):
+        figures.append(("Port's own plan", own))
     return figures
+
+
+def _against_the_port(plan: Schedule) -> str | None:
+    """The waiting by the call list's own berthing times, and ours for the same calls."""
+    scenario, clock = plan.scenario, plan.scenario.clock
+    own = {
+        i: clock.ticks(v.berthing) for i, v in enumerate(scenario.vessels) if v.berthing is not None
+    }
+    if not own:
+        return None
+    listed = list(own)
+    theirs = np.maximum(0, np.array(list(own.values())) - scenario.timetable.arrival[listed]).sum()
+    ours = plan.waiting[listed].sum()
+    some = f" for the {len(own):,} with a berthing time" * (len(own) < len(scenario.vessels))
+    return (
+        f"{clock.duration_text(theirs)} of waiting{some}; this plan has {clock.duration_text(ours)}"
+    )
 
 
 def _quay_use(plan: Schedule) -> str:
@@ -114,6 +143,9 @@ def _who_waits(plan: Schedule) -> list[str]:
 def summary(briefing: Briefing) -> str:
     lines = [f"{name:<16}{text}" for name, text in key_figures(briefing)]
     lines += _who_waits(briefing.plan)
-    if briefing.changes:
-        lines += ["", "Changes", *(f"  {change}" for change in briefing.changes)]
+    for heading, listed in briefing.lists().items():
+        shown = listed[:_MOST_LISTED] if heading == _LEFT_OUT else listed
+        lines += ["", heading, *(f"  {line}" for line in shown)]
+        if len(shown) < len(listed):
+            lines.append(f"  and {len(listed) - len(shown):,} more, which an HTML report lists")
     return "\n".join(lines)

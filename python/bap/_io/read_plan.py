@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from bap._check.rows import mismatches, stale_ends
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
-from bap._io.port.headers import PLAN
 from bap._io.port.records import Records
+from bap._io.port.schemas import PLAN
 from bap._io.tables.source import open_source
 from bap._model.berthing import Berthing, match_berthings, schedule_of_berthings
 from bap._model.clock import Clock
-from bap._model.errors import InputError, Problems
+from bap._model.errors import Problems
 from bap._model.notes import notes
 from bap._objects.instance import Instance, scenario_of
 from bap._objects.plan import Plan, plan_with
@@ -55,15 +55,15 @@ def read_berthings(
     problems, rows = Problems(), []
     if not clock.style.dated:
         spelling = Spelling(spelling.encoding, "numbers", spelling.decimal)
-    for place, values in Records(source.table(schema), schema, spelling, problems):
+    for place, values in Records(
+        source.table(schema), schema, spelling, problems, dated=clock.style.dated
+    ):
         with problems.at(place):
             ticks = {
                 key: clock.ticks(clock.style.tidy(values[key], key))
                 for key in ("start", "end", "arrival")
                 if key in values
             }
-            if "name" not in values:
-                raise InputError("the name is empty; fill it in")
             rows.append(
                 Berthing(
                     place,

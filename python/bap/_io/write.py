@@ -1,7 +1,7 @@
 """From plans and instances to files."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, fields
 from datetime import datetime
 from functools import partial
@@ -12,8 +12,8 @@ from bap._display.pictures import LARGE, PICTURES, picture_bytes
 from bap._display.report import report_html
 from bap._display.time_space import draw_plan
 from bap._io.files import PathLike, as_path, check_output, write_atomically
+from bap._io.port.documents import INSTANCE_FORMAT
 from bap._io.port.parts import SETTING_NAMES
-from bap._io.read import INSTANCE_FORMAT
 from bap._io.read_plan import PLAN_FORMAT
 from bap._io.tables.delimited import csv_bytes
 from bap._io.tables.source import FORMAT_VERSION
@@ -21,7 +21,7 @@ from bap._io.tables.workbook import workbook_bytes
 from bap._model.clock import time_text
 from bap._model.schedule import COLUMNS
 from bap._model.vessel import Vessel
-from bap._objects.instance import Instance, scenario_of, sources_of
+from bap._objects.instance import Instance, provenance_of, scenario_of
 from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, briefing_of, plan_of
 
@@ -43,10 +43,10 @@ def write(item: Plan | Result | Instance, path: PathLike) -> None:
     """
     target = as_path(path)
     if isinstance(item, Instance):
-        check_output(target, INSTANCE_SUFFIXES, sources_of(item))
+        check_output(target, INSTANCE_SUFFIXES, provenance_of(item).paths)
         data = instance_bytes(item, target.suffix.lower())
     else:
-        check_output(target, PLAN_SUFFIXES, sources_of(plan_of(item).instance))
+        check_output(target, PLAN_SUFFIXES, provenance_of(plan_of(item).instance).paths)
         data = _plan_bytes(item, target)
     write_atomically(target, data)
 
@@ -67,9 +67,11 @@ def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
     return _json_bytes(PLAN_FORMAT, {"objective": plan.objective, **quality, "plan": plan.rows()})
 
 
-def instance_tables(instance: Instance) -> dict[str, list[dict[str, Any]]]:
+def instance_tables(
+    instance: Instance, without: Collection[str] = ()
+) -> dict[str, list[dict[str, Any]]]:
     """The vessels, quay and closures as rows, without the values that are not set."""
-    order = ["name", "kind", *(field.name for field in fields(Vessel))]
+    order = ["name", "kind", *(field.name for field in fields(Vessel) if field.name not in without)]
     tables: dict[str, list[dict[str, Any]]] = {
         "vessels": [
             {key: getattr(v, key) for key in order}
@@ -110,9 +112,10 @@ TEMPLATE_COLUMNS = {
 }
 
 
-def instance_bytes(instance: Instance, suffix: str) -> bytes:
+def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = ()) -> bytes:
+    """`without` names fields of the vessels to leave out."""
     settings = {name: getattr(instance, name) for name in SETTING_NAMES}
-    tables = instance_tables(instance)
+    tables = instance_tables(instance, without)
     if suffix == ".json":
         return _json_bytes(
             INSTANCE_FORMAT, {"objective": asdict(instance.objective), **settings, **tables}

@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bap._model.errors import InputError, quoted
-from bap._model.values import Time, figure, time
+from bap._model.values import Time, figure, named_zone, time
 
 _MINUTE = timedelta(minutes=1)
 
 
 def find_zone(name: object) -> tzinfo:
-    """The time zone with an IANA name, or with an offset such as ``+01:00``."""
-    text = str(name).strip()
+    """The time zone with an IANA name, or with an offset such as ``+01:00``, or like a tzinfo."""
+    text = _name_of_tzinfo(name) if isinstance(name, tzinfo) else str(name).strip()
     if text.upper() in ("UTC", "GMT", "Z"):
         return UTC
     if match := re.fullmatch(r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", text.upper()):
@@ -33,9 +33,33 @@ def find_zone(name: object) -> tzinfo:
         ) from None
 
 
+def name_of_zone(timezone: object) -> str:
+    """The name that ``find_zone`` takes for a name or a tzinfo."""
+    return _name_of_tzinfo(timezone) if isinstance(timezone, tzinfo) else str(timezone).strip()
+
+
+def _name_of_tzinfo(zone: tzinfo) -> str:
+    """Its label is not asked: a fixed offset may call itself CET, whose clocks change."""
+    if named := named_zone(zone):
+        return named.key
+    this_year = datetime.now(UTC).year
+    offsets = {
+        datetime(year, month, 15, tzinfo=zone).utcoffset()
+        for year in range(this_year - 1, this_year + 3)
+        for month in range(1, 13)
+    }
+    offset = offsets.pop()
+    if offsets or offset is None:
+        raise InputError(
+            f"the time zone {quoted(zone)} has clock changes but no name that bap can find; name "
+            "it, as in timezone='Europe/Madrid'"
+        )
+    return str(timezone(offset))
+
+
 def zone_name(moment: datetime) -> str:
     """A name that ``find_zone`` takes for the zone of a time that has one."""
-    return getattr(moment.tzinfo, "key", None) or str(timezone(moment.utcoffset() or timedelta()))
+    return name_of_zone(moment.tzinfo or UTC)
 
 
 def in_zone(moment: datetime, zone: tzinfo, what: str) -> datetime:

@@ -32,11 +32,24 @@ class Ambiguous(InputError):
     """A doubt that one option settles for a whole table, so it is reported once."""
 
 
+class VesselProblem(str):
+    """A problem that goes away with one vessel."""
+
+    vessel: int
+    fault: str
+
+
 class Problems(list[str]):
     """Collects problems so that the user can mend them all in one go."""
 
     def note(self, place: str, error: InputError) -> None:
         self.extend(f"{place}: {problem}" for problem in error.problems)
+
+    def note_vessel(self, index: int, name: str, error: InputError) -> None:
+        for fault in error.problems:
+            problem = VesselProblem(f"{name}: {fault}")
+            problem.vessel, problem.fault = index, fault
+            self.append(problem)
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:

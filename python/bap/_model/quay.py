@@ -39,7 +39,8 @@ class Section:
 
     def __post_init__(self) -> None:
         _tidy_extent(self)
-        given = self.kinds or ()
+        given = self.kinds.tolist() if hasattr(self.kinds, "tolist") else self.kinds
+        given = given or ()
         kinds = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
         names = {label(kind, "kind") for kind in kinds}
         object.__setattr__(self, "kinds", tuple(sorted(name for name in names if name)))

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from bap._model import limits
-from bap._model.clock import Clock, TimeStyle, find_zone, zone_name
+from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, zone_name
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.objective import Objective
 from bap._model.quay import Closure, Quays, Section
@@ -75,7 +75,7 @@ def make_scenario(
         try:
             calls[index] = tidy_vessel(vessel, index, style)
         except InputError as error:
-            problems.note(describe(vessel, index) + _where(rows, index), error)
+            problems.note_vessel(index, describe(vessel, index) + _where(rows, index), error)
     for index, closure in enumerate(closed):
         with problems.at(f"closure {index + 1}{_where(_places(closures), index)}"):
             closed[index] = quays.tidy_closure(closure, style)
@@ -124,7 +124,7 @@ def _listed(items: Iterable[T], what: str, limit: int) -> list[T]:
 
 def _time_style(values: list[Any], timezone: object) -> tuple[TimeStyle, str | None]:
     """The first sound value decides between plain numbers and clock times."""
-    name = None if timezone is None else str(timezone).strip()
+    name = None if timezone is None else name_of_zone(timezone)
     zone = None if name is None else find_zone(name)
     for value in values:
         try:

@@ -1,12 +1,15 @@
 """Checks and tidies single values: numbers, names, durations and times."""
 
 import math
+import os
 import re
 import unicodedata
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import SupportsFloat, TypeAlias
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -24,8 +27,17 @@ HOURS_IN = {
     **dict.fromkeys(["d", "day", "days"], 24.0),
 }
 _AMOUNT_AND_UNIT = re.compile(r"(\d{1,12}(?:[.,]\d{1,20})?) ?([a-z]+),? ?")
-_HOURS_MINUTES = re.compile(r"(\d{1,6})[:h]([0-5]\d)(?::([0-5]\d))?")
+_DAYS_AND_CLOCK = re.compile(
+    r"(?:(\d{1,6})(?: ?d(?:ays?)?,? ?|\.(?=\d\d:\d\d:)))?"
+    r"(\d{1,6})[:h]([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?"
+)
+_ISO_DURATION = re.compile(
+    "p(?:#w)?(?:#d)?(?:t(?=.)(?:#h)?(?:#m)?(?:#s)?)?".replace("#", r"(\d{1,12}(?:[.,]\d{1,20})?)")
+)
+_IMO_NUMBER = re.compile(r"(?:imo ?(?:no|nr|number)?[ .:#-]*)?([1-9][0-9]{6})(?:\.0+)?")
+_SHIP_PREFIX = re.compile(r"^(?:m(?:[/.] ?)?[vtsnf]|s(?:[/.] ?)?s|[rfs]/v|m/y)(?:\. ?| )(?=\S)")
 _NOT_TEXT = re.compile("\x1b\\[[0-9;]*m|[\x00-\x1f\x7f-\xa0\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_NARROW_FLOATS = (np.float32, np.float16)
 
 # Decimal fractions are inexact in binary: 0.1 h must be 6 minutes, not 7.
 _NOISE = 1e-6
@@ -39,6 +51,13 @@ def round_down(value: float) -> int:
     return math.floor(value + _NOISE)
 
 
+def plain_float(value: SupportsFloat) -> float:
+    """A narrow float becomes its shortest decimal: 10.1, not 10.100000381."""
+    if isinstance(value, _NARROW_FLOATS):
+        return float(np.format_float_scientific(value, unique=True))
+    return float(value)
+
+
 def number(value: object, what: str, *, positive: bool = False, signed: bool = False) -> float:
     """A finite number, not negative unless `signed`; an ``int`` if it is whole."""
     if type(value) not in (int, float) and (
@@ -46,7 +65,7 @@ def number(value: object, what: str, *, positive: bool = False, signed: bool = F
     ):
         raise InputError(f"{what} must be a number, not {quoted(value)}")
     try:
-        result = float(value)  # type: ignore[arg-type]
+        result = plain_float(value)  # type: ignore[arg-type]
     except (OverflowError, ValueError):
         result = math.inf
     if not abs(result) <= limits.NUMBER:
@@ -87,10 +106,16 @@ def fold(name: str) -> str:
 
 
 def hours_in_text(text: str) -> float | None:
-    """The hours in a duration that shows its unit, such as ``30min``, ``1d 4h`` or ``7:45``."""
+    """The hours in a duration that shows its unit: ``30min``, ``1d 4h``, ``7:45``, ``PT8H``."""
     text = fold(text)
-    if match := _HOURS_MINUTES.fullmatch(text):
-        return int(match[1]) + int(match[2]) / 60 + int(match[3] or 0) / 3600
+    if match := _DAYS_AND_CLOCK.fullmatch(text):
+        days, hours, minutes, seconds = map(float, match.groups("0"))
+        return days * 24 + hours + minutes / 60 + seconds / 3600
+    if (match := _ISO_DURATION.fullmatch(text)) and match.lastindex:
+        weeks, days, hours, minutes, seconds = (
+            float(amount.replace(",", ".")) for amount in match.groups("0")
+        )
+        return (weeks * 7 + days) * 24 + hours + minutes / 60 + seconds / 3600
     parts = _AMOUNT_AND_UNIT.findall(text)
     if not parts or _AMOUNT_AND_UNIT.sub("", text) or any(u not in HOURS_IN for _, u in parts):
         return None
@@ -133,9 +158,52 @@ def time(value: object, what: str) -> Time:
         ) from None
     if not 1900 <= moment.year <= 2999:
         raise InputError(f"{what} must be in the years 1900 to 2999, not {moment.year}")
-    return value if type(value) is datetime else moment
+    return plain_datetime(value) if isinstance(value, datetime) else moment
+
+
+def plain_datetime(moment: datetime) -> datetime:
+    """The same instant as a ``datetime`` proper, and in a ``ZoneInfo`` if its zone has a name."""
+    zone = moment.tzinfo
+    if type(moment) is not datetime:
+        moment = datetime.combine(moment.date(), moment.timetz())
+    if zone is None or isinstance(zone, ZoneInfo | timezone):
+        return moment
+    named = named_zone(zone)
+    return moment if named is None else moment.astimezone(named)
+
+
+def named_zone(zone: tzinfo) -> ZoneInfo | None:
+    """The IANA zone behind one of zoneinfo, pytz or dateutil."""
+    for attribute in ("key", "zone", "_filename"):
+        name = getattr(zone, attribute, None)
+        if isinstance(name, str) and (found := _zone_at(name)):
+            return found
+    return None
+
+
+@lru_cache(maxsize=64)
+def _zone_at(name_or_path: str) -> ZoneInfo | None:
+    if os.path.isabs(name_or_path) and "zoneinfo" not in name_or_path:
+        name_or_path = os.path.realpath(name_or_path)  # /etc/localtime is a link
+    try:
+        return ZoneInfo(name_or_path.replace(os.sep, "/").rpartition("zoneinfo/")[2])
+    except (KeyError, ValueError, OSError):
+        return None
 
 
 def figure(value: float) -> str:
     """A number for people: at most two decimals, and none that are zero."""
     return f"{round(value, 2) + 0:,.2f}".rstrip("0").rstrip(".")
+
+
+def imo_number(text: object) -> str | None:
+    """The seven digits of an IMO ship number, however a cell holds them."""
+    if not isinstance(text, str | Real | Decimal):
+        return None
+    match = _IMO_NUMBER.fullmatch(fold(str(text)))
+    return match[1] if match else None
+
+
+def bare_ship_name(name: str) -> str:
+    """A folded name without a prefix such as ``M/V``."""
+    return _SHIP_PREFIX.sub("", fold(name))

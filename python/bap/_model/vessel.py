@@ -6,7 +6,7 @@ from typing import Any
 
 from bap._model.clock import TimeStyle, time_text
 from bap._model.errors import InputError, quoted
-from bap._model.values import Time, duration, label, number
+from bap._model.values import Time, duration, imo_number, label, number
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +34,10 @@ class Vessel:
         The departure time after which it is tardy.
     start, position, quay
         Pin it to a time, to a position of its low end, or to a named quay.
+    imo
+        The ship's IMO number, which stays when it is renamed.
+    berthing
+        When the port itself plans to berth it, or did. It is no pin: the summary compares with it.
     """
 
     arrival: Time
@@ -50,6 +54,8 @@ class Vessel:
     start: Time | None = None
     position: float | None = None
     quay: str | None = None
+    imo: str | None = None
+    berthing: Time | None = None
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -60,8 +66,10 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
 
     def tidy(field: str, convert: Callable[..., Any], needed: bool = False, **rules: bool) -> Any:
         value = getattr(vessel, field)
+        if value is None and not needed:
+            return None
         try:
-            return convert(value, field, **rules) if needed or value is not None else None
+            return convert(value, field, **rules)
         except InputError as error:
             problems.extend(error.problems)
             return None
@@ -80,6 +88,8 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
         start=tidy("start", style.tidy),
         position=tidy("position", number),
         quay=tidy("quay", label),
+        imo=tidy("imo", _imo),
+        berthing=tidy("berthing", style.tidy),
     )
     if problems:
         raise InputError(*problems)
@@ -89,6 +99,12 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
             f"{time_text(result.arrival)}; change one of them"
         )
     return result
+
+
+def _imo(value: object, what: str) -> str:
+    if (digits := imo_number(value)) is None:
+        raise InputError(f"{what} must have seven digits, not {quoted(value)}")
+    return digits
 
 
 def describe(vessel: object, index: int) -> str:

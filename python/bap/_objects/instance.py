@@ -9,6 +9,7 @@ from typing import Any
 
 from bap._model.errors import InputError, quoted
 from bap._model.objective import Objective
+from bap._model.provenance import Provenance
 from bap._model.quay import Closure, Section
 from bap._model.scenario import Scenario, make_scenario
 from bap._model.values import DurationLike, Time, TimeLike
@@ -21,7 +22,7 @@ class _Prepared:
 
     _scenario: Scenario
     _reduction: Reduction
-    _sources: tuple[Path, ...] = ()
+    _provenance = Provenance()
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -91,7 +92,7 @@ class Instance(_Prepared):
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        return with_sources(replace(self, **changes), self._sources)
+        return with_provenance(replace(self, **changes), self._provenance)
 
     def stretches(self, index: int) -> list[tuple[str, float, float]]:
         """Where the vessel with this index may lie, as (quay, from, to)."""
@@ -114,15 +115,20 @@ def reduction_of(instance: Instance) -> Reduction:
     return _checked(instance)._reduction
 
 
-def sources_of(instance: Instance) -> tuple[Path, ...]:
-    """The files that it came from, which no output may replace."""
-    return instance._sources
+def provenance_of(instance: Instance) -> Provenance:
+    return _checked(instance)._provenance
+
+
+def with_provenance(instance: Instance, provenance: Provenance) -> Instance:
+    twin = copy.copy(instance)
+    object.__setattr__(twin, "_provenance", provenance)
+    return twin
 
 
 def with_sources(instance: Instance, paths: Iterable[Path]) -> Instance:
-    twin = copy.copy(instance)
-    object.__setattr__(twin, "_sources", (*instance._sources, *paths))
-    return twin
+    """Notes more files that it came from."""
+    known = provenance_of(instance)
+    return with_provenance(instance, replace(known, paths=(*known.paths, *paths)))
 
 
 def _checked(instance: object) -> Instance:

@@ -8,7 +8,7 @@ import numpy as np
 from bap._display.summary import Briefing, score_text, summary
 from bap._model.arrays import Floats
 from bap._model.errors import InputError, quoted
-from bap._objects.instance import reduction_of
+from bap._objects.instance import provenance_of, reduction_of
 from bap._objects.plan import Plan, schedule_of
 
 
@@ -96,9 +96,10 @@ def plan_of(source: Plan | Result) -> Plan:
 def briefing_of(source: Plan | Result) -> Briefing:
     plan = plan_of(source)
     schedule, in_turn = schedule_of(plan), reduction_of(plan.instance).first_come_first_served
+    omissions = provenance_of(plan.instance).omissions
     if isinstance(source, Result):
-        return Briefing(schedule, in_turn, _quality(source), source.changes)
-    return Briefing(schedule, in_turn)
+        return Briefing(schedule, in_turn, omissions, _quality(source), source.changes)
+    return Briefing(schedule, in_turn, omissions)
 
 
 def _quality(result: Result) -> list[tuple[str, str]]:

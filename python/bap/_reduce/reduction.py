@@ -138,7 +138,7 @@ def _footprints(scenario: Scenario, layout: Layout) -> list[Footprint]:
         try:
             footprints.append(layout.footprint(vessel))
         except InputError as error:
-            problems.note(scenario.describe(index), error)
+            problems.note_vessel(index, scenario.describe(index), error)
             continue
         stretches += len(footprints[-1].stretches)
         limits.at_most(

@@ -1,25 +1,39 @@
-"""Converts the cells of one table to values, in hours and metres."""
+"""Converts one cell to a value, in hours and metres."""
 
 import re
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
-from typing import Any, NamedTuple
+from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import numpy as np
 
-from bap._io.port.dates import DATE_ORDERS, from_serial, parse_moment
-from bap._io.port.headers import METRES_IN, Kind
+from bap._io.port.dates import (
+    DATE_ORDERS,
+    ISO,
+    TimeOfDay,
+    from_serial,
+    from_unix,
+    parse_moment,
+    parse_time_of_day,
+)
+from bap._io.port.grid import Column
 from bap._io.port.numbers import parse_number
+from bap._io.port.units import HOURS_IN, METRES_IN, ZONE, short_unit, suits
+from bap._io.port.vocabulary import UNITS, UNKNOWN, plain
+from bap._io.tables.table import WINDOWS_EPOCH, Formatted, Formula, is_empty
+from bap._model.clock import find_zone
 from bap._model.errors import InputError, quoted
-from bap._model.values import HOURS_IN, duration, fold, hours_in_text, label, number
+from bap._model.values import duration, hours_in_text, label, number
 
-DATE_CHOICES = (*DATE_ORDERS, "serial", "numbers")
+DATE_CHOICES = (*DATE_ORDERS, "serial", "unix", "numbers")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
-_UNIVERSAL = ("utc", "gmt", "z")
-_TIME_REMARK = re.compile(
-    r"|utc|gmt|z|lt|local( time)?|date ?/? ?time|date|time|iso( 8601)?|[dmyhs/.: t-]{5,}"
+_WORD = re.compile(r"[^\W\d_]+")
+_FEET_AND_INCHES = re.compile(r"(\d{1,4}) ?(?:'|′|ft) ?-?(?:(\d\d?(?:\.\d+)?) ?(?:\"|''|′′|in)?)?")
+_FORE_AND_AFT = re.compile(
+    r"(?:f[a-z]*[:.]? ?)?(\d[^/]*?) ?(?:[/-] ?(?:a[a-z]*[:.]? ?)?| a[a-z]*[:.]? ?)(\d[^/]*)"
 )
+_WANTED = {"time": "a number or a date such as 2027-03-08 04:40", "date": "a date"}
 
 
 @dataclass(frozen=True)
@@ -38,95 +52,139 @@ class Spelling:
                 )
 
 
-class Column(NamedTuple):
-    place: int
-    header: str
-    kind: Kind
-    unit: str
-
-    def check_unit(self) -> None:
-        if self.kind in ("text", "list") or not self.unit:
-            return
-        known = {"length": METRES_IN, "number": {}}.get(self.kind, HOURS_IN)
-        remark = _TIME_REMARK.fullmatch(self.unit) if self.kind in ("time", "date") else None
-        if (
-            self.unit in known
-            or remark
-            or (self.kind == "duration" and re.fullmatch("h+:mm(:ss)?", self.unit))
-        ):
-            return
-        usable = {"length": "m, ft, cm or km", "duration": "h, min, s or days", "number": "no unit"}
-        raise InputError(
-            f"bap does not convert the unit {quoted(self.unit)}; use "
-            f"{usable.get(self.kind, 'UTC, or local time with --timezone')}"
-        )
-
-
 @dataclass(frozen=True)
 class Converter:
-    dates: str | None
+    order: str | None  # one of DATE_ORDERS, or "mixed"
     mark: str | None
     assumed_mark: str | None
+    digits: str | None = None  # what bare numbers are as times: "serial", "unix" or "compact"
+    epoch: datetime = WINDOWS_EPOCH
 
     def convert(self, cell: Any, column: Column) -> Any:
+        """``None`` if the cell is empty, or says that the value is not known."""
+        if is_empty(cell):
+            return None
         if column.kind == "text":
-            return _text(cell)
+            return as_text(cell)
         if column.kind == "list":
-            parts = (
-                cell
-                if isinstance(cell, list)
-                else re.split(r"\|" if "|" in str(cell) else "[;,]", _text(cell) or "")
+            separator = r"\|" if "|" in str(cell) else "[;,]"
+            parts = cell if isinstance(cell, list) else re.split(separator, as_text(cell) or "")
+            return [name for part in parts if part is not None and (name := as_text(part))]
+        if isinstance(cell, Formula):
+            raise InputError(
+                f"{quoted(cell.text)} is a formula without a saved value; open the workbook in a "
+                "spreadsheet and save it"
             )
-            return [name for part in parts if (name := _text(part))]
+        unit = column.unit
+        if isinstance(cell, Formatted):
+            cell, unit = cell.value, _shown_unit(cell, column) or unit
         if isinstance(cell, str):
-            cell = self._parse(fold(cell).strip("\0").replace("−", "-"), column, cell)
+            if column.kind == "time" and ISO.fullmatch(cell):
+                return _zoned(_from_iso(cell), unit)
+            text = plain(cell).strip("\0").replace("−", "-")
+            if text in UNKNOWN:
+                return None
+            cell, unit = self._parse(text, column, cell)
         if column.kind in ("time", "date"):
-            return self._time(cell, column)
-        if column.kind == "duration" and isinstance(cell, time):
-            return cell.hour + cell.minute / 60 + round(cell.second + cell.microsecond / 1e6) / 3600
-        if column.kind == "duration" and isinstance(cell, timedelta | np.timedelta64):
-            return duration(cell, "the value")
-        scale = (METRES_IN if column.kind == "length" else HOURS_IN).get(column.unit, 1)
-        return _scaled(cell, scale)
+            return self._time(cell, unit)
+        return _quantity(cell, column, unit)
 
-    def _parse(self, text: str, column: Column, original: str) -> Any:
+    def _number(self, text: str) -> float | None:
+        return parse_number(text, self.mark, self.assumed_mark)
+
+    def _parse(self, text: str, column: Column, original: str) -> tuple[Any, str]:
+        """The value, and its unit: the cell's own, or else the column's."""
         if len(text) < 100:
-            if (value := parse_number(text, self.mark, self.assumed_mark)) is not None:
-                return value
+            if ":" not in text and (value := self._number(text)) is not None:
+                return value, column.unit
             if (own := self._with_own_unit(text, column)) is not None:
                 return own
-        wanted = {"time": "a number or a date such as 2027-03-08 04:40", "date": "a date"}
-        raise InputError(
-            f"{quoted(original)} is not {wanted.get(column.kind, 'a number')}; correct it"
-        )
+        wanted = _WANTED.get(column.kind, "a number")
+        raise InputError(f"{quoted(original)} is not {wanted}; correct it")
 
-    def _with_own_unit(self, text: str, column: Column) -> Any:
+    def _with_own_unit(self, text: str, column: Column) -> tuple[Any, str] | None:
         if column.kind in ("time", "date"):
-            return parse_moment(
-                text, self.dates if self.dates not in ("serial", "numbers") else None
-            )
-        if column.kind == "duration" and (hours := hours_in_text(text)) is not None:
-            return timedelta(hours=min(hours, 1e9))
-        match = re.fullmatch(r"(.*\d) ?([a-z]+)\.?", text)
-        if column.kind == "length" and match and match[2] in METRES_IN:
-            value = parse_number(match[1], self.mark, self.assumed_mark)
-            return value and value * METRES_IN[match[2]] / METRES_IN.get(column.unit, 1)
+            if (moment := parse_moment(text, self.order)) is None and parse_time_of_day(text):
+                raise _no_date(text)
+            return None if moment is None else (moment, column.unit)
+        if column.kind == "duration":
+            english = _WORD.sub(lambda word: UNITS.get(word[0], word[0]), text)
+            hours = hours_in_text(text) or hours_in_text(english)
+            return None if hours is None else (min(hours, 1e9), "h")
+        if column.kind == "length" and (match := _FEET_AND_INCHES.fullmatch(text)):
+            return int(match[1]) + float(match[2] or 0) / 12, "ft"
+        if column.field == "draft" and (match := _FORE_AND_AFT.fullmatch(text)):
+            fore, aft = (self._parse(part, column, text) for part in match.groups())
+            unit = aft[1] if fore[1] == column.unit else fore[1]  # "31/36 ft"
+            return max(fore[0], aft[0]), unit
+        match = re.fullmatch(r"(.*\d) ?(\D+?)\.?", text)
+        if match and suits(unit := short_unit(match[2], column.kind), column.kind):
+            value = self._number(match[1])
+            return None if value is None else (value, unit)
         return None
 
-    def _time(self, cell: Any, column: Column) -> Any:
+    def _time(self, cell: Any, unit: str) -> Any:
+        if isinstance(cell, TimeOfDay):
+            return (
+                cell._replace(zone=find_zone(unit))
+                if ZONE.fullmatch(unit) and not cell.zone
+                else cell
+            )
         if isinstance(cell, time):
-            raise InputError(f"{cell:%H:%M} has no date; add it")
-        if not isinstance(cell, date):
-            value = _scaled(cell, HOURS_IN.get(column.unit, 1))
-            if self.dates != "serial":
-                return value
-            cell = from_serial(value)
-        moment = cell if type(cell) is datetime else datetime.fromisoformat(cell.isoformat())
-        return (
-            moment.replace(tzinfo=UTC)
-            if column.unit in _UNIVERSAL and not moment.tzinfo
-            else moment
-        )
+            raise _no_date(f"{cell:%H:%M}")
+        if isinstance(cell, date):
+            return _zoned(cell, unit)
+        if (
+            self.digits in ("unix", "compact")
+            and isinstance(cell, int | float)
+            and 0 <= cell < 1e15
+        ):
+            moment = from_unix(cell) if self.digits == "unix" else parse_moment(f"{cell:.0f}", None)
+            if moment is not None:
+                return _zoned(moment, unit)
+        value = _scaled(cell, HOURS_IN.get(unit, 1))
+        return _zoned(from_serial(value, self.epoch), unit) if self.digits == "serial" else value
+
+
+def _from_iso(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{quoted(text)} is not a real date and time; correct it") from None
+
+
+def _no_date(text: str) -> InputError:
+    return InputError(
+        f"{text} has no date; add it, or name its column with --column arrival_date=HEADER"
+    )
+
+
+def _zoned(moment: date, unit: str) -> date:
+    if not unit or not ZONE.fullmatch(unit) or getattr(moment, "tzinfo", None):
+        return moment
+    exact = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+    return exact.replace(tzinfo=find_zone(unit))
+
+
+def _shown_unit(cell: Formatted, column: Column) -> str:
+    """The unit in a cell's number format. Other text there, such as "approx.", is no matter."""
+    unit = "ft" if cell.suffix == "'" else short_unit(plain(cell.suffix), column.kind)
+    if unit in (*METRES_IN, *HOURS_IN) and not suits(unit, column.kind):
+        raise InputError(f"its format shows the unit {quoted(cell.suffix)}; correct the format")
+    return unit if unit in (*METRES_IN, *HOURS_IN) else ""
+
+
+def _quantity(cell: Any, column: Column, unit: str) -> float:
+    if column.kind == "duration" and isinstance(cell, time):
+        return cell.hour + cell.minute / 60 + round(cell.second + cell.microsecond / 1e6) / 3600
+    if column.kind == "duration" and isinstance(cell, timedelta | np.timedelta64):
+        return duration(cell, "the value")
+    if isinstance(cell, date | time | timedelta):
+        raise InputError(f"{cell} is a date or time, not a number; correct the cell and its format")
+    if column.kind == "rate":
+        return _scaled(cell, 1 / HOURS_IN.get(unit, 1))
+    scales = {"length": METRES_IN, "duration": HOURS_IN}.get(column.kind, {})
+    return _scaled(cell, scales.get(unit, 1))
 
 
 def _scaled(cell: object, scale: float) -> float:
@@ -135,7 +193,11 @@ def _scaled(cell: object, scale: float) -> float:
     return value if scale == 1 else round(value * scale, 12)
 
 
-def _text(cell: object) -> str | None:
+def as_text(cell: object) -> str | None:
+    if isinstance(cell, Formula):
+        cell = cell.text
+    if isinstance(cell, Formatted):
+        cell = cell.value
     if isinstance(cell, list | dict):
         raise InputError(f"{quoted(cell)} is not text; correct it")
     whole = isinstance(cell, float) and cell.is_integer()

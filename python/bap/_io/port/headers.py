@@ -1,42 +1,37 @@
-"""The columns that each kind of table has, and the headers that people give them."""
+"""What the text of a header says: its words, their meaning and its unit."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Literal, NamedTuple
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
 
-from bap._io.tables.table import HEADER_SEARCH_ROWS, Table
-from bap._model.errors import InputError, quoted
-from bap._model.values import HOURS_IN, fold
+from bap._io.port.units import METRES_IN, Kind, suits
+from bap._io.port.vocabulary import FILLERS, MEANINGS, UNITS, plain, squeezed, tokens
+from bap._model.values import HOURS_IN as ENGLISH_TIME_UNITS
+from bap._model.values import fold
 
-METRES_IN = {
-    **dict.fromkeys(["m", "metre", "metres", "meter", "meters", "mtr", "mtrs", "berths"], 1.0),
-    **dict.fromkeys(["ft", "feet", "foot"], 0.3048),
-    "cm": 0.01,
-    "dm": 0.1,
-    "km": 1000.0,
-}
-UNIT_WORDS = {*METRES_IN, *HOURS_IN, "utc", "gmt", "lt", "local", "t", "kg", "tonnes", "tons"}
+# The words that are a unit when they end a header, as in "LOA ft".
+UNIT_WORDS = {
+    *METRES_IN, "metre", "metres", "meter", "meters", "mtr", "mtrs", "berths", "feet", "foot",
+    *ENGLISH_TIME_UNITS, "utc", "gmt", "lt", "local", "t", "kg", "tonnes", "tons",
+}  # fmt: skip
 
-Kind = Literal["text", "list", "number", "length", "duration", "time", "date"]
-
-
-class Field(NamedTuple):
-    kind: Kind
-    headers: str = ""  # other than its own name, separated by commas
-    required: bool = False
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_LONGEST_HEADER = 200
 
 
 class Header(NamedTuple):
+    """A header to the letter, but for case, spacing and punctuation."""
+
     words: str
     unit: str
 
     @classmethod
     def of(cls, cell: object) -> "Header":
-        text = fold(cell)[:200] if isinstance(cell, str) else ""
-        units = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
-        words = re.findall(r"[^\W_]+", re.sub(r"[(\[][^()\[\]]*[)\]]", " ", text))
+        text = fold(cell)[:_LONGEST_HEADER] if isinstance(cell, str) else ""
+        units = _BRACKETS.findall(text)
+        words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", text))
         if len(words) > 1 and words[-1] in UNIT_WORDS:
             units.append(words.pop())
             if words[-1] == "in" and len(words) > 1:
@@ -44,150 +39,76 @@ class Header(NamedTuple):
         return cls("".join(words), " ".join(unit.strip(" .") for unit in units))
 
 
-@dataclass(frozen=True)
-class Schema:
-    titles: tuple[str, ...]  # the names of a sheet or JSON key that holds such a table
-    fields: Mapping[str, Field]
-    chosen: Mapping[str, str] = field(default_factory=dict)  # the user's own field -> header
+class Sense(NamedTuple):
+    """A header all of whose words are in the vocabulary."""
 
-    def with_columns(self, columns: Mapping[str, str]) -> "Schema":
-        """Takes its own entries, such as ``quay.depth``; bare ones are for the calls."""
-        chosen = {}
-        for key, header in columns.items():
-            table, _, name = fold(str(key)).rpartition(".")
-            owner = next(
-                (s for s in (CALLS, QUAY, CLOSURES, PLAN) if (table or "calls") in s.titles), CALLS
-            )
-            name = (
-                owner.known.get(Header.of(name).words, "") if table in ("", *owner.titles) else ""
-            )
-            if not name:
-                raise InputError(
-                    f"--column: there is no column {quoted(key)} to map; use one of "
-                    f"{', '.join(owner.fields)}"
-                )
-            if owner.titles == self.titles:
-                chosen[name] = str(header)
-        return replace(self, chosen=chosen)
-
-    @cached_property
-    def known(self) -> dict[str, str]:
-        return {
-            Header.of(header).words: name
-            for name, spec in self.fields.items()
-            for header in (name, *spec.headers.split(","))
-            if header
-        }
-
-    def field_of(self, cell: object, others: Sequence[object] = ()) -> tuple[str | None, str]:
-        """The field that a header cell names, and its unit. `others` is the whole header row."""
-        header = Header.of(cell)
-        for name, wanted in self.chosen.items():
-            exact = any(fold(str(other)) == fold(wanted) for other in others)
-            if wanted and (
-                fold(str(cell)) == fold(wanted)
-                if exact
-                else Header.of(wanted).words == header.words != ""
-            ):
-                # "length=ESLORA (ft)" supplies a unit that the file's own header lacks.
-                unit = header.unit or Header.of(wanted).unit
-                return name, unit
-        known, unit = self.known.get(header.words), header.unit
-        # The brackets may name the field too, as in "Eslora (LOA ft)" or "Length (LOA)".
-        inner = Header.of(header.unit)
-        bracketed = self.known.get(inner.words)
-        if bracketed and header.words and known in (None, bracketed):
-            known, unit = bracketed, inner.unit
-        return (None if known in self.chosen else known), unit
-
-    def recognised(self, cells: Sequence[object]) -> int:
-        return len(
-            {self.field_of(cell)[0] for cell in cells[:500] if isinstance(cell, str)} - {None}
-        )
-
-    def fits(self, table: Table) -> bool:
-        required = {name for name, spec in self.fields.items() if spec.required}
-        return any(
-            required <= {self.field_of(cell)[0] for cell in cells[:500]}
-            for _, cells in table.rows[:HEADER_SEARCH_ROWS]
-        )
+    meanings: frozenset[str]
+    unit: str
 
 
-_NAME = "vessel,vessel name,ship,ship name,name of vessel,name of ship"
-_QUAY = "quay name,wharf,pier"
-_ARRIVAL = (
-    "eta,arrival time,arrives,estimated arrival,estimated time of arrival,arrival date time,eta "
-    "time"
-)
-_FROM = "from position,start position,position from"
-_TO = "to position,end position,position to"
+def sense_of(cell: object) -> Sense | None:
+    return _sense(cell) if isinstance(cell, str) and len(cell) <= _LONGEST_HEADER else None
 
-CALLS = Schema(
-    ("vessels", "calls", "call list", "ships"),
-    {
-        "name": Field("text", _NAME),
-        "kind": Field("text", "type,vessel type,ship type,type of ship,type of vessel"),
-        "arrival": Field("time", _ARRIVAL, required=True),
-        "arrival_date": Field("date", "eta date,date of arrival"),
-        "handling": Field(
-            "duration",
-            "handling time,duration,operation time,service time,stay,port stay,berth time,time "
-            "alongside",
-        ),
-        "departure": Field(
-            "time", "etd,departure time,estimated departure,estimated time of departure,etd time"
-        ),
-        "departure_date": Field("date", "etd date,date of departure"),
-        "length": Field("length", "loa,length overall,vessel length,ship length", required=True),
-        "draft": Field("length", "draught,max draft,max draught,arrival draft,arrival draught"),
-        "min_position": Field("length"),
-        "max_position": Field("length"),
-        "weight": Field("number", "importance,priority weight"),
-        "due": Field("time", "due time,due date,deadline"),
-        "start": Field("time", "pinned start,fixed start"),
-        "position": Field("length", "pinned position,fixed position"),
-        "quay": Field("text", f"pinned quay,fixed quay,{_QUAY}"),
-    },
-)
-QUAY = Schema(
-    ("quay", "quays", "sections"),
-    {
-        "quay": Field("text", f"name,{_QUAY}"),
-        "from": Field("length", f"start,{_FROM}", required=True),
-        "to": Field("length", f"end,{_TO}", required=True),
-        "depth": Field("length", "water depth,max draft,max draught"),
-        "kinds": Field("list", "kind,type,types,accepts,accepted kinds,vessel types,ship types"),
-    },
-)
-CLOSURES = Schema(
-    ("closures",),
-    {
-        "quay": Field("text", _QUAY),
-        "from": Field("length", _FROM, required=True),
-        "to": Field("length", _TO, required=True),
-        "start": Field("time", "start time,begin,closed from", required=True),
-        "end": Field("time", "end time,until,closed until", required=True),
-    },
-)
-PLAN = Schema(
-    ("plan",),
-    {
-        "call": Field("number"),
-        "name": Field("text", _NAME, required=True),
-        "quay": Field("text", _QUAY),
-        "start": Field("time", "start time,etb", required=True),
-        "end": Field("time", "end time"),
-        "from": Field("length", f"position,{_FROM}", required=True),
-        "to": Field("length", _TO),
-        "waiting": Field("text"),
-        "arrival": Field("time", _ARRIVAL),
-    },
-)
-SETTINGS = Schema(("settings",), {"setting": Field("text", required=True), "value": Field("text")})
-REFERENCE = Schema(
-    ("reference", "references"),
-    {
-        "instance": Field("text", "file,name", required=True),
-        "reference": Field("number", "best,value,optimum", required=True),
-    },
-)
+
+@lru_cache(maxsize=4096)
+def _sense(text: str) -> Sense | None:
+    text = plain(_CAMEL_HUMP.sub(" ", text))
+    sense = _sense_of_words(tokens(_BRACKETS.sub(" ", text)))
+    for inside in _BRACKETS.findall(text):
+        if sense is None:
+            break
+        remark = suits(inside, "time") or squeezed(inside) in UNITS
+        more = None if remark else _sense_of_words(tokens(inside))
+        meanings, unit = more or Sense(frozenset(), inside.strip(" ."))
+        sense = Sense(sense.meanings | meanings, f"{sense.unit} {unit}".strip())
+    return sense
+
+
+def _sense_of_words(words: list[str]) -> Sense | None:
+    pieces = _pieces(words)
+    if pieces is None:
+        return None
+    meanings: set[str] = set()
+    units = []
+    for place, piece in enumerate(pieces, 1):
+        # "Min stay" has no unit, but "Minutes alongside" has.
+        is_unit = piece in UNITS and piece not in MEANINGS
+        if is_unit and (place == len(pieces) or len(piece) > 3 or UNITS[piece] == "utc"):
+            units.append(piece)
+        elif piece in MEANINGS and (len(pieces) == 1 or piece not in FILLERS):
+            meanings |= MEANINGS[piece]
+        elif piece not in FILLERS:
+            return None
+    return Sense(frozenset(meanings), " ".join(units))
+
+
+def _pieces(words: list[str]) -> list[str] | None:
+    """The fewest known words that spell these. Compounds and Asian scripts have no spaces."""
+    text, edges = "".join(words), {0, *accumulate(map(len, words))}
+    best: dict[int, list[str]] = {0: []}
+    for end in range(1, len(text) + 1):
+        for begin in list(best):
+            piece = text[begin:end]
+            if not (piece in MEANINGS or piece in FILLERS or piece in UNITS):
+                continue
+            # Short Latin words turn up inside others by chance; a plural's "s" is no unit.
+            glued_unit = end == len(text) and piece in ("m", "ft", "lt", "hr")
+            distinct = len(piece) > 2 or not piece.isascii() or {begin, end} <= edges or glued_unit
+            if distinct and (end not in best or len(best[begin]) + 1 < len(best[end])):
+                best[end] = [*best[begin], piece]
+    return best.get(len(text))
+
+
+def unit_within(header: str, kind: Kind) -> str:
+    """The unit among the words of any header, as in "berthStayMinutes" or "DAYS ALONGSIDE"."""
+    if (sense := sense_of(header)) and sense.unit:
+        return sense.unit
+    words = tokens(_CAMEL_HUMP.sub(" ", header[:_LONGEST_HEADER]))
+    candidates = [*words[1:][-1:], *(word for word in words if len(word) > 3 or word == "utc")]
+    candidates += [u for u in UNITS if (len(u) > 3 or u == "utc") and "".join(words).endswith(u)]
+    for word in candidates:
+        # "Day" and "hora" are units of a stay, but in a time's header they only say what it is.
+        says_what = kind in ("time", "date") and word in MEANINGS
+        if word in UNITS and suits(UNITS[word], kind) and not says_what:
+            return word
+    return ""

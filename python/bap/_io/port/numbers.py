@@ -21,6 +21,8 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 def parse_number(text: str, mark: str | None, assumed: str | None = None) -> float | None:
     """`mark` is the table's decimal mark if known; `assumed` is the one that its format implies."""
+    if text.isdigit() and text.isascii():
+        return float(text)
     if match := _AMBIGUOUS.fullmatch(text):
         if mark is None and match[1] != assumed:
             raise Ambiguous(

@@ -1,16 +1,15 @@
-"""Makes vessels, sections, closures and settings of records."""
+"""Makes sections, closures and settings of records."""
 
 from dataclasses import fields
-from datetime import datetime
+from datetime import date, timedelta
 from typing import Any
 
 from bap._io.port.numbers import parse_number
 from bap._io.port.records import Records
-from bap._model.clock import TimeStyle, find_zone
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
 from bap._model.objective import Objective
-from bap._model.quay import DEFAULT_QUAY, Closure, Section
+from bap._model.quay import DEFAULT_QUAY, Closure, Quays, Section
 from bap._model.scenario import Placed
 from bap._model.values import fold, number
 from bap._model.vessel import Vessel
@@ -20,81 +19,71 @@ _COEFFICIENTS = tuple(field.name for field in fields(Objective))
 _SHEET_SETTINGS = (*SETTING_NAMES, *_COEFFICIENTS, "dates")
 
 
-def vessels_of(records: Records, timezone: object, problems: Problems) -> Placed[Vessel]:
-    columns, source = records.columns, records.table.source
-    if columns and not {"handling", "departure"} & set(columns):
-        raise InputError(
-            f"{source}: there is no column for the handling time or the ETD; add one, or map one "
-            "with --column handling=HEADER (columns= in Python)"
-        )
-    if {"handling", "departure"} <= set(columns):
-        notes.info("%s: the ETD counts only where the handling time is empty", source)
-    vessels, places = [], []
-    for place, values in records:
-        try:
-            departure = values.pop("departure", None)
-            if "handling" not in values:
-                values["handling"] = _stay(values["arrival"], departure, timezone)
-        except InputError as error:
-            header = (columns.get("departure") or columns["handling"]).header
-            problems.note(f"{place}, column {quoted(header)}", error)
-            continue
-        vessels.append(Vessel(**values))
-        places.append(place)
-    return Placed(vessels, places)
-
-
-def _stay(arrival: Any, departure: Any, timezone: object) -> float:
-    if departure is None:
-        raise InputError("is empty; give the handling time or the ETD")
-    dated = isinstance(arrival, datetime)
-    zone = None if timezone is None else find_zone(timezone)
-    own_zone = dated and zone is None and arrival.tzinfo
-    style = TimeStyle(dated, own_zone or zone, needs_offsets=bool(own_zone))
-    stay = style.tidy(departure, "the ETD") - style.tidy(arrival, "the ETA")  # type: ignore[operator]
-    hours: float = stay.total_seconds() / 3600 if dated else round(stay, 12)  # type: ignore[union-attr,arg-type]
-    if hours <= 0:
-        raise InputError("the ETD is not after the ETA; correct one of them")
-    return hours
+def is_berth_list(records: Records) -> bool:
+    return bool(records) and not {"from", "to"} & set(records.grid.columns)
 
 
 def sections_of(records: Records, problems: Problems) -> list[Section]:
-    sections = []
+    """Each row of a list of berths is a quay of its own, from 0 to its length."""
+    sections, berths = [], is_berth_list(records)
+    key = "berth" if berths and "berth" in records.grid.columns else "quay"
     any_depth = any("depth" in values for _, values in records)
-    any_name = any("quay" in values for _, values in records)
-    for place, values in records:
+    any_name = any(key in values for _, values in records)
+    for count, (place, values) in enumerate(records, 1):
         if any_depth and "depth" not in values:
             notes.warning("%s: no depth is given, so any draft is taken to fit there", place)
         with problems.at(place):
-            if "quay" not in values and any_name:
+            if key not in values and any_name:
                 raise InputError("the quay has no name, though others do; fill it in")
-            sections.append(
-                Section(
-                    values["from"],
-                    values["to"],
-                    depth=values.get("depth"),
-                    kinds=values.get("kinds", ()),
-                    quay=values.get("quay", DEFAULT_QUAY),
-                )
+            name = values.get(key, str(count) if berths and len(records) > 1 else DEFAULT_QUAY)
+            low = values.get(
+                "from", values["to"] - values.get("length", 0) if "to" in values else 0
             )
+            high = values["to"] if "to" in values else low + values["length"]
+            kinds = values.get("kinds", ())
+            sections.append(Section(low, high, depth=values.get("depth"), kinds=kinds, quay=name))
     return sections
 
 
-def closures_of(records: Records, problems: Problems) -> Placed[Closure]:
+def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Placed[Closure]:
+    """A closure without 'from' and 'to' is of its whole quay."""
     closures, places = [], []
+    if records and not {"from", "to"} <= set(records.grid.columns):
+        records.grid.warn("without 'from' and 'to', each closure reaches to the ends of its quay")
+    by_whole_days = any(
+        type(values["end"]) is date and values["start"] == values["end"] for _, values in records
+    )
     for place, values in records:
         with problems.at(place):
-            closures.append(
-                Closure(
-                    values["from"],
-                    values["to"],
-                    values["start"],
-                    values["end"],
-                    quay=values.get("quay"),
+            extent = [values.get("from"), values.get("to")]
+            if None in extent and quays is not None:
+                _, *whole = quays.extents[quays.named(values.get("quay"))]
+                extent = [
+                    own if own is not None else end for own, end in zip(extent, whole, strict=True)
+                ]
+            end = _end_of_closure(place, values["end"], by_whole_days)
+            if extent[0] is not None and extent[1] is not None:
+                closures.append(
+                    Closure(extent[0], extent[1], values["start"], end, quay=values.get("quay"))
                 )
-            )
-            places.append(place)
+                places.append(place)
     return Placed(closures, places)
+
+
+def _end_of_closure(place: str, end: Any, by_whole_days: bool) -> Any:
+    """A day is its first minute, unless a closure from a day to the same shows otherwise."""
+    if type(end) is not date or end == date.max:
+        return end
+    if by_whole_days:
+        notes.info("%s: the closure is taken to include the whole of %s", place, end)
+        return end + timedelta(days=1)
+    notes.warning(
+        "%s: the closure ends at 00:00 on %s; to include that day, write '%s 24:00'",
+        place,
+        end,
+        end,
+    )
+    return end
 
 
 def settings_of_sheet(records: Records, problems: Problems) -> dict[str, Any]:

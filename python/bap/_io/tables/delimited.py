@@ -27,7 +27,7 @@ def parse_delimited(text: str, source: str, schema: Sought) -> Table:
     cells = text.count(separator) + max(text.count("\n"), text.count("\r"))
     limits.at_most(cells, limits.CELLS, f"cells in {source}", "remove columns or split it")
     rows = [(k, [unguarded(cell) for cell in row]) for k, row in _rows(text, separator, source)]
-    return Table(source, rows, "." if separator == "," else None)
+    return Table(source, rows, "." if separator == "," else None, separated=True)
 
 
 def _plausibility(text: str, separator: str, schema: Sought) -> tuple[int, int]:

@@ -1,17 +1,23 @@
 """Opens a file by what it holds, whatever its name says."""
 
-import json
 import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from bap._io.files import as_path, read_bytes
+from bap._io.tables.binary import parse_binary
 from bap._io.tables.delimited import parse_delimited
-from bap._io.tables.table import Sought, Table, is_frame, table_of_frame, table_of_records
+from bap._io.tables.frames import table_of_frame
+from bap._io.tables.json_text import parse_json, table_of_list, wrapped_table
+from bap._io.tables.markup import declared_encoding, parse_markup
+from bap._io.tables.sheets import Book
+from bap._io.tables.table import Sought, Table, is_frame
 from bap._io.tables.text import decode_text
-from bap._io.tables.workbook import parse_workbook
 from bap._model.errors import InputError, quoted
+from bap._model.notes import notes
 from bap._model.values import fold
+
+__all__ = ["FORMAT_VERSION", "Source", "open_source", "parse_json"]
 
 FORMAT_VERSION = 1
 
@@ -24,40 +30,69 @@ class Source:
     only: Table | None = None
     sheets: dict[str, Table] = field(default_factory=dict)
     document: dict[str, Any] | None = None
+    hidden_sheets: frozenset[str] = frozenset()
+    spellings: dict[str, str] = field(default_factory=dict)  # of the document's folded keys
 
     def part(self, schema: Sought) -> Table | None:
         """The sheet or key that is named for the schema, if any."""
         for title, table in self.sheets.items():
             if fold(title) in schema.titles:
                 return table
-        for key, value in (self.document or {}).items():
+        document = self.document or {}
+        for key, value in document.items():
             if key in schema.titles and value is not None:
-                return _records(f"{self.name}, '{key}'", value)
+                may_wrap = isinstance(value, dict) and "format" not in document
+                inner = may_wrap and wrapped_table(self.name, {key: value}, schema, self.spellings)
+                return inner or table_of_list(f"{self.name}, '{key}'", value, self.spellings)
         return None
+
+    def wrapped_table(self, schema: Sought) -> Table | None:
+        """The list of objects that another system's JSON wraps, if it is clear which."""
+        return wrapped_table(self.name, self.document or {}, schema, self.spellings)
 
     def table(self, schema: Sought, sheet: str | None = None) -> Table:
         """The table that the caller needs from this source."""
-        listed = ", ".join(map(repr, self.sheets)) or "none"
         if sheet is not None:
             for title, table in self.sheets.items():
                 if fold(title) == fold(sheet):
                     return table
             raise InputError(
-                f"{self.name}: there is no sheet {quoted(sheet)}; its sheets are {listed}"
+                f"{self.name}: there is no sheet {quoted(sheet)}; its sheets are {self._titles()}"
             )
         if found := self.only or self.part(schema):
             return found
-        if self.document is not None:
-            raise InputError(f"{self.name}: the key '{schema.titles[0]}' is missing; add it")
-        filled = [table for table in self.sheets.values() if table.rows]
-        likely = filled if len(filled) == 1 else [t for t in filled if schema.fits(t)]
+        if self.document is None:
+            return self._sheet_by_looks(schema)
+        if "format" not in self.document and (found := self.wrapped_table(schema)):
+            return found
+        raise InputError(f"{self.name}: the key '{schema.titles[0]}' is missing; add it")
+
+    def _titles(self) -> str:
+        return ", ".join(map(repr, self.sheets)) or "none"
+
+    def _sheet_by_looks(self, schema: Sought) -> Table:
+        filled = [title for title, table in self.sheets.items() if table.rows]
+        if not filled:
+            raise InputError(f"{self.name}: its sheets are all empty; export it again")
+        fitting = filled if len(filled) == 1 else [t for t in filled if schema.fits(self.sheets[t])]
+        likely = self._visible(fitting) or fitting or self._visible(filled)
         if len(likely) != 1:
             raise InputError(
                 f"{self.name}: cannot tell which sheet holds the {schema.titles[0]} (its sheets "
-                "are "
-                f"{listed}); name that sheet '{schema.titles[0]}', or for calls use --sheet"
+                f"are {self._titles()}); name that sheet '{schema.titles[0]}', or for calls use "
+                "--sheet"
             )
-        return likely[0]
+        table = self.sheets[likely[0]]
+        if likely[0] in self.hidden_sheets:
+            notes.warning(
+                "%s: is hidden, but no visible sheet looks like the %s; check that it is meant",
+                table.source,
+                schema.titles[0],
+            )
+        return table
+
+    def _visible(self, titles: list[str]) -> list[str]:
+        return [title for title in titles if title not in self.hidden_sheets]
 
     def require_format(self, expected: str) -> None:
         document = self.document or {}
@@ -66,10 +101,17 @@ class Source:
                 f"{self.name}: its format is {quoted(document['format'])}, where a '{expected}' "
                 "file is needed"
             )
-        if document.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+        version = document.get("version", FORMAT_VERSION)
+        number = re.fullmatch(r"\s*(\d{1,9})(?:\.0+)?\s*", str(version))
+        if not number or int(number[1]) < 1:
             raise InputError(
-                f"{self.name}: format version {quoted(document['version'])} is not known to this "
-                f"bap, which reads version {FORMAT_VERSION}; upgrade bap"
+                f"{self.name}: the version must be a whole number from 1, not {quoted(version)}; "
+                f'write "version": {FORMAT_VERSION}'
+            )
+        if int(number[1]) != FORMAT_VERSION:
+            raise InputError(
+                f"{self.name}: format version {number[1]} is not known to this bap, which reads "
+                f"version {FORMAT_VERSION}; upgrade bap"
             )
 
 
@@ -79,49 +121,24 @@ def open_source(given: object, schema: Sought, encoding: str | None) -> Source:
         return Source(table.source, table)
     path = as_path(given)
     name, data = str(path), read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        return Source(name, sheets=parse_workbook(data, name))
-    if data.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x89PNG", b"\x1f\x8b")):
-        raise InputError(
-            f"{name}: an old .xls, a locked workbook or no table at all; save it as xlsx or CSV"
-        )
-    text = decode_text(data, name, encoding)
+    if book := parse_binary(data, name):
+        return _source_of_book(book)
+    text = decode_text(data, name, encoding or declared_encoding(data))
     if not text.strip():
         raise InputError(f"{name}: the file is empty; export it again")
+    if book := parse_markup(text, name):
+        return _source_of_book(book)
     if path.suffix.lower() != ".json" and not re.match(r'\s*(\{\s*"|\[\s*\{)', text):
         return Source(name, parse_delimited(text, name, schema))
-    value = parse_json(text, name)
-    return (
-        Source(name, document=value)
-        if isinstance(value, dict)
-        else Source(name, _records(name, value))
+    spellings: dict[str, str] = {}
+    value = parse_json(text, name, spellings)
+    if isinstance(value, dict) and path.suffix.lower() not in (".jsonl", ".ndjson"):
+        return Source(name, document=value, spellings=spellings)
+    return Source(
+        name, table_of_list(name, [value] if isinstance(value, dict) else value, spellings)
     )
 
 
-def parse_json(text: str, name: str) -> Any:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        for key, value in pairs:
-            if fold(key) in found:
-                raise InputError(f"{name}: the key {quoted(key)} appears twice; remove one")
-            found[fold(key)] = value
-        return found
-
-    try:
-        return json.loads(text, object_pairs_hook=unique)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{name}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
-        ) from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InputError(f"{name}: the JSON is nested too deeply or has a huge number") from None
-
-
-def _records(source: str, value: object) -> Table:
-    if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
-        raise InputError(
-            f"{source}: must be a list of objects, one for each row, not {quoted(value)}"
-        )
-    return table_of_records(source, value)
+def _source_of_book(book: Book) -> Source:
+    hidden = frozenset(sheet.title for sheet in book.sheets if sheet.is_hidden)
+    return Source(book.source, sheets=book.tables(), hidden_sheets=hidden)

@@ -1,14 +1,43 @@
 """Rows of cells, whatever kind of file they came from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from datetime import datetime
+from typing import Any, NamedTuple, Protocol
 
+from bap._io.tables.nesting import flattened
 from bap._model import limits
 
 HEADER_SEARCH_ROWS = 50
 
+WINDOWS_EPOCH = datetime(1899, 12, 30)
+
 Row = tuple[int, list[Any]]
+
+
+@dataclass(frozen=True)
+class Formatted:
+    """A number whose cell shows more than its digits."""
+
+    value: float
+    suffix: str = ""  # the format's own text, such as "ft"
+    digits: int = 0  # the least number of whole digits, if the format pads with zeros
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A formula that was saved without its value."""
+
+    text: str
+
+
+class Merge(NamedTuple):
+    """Merged cells. Rows are numbered as the user sees them, and columns from 0."""
+
+    first_row: int
+    last_row: int
+    first_column: int
+    last_column: int
 
 
 @dataclass(frozen=True)
@@ -18,30 +47,30 @@ class Table:
     decimal: str | None = None  # the decimal mark, where the format settles it
     row_word: str = "row"
     headed: bool = False  # the first row is known to be the header
+    separated: bool = False  # it was text, in which a stray separator moves cells sideways
+    hidden: frozenset[int] = frozenset()  # the numbers of rows that are hidden or filtered out
+    merged: tuple[Merge, ...] = ()  # only the first cell of each has the value
+    epoch: datetime = WINDOWS_EPOCH  # day 0 of its day numbers
 
 
 def is_empty(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip(" \t\r\n\xa0\0"))
 
 
-def table_of_records(source: str, records: list[dict[str, Any]]) -> Table:
-    header = list(dict.fromkeys(key for record in records for key in record))
-    limits.at_most(len(header) * len(records), limits.CELLS, f"cells in {source}", "remove keys")
-    rows = [(k, [record.get(key) for key in header]) for k, record in enumerate(records, 1)]
+def table_of_records(
+    source: str, records: list[dict[str, Any]], spellings: Mapping[str, str] | None = None
+) -> Table:
+    """`spellings` has keys as they were written, since capitals part the words of ``loaFt``."""
+    header, flat = flattened(source, records, spellings or {})
+    limits.at_most(len(header) * len(flat), limits.CELLS, f"cells in {source}", "remove keys")
+    rows = [(k, [record.get(key) for key in header]) for k, record in enumerate(flat, 1)]
     return Table(source, [(0, header), *rows], ".", "item", headed=True)
 
 
-def table_of_frame(frame: Any, what: str) -> Table:
-    """A pandas DataFrame, read without importing pandas. Rows count from 0, as in ``iloc``."""
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    cells = frame.astype(object).where(frame.notna(), None).values.tolist()
-    rows = [(k, row) for k, row in enumerate(cells) if not all(map(is_empty, row))]
-    return Table(f"the {what} DataFrame", [(-1, list(frame.columns)), *rows], ".", headed=True)
-
-
 def is_frame(value: object) -> bool:
-    return all(hasattr(value, name) for name in ("columns", "index", "notna"))
+    """Whether it is a frame of pandas or polars. Asking a lazy one for its columns is costly."""
+    marks = (("columns", "index", "notna"), ("columns", "with_columns", "lazy"))
+    return any(all(hasattr(type(value), name) for name in names) for names in marks)
 
 
 class Sought(Protocol):

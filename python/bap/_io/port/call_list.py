@@ -1,0 +1,208 @@
+"""From the table of a call list to the vessels that are to be planned."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from bap._io.port.cells import DECIMAL_MARKS, Spelling, as_text
+from bap._io.port.completion import Completer, defaults_of
+from bap._io.port.conventions import converter_for
+from bap._io.port.dates import DATE_ORDERS
+from bap._io.port.proposals import require_columns
+from bap._io.port.records import (
+    Complaints,
+    Record,
+    is_dated,
+    lay_out,
+    note_unused_columns,
+    records_of,
+)
+from bap._io.port.register import Register
+from bap._io.port.schemas import CALLS, STAY_FIELDS
+from bap._io.port.selection import Period, cancelled_rows, place_of, rows_where, says_cancelled
+from bap._io.port.settings import Settings
+from bap._io.tables.table import Table
+from bap._model.clock import find_zone
+from bap._model.errors import InputError, Problems, quoted
+from bap._model.provenance import Omission
+from bap._model.scenario import Placed
+from bap._model.values import fold
+from bap._model.vessel import Vessel
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What the rest of the port means for the reading of its calls."""
+
+    spelling: Spelling
+    timezone: object
+    register: Register | None
+    spare: Collection[str]  # the fields that make no difference to a plan here
+    quay_names: Collection[str]  # folded
+    quay_is_a_berth_list: bool
+
+
+class CallList:
+    def __init__(
+        self, table: Table, settings: Settings, port: Surroundings, problems: Problems
+    ) -> None:
+        self.settings, self.problems = settings, problems
+        self.calls: dict[int, Vessel] = {}  # by row
+        self.order: str | None = None  # of its dates, if it shows one
+        self.dated: bool | None = None
+        self._omissions: list[Omission] = []
+        self._bad_rows: list[str] = []
+        self._bad_count = 0
+        defaults = defaults_of(settings.defaults, DECIMAL_MARKS.get(port.spelling.decimal or ""))
+        supplied = {*defaults, *(port.register.fields if port.register else ())}
+        schema = CALLS.with_columns(settings.columns).without_need_for(supplied)
+        self.grid = grid = lay_out(table, schema, port.spelling, port.spare)
+        if not grid.header:
+            return
+        has = {*grid.columns, *defaults}
+        by_cargo = "rate" in has and {"moves", "tonnes"} & has
+        require_columns(
+            grid, [*schema.needs, *([] if by_cargo or "handling" in has else [STAY_FIELDS])]
+        )
+        self._decide_on_berths(port)
+        note_unused_columns(grid, [place_of(grid, condition) for condition in settings.where])
+
+        converter = converter_for(grid, port.spelling, None)
+        self.order = converter.order if converter.order in DATE_ORDERS else None
+        zone = None if port.timezone is None else find_zone(port.timezone)
+        records = records_of(grid, converter, self._chosen_by_value())
+        if records:
+            self.dated = is_dated(records, ["arrival", "actual_arrival"])
+        records = self._within(
+            Period(settings.from_time, settings.until, self.order, zone), records
+        )
+        records = self._without_hidden(self._without_cancelled(records))
+
+        completer = Completer(grid, defaults, port.register, zone, port.spare)
+        complaints = Complaints(grid, problems)
+        for record in records:
+            vessel = completer.vessel(record)
+            if vessel is None or record.number in grid.overfull:
+                self._reject(complaints.about(record.number, record.faults))
+            else:
+                self.calls[record.number] = vessel
+        completer.report()
+
+    def vessels(self) -> Placed[Vessel]:
+        if (
+            self.grid.rows
+            and not self.calls
+            and not self.problems
+            and (omissions := self.omissions())
+        ):
+            raise InputError(
+                f"{self.grid.table.source}: no call is left to plan "
+                f"({'; '.join(map(str, omissions))}); correct the options or the rows",
+                *self._bad_rows,
+            )
+        return Placed(self.calls.values(), [self.grid.place(number) for number in self.calls])
+
+    def skip(self, faults: dict[int, list[str]]) -> None:
+        """Leaves out the vessels, by index, that the model has refused."""
+        numbers = list(self.calls)
+        for index, found in faults.items():
+            self._reject([f"{self.grid.place(numbers[index])}: {fault}" for fault in found])
+            del self.calls[numbers[index]]
+
+    def omissions(self) -> list[Omission]:
+        word, lines = self.grid.table.row_word, self.grid.text_lines
+        texts = tuple(f"{word} {number}: {quoted(text)}" for number, text in lines.items())
+        prefix = f"{self.grid.table.source}, "
+        bad = sorted((p.removeprefix(prefix) for p in self._bad_rows), key=_row_number)
+        found = [
+            *self._omissions,
+            Omission(self._bad_count, f"bad {word}{'s' * (self._bad_count > 1)}", tuple(bad)),
+            Omission(len(texts), f"line{'s' * (len(texts) > 1)} of text", texts),
+        ]
+        return [omission for omission in found if omission.rows]
+
+    def _reject(self, found: list[str]) -> None:
+        (self._bad_rows if self.settings.skip_bad_rows else self.problems).extend(found)
+        self._bad_count += bool(found)
+
+    def has_bad_rows(self) -> bool:
+        return self._bad_count > 0
+
+    def report_bad_rows(self) -> None:
+        for problem in self._bad_rows:
+            self.grid.warn(f"skipped {problem.removeprefix(f'{self.grid.table.source}, ')}")
+
+    def _decide_on_berths(self, port: Surroundings) -> None:
+        """A column of berths pins the calls to a list of berths. Beside a long quay it may not."""
+        column = self.grid.columns.get("berth")
+        if column is None or column.certain:
+            return
+        names = {
+            fold(str(as_text(cell)))
+            for cell in self.grid.sample(column.place)
+            if not isinstance(cell, list | dict)
+        }
+        names_quays = not names.isdisjoint(port.quay_names) and "quay" not in self.grid.columns
+        if names_quays and port.quay_is_a_berth_list:
+            self.grid.note(f"{quoted(column.header)} pins each call; --column berth= frees them")
+            return
+        del self.grid.columns["berth"]
+        if names_quays:
+            self.grid.note(f'to keep each call at its quay, give --column "quay={column.header}"')
+
+    def _chosen_by_value(self) -> list[int]:
+        where = self.settings.where
+        indices = rows_where(self.grid, where)
+        reason = f"not chosen by {', '.join(map(str, where))}"
+        self._omissions.append(Omission(len(self.grid.rows) - len(indices), reason))
+        return indices
+
+    def _within(self, period: Period, records: list[Record]) -> list[Record]:
+        if not period or not any(
+            "arrival" in r.values or "actual_arrival" in r.values for r in records
+        ):
+            return records
+        period.require_like(bool(self.dated))
+        kept = [record for record in records if period.holds(record)]
+        self._omissions.append(Omission(len(records) - len(kept), f"arriving {period}"))
+        if earlier := [record.number for record in records if period.finds_in_port(record)]:
+            self.grid.warn(
+                "left out, though it may still be in port when the period begins; to keep its "
+                "berth, give an earlier --from",
+                earlier,
+            )
+        return kept
+
+    def _without_cancelled(self, records: list[Record]) -> list[Record]:
+        if any(
+            condition.wanted and says_cancelled(condition.value)
+            for condition in self.settings.where
+        ):
+            return records
+        return self._without(records, cancelled_rows(self.grid), "cancelled")
+
+    def _without_hidden(self, records: list[Record]) -> list[Record]:
+        hidden = self.grid.table.hidden
+        if self.settings.skip_hidden_rows:
+            return self._without(records, hidden, "hidden")
+        if numbers := [record.number for record in records if record.number in hidden]:
+            rows = f"{len(numbers):,} hidden row{'s were' if len(numbers) > 1 else ' was'}"
+            self.grid.warn(f"{rows} read; --skip-hidden-rows leaves such rows out", numbers)
+        return records
+
+    def _without(
+        self, records: list[Record], numbers: Collection[int], reason: str
+    ) -> list[Record]:
+        gone = [record for record in records if record.number in numbers]
+        if not gone:
+            return records
+        word = self.grid.table.row_word
+        details = tuple(
+            f"{word} {r.number}: {r.values.get('name', 'a call')} is {reason}" for r in gone
+        )
+        self._omissions.append(Omission(len(gone), reason, details))
+        self.grid.warn(f"left out as {reason}", [record.number for record in gone])
+        return [record for record in records if record.number not in numbers]
+
+
+def _row_number(problem: str) -> int:
+    return int(problem.split()[1].rstrip(",:"))

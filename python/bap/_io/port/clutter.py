@@ -1,0 +1,124 @@
+"""Takes out of a grid what is on the sheet for the eye: merges, remarks, headings and totals."""
+
+import re
+from bisect import bisect_left, bisect_right
+from typing import Any
+
+from bap._io.port.grid import Grid, cell_at, some_of
+from bap._io.port.vocabulary import TOTALS, plain
+from bap._io.tables.table import is_empty
+from bap._model.errors import quoted
+
+_TOTAL = re.compile(rf"({'|'.join(map(re.escape, sorted(TOTALS)))})\b.{{0,20}}")
+_FIGURE = re.compile(r"\s*[-+]?[\d.,]+\s*")
+
+
+def clear_clutter(grid: Grid) -> None:
+    if not grid.table.headed:
+        _fill_merged_cells(grid)
+        _set_remarks_aside(grid)
+    _drop_lines_of_text(grid)
+
+
+def _fill_merged_cells(grid: Grid) -> None:
+    """A cell that is merged downward holds for all its rows."""
+    numbers = [number for number, _ in grid.rows]
+    used = {column.place for column in grid.columns.values()}
+    filled: dict[int, list[Any]] = {}
+    reach: dict[int, int] = {}
+    for merge in sorted(grid.table.merged):
+        first, place = bisect_left(numbers, merge.first_row), merge.first_column
+        if numbers[first : first + 1] != [merge.first_row] or reach.get(place, 0) > first:
+            continue  # it begins in the header or an empty row, or within another
+        value = cell_at(grid.rows[first][1], place)
+        reach[place] = bisect_right(numbers, merge.last_row)
+        for index in range(first + 1, reach[place] if place < len(grid.header) else 0):
+            cells = filled.setdefault(index, list(grid.rows[index][1]))
+            cells += [None] * (place + 1 - len(cells))
+            cells[place] = value
+    # A row that says nothing of its own is the second line of the call above.
+    grid.rows = [
+        (number, filled.get(index, cells))
+        for index, (number, cells) in enumerate(grid.rows)
+        if index not in filled or not all(is_empty(cell_at(cells, place)) for place in used)
+    ]
+
+
+def _set_remarks_aside(grid: Grid) -> None:
+    """Cells beyond the header are remarks, unless a stray separator may have pushed them there."""
+    width = 1 + max(k for k, cell in enumerate(grid.header) if not is_empty(cell))
+    last_is_figure = any(
+        c.place == width - 1 and c.kind not in ("text", "list") for c in grid.columns.values()
+    )
+    remarks = []
+    for number, cells in grid.rows:
+        beyond = cells[width:]
+        if not beyond or all(map(is_empty, beyond)):
+            continue
+        figure = isinstance(beyond[0], str) and bool(_FIGURE.fullmatch(beyond[0]))
+        if len(cells) <= len(grid.header):
+            slipped = figure and grid.table.decimal is not None
+        else:
+            slipped = figure or not (last_is_figure or is_empty(beyond[0]))
+        if slipped and grid.table.separated:
+            grid.overfull.add(number)
+        elif not all(map(is_empty, cells[len(grid.header) :])):
+            remarks.append((number, next(cell for cell in beyond if not is_empty(cell))))
+    if remarks:
+        listed = some_of((f"{quoted(str(cell))} in row {number}" for number, cell in remarks), 5)
+        grid.note(f"cells beside the table have no header and are skipped: {listed}")
+
+
+def _drop_lines_of_text(grid: Grid) -> None:
+    """Footnotes, the headings of sections, and rows of totals."""
+    columns = grid.columns.values()
+    times = [column.place for column in columns if column.kind == "time"]
+    figures = [column.place for column in columns if column.kind not in ("text", "list")]
+    if not figures:
+        return
+    kept = []
+    for number, cells in grid.rows:
+        if (
+            times
+            and _has_digit(cell_at(cells, times[0]))
+            and not is_empty(cell_at(cells, figures[-1]))
+        ):
+            kept.append((number, cells))
+            continue
+        filled = [cell for cell in cells if not is_empty(cell)]
+        first = filled[0] if filled else None
+        if not isinstance(first, str) or grid.table.row_word != "row":
+            kept.append((number, cells))
+        elif _is_total(first, [cell_at(cells, place) for place in times]):
+            grid.warn("skipped as a row of totals", [number])
+        elif times and _is_text(filled, [cell_at(cells, place) for place in figures]):
+            grid.text_lines[number] = " ".join(" ".join(map(str, filled)).split())
+            grid.warn(f"skipped as a line of text: {quoted(grid.text_lines[number])}", [number])
+        else:
+            kept.append((number, cells))
+    grid.rows = kept
+
+
+def _has_digit(cell: object) -> bool:
+    return cell is not None and (not isinstance(cell, str) or bool(re.search(r"\d", cell)))
+
+
+def _is_total(first: str, times: list[Any]) -> bool:
+    """A ship may be called Total, but it has a time of its own; a quay, Total Terminal."""
+    if not _TOTAL.fullmatch(plain(first)):
+        return False
+    return all(is_empty(c) or c is first for c in times) if times else len(first.split()) == 1
+
+
+def _is_text(filled: list[Any], figures: list[Any]) -> bool:
+    """Words alone, a label such as "Issued:" with its value, or a sentence cut at its commas."""
+    first = filled[0].strip()
+    if len(filled) == 1:
+        return bool(re.search(r"[^\W\d_]{2}|^[-=*_]+$", first))
+    labelled = re.match(r"[^\W\d_][^\d:]*:|[*#]", first)
+    if labelled and len(filled) == 2:
+        return True
+    return bool(labelled or len(first.split()) > 4) and not any(
+        _has_digit(cell) and cell is not filled[0] and len(str(cell).split()) < 3
+        for cell in figures
+    )

@@ -1,0 +1,258 @@
+"""Makes a vessel of a call's record, filling its gaps from what else is known."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import fields
+from datetime import date, tzinfo
+from typing import Any
+
+from bap._io.port.cells import Converter
+from bap._io.port.grid import Column, Grid
+from bap._io.port.records import EMPTY, Record
+from bap._io.port.register import Register
+from bap._io.port.schemas import CALLS
+from bap._model.clock import TimeStyle
+from bap._model.errors import InputError, quoted
+from bap._model.values import imo_number
+from bap._model.vessel import Vessel
+
+_VESSEL_FIELDS = frozenset(field.name for field in fields(Vessel))
+_WITH_DEFAULTS = (
+    "handling", "length", "draft", "kind", "weight", "moves", "tonnes", "rate", "quay",
+    "min_position", "max_position",
+)  # fmt: skip
+
+
+def defaults_of(given: Mapping[str, Any], mark: str | None) -> dict[str, Any]:
+    defaults = {}
+    for key, value in given.items():
+        name = CALLS.field_called(str(key))
+        if name not in _WITH_DEFAULTS:
+            raise InputError(
+                f"--default: {quoted(key)} can have no default; use one of "
+                f"{', '.join(_WITH_DEFAULTS)}"
+            )
+        kind = CALLS.fields[name].kind
+        try:
+            defaults[name] = Converter(None, mark, ".").convert(
+                value, Column(0, "", name, kind, "")
+            )
+        except InputError as error:
+            raise InputError(f"--default {key}: {error}") from None
+        if defaults[name] is None or (
+            name in ("handling", "length", "rate") and defaults[name] <= 0
+        ):
+            raise InputError(f"--default {key}: give a value, and for a number one above 0")
+    return defaults
+
+
+class Completer:
+    """Each step mends one kind of gap, and `report` tells of each once, with its rows."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        defaults: Mapping[str, Any],
+        register: Register | None,
+        zone: tzinfo | None,
+        spare: Collection[str],
+    ) -> None:
+        self.grid, self.defaults, self.register = grid, defaults, register
+        self.zone, self.spare = zone, spare
+        self._notes: dict[str, list[int]] = defaultdict(list)
+        self._warnings: dict[str, list[int]] = defaultdict(list)
+        columns = set(grid.columns)
+        steps = (
+            (self._take_deeper_end, {"fore_draft", "aft_draft"} & columns),
+            (self._look_up_the_ship, register),
+            (self._fill_in_defaults, defaults),
+            (self._work_out_the_stay, True),
+            (self._prefer_what_happened, {"actual_arrival", "actual_berthing"} & columns),
+            (self._tidy_imo_number, "imo" in columns),
+            (self._pin_to_berth, "berth" in columns),
+        )
+        self._steps = [step for step, applies in steps if applies]
+
+    def vessel(self, record: Record) -> Vessel | None:
+        """``None`` if faults are left in the record."""
+        _, values, faults = record
+        for step in self._steps:
+            step(record)
+        if faults:
+            self._forgive_what_is_not_needed(record)
+        for name in ("arrival", "length"):
+            if name not in values and name not in faults:
+                header = name if name in self.grid.columns else f"actual_{name}"
+                faults[header] = InputError(self._missing(name, header))
+        if faults:
+            return None
+        return Vessel(**{name: value for name, value in values.items() if name in _VESSEL_FIELDS})
+
+    def report(self) -> None:
+        for text, numbers in self._notes.items():
+            self.grid.note(f"{text} ({self.grid.name_rows(numbers)})")
+        for text, numbers in self._warnings.items():
+            self.grid.warn(text, numbers)
+
+    def _header(self, name: str) -> str:
+        return (
+            quoted(self.grid.columns[name].header) if name in self.grid.columns else f"the {name}"
+        )
+
+    def _missing(self, name: str, header: str) -> str:
+        if name == "arrival":
+            return EMPTY
+        lack = "is empty" if header in self.grid.columns else "has no length"
+        unknown = ", and the register does not have it" if self.register else ""
+        return f"{lack}{unknown}; fill it in, or give --default length=METRES"
+
+    def _take_deeper_end(self, record: Record) -> None:
+        _, values, faults = record
+        ends = ("fore_draft", "aft_draft")
+        if not values.get("draft") and any(end in values or end in faults for end in ends):
+            if fault := next((faults.pop(end) for end in ends if end in faults), None):
+                faults.setdefault("draft", fault)
+            else:
+                values["draft"] = max(values.get(end, 0) for end in ends)
+
+    def _look_up_the_ship(self, record: Record) -> None:
+        """Exports write 0 for a length or draft that is not known."""
+        number, values, faults = record
+        assert self.register is not None
+        for name in sorted(self.register.fields):
+            if values.get(name) or name in faults:
+                continue
+            try:
+                if (value := self.register.look_up(values, name)) is not None:
+                    values[name] = value
+                    self._notes[f"the {name} is from the register"].append(number)
+            except InputError as error:
+                faults[name] = error
+
+    def _fill_in_defaults(self, record: Record) -> None:
+        number, values, faults = record
+        for name, value in self.defaults.items():
+            unknown = name not in values or (name in ("length", "draft") and not values[name])
+            if unknown and name not in faults and name != "handling":
+                values[name] = value
+                if name != "rate":
+                    self._notes[f"the {name} is the default"].append(number)
+
+    def _work_out_the_stay(self, record: Record) -> None:
+        """The handling time, else the departure, else the cargo and its rate, else the default."""
+        number, values, faults = record
+        if "handling" in values or "handling" in faults:
+            return
+        ends = _among(values, "actual_departure", "departure")
+        cargo = next((name for name in ("moves", "tonnes") if values.get(name)), None)
+        if ends:
+            self._stay_until(record, ends)
+        elif broken := _among(faults, "departure", "actual_departure"):
+            faults["handling"] = _At(broken[0], faults.pop(broken[0]))
+        elif cargo and values.get("rate", 0) > 0:
+            values["handling"] = values[cargo] / values["rate"]
+            self._notes[f"the handling time is {self._header(cargo)} over the rate"].append(number)
+        elif broken := _among(faults, "moves", "tonnes", "rate"):
+            faults["handling"] = _At(broken[0], faults.pop(broken[0]))
+        elif "handling" in self.defaults:
+            values["handling"] = self.defaults["handling"]
+            self._notes["the handling time is the default"].append(number)
+        else:
+            sources = ("rate",) * bool(cargo) + (
+                "departure",
+                "handling",
+                "actual_departure",
+                "moves",
+                "tonnes",
+            )
+            lack = InputError(
+                "is empty; give the handling time or the ETD, or --default handling=12h"
+            )
+            faults["handling"] = _At(next(n for n in sources if n in self.grid.columns), lack)
+
+    def _stay_until(self, record: Record, ends: list[str]) -> None:
+        """From the berthing if it is known: the wait before it is no work."""
+        number, values, faults = record
+        berthings = _among(values, "actual_berthing", "berthing")
+        begins = berthings or _among(values, "actual_arrival", "arrival")
+        try:
+            # An estimate that events have overtaken still says how long the work takes.
+            for begin in begins:
+                if (hours := self._hours_between(values[begin], values[ends[0]])) > 0:
+                    values["handling"] = hours
+                    if (begin, ends[0]) != (
+                        "arrival",
+                        "departure",
+                    ) or "handling" in self.grid.columns:
+                        span = f"{self._header(begin)} to {self._header(ends[0])}"
+                        self._notes[f"the handling time is from {span}"].append(number)
+                    if not berthings and values.get("start", values[begin]) != values[begin]:
+                        self._doubt_the_pinned_wait(number)
+                    return
+            if begins:
+                raise InputError(
+                    f"the ETD is not after the {'ETB' if berthings else 'ETA'}; correct one of them"
+                )
+        except InputError as error:
+            faults["handling"] = _At(ends[0], error)
+
+    def _doubt_the_pinned_wait(self, number: int) -> None:
+        self._warnings[
+            "the handling time counts from the arrival, not from the pinned start; if the ETD "
+            f'allows for that wait, add --column "berthing={self.grid.columns["start"].header}"'
+        ].append(number)
+
+    def _hours_between(self, begin: Any, end: Any) -> float:
+        dated = isinstance(begin, date)
+        own_zone = dated and self.zone is None and getattr(begin, "tzinfo", None)
+        style = TimeStyle(dated, own_zone or self.zone, needs_offsets=bool(own_zone))
+        stay: Any = style.tidy(end, "the ETD") - style.tidy(begin, "the ETA")  # type: ignore[operator]
+        return float(stay.total_seconds() / 3600 if dated else round(stay, 12))
+
+    def _prefer_what_happened(self, record: Record) -> None:
+        number, values, faults = record
+        if "actual_arrival" in values:
+            values["arrival"] = values["actual_arrival"]
+            faults.pop("arrival", None)
+            if "arrival" in self.grid.columns:
+                self._notes[f"the arrival is {self._header('actual_arrival')}"].append(number)
+        elif "actual_arrival" in faults and "arrival" not in values:
+            faults.setdefault("arrival", _At("actual_arrival", faults.pop("actual_arrival")))
+        if "actual_berthing" in values:
+            values["berthing"] = values["actual_berthing"]
+
+    def _tidy_imo_number(self, record: Record) -> None:
+        """Barges and the like have none, and lists then put anything there."""
+        record.values["imo"] = imo_number(record.values.get("imo"))
+        record.faults.pop("imo", None)
+
+    def _pin_to_berth(self, record: Record) -> None:
+        if "berth" in record.values:
+            record.values.setdefault("quay", record.values["berth"])
+
+    def _forgive_what_is_not_needed(self, record: Record) -> None:
+        number, _, faults = record
+        for name in list(faults):
+            if name in self.spare or name not in _VESSEL_FIELDS or name == "berthing":
+                del faults[name]
+                if name in self.grid.columns and not name.endswith("date"):
+                    # These would have changed the call, had they been readable.
+                    telling = name.endswith(("berthing", "actual_arrival"))
+                    text = f"{self._header(name)} cannot be read, and is done without"
+                    (self._warnings if telling else self._notes)[text].append(number)
+        for name, fault in list(faults.items()):
+            if isinstance(fault, _At):
+                del faults[name]
+                faults[fault.field] = fault.error
+
+
+def _among(present: Collection[str], *names: str) -> list[str]:
+    return [name for name in names if name in present]
+
+
+class _At(InputError):
+    """The fault of another field's cell, which leaves this one without a value."""
+
+    def __init__(self, field: str, error: InputError) -> None:
+        super().__init__(*error.problems)
+        self.field, self.error = field, error

@@ -1,0 +1,38 @@
+"""JSON objects: a whole instance in bap's own keys, or another system's wrapping of a call list."""
+
+from difflib import get_close_matches
+from typing import Any
+
+from bap._io.port.grid import some_of
+from bap._io.port.parts import SETTING_NAMES
+from bap._io.port.schemas import CALLS, QUAY, Schema
+from bap._io.tables.source import Source
+from bap._io.tables.table import Table
+from bap._model.errors import Problems, quoted
+from bap._model.notes import notes
+
+INSTANCE_FORMAT = "bap-instance"
+
+_SETTINGS = (*SETTING_NAMES, "objective")
+_KEYS = ("vessels", "quay", "closures", *_SETTINGS, "format", "version")
+
+
+def settings_of_document(source: Source) -> dict[str, Any]:
+    document = source.document or {}
+    return {key: document[key] for key in _SETTINGS if document.get(key) is not None}
+
+
+def calls_of_document(source: Source, schema: Schema) -> Table:
+    """An instance may have no key that bap does not know: it might be a rule that is not kept."""
+    document = source.document or {}
+    unknown = [key for key in document if key not in (*_KEYS, *CALLS.titles, *QUAY.titles)]
+    is_instance = bool({"format", "closures", "objective", *QUAY.titles} & set(document))
+    is_instance |= any(get_close_matches(key, _KEYS[1:-2], 1, 0.85) for key in unknown)
+    if unknown and not is_instance and (table := source.wrapped_table(schema)):
+        notes.info("%s: is taken as the calls; keys beside it are not used", table.source)
+        return table
+    Problems(
+        f"{source.name}: the key {quoted(key)} is not supported; use only {some_of(_KEYS, 20)}"
+        for key in unknown
+    ).raise_if_any()
+    return source.table(schema)

@@ -1,0 +1,78 @@
+"""A table whose header has been found, seen as columns."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from bap._io.port.schemas import Schema
+from bap._io.port.units import Kind
+from bap._io.tables.table import Row, Table, is_empty
+from bap._model.errors import quoted
+from bap._model.notes import notes
+
+_SAMPLE = 200
+
+
+@dataclass
+class Column:
+    place: int
+    header: str
+    field: str
+    kind: Kind
+    unit: str  # by its short name
+    certain: bool = True  # named to the letter, or by the user
+    unit_is_inferred: bool = False  # from words that are not set apart as a unit
+    cells: list[Any] = dataclasses.field(default_factory=list)
+
+
+@dataclass
+class Grid:
+    table: Table
+    schema: Schema
+    header: list[Any]
+    rows: list[Row]  # those beneath the header
+    columns: dict[str, Column] = dataclasses.field(default_factory=dict)
+    overfull: set[int] = dataclasses.field(
+        default_factory=set
+    )  # rows whose cells may have slipped sideways
+    text_lines: dict[int, str] = dataclasses.field(
+        default_factory=dict
+    )  # rows that were no part of the table
+
+    def cells(self, place: int) -> list[Any]:
+        return [cell_at(cells, place) for _, cells in self.rows]
+
+    def sample(self, place: int) -> list[Any]:
+        """Some filled cells, from all over the column."""
+        rows = self.rows[:: 1 + len(self.rows) // _SAMPLE]
+        return [cell for _, cells in rows if not is_empty(cell := cell_at(cells, place))]
+
+    def unused_places(self) -> list[int]:
+        used = {column.place for column in self.columns.values()}
+        return [place for place in range(len(self.header)) if place not in used]
+
+    def place(self, number: int) -> str:
+        return f"{self.table.source}, {self.table.row_word} {number}"
+
+    def name_rows(self, numbers: Sequence[int]) -> str:
+        return f"{self.table.row_word}{'s' * (len(numbers) > 1)} {some_of(map(str, numbers), 10)}"
+
+    def note(self, text: str) -> None:
+        notes.info("%s: %s", self.table.source, text)
+
+    def warn(self, text: str, numbers: Sequence[int] = ()) -> None:
+        where = f", {self.name_rows(numbers)}" if numbers else ""
+        notes.warning("%s%s: %s", self.table.source, where, text)
+
+    def list_headers(self) -> str:
+        return some_of((quoted(cell) for cell in self.header if not is_empty(cell)), 60)
+
+
+def cell_at(cells: list[Any], place: int) -> Any:
+    return cells[place] if place < len(cells) else None
+
+
+def some_of(words: Iterable[str], most: int) -> str:
+    listed = list(words)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" * (len(listed) > most))

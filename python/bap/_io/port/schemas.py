@@ -1,0 +1,264 @@
+"""The columns that each kind of table has, and the headers that name them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from bap._io.port.headers import Header, sense_of
+from bap._io.port.units import Kind
+from bap._io.tables.table import HEADER_SEARCH_ROWS, Table
+from bap._model.errors import InputError, quoted
+from bap._model.values import fold
+
+_MOST_COLUMNS = 500
+
+
+class Field(NamedTuple):
+    """A column is certain if it has one of the `headers`, and likely with one of the meanings."""
+
+    kind: Kind
+    headers: str | None = ""  # besides its own name, separated by commas; None if not even that
+    meanings: str = ""  # of the vocabulary; alternatives are separated by commas
+
+
+@dataclass(frozen=True)
+class Schema:
+    titles: tuple[str, ...]  # the names of a sheet or JSON key that holds such a table
+    fields: Mapping[str, Field]
+    needs: tuple[tuple[str, ...], ...]  # a table has one field of each
+    chosen: Mapping[str, str] = field(default_factory=dict)  # the user's own field -> header
+
+    @property
+    def prefix(self) -> str:
+        """Of its fields in ``--column``."""
+        return "" if "calls" in self.titles else f"{self.titles[0]}."
+
+    @property
+    def first_time(self) -> str | None:
+        """The field whose day the other times of a row may leave out."""
+        return next((name for name, spec in self.fields.items() if spec.kind == "time"), None)
+
+    def with_columns(self, columns: Mapping[str, str]) -> "Schema":
+        """Takes its own entries, such as ``quay.depth``; bare ones are for the calls."""
+        chosen = {}
+        for key, header in columns.items():
+            table, _, name = fold(str(key)).rpartition(".")
+            owner = next((s for s in _MAPPABLE if (table or "calls") in s.titles), CALLS)
+            known = owner.field_called(name) if table in ("", *owner.titles) else None
+            if known is None:
+                raise InputError(
+                    f"--column: there is no column {quoted(key)} to map; use one of "
+                    f"{', '.join(owner.fields)}"
+                )
+            if owner.titles == self.titles:
+                chosen[known] = str(header)
+        return replace(self, chosen=chosen)
+
+    def field_called(self, name: str) -> str | None:
+        """The field that an option names."""
+        words = Header.of(name).words
+        own = (known for known in self.fields if known.replace("_", "") == words)
+        return next(own, self._by_header.get(words))
+
+    @cached_property
+    def _by_header(self) -> dict[str, str]:
+        return {
+            Header.of(header).words: name
+            for name, spec in self.fields.items()
+            if spec.headers is not None
+            for header in (name, *spec.headers.split(","))
+            if header
+        }
+
+    @cached_property
+    def _by_meaning(self) -> dict[frozenset[str], str]:
+        return {
+            frozenset(meaning.split()): name
+            for name, spec in self.fields.items()
+            for meaning in spec.meanings.split(",")
+            if meaning
+        }
+
+    def certain_field(self, cell: object) -> tuple[str | None, str]:
+        """The field that a header names to the letter, and its unit."""
+        header = Header.of(cell)
+        known = self._by_header.get(header.words)
+        # The brackets may name the field too, as in "Eslora (LOA ft)" or "Length (LOA)".
+        inner = Header.of(header.unit)
+        bracketed = self._by_header.get(inner.words)
+        if bracketed and header.words and known in (None, bracketed):
+            return bracketed, inner.unit
+        return known, header.unit
+
+    def likely_field(self, cell: object) -> tuple[str | None, str]:
+        """The field that a header's words mean in any language, and its unit."""
+        sense = sense_of(cell)
+        return (self._by_meaning.get(sense.meanings), sense.unit) if sense else (None, "")
+
+    def field_of(self, cell: object) -> str | None:
+        return self.certain_field(cell)[0] or self.likely_field(cell)[0]
+
+    def chosen_places(self, name: str, header: Sequence[object]) -> list[int]:
+        """The columns that the user's header for a field may mean."""
+        wanted = self.chosen[name]
+        if not wanted:
+            return []
+        exact = [k for k, cell in enumerate(header) if fold(str(cell)) == fold(wanted)]
+        words = Header.of(wanted).words
+        return exact or [k for k, cell in enumerate(header) if words == Header.of(cell).words != ""]
+
+    def _named_by(self, cells: Sequence[object]) -> set[str | None]:
+        cells = cells[:_MOST_COLUMNS]
+        named = {self.field_of(cell) for cell in cells if isinstance(cell, str)} - {None}
+        return named | {name for name in self.chosen if self.chosen_places(name, cells)}
+
+    def recognised(self, cells: Sequence[object]) -> int:
+        return len(self._named_by(cells))
+
+    def fits(self, table: Table) -> bool:
+        rows = (self._named_by(cells) for _, cells in table.rows[:HEADER_SEARCH_ROWS])
+        return any(
+            all(any({name, f"{name}_date"} & named for name in need) for need in self.needs)
+            for named in rows
+        )
+
+    def without_need_for(self, names: set[str]) -> "Schema":
+        """These fields come from elsewhere if the table lacks them."""
+        return replace(self, needs=tuple(need for need in self.needs if not names & set(need)))
+
+
+def _timed(
+    name: str, event: str, headers: str | None = None, dates: str | None = None
+) -> dict[str, Field]:
+    """A time, and the column for its day if that stands apart."""
+    events = event.split(",")
+    meanings = ",".join(f"{e}{more}" for e in events for more in ("", " time", " date time"))
+    return {
+        name: Field("time", headers, meanings),
+        f"{name}_date": Field("date", dates, ",".join(f"{e} date" for e in events)),
+    }
+
+
+_NAME = Field(
+    "text",
+    "vessel,vessel name,ship,ship name,name of vessel,name of ship",
+    "vessel,name,vessel name",
+)
+_KIND = Field("text", "type,vessel type,ship type,type of ship,type of vessel", "kind,vessel kind")
+_LENGTH = Field("length", "loa,length overall,vessel length,ship length", "length,vessel length")
+_DRAFT = Field(
+    "length",
+    "draught,max draft,max draught,arrival draft,arrival draught",
+    "draft,vessel draft,arrival draft",
+)
+_IMO = Field("text", "", "imo,imo number,vessel imo,vessel imo number")
+_QUAY = "quay name,wharf,pier"
+_ARRIVAL = (
+    "eta,arrival time,arrives,estimated arrival,estimated time of arrival,arrival date time,"
+    "eta time"
+)
+_DEPARTURE = "etd,departure time,estimated departure,estimated time of departure,etd time"
+_FROM = "from position,start position,position from"
+_TO = "to position,end position,position to"
+
+CALLS = Schema(
+    ("vessels", "calls", "call list", "ships"),
+    {
+        "name": _NAME,
+        "imo": _IMO,
+        "kind": _KIND,
+        **_timed("arrival", "arrival,vessel arrival", _ARRIVAL, "eta date,date of arrival"),
+        **_timed("actual_arrival", "actual arrival"),
+        **_timed("berthing", "berthing", ""),
+        **_timed("actual_berthing", "actual berthing"),
+        **_timed(
+            "departure", "departure,vessel departure", _DEPARTURE, "etd date,date of departure"
+        ),
+        **_timed("actual_departure", "actual departure"),
+        "date": Field("date", None, "date,call date"),
+        "handling": Field(
+            "duration",
+            "handling time,duration,operation time,service time,stay,port stay,berth time,"
+            "time alongside",
+            "stay,stay time,stay quay,stay berth,stay call",
+        ),
+        "moves": Field("amount", None, "moves,moves number"),
+        "tonnes": Field("amount", None, "tonnes"),
+        "rate": Field("rate", None, "rate"),
+        "length": _LENGTH,
+        "draft": _DRAFT,
+        "fore_draft": Field("length", None, "fore draft,arrival fore draft"),
+        "aft_draft": Field("length", None, "aft draft,arrival aft draft"),
+        "min_position": Field("length"),
+        "max_position": Field("length"),
+        "weight": Field("number", "importance,priority weight"),
+        "due": Field("time", "due time,due date,deadline"),
+        "start": Field("time", "pinned start,fixed start"),
+        "position": Field("length", "pinned position,fixed position"),
+        "quay": Field("text", f"pinned quay,fixed quay,{_QUAY}"),
+        "berth": Field("text", None, "berth,berth name,berth number,quay,quay name"),
+        "status": Field("text", None, "status,call status,vessel status"),
+        "cancelled": Field("text", None, "cancelled"),
+    },
+    (("arrival", "actual_arrival"), ("length",)),
+)
+STAY_FIELDS = ("handling", "departure", "actual_departure")
+REGISTER = Schema(
+    ("register", "ship register"),
+    {"name": _NAME, "imo": _IMO, "kind": _KIND, "length": _LENGTH, "draft": _DRAFT},
+    (("name", "imo"), ("length", "draft", "kind")),
+)
+QUAY = Schema(
+    ("quay", "quays", "sections"),
+    {
+        "quay": Field("text", f"name,{_QUAY}", "quay,name,quay name"),
+        "berth": Field("text", None, "berth,berth name,berth number"),
+        "from": Field("length", f"start,{_FROM}", "from,start"),
+        "to": Field("length", f"end,{_TO}", "to,end"),
+        "length": Field("length", None, "length,quay length,berth length"),
+        "depth": Field("length", "water depth,max draft,max draught", "depth,draft"),
+        "kinds": Field(
+            "list",
+            "kind,type,types,accepts,accepted kinds,vessel types,ship types",
+            "kind,vessel kind",
+        ),
+    },
+    (("from", "length"), ("to", "length")),
+)
+CLOSURES = Schema(
+    ("closures",),
+    {
+        "quay": Field("text", _QUAY, "quay,quay name,berth,berth name"),
+        "from": Field("length", _FROM, "from"),
+        "to": Field("length", _TO, "to"),
+        **_timed("start", "start", "start time,begin,closed from"),
+        **_timed("end", "end", "end time,until,closed until"),
+        "date": Field("date", None, "date"),
+    },
+    (("from", "quay"), ("to", "quay"), ("start",), ("end",)),
+)
+PLAN = Schema(
+    ("plan",),
+    {
+        "call": Field("number"),
+        "name": _NAME,
+        "quay": Field("text", _QUAY),
+        "start": Field("time", "start time,etb", "berthing,berthing time,berthing date time"),
+        "end": Field("time", "end time"),
+        "from": Field("length", f"position,{_FROM}"),
+        "to": Field("length", _TO),
+        "waiting": Field("text"),
+        "arrival": Field("time", _ARRIVAL),
+    },
+    (("name",), ("start",), ("from",)),
+)
+SETTINGS = Schema(
+    ("settings",), {"setting": Field("text"), "value": Field("text")}, (("setting",),)
+)
+REFERENCE = Schema(
+    ("reference", "references"),
+    {"instance": Field("text", "file,name"), "reference": Field("number", "best,value,optimum")},
+    (("instance",), ("reference",)),
+)
+_MAPPABLE = (CALLS, QUAY, CLOSURES, PLAN, REGISTER)

@@ -1,0 +1,187 @@
+"""A port's standing settings: the options of `read`, and ``port.toml``, which keeps them."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from datetime import date
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from bap._io.files import as_path, read_bytes
+from bap._io.port.cells import Spelling
+from bap._io.port.numbers import parse_number
+from bap._io.port.selection import Condition, conditions_of
+from bap._io.tables.table import table_of_records
+from bap._io.tables.text import decode_text
+from bap._model.errors import InputError, Problems, quoted
+from bap._model.values import fold
+
+PORT_FORMAT, PORT_VERSION = "bap-port", 1
+RULES = ("objective", "clearance", "buffer", "timezone")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """``None`` is what nobody has set."""
+
+    quay: Any = None
+    closures: Any = None
+    register: Any = None
+    objective: Any = None  # an Objective, or some of its terms
+    clearance: Any = None
+    buffer: Any = None
+    timezone: Any = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    dates: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    where: tuple[Condition, ...] = ()
+    from_time: Any = None
+    until: Any = None
+    skip_bad_rows: bool | None = None
+    skip_hidden_rows: bool | None = None
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    buffer_needs_unit: bool | None = None  # with clock times; whoever types 30 means no hours
+    file: Path | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in (("columns", "header"), ("defaults", "value")):
+            if not isinstance(given := getattr(self, name), Mapping):
+                raise InputError(
+                    f"{name} must be a dictionary of field and {value}, not {quoted(given)}"
+                )
+
+    @property
+    def spelling(self) -> Spelling:
+        return Spelling(self.encoding, self.dates, self.decimal)
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        return {name: value for name in RULES if (value := getattr(self, name)) is not None}
+
+    @property
+    def chooses_rows(self) -> bool:
+        return bool(self.where) or self.from_time is not None or self.until is not None
+
+    def over_port(self, path: object) -> "Settings":
+        """These settings, and those of a port's file where these say nothing."""
+        if path is None:
+            return self
+        port = _read_port(as_path(path))
+        changes = {
+            f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not None
+        }
+        for name in ("columns", "defaults", "objective"):
+            if isinstance(changes.get(name), Mapping):
+                changes[name] = {**(getattr(port, name) or {}), **changes[name]}
+        # A value that is asked for replaces the port's conditions on that column.
+        replaced = {fold(condition.column) for condition in self.where if condition.wanted}
+        changes["where"] = (*(c for c in port.where if fold(c.column) not in replaced), *self.where)
+        if self.buffer is not None:
+            changes["buffer_needs_unit"] = self.buffer_needs_unit
+        return replace(port, **changes)
+
+
+_NUMBER, _TEXT, _TABLE = (int, float), (str,), (dict,)
+# For each key: its types, and how it is written.
+_KEYS: dict[str, tuple[tuple[type, ...], str]] = {
+    "format": (_TEXT, f'"{PORT_FORMAT}"'),
+    "version": ((int,), str(PORT_VERSION)),
+    "quay": ((*_TEXT, *_NUMBER, list), '"quay.csv"'),
+    "closures": ((*_TEXT, list), '"closures.csv"'),
+    "register": (_TEXT, '"ships.csv"'),
+    "objective": (_TABLE, "{ waiting = 1, makespan = 0 }"),
+    "clearance": ((*_TEXT, *_NUMBER), "15"),
+    "buffer": ((*_TEXT, *_NUMBER), '"30min"'),
+    "timezone": (_TEXT, '"Europe/Madrid"'),
+    "columns": (_TABLE, '{ length = "ESLORA" }'),
+    "sheet": (_TEXT, '"Calls"'),
+    "dates": (_TEXT, '"dmy"'),
+    "decimal": (_TEXT, '"comma"'),
+    "encoding": (_TEXT, '"cp1251"'),
+    "where": ((*_TEXT, list, *_TABLE), '["Terminal=North"]'),
+    "from": ((*_TEXT, *_NUMBER, date), "2027-03-08"),
+    "until": ((*_TEXT, *_NUMBER, date), "2027-03-14"),
+    "skip_bad_rows": ((bool,), "true"),
+    "skip_hidden_rows": ((bool,), "true"),
+    "defaults": (_TABLE, '{ handling = "12h" }'),
+}
+_AS_THE_FLAGS = {"column": "columns", "default": "defaults", "from_time": "from"}
+
+
+def _read_port(path: Path) -> Settings:
+    data = read_bytes(path)
+    try:
+        text = decode_text(data, str(path), None)
+    except InputError:
+        raise InputError(f"{path}: not UTF-8; save it again as UTF-8") from None
+    try:
+        document = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}; put text in double quotes, and write / in paths"
+        ) from None
+    problems, given = Problems(), {}
+    for spelt, value in document.items():
+        key = re.sub("[- ]", "_", fold(spelt))
+        key = _AS_THE_FLAGS.get(key, key)
+        with problems.at(str(path)):
+            if key in given:
+                raise InputError(f"the key {quoted(key)} appears twice; remove one")
+            given[key] = _setting(key, value, path)
+    problems.raise_if_any()
+    if (given.pop("format", PORT_FORMAT), given.pop("version", PORT_VERSION)) != (
+        PORT_FORMAT,
+        PORT_VERSION,
+    ):
+        raise InputError(
+            f"{path}: this bap reads the format '{PORT_FORMAT}' in version {PORT_VERSION}; correct "
+            "the file, or upgrade bap"
+        )
+    settings = Settings(
+        from_time=given.pop("from", None), **given, buffer_needs_unit=True, file=path
+    )
+    with problems.at(str(path)):
+        Spelling(settings.encoding, settings.dates, settings.decimal)
+    problems.raise_if_any()
+    return settings
+
+
+def _setting(key: str, value: Any, path: Path) -> Any:
+    if key not in _KEYS:
+        near = get_close_matches(key, _KEYS, 1)
+        mend = f"is it '{near[0]}'?" if near else f"use only {', '.join(_KEYS)}"
+        raise InputError(f"the key {quoted(key)} is not known; {mend}")
+    types, example = _KEYS[key]
+    if not isinstance(value, types) or (isinstance(value, bool) and bool not in types):
+        raise InputError(f"{key} cannot be {quoted(value)}; write it like {key} = {example}")
+    if key == "where":
+        return conditions_of(value)
+    if key == "columns" and isinstance(value, dict):
+        return _dotted(value)
+    if isinstance(value, list):
+        if not all(isinstance(row, dict) for row in value):
+            raise InputError(f"{key} must be the name of a file, or [[{key}]] tables")
+        return table_of_records(f"{path}, '{key}'", value)
+    if key in ("quay", "clearance") and isinstance(value, str):
+        length = parse_number(fold(value).removesuffix("m").strip(), None, ".")
+        if length is not None:
+            return length
+    # Files are named from the folder of the port's file, wherever the command is run.
+    return (
+        path.parent / as_path(value)
+        if key in ("quay", "closures", "register") and isinstance(value, str)
+        else value
+    )
+
+
+def _dotted(table: dict[str, Any]) -> dict[str, str]:
+    """TOML makes a table of ``quay.depth = "CALADO"``."""
+    flat: dict[str, str] = {}
+    for key, value in table.items():
+        inner = value if isinstance(value, dict) else {"": value}
+        flat |= {f"{key}.{name}".rstrip("."): str(header) for name, header in inner.items()}
+    return flat

@@ -1,0 +1,47 @@
+"""The units that a column or a cell may state, by their short names."""
+
+import re
+from typing import Literal
+
+from bap._io.port.vocabulary import UNITS, squeezed, tokens
+
+Kind = Literal["text", "list", "number", "amount", "rate", "length", "duration", "time", "date"]
+
+METRES_IN = {"m": 1.0, "ft": 0.3048, "cm": 0.01, "dm": 0.1, "km": 1000.0}
+HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "m": 1 / 60, "h": 1.0, "d": 24.0}
+ZONE = re.compile(r"utc|(utc|gmt)[+-]\d\d?(:?\d\d)?")
+
+_CARGO = re.compile(r"m?t|tonnes?|tons?|moves?|boxes|teus?")
+_TIME_REMARK = re.compile(r"local|date ?/? ?time|date|time|iso( 8601)?|[dmyhsjat/.: -]{5,}|h+:?mm")
+_USABLE = {
+    "length": "m, ft, cm or km",
+    "duration": "h, min, s or days",
+    "number": "no unit",
+    "amount": "moves or tonnes",
+    "rate": "t/h, t/day or moves/h",
+}
+
+
+def short_unit(text: str, kind: Kind) -> str:
+    """The short name of a unit in any language, else the text itself. A rate's is its time's."""
+    if kind == "rate" and (words := tokens(text)):
+        text = {"tph": "h", "tpd": "d"}.get(words[-1], words[-1])
+        return "" if _CARGO.fullmatch(text) else UNITS.get(text, text)
+    text = text.removeprefix("in ").removeprefix("en ").removeprefix("em ")
+    return UNITS.get(squeezed(text), text)
+
+
+def suits(unit: str, kind: Kind) -> bool:
+    if not unit or kind in ("text", "list"):
+        return True
+    if kind in ("time", "date"):
+        return unit in HOURS_IN or bool(ZONE.fullmatch(unit) or _TIME_REMARK.fullmatch(unit))
+    if kind in ("duration", "rate"):
+        return unit in HOURS_IN or bool(re.fullmatch("h+:mm(:ss)?", unit))
+    return (
+        unit in METRES_IN if kind == "length" else kind == "amount" and bool(_CARGO.fullmatch(unit))
+    )
+
+
+def usable_units(kind: Kind) -> str:
+    return _USABLE.get(kind, "UTC, or local time with --timezone")

@@ -1,0 +1,68 @@
+"""The words of ports' files in every language that bap knows. They are kept in ``words/``."""
+
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from importlib.resources import files
+
+from bap._model.values import fold
+
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_LANGUAGES = [
+    tomllib.loads(entry.read_text("utf-8"))
+    for entry in sorted((files("bap._io.port") / "words").iterdir(), key=lambda entry: entry.name)
+]
+
+
+def plain(text: str) -> str:
+    """Folded, and without the accents that typists leave out."""
+    if text.isascii():
+        return " ".join(text.lower().split())
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFD", fold(text)))
+    return unicodedata.normalize("NFC", bare)
+
+
+def tokens(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", plain(text))
+
+
+def squeezed(text: str) -> str:
+    return "".join(tokens(text))
+
+
+def _split(listed: str) -> list[str]:
+    return [plain(word) for word in listed.split(",") if word]
+
+
+def _words(key: str) -> frozenset[str]:
+    return frozenset(word for language in _LANGUAGES for word in _split(language.get(key, "")))
+
+
+def _lookup(table: str) -> dict[str, str]:
+    return {
+        squeezed(word): meaning
+        for language in _LANGUAGES
+        for meaning, listed in language[table].items()
+        for word in _split(listed)
+    }
+
+
+def _months() -> dict[str, int]:
+    numbers = defaultdict(set)
+    for language in _LANGUAGES:
+        for number, listed in enumerate(language.get("months", ()), 1):
+            for name in _split(listed):
+                for form in (name, name[:3], name[:4]):
+                    numbers[form].add(number)
+    return {form: min(found) for form, found in numbers.items() if len(found) == 1}
+
+
+MEANINGS = {word: frozenset(meaning.split()) for word, meaning in _lookup("meanings").items()}
+FILLERS = frozenset(map(squeezed, _words("filler")))
+UNITS = _lookup("units")
+MONTHS = _months()
+WEEKDAYS = frozenset(form for day in _words("weekdays") for form in (day, day[:3], day[:4]) if form)
+IN_DATES, AM, PM = _words("in_dates"), _words("am"), _words("pm")
+CANCELLED, YES, TOTALS = _words("cancelled"), _words("yes"), _words("totals")
+UNKNOWN = _words("unknown") | {"-", "--", "–", "—", "?"}

@@ -1,0 +1,109 @@
+"""JSON and JSON Lines, and the lists of objects in them."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from bap._io.tables.table import Sought, Table, table_of_records
+from bap._model.errors import InputError, quoted
+from bap._model.values import fold
+
+_SPACE = re.compile(r"[ \t\r\n]*")
+_DEEPEST = 20
+
+_Path = tuple[str, ...]
+
+
+def parse_json(text: str, name: str, spellings: dict[str, str] | None = None) -> Any:
+    """Keys are folded, and `spellings` gets each as first written. JSON Lines give a list."""
+
+    @cache
+    def folded(key: str) -> str:
+        if spellings is not None:
+            spellings.setdefault(fold(key), key)
+        return fold(key)
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for written, value in pairs:
+            key = folded(written)
+            if key in found:
+                raise InputError(f"{name}: the key {quoted(written)} appears twice; remove one")
+            found[key] = value
+        return found
+
+    try:
+        values = list(_values(text, json.JSONDecoder(object_pairs_hook=unique)))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{name}: the JSON is nested too deeply or has a huge number") from None
+    return values[0] if len(values) == 1 else values
+
+
+def _values(text: str, decoder: json.JSONDecoder) -> Iterator[Any]:
+    start = _after_space(text, 0)
+    while True:
+        value, end = decoder.raw_decode(text, start)
+        yield value
+        start = _after_space(text, end)
+        if start == len(text):
+            return
+        if not isinstance(value, dict) or text[start] != "{" or "\n" not in text[end:start]:
+            raise json.JSONDecodeError("Extra data", text, start)
+
+
+def _after_space(text: str, place: int) -> int:
+    match = _SPACE.match(text, place)
+    return match.end() if match else place
+
+
+def table_of_list(source: str, value: object, spellings: Mapping[str, str]) -> Table:
+    if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
+        raise InputError(
+            f"{source}: must be a list of objects, one for each row, not {quoted(value)}"
+        )
+    return table_of_records(source, value, spellings)
+
+
+def wrapped_table(
+    name: str,
+    document: dict[str, Any],
+    schema: Sought,
+    spellings: Mapping[str, str],
+    path: _Path = (),
+) -> Table | None:
+    """The only list of objects, else the only one under a title, else the only one that fits."""
+
+    def table_at(keys: _Path) -> Table:
+        shown = ".".join(spellings.get(key, key)[:80] for key in keys)
+        return table_of_records(f"{name}, '{shown}'", lists[keys], spellings)
+
+    lists = dict(_lists_of_objects(document, path))
+    titled = [keys for keys in lists if {key.replace("_", " ") for key in keys} & {*schema.titles}]
+    # An empty list of calls is not made up for by a list of something else.
+    likely = [keys for keys in titled or lists if lists[keys]]
+    if len(likely) > 1:
+        likely = [keys for keys in likely if schema.fits(table_at(keys))]
+    if len(likely) != 1:
+        return None
+    table, records = table_at(likely[0]), lists[likely[0]]
+    if len(records) == 1 and not schema.fits(table):  # that one object may be a wrapper too
+        inner = wrapped_table(name, records[0], schema, spellings, likely[0])
+        if inner and schema.fits(inner):
+            return inner
+    return table
+
+
+def _lists_of_objects(value: object, path: _Path) -> Iterator[tuple[_Path, list[dict[str, Any]]]]:
+    if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        yield path, value
+    elif isinstance(value, dict) and len(path) < _DEEPEST:
+        for key, inner in value.items():
+            yield from _lists_of_objects(inner, (*path, key))

@@ -1,0 +1,96 @@
+"""Gathers the cells of a workbook or web page as they are read, within the limit on cells."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from bap._io.tables.table import WINDOWS_EPOCH, Merge, Table, is_empty
+from bap._model import limits
+
+
+class Locked(Exception):
+    """The workbook needs a password."""
+
+
+@dataclass
+class Book:
+    source: str
+    epoch: datetime = WINDOWS_EPOCH
+    sheets: list["Sheet"] = field(default_factory=list)
+    _cells: int = 0
+
+    def add_sheet(self, title: str, is_hidden: bool = False) -> "Sheet":
+        self.count(100)  # about what a sheet costs
+        self.sheets.append(Sheet(self, title, is_hidden))
+        return self.sheets[-1]
+
+    def count(self, cells: int) -> None:
+        self._cells += cells
+        if self._cells > limits.CELLS:
+            mend = "remove sheets, columns, or stray cells far from the table"
+            limits.at_most(self._cells, limits.CELLS, f"cells in {self.source}", mend)
+
+    def tables(self) -> dict[str, Table]:
+        tables: dict[str, Table] = {}
+        for number, sheet in enumerate(self.sheets, 1):
+            if sheet.title in tables:
+                sheet.title += f" ({number})"
+            tables[sheet.title] = sheet.table()
+        return tables
+
+
+@dataclass
+class Sheet:
+    """Rows count from 1 and columns from 0. Empty rows take no room."""
+
+    book: Book
+    title: str
+    is_hidden: bool
+    rows: dict[int, list[Any]] = field(default_factory=dict)
+    hidden_rows: set[int] = field(default_factory=set)
+    _merged: list[Merge] = field(default_factory=list)
+
+    def put(self, row: int, column: int, cell: object) -> None:
+        if is_empty(cell):
+            return
+        cells = self.rows.setdefault(row, [])
+        missing = column + 1 - len(cells)
+        if missing > 0:
+            self.book.count(missing)
+            cells += [None] * missing
+        cells[column] = cell
+
+    def hide(self, row: int) -> None:
+        if row in self.rows:
+            self.hidden_rows.add(row)
+
+    def merge(self, merge: Merge) -> None:
+        self.book.count(1)
+        self._merged.append(merge)
+
+    def table(self) -> Table:
+        last_row = max(self.rows, default=0)
+        # A merge may reach to the sheet's last row, far beyond the table.
+        merged = [
+            merge._replace(last_row=min(merge.last_row, last_row))
+            for merge in self._merged
+            if merge.first_row <= last_row
+        ]
+        for merge in merged:
+            self._clear_covered_cells(merge)
+        return Table(
+            f"{self.book.source}, sheet '{self.title}'",
+            sorted(row for row in self.rows.items() if not all(map(is_empty, row[1]))),
+            hidden=frozenset(self.hidden_rows),
+            merged=tuple(sorted(merged)),
+            epoch=self.book.epoch,
+        )
+
+    def _clear_covered_cells(self, merge: Merge) -> None:
+        """A spreadsheet may keep values under a merge, where nobody sees them."""
+        self.book.count(max(0, merge.last_row - merge.first_row))
+        for row in range(merge.first_row, merge.last_row + 1):
+            cells = self.rows.get(row, [])
+            first = merge.first_column + (row == merge.first_row)
+            for column in range(first, min(merge.last_column + 1, len(cells))):
+                cells[column] = None

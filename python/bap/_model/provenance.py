@@ -1,0 +1,22 @@
+"""Where an instance came from, and what was left out on the way."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Omission(NamedTuple):
+    """Rows of a call list that are not planned, for one reason."""
+
+    rows: int
+    reason: str
+    details: tuple[str, ...] = ()  # a line each, where the user did not ask for these very rows
+
+    def __str__(self) -> str:
+        return f"{self.rows:,} {self.reason}"
+
+
+@dataclass(frozen=True)
+class Provenance:
+    paths: tuple[Path, ...] = ()  # no output may replace these
+    omissions: tuple[Omission, ...] = ()

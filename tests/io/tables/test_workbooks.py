@@ -1,0 +1,294 @@
+"""week.xls and week.ods are the workbook of `week` as LibreOffice saves it."""
+
+import io
+import random
+import warnings
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+
+import openpyxl
+import pytest
+from openpyxl.worksheet.formula import ArrayFormula
+from sought import CALLS, cells_of, opened
+
+from bap import InputError
+from bap._io.tables.number_formats import MAC_EPOCH, NumberFormat
+from bap._io.tables.source import open_source
+from bap._io.tables.table import Formatted, Formula, Merge
+from bap._io.tables.workbook import workbook_bytes
+
+HERE = Path(__file__).parent
+SHOWN = [
+    (0.5, '0.0" days"', Formatted(0.5, "days")),
+    (200, r"0 \m", Formatted(200, "m")),
+    (600, '[$-409]#,##0" ft";[Red]-#,##0" ft";"-";@', Formatted(600, "ft")),
+    (90, 'General" min"', Formatted(90, "min")),
+    (1, '[=1]0" day";0" days"', Formatted(1, "day")),
+    (440, "0000", Formatted(440, digits=4)),
+    (440, r"00\:00", Formatted(440, digits=4)),
+    (440, '00"h"00', Formatted(440, digits=4)),
+    (1500, '0.0," km"', 1500),
+    (12.5, "#,##0.00", 12.5),
+    (12.5, '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\);_("$"* "-"??_);_(@_)', 12.5),
+    (12.5, "#,##0.00 [$€-407]", 12.5),
+    (12.5, '0.00" kr."', 12.5),
+    (0.25, "0%", 0.25),
+    (1200, "0.00E+00", 1200),
+    (7.75 / 24, "h:mm", time(7, 45)),
+    (30.5 / 24, "h:mm", timedelta(hours=30.5)),
+    (30.5 / 24, "h:mm AM/PM", timedelta(hours=30.5)),
+    (7.75 / 24, "[h]:mm", timedelta(hours=7.75)),
+    (2.25, 'd" days "h:mm', timedelta(hours=54)),
+    (datetime(2027, 3, 8, 4, 40), "h:mm", datetime(2027, 3, 8, 4, 40)),
+    (datetime(2027, 3, 8, 4, 40), "dd/mm/yyyy", datetime(2027, 3, 8, 4, 40)),
+    (datetime(2027, 3, 8), "dd/mm/yyyy hh:mm", datetime(2027, 3, 8)),
+    (datetime(2027, 3, 8), "mm-dd-yy", date(2027, 3, 8)),
+    (datetime(2027, 3, 8), 'yyyy"年"m"月"d"日"', date(2027, 3, 8)),
+    ("Río  Uno", "General", "Río  Uno"),
+]
+
+
+def week(epoch=None):
+    book = openpyxl.Workbook()
+    book.epoch = epoch or book.epoch
+    old = book.active
+    old.title, old.sheet_state = "Old", "hidden"
+    old.append(["Vessel", "ETA"])
+    calls = book.create_sheet("Week")
+    for row in (["Vessel", "ETA"], ["Alder", 1], ["Birch"], [], ["Cedar", "=1/0"], ["Elm", "=2+3"]):
+        calls.append(row)
+    calls.merge_cells("B2:B3")
+    calls.row_dimensions[5].hidden = True
+    calls["A2"].comment = openpyxl.comments.Comment("late", "agent")
+    formats = book.create_sheet("Formats")
+    for row, (value, code, _) in enumerate(SHOWN, 2):
+        formats.cell(row, 2, value).number_format = code
+    book.active = 1
+    return book
+
+
+def saved(book):
+    out = io.BytesIO()
+    book.save(out)
+    return out.getvalue()
+
+
+def edited(data, part, old, new):
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as original, zipfile.ZipFile(out, "w") as copy:
+        assert old.encode() in original.read(part)
+        for name in original.namelist():
+            content = original.read(name)
+            if name == part:
+                content = content.replace(old.encode(), new.encode(), 1)
+            copy.writestr(name, content)
+    return out.getvalue()
+
+
+def with_rows(xml, after=""):
+    """An xlsx workbook whose sheet holds this XML."""
+    data = saved(openpyxl.Workbook())
+    return edited(data, "xl/worksheets/sheet1.xml", "</sheetData>", f"{xml}</sheetData>{after}")
+
+
+def content_of(kind):
+    if kind.startswith("week"):
+        return (HERE / kind).read_bytes()
+    return saved(week(MAC_EPOCH if kind == "1904" else None))
+
+
+KINDS = ["xlsx", "1904", "week.xls", "week.ods"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_numbers_mean_what_their_formats_show(folder, kind):
+    table = opened(content_of(kind)).sheets["Formats"]
+    found = [(cells[1], type(cells[1])) for cells in cells_of(table)]
+    assert found == [(cell, type(cell)) for *_, cell in SHOWN]
+    assert (table.epoch == MAC_EPOCH) == (kind == "1904")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_hidden_rows_merges_and_formulas_of_the_visible_sheet(folder, kind):
+    table = opened(content_of(kind)).table(CALLS)
+    error, five = ("#DIV/0!", 5) if "week" in kind else (Formula("=1/0"), Formula("=2+3"))
+    assert table.rows == [
+        (1, ["Vessel", "ETA"]),
+        (2, ["Alder", 1]),
+        (3, ["Birch"]),
+        (5, ["Cedar", error]),
+        (6, ["Elm", five]),
+    ]
+    assert (table.hidden, table.merged) == ({5}, (Merge(2, 3, 1, 1),))
+
+
+def test_a_hidden_sheet_is_the_last_resort(folder, caplog):
+    book = week()
+    book["Week"]["B1"] = "Remarks"
+    assert opened(saved(book)).table(CALLS).source.endswith("'Old'")
+    assert "is hidden" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("value", "code", "cell"),
+    [
+        (200, "0.0 m", Formatted(200, "m")),
+        (30, "0\\'", Formatted(30, "'")),
+        (-0.5, "h:mm", timedelta(hours=-12)),
+        (0.9999999, "h:mm", timedelta(days=1)),
+        (0.5, "mm:ss.0", time(12)),
+        (1e20, "yyyy-mm-dd", "#VALUE!"),
+        (46454.25, "[$-F400]h:mm:ss\\ AM/PM", datetime(2027, 3, 8, 6)),
+    ],
+)
+def test_rare_formats(value, code, cell):
+    assert NumberFormat(code).cell(value) == cell
+
+
+def test_an_array_formula_without_values_marks_all_its_cells(folder):
+    book = openpyxl.Workbook()
+    book.active["A1"] = ArrayFormula("A1:A2", "=B1:B2*2")
+    assert cells_of(opened(saved(book)).table(CALLS)) == [[Formula("=B1:B2*2")]] * 2
+
+
+def test_the_ways_in_which_xlsx_holds_a_cell(folder):
+    cells = {
+        '<c t="inlineStr"><is><t>a_x000D_b_x005F_x000D_</t></is></c>': "a\rb_x000D_",
+        '<c t="inlineStr"><is><r><t>a</t></r><r><t>b</t></r><rPh><t>c</t></rPh></is></c>': "ab",
+        '<c t="str"><f>""</f><v></v></c>': None,
+        '<c t="b"><v>1</v></c>': True,
+        '<c t="e"><v>#REF!</v></c>': "#REF!",
+        '<c><f t="shared" si="0">1+1</f><v>2</v></c>': 2,
+        '<c><f t="shared" si="0"/></c>': Formula("=1+1"),
+        '<c t="d"><v>2027-03-08T04:39:59.9</v></c>': datetime(2027, 3, 8, 4, 40),
+    }
+    table = opened(with_rows(f'<row ht="0">{"".join(cells)}</row>')).table(CALLS)
+    assert (table.rows, table.hidden) == ([(1, list(cells.values()))], {1})
+
+
+def test_text_that_looks_like_an_escape_survives_saving(folder):
+    rows = [["a_x000D_b", "_x005F_", "_x0041_x0042_"]]
+    assert cells_of(opened(workbook_bytes({"calls": rows})).table(CALLS)) == rows
+
+
+def test_threads_neither_warn_nor_touch_the_warning_filters(folder):
+    extension = '<extLst><ext uri="{CCE6A557-97BC-4b89-ADB6-D9C93CAAB3DF}"/></extLst>'
+    Path("a.xlsx").write_bytes(with_rows("<row><c><v>1</v></c></row>", extension))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        before = list(warnings.filters)
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda _: open_source("a.xlsx", CALLS, None), range(20)))
+        assert warnings.filters == before
+
+
+def test_a_stray_cell_costs_one_row(folder):
+    data = with_rows('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>')
+    ((number, cells),) = opened(data).table(CALLS).rows
+    assert (number, len(cells)) == (2**20, 2**14)
+    with pytest.raises(InputError, match="cells in"):
+        opened(with_rows('<row><c r="XFD1"><v>1</v></c></row>' * 200))
+
+
+def ods_with(rows):
+    end = "</table:table-row>"
+    return edited(content_of("week.ods"), "content.xml", end, end + rows)
+
+
+def repeated(rows, columns, text=""):
+    kind = 'office:value-type="string"' if text else ""
+    return (
+        f'<table:table-row table:number-rows-repeated="{rows}"><table:table-cell {kind} '
+        f'table:number-columns-repeated="{columns}">{text and f"<text:p>{text}</text:p>"}'
+        "</table:table-cell></table:table-row>"
+    )
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        repeated(10**9, 10**4, "x"),
+        repeated(10**6, 1) + repeated(1, 1000, "x"),
+        repeated(10**5, 1, "x" * 10**4),
+        repeated(1, 1, '<text:s text:c="9999999999"/>'),
+    ],
+    ids=["block", "stray", "text", "spaces"],
+)
+def test_ods_repeats_are_limited(folder, rows):
+    with pytest.raises(InputError, match="more than the limit"):
+        opened(ods_with(rows))
+
+
+def test_empty_ods_repeats_cost_nothing(folder):
+    rows = opened(ods_with(repeated(2, 2, "x") + repeated(10**6, 2**14))).sheets["Old"].rows
+    assert rows[1:] == [(2, ["x", "x"]), (3, ["x", "x"])]
+
+
+def zipped(*names):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name in names:
+            archive.writestr(name, "x")
+    return out.getvalue()
+
+
+def locked_xlsx():
+    """A locked xlsx is the container of an .xls around a stream of this name."""
+    data = bytearray(content_of("week.xls"))
+    at = data.index("Workbook".encode("utf-16-le"))
+    data[at : at + 66] = "EncryptedPackage".encode("utf-16-le").ljust(64, b"\0") + b"\x22\0"
+    return bytes(data)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"%PDF-1.7", "a PDF"),
+        (b"\xff\xd8\xff\xe0", "a picture"),
+        (b"\x1f\x8b\x08", "gzip archive; unpack"),
+        (zipped("calls.csv"), "zip archive.*unpack"),
+        (zipped("word/document.xml"), "Word document"),
+        (zipped("xl/workbook.bin"), "xlsb.*save it as xlsx"),
+        (locked_xlsx(), "password"),
+        (
+            edited(ods_with(""), "META-INF/manifest.xml", "/>", "/><manifest:encryption-data/>"),
+            "password",
+        ),
+        (b"\xd0\xcf\x11\xe0 old", "save it as xlsx"),
+        (b"PK\x03\x04 broken", "not a readable xlsx"),
+        (
+            edited(with_rows(""), "xl/workbook.xml", "<workbook", "<!DOCTYPE a []><workbook"),
+            "not a readable xlsx",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_other_files_are_refused_by_their_cause(folder, content, words):
+    with pytest.raises(InputError, match=f"^calls.dat: .*{words}"):
+        opened(content)
+
+
+def test_a_panic_in_rust_is_a_damaged_file(folder, monkeypatch):
+    def panic(*_):
+        raise type("PanicException", (BaseException,), {})
+
+    monkeypatch.setattr("bap._io.tables.binary.parse_ods", panic)
+    with pytest.raises(InputError, match="not a readable OpenDocument"):
+        opened(content_of("week.ods"))
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "week.xls", "week.ods"])
+def test_damage_gives_cells_or_our_own_error(folder, kind, capfd):
+    original, rng, refused = content_of(kind), random.Random(kind), 0
+    for _ in range(60):
+        data = bytearray(original)
+        for _ in range(5):
+            data[rng.randrange(len(data))] = rng.randrange(256)
+        try:
+            opened(bytes(data))
+        except InputError:
+            refused += 1
+    assert refused
+    assert capfd.readouterr() == ("", "")
