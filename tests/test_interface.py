@@ -27,7 +27,13 @@ def interface():
     for name in bap.__all__:
         item = getattr(bap, name)
         yield f"bap.{name}"
-        if name not in ("Result", "Progress", "Failure", "InputError"):  # users only receive these
+        if name not in (
+            "Result",
+            "Progress",
+            "Failure",
+            "InputError",
+            "NoPlanError",
+        ):  # users only receive these
             yield from parameters(f"bap.{name}", item)
         if isinstance(item, type):
             fields = (

@@ -9,7 +9,7 @@ from bap._api.replan import replan
 from bap._io.read import read
 from bap._io.read_plan import read_plan
 from bap._io.write import write
-from bap._model.errors import InputError
+from bap._model.errors import InputError, NoPlanError
 from bap._model.objective import Objective
 from bap._model.quay import Closure, Section
 from bap._model.vessel import Vessel
@@ -28,6 +28,7 @@ __all__ = [
     "Failure",
     "InputError",
     "Instance",
+    "NoPlanError",
     "Objective",
     "Plan",
     "Progress",

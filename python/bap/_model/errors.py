@@ -28,6 +28,22 @@ class InputError(ValueError):
         return "\n  ".join(lines)
 
 
+class NoPlanError(InputError):
+    """The hard rules cannot all be met, or no way to meet them was found in time.
+
+    The message says which of the two, and names the vessels.
+
+    Attributes
+    ----------
+    proved
+        Whether it is certain that there is no plan. If not, more time may find one.
+    """
+
+    def __init__(self, *problems: str, proved: bool = True) -> None:
+        super().__init__(*problems)
+        self.proved = proved
+
+
 class Ambiguous(InputError):
     """A doubt that one option settles for a whole table, so it is reported once."""
 

@@ -38,6 +38,9 @@ class Vessel:
         The ship's IMO number, which stays when it is renamed.
     berthing
         When the port itself plans to berth it, or did. It is no pin: the summary compares with it.
+    moored
+        When it really moored. `replan` takes this as a fact. If its start and position are pinned
+        too, it lies there whatever the rules say, and only the other vessels must keep clear.
     """
 
     arrival: Time
@@ -56,6 +59,7 @@ class Vessel:
     quay: str | None = None
     imo: str | None = None
     berthing: Time | None = None
+    moored: Time | None = None
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -90,6 +94,7 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
         quay=tidy("quay", label),
         imo=tidy("imo", _imo),
         berthing=tidy("berthing", style.tidy),
+        moored=tidy("moored", style.tidy),
     )
     if problems:
         raise InputError(*problems)
@@ -105,6 +110,11 @@ def _imo(value: object, what: str) -> str:
     if (digits := imo_number(value)) is None:
         raise InputError(f"{what} must have seven digits, not {quoted(value)}")
     return digits
+
+
+def is_history(vessel: Vessel) -> bool:
+    """Whether its berth is a fact, to which no rule applies."""
+    return None not in (vessel.moored, vessel.start, vessel.position)
 
 
 def describe(vessel: object, index: int) -> str:

@@ -8,7 +8,7 @@ from bap._model.arrays import Floats, Ints
 from bap._model.errors import InputError
 from bap._model.quay import Quays
 from bap._model.values import figure, round_down, round_up
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, is_history
 
 
 class Footprint(NamedTuple):
@@ -30,6 +30,8 @@ class Layout:
         self._beginnings = np.array(beginnings[:-1])
 
     def footprint(self, vessel: Vessel) -> Footprint:
+        if is_history(vessel):
+            return self._where_it_lies(vessel)
         spans = self.quays.spans_for(vessel)
         stretches = []
         overhang = 0.0
@@ -61,6 +63,15 @@ class Layout:
             f"fits nowhere: its length is {figure(vessel.length)}, and the stretches that suit its "
             f"kind, draft and position range are too short ({listed or 'none'})"
         )
+
+    def _where_it_lies(self, vessel: Vessel) -> Footprint:
+        """As much of it as is on its quay, so that it never reaches into the next."""
+        quay, low, high = self.quays.extents[self.quays.named(vessel.quay)]
+        position = vessel.position or 0
+        first = min(max(round_down(position), round_down(low)), round_up(high))
+        beyond = min(round_up(position + vessel.length), round_up(high))
+        place = first + self.offsets[quay]
+        return Footprint(max(0, beyond - first) + self.clearance, [(place, place)])
 
     def locate(self, places: Ints) -> tuple[tuple[str, ...], Floats]:
         """The quay of each place on the axis, and the position along it."""

@@ -19,6 +19,7 @@ from bap._model.quay import Closure
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import round_down, round_up
+from bap._model.vessel import is_history
 from bap._reduce.layout import Footprint, Layout
 from bap._reduce.pins import Fixture, refuse_clashes
 from bap._reduce.problem import Problem, common_divisor
@@ -60,7 +61,11 @@ class Reduction:
             begin = timetable.clock.ticks(vessels[i].start)  # type: ignore[arg-type]
             end = begin + vessels[i].handling * timetable.clock.per_unit
             name = f"pinned {scenario.describe(i)}"
-            fixtures.append(Fixture(begin, end, low, low + vessels[i].length, name, True))
+            fixtures.append(
+                Fixture(
+                    begin, end, low, low + vessels[i].length, name, True, is_history(vessels[i])
+                )
+            )
         refuse_clashes(fixtures, scenario.clearance, buffer_ticks)
 
         free = self.free
@@ -158,7 +163,7 @@ def _closure_fixtures(closures: Sequence[Closure], layout: Layout, clock: Clock)
         offset = layout.offsets[quay]
         extent = offset + max(low, closure.from_position), offset + min(high, closure.to_position)
         period = clock.ticks(closure.start), clock.ticks(closure.end)
-        fixtures.append(Fixture(*period, *extent, f"closure {number}", False))
+        fixtures.append(Fixture(*period, *extent, f"closure {number}", False, True))
     return fixtures
 
 

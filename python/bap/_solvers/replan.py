@@ -1,29 +1,20 @@
 """A new plan that disturbs the last one as little as it can."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from bap._check.judge import violations
-from bap._model import limits
-from bap._model.arrays import Ints
-from bap._model.berthing import Berthing, match_berthings, schedule_of_berthings, unmatched
+from bap._model.berthing import Berthing, match_berthings, unmatched
 from bap._model.clock import Clock
 from bap._model.errors import InputError
 from bap._model.quay import Closure
-from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import TimeLike, figure, fold
 from bap._objects.instance import Instance, reduction_of, scenario_of
-from bap._objects.plan import plan_with, schedule_of
+from bap._objects.plan import schedule_of
 from bap._objects.result import Result
-from bap._reduce.reduction import Reduction
+from bap._solvers.nearby import solve_nearby
 from bap._solvers.run import Run
-from bap._solvers.search import DEFAULT_SECONDS, solve
-
-_SEARCH_SHARE = 0.8
+from bap._solvers.search import DEFAULT_SECONDS
 
 
 def replan_rows(
@@ -49,26 +40,12 @@ def replan_rows(
         for i, row in matched.items()
     }
 
-    wishes = _wishes(reduction, before)
-    initial = _still_valid(reduction.scenario, before) or _repaired(
-        reduction, wishes, run.remaining()
+    result = solve_nearby(
+        current, before, 0, None if time_limit is None else run.remaining(), **options
     )
-    limit = None if time_limit is None else _SEARCH_SHARE * run.remaining()
-    result = solve(current, time_limit=limit, initial=plan_with(current, initial), **options)
-    schedule = _restored(reduction, schedule_of(result.plan), wishes, run.remaining())
-    plan = plan_with(current, schedule)
-    changes = _changes(schedule, before) + [
-        _farewell(clock, row, clock.ticks(now)) for row in dropped
-    ]
-    proved = result.status == "optimal" or plan.objective <= result.lower_bound
-    return replace(
-        result,
-        plan=plan,
-        lower_bound=plan.objective if proved else result.lower_bound,
-        status="optimal" if proved else "feasible",
-        seconds=run.elapsed(),
-        changes=tuple(changes),
-    )
+    changes = _changes(schedule_of(result.plan), before)
+    changes += [_farewell(clock, row, clock.ticks(now)) for row in dropped]
+    return replace(result, seconds=run.elapsed(), changes=tuple(changes))
 
 
 def _as_things_stand(
@@ -107,42 +84,6 @@ def _as_things_stand(
         raise InputError(
             *(f"with the moored vessels pinned to their berths: {p}" for p in error.problems)
         ) from None
-
-
-def _still_valid(scenario: Scenario, before: dict[int, Berthing]) -> Schedule | None:
-    """The last plan, if it covers every vessel and breaks no rule."""
-    if len(before) < len(scenario.vessels):
-        return None
-    try:
-        schedule = schedule_of_berthings(scenario, before.values())
-    except InputError:
-        return None
-    return None if violations(schedule) else schedule
-
-
-def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
-    """The previous berths in ticks for the core, with a negative position where there is none."""
-    scenario = reduction.scenario
-    count = len(scenario.vessels)
-    start, position = np.zeros(count), np.full(count, -1e15)
-    quay = [scenario.quay[0].quay] * count
-    for i, row in before.items():
-        with suppress(InputError):  # its quay is gone
-            quay[i] = scenario.quays.named(row.quay)
-            start[i], position[i] = row.start, row.low
-    wished = Schedule(scenario, start, position, tuple(quay))
-    return reduction.contract(wished, step=1).clip(-1, limits.HORIZON)
-
-
-def _repaired(reduction: Reduction, wishes: Ints, seconds: float) -> Schedule:
-    return reduction.expand(reduction.fine_problem.core().repair(wishes, seconds), step=1)
-
-
-def _restored(reduction: Reduction, schedule: Schedule, wishes: Ints, seconds: float) -> Schedule:
-    problem, berths = reduction.fine_problem, reduction.contract(schedule, step=1)
-    if not problem.admits(berths) or not reduction.expand(berths, step=1).same_berths(schedule):
-        return schedule  # it is the last plan itself, which lies off the grid
-    return reduction.expand(problem.core().restore(berths, wishes, seconds), step=1)
 
 
 def _changes(plan: Schedule, before: dict[int, Berthing]) -> list[str]:
