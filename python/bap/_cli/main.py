@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from bap import __version__
-from bap._cli import batch, check, example, solve
+from bap._cli import batch, check, example, replan, solve
 from bap._model.errors import InputError
 
 _EPILOG = """exit status: 0 done; 1 a plan is not valid, or a run of a batch failed; 2 bad input;
@@ -27,7 +27,7 @@ def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argumen
     commands = parser.add_subparsers(title="commands", dest="command", required=True)
     for name, summary, configure in (
         ("solve", "make a plan", solve.configure_solve),
-        ("replan", "update the last plan for a changed call list", solve.configure_replan),
+        ("replan", "update the last plan for a changed call list", replan.configure_replan),
         ("check", "judge a plan, perhaps edited by hand", check.configure),
         ("batch", "solve many instances into one table of results", batch.configure),
         ("example", "write an example's files, as a template", example.configure),
