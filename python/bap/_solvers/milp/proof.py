@@ -1,5 +1,6 @@
 """Asks the solver for a better plan than the search's, until there is none."""
 
+import logging
 import math
 import time
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 from bap._check.judge import violations
 from bap._model.arrays import Ints
 from bap._reduce.problem import Problem
-from bap._solvers.milp.process import Request, Worker
+from bap._solvers.milp.process import Request, SolverFailure, Worker
 from bap._solvers.run import Run
 
 if TYPE_CHECKING:
@@ -33,6 +34,16 @@ class Proof:
         return self.run.report(outcome["cost"], outcome["bound"], outcome["iterations"])
 
     def pursue(self, worker: Worker) -> None:
+        try:
+            self.solve_quays(worker)
+        except SolverFailure as failure:
+            logging.getLogger("bap").warning(
+                "the solver %s failed (%s); this is the best plan found until then",
+                self.solver,
+                failure,
+            )
+
+    def solve_quays(self, worker: Worker) -> None:
         """Independent quays go apart, the last to finish with the makespan; then all together."""
         quays = sorted(self.problem.core().independent_quays(), key=len)
         if len(quays) > 1:

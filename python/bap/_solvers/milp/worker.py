@@ -1,77 +1,69 @@
 """Solves models in a process of its own, which can be killed when a solver overruns."""
 
+import math
 import os
 import pickle
 import sys
-import threading
 import time
 import warnings
-from queue import SimpleQueue
-from typing import Any
 
 import cvxpy as cp
 
+from bap._solvers.milp import dialects, lifetime
 from bap._solvers.milp.model import Model
-from bap._solvers.milp.process import Answer, Request
+from bap._solvers.milp.process import READY, Answer, Request
 
-
-def _options(solver: str, seconds: float) -> dict[str, Any]:
-    """The default gaps are not 0. Solvers not listed run as they are, until killed."""
-    known: dict[str, dict[str, Any]] = {
-        "HIGHS": {"time_limit": seconds, "mip_rel_gap": 0, "mip_abs_gap": 0},
-        "SCIPY": {"scipy_options": {"time_limit": seconds, "mip_rel_gap": 0}},
-    }
-    return known.get(solver, {})
+_MOST_SECONDS = 2e6  # GLPK counts milliseconds in 32 bits
 
 
 def _answer(request: Request) -> Answer:
     model = Model(request.problem, request.cutoff, request.unit)
-    data, chain, inverse = model.program.get_problem_data(request.solver)
+    program = model.program
+    data, chain, inverse = program.get_problem_data(request.solver)
     # The deadline covers building the model, and solvers need a moment to wind down.
-    seconds = min(1e7, 0.97 * (request.deadline - time.time()) - 0.05)
+    seconds = min(_MOST_SECONDS, 0.95 * (request.deadline - time.time()) - 0.1)
     if seconds <= 0:
         return Answer(None, 0)
-    options = _options(request.solver, seconds)
-    closes_gap = bool(options)
-    solution = chain.solve_via_data(model.program, data, solver_opts=options)
+    stop = time.time() + seconds
+    options = dialects.options(request.solver, lambda: max(0.01, stop - time.time()))
+    result = chain.solve_via_data(program, data, solver_opts=options)
+    dialect = dialects.DIALECTS.get(request.solver)
+    share_used = 1 - (stop - time.time()) / seconds
+    read_bound = dialect.dual_bound if dialect else None
+    bound = read_bound(result) if read_bound else None
+    # Beyond the cutoff it is some solver's way to write infinity, not a bound.
+    bound = bound if bound is not None and 0 < bound <= 2 * request.cutoff / request.unit else 0.0
     try:
-        model.program.unpack_results(solution, chain, inverse)
+        program.unpack_results(result, chain, inverse)
     except cp.SolverError:
-        if time.time() < request.deadline - 0.1 * seconds - 0.1:
+        if share_used < 0.9:
             raise
-        return Answer(None, 0)  # how some solvers report a timeout without a plan
-    status = model.program.status
-    if status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
-        return Answer(None, float("inf"))
-    bound = 0.0
-    if status == cp.OPTIMAL and closes_gap and request.solver != "HIGHS":
-        bound = model.program.value
-    elif request.solver == "HIGHS":
-        bound = max(0.0, model.program.solver_stats.extra_stats.mip_dual_bound)
+        return Answer(None, bound * request.unit)  # how some report a timeout without a plan
+    conclusive = dialect is None or share_used < dialect.trusted_share
+    if conclusive and program.status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
+        return Answer(None, math.inf)
+    if conclusive and program.status == cp.OPTIMAL and dialect and not read_bound:
+        bound = program.value
     # After a timeout the values may be all zeros and no plan at all; the caller checks them.
     return Answer(model.plan(), bound * request.unit)
 
 
-def _listen(requests: "SimpleQueue[Request]") -> None:
-    try:
-        while True:
-            requests.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)  # the parent is gone
-
-
 def main() -> None:
+    lifetime.die_with_parent()  # if it is dead already, no request will come
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must stay out of the answers
     warnings.simplefilter("ignore")
-    requests: SimpleQueue[Request] = SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    answers.write(READY)
+    answers.flush()
     while True:
-        request = requests.get()
+        try:
+            request = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
         try:
             answer: Answer | str = _answer(request)
         except Exception as error:
-            answer = f"{type(error).__name__}: {error}"
+            answer = f"{type(error).__name__}: {str(error).strip()}"
         pickle.dump(answer, answers)
         answers.flush()
 
