@@ -6,7 +6,7 @@ import statistics
 import sys
 from argparse import ArgumentParser, Namespace
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,8 @@ from typing import Any
 from bap._api.batch import METHODS, Failure, Job, check_options, run_jobs
 from bap._cli import options as shared
 from bap._cli.results_table import Key, ResultsTable
-from bap._io.files import as_path, check_output, same_file
+from bap._cli.signals import signals_as_request
+from bap._io.files import as_path, check_output, rescue, same_file
 from bap._io.port.cells import Spelling
 from bap._io.port.records import Records
 from bap._io.port.schemas import REFERENCE
@@ -93,15 +94,21 @@ def _batch(options: Namespace) -> int:
         print(
             f"{output} has {len(jobs) - len(todo)} of the {len(jobs)} runs already", file=sys.stderr
         )
+    trouble = None
     with (
         _client(options.scheduler) as client,
         closing(run_jobs([jobs[key] for key in todo], options.threads, client, None)) as finished,
     ):
         for index, result in finished:
-            table.append(todo[index]._asdict() | _figures(result))
-    table.save(jobs)
+            try:
+                table.append(todo[index]._asdict() | _figures(result))
+            except OSError as error:
+                trouble = f"{output}: cannot be written: {error.strerror}"
+                break
+    with signals_as_request() as stop:
+        trouble = _save(table, jobs, trouble)
 
-    rows = [table.rows[key] for key in jobs]
+    rows = [table.rows[key] for key in jobs if key in table.rows]
     _print_summary([row for row in rows if row["status"] != "error"], references)
     failures = dict.fromkeys(
         (row["instance"], row["error"]) for row in rows if row["status"] == "error"
@@ -110,8 +117,28 @@ def _batch(options: Namespace) -> int:
         print(
             f"bap: failed: {message if name in message else f'{name}: {message}'}", file=sys.stderr
         )
+    if trouble:
+        raise InputError(trouble)
     print(f"\nSaved {output}")
-    return 1 if failures else 0
+    return stop.status or (1 if failures else 0)
+
+
+def _save(table: ResultsTable, order: Iterable[Key], trouble: str | None) -> str | None:
+    """If the table's file fails or has failed, returns why, and where the rows are instead."""
+    if trouble is None:
+        try:
+            table.save(order)
+        except InputError as error:
+            trouble = str(error)
+        else:
+            return None
+
+    def save_as(path: Path) -> None:
+        table.path = path
+        table.save(order)
+
+    spare = rescue(table.path, save_as)
+    return f"{trouble}; the finished runs are saved in {spare}" if spare else trouble
 
 
 def _instance_files(names: list[str], others: list[Path]) -> list[Path]:

@@ -1,18 +1,19 @@
 """Parses the command line, and turns every failure into a message and an exit status."""
 
 import argparse
-import io
 import logging
-import os
 import sys
 from collections.abc import Sequence
 
 from bap import __version__
 from bap._cli import batch, check, example, replan, solve
+from bap._cli.signals import Terminated, terminations_as_ctrl_c
+from bap._cli.streams import forgiving_streams
 from bap._model.errors import InputError
 
-_EPILOG = """exit status: 0 done; 1 a plan is not valid, or a run of a batch failed; 2 bad input;
-130 stopped with Ctrl-C. Try: bap solve --example week -o plan.html"""
+_EPILOG = """exit status: 0 done; 1 a plan is not valid, or a run of a batch failed; 2 bad input,
+or an output failed; 130 stopped with Ctrl-C (143 SIGTERM, 129 SIGHUP).
+Try: bap solve --example week -o plan.html"""
 
 
 def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -45,31 +46,39 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a name must not fail in an ASCII locale
-    options = _parse(sys.argv[1:] if arguments is None else arguments)
+    with forgiving_streams() as output:
+        status = _run(_parse(sys.argv[1:] if arguments is None else arguments))
+        output.flush()
+        if isinstance(output.error, BrokenPipeError):
+            return status or 141
+        if output.error is not None:
+            print(f"bap: error: cannot print: {output.error}", file=sys.stderr)
+            return status or 2
+        return status
+
+
+def _run(options: argparse.Namespace) -> int:
     notes, handler = logging.getLogger("bap"), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("note: %(message)s"))
     level = notes.level
     notes.addHandler(handler)
     notes.setLevel(logging.WARNING if options.command == "batch" else logging.INFO)
     try:
-        status: int = options.run(options)
-        sys.stdout.flush()
+        with terminations_as_ctrl_c():
+            status: int = options.run(options)
         return status
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except (InputError, OSError) as error:
         print(f"bap: error: {error}", file=sys.stderr)
         return 2
     except MemoryError:
         print("bap: error: out of memory; plan fewer vessels at once", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         print("bap: stopped", file=sys.stderr)
-        return 130
+        return stop.status if isinstance(stop, Terminated) else 130
+    except Exception as error:
+        print(f"bap: error: a fault in bap itself: {error!r}", file=sys.stderr)
+        return 2
     finally:
         notes.removeHandler(handler)
         notes.setLevel(level)

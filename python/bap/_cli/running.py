@@ -1,19 +1,15 @@
 """What ``bap solve`` and ``bap replan`` share: run a method, then save and show its plan."""
 
 import math
-import signal
 import sys
-import threading
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
-from bap._api.plot import plot_convergence
-from bap._display.pictures import PICTURES, SMALL, picture_bytes
-from bap._io.files import as_path, check_output, same_file, write_atomically
-from bap._io.write import PLAN_SUFFIXES, write
-from bap._model.errors import InputError
+from bap._cli.outputs import Saving, checked_outputs, plan_as_csv, save
+from bap._cli.signals import signals_as_request
+from bap._io.files import as_path
+from bap._model.errors import NoPlanError
 from bap._model.values import figure
 from bap._objects.instance import Instance, provenance_of
 from bap._objects.result import Progress, Result
@@ -41,50 +37,39 @@ def run_and_save(
     options: Namespace, instance: Instance, plan_file: str | None, method: Callable[..., Result]
 ) -> int:
     inputs = [*provenance_of(instance).paths, *([as_path(plan_file)] if plan_file else [])]
-    wanted: list[tuple[str, tuple[str, ...]]] = [(name, PLAN_SUFFIXES) for name in options.output]
-    wanted += [(name, PICTURES) for name in (options.plot, options.convergence) if name is not None]
-    paths: list[Path] = []
-    for name, suffixes in wanted:
-        path = as_path(name)
-        check_output(path, suffixes, inputs)
-        if any(same_file(path, other) for other in paths):
-            raise InputError(f"{path}: named for two outputs; choose another name for one")
-        paths.append(path)
-
-    with _ctrl_c_as_request() as interrupted, _progress_bar(options) as show:
-        result = method(progress=lambda progress: show(progress) or interrupted.is_set())
-    # Files come first, so that a closed pipe cannot lose the plan.
-    for path in paths[: len(paths) - (options.convergence is not None)]:
-        write(result, path)
-    if options.convergence is not None:
-        write_atomically(
-            paths[-1],
-            picture_bytes(
-                lambda ax: plot_convergence(result, ax=ax), SMALL, paths[-1].suffix.lower()
-            ),
-        )
-    print(result)
-    if options.command == "replan" and not result.changes:
-        print("\nNothing changes.")
-    if paths:
-        print(f"\nSaved {', '.join(map(str, paths))}")
-    if interrupted.is_set():
-        print("bap: stopped early; this is the best plan so far", file=sys.stderr)
-    return 130 if interrupted.is_set() else 0
+    outputs = checked_outputs(options, inputs)
+    with signals_as_request() as stop:
+        try:
+            with _progress_bar(options) as show:
+                result = method(progress=lambda progress: show(progress) or bool(stop.status))
+        except NoPlanError as error:
+            if error.proved or not stop.status:
+                raise
+            print("bap: stopped before any plan was found; nothing is saved", file=sys.stderr)
+            return stop.status
+        stopped_early = bool(stop.status)
+        saving = save(result, outputs)
+        print(result)
+        if options.command == "replan" and not result.changes:
+            print("\nNothing changes.")
+        _print_saving(saving, result)
+        if stopped_early:
+            print("bap: stopped early; this is the best plan so far", file=sys.stderr)
+    return 2 if saving.errors else stop.status
 
 
-@contextmanager
-def _ctrl_c_as_request() -> Iterator[threading.Event]:
-    """Ctrl-C asks the solver to finish, so that its best plan is still written."""
-    pressed = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield pressed
-        return
-    usual = signal.signal(signal.SIGINT, lambda *_: pressed.set())
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, usual)
+def _print_saving(saving: Saving, result: Result) -> None:
+    if saving.saved:
+        print(f"\nSaved {', '.join(map(str, saving.saved))}")
+    if saving.errors and saving.plan_file is None:
+        print(f"\n{plan_as_csv(result)}", end="")
+    sys.stdout.flush()
+    for error in saving.errors:
+        print(f"bap: error: {error}", file=sys.stderr)
+    if saving.errors and saving.plan_file is None:
+        print("bap: no folder could take the plan, so it is printed as CSV", file=sys.stderr)
+    elif saving.errors:
+        print(f"bap: the plan is saved in {saving.plan_file}", file=sys.stderr)
 
 
 @contextmanager
@@ -114,7 +99,13 @@ def _progress_bar(options: Namespace) -> Iterator[Callback]:
                     progress.iterations / (steps or math.inf),
                 ),
             )
-            bound = "" if options.method == "ga" else f", bound {figure(progress.lower_bound)}"
-            bar.set_description_str(f"best {figure(progress.objective)}{bound}")
+            bar.set_description_str(_standing(progress, with_bound=options.method != "ga"))
 
         yield show
+
+
+def _standing(progress: Progress, with_bound: bool) -> str:
+    if not math.isfinite(progress.objective):
+        return "no plan yet"
+    bound = f", bound {figure(progress.lower_bound)}" if with_bound else ""
+    return f"best {figure(progress.objective)}{bound}"

@@ -4,7 +4,9 @@ import os
 import secrets
 import shutil
 import stat
-from collections.abc import Collection, Iterable
+import tempfile
+from collections.abc import Callable, Collection, Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -70,16 +72,44 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[Path] =
 
 def write_atomically(path: Path, data: bytes) -> None:
     """The file is either as it was or complete, whatever happens on the way."""
-    temporary = _temporary_beside(path)
     try:
-        with temporary.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            shutil.copymode(path, temporary)
-        os.replace(temporary, os.path.realpath(path))
+        with ExitStack() as cleanup:
+            temporary = _temporary_beside(path)
+            cleanup.callback(_discard, temporary)
+            with temporary.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, temporary)
+            os.replace(temporary, os.path.realpath(path))
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    finally:
-        temporary.unlink(missing_ok=True)
+
+
+def rescue(failed: Path, write_csv: Callable[[Path], None]) -> Path | None:
+    """Writes a new file beside `failed`, else in the working folder, else in the temporary one."""
+    for folder in (failed.parent.absolute, Path.cwd, lambda: Path(tempfile.gettempdir())):
+        with suppress(OSError, InputError), ExitStack() as on_failure:
+            path = _new_csv(folder(), f"{failed.stem[:40]}-rescued")
+            on_failure.callback(_discard, path)
+            write_csv(path)
+            on_failure.pop_all()
+            return path
+    return None
+
+
+def _new_csv(folder: Path, stem: str) -> Path:
+    """Creates the file, so that no other run can take the same name."""
+    path, copy = folder / f"{stem}.csv", 1
+    while True:
+        with suppress(FileExistsError):
+            path.touch(exist_ok=False)
+            return path
+        copy += 1
+        path = folder / f"{stem}-{copy}.csv"
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
