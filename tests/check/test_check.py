@@ -82,3 +82,12 @@ def test_a_plan_is_judged_by_the_instance_that_is_given():
 def test_a_hopeless_plan_gets_a_list_of_bounded_length():
     instance = Instance([Vessel(0, 1, 1)] * 3000, 5)
     assert len(bap.check(instance, Plan(instance, [0] * 3000, [0] * 3000))) == 1001
+
+
+def test_history_breaks_no_rule_but_others_must_keep_clear_of_it():
+    facts = [Vessel(0, 5, 6, moored=0, start=0, position=low) for low in (0, 5)]
+    instance = Instance([*facts, Vessel(0, 5, 2)], 9, closures=[Closure(0, 1, 0, 9)])
+    assert bap.check(instance, Plan(instance, [0, 0, 5], [0, 5, 2])) == []
+    (fault,) = bap.check(instance, Plan(instance, [0, 0, 4], [0, 5, 2]))
+    assert "vessel 1 and vessel 3 overlap" in fault
+    assert "but is pinned to 0" in bap.check(instance, Plan(instance, [20, 0, 5], [0, 5, 2]))[0]

@@ -87,3 +87,16 @@ def test_the_axis_follows_a_clock_change(show):
 
 def test_no_vessels(show):
     assert show(bap.solve(bap.Instance([], 5))).locator(".vessel").count() == 0
+
+
+def test_a_replan_shows_what_moved(show):
+    first, second = bap.Vessel(0, 10, 9, name="<b>"), bap.Vessel(1, 5, 9, name="Next")
+    previous = bap.decode(bap.Instance([first, second], 9), [0, 1])
+    longer = bap.Instance([bap.Vessel(0, 12, 9, name="<b>"), second], 9)
+    page = show(bap.replan(longer, previous, now=11))
+    counts = [page.locator(mark).count() for mark in (".previous", "line.move", ".now", "b")]
+    assert counts == [1, 1, 1, 0]
+    assert page.locator("td:last-child").all_text_contents() == [
+        "alongside",
+        "moved from 10 at Quay 0",
+    ]

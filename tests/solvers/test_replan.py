@@ -70,12 +70,15 @@ def test_a_moored_vessel_keeps_its_berth_even_if_dropped_from_the_list():
     assert "still alongside" in result.changes[0]
 
 
-def test_a_closure_over_a_moored_vessel_is_a_named_contradiction():
+def test_a_closure_over_a_moored_vessel_is_a_warning(caplog):
     before = Instance([Vessel(0, 5, 9, name="Here")], 9)
-    with pytest.raises(bap.InputError, match=r"moored.*'Here' and closure 1 overlap"):
-        bap.replan(
-            before.replace(closures=[bap.Closure(0, 9, 3, 9)]), bap.decode(before, [0]), now=2
-        )
+    after = before.replace(closures=[bap.Closure(0, 9, 3, 9)])
+    result = bap.replan(after, bap.decode(before, [0]), now=2)
+    (fault,) = bap.check(after, result)
+    assert (berths(result.plan), result.changes) == ([(0, "Quay", 0)], ())
+    assert f"Warning: {fault}" in result.notes
+    assert caplog.messages == [fault]
+    assert f"Warnings\n  {fault}\n\nAssumed\n" in str(result)
 
 
 def test_a_long_good_plan_is_not_thrown_away_for_one_new_call():

@@ -5,8 +5,9 @@ from bap._check.rows import mismatches, stale_ends
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
 from bap._io.read_plan import read_berthings
-from bap._model.berthing import Berthing, match_berthings
+from bap._model.berthing import Berthing
 from bap._model.errors import InputError
+from bap._model.matching import match_berthings
 from bap._model.values import fold
 from bap._objects.instance import Instance, scenario_of
 from bap._objects.plan import Plan, schedule_of

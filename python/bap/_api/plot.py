@@ -6,7 +6,7 @@ from bap._display.convergence import Course, draw_convergence
 from bap._display.pictures import new_axes
 from bap._display.time_space import draw_plan
 from bap._model.errors import InputError
-from bap._objects.plan import Plan, schedule_of
+from bap._objects.plan import Plan, revision_of, schedule_of
 from bap._objects.result import Result, plan_of
 
 if TYPE_CHECKING:
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 def plot(plan: Plan | Result, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the time-space chart: vessels, their waiting, sections and closures.
+
+    For a replan it also shows the present, and the previous berths of the vessels that moved.
 
     Parameters
     ----------
@@ -25,7 +27,7 @@ def plot(plan: Plan | Result, *, ax: "Axes | None" = None) -> "Axes":
     """
     schedule = schedule_of(plan_of(plan))
     ax = ax or new_axes()
-    draw_plan(schedule, ax)
+    draw_plan(schedule, revision_of(plan_of(plan)), ax)
     return ax
 
 

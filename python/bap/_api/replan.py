@@ -5,11 +5,11 @@ from bap._io.port.cells import Spelling
 from bap._io.read_plan import read_berthings
 from bap._io.tables.table import is_frame
 from bap._model.berthing import berthings_of
-from bap._model.values import TimeLike
+from bap._model.values import DurationLike, TimeLike
 from bap._objects.instance import Instance, scenario_of, with_sources
 from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
-from bap._solvers.replan import replan_rows
+from bap._solvers.replan import replan_rows, start_run, with_clock_for
 from bap._solvers.run import Callback
 
 
@@ -18,6 +18,7 @@ def replan(
     previous: Plan | Result | PathLike,
     *,
     now: TimeLike,
+    move_cost: DurationLike | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -27,25 +28,36 @@ def replan(
     """Plan an updated call list, given the last plan and the present time.
 
     Vessels that have moored stay, nothing else starts before `now`, and a vessel moves only where
-    that gains something. ``result.changes`` lists what differs.
+    that gains more than `move_cost`. ``result.changes`` lists what differs, and ``result.notes``
+    what was assumed. In ``result.plan.instance`` the moored vessels are pinned.
 
     Parameters
     ----------
     instance
-        The updated calls, quay and closures. Calls are matched to the last plan by name.
+        The updated calls, quay and closures. Calls are matched to the last plan by call number,
+        else IMO number, else name.
     previous
         The last plan, or the path of its file.
     now
-        A vessel counts as moored if it was planned to start by now and had arrived by then.
+        The last plan is taken to have come true until then, where the list does not say otherwise.
+    move_cost
+        The price of changing a vessel's planned start or place, given like a handling time. By
+        default that of the ``port.toml`` that the instance was read with, or else 0.
     time_limit, iterations, seed, threads, progress
         As for `solve`.
+
+    Raises
+    ------
+    NoPlanError
+        If the list's pins for the future cannot be met, given what it says has happened.
     """
-    scenario = scenario_of(instance)
+    instance = with_clock_for(instance, now)
+    if not (isinstance(previous, Plan | Result) or is_frame(previous)):
+        instance = with_sources(instance, [as_path(previous).absolute()])
+    run, scenario = start_run(instance, time_limit, iterations), scenario_of(instance)
     if isinstance(previous, Plan | Result):
         rows = berthings_of(schedule_of(plan_of(previous)), scenario)
     else:
         rows = read_berthings(previous, scenario.clock, Spelling(), {})
-        if not is_frame(previous):
-            instance = with_sources(instance, [as_path(previous).absolute()])
     options = {"iterations": iterations, "seed": seed, "threads": threads, "progress": progress}
-    return replan_rows(instance, rows, now, time_limit, **options)
+    return replan_rows(run, rows, now, move_cost, **options)

@@ -5,19 +5,32 @@ from itertools import chain, islice
 
 import numpy as np
 
+from bap._model.arrays import Ints
 from bap._model.clock import time_text
 from bap._model.quay import Section
 from bap._model.schedule import Schedule
 from bap._model.values import figure, fold
-from bap._model.vessel import Vessel, describe
+from bap._model.vessel import Vessel, describe, is_history
 
 _TOLERANCE = 1e-5
 _MOST_VIOLATIONS = 1000
+_PAIRS_AT_ONCE = 100_000
 
 
 def violations(schedule: Schedule, indices: Sequence[int] = ()) -> list[str]:
     """`indices` numbers the vessels, if they are only some of the user's."""
-    judge = _Judge(schedule, indices or range(len(schedule.quay)))
+    everyone = range(len(schedule.quay))
+    judge = _Judge(schedule, everyone, indices or everyone)
+    judge.excuse_history()
+    return _listed(judge)
+
+
+def faults_among(schedule: Schedule, members: Sequence[int]) -> list[str]:
+    """The rules that these vessels break by themselves, even where they are history."""
+    return _listed(_Judge(schedule, members, members))
+
+
+def _listed(judge: "_Judge") -> list[str]:
     found = chain(judge.times(), judge.places(), judge.closures(), judge.neighbours())
     listed = list(islice(found, _MOST_VIOLATIONS + 1))
     if len(listed) > _MOST_VIOLATIONS:
@@ -26,35 +39,51 @@ def violations(schedule: Schedule, indices: Sequence[int] = ()) -> list[str]:
 
 
 class _Judge:
-    def __init__(self, schedule: Schedule, indices: Sequence[int]) -> None:
+    def __init__(self, schedule: Schedule, members: Sequence[int], indices: Sequence[int]) -> None:
         self.indices = indices
         self.scenario = scenario = schedule.scenario
         self.clock = scenario.clock
-        vessels = scenario.vessels
-        self.start, self.low = schedule.start, schedule.position
+        self.vessels = vessels = [scenario.vessels[i] for i in members]
+        chosen = np.array(members, dtype=np.int64)
+        self.start, self.low = schedule.start[chosen], schedule.position[chosen]
         self.end = self.start + np.array([v.handling for v in vessels]) * self.clock.per_unit
         self.high = self.low + np.array([v.length for v in vessels])
-        self.quay = schedule.quay
+        self.quay = [schedule.quay[i] for i in members]
         self.sections: dict[str, list[Section]] = {}
         for section in scenario.quay:
             self.sections.setdefault(fold(section.quay), []).append(section)
         self.numbers = {name: number for number, name in enumerate(self.sections)}
-        self.quay_number = np.array([self.numbers[fold(name)] for name in schedule.quay])
+        self.folded = {name: fold(name) for name in set(self.quay)}
+        self.quay_number = np.array([self.numbers[self.folded[name]] for name in self.quay])
+        self.order = np.argsort(self.start, kind="stable")
+        self.excused = np.zeros(len(vessels), dtype=bool)
+
+    def excuse_history(self) -> None:
+        """No rule applies to a vessel that lies when and where it is known to have moored."""
+        berths = zip(self.vessels, self.start.tolist(), self.quay, self.low.tolist(), strict=True)
+        for i, (vessel, start, quay, low) in enumerate(berths):
+            if is_history(vessel) and self.meets_pinned_start(vessel, start):
+                self.excused[i] = not any(self.broken_pins(vessel, quay, low))
+
+    def judged(self) -> Iterator[tuple[int, Vessel]]:
+        return ((i, self.vessels[i]) for i in np.flatnonzero(~self.excused).tolist())
+
+    def meets_pinned_start(self, vessel: Vessel, start: float) -> bool:
+        """A pin between two ticks is met by the next tick."""
+        assert vessel.start is not None
+        return -_TOLERANCE <= start - self.clock.ticks(vessel.start) < 1 - _TOLERANCE / 100
 
     def name(self, i: int) -> str:
-        return describe(self.scenario.vessels[i], self.indices[i])
+        return describe(self.vessels[i], self.indices[i])
 
     def times(self) -> Iterator[str]:
-        not_before = self.scenario.not_before
-        for i, (vessel, start) in enumerate(
-            zip(self.scenario.vessels, self.start.tolist(), strict=True)
-        ):
-            faults = []
+        not_before, starts = self.scenario.not_before, self.start.tolist()
+        for i, vessel in self.judged():
+            start, faults = starts[i], []
             if start < self.clock.ticks(vessel.arrival) - _TOLERANCE:
                 faults.append(f"before it arrives at {time_text(vessel.arrival)}")
             if vessel.start is not None:
-                # A pin between two ticks is met by the next tick.
-                if not -_TOLERANCE <= start - self.clock.ticks(vessel.start) < 1 - _TOLERANCE / 100:
+                if not self.meets_pinned_start(vessel, start):
                     faults.append(f"but is pinned to {time_text(vessel.start)}")
             elif not_before is not None and start < self.clock.ticks(not_before) - _TOLERANCE:
                 faults.append(f"but nothing may start before {time_text(not_before)}")
@@ -62,7 +91,7 @@ class _Judge:
                 yield f"{self.name(i)} starts at {self.clock.text(start)}, {fault}"
 
     def places(self) -> Iterator[str]:
-        for i, vessel in enumerate(self.scenario.vessels):
+        for i, vessel in self.judged():
             low, high = float(self.low[i]), float(self.high[i])
             for fault in self.faults_of_place(vessel, self.quay[i], low, high):
                 yield (
@@ -70,17 +99,20 @@ class _Judge:
                     f"{fault}"
                 )
 
-    def faults_of_place(self, vessel: Vessel, quay: str, low: float, high: float) -> Iterator[str]:
-        if vessel.quay is not None and fold(vessel.quay) != fold(quay):
+    def broken_pins(self, vessel: Vessel, quay: str, low: float) -> Iterator[str]:
+        if vessel.quay not in (None, quay) and fold(vessel.quay or "") != self.folded[quay]:
             yield f"but is pinned to quay {vessel.quay}"
         if vessel.position is not None and abs(vessel.position - low) > _TOLERANCE:
             yield f"but is pinned to position {figure(vessel.position)}"
+
+    def faults_of_place(self, vessel: Vessel, quay: str, low: float, high: float) -> Iterator[str]:
+        yield from self.broken_pins(vessel, quay, low)
         if vessel.min_position is not None and low < vessel.min_position - _TOLERANCE:
             yield f"below its min_position {figure(vessel.min_position)}"
         if vessel.max_position is not None and high > vessel.max_position + _TOLERANCE:
             yield f"beyond its max_position {figure(vessel.max_position)}"
         covered = 0.0
-        for section in self.sections[fold(quay)]:
+        for section in self.sections[self.folded[quay]]:
             shared = min(high, section.to_position) - max(low, section.from_position)
             covered += max(0, shared)
             if shared <= _TOLERANCE:
@@ -96,15 +128,19 @@ class _Judge:
             yield "which is not all on the quay"
 
     def closures(self) -> Iterator[str]:
+        order = self.order[~self.excused[self.order]]
+        starts, all_gone = self.start[order], np.maximum.accumulate(self.end[order])
         for closure in self.scenario.closures:
+            begin = self.clock.ticks(closure.start) + _TOLERANCE
+            end = self.clock.ticks(closure.end) - _TOLERANCE
+            near = order[np.searchsorted(all_gone, begin) : np.searchsorted(starts, end)]
             inside = (
-                (self.quay_number == self.numbers[fold(closure.quay or "")])
-                & (self.start < self.clock.ticks(closure.end) - _TOLERANCE)
-                & (self.end > self.clock.ticks(closure.start) + _TOLERANCE)
-                & (self.low < closure.to_position - _TOLERANCE)
-                & (self.high > closure.from_position + _TOLERANCE)
+                (self.quay_number[near] == self.numbers[fold(closure.quay or "")])
+                & (self.end[near] > begin)
+                & (self.low[near] < closure.to_position - _TOLERANCE)
+                & (self.high[near] > closure.from_position + _TOLERANCE)
             )
-            for i in np.flatnonzero(inside).tolist():
+            for i in sorted(near[inside].tolist()):
                 yield (
                     f"{self.name(i)} lies in {closure.quay} {figure(closure.from_position)} to "
                     f"{figure(closure.to_position)}, which is closed from "
@@ -113,17 +149,29 @@ class _Judge:
 
     def neighbours(self) -> Iterator[str]:
         buffer = self.scenario.buffer * self.clock.per_unit
-        order = np.argsort(self.start, kind="stable")
-        start, low, high, quay = (
-            a[order] for a in (self.start, self.low, self.high, self.quay_number)
-        )
-        reach = np.searchsorted(start, self.end[order] + buffer - _TOLERANCE).tolist()
-        for k, i in enumerate(order.tolist()):
-            later = slice(k + 1, reach[k])
-            gap = np.maximum(low[later] - high[k], low[k] - high[later])
-            close = (gap < self.scenario.clearance - _TOLERANCE) & (quay[later] == quay[k])
+        for first, second in self.contemporaries(buffer):
+            gap = np.maximum(
+                self.low[second] - self.high[first], self.low[first] - self.high[second]
+            )
+            close = (
+                (gap < self.scenario.clearance - _TOLERANCE)
+                & (self.quay_number[first] == self.quay_number[second])
+                & ~(self.excused[first] & self.excused[second])
+            )
             for m in close.nonzero()[0].tolist():
-                yield self.conflict(i, int(order[k + 1 + m]), float(gap[m]), buffer)
+                yield self.conflict(int(first[m]), int(second[m]), float(gap[m]), buffer)
+
+    def contemporaries(self, buffer: float) -> Iterator[tuple[Ints, Ints]]:
+        """In batches, the pairs whose second starts before the first and its buffer have ended."""
+        order = self.order
+        reach = np.searchsorted(self.start[order], self.end[order] + buffer - _TOLERANCE)
+        counts = np.maximum(0, reach - np.arange(1, len(order) + 1))
+        batches = np.cumsum(counts) // _PAIRS_AT_ONCE
+        for ranks in np.split(np.arange(len(order)), np.flatnonzero(np.diff(batches)) + 1):
+            own = counts[ranks]
+            first = np.repeat(ranks, own)
+            ahead = 1 + np.arange(len(first)) - np.repeat(np.cumsum(own) - own, own)
+            yield order[first], order[first + ahead]
 
     def conflict(self, first: int, second: int, gap: float, buffer: float) -> str:
         pair = f"{self.name(first)} and {self.name(second)}"

@@ -1,7 +1,8 @@
 """Faults that only a plan's file can have: rows that match no vessel, or contradict themselves."""
 
-from bap._model.berthing import Berthing, unmatched
+from bap._model.berthing import Berthing
 from bap._model.errors import InputError, quoted
+from bap._model.matching import unmatched
 from bap._model.scenario import Scenario
 from bap._model.values import figure
 from bap._model.vessel import describe

@@ -52,4 +52,5 @@ def _port_file(instance: Instance) -> str:
         closures="" if instance.closures else "# ",
         clearance=f"{instance.clearance:g}",
         buffer=f'"{instance.buffer * 60:g}min"' if dated else f"{instance.buffer:g}",
+        move_cost='"2h"' if dated else "1",
     )

@@ -1,13 +1,14 @@
 """``bap replan``."""
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
 
 from bap._cli import options as shared
 from bap._cli.running import add_outputs, run_and_save
 from bap._io.port.dates import DATE_ORDERS, parse_moment
 from bap._io.port.vocabulary import plain
-from bap._solvers.replan import replan_rows
+from bap._objects.result import Result
+from bap._solvers.replan import replan_rows, start_run, with_clock_for, written_move_cost
+from bap._solvers.run import Callback
 
 
 def configure_replan(parser: ArgumentParser) -> None:
@@ -15,6 +16,11 @@ def configure_replan(parser: ArgumentParser) -> None:
     parser.add_argument("--previous", required=True, metavar="PLAN", help="the last plan")
     parser.add_argument(
         "--now", required=True, metavar="TIME", help="the present: '2027-06-09 12:00'"
+    )
+    parser.add_argument(
+        "--move-cost",
+        metavar="DURATION",
+        help="the waiting that changing a vessel's time or berth must save: 2h (default: 0)",
     )
     shared.add_budget(parser, ("search",)).add_argument(
         "--seed", type=int, default=0, metavar="N", help="default: 0"
@@ -25,19 +31,18 @@ def configure_replan(parser: ArgumentParser) -> None:
 
 def _replan(options: Namespace) -> int:
     settings = shared.settings_of(options)
-    instance = shared.instance_of(options, settings)
-    rows = shared.berthings_in(options.previous, instance, settings)
     now = parse_moment(
         plain(options.now), settings.dates if settings.dates in DATE_ORDERS else None
     ) or shared.number_or_text(options.now)
-    method = partial(
-        replan_rows,
-        instance,
-        rows,
-        now,
-        options.time_limit,
-        iterations=options.iterations,
-        seed=options.seed,
-        threads=options.threads,
-    )
+    instance = with_clock_for(shared.instance_of(options, settings), now)
+    cost = None
+    if options.move_cost is not None:
+        cost = written_move_cost(instance, shared.number_or_text(options.move_cost), "--move-cost")
+    rows = shared.berthings_in(options.previous, instance, settings)
+    budget = {name: getattr(options, name) for name in ("iterations", "seed", "threads")}
+
+    def method(progress: Callback) -> Result:
+        run = start_run(instance, options.time_limit, options.iterations)
+        return replan_rows(run, rows, now, cost, progress=progress, **budget)
+
     return run_and_save(options, instance, options.previous, method)

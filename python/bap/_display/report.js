@@ -6,9 +6,12 @@ const margin = { left: 70, right: 130, top: 8, bottom: 26 };
 const padding = 0.015 * Math.max(1, data.last - data.first);
 const whole = [data.first - padding, data.last + padding];
 const starts = data.vessels.map((vessel) => vessel[0]).sort((a, b) => a - b);
-// A long plan opens on its first vessels, at a size that can be read.
-let view = starts.length > 120 && starts[70] > data.first ? [whole[0], starts[70]] : whole;
-if (view !== whole) view[0] = data.first - 0.015 * (view[1] - data.first);
+// A long plan opens on its first vessels, or those around now, at a size that can be read.
+const moored = data.now === null ? 0 : starts.filter((start) => start < data.now).length;
+const skipped = Math.max(0, Math.min(moored - 15, starts.length - 71));
+const opening = skipped ? starts[skipped] : data.first;
+let view = starts.length > 120 && starts[skipped + 70] > opening ? [opening, starts[skipped + 70]] : whole;
+if (view !== whole) view[0] = opening - 0.015 * (view[1] - opening);
 let chosen = -1;
 
 function add(parent, tag, attributes, text) {
@@ -81,6 +84,20 @@ function drawName(parent, name, { x, y, width, height }) {
     add(parent, "text", { transform, dy: 10 + 12 * k - 6 * lines.length, "text-anchor": "middle" }, line));
 }
 
+function drawRevision(parent, x, y, box) {
+  const { left, top } = margin, height = y(data.bottom) - top;
+  add(add(parent, "clipPath", { id: "plot" }), "rect", { x: left - 3, y: top - 3, width: plotWidth() + 6, height: height + 6 });
+  const layer = add(parent, "g", { "clip-path": "url(#plot)" });
+  for (const old of data.previous) {
+    const [start, end, , high] = data.vessels[old[4]];
+    if (Math.max(end, old[1]) < view[0] || Math.min(start, old[0]) > view[1]) continue;
+    add(layer, "rect", { ...box(old), class: "previous" });
+    add(layer, "line", { class: "move", x1: x(old[0]), y1: y(old[3]), x2: x(start), y2: y(high) });
+    add(layer, "circle", { class: "move", cx: x(start), cy: y(high), r: 2.5 });
+  }
+  if (data.now !== null) add(layer, "line", { class: "now", x1: x(data.now), x2: x(data.now), y1: top, y2: top + height });
+}
+
 function draw() {
   chart.replaceChildren();
   const height = chart.clientHeight - margin.top - margin.bottom, width = plotWidth();
@@ -101,7 +118,7 @@ function draw() {
   }
   const [boxes, lines, names] = [0, 1, 2].map(() => add(chart, "g", {}));
   for (const closure of data.closures) {
-    add(boxes, "rect", { ...box(closure), class: "closure", fill: "url(#hatch)", stroke: "#888", "data-text": closure[4] });
+    add(lines, "rect", { ...box(closure), class: "closure", fill: "url(#hatch)", stroke: "#888", "data-text": closure[4] });
   }
   let shown = 0;
   data.vessels.forEach((vessel, i) => {
@@ -116,6 +133,7 @@ function draw() {
     add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });
     if (arrival >= view[0]) add(lines, "circle", { class: "waiting", cx: from, cy: level, r: 1.8 });
   });
+  drawRevision(lines, x, y, box);
   chart.classList.toggle("crowded", shown > 400);
 
   overview.replaceChildren();
@@ -139,9 +157,9 @@ function zoom(factor, centre = (view[0] + view[1]) / 2) {
 function describe(target) {
   if (target.dataset.call === undefined) return target.dataset.text;
   const cells = [...document.getElementById(`call-${target.dataset.call}`).cells].map((cell) => cell.textContent);
-  const [name, kind, quay, from, to, arrives, moors, leaves, waits] = cells;
+  const [name, kind, quay, from, to, arrives, moors, leaves, waits, news] = cells;
   const lines = [name, kind, `${quay} ${from} to ${to}`, `Arrives ${arrives}`, `Moors ${moors}`, `Leaves ${leaves}`];
-  return [...lines, waits ? `Waits ${waits}` : "No waiting"].filter(Boolean).join("\n");
+  return [...lines, waits ? `Waits ${waits}` : "No waiting", news].filter(Boolean).join("\n");
 }
 
 let grabbed = null;
@@ -179,6 +197,8 @@ addEventListener("resize", draw);
 
 const keys = [...data.kinds.slice(0, 8), ["waiting", "linear-gradient(transparent 40%, #c0392b 40% 60%, transparent 60%)"]];
 if (data.closures.length) keys.push(["closed", "repeating-linear-gradient(135deg, #999 0 2px, white 2px 5px)"]);
+if (data.previous.length) keys.push(["previous berth", "repeating-linear-gradient(90deg, #5b2a9d 0 4px, white 4px 6px) center / 100% 2px no-repeat"]);
+if (data.now !== null) keys.push(["now", "linear-gradient(#0b6e4f, #0b6e4f) center / 2px 100% no-repeat"]);
 for (const [name, background] of keys) {
   const swatch = document.createElement("i");
   swatch.style.background = background;

@@ -11,6 +11,7 @@ from typing import Any
 from bap._display.scene import Scene, section_label
 from bap._display.summary import Briefing, key_figures
 from bap._model.clock import time_text
+from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 from bap._model.values import figure
 
@@ -18,8 +19,9 @@ _HEADINGS = ("Vessel", "Kind", "Quay", "From", "To", "Arrives", "Moors", "Leaves
 
 
 def report_html(briefing: Briefing) -> str:
-    plan = briefing.plan
-    scene, figures = Scene(plan), key_figures(briefing)
+    plan, revision = briefing.plan, briefing.revision
+    headings = _HEADINGS if revision is None else (*_HEADINGS, "Since the last plan")
+    scene, figures = Scene(plan, revision), key_figures(briefing)
     period = f"{scene.clock.text(scene.first)} to {scene.clock.text(scene.last)}"
     assets = {
         name: files("bap._display").joinpath(f"report.{name}").read_text("utf-8")
@@ -36,16 +38,16 @@ def report_html(briefing: Briefing) -> str:
             f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
             for heading, lines in briefing.lists().items()
         ),
-        headings="".join(f"<th>{heading}</th>" for heading in _HEADINGS),
-        rows="\n".join(_rows(plan)),
+        headings="".join(f"<th>{heading}</th>" for heading in headings),
+        rows="\n".join(_rows(plan, revision)),
         # With every "<" escaped, no name can end the script element.
         data=json.dumps(_chart_data(plan, scene)).replace("<", "\\u003c"),
     )
 
 
-def _rows(plan: Schedule) -> list[str]:
+def _rows(plan: Schedule, revision: Revision | None) -> list[str]:
     rows, clock = plan.rows(), plan.scenario.clock
-    waiting = plan.waiting.tolist()
+    waiting, ends = plan.waiting.tolist(), plan.end.tolist()
     lines = []
     for i in plan.start.argsort(kind="stable").tolist():
         row = rows[i]
@@ -58,10 +60,23 @@ def _rows(plan: Schedule) -> list[str]:
         ]
         cells += [time_text(row[key]) for key in ("arrival", "start", "end")]
         cells.append(clock.duration_text(waiting[i]) if waiting[i] else "")
-        lines.append(
-            f'<tr id="call-{i}">' + "".join(f"<td>{escape(cell)}</td>" for cell in cells) + "</tr>"
-        )
+        mark = ""
+        if revision is not None:
+            cells.append(_news(plan, revision, i, ends[i]))
+            mark = ' class="changed"' * (i in revision.moved or i in revision.new)
+        texts = "".join(f"<td>{escape(cell)}</td>" for cell in cells)
+        lines.append(f'<tr id="call-{i}"{mark}>{texts}</tr>')
     return lines
+
+
+def _news(plan: Schedule, revision: Revision, i: int, end: float) -> str:
+    news = ["new"] * (i in revision.new)
+    if i in revision.moored:
+        news.append("alongside" if end > revision.now else "left")
+    if (row := revision.moved.get(i)) is not None:
+        berth = f"{plan.scenario.clock.text(row.start)} at {row.quay or ''} {figure(row.low)}"
+        news.append(f"{'planned for' if i in revision.moored else 'moved from'} {berth}")
+    return "; ".join(news)
 
 
 def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
@@ -92,6 +107,8 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
                 scene.vessels, scene.arrivals, scene.colours, plan.scenario.vessels, strict=True
             )
         ],
+        "previous": [[*block, i] for i, block in scene.previous.items()],
+        "now": scene.now,
         "kinds": list(scene.kinds.items()),
     }
 

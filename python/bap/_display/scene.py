@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from bap._model.quay import Section
+from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 from bap._model.values import figure, fold
 
 PALETTE = ("#8ec1e8", "#f5c07a", "#9bd3a5", "#d7b3e0", "#f2a6a0", "#c9c98b", "#8fd8d2", "#c8b8a8")
-WAITING_COLOUR = "#c0392b"
+WAITING_COLOUR, MOVE_COLOUR, NOW_COLOUR = "#c0392b", "#5b2a9d", "#0b6e4f"
 
 
 class Band(NamedTuple):
@@ -30,7 +31,7 @@ class Block(NamedTuple):
 
 
 class Scene:
-    def __init__(self, plan: Schedule) -> None:
+    def __init__(self, plan: Schedule, revision: Revision | None) -> None:
         scenario, quays, clock = plan.scenario, plan.scenario.quays, plan.scenario.clock
         self.clock = clock
         total = sum(high - low for _, low, high in quays.extents.values())
@@ -56,6 +57,10 @@ class Scene:
             self.vessels.append(Block(start, end, low, low + vessel.length))
         self.first = min([*self.arrivals, *(block.start for block in self.vessels)], default=0)
         self.last = max((block.end for block in self.vessels), default=self.first + 60)
+        self.previous: dict[int, Block] = {}  # the berths that a replan took from vessels
+        self.now: float | None = None
+        if revision is not None:
+            self._add_revision(revision)
         self.closures = []
         for closure in scenario.closures:
             band = self.bands[closure.quay or ""]
@@ -74,6 +79,19 @@ class Scene:
         self.kinds = {spellings[key]: colour for key, colour in colours.items()}
         plain = "#d0d5da" if colours else PALETTE[0]
         self.colours = [colours.get(fold(v.kind or ""), plain) for v in scenario.vessels]
+
+    def _add_revision(self, revision: Revision) -> None:
+        for i, row in revision.moved.items():
+            if (band := self.bands.get(row.quay or "")) is not None:
+                own, low = self.vessels[i], row.low + band.offset
+                end = row.start + own.end - own.start if row.end is None else row.end
+                high = low + own.high - own.low if row.high is None else row.high + band.offset
+                self.previous[i] = Block(row.start, end, low, high)
+                self.first, self.last = min(self.first, row.start), max(self.last, end)
+        span = self.last - self.first
+        if self.first - span <= revision.now <= self.last + span:  # else it would dwarf the plan
+            self.now = revision.now
+            self.first, self.last = min(self.first, self.now), max(self.last, self.now)
 
 
 def section_label(section: Section) -> str:

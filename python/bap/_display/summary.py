@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from bap._model.provenance import Omission
+from bap._model.revision import WARNING, Revision
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import figure
+from bap._model.vessel import is_history
 
 _MOST_LISTED = 20
-_LEFT_OUT = "Left out"
+_LEFT_OUT, _CHANGES = "Left out", "Changes"
 
 
 @dataclass(frozen=True)
@@ -21,13 +23,20 @@ class Briefing:
     plan: Schedule
     in_turn: Schedule | None  # first come, first served
     omissions: Sequence[Omission] = ()
+    revision: Revision | None = None
     quality: Sequence[tuple[str, str]] = ()
     changes: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
     def lists(self) -> dict[str, Sequence[str]]:
         """By heading, those that are not empty."""
         left_out = [line for omission in self.omissions for line in omission.details]
-        lists = {"Changes": self.changes, _LEFT_OUT: left_out}
+        lists = {
+            "Warnings": [n.removeprefix(WARNING) for n in self.notes if n.startswith(WARNING)],
+            "Assumed": [note for note in self.notes if not note.startswith(WARNING)],
+            _CHANGES: self.changes,
+            _LEFT_OUT: left_out,
+        }
         return {heading: lines for heading, lines in lists.items() if lines}
 
 
@@ -37,7 +46,19 @@ def score_text(scenario: Scenario, score: float) -> str:
 
 def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
     left_out = [(_LEFT_OUT, "; ".join(map(str, briefing.omissions)))] * bool(briefing.omissions)
-    return [*_figures(briefing.plan, briefing.in_turn), *left_out, *briefing.quality]
+    figures = _figures(briefing.plan, briefing.in_turn)
+    if briefing.revision is not None:
+        figures.append(("Replanned", _replanned(briefing.plan, briefing.revision)))
+    return [*figures, *left_out, *briefing.quality]
+
+
+def _replanned(plan: Schedule, revision: Revision) -> str:
+    moved, new = (len(set(group) - revision.moored) for group in (revision.moved, revision.new))
+    to_come = len(plan.quay) - len(revision.moored)
+    return (
+        f"at {plan.scenario.clock.text(revision.now)}; of {to_come:,} still to moor, "
+        f"{moved:,} moved and {new:,} new"
+    )
 
 
 def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
@@ -71,9 +92,11 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
 def _against_the_port(plan: Schedule) -> str | None:
     """The waiting by the call list's own berthing times, and ours for the same calls."""
     scenario, clock = plan.scenario, plan.scenario.clock
-    own = {
-        i: clock.ticks(v.berthing) for i, v in enumerate(scenario.vessels) if v.berthing is not None
-    }
+    # History is in this plan as it is in the port's, and a replan may only have assumed it.
+    times = [
+        v.berthing if v.moored is None or is_history(v) else v.moored for v in scenario.vessels
+    ]
+    own = {i: clock.ticks(time) for i, time in enumerate(times) if time is not None}
     if not own:
         return None
     listed = list(own)
@@ -144,7 +167,7 @@ def summary(briefing: Briefing) -> str:
     lines = [f"{name:<16}{text}" for name, text in key_figures(briefing)]
     lines += _who_waits(briefing.plan)
     for heading, listed in briefing.lists().items():
-        shown = listed[:_MOST_LISTED] if heading == _LEFT_OUT else listed
+        shown = listed if heading == _CHANGES else listed[:_MOST_LISTED]
         lines += ["", heading, *(f"  {line}" for line in shown)]
         if len(shown) < len(listed):
             lines.append(f"  and {len(listed) - len(shown):,} more, which an HTML report lists")

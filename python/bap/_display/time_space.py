@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bap._display.scene import WAITING_COLOUR, Block, Scene, section_label
+from bap._display.scene import MOVE_COLOUR, NOW_COLOUR, WAITING_COLOUR, Block, Scene, section_label
 from bap._display.summary import score_text
+from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -21,12 +22,12 @@ _OTHER_SCRIPTS = (
 )  # fmt: skip
 
 
-def draw_plan(plan: Schedule, ax: "Axes") -> None:
+def draw_plan(plan: Schedule, revision: Revision | None, ax: "Axes") -> None:
     from matplotlib.collections import LineCollection, PolyCollection
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    scene = Scene(plan)
+    scene = Scene(plan, revision)
     x = _time_axis(ax, scene)
     style = _text_style()
     _draw_quays(ax, scene, style)
@@ -39,6 +40,9 @@ def draw_plan(plan: Schedule, ax: "Axes") -> None:
     thin = len(scene.vessels) > _MOST_LABELS
     closed: dict[str, Any] = {"facecolor": "#eeeeee", "edgecolor": "#888888", "hatch": "////"}
     ax.add_collection(PolyCollection(outlines(scene.closures), **closed))
+    if revision is not None:  # a closure may lie over a moored vessel
+        over: dict[str, Any] = closed | {"facecolor": "none", "zorder": 2.5}
+        ax.add_collection(PolyCollection(outlines(scene.closures), **over))
     ax.add_collection(
         PolyCollection(
             outlines(scene.vessels),
@@ -68,13 +72,21 @@ def draw_plan(plan: Schedule, ax: "Axes") -> None:
         (Line2D([], [], marker="o", markersize=3, markevery=2, **line), "arrival and waiting")
     ] * bool(waits)
     keys += [(Patch(**closed), "closed")] * bool(scene.closures)
+    if scene.previous:
+        dashed: dict[str, Any] = {"facecolor": "none", "edgecolor": MOVE_COLOUR, "linestyle": "--"}
+        ghosts = outlines(list(scene.previous.values()))
+        ax.add_collection(PolyCollection(ghosts, linewidths=0.3 if thin else 1, zorder=3, **dashed))
+        _link_moves(ax, scene, x, thin)
+        keys.append((Patch(**dashed), "previous berth"))
+    if scene.now is not None:
+        keys.append((ax.axvline(x(scene.now), color=NOW_COLOUR, linewidth=1.5, zorder=3), "now"))
     if keys:
         legend = ax.legend(
             [k for k, _ in keys],
             ["-"] * len(keys),
             loc="lower right",
             bbox_to_anchor=(1, 1),
-            ncols=min(6, len(keys)),
+            ncols=len(keys) if len(keys) <= 7 else 6,
             frameon=False,
             fontsize=9,
         )
@@ -86,6 +98,21 @@ def draw_plan(plan: Schedule, ax: "Axes") -> None:
     )
     if not thin:
         _label_vessels(ax, scene, [vessel.name or "" for vessel in plan.scenario.vessels], x, style)
+
+
+def _link_moves(ax: "Axes", scene: Scene, x: Callable[[float], float], thin: bool) -> None:
+    """From corner to corner, clear of the labels, with a dot at the new berth."""
+    from matplotlib.collections import LineCollection
+
+    links = [
+        [(x(block.start), block.high) for block in (old, scene.vessels[i])]
+        for i, old in scene.previous.items()
+    ]
+    width = 0.3 if thin else 1
+    ax.add_collection(LineCollection(links, colors=MOVE_COLOUR, linewidths=width, zorder=3))
+    if not thin:
+        ends = np.array(links)[:, 1]
+        ax.scatter(ends[:, 0], ends[:, 1], s=16, color=MOVE_COLOUR, zorder=3)
 
 
 def _text_style() -> dict[str, Any]:

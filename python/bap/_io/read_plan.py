@@ -8,10 +8,12 @@ from bap._io.port.cells import Spelling
 from bap._io.port.records import Records
 from bap._io.port.schemas import PLAN
 from bap._io.tables.source import open_source
-from bap._model.berthing import Berthing, match_berthings, schedule_of_berthings
+from bap._model.berthing import Berthing, schedule_of_berthings
 from bap._model.clock import Clock
 from bap._model.errors import Problems
+from bap._model.matching import match_berthings
 from bap._model.notes import notes
+from bap._model.values import imo_number
 from bap._objects.instance import Instance, scenario_of
 from bap._objects.plan import Plan, plan_with
 
@@ -29,8 +31,9 @@ def read_plan(
 ) -> Plan:
     """Read a plan for `instance` from CSV, xlsx or JSON. It need not be valid; `check` says.
 
-    Rows are matched to vessels by name, and the calls of one ship by their arrivals. The other
-    arguments are as for `read`, with `columns` such as ``{"plan.start": "ATRAQUE"}``.
+    Rows are matched to vessels by call number, IMO number or name, and the calls of one ship by
+    their arrivals. The other arguments are as for `read`, with `columns` such as
+    ``{"plan.start": "ATRAQUE"}``.
 
     Raises
     ------
@@ -74,6 +77,8 @@ def read_berthings(
                     ticks.get("end"),
                     values.get("to"),
                     ticks.get("arrival"),
+                    imo_number(values.get("imo")),
+                    values.get("call_id"),
                 )
             )
     problems.raise_if_any()

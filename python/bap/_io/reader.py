@@ -25,7 +25,14 @@ from bap._model.notes import notes
 from bap._model.provenance import Provenance
 from bap._model.quay import Quays
 from bap._model.values import fold
-from bap._objects.instance import Instance, reduction_of, scenario_of, with_provenance, with_sources
+from bap._objects.instance import (
+    Instance,
+    provenance_of,
+    reduction_of,
+    scenario_of,
+    with_provenance,
+    with_sources,
+)
 
 
 class Reader:
@@ -72,6 +79,9 @@ class Reader:
             raise InputError(
                 f"--buffer needs a unit with clock times; write {buffer:g}min or {buffer:g}h"
             )
+        if self.settings.move_cost is not None:
+            priced = replace(provenance_of(instance), move_cost=self.settings.move_cost)
+            instance = with_provenance(instance, priced)
         return with_sources(instance, self.side_files())
 
 
@@ -94,7 +104,7 @@ class _Reading:
         quays = self._quays(quay)
         # A cell that makes no difference to the plan may hold anything.
         has_depths = quays and any(s.depth is not None for s in quays.all_sections())
-        spare = [] if has_depths else ["draft", "fore_draft", "aft_draft"]
+        spare = ["call_id"] + ([] if has_depths else ["draft", "fore_draft", "aft_draft"])
         spare += [] if getattr(rules.get("objective"), "tardiness", 0) else ["due"]
         names = {fold(name) for name in quays.sections} if quays else set()
         surroundings = Surroundings(

@@ -20,9 +20,9 @@ from bap._io.tables.source import FORMAT_VERSION
 from bap._io.tables.workbook import workbook_bytes
 from bap._model.clock import time_text
 from bap._model.schedule import COLUMNS
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, is_history
 from bap._objects.instance import Instance, provenance_of, scenario_of
-from bap._objects.plan import Plan, schedule_of
+from bap._objects.plan import Plan, revision_of, schedule_of
 from bap._objects.result import Result, briefing_of, plan_of
 
 PLAN_SUFFIXES = (".csv", ".xlsx", ".json", ".html", *PICTURES)
@@ -54,7 +54,9 @@ def write(item: Plan | Result | Instance, path: PathLike) -> None:
 def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
     plan, suffix = plan_of(item), target.suffix.lower()
     if suffix in PICTURES:
-        return picture_bytes(partial(draw_plan, schedule_of(plan)), LARGE, suffix)
+        return picture_bytes(
+            partial(draw_plan, schedule_of(plan), revision_of(plan)), LARGE, suffix
+        )
     if suffix == ".html":
         return report_html(briefing_of(item)).encode()
     if suffix == ".xlsx":
@@ -74,8 +76,9 @@ def instance_tables(
     order = ["name", "kind", *(field.name for field in fields(Vessel) if field.name not in without)]
     tables: dict[str, list[dict[str, Any]]] = {
         "vessels": [
-            {key: getattr(v, key) for key in order}
+            {key: getattr(v, key) for key in order if key != "moored"}
             | {"weight": None if v.weight == 1 else v.weight}
+            | {"actual_berthing": v.moored if "moored" in order or is_history(v) else None}
             for v in instance.vessels
         ],
         "quay": [
@@ -113,7 +116,7 @@ TEMPLATE_COLUMNS = {
 
 
 def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = ()) -> bytes:
-    """`without` names fields of the vessels to leave out."""
+    """`without` names fields of the vessels to leave out; `moored` stays where it sets a rule."""
     settings = {name: getattr(instance, name) for name in SETTING_NAMES}
     tables = instance_tables(instance, without)
     if suffix == ".json":

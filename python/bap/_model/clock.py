@@ -125,6 +125,18 @@ class Clock:
             return (moment - self.origin) / _MINUTE
         return moment * self.per_unit
 
+    def ticks_from(
+        self, other: "Clock", ticks: NDArray[np.float64], what: str
+    ) -> NDArray[np.float64]:
+        """The same times as another clock's ticks, counted by this one."""
+
+        def own(tick: float) -> float:
+            return self.ticks(self.style.tidy(other.time(tick), what))
+
+        if not len(ticks) or (self.style.zone and not other.style.zone):
+            return np.array([own(tick) for tick in ticks.tolist()])  # the clocks may change
+        return own(0) + ticks * self.per_unit / other.per_unit
+
     def time(self, ticks: float) -> Time:
         if self.origin is None:
             value = round(float(ticks) / self.per_unit, 9)

@@ -20,3 +20,4 @@ class Omission(NamedTuple):
 class Provenance:
     paths: tuple[Path, ...] = ()  # no output may replace these
     omissions: tuple[Omission, ...] = ()
+    move_cost: float | str = 0  # as the port's file writes it; only a replan looks at it

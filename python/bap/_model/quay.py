@@ -129,6 +129,8 @@ class Quays:
 
     def named(self, name: str | None) -> str:
         """The quay's name as its sections spell it; ``None`` stands for the only quay."""
+        if name is not None and name in self.sections:
+            return name
         if name is None and len(self.sections) == 1:
             return next(iter(self.sections))
         if name is None or fold(name) not in self._names:

@@ -1,7 +1,7 @@
 """All that an instance states, checked and in one standard form."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from itertools import islice
 from typing import Any, TypeVar
@@ -83,10 +83,7 @@ def make_scenario(
 
     pause = duration(buffer, "buffer")
     opening = None if not_before is None else style.tidy(not_before, "not_before")
-    times = [t for v in calls for t in (v.arrival, v.due, v.start)]
-    times += [t for c in closed for t in (c.start, c.end)] + [opening]
-    durations = [pause, *(vessel.handling for vessel in calls)]
-    clock = Clock.fitting(style, [t for t in times if t is not None], durations)
+    clock = _clock(style, calls, closed, pause, opening)
     return Scenario(
         vessels=tuple(calls),
         quay=quays.all_sections(),
@@ -101,6 +98,34 @@ def make_scenario(
         timetable=Timetable(calls, clock, opening),
         rows=rows,
     )
+
+
+def revised_scenario(
+    scenario: Scenario, vessels: Sequence[Vessel], closures: Sequence[Closure], not_before: Time
+) -> Scenario:
+    """With values that are in their standard form already, which saves checking them again."""
+    clock = _clock(scenario.clock.style, vessels, closures, scenario.buffer, not_before)
+    return replace(
+        scenario,
+        vessels=tuple(vessels),
+        closures=tuple(closures),
+        not_before=not_before,
+        clock=clock,
+        timetable=Timetable(vessels, clock, not_before),
+    )
+
+
+def _clock(
+    style: TimeStyle,
+    vessels: Sequence[Vessel],
+    closures: Sequence[Closure],
+    buffer: float,
+    not_before: Time | None,
+) -> Clock:
+    times = [t for v in vessels for t in (v.arrival, v.due, v.start)]
+    times += [t for c in closures for t in (c.start, c.end)] + [not_before]
+    durations = [buffer, *(vessel.handling for vessel in vessels)]
+    return Clock.fitting(style, [t for t in times if t is not None], durations)
 
 
 def _places(items: object) -> Sequence[str]:

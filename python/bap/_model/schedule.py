@@ -15,6 +15,7 @@ from bap._model.values import TimeLike, label, number
 from bap._model.vessel import describe
 
 COLUMNS = ("call", "name", "quay", "start", "end", "from", "to", "waiting", "arrival")
+_IDENTIFIERS = ("imo", "call_id")  # further columns, where some vessel has one
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Schedule:
 
     @property
     def end(self) -> Floats:
-        return self.start + self.scenario.timetable.handling
+        return self.scenario.timetable.end(self.start)
 
     @property
     def waiting(self) -> Floats:
@@ -56,14 +57,16 @@ class Schedule:
         clock = self.scenario.clock
         positions, waits = whole_if_possible(self.position), clock.durations(self.waiting)
         columns = (array.tolist() for array in (self.start, self.end, positions, waits))
-        rows = []
+        vessels, rows = self.scenario.vessels, []
+        known = [key for key in _IDENTIFIERS if any(getattr(vessel, key) for vessel in vessels)]
         for i, (start, end, low, waiting) in enumerate(zip(*columns, strict=True)):
-            vessel = self.scenario.vessels[i]
+            vessel = vessels[i]
             period = clock.time(start), clock.time(end)
             extent = low, round(low + vessel.length, 6)
             who = i + 1, vessel.name, self.quay[i]
             values = *who, *period, *extent, round(waiting, 6), vessel.arrival
             rows.append(dict(zip(COLUMNS, values, strict=True)))
+            rows[-1].update((key, getattr(vessel, key)) for key in known)
         return rows
 
 

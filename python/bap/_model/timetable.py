@@ -18,7 +18,9 @@ class Timetable:
             return round_up(clock.ticks(moment))
 
         self.clock = clock
-        self.arrival = np.array([up(vessel.arrival) for vessel in vessels], dtype=np.int64)
+        arrivals = [clock.ticks(vessel.arrival) for vessel in vessels]
+        self.exact_arrival = np.array(arrivals, dtype=float)
+        self.arrival = np.array([round_up(arrival) for arrival in arrivals], dtype=np.int64)
         handling = [max(1, round_up(vessel.handling * clock.per_unit)) for vessel in vessels]
         self.handling = np.array(handling, dtype=np.int64)
         self.weight = np.array([vessel.weight for vessel in vessels], dtype=float)
@@ -31,14 +33,21 @@ class Timetable:
             if vessel.start is not None:
                 self.earliest[i] = up(vessel.start)
 
+    def end(self, start: Floats) -> Floats:
+        """When the vessels leave. Whatever else decides that belongs here and in `end_of`."""
+        return start + self.handling
+
+    def end_of(self, index: int, start: float) -> float:
+        return start + self.handling.item(index)
+
     def makespan(self, start: Floats) -> float:
         if not len(start):
             return 0.0
         zero = self.arrival.min() if self.clock.style.dated else 0
-        return float((start + self.handling).max() - zero)
+        return float(self.end(start).max() - zero)
 
     def tardiness(self, start: Floats) -> Floats:
-        return np.asarray(np.maximum(0, start + self.handling - self.due))
+        return np.asarray(np.maximum(0, self.end(start) - self.due))
 
     def score(self, start: Floats, objective: Objective) -> float:
         """The objective in the user's unit of time."""

@@ -102,6 +102,8 @@ def label(value: object, what: str) -> str | None:
 
 def fold(name: str) -> str:
     """The form in which names are compared: case, width and spacing make no difference."""
+    if name.isascii():
+        return " ".join(name.lower().split())
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("’", "'").split())
 
 

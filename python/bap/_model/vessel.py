@@ -36,11 +36,14 @@ class Vessel:
         Pin it to a time, to a position of its low end, or to a named quay.
     imo
         The ship's IMO number, which stays when it is renamed.
+    call_id
+        The port's own number for this call, by which `replan` knows it again.
     berthing
-        When the port itself plans to berth it, or did. It is no pin: the summary compares with it.
+        When the port itself plans to berth it. It is no pin: the summary compares with it.
     moored
-        When it really moored. `replan` takes this as a fact. If its start and position are pinned
-        too, it lies there whatever the rules say, and only the other vessels must keep clear.
+        When it really moored. The summary compares with it, and `replan` takes it as a fact. If its
+        start and position are pinned too, it lies there whatever the rules say, and only the other
+        vessels must keep clear.
     """
 
     arrival: Time
@@ -58,6 +61,7 @@ class Vessel:
     position: float | None = None
     quay: str | None = None
     imo: str | None = None
+    call_id: str | None = None
     berthing: Time | None = None
     moored: Time | None = None
 
@@ -93,6 +97,7 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
         position=tidy("position", number),
         quay=tidy("quay", label),
         imo=tidy("imo", _imo),
+        call_id=tidy("call_id", label),
         berthing=tidy("berthing", style.tidy),
         moored=tidy("moored", style.tidy),
     )

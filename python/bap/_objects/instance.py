@@ -85,6 +85,9 @@ class Instance(_Prepared):
             timezone=timezone,
             not_before=not_before,
         )
+        self._hold(scenario)
+
+    def _hold(self, scenario: Scenario) -> None:
         for field in fields(Instance):
             object.__setattr__(self, field.name, getattr(scenario, field.name))
         object.__setattr__(self, "_scenario", scenario)
@@ -122,6 +125,13 @@ def provenance_of(instance: Instance) -> Provenance:
 def with_provenance(instance: Instance, provenance: Provenance) -> Instance:
     twin = copy.copy(instance)
     object.__setattr__(twin, "_provenance", provenance)
+    return twin
+
+
+def with_scenario(instance: Instance, scenario: Scenario) -> Instance:
+    """Another problem from the same files."""
+    twin = copy.copy(instance)
+    twin._hold(scenario)
     return twin
 
 

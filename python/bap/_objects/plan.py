@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 from numpy.typing import NDArray
 
 from bap._model.clock import whole_if_possible
+from bap._model.revision import Revision
 from bap._model.schedule import Schedule, make_schedule
 from bap._model.values import TimeLike
 from bap._objects.instance import Instance, scenario_of
@@ -28,6 +29,7 @@ class Plan:
 
     _instance: Instance
     _schedule: Schedule
+    _revision: Revision | None = None
 
     def __init__(
         self,
@@ -107,10 +109,16 @@ def schedule_of(plan: Plan) -> Schedule:
     return plan._schedule
 
 
-def plan_with(instance: Instance, schedule: Schedule) -> Plan:
+def revision_of(plan: Plan) -> Revision | None:
+    """How it differs from the plan before, if a replan made it."""
+    return plan._revision
+
+
+def plan_with(instance: Instance, schedule: Schedule, revision: Revision | None = None) -> Plan:
     """Wraps a schedule of the instance's own scenario."""
     plan = Plan.__new__(Plan)
     plan._hold(instance, schedule)
+    object.__setattr__(plan, "_revision", revision)
     return plan
 
 

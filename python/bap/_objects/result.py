@@ -1,6 +1,6 @@
 """What a solver returns, and what it reports on the way."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -9,7 +9,7 @@ from bap._display.summary import Briefing, score_text, summary
 from bap._model.arrays import Floats
 from bap._model.errors import InputError, quoted
 from bap._objects.instance import provenance_of, reduction_of
-from bap._objects.plan import Plan, schedule_of
+from bap._objects.plan import Plan, revision_of, schedule_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +53,9 @@ class Result:
         methods, and when that was.
     changes
         After `replan`, what differs from the previous plan, one sentence each.
+    notes
+        After `replan`, what it assumed about the time until now, and its warnings, which begin
+        with ``"Warning: "``.
     """
 
     plan: Plan
@@ -65,6 +68,7 @@ class Result:
     history: Floats = field(default_factory=lambda: np.empty(0))
     history_seconds: Floats = field(default_factory=lambda: np.empty(0))
     changes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def objective(self) -> float:
@@ -96,10 +100,14 @@ def plan_of(source: Plan | Result) -> Plan:
 def briefing_of(source: Plan | Result) -> Briefing:
     plan = plan_of(source)
     schedule, in_turn = schedule_of(plan), reduction_of(plan.instance).first_come_first_served
-    omissions = provenance_of(plan.instance).omissions
+    briefing = Briefing(
+        schedule, in_turn, provenance_of(plan.instance).omissions, revision_of(plan)
+    )
     if isinstance(source, Result):
-        return Briefing(schedule, in_turn, omissions, _quality(source), source.changes)
-    return Briefing(schedule, in_turn, omissions)
+        return replace(
+            briefing, quality=_quality(source), changes=source.changes, notes=source.notes
+        )
+    return briefing
 
 
 def _quality(result: Result) -> list[tuple[str, str]]:

@@ -1,119 +1,167 @@
-"""A new plan that disturbs the last one as little as it can."""
+"""A new plan that starts from what has happened, and disturbs the last one as little as it can.
 
+What the list says is known, what the last plan says of the time until now is assumed, and both are
+fixed in a new instance. The rest is open, and is solved near the last plan.
+"""
+
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from bap._model.berthing import Berthing, match_berthings, unmatched
-from bap._model.clock import Clock
-from bap._model.errors import InputError
+from bap._model.berthing import Berthing
+from bap._model.errors import InputError, NoPlanError
+from bap._model.matching import match_earlier_berthings, unmatched
+from bap._model.notes import notes
 from bap._model.quay import Closure
-from bap._model.schedule import Schedule
-from bap._model.values import TimeLike, figure, fold
-from bap._objects.instance import Instance, reduction_of, scenario_of
-from bap._objects.plan import schedule_of
+from bap._model.revision import WARNING
+from bap._model.scenario import Scenario, revised_scenario
+from bap._model.values import DurationLike, Time, TimeLike, duration, number
+from bap._objects.instance import Instance, provenance_of, scenario_of, with_scenario
+from bap._objects.plan import plan_with, schedule_of
 from bap._objects.result import Result
 from bap._solvers.nearby import solve_nearby
+from bap._solvers.past import account
+from bap._solvers.past.assumptions import Past, likely_pasts
+from bap._solvers.past.facts import Facts
+from bap._solvers.past.last_plan import on_these_quays, on_this_clock
+from bap._solvers.past.ledger import TOLERANCE
 from bap._solvers.run import Run
 from bap._solvers.search import DEFAULT_SECONDS
 
+_FINISHING_SHARE = 0.5  # of the time that preparing took; both go through every vessel
+_MOST_LOGGED = 20
+
+
+def start_run(instance: Instance, time_limit: float | None, iterations: int | None) -> Run:
+    """Starts the clock, which runs while the last plan is read."""
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_SECONDS
+    return Run("search", instance, time_limit, None)
+
+
+def with_clock_for(instance: Instance, now: TimeLike) -> Instance:
+    """A list without a time in it does not show whether its times are clock times; `now` does."""
+    scenario = scenario_of(instance)
+    timeless = not (scenario.vessels or scenario.closures) and scenario.not_before is None
+    return instance.replace(not_before=now) if timeless else instance
+
+
+def written_move_cost(instance: Instance, value: object, what: str) -> float:
+    """One from a command line or a port's file, where whoever types 30 means no hours."""
+    cost = duration(value, what)
+    if cost and not isinstance(value, str) and scenario_of(instance).clock.style.dated:
+        raise InputError(f"{what} needs a unit with clock times; write {cost:g}min or {cost:g}h")
+    return cost
+
 
 def replan_rows(
-    instance: Instance,
-    rows: list[Berthing],
-    now: TimeLike,
-    time_limit: float | None,
-    **options: Any,
+    run: Run, rows: list[Berthing], now: TimeLike, move_cost: DurationLike | None, **options: Any
 ) -> Result:
-    if time_limit is None and options.get("iterations") is None:
-        time_limit = DEFAULT_SECONDS
-    run = Run("search", instance, time_limit, None)
-    clock = run.scenario.clock
-    style = replace(clock.style, needs_offsets=False)  # a bare "now" is in the plan's own zone
+    began, listed = run.elapsed(), run.scenario
+    if move_cost is None:
+        standing = provenance_of(run.instance).move_cost
+        move_cost = written_move_cost(run.instance, standing, "the port's move_cost")
+    cost = duration(move_cost, "move_cost")
+    style = replace(listed.clock.style, needs_offsets=False)  # a bare "now" is in the plan's zone
     now = style.tidy(now, "now")
-    matched = match_berthings(run.scenario, rows)
-    dropped = unmatched(rows, matched)
-    current = _as_things_stand(instance, matched, dropped, clock.ticks(now)).replace(not_before=now)
-    reduction = reduction_of(current)
-    # The new instance has its own origin and ticks.
-    before = {
-        i: row._replace(start=reduction.scenario.clock.ticks(clock.time(row.start)))
-        for i, row in matched.items()
+    rows, remarks = on_these_quays(rows, listed.quays)
+    matched = match_earlier_berthings(listed, rows)
+    facts = Facts(listed, matched, unmatched(rows, matched), listed.clock.ticks(now))
+
+    def solve(current: Instance, wishes: dict[int, Berthing]) -> Result:
+        seconds = _time_to_search(run, began, options.get("iterations"))
+        return solve_nearby(current, wishes, cost, seconds, **options)
+
+    past, result = _from_the_likeliest_past(run.instance, facts, now, solve)
+    schedule = schedule_of(result.plan)
+    clock = schedule.scenario.clock
+    before = on_this_clock(matched, listed.clock, clock)
+    revision = account.revision_of(past, schedule, before, clock.ticks(now))
+    remarks += [*account.assumptions(past), *account.clashes(past, schedule)]
+    _log([remark.removeprefix(WARNING) for remark in remarks if remark.startswith(WARNING)])
+    return replace(
+        result,
+        plan=plan_with(result.plan.instance, schedule, revision),
+        changes=(*account.changes(schedule, revision), *account.farewells(past)),
+        notes=tuple(remarks),
+        seconds=run.elapsed(),
+    )
+
+
+def _from_the_likeliest_past(
+    instance: Instance,
+    facts: Facts,
+    now: Time,
+    solve: Callable[[Instance, dict[int, Berthing]], Result],
+) -> tuple[Past, Result]:
+    """Less is assumed only where it is proved that the pins cannot be met otherwise."""
+    problems: tuple[str, ...] = ()
+    for past in likely_pasts(facts):
+        scenario = _as_things_stand(past, now)
+        wishes = dict(sorted((facts.rows | _berths_taken(past)).items()))
+        current = None
+        try:
+            current = with_scenario(instance, scenario)
+            return past, solve(current, on_this_clock(wishes, past.clock, scenario.clock))
+        except InputError as error:
+            # Until it is solved, the new instance can only be at fault for what was fixed in it.
+            if not (error.proved if isinstance(error, NoPlanError) else current is None):
+                raise
+            problems = error.problems
+    lead = "with the moored vessels at their berths: " * bool(facts.started)
+    raise NoPlanError(*(lead + problem for problem in problems))
+
+
+def _time_to_search(run: Run, began: float, iterations: int | None) -> float | None:
+    if run.limit == math.inf and iterations is not None:
+        return None
+    return max(0.0, run.remaining() - _FINISHING_SHARE * (run.elapsed() - began))
+
+
+def _as_things_stand(past: Past, now: Time) -> Scenario:
+    """The moored vessels become history, and the berths of unlisted ones closures."""
+    facts, clock = past.facts, past.clock
+    listed = facts.scenario
+    vessels, closures = list(listed.vessels), list(listed.closures)
+    for i in {*past.stays, *facts.started}:
+        vessel, stay = vessels[i], past.stays.get(i)
+        start: Any = facts.started.get(i)
+        if start is None:
+            start = max(clock.time(_assumed_start(past, i)), vessel.arrival)
+        vessels[i] = replace(
+            vessel,
+            arrival=min(vessel.arrival, start),
+            moored=start,
+            start=start,
+            position=number(stay.low, "position") if stay else vessel.position,
+            quay=stay.quay if stay else vessel.quay,
+        )
+    for stay in past.held:
+        extent = max(0, stay.low - listed.clearance), stay.high + listed.clearance
+        until = clock.time(facts.on_the_grid(stay.end + past.ledger.buffer))
+        closures.append(Closure(*extent, now, until, quay=stay.quay))
+    opening = now if listed.not_before is None else max(now, listed.not_before)
+    return revised_scenario(listed, vessels, closures, opening)
+
+
+def _assumed_start(past: Past, i: int) -> float:
+    """The planned start itself if it was kept, though it may lie off the grid."""
+    planned, begin = past.facts.rows[i].start, past.stays[i].begin
+    return planned if abs(past.facts.on_the_grid(planned) - begin) < TOLERANCE else begin
+
+
+def _berths_taken(past: Past) -> dict[int, Berthing]:
+    """Of the vessels that moored otherwise than planned; the rest of the last plan may hold."""
+    return {
+        i: Berthing("", stay.name, stay.quay, stay.begin, stay.low, stay.end, stay.high)
+        for i, stay in past.stays.items()
+        if stay.row is None or abs(past.facts.on_the_grid(stay.row.start) - stay.begin) > TOLERANCE
     }
 
-    result = solve_nearby(
-        current, before, 0, None if time_limit is None else run.remaining(), **options
-    )
-    changes = _changes(schedule_of(result.plan), before)
-    changes += [_farewell(clock, row, clock.ticks(now)) for row in dropped]
-    return replace(result, seconds=run.elapsed(), changes=tuple(changes))
 
-
-def _as_things_stand(
-    instance: Instance, matched: dict[int, Berthing], dropped: list[Berthing], now: float
-) -> Instance:
-    """Pins the vessels that have moored, and keeps clear of those that are no longer listed."""
-    clock, vessels, closures = (
-        scenario_of(instance).clock,
-        list(instance.vessels),
-        list(instance.closures),
-    )
-    for i, row in matched.items():
-        vessel = vessels[i]
-        # A pin in the call list says what really happened, and outranks the plan.
-        arrived = clock.ticks(vessel.arrival) <= row.start + 1e-6
-        if row.start <= now + 1e-6 and arrived and vessel.start is None:
-            start = max(clock.time(row.start), vessel.arrival)
-            vessels[i] = replace(vessel, start=start, position=row.low, quay=row.quay)
-        elif (
-            vessel.start is not None
-            and clock.ticks(vessel.start) <= now
-            and row.start <= now
-            and vessel.position is None
-        ):
-            vessels[i] = replace(vessel, position=row.low, quay=row.quay)
-    margin, pause = instance.clearance, instance.buffer * clock.per_unit
-    for row in dropped:
-        if row.end is not None and row.high is not None and row.start < now < row.end + pause:
-            period = clock.time(now), clock.time(row.end + pause)
-            closures.append(
-                Closure(max(0, row.low - margin), row.high + margin, *period, quay=row.quay)
-            )
-    try:
-        return instance.replace(vessels=vessels, closures=closures)
-    except InputError as error:
-        raise InputError(
-            *(f"with the moored vessels pinned to their berths: {p}" for p in error.problems)
-        ) from None
-
-
-def _changes(plan: Schedule, before: dict[int, Berthing]) -> list[str]:
-    clock, changes = plan.scenario.clock, []
-    for i, vessel in enumerate(plan.scenario.vessels):
-        start, low, row = plan.start[i], plan.position[i], before.get(i)
-        place = f"{plan.quay[i]} {figure(low)}"
-        if row is None:
-            changes.append(f"{vessel.name}: new, moors at {clock.text(start)} at {place}")
-            continue
-        parts = []
-        if abs(start - row.start) > 1e-6:
-            shift = (
-                f"{clock.duration_text(abs(start - row.start))} "
-                f"{'later' if start > row.start else 'earlier'}"
-            )
-            parts.append(f"moors {shift}, at {clock.text(start)}")
-        if abs(low - row.low) > 1e-6 or fold(row.quay or plan.quay[i]) != fold(plan.quay[i]):
-            parts.append(f"moves from {row.quay or plan.quay[i]} {figure(row.low)} to {place}")
-        if parts:
-            changes.append(f"{vessel.name}: {', and '.join(parts)}")
-    return changes
-
-
-def _farewell(clock: Clock, row: Berthing, now: float) -> str:
-    if row.start >= now:
-        return f"{row.name}: cancelled"
-    if row.end is None or row.high is None or row.end <= now:
-        return f"{row.name}: no longer listed; taken to have left"
-    return (
-        f"{row.name}: no longer listed but still alongside; its berth stays taken until "
-        f"{clock.text(row.end)}"
-    )
+def _log(warnings: list[str]) -> None:
+    for warning in warnings[:_MOST_LOGGED]:
+        notes.warning("%s", warning)
+    if len(warnings) > _MOST_LOGGED:
+        notes.warning("and %d more warnings, which the result lists", len(warnings) - _MOST_LOGGED)

@@ -11,6 +11,7 @@ from bap._io.port.grid import Column, Grid
 from bap._io.port.records import EMPTY, Record
 from bap._io.port.register import Register
 from bap._io.port.schemas import CALLS
+from bap._io.port.vocabulary import UNKNOWN, plain
 from bap._model.clock import TimeStyle
 from bap._model.errors import InputError, quoted
 from bap._model.values import imo_number
@@ -69,6 +70,7 @@ class Completer:
             (self._work_out_the_stay, True),
             (self._prefer_what_happened, {"actual_arrival", "actual_berthing"} & columns),
             (self._tidy_imo_number, "imo" in columns),
+            (self._tidy_call_number, "call_id" in columns),
             (self._pin_to_berth, "berth" in columns),
         )
         self._steps = [step for step, applies in steps if applies]
@@ -219,12 +221,16 @@ class Completer:
         elif "actual_arrival" in faults and "arrival" not in values:
             faults.setdefault("arrival", _At("actual_arrival", faults.pop("actual_arrival")))
         if "actual_berthing" in values:
-            values["berthing"] = values["actual_berthing"]
+            values["moored"] = values["actual_berthing"]
 
     def _tidy_imo_number(self, record: Record) -> None:
         """Barges and the like have none, and lists then put anything there."""
         record.values["imo"] = imo_number(record.values.get("imo"))
         record.faults.pop("imo", None)
+
+    def _tidy_call_number(self, record: Record) -> None:
+        if plain(record.values.get("call_id", "")) in UNKNOWN:
+            record.values.pop("call_id", None)
 
     def _pin_to_berth(self, record: Record) -> None:
         if "berth" in record.values:

@@ -167,11 +167,12 @@ CALLS = Schema(
     {
         "name": _NAME,
         "imo": _IMO,
+        "call_id": Field("text", "visit id,port call id", "call number,vessel call number"),
         "kind": _KIND,
         **_timed("arrival", "arrival,vessel arrival", _ARRIVAL, "eta date,date of arrival"),
         **_timed("actual_arrival", "actual arrival"),
         **_timed("berthing", "berthing", ""),
-        **_timed("actual_berthing", "actual berthing"),
+        **_timed("actual_berthing", "actual berthing", ""),
         **_timed(
             "departure", "departure,vessel departure", _DEPARTURE, "etd date,date of departure"
         ),
@@ -250,6 +251,8 @@ PLAN = Schema(
         "to": Field("length", _TO),
         "waiting": Field("text"),
         "arrival": Field("time", _ARRIVAL),
+        "imo": Field("text"),
+        "call_id": Field("text"),
     },
     (("name",), ("start",), ("from",)),
 )

@@ -33,6 +33,7 @@ class Settings:
     clearance: Any = None
     buffer: Any = None
     timezone: Any = None
+    move_cost: float | str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
     dates: str | None = None
@@ -97,6 +98,7 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "clearance": ((*_TEXT, *_NUMBER), "15"),
     "buffer": ((*_TEXT, *_NUMBER), '"30min"'),
     "timezone": (_TEXT, '"Europe/Madrid"'),
+    "move_cost": ((*_TEXT, *_NUMBER), '"2h"'),
     "columns": (_TABLE, '{ length = "ESLORA" }'),
     "sheet": (_TEXT, '"Calls"'),
     "dates": (_TEXT, '"dmy"'),

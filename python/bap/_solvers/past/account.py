@@ -1,0 +1,93 @@
+"""Tells what a replan assumed, what clashes in the past, and what changed."""
+
+from collections.abc import Iterator
+
+from bap._check.judge import faults_among
+from bap._model.berthing import Berthing
+from bap._model.clock import time_text
+from bap._model.revision import WARNING, Revision
+from bap._model.schedule import Schedule
+from bap._model.values import bare_ship_name, figure
+from bap._solvers.past.assumptions import Past
+from bap._solvers.past.ledger import Standing
+
+_MOST_NAMED = 10
+_SAME = 1e-6
+
+
+def assumptions(past: Past) -> Iterator[str]:
+    facts, vessels = past.facts, past.facts.scenario.vessels
+    stays = [stay for i, stay in sorted(past.stays.items()) if i not in past.remarks]
+    assumed = [stay for stay in stays if stay.standing is Standing.ASSUMED]
+    started = [stay for stay in stays if stay.standing is Standing.STARTED]
+    for what, group in (
+        ("moored as planned and left", [s for s in assumed if s.end <= past.now]),
+        ("moored as planned, and to be alongside", [s for s in assumed if s.end > past.now]),
+        ("moored at the planned berth, and to be there", [s for s in started if s.end > past.now]),
+    ):
+        if group:
+            more = f" and {len(group) - _MOST_NAMED:,} more" * (len(group) > _MOST_NAMED)
+            yield f"Taken to have {what}: {', '.join(s.name for s in group[:_MOST_NAMED])}{more}"
+    yield from (remark for _, remark in sorted(past.remarks.items()))
+    for i, row in facts.rows.items():
+        name = vessels[i].name or ""
+        if name != row.name and bare_ship_name(name) != bare_ship_name(row.name):
+            yield f"{name}: taken by its number to be the last plan's {row.name}"
+    for i in facts.premature:
+        when = time_text(vessels[i].moored or 0)
+        yield f"{WARNING}{vessels[i].name}: its actual berthing, {when}, is after now; correct it"
+
+
+def clashes(past: Past, plan: Schedule) -> list[str]:
+    """The rules of the list that the moored vessels break, in the checker's own words."""
+    listed, moored = past.facts.scenario, sorted({*past.stays, *past.facts.started})
+    start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")
+    as_listed = Schedule(listed, start, plan.position, plan.quay)
+    return [f"{WARNING}{fault}" for fault in faults_among(as_listed, moored)]
+
+
+def revision_of(past: Past, plan: Schedule, before: dict[int, Berthing], now: float) -> Revision:
+    starts, lows = plan.start.tolist(), plan.position.tolist()
+    moved = {
+        i: row
+        for i, row in before.items()
+        if abs(starts[i] - row.start) > _SAME or _lay_elsewhere(row, plan.quay[i], lows[i])
+    }
+    new = frozenset(range(len(starts))).difference(before)
+    return Revision(now, moved, new, frozenset({*past.stays, *past.facts.started}))
+
+
+def _lay_elsewhere(row: Berthing, quay: str, low: float) -> bool:
+    return abs(low - row.low) > _SAME or row.quay not in (None, quay)
+
+
+def changes(plan: Schedule, revision: Revision) -> Iterator[str]:
+    clock, starts, lows = plan.scenario.clock, plan.start.tolist(), plan.position.tolist()
+    for i in sorted({*revision.moved, *revision.new}):
+        name, row = plan.scenario.vessels[i].name, revision.moved.get(i)
+        start, quay, low = starts[i], plan.quay[i], lows[i]
+        if row is None:
+            yield f"{name}: new, moors at {clock.text(start)} at {quay} {figure(low)}"
+            continue
+        parts = []
+        if abs(shift := start - row.start) > _SAME:
+            way = "later" if shift > 0 else "earlier"
+            parts.append(f"moors {clock.duration_text(abs(shift))} {way}, at {clock.text(start)}")
+        if _lay_elsewhere(row, quay, low):
+            parts.append(f"moves from {row.quay or quay} {figure(row.low)} to {quay} {figure(low)}")
+        yield f"{name}: {', and '.join(parts)}"
+
+
+def farewells(past: Past) -> Iterator[str]:
+    alongside = {stay.row: stay.end for stay in past.held if stay.end > past.now}
+    never_came = set(past.never_came)
+    for row in past.facts.unlisted:
+        if row.start >= past.now or row in never_came:
+            yield f"{row.name}: cancelled"
+        elif row in alongside:
+            yield (
+                f"{row.name}: no longer listed but still alongside; its berth stays taken until "
+                f"{past.clock.text(alongside[row])}"
+            )
+        else:
+            yield f"{row.name}: no longer listed; taken to have left"

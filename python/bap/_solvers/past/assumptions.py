@@ -1,0 +1,232 @@
+"""Takes the last plan to have come true so far, wherever the facts leave room for that.
+
+The facts are entered in a ledger first. Then time runs from the first planned start until now, and
+each vessel moors at its planned place as soon as it is there and the place is free. Last, the
+vessels that have started but have no place yet get the likeliest one.
+"""
+
+from collections.abc import Iterator
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+
+from bap._model.arrays import Floats
+from bap._model.berthing import Berthing
+from bap._model.revision import WARNING
+from bap._model.values import figure, round_down, round_up
+from bap._solvers.past.facts import Facts, Place
+from bap._solvers.past.ledger import TOLERANCE, Ledger, Standing, Stay
+from bap._solvers.past.precedence import cannot_have_moored, lies_elsewhere
+from bap._solvers.past.room import least_taken_place, stretches
+
+_PATIENCE = 6  # tries for a berth, after which a vessel takes its turn at the back of the queue
+
+
+def likely_pasts(facts: Facts) -> Iterator["Past"]:
+    """The likeliest first. Each further one assumes less, to leave room for the pinned starts."""
+    places = {i: facts.listed_place(i) for i in facts.pinned_ahead}
+    claims = [facts.claim(i, place) for i, place in places.items() if place]
+    past = _past_with(facts, claims)
+    yield past
+    assumed = [s for s in (*past.stays.values(), *past.held) if s.standing is not Standing.FACT]
+    last = max((stay.end + past.ledger.buffer for stay in assumed), default=facts.now)
+    unplaced = sorted(
+        (start, i) for i, start in facts.pinned_ahead.items() if start < last and not places[i]
+    )
+    if not unplaced:
+        return
+    needed = []
+    for start, i in unplaced:
+        needed.append(facts.claim(i, least_taken_place(facts, past.ledger, i, start)))
+        past.ledger.add(needed[-1])
+    yield _past_with(facts, claims + needed)
+    anywhere = [s for start, i in unplaced for s in stretches(facts, i, start, Standing.CLAIM)]
+    yield _past_with(facts, claims + anywhere, last_resort=True)
+
+
+def _past_with(facts: Facts, claims: list[Stay], last_resort: bool = False) -> "Past":
+    past = Past(facts, claims, {}, last_resort)
+    # A vessel that has started lies somewhere, so those that are only assumed must make room.
+    return Past(facts, claims, past.crowded, last_resort) if past.crowded else past
+
+
+class Past:
+    """One account of the time until now.
+
+    The `insisted` places count as facts. As a `last_resort`, the solver places a vessel that has
+    started and cannot keep clear of the claims.
+    """
+
+    def __init__(
+        self, facts: Facts, claims: list[Stay], insisted: dict[int, Place], last_resort: bool
+    ) -> None:
+        self.facts, self.now, self.clock = facts, facts.now, facts.scenario.clock
+        self.ledger = Ledger(facts.scenario, [*facts.closures(), *claims])
+        self.stays: dict[int, Stay] = {}  # of the vessels that have moored
+        self.held: list[Stay] = []  # by vessels that are no longer listed
+        self.never_came: list[Berthing] = []  # unlisted, and their berths were taken
+        self.crowded: dict[int, Place] = {}  # these have started, and assumptions left no room
+        self.remarks: dict[int, str] = {}  # on the vessels that did not keep to the last plan
+        self._placeless: dict[int, float] = {}  # with their starts
+        self._queue_ends: dict[str, Floats] = {}  # for each metre of a quay
+        self._enter_the_started(insisted)
+        self._let_time_run()
+        self._place_the_rest(last_resort)
+
+    def _enter(self, stay: Stay) -> None:
+        self.stays[stay.vessel] = stay
+        self.ledger.add(stay)
+
+    def _enter_the_started(self, insisted: dict[int, Place]) -> None:
+        facts, others = self.facts, []
+        for i, time in facts.started.items():
+            start = self.clock.ticks(time)
+            if place := facts.listed_place(i) or insisted.get(i):
+                self._enter(facts.stay(Standing.FACT, i, start, place))
+                if i in insisted:
+                    self._remark_on_guess(self.stays[i])
+            else:
+                others.append((start, i))
+        for start, i in sorted(others):
+            place = facts.planned_place(i)
+            stay = facts.stay(Standing.STARTED, i, start, place) if place else None
+            if stay is None or self._is_misplaced(stay):
+                self._placeless[i] = start
+            else:
+                self._enter(stay)
+
+    def _is_misplaced(self, stay: Stay) -> bool:
+        moored = self.facts.scenario.vessels[stay.vessel].moored is not None
+        still_free = not moored and stay.begin >= self.now - TOLERANCE  # pinned to this very time
+        others = self.ledger.in_the_way(stay)
+        return any(still_free or lies_elsewhere(stay, other, self.now) for other in others)
+
+    def _let_time_run(self) -> None:
+        """Where two could moor at once, the one that was planned first does."""
+        turns = [
+            (stay.begin, planned, number, 0, stay, why)
+            for number, (planned, stay, why) in enumerate([*self._due(), *self._unlisted()])
+        ]
+        heapify(turns)
+        while turns:
+            _, planned, number, tries, stay, why = heappop(turns)
+            near = self.ledger.in_the_way(stay)
+            obstacles = [other for other in near if cannot_have_moored(stay, other, self.now)]
+            if stay.standing is Standing.UNLISTED:
+                self._hold(stay, obstacles)
+                continue
+            if not obstacles:
+                self._moor(stay, near, why)
+                continue
+            last = max(obstacles, key=self._free_after)
+            free = self._free_after(last)
+            if tries >= _PATIENCE:
+                free = self._queue_up(stay, free)
+            why = f"its berth was taken by {last.name} until {self.clock.text(last.end)}"
+            later = self.facts.stay(stay.standing, stay.vessel, free, Place(stay.quay, stay.low))
+            if later.begin <= self.now + TOLERANCE:
+                heappush(turns, (later.begin, planned, number, tries + 1, later, why))
+            elif all(other.standing is Standing.CLAIM for other in obstacles):
+                self._reopen(stay.vessel, f"{last.name} is pinned and needs its berth", WARNING)
+            else:
+                self._reopen(stay.vessel, why.replace("its berth was", "its berth is", 1))
+
+    def _due(self) -> Iterator[tuple[float, Stay, str]]:
+        """The planned start and the earliest stay of each that can have moored, and why so late."""
+        facts, scenario = self.facts, self.facts.scenario
+        earliest = scenario.timetable.earliest.tolist()
+        arrivals = scenario.timetable.exact_arrival.tolist()
+        opening = None if scenario.not_before is None else self.clock.ticks(scenario.not_before)
+        for i in facts.due:
+            start = planned = facts.rows[i].start
+            why = ""
+            if opening is not None and opening > max(planned + TOLERANCE, arrivals[i]):
+                start, why = earliest[i], f"nothing may start before {self.clock.text(opening)}"
+            elif arrivals[i] > planned + TOLERANCE:
+                start, why = earliest[i], f"its arrival is {self.clock.text(arrivals[i])}"
+            if start > self.now + TOLERANCE:
+                self._reopen(i, why)
+            elif place := facts.listed_place(i) or facts.planned_place(i):
+                yield planned, facts.stay(Standing.ASSUMED, i, start, place), why
+            elif scenario.timetable.end_of(i, start) + self.ledger.buffer <= self.now:
+                self._placeless[i] = start  # it has been served, wherever that was
+            else:
+                self._reopen(i, "the list rules out its planned berth", WARNING)
+
+    def _unlisted(self) -> Iterator[tuple[float, Stay, str]]:
+        extents = self.facts.scenario.quays.extents
+        for row in self.facts.unlisted:
+            if row.end is None or row.high is None or (quay := extents.get(row.quay or "")) is None:
+                continue
+            low, high = max(row.low, quay.low), min(row.high, quay.high)
+            if low < high and row.start < self.now < row.end + self.ledger.buffer:
+                box = quay.quay, row.start, row.end, low, high
+                yield row.start, Stay(Standing.UNLISTED, row.name, *box, row=row), ""
+
+    def _hold(self, stay: Stay, obstacles: list[Stay]) -> None:
+        if not obstacles:
+            self.held.append(stay)
+            self.ledger.add(stay)
+        elif stay.row and any(other.begin <= stay.begin for other in obstacles):
+            self.never_came.append(stay.row)
+
+    def _moor(self, stay: Stay, near: list[Stay], why: str) -> None:
+        for other in near:
+            if other.standing is Standing.STARTED and lies_elsewhere(other, stay, self.now):
+                self.ledger.remove(self.stays.pop(other.vessel))
+                self._placeless[other.vessel] = other.begin
+        self._enter(stay)
+        if why:
+            when = self.clock.text(stay.begin)
+            self.remarks[stay.vessel] = f"{stay.name}: taken to have moored at {when}, as {why}"
+
+    def _reopen(self, i: int, why: str, prefix: str = "") -> None:
+        name, planned = self.facts.scenario.vessels[i].name, self.facts.rows[i].start
+        self.remarks[i] = (
+            f"{prefix}{name}: taken not to have moored at {self.clock.text(planned)}, as {why}; "
+            "it is planned anew"
+        )
+
+    def _free_after(self, other: Stay) -> float:
+        return other.end + self.ledger.margins(other)[0]
+
+    def _queue_up(self, stay: Stay, free: float) -> float:
+        """Without turns, all of a long queue would try again at every departure."""
+        _, first, last = self.facts.scenario.quays.extents[stay.quay]
+        if stay.quay not in self._queue_ends:
+            self._queue_ends[stay.quay] = np.full(round_up(last - first), -np.inf)
+        low, high = max(0, round_down(stay.low - first)), max(0, round_up(stay.high - first))
+        ends = self._queue_ends[stay.quay][low:high]
+        turn = float(ends.max(initial=free))
+        ends[:] = self.facts.scenario.timetable.end_of(stay.vessel, turn) + self.ledger.buffer
+        return turn
+
+    def _place_the_rest(self, last_resort: bool) -> None:
+        facts = self.facts
+        for i, start in sorted(self._placeless.items(), key=lambda item: item[::-1]):
+            place = least_taken_place(facts, self.ledger, i, start)
+            standing = Standing.STARTED if i in facts.started else Standing.ASSUMED
+            stay = facts.stay(standing, i, start, place)
+            others = {other.standing for other in self.ledger.in_the_way(stay)}
+            if last_resort and Standing.CLAIM in others:
+                self.remarks[i] = (
+                    f"{WARNING}{stay.name}: has moored, but its berth is chosen anew to leave room "
+                    "for the pinned vessels; give its position"
+                )
+                continue
+            if i in facts.started and others & {Standing.ASSUMED, Standing.UNLISTED}:
+                self.crowded[i] = place
+            self._enter(stay)
+            self._remark_on_guess(stay)
+
+    def _remark_on_guess(self, stay: Stay) -> None:
+        if stay.row is not None:
+            return
+        planned = self.facts.planned_place(stay.vessel)
+        why = "its planned berth was taken" if planned else "its berth is not known"
+        guess = f"{stay.quay} {figure(stay.low)}, as {why}"
+        self.remarks[stay.vessel] = (
+            f"{WARNING}{stay.name}: taken to lie at {guess}; give its position"
+            if stay.end > self.now
+            else f"{stay.name}: taken to have lain at {guess}"
+        )

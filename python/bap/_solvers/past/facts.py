@@ -1,0 +1,100 @@
+"""Sorts the calls by what the list itself says of them, beside what the last plan said."""
+
+from typing import NamedTuple
+
+from bap._model.berthing import Berthing
+from bap._model.scenario import Scenario
+from bap._model.values import Time, round_up
+from bap._model.vessel import is_history
+from bap._solvers.past.ledger import TOLERANCE, Standing, Stay
+
+_FINEST_STEPS = 60  # to a unit of time
+
+
+class Place(NamedTuple):
+    quay: str
+    low: float
+
+
+class Facts:
+    """The rows' quays are spelt as the scenario spells them, if it has them."""
+
+    def __init__(
+        self, scenario: Scenario, rows: dict[int, Berthing], unlisted: list[Berthing], now: float
+    ) -> None:
+        self.scenario, self.rows, self.unlisted, self.now = scenario, rows, unlisted, now
+        self.started: dict[int, Time] = {}  # the list says when
+        self.due: list[int] = []  # only the last plan says that they have moored
+        self.pinned_ahead: dict[int, float] = {}  # to a start after now, in ticks
+        self.premature: list[int] = []  # their actual berthing is after now
+        clock, present = scenario.clock, now + TOLERANCE
+        for i, vessel in enumerate(scenario.vessels):
+            if vessel.moored is not None:
+                if clock.ticks(vessel.moored) <= present:
+                    self.started[i] = vessel.moored
+                    continue
+                self.premature.append(i)
+            if vessel.start is None:
+                if i in rows and rows[i].start <= present and vessel.moored is None:
+                    self.due.append(i)
+            elif clock.ticks(vessel.start) <= present or is_history(vessel):
+                self.started[i] = vessel.start
+            else:
+                self.pinned_ahead[i] = clock.ticks(vessel.start)
+
+    def closures(self) -> list[Stay]:
+        ticks, stays = self.scenario.clock.ticks, []
+        for closure in self.scenario.closures:
+            extent = closure.from_position, closure.to_position
+            period = ticks(closure.start), ticks(closure.end)
+            stays.append(Stay(Standing.CLOSURE, "a closure", closure.quay or "", *period, *extent))
+        return stays
+
+    def claim(self, i: int, place: Place) -> Stay:
+        stay = self.stay(Standing.CLAIM, i, self.pinned_ahead[i], place)
+        stay.begin = self.pinned_ahead[i]  # pins are compared with each other to the second
+        return stay
+
+    def stay(self, standing: Standing, i: int, start: float, place: Place) -> Stay:
+        vessel, row = self.scenario.vessels[i], self.rows.get(i)
+        if row and (row.quay != place.quay or abs(row.low - place.low) > TOLERANCE):
+            row = None
+        begin = self.on_the_grid(start)
+        end = self.scenario.timetable.end_of(i, begin)
+        extent = place.low, place.low + vessel.length
+        return Stay(standing, vessel.name or "", place.quay, begin, end, *extent, i, row)
+
+    def on_the_grid(self, ticks: float) -> float:
+        """Where a start that is pinned to this time will lie in the new plan."""
+        steps = _FINEST_STEPS // self.scenario.clock.per_unit
+        return round_up(ticks * steps) / steps
+
+    def listed_place(self, i: int) -> Place | None:
+        """Where the list puts it, if that leaves no choice."""
+        position = self.scenario.vessels[i].position
+        if position is None:
+            return None
+        quays = self._quays_for(i, position)
+        return Place(quays[0], position) if len(quays) == 1 else None
+
+    def planned_place(self, i: int) -> Place | None:
+        """Where the last plan put it, as far as that agrees with the pins and is still there."""
+        vessel, row, quays = self.scenario.vessels[i], self.rows.get(i), self.scenario.quays
+        if row is None or row.quay is None or row.quay not in quays.extents:
+            return None
+        if vessel.position is not None:
+            agrees = row.quay in self._quays_for(i, vessel.position)
+            return Place(row.quay, vessel.position) if agrees else None
+        if row.low < 0 or (vessel.quay is not None and quays.named(vessel.quay) != row.quay):
+            return None
+        return Place(row.quay, row.low)
+
+    def _quays_for(self, i: int, position: float) -> list[str]:
+        vessel, quays = self.scenario.vessels[i], self.scenario.quays
+        if vessel.quay is not None or len(quays.extents) == 1:
+            return [quays.named(vessel.quay)]
+        return [
+            quay
+            for quay, low, high in quays.spans_for(vessel)
+            if low - TOLERANCE <= position <= high - vessel.length + TOLERANCE
+        ]

@@ -1,0 +1,107 @@
+"""Who and what takes up the quay, and when."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import product
+from typing import TypeAlias
+
+from bap._model.berthing import Berthing
+from bap._model.scenario import Scenario
+
+TOLERANCE = 1e-5
+_GROWTH = 8  # of the cells, from one grid to the next
+
+_Cell: TypeAlias = tuple[str, int, int]
+
+
+class Standing(Enum):
+    CLOSURE = auto()
+    CLAIM = auto()  # what a pin for the future needs
+    FACT = auto()  # the list gives its time and its place
+    STARTED = auto()  # the list gives its time only
+    ASSUMED = auto()
+    UNLISTED = auto()  # only the last plan has it
+
+
+@dataclass(slots=True, eq=False)
+class Stay:
+    """A stretch of quay for a period, in ticks."""
+
+    standing: Standing
+    name: str
+    quay: str
+    begin: float
+    end: float
+    low: float
+    high: float
+    vessel: int = -1
+    row: Berthing | None = None  # of the last plan, if it lies where that put it
+
+
+class Ledger:
+    """Stays are filed in the cells of a grid that suits their size, so a look-up meets few."""
+
+    def __init__(self, scenario: Scenario, stays: Iterable[Stay]) -> None:
+        self.clearance = scenario.clearance
+        self.buffer = scenario.buffer * scenario.clock.per_unit
+        count = max(1, len(scenario.vessels))
+        period = max(1.0, float(scenario.timetable.handling.sum()) / count) + self.buffer
+        length = max(1.0, sum(v.length for v in scenario.vessels) / count) + self.clearance
+        self._finest = 2 * period, 2 * length
+        self._grids: dict[tuple[float, float], dict[_Cell, list[Stay]]] = {}
+        for stay in stays:
+            self.add(stay)
+
+    def add(self, stay: Stay) -> None:
+        for cell in self._cells_of(stay):
+            cell.append(stay)
+
+    def remove(self, stay: Stay) -> None:
+        for cell in self._cells_of(stay):
+            cell.remove(stay)
+
+    def margins(self, other: Stay) -> tuple[float, float]:
+        """The time and the distance that a vessel must keep from it."""
+        return (0, 0) if other.standing is Standing.CLOSURE else (self.buffer, self.clearance)
+
+    def in_the_way(self, stay: Stay) -> list[Stay]:
+        begin, end = stay.begin - self.buffer + TOLERANCE, stay.end + self.buffer - TOLERANCE
+        low, high = stay.low - self.clearance + TOLERANCE, stay.high + self.clearance - TOLERANCE
+        near = {
+            other: None
+            for size, grid in self._grids.items()
+            for key in _keys(stay.quay, begin, end, low, high, size)
+            for other in grid.get(key, ())
+            if other.begin < end and begin < other.end and other.low < high and low < other.high
+        }
+        return [o for o in near if o.standing is not Standing.CLOSURE or _overlap(stay, o)]
+
+    def _cells_of(self, stay: Stay) -> list[list[Stay]]:
+        period, length = self._finest
+        while stay.end - stay.begin > _GROWTH * period:
+            period *= _GROWTH
+        while stay.high - stay.low > _GROWTH * length:
+            length *= _GROWTH
+        size = period, length
+        if size not in self._grids:
+            self._grids[size] = defaultdict(list)
+        keys = _keys(stay.quay, stay.begin, stay.end, stay.low, stay.high, size)
+        return list(map(self._grids[size].__getitem__, keys))
+
+
+def _keys(
+    quay: str, begin: float, end: float, low: float, high: float, size: tuple[float, float]
+) -> Iterator[_Cell]:
+    period, length = size
+    return product(
+        (quay,),
+        range(int(begin // period), int(end // period) + 1),
+        range(int(low // length), int(high // length) + 1),
+    )
+
+
+def _overlap(one: Stay, other: Stay) -> bool:
+    period = min(one.end, other.end) - max(one.begin, other.begin)
+    return min(period, min(one.high, other.high) - max(one.low, other.low)) > TOLERANCE
