@@ -15,25 +15,34 @@ class _Outcome(TypedDict):
     history: NDArray[np.float64]
     history_seconds: NDArray[np.float64]
     sequences: NotRequired[int]
+    # By how much vessels miss; whether every plan has a miss; and vessels that suffice for that.
+    failure: NotRequired[tuple[dict[int, int], bool, list[int]]]
 
 class Problem:
     def __init__(
         self,
-        vessels: _Ints,
-        rates: NDArray[np.float64],
+        modes: _Ints,
+        costs: NDArray[np.float64],
         stretches: _Ints,
+        periods: _Ints,
         obstacles: _Ints,
         makespan_rate: float,
         makespan_floor: int,
         cost_step: float,
+        safe: _Ints | None,
     ) -> None: ...
-    def admits(self, plan: _Ints) -> bool: ...
+    def cost(self, plan: _Ints) -> float: ...
     def decoder_memory(self) -> float: ...
     def independent_quays(self) -> list[list[int]]: ...
     def decode(self, order: _Ints, seconds: float) -> NDArray[np.int32] | None: ...
-    def place_pins(self, seconds: float) -> tuple[NDArray[np.int32], list[int], bool]: ...
-    def repair(self, previous: _Ints, seconds: float) -> NDArray[np.int32]: ...
-    def restore(self, plan: _Ints, previous: _Ints, seconds: float) -> NDArray[np.int32]: ...
+    def place_pins(
+        self, thorough: bool, seconds: float, report: _Report
+    ) -> tuple[NDArray[np.int32] | None, list[int]]: ...
+    def repair(self, previous: _Ints, seconds: float) -> NDArray[np.int32] | None: ...
+    def with_promises(self, previous: _Ints, price: float, cost_step: float) -> Problem: ...
+    def keep_berths(
+        self, plan: _Ints, previous: _Ints, seconds: float, report: _Report
+    ) -> NDArray[np.int32]: ...
     def ga(
         self,
         generations: int,
@@ -53,6 +62,7 @@ class Problem:
         threads: int,
         iterations: int | None,
         start: _Ints | None,
+        until_valid: bool,
         seconds: float,
         report: _Report,
     ) -> _Outcome: ...

@@ -9,6 +9,7 @@
 #include "genetic/ga.hpp"
 #include "model/parts.hpp"
 #include "replan/keep_berths.hpp"
+#include "replan/promises.hpp"
 #include "replan/repair.hpp"
 #include "search/pins.hpp"
 #include "search/search.hpp"
@@ -35,35 +36,74 @@ Ints to_array(const Plan& plan) {
   return array;
 }
 
-Plan to_plan(const Problem& problem, const Ints& array) {
+Plan to_berths(const Problem& problem, const Ints& array) {
   if (array.size() != 2 * problem.size()) throw py::value_error("a plan needs a row a vessel");
+  const auto rows = array.unchecked<2>();
   Plan plan;
-  for (int i = 0; i < problem.size(); ++i) plan.push_back({array.at(i, 0), array.at(i, 1)});
+  for (int i = 0; i < problem.size(); ++i) plan.push_back({rows(i, 0), rows(i, 1)});
   return plan;
 }
 
-Problem make_problem(const Ints& vessels, const Array<double>& rates, const Ints& stretches,
-                     const Ints& obstacles, Cost makespan_rate, Time makespan_floor,
-                     Cost cost_step) {
-  Problem problem{{}, {}, makespan_rate, makespan_floor, cost_step};
-  for (py::ssize_t i = 0; i < vessels.shape(0); ++i) {
-    problem.vessels.push_back({vessels.at(i, 0),
-                               vessels.at(i, 1),
-                               vessels.at(i, 2),
-                               vessels.at(i, 3),
-                               vessels.at(i, 4) != 0,
-                               rates.at(i, 0),
-                               rates.at(i, 1),
-                               {},
-                               vessels.at(i, 5)});
+// Python knows starts and positions, from which the modes follow. None if a vessel has no such
+// mode.
+std::optional<Plan> to_plan(const Problem& problem, const Ints& array) {
+  Plan plan = to_berths(problem, array);
+  for (int i = 0; i < problem.size(); ++i) {
+    const std::optional<Berth> berth = problem.vessels[i].berth_at(plan[i].start, plan[i].position);
+    if (!berth) return std::nullopt;
+    plan[i] = *berth;
   }
-  for (py::ssize_t k = 0; k < stretches.shape(0); ++k) {
-    problem.vessels.at(stretches.at(k, 0))
-        .stretches.push_back({stretches.at(k, 1), stretches.at(k, 2)});
+  return plan;
+}
+
+// See bap._reduce.problem for the columns.
+Problem make_problem(const Ints& mode_rows, const Array<double>& cost_rows,
+                     const Ints& stretch_rows, const Ints& period_rows, const Ints& obstacle_rows,
+                     Cost makespan_rate, Time makespan_floor, Cost cost_step,
+                     const std::optional<Ints>& safe) {
+  const auto modes = mode_rows.unchecked<2>(), stretches = stretch_rows.unchecked<2>();
+  const auto periods = period_rows.unchecked<2>(), obstacles = obstacle_rows.unchecked<2>();
+  const auto costs = cost_rows.unchecked<2>();
+  auto calendars = std::make_shared<std::vector<Calendar>>();
+  for (py::ssize_t k = 0; k < periods.shape(0);) {
+    std::vector<Period> own;
+    for (; k < periods.shape(0) && periods(k, 0) == std::ssize(*calendars); ++k)
+      own.push_back({periods(k, 1), periods(k, 2)});
+    calendars->emplace_back(std::move(own));
+  }
+  const auto calendar = [&](int index) { return index < 0 ? nullptr : &calendars->at(index); };
+
+  Problem problem{{}, {}, makespan_rate, makespan_floor, cost_step, 0, calendars};
+  for (py::ssize_t m = 0, k = 0; m < modes.shape(0); ++m) {
+    Mode mode{modes(m, 1),
+              modes(m, 2),
+              modes(m, 3),
+              modes(m, 4),
+              std::min(modes(m, 5), kNever),
+              costs(m, 0),
+              costs(m, 1),
+              costs(m, 2),
+              costs(m, 3),
+              0,
+              calendar(modes(m, 6)),
+              calendar(modes(m, 7)),
+              {}};
+    for (; k < stretches.shape(0) && stretches(k, 0) == m; ++k)
+      mode.stretches.push_back({stretches(k, 1), stretches(k, 2)});
+    if (modes(m, 0) == problem.size()) problem.vessels.push_back({{}, kNever, {}});
+    Vessel& vessel = problem.vessels.back();
+    vessel.release = std::min(vessel.release, mode.release);
+    vessel.modes.push_back(std::move(mode));
   }
   for (py::ssize_t k = 0; k < obstacles.shape(0); ++k) {
     problem.obstacles.push_back(
-        {obstacles.at(k, 0), obstacles.at(k, 1), obstacles.at(k, 2), obstacles.at(k, 3)});
+        {obstacles(k, 0), obstacles(k, 1), obstacles(k, 2), obstacles(k, 3)});
+  }
+  problem.price_misses();
+  const Plan berths = safe ? to_berths(problem, *safe) : Plan();
+  for (int i = 0; i < std::ssize(berths); ++i) {
+    Vessel& vessel = problem.vessels[i];
+    if (vessel.is_limited()) vessel.safe = vessel.berth_at(berths[i].start, berths[i].position);
   }
   return problem;
 }
@@ -100,7 +140,7 @@ class Run {
     py::gil_scoped_acquire acquire;
     try {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (report_.is_none() || progress.cost == kInfiniteCost) return false;
+      if (report_.is_none()) return false;
       return py::bool_(
           report_(progress.cost.load(), progress.bound.load(), progress.iterations.load()));
     } catch (...) {
@@ -123,56 +163,78 @@ py::dict run_ga(const Problem& problem, int generations, int population, int eli
   Run run(seconds, std::move(report));
   const GaOutcome best =
       run([&] { return genetic_algorithm(problem, options, run.progress, run.stop); });
-  Stop never;
-  py::dict outcome = run.outcome(*run([&] { return decode(problem, best.order, never); }));
+  py::dict outcome = run.outcome(best.plan);
   outcome["sequences"] = best.sequences;
   return outcome;
 }
 
 py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
                     std::optional<std::int64_t> iterations, const std::optional<Ints>& start,
-                    double seconds, py::object report) {
-  SearchOptions options{seed, threads, {}, {}};
+                    bool until_valid, double seconds, py::object report) {
+  SearchOptions options{seed, threads, {}, {}, until_valid};
   if (iterations) options.work = kWorkPerIteration * static_cast<double>(*iterations);
-  if (start) options.start = to_plan(problem, *start);
+  if (start) options.start = to_plan(problem, *start).value();
   Run run(seconds, std::move(report));
-  return run.outcome(run([&] { return search(problem, options, run.progress, run.stop); }));
+  const SearchOutcome found = run([&] { return search(problem, options, run.progress, run.stop); });
+  py::dict outcome = run.outcome(found.plan);
+  if (const std::vector<int> misses = problem.misses(found.plan); !misses.empty()) {
+    py::dict lateness;
+    for (const int i : misses)
+      lateness[py::int_(i)] =
+          found.plan[i].start - problem.vessels[i].modes[found.plan[i].mode].latest;
+    outcome["failure"] = py::make_tuple(lateness, found.impossible, found.culprits);
+  }
+  return outcome;
 }
 
 std::optional<Ints> run_decode(const Problem& problem, const Ints& order, double seconds) {
   const std::vector<int> turns(order.data(), order.data() + order.size());
   Run run(seconds);
   const std::optional<Plan> plan = run([&] { return decode(problem, turns, run.stop); });
-  return plan ? std::optional(to_array(*plan)) : std::nullopt;
+  return plan && problem.misses(*plan).empty() ? std::optional(to_array(*plan)) : std::nullopt;
 }
 
-py::tuple run_place_pins(const Problem& problem, double seconds) {
-  Run run(seconds);
-  const PinOutcome outcome = run([&] { return place_pins(problem, run.stop); });
-  return py::make_tuple(to_array(outcome.plan), outcome.trouble, outcome.impossible);
+py::tuple run_place_pins(const Problem& problem, bool thorough, double seconds, py::object report) {
+  Run run(seconds, std::move(report));
+  const PinOutcome outcome = run([&] {
+    return place_pins(problem, thorough ? PinEffort::kThorough : PinEffort::kGlance, run.stop);
+  });
+  return py::make_tuple(outcome.plan ? std::optional(to_array(*outcome.plan)) : std::nullopt,
+                        outcome.culprits);
 }
 
 // A negative position marks a vessel that had no berth.
 std::vector<std::optional<Berth>> to_wishes(const Problem& problem, const Ints& previous) {
   std::vector<std::optional<Berth>> wishes;
-  for (const Berth berth : to_plan(problem, previous)) {
+  for (const Berth berth : to_berths(problem, previous)) {
     wishes.push_back(berth.position < 0 ? std::nullopt : std::optional(berth));
   }
   return wishes;
 }
 
-Ints run_repair(const Problem& problem, const Ints& previous, double seconds) {
+std::optional<Ints> run_repair(const Problem& problem, const Ints& previous, double seconds) {
   const auto wishes = to_wishes(problem, previous);
   Run run(seconds);
-  return to_array(run([&] { return repair(problem, wishes, run.stop); }));
+  const Plan plan = run([&] { return repair(problem, wishes, run.stop); });
+  return problem.misses(plan).empty() ? std::optional(to_array(plan)) : std::nullopt;
 }
 
-Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previous,
-                     double seconds) {
+Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previous, double seconds,
+                     py::object report) {
   const auto wishes = to_wishes(problem, previous);
-  const Plan current = to_plan(problem, plan);
-  Run run(seconds);
+  const Plan current = to_plan(problem, plan).value();
+  Run run(seconds, std::move(report));
   return to_array(run([&] { return keep_berths(problem, current, wishes, run.stop); }));
+}
+
+Problem make_promises(const Problem& problem, const Ints& previous, Cost price, Cost cost_step) {
+  return with_promises(problem, to_wishes(problem, previous), price, cost_step);
+}
+
+// Infinite if the plan is not valid.
+Cost cost_of(const Problem& problem, const Ints& berths) {
+  const std::optional<Plan> plan = to_plan(problem, berths);
+  return plan && is_valid(problem, *plan) ? problem.cost(*plan) : kInfiniteCost;
 }
 
 std::vector<std::vector<int>> quay_members(const Problem& problem) {
@@ -194,19 +256,19 @@ std::vector<std::string> kernel_names() {
 PYBIND11_MODULE(_core, module) {
   using namespace bap;
   py::class_<Problem>(module, "Problem")
-      .def(py::init(&make_problem), "vessels"_a, "rates"_a, "stretches"_a, "obstacles"_a,
-           "makespan_rate"_a, "makespan_floor"_a, "cost_step"_a)
-      .def("admits", [](const Problem& self,
-                        const Ints& plan) { return is_valid(self, to_plan(self, plan)); })
+      .def(py::init(&make_problem), "modes"_a, "costs"_a, "stretches"_a, "periods"_a, "obstacles"_a,
+           "makespan_rate"_a, "makespan_floor"_a, "cost_step"_a, "safe"_a)
+      .def("cost", &cost_of, "plan"_a)
       .def("decoder_memory", &decoder_memory)
       .def("independent_quays", &quay_members)
       .def("decode", &run_decode, "order"_a, "seconds"_a)
-      .def("place_pins", &run_place_pins, "seconds"_a)
+      .def("place_pins", &run_place_pins, "thorough"_a, "seconds"_a, "report"_a)
       .def("repair", &run_repair, "previous"_a, "seconds"_a)
-      .def("restore", &run_keep_berths, "plan"_a, "previous"_a, "seconds"_a)
+      .def("with_promises", &make_promises, "previous"_a, "price"_a, "cost_step"_a)
+      .def("keep_berths", &run_keep_berths, "plan"_a, "previous"_a, "seconds"_a, "report"_a)
       .def("ga", &run_ga, "generations"_a, "population"_a, "elites"_a, "offspring"_a,
            "kept_genes"_a, "seed"_a, "threads"_a, "kernel"_a, "seconds"_a, "report"_a)
-      .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "start"_a, "seconds"_a,
-           "report"_a);
+      .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "start"_a, "until_valid"_a,
+           "seconds"_a, "report"_a);
   module.def("kernels", &kernel_names);
 }

@@ -12,6 +12,8 @@ from bap import _core
 from bap._model import limits
 from bap._model.arrays import Floats, Ints
 
+_NEVER = 2**30 - 1
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -22,7 +24,6 @@ class Problem:
     length: Ints
     late_after: Ints
     pinned: NDArray[np.bool_]
-    safe_position: Ints
     waiting_rate: Floats
     tardiness_rate: Floats
     stretches: Ints  # rows of (vessel, first, last)
@@ -30,20 +31,27 @@ class Problem:
     makespan_rate: float
     makespan_floor: int
     cost_step: float
+    safe: Ints | None = (
+        None  # a plan in which the pinned vessels fit; the others' rows mean nothing
+    )
 
     def __len__(self) -> int:
         return len(self.release)
 
     def core(self) -> _core.Problem:
-        columns = (self.release, self.duration, self.length, self.late_after, self.pinned)
+        none, nothing = np.full(len(self), -1), np.zeros(len(self))
+        latest = np.where(self.pinned, self.release, _NEVER)
+        shape = self.release, self.duration, self.length, self.late_after, latest
         return _core.Problem(
-            np.column_stack([*columns, self.safe_position]),
-            np.column_stack([self.waiting_rate, self.tardiness_rate]),
+            np.column_stack([np.arange(len(self)), *shape, none, none]),
+            np.column_stack([nothing, self.waiting_rate, self.tardiness_rate, nothing]),
             self.stretches,
+            np.empty((0, 3), dtype=np.int64),
             self.obstacles,
             self.makespan_rate,
             self.makespan_floor,
             self.cost_step,
+            self.safe,
         )
 
     def cost(self, plan: Ints) -> float:
@@ -53,10 +61,16 @@ class Problem:
         delays = self.waiting_rate * (start - self.release) + self.tardiness_rate * late
         return float(delays.sum() + self.makespan_rate * overrun)
 
+    def cost_in_single_file(self) -> float:
+        """What it would cost at most to let the vessels moor one at a time."""
+        return self.cost(np.column_stack([self.horizon() - self.duration]))
+
     def admits(self, plan: Ints) -> bool:
         """Whether the plan is valid on the grid, which is stricter than the exact rules."""
         within = (plan >= 0).all() and (plan[:, 0] + self.duration <= limits.HORIZON).all()
-        return bool(within and (plan[:, 1] <= limits.HORIZON).all() and self.core().admits(plan))
+        return bool(
+            within and (plan[:, 1] <= limits.HORIZON).all() and self.core().cost(plan) < math.inf
+        )
 
     def horizon(self) -> int:
         """A time by which some best plan has ended: all could go one by one."""
@@ -94,6 +108,7 @@ class Problem:
             makespan_rate=self.makespan_rate * step,
             makespan_floor=self.makespan_floor // step,
             cost_step=self.cost_step * step,
+            safe=None if self.safe is None else self.safe // np.array([step, 1]),
         )
 
     def restricted_to(self, members: list[int]) -> "Problem":
@@ -105,7 +120,7 @@ class Problem:
             for name, value in vars(self).items()
             if isinstance(value, np.ndarray) and value.ndim == 1
         }
-        return replace(self, stretches=stretches, **per_vessel)
+        return replace(self, stretches=stretches, safe=None, **per_vessel)
 
 
 def common_divisor(rates: Floats) -> float:

@@ -4,17 +4,18 @@ This is the only place where the solvers learn of a rule. Each vessel is lengthe
 clearance and the buffer, and each closure is shortened by them, because they do not apply to it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bap import _core
 from bap._model import limits
 from bap._model.arrays import Ints
 from bap._model.clock import Clock
-from bap._model.errors import InputError, Problems
+from bap._model.errors import InputError, NoPlanError, Problems
 from bap._model.quay import Closure
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
@@ -24,8 +25,10 @@ from bap._reduce.layout import Footprint, Layout
 from bap._reduce.pins import Fixture, refuse_clashes
 from bap._reduce.problem import Problem, common_divisor
 
-_PIN_SEARCH_SECONDS = 20
+# Making an instance only glances at its pins, for about this long at most.
+_GLANCE_SECONDS, _GLANCE_SECONDS_A_PIN = 1, 2e-4
 _YARDSTICK_SECONDS = 3
+_MOST_NAMED = 20
 
 
 class Reduction:
@@ -86,7 +89,6 @@ class Reduction:
             length=np.array([footprint.length for footprint in footprints], dtype=np.int64)[free],
             late_after=np.where(can_be_late, last_on_time, 0).astype(np.int64).clip(release),
             pinned=pinned[free],
-            safe_position=first_place[free],
             waiting_rate=rates[0],
             tardiness_rate=rates[1],
             stretches=np.array(stretches, dtype=np.int64).reshape(-1, 3),
@@ -101,9 +103,30 @@ class Reduction:
             "time steps from the first arrival to the last arrival or closure, plus all handling",
             "check for a mistyped time, or use a larger unit",
         )
-        self.fine_problem = _with_safe_positions(problem, lambda k: scenario.describe(free[k]))
+        self.fine_problem = self._with_safe_berths(problem)
         self.step = problem.common_step()
         self.problem = self.fine_problem.in_steps_of(self.step)
+
+    def _with_safe_berths(self, problem: Problem) -> Problem:
+        """Other vessels can always wait, so a plan exists exactly if those pinned in time fit."""
+        if not problem.pinned.any():
+            return problem
+        seconds = _GLANCE_SECONDS + _GLANCE_SECONDS_A_PIN * problem.pinned.sum()
+        plan, culprits = problem.core().place_pins(False, seconds, None)
+        if culprits:
+            raise self.no_room_for(culprits)
+        return replace(problem, safe=None if plan is None else plan.astype(np.int64))
+
+    def names(self, members: Sequence[int]) -> str:
+        """Of some of the problem's vessels."""
+        listed = ", ".join(self.scenario.describe(self.free[k]) for k in members[:_MOST_NAMED])
+        return listed + " and more" * (len(members) > _MOST_NAMED)
+
+    def no_room_for(self, culprits: Sequence[int]) -> NoPlanError:
+        return NoPlanError(
+            f"there is no room for {self.names(culprits)} at the pinned start, given the closures "
+            "and the other pinned vessels; move or free one of them"
+        )
 
     def expand(self, plan: NDArray[np.integer], step: int | None = None) -> Schedule:
         """The schedule of all the vessels, from a plan of the problem."""
@@ -121,9 +144,8 @@ class Reduction:
         start = (schedule.start - self._origin) / (step or self.step)
         return np.asarray(np.floor(np.column_stack([start, place])[self.free] + 1e-6), np.int64)
 
-    def decode(self, turn: Ints, seconds: float) -> Schedule | None:
-        """Algorithm 1, lowest `turn` first; ``None`` if it takes too much time or memory."""
-        problem = self.problem.core()
+    def decode(self, problem: _core.Problem, turn: Ints, seconds: float) -> Schedule | None:
+        """Algorithm 1, lowest `turn` first; ``None`` if it takes too much, or finds no plan."""
         if problem.decoder_memory() > limits.DECODER_BYTES:
             return None
         berths = problem.decode(np.argsort(turn[self.free], kind="stable"), seconds)
@@ -132,7 +154,7 @@ class Reduction:
     @cached_property
     def first_come_first_served(self) -> Schedule | None:
         """The yardstick that plans are compared with."""
-        return self.decode(self.scenario.timetable.arrival, _YARDSTICK_SECONDS)
+        return self.decode(self.problem.core(), self.scenario.timetable.arrival, _YARDSTICK_SECONDS)
 
 
 def _footprints(scenario: Scenario, layout: Layout) -> list[Footprint]:
@@ -165,22 +187,3 @@ def _closure_fixtures(closures: Sequence[Closure], layout: Layout, clock: Clock)
         period = clock.ticks(closure.start), clock.ticks(closure.end)
         fixtures.append(Fixture(*period, *extent, f"closure {number}", False, True))
     return fixtures
-
-
-def _with_safe_positions(problem: Problem, name: Callable[[int], str]) -> Problem:
-    """Other vessels can always wait, so a plan exists exactly if those pinned in time fit."""
-    if not problem.pinned.any():
-        return problem
-    plan, trouble, impossible = problem.core().place_pins(_PIN_SEARCH_SECONDS)
-    if not trouble:
-        return replace(problem, safe_position=plan[:, 1].astype(np.int64))
-    listed = ", ".join(map(name, trouble[:20])) + (" and more" if len(trouble) > 20 else "")
-    if impossible:
-        raise InputError(
-            f"there is no room for {listed} at the pinned start, given the closures and the other "
-            "pinned vessels; move or free one of them"
-        )
-    raise InputError(
-        f"no positions were found for {listed} at their pinned starts; pin their positions too, "
-        "or free some of them"
-    )

@@ -10,8 +10,10 @@ from bap._model.arrays import Ints
 from bap._model.errors import InputError, quoted
 from bap._model.values import whole_number
 from bap._model.vessel import describe
-from bap._objects.instance import Instance, reduction_of
+from bap._objects.instance import Instance
 from bap._objects.plan import Plan, plan_with
+from bap._solvers.run import Run
+from bap._solvers.safe import safe_problem
 
 
 def decode(instance: Instance, order: Iterable[int]) -> Plan:
@@ -25,7 +27,9 @@ def decode(instance: Instance, order: Iterable[int]) -> Plan:
     order
         Every vessel's 0-based index, once each.
     """
-    schedule = reduction_of(instance).decode(_turns(instance, order), math.inf)
+    run = Run("decode", instance, None, None)
+    turns = _turns(instance, order)
+    schedule = run.reduction.decode(safe_problem(run).core(), turns, math.inf)
     if schedule is None:
         raise InputError(
             f"decoding so many vessels on so long a quay would take more than the limit of "

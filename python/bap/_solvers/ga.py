@@ -9,6 +9,7 @@ from bap._model.values import number, round_down, whole_number
 from bap._objects.instance import Instance
 from bap._objects.result import Result
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
+from bap._solvers.safe import safe_problem
 
 DEFAULT_EVALUATIONS = 3000
 
@@ -54,8 +55,7 @@ def ga(
         "vessels for the GA",
         "use bap.solve (--method search)",
     )
-    problem = run.reduction.problem
-    genes = len(problem)
+    genes = len(run.reduction.problem)
     size = (
         max(2, 2 * genes)
         if population is None
@@ -71,17 +71,21 @@ def ga(
             "offspring"
         )
     elites = max(1, round_down(elite_share * size))
-    outcome = problem.core().ga(
-        generations=whole_number(evaluations, "evaluations", 1, 10**9),
-        population=size,
-        elites=elites,
-        offspring=min(offspring, size // elites - 1),
-        kept_genes=round_down(_share(inherited_share, "inherited_share") * genes),
-        seed=checked_seed(seed),
-        threads=thread_count(threads),
-        kernel=_kernel(),
-        seconds=run.remaining(),
-        report=run.reporter(),
+    outcome = (
+        safe_problem(run, threads)
+        .core()
+        .ga(
+            generations=whole_number(evaluations, "evaluations", 1, 10**9),
+            population=size,
+            elites=elites,
+            offspring=min(offspring, size // elites - 1),
+            kept_genes=round_down(_share(inherited_share, "inherited_share") * genes),
+            seed=checked_seed(seed),
+            threads=thread_count(threads),
+            kernel=_kernel(),
+            seconds=run.remaining(),
+            report=run.reporter(),
+        )
     )
     return run.result(outcome)
 

@@ -1,8 +1,8 @@
 """Solves an instance without leaving a previous plan for no good reason."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,14 +13,18 @@ from bap._model.berthing import Berthing, schedule_of_berthings
 from bap._model.errors import InputError
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
+from bap._model.values import whole_number
 from bap._objects.instance import Instance
 from bap._objects.plan import plan_with, schedule_of
-from bap._objects.result import Result
+from bap._objects.result import Progress, Result
+from bap._reduce.problem import common_divisor
 from bap._reduce.reduction import Reduction
-from bap._solvers.run import Run
+from bap._solvers.run import Callback, Run, thread_count
 from bap._solvers.search import solve
 
-_SEARCH_SHARE = 0.8
+# Shares of the time or iterations that are left.
+_SEARCH_SHARE = 0.8  # the rest is for giving berths back
+_BOUND_SHARE = 0.2  # when moves have a price, for the search that ignores it and so gives the bound
 
 
 def solve_nearby(
@@ -28,27 +32,95 @@ def solve_nearby(
     before: dict[int, Berthing],
     move_cost: float,
     time_limit: float | None,
-    **options: Any,
+    *,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callback | None = None,
 ) -> Result:
     """`before` has the previous berths by vessel, in the instance's ticks."""
-    run = Run("search", instance, time_limit, None)
+    run = Run("search", instance, time_limit, progress)
     reduction = run.reduction
     wishes = _wishes(reduction, before)
-    initial = _still_valid(reduction.scenario, before) or _repaired(
-        reduction, wishes, run.remaining()
+    previous = _still_valid(reduction.scenario, before)
+    initial = previous or _repaired(reduction, wishes, run.remaining() * _BOUND_SHARE)
+    priced = move_cost > 0 and bool(before) and len(reduction.problem) > 0
+    share = _BOUND_SHARE if priced and initial else _SEARCH_SHARE
+    if iterations is not None:
+        iterations = whole_number(iterations, "iterations", 0, 10**12)
+    result = solve(
+        instance,
+        time_limit=None if time_limit is None else share * run.remaining(),
+        iterations=round(iterations * _BOUND_SHARE)
+        if iterations and priced and initial
+        else iterations,
+        seed=seed,
+        threads=threads,
+        initial=None if initial is None else plan_with(instance, initial),
+        progress=progress and run.tell,
     )
-    limit = None if time_limit is None else _SEARCH_SHARE * run.remaining()
-    result = solve(instance, time_limit=limit, initial=plan_with(instance, initial), **options)
-    plan = plan_with(
-        instance, _restored(reduction, schedule_of(result.plan), wishes, run.remaining())
-    )
-    proved = result.status == "optimal" or plan.objective <= result.lower_bound
+    schedule = schedule_of(result.plan)
+    if priced and schedule is not initial:
+        keeper = _Keeper(run, wishes, move_cost, result)
+        schedule = keeper.search([s for s in (initial, schedule) if s], iterations, seed, threads)
+        if previous and previous.score <= schedule.score + move_cost * _moves(previous, schedule):
+            schedule = previous
+    if schedule is not previous and not run.stopped:
+        schedule = _restored(run, schedule, wishes)
+    plan = plan_with(instance, schedule)
+    bound = min(result.lower_bound, plan.objective)
+    proved = plan.objective <= bound + 1e-9 * abs(bound)
     return replace(
         result,
         plan=plan,
-        lower_bound=plan.objective if proved else result.lower_bound,
+        lower_bound=plan.objective if proved else bound,
         status="optimal" if proved else "feasible",
+        history=np.maximum(result.history, plan.objective),
     )
+
+
+class _Keeper:
+    """The search in which each move has its price."""
+
+    def __init__(self, run: Run, wishes: Ints, move_cost: float, unpriced: Result) -> None:
+        self.run, self.unpriced = run, unpriced
+        problem, price = run.reduction.fine_problem, move_cost * run.scenario.clock.per_unit
+        step = common_divisor(np.array([problem.cost_step, price])) if problem.cost_step else 0
+        self.problem = problem.core().with_promises(wishes, price, step)
+
+    def search(
+        self, starts: list[Schedule], iterations: int | None, seed: int, threads: int | None
+    ) -> Schedule:
+        reduction = self.run.reduction
+        plans = [reduction.contract(start, step=1).clip(-1, limits.HORIZON) for start in starts]
+        best = min(plans, key=self.problem.cost)
+        outcome = self.problem.search(
+            seed=seed,
+            threads=thread_count(threads),
+            iterations=iterations,
+            start=best if self.problem.cost(best) < math.inf else None,
+            until_valid=False,
+            seconds=0 if self.run.stopped else _SEARCH_SHARE * self.run.remaining(),
+            report=self.report,
+        )
+        return starts[0] if "failure" in outcome else reduction.expand(outcome["plan"], step=1)
+
+    def report(self, cost: float, bound: float, iterations: int) -> bool:
+        """These figures include the price of moves, so the user sees those without."""
+        known = self.unpriced
+        return self.run.tell(
+            Progress(
+                seconds=0,
+                objective=known.objective,
+                lower_bound=known.lower_bound,
+                iterations=known.iterations + iterations,
+            )
+        )
+
+
+def _moves(old: Schedule, new: Schedule) -> int:
+    other_quay = np.array(old.quay) != np.array(new.quay)
+    return int(((old.start != new.start) | (old.position != new.position) | other_quay).sum())
 
 
 def _still_valid(scenario: Scenario, before: dict[int, Berthing]) -> Schedule | None:
@@ -76,12 +148,15 @@ def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
     return reduction.contract(wished, step=1).clip(-1, limits.HORIZON)
 
 
-def _repaired(reduction: Reduction, wishes: Ints, seconds: float) -> Schedule:
-    return reduction.expand(reduction.fine_problem.core().repair(wishes, seconds), step=1)
+def _repaired(reduction: Reduction, wishes: Ints, seconds: float) -> Schedule | None:
+    berths = reduction.fine_problem.core().repair(wishes, seconds)
+    return None if berths is None else reduction.expand(berths, step=1)
 
 
-def _restored(reduction: Reduction, schedule: Schedule, wishes: Ints, seconds: float) -> Schedule:
+def _restored(run: Run, schedule: Schedule, wishes: Ints) -> Schedule:
+    reduction = run.reduction
     problem, berths = reduction.fine_problem, reduction.contract(schedule, step=1)
-    if not problem.admits(berths) or not reduction.expand(berths, step=1).same_berths(schedule):
-        return schedule  # it is the last plan itself, which lies off the grid
-    return reduction.expand(problem.core().restore(berths, wishes, seconds), step=1)
+    if run.remaining() <= 0 or not problem.admits(berths):
+        return schedule
+    kept = problem.core().keep_berths(berths, wishes, run.remaining(), lambda *_: run.tell_again())
+    return reduction.expand(kept, step=1)

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -18,6 +19,7 @@ from bap._model.values import number, whole_number
 from bap._objects.instance import Instance, reduction_of, scenario_of
 from bap._objects.plan import plan_with
 from bap._objects.result import Progress, Result
+from bap._solvers.no_plan import no_plan
 
 if TYPE_CHECKING:
     from bap._core import _Outcome
@@ -58,6 +60,7 @@ class Run:
         self.limit = math.inf if unlimited else number(time_limit, "time_limit")
         self.method, self.instance, self._progress = method, instance, progress
         self.stopped = False
+        self._last_told: Progress | None = None
         timetable = self.scenario.timetable
         self._ideal = timetable.score(timetable.earliest.astype(float), instance.objective)
 
@@ -71,27 +74,40 @@ class Run:
         return self._ideal + cost / self.scenario.clock.per_unit
 
     def report(self, cost: float, bound: float, iterations: int) -> bool:
+        if cost == math.inf and not self.reduction.problem.pinned.any():
+            cost = self.reduction.problem.cost_in_single_file()  # that plan is always at hand
         return self._tell(self.score(cost), self.score(bound), iterations)
 
     def reporter(self) -> Callable[[float, float, int], bool] | None:
         return self.report if self._progress else None
 
     def _tell(self, objective: float, bound: float, iterations: int) -> bool:
+        return self.tell(
+            Progress(seconds=0, objective=objective, lower_bound=bound, iterations=iterations)
+        )
+
+    def tell(self, state: Progress) -> bool:
+        """Passes the state to the user's callback, at this run's time. Returns whether to stop."""
+        self._last_told = state
         if self._progress and not self.stopped:
-            state = Progress(
-                seconds=self.elapsed(),
-                objective=objective,
-                lower_bound=bound,
-                iterations=iterations,
-            )
             # Only True stops: a callback that prints or draws may return anything else.
-            answer = self._progress(state)
+            answer = self._progress(replace(state, seconds=self.elapsed()))
             self.stopped = isinstance(answer, bool | np.bool_) and bool(answer)
         return self.stopped
 
+    def tell_again(self) -> bool:
+        """For work that changes no figure, but must hear a wish to stop."""
+        return self._last_told is not None and self.tell(self._last_told)
+
+    def require_plan(self, outcome: "_Outcome") -> None:
+        if "failure" in outcome:
+            raise no_plan(self.reduction, *outcome["failure"], stopped=self.stopped)
+
     def result(self, outcome: "_Outcome", initial: Schedule | None = None) -> Result:
+        if initial is None:
+            self.require_plan(outcome)
         schedule = self.reduction.expand(outcome["plan"])
-        if initial is not None and initial.score <= schedule.score:
+        if initial is not None and ("failure" in outcome or initial.score <= schedule.score):
             schedule = initial
         plan = plan_with(self.instance, schedule)
         bound = min(self.score(outcome["bound"]), plan.objective)

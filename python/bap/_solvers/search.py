@@ -46,6 +46,11 @@ def solve(
         A valid plan to start from. The result is never worse, and is this plan unless it is better.
     progress
         Called with a `Progress` about 30 times a second and at the end; returns ``True`` to stop.
+
+    Raises
+    ------
+    NoPlanError
+        If the hard rules cannot all be met, or no way to meet them is found in time.
     """
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
@@ -61,6 +66,7 @@ def solve(
         threads=thread_count(threads),
         iterations=iterations,
         start=berths,
+        until_valid=False,
         seconds=run.remaining() - _SECONDS_TO_FINISH_A_VESSEL * len(instance.vessels),
         report=run.reporter(),
     )

@@ -9,7 +9,9 @@ namespace {
 
 // Follows the moves back from a node of the last level, then gives each vessel the lowest position
 // that they allow.
-Plan trace_back(const Problem& problem, const std::vector<std::vector<Trace>>& traces, int node) {
+Plan trace_back(const Setting& setting, const std::vector<std::vector<Trace>>& traces, int node) {
+  const Problem& problem = setting.problem;
+  const Ways& ways = setting.ways;
   std::vector<Trace> path(problem.size());
   for (int level = problem.size() - 1, index = node; level >= 0; --level) {
     path[level] = traces[level][index];
@@ -18,19 +20,20 @@ Plan trace_back(const Problem& problem, const std::vector<std::vector<Trace>>& t
   Plan plan(problem.size());
   std::vector<const Trace*> upward;
   for (const Trace& trace : path) {
-    plan[trace.vessel] = trace.lowest;
+    const int vessel = ways.vessels[trace.way];
+    plan[vessel] = {trace.lowest.start, trace.lowest.position, trace.way - ways.first[vessel]};
     const auto below = std::find_if(upward.begin(), upward.end(),
-                                    [&](const Trace* t) { return t->vessel == trace.below; });
+                                    [&](const Trace* t) { return t->way == trace.below; });
     upward.insert(trace.below < 0 ? upward.begin() : below + 1, &trace);
   }
   const auto rest_on = [&](int upper, int lower) {
     if (upper < 0 || lower < 0) return;
-    plan[upper].position =
-        std::max(plan[upper].position, problem.vessels[lower].box(plan[lower]).high);
+    Position& position = plan[ways.vessels[upper]].position;
+    position = std::max(position, plan[ways.vessels[lower]].position + ways[lower].length);
   };
   for (const Trace* trace : upward) {
-    rest_on(trace->vessel, trace->below);
-    rest_on(trace->above, trace->vessel);
+    rest_on(trace->way, trace->below);
+    rest_on(trace->above, trace->way);
   }
   return plan;
 }
@@ -52,11 +55,15 @@ std::optional<Plan> run(const Problem& problem, const Problem& ranking, const Pl
     if (exploring) candidates = expander.best_moves(level, stop);
 
     next.begin(candidates.size() + 1);
-    if (incumbent.exists()) next.admit(level, incumbent.step(level, placed));
-    for (const Candidate& candidate : candidates) {
-      if (next.full()) break;
-      next.admit(level, candidate.move);
-    }
+    if (incumbent.exists()) next.admit(level, incumbent.step(level, placed), false);
+    const auto admit_best = [&](bool wary) {
+      for (const Candidate& candidate : candidates) {
+        if (next.full()) break;
+        next.admit(level, candidate.move, wary);
+      }
+    };
+    admit_best(next.has_foresight());
+    if (next.has_foresight() && next.size() <= 1) admit_best(false);  // a miss is unavoidable
     traces.push_back(next.finish(level));
     if (level.nodes.empty()) return std::nullopt;
 
@@ -64,7 +71,7 @@ std::optional<Plan> run(const Problem& problem, const Problem& ranking, const Pl
   }
   if (!incumbent.exists()) return std::nullopt;
   Plan plan(problem.size());
-  scatter(trace_back(setting.problem, traces, incumbent.node()), order, plan);
+  scatter(trace_back(setting, traces, incumbent.node()), order, plan);
   return plan;
 }
 
@@ -81,7 +88,7 @@ Plan beam_search(const Problem& problem, const Problem& ranking, const Plan& inc
 std::optional<Plan> beam_construct(const Problem& problem, int width, Stop& stop) {
   Plan ideal;
   for (const Vessel& vessel : problem.vessels) ideal.push_back({vessel.release, 0});
-  const BeamOptions options{.width = width, .look_alikes = width};
+  const BeamOptions options{.width = width, .look_alikes = width, .strict = true};
   return beam::run(problem, problem, ideal, false, Prices{}, options, stop);
 }
 

@@ -29,6 +29,8 @@ struct BeamOptions {
   double reach = 0.35;      // the longest idle time before the next start, in mean stays
   int look_alikes = 8;      // the most nodes of a level that differ in positions only
   int keep_last = 0;        // so many of the last vessels to start must keep their berths
+  bool strict =
+      false;  // a node that is sure to miss is dropped, where otherwise it only costs more
 };
 
 // The work of extending one node by one vessel.
@@ -37,7 +39,7 @@ inline constexpr Work kBeamNodeWork = 4;
 Plan beam_search(const Problem& problem, const Problem& ranking, const Plan& incumbent,
                  const Prices& prices, const BeamOptions& options, Stop& stop);
 
-// The same without a known plan. Pins can defeat it.
+// The same for pinned vessels without a known plan; none if every node comes to a miss.
 std::optional<Plan> beam_construct(const Problem& problem, int width, Stop& stop);
 
 }  // namespace bap

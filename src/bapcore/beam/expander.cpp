@@ -2,17 +2,22 @@
 
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "beam/tuning.hpp"
+
 
 namespace bap::beam {
 namespace {
 
 // Of two vessels with one shape, the one that comes first and is no less urgent goes first.
-bool goes_before(const Vessel& a, const Vessel& b) {
+bool goes_before(const Vessel& first, const Vessel& second) {
+  if (first.modes.size() > 1 || first.modes[0].entries || first.modes[0].exits ||
+      !second.is_plain())
+    return false;
+  const Mode &a = first.modes[0], &b = second.modes[0];
   return a.length == b.length && a.duration == b.duration && a.release <= b.release &&
-         a.waiting_rate >= b.waiting_rate && b.tardiness_rate == 0 && !b.pinned &&
-         a.stretches == b.stretches;
+         a.waiting_rate >= b.waiting_rate && b.tardiness_rate == 0 && a.stretches == b.stretches;
 }
 
 }  // namespace
@@ -23,14 +28,22 @@ Expander::Expander(const Setting& setting)
       roughness_(setting.options.roughness * setting.problem.mean_length()),
       idle_price_(kTuning.idle_price * setting.mean_rate / setting.problem.mean_length() +
                   kTuning.least_idle_price),
-      has_pins_(setting.problem.has_pins()),
-      most_candidates_(kTuning.candidates_per_place * setting.options.width +
+      fixed_reach_(setting.options.strict ? 0
+                                          : static_cast<Time>(setting.problem.mean_duration() *
+                                                              kTuning.fixed_start_reach)),
+      headroom_(setting),
+      limited_(setting.problem.size()),
+      most_candidates_((headroom_.empty() ? kTuning.candidates_per_place : kTuning.wary_candidates_per_place) *
+                           setting.options.width +
                        kTuning.spare_candidates),
       too_many_candidates_(static_cast<int>(kTuning.candidate_slack * most_candidates_)),
-      goes_after_(setting.problem.size(), -1) {
+      goes_after_(setting.problem.size(), -1),
+      first_waiting_(setting.problem.size()) {
   const std::vector<Vessel>& vessels = setting.problem.vessels;
   for (int i = 0; i < std::ssize(vessels); ++i) {
-    shortest_ = std::min(shortest_, vessels[i].length);
+    shortest_ = std::min(shortest_, vessels[i].length());
+    for (const Mode& mode : vessels[i].modes) limited_[i] |= mode.latest < kNever;
+    has_limits_ |= limited_[i];
     for (int other = std::max(0, i - kChoices); other < i; ++other) {
       if (goes_before(vessels[other], vessels[i])) goes_after_[i] = other;
     }
@@ -65,79 +78,131 @@ double Expander::untidiness(Lineup lineup, Time now) const {
   return roughness_ * uneven + lost + kTuning.stiffness_penalty * stiffness * idle_price_ * reach_;
 }
 
-// Fills moorings_ and waiting_. Returns the time before which the next vessel must start.
-Time Expander::list_moorings(const Node& node, Lineup lineup) {
+// Adds the way's moorings, if it is its turn. Returns the first start that it could have.
+BAP_INLINE Time Expander::list_moorings_of(int way, Horizon horizon, bool its_turn) {
+  const Mode& mode = setting_.ways[way];
+  const Time limit = horizon.of(mode);
+  const bool yields = !headroom_.empty() && !headroom_.counts(way);
+  const auto first_start = [&](Time time) {
+    return yields ? headroom_.first_start(mode, time) : mode.first_start(time);
+  };
+  Time earliest = kNever;
+  std::uint64_t used = 0;  // there is no point in waiting for a gap that it fits to widen
+  for (const Gap& gap : gaps_) {
+    if (gap.opens >= std::max(limit, earliest)) break;
+    const std::uint64_t span = gap.above < 63 ? (2ull << gap.above) - (1ull << (gap.below + 1)) : 0;
+    if (gap.ceiling - gap.floor < mode.length || (used & span)) continue;
+    for_each_range(gap, mode, first_start, setting_.obstacles, boxes_,
+                   [&](Time start, Stretch range) {
+                     earliest = std::min(earliest, start);
+                     used |= span;
+                     if (its_turn && start < limit)
+                       moorings_.push_back({way, start, gap.below, gap.above, range, 0});
+                   });
+  }
+  return earliest;
+}
+
+// Fills moorings_ and waiting_.
+Expander::Horizon Expander::list_moorings(const Node& node, Lineup lineup) {
   const int choices = std::min(kChoices, setting_.problem.size() - node.base);
   list_gaps(lineup, node.now, setting_.width, gaps_);
+  if (!headroom_.empty()) headroom_.look_from(lineup, node.now);
   moorings_.clear();
   waiting_.clear();
-  Time horizon = kNever;
+  Horizon horizon;
   for (auto open = ~node.placed & (~0ull >> (kChoices - choices)); open; open &= open - 1) {
     const int i = node.base + std::countr_zero(open);
     const Vessel& vessel = setting_.problem.vessels[i];
-    if (vessel.release >= horizon && !(has_pins_ && vessel.pinned && vessel.release < node.end)) {
+    // A vessel that cannot wait counts as soon as anything might be in its way.
+    if (vessel.release >= horizon.usual &&
+        !(has_limits_ && limited_[i] && vessel.release < std::max(node.end, horizon.fixed))) {
       continue;
     }
     const int leader = goes_after_[i];
     const bool its_turn = leader < node.base || (node.placed >> (leader - node.base) & 1);
-    Time earliest = kNever;
-    std::uint64_t used = 0;  // there is no point in waiting for a gap that it fits to widen
-    for (const Gap& gap : gaps_) {
-      if (gap.opens >= std::max(horizon, earliest)) break;
-      const std::uint64_t span =
-          gap.above < 63 ? (2ull << gap.above) - (1ull << (gap.below + 1)) : 0;
-      if (gap.ceiling - gap.floor < vessel.length || (used & span)) continue;
-      for_each_range(gap, vessel, setting_.obstacles, boxes_, [&](Time start, Stretch range) {
-        earliest = std::min(earliest, start);
-        used |= span;
-        if (its_turn && start < horizon)
-          moorings_.push_back({i, start, gap.below, gap.above, range, 0});
-      });
+    const int first = first_waiting_[i] = static_cast<int>(waiting_.size());
+    int best = first;
+    for (int way = setting_.ways.first[i], end = setting_.ways.first[i + 1]; way < end; ++way) {
+      waiting_.push_back({way, list_moorings_of(way, horizon, its_turn), way + 1 == end});
+      const int newest = static_cast<int>(waiting_.size()) - 1;
+      if (newest > first && total(waiting_[newest], 0) < total(waiting_[best], 0)) best = newest;
     }
-    waiting_.push_back({i, earliest});
-    if (vessel.pinned) horizon = earliest > vessel.release ? 0 : std::min(horizon, earliest + 1);
-    if (its_turn) horizon = std::min(horizon, earliest + std::min(vessel.duration, reach_));
+    const Time earliest = waiting_[best].earliest;
+    if (its_turn) {
+      const Time idle = std::min(setting_.ways[waiting_[best].way].duration, reach_);
+      horizon.usual = std::min(horizon.usual, earliest + idle);
+      horizon.fixed =
+          std::min(horizon.fixed, std::min(horizon.usual, kNever - fixed_reach_) + fixed_reach_);
+    }
+    if (has_limits_ && limited_[i]) {
+      const Time latest = vessel.latest();
+      const Time before =
+          earliest > latest && setting_.options.strict ? 0 : std::max(earliest, latest) + 1;
+      horizon = {std::min(horizon.usual, before), std::min(horizon.fixed, before)};
+    }
   }
+  effort_ += static_cast<double>(
+      (gaps_.size() + setting_.problem.obstacles.size() / 16) * waiting_.size() + moorings_.size());
   return horizon;
+}
+
+// The least cost plus rent of the way if nothing starts before this time.
+BAP_INLINE double Expander::total(const Waiting& waiting, Time start) const {
+  start = std::max(waiting.earliest, start);
+  const double total = setting_.tables.total(waiting.way, start);
+  return has_limits_ ? total + setting_.ways[waiting.way].penalty(start) : total;
+}
+
+// What a vessel loses by that, and by what is in its way.
+BAP_INLINE double Expander::regret(int first_waiting, Time start) const {
+  const Waiting* waiting = &waiting_[first_waiting];
+  double least = total(*waiting, start);
+  while (!waiting->last) least = std::min(least, total(*++waiting, start));
+  return least - setting_.tables.least_total(setting_.ways.vessels[waiting->way]);
 }
 
 // The part of a move's score that follows from its start alone.
 double Expander::score_of_start(Lineup lineup, Time start) const {
   double score = -setting_.tables.worth(start) * setting_.width;
   for (const Moored& moored : lineup) {
-    score +=
-        moored.length * setting_.tables.rent(moored.vessel, start, std::max(moored.end, start));
+    score += moored.length * setting_.tables.rent(moored.way, start, std::max(moored.end, start));
   }
-  for (auto [i, earliest] : waiting_) score += setting_.tables.regret(i, std::max(earliest, start));
+  for (int k = 0; k < std::ssize(waiting_); ++k) {
+    score += regret(k, start);
+    while (!waiting_[k].last) ++k;
+  }
   return score;
 }
 
 void Expander::expand(const Node& node, Lineup lineup, int index) {
-  const Time horizon = list_moorings(node, lineup);
+  const Horizon horizon = list_moorings(node, lineup);
   scratch_.resize(node.count + 2);
-  Time end = node.end, start = -1;
-  for (auto [i, earliest] : waiting_)
-    end = std::max(end, earliest + setting_.problem.vessels[i].duration);
+  Time end = node.end, own_end = kNever, start = -1;
+  for (const Waiting& waiting : waiting_) {
+    own_end = std::min(own_end, setting_.ways[waiting.way].end(waiting.earliest));
+    if (waiting.last) end = std::max(end, std::exchange(own_end, kNever));
+  }
   double start_score = 0;
   for (Mooring mooring : moorings_) {
-    if (mooring.start >= horizon) continue;
+    const Mode& mode = setting_.ways[mooring.way];
+    if (mooring.start >= horizon.of(mode)) continue;
     if (mooring.start != start) start_score = score_of_start(lineup, start = mooring.start);
-    const Vessel& vessel = setting_.problem.vessels[mooring.vessel];
-    const double bound =
-        estimate_after(setting_, node, mooring) + start_score +
-        vessel.length * setting_.tables.rent(mooring.vessel, start, start + vessel.duration) -
-        setting_.tables.regret(mooring.vessel, start) +
-        setting_.problem.makespan_cost(std::max(end, start + vessel.duration));
+    const Time leaves = mode.end(start);
+    const double bound = estimate_after(setting_, node, mooring) + start_score +
+                         mode.length * setting_.tables.rent(mooring.way, start, leaves) -
+                         regret(first_waiting_[setting_.ways.vessels[mooring.way]], start) +
+                         setting_.problem.makespan_cost(std::max(end, leaves));
     if (bound >= cutoff_) continue;
     const auto consider = [&] {
-      const int count = moor(lineup, mooring, vessel, scratch_.data());
+      const int count = moor(lineup, mooring, mode, scratch_.data());
       if (count == 0) return;
       const double score = bound + untidiness(Lineup(scratch_).first(count), start);
       if (score < cutoff_) candidates_.push_back({score, {index, mooring}});
     };
     consider();
     // The vessel may instead keep to the upper side of a gap that is wider than it is.
-    mooring.spare_below = spare_length(lineup, mooring.below, mooring.above, vessel.length);
+    mooring.spare_below = spare_length(lineup, mooring.below, mooring.above, mode.length);
     if (mooring.spare_below > 0) consider();
   }
   if (std::ssize(candidates_) >= too_many_candidates_) drop_worst_candidates();
@@ -154,8 +219,9 @@ void Expander::drop_worst_candidates() {
 std::span<const Candidate> Expander::best_moves(const Level& level, Stop& stop) {
   candidates_.clear();
   cutoff_ = kInfiniteCost;
+  Pacer pacer(stop);
   for (int index = 0; index < std::ssize(level.nodes); ++index) {
-    if (index % 32 == 31 && stop.due()) return {};
+    if (pacer.due(std::exchange(effort_, 0))) return {};
     expand(level.nodes[index], level.lineup(level.nodes[index]), index);
   }
   drop_worst_candidates();

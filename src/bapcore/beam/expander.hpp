@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "beam/headroom.hpp"
 #include "beam/level.hpp"
 #include "support/stop.hpp"
 
@@ -29,13 +30,24 @@ class Expander {
   std::span<const Candidate> best_moves(const Level& level, Stop& stop);
 
  private:
+  // A way of a vessel that is yet to start, and the first start that it could have.
   struct Waiting {
-    int vessel;
+    int way;
     Time earliest;
+    bool last;  // of its vessel's
+  };
+  // The next vessel must start before `usual`, or if its start is fixed, before `fixed`.
+  struct Horizon {
+    Time usual = kNever, fixed = kNever;
+
+    Time of(const Mode& mode) const { return mode.latest == mode.release ? fixed : usual; }
   };
 
   void expand(const Node& node, Lineup lineup, int index);
-  Time list_moorings(const Node& node, Lineup lineup);
+  Horizon list_moorings(const Node& node, Lineup lineup);
+  Time list_moorings_of(int way, Horizon horizon, bool its_turn);
+  double total(const Waiting& waiting, Time start) const;
+  double regret(int first_waiting, Time start) const;
   double score_of_start(Lineup lineup, Time start) const;
   double untidiness(Lineup lineup, Time now) const;
   void drop_worst_candidates();
@@ -43,7 +55,10 @@ class Expander {
   const Setting& setting_;
   const Time reach_;
   const double roughness_, idle_price_;
-  const bool has_pins_;
+  const Time fixed_reach_;
+  Headroom headroom_;
+  bool has_limits_ = false;    // some way has a latest start
+  std::vector<char> limited_;  // for each vessel, whether one of its ways has
   const int most_candidates_, too_many_candidates_;
   Position shortest_ = kNever;
   std::vector<int> goes_after_;  // for each vessel, one of its shape that must start first, or -1
@@ -51,10 +66,13 @@ class Expander {
   std::vector<Candidate> candidates_;
   double cutoff_ = kInfiniteCost;  // a move must score less to be a candidate
 
+  double effort_ = 0;  // since the clock was last looked at
+
   // Working space for the node in hand.
   std::vector<Gap> gaps_;
   std::vector<Mooring> moorings_;
   std::vector<Waiting> waiting_;
+  std::vector<int> first_waiting_;  // by vessel
   std::vector<Box> boxes_;
   std::vector<Moored> scratch_;
 };

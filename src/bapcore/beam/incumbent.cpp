@@ -9,7 +9,7 @@ Incumbent::Incumbent(const Setting& setting, Plan plan, bool valid)
       plan_(std::move(plan)),
       later_end_(plan_.size() + 1),
       node_(valid ? 0 : -1),
-      positions_(plan_.size()) {
+      positions_(setting.ways.size()) {
   for (int i = setting.problem.size() - 1; i >= 0; --i) {
     later_end_[i] = std::max(later_end_[i + 1], setting.problem.vessels[i].box(plan_[i]).end);
   }
@@ -17,26 +17,28 @@ Incumbent::Incumbent(const Setting& setting, Plan plan, bool valid)
 
 Berth Incumbent::berth_of(int vessel, bool mirrored) const {
   Berth berth = plan_[vessel];
-  const Position highest = setting_.width - setting_.problem.vessels[vessel].length;
+  const Position highest =
+      setting_.width - setting_.problem.vessels[vessel].modes[berth.mode].length;
   if (mirrored) berth.position = highest - berth.position;
   return berth;
 }
 
 Move Incumbent::step(const Level& level, int i) {
   const Lineup lineup = level.lineup(level.nodes[node_]);
-  const auto [start, position] = berth_of(i, mirrored_);
-  Mooring mooring{i, start, -1, static_cast<int>(lineup.size()), {position, position}, 0};
+  const auto [start, position, mode] = berth_of(i, mirrored_);
+  const int way = setting_.ways.first[i] + mode;
+  Mooring mooring{way, start, -1, static_cast<int>(lineup.size()), {position, position}, 0};
   for (int k = 0; k < mooring.above; ++k) {
     if (lineup[k].end <= start) continue;
-    (positions_[lineup[k].vessel] < position ? mooring.below : mooring.above) = k;
+    (positions_[lineup[k].way] < position ? mooring.below : mooring.above) = k;
   }
   const Position spare =
-      spare_length(lineup, mooring.below, mooring.above, setting_.problem.vessels[i].length);
+      spare_length(lineup, mooring.below, mooring.above, setting_.ways[way].length);
   if (spare > 0) {
     const Moored& below = lineup[mooring.below];
-    mooring.spare_below = std::min(spare, position - positions_[below.vessel] - below.length);
+    mooring.spare_below = std::min(spare, position - positions_[below.way] - below.length);
   }
-  positions_[i] = position;
+  positions_[way] = position;
   return {std::exchange(node_, 0), mooring};
 }
 
@@ -74,7 +76,7 @@ void Incumbent::adopt_better_beginning(const Level& level, int placed) {
     if (!as_it_is && !(setting_.symmetric && remainder_fits(node, lineup, true))) continue;
     node_ = index;
     mirrored_ = !as_it_is;
-    for (int k = 0; k < node.count; ++k) positions_[lineup[k].vessel] = fitted_[k];
+    for (int k = 0; k < node.count; ++k) positions_[lineup[k].way] = fitted_[k];
   }
 }
 

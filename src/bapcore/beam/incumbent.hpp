@@ -35,7 +35,7 @@ class Incumbent {
   std::vector<Time> later_end_;  // the last departure in plan_ from each vessel on
   int node_;
   bool mirrored_ = false;
-  std::vector<Position> positions_;  // by vessel
+  std::vector<Position> positions_;  // by way
   std::vector<Position> fitted_;     // by place in the lineup last tried
 };
 

@@ -10,6 +10,7 @@ namespace bap::beam {
 
 LevelBuilder::LevelBuilder(const Setting& setting)
     : setting_(setting),
+      foresight_(setting),
       newest_of_kind_(std::bit_ceil(kTuning.buckets_per_place * setting.options.width)),
       look_alikes_(kTuning.counters_per_bucket * newest_of_kind_.size()) {}
 
@@ -35,19 +36,19 @@ bool LevelBuilder::dominated(const Node& node, Lineup lineup, int newest) const 
   return false;
 }
 
-void LevelBuilder::admit(const Level& parents, const Move& move) {
+void LevelBuilder::admit(const Level& parents, const Move& move, bool wary) {
   const Mooring& mooring = move.mooring;
-  const Vessel& vessel = setting_.problem.vessels[mooring.vessel];
+  const Mode& mode = setting_.ways[mooring.way];
   Node node = parents.nodes[move.parent];
   const Lineup before = parents.lineup(node);
-  node.cost += vessel.cost(mooring.start);
+  node.cost += mode.cost(mooring.start);
   node.estimate = estimate_after(setting_, node, mooring);
   node.now = mooring.start;
-  node.end = std::max(node.end, mooring.start + vessel.duration);
-  node.placed |= 1ull << (mooring.vessel - node.base);
+  node.end = std::max(node.end, mode.end(mooring.start));
+  node.placed |= 1ull << (setting_.ways.vessels[mooring.way] - node.base);
   for (; node.placed & 1; ++node.base) node.placed >>= 1;
   scratch_.resize(node.count + 2);
-  node.count = moor(before, mooring, vessel, scratch_.data());
+  node.count = moor(before, mooring, mode, scratch_.data());
   const Lineup lineup = Lineup(scratch_).first(node.count);
 
   // The order counts from either end alike, so that mirror images meet.
@@ -60,19 +61,18 @@ void LevelBuilder::admit(const Level& parents, const Move& move) {
   if (look_alikes >= setting_.options.look_alikes) return;
   int& newest = newest_of_kind_[order & (newest_of_kind_.size() - 1)];
   if (dominated(node, lineup, newest)) return;
+  if (wary && !foresight_.has_room(lineup, node.now, node.base, node.placed)) return;
   ++look_alikes;
   older_.push_back(newest);
   newest = static_cast<int>(next_.nodes.size());
   node.first = static_cast<int>(next_.pool.size());
   next_.pool.insert(next_.pool.end(), lineup.begin(), lineup.end());
   next_.nodes.push_back(node);
-  const auto vessel_at = [&](int k) {
-    return k >= 0 && k < std::ssize(before) ? before[k].vessel : -1;
-  };
+  const auto way_at = [&](int k) { return k >= 0 && k < std::ssize(before) ? before[k].way : -1; };
   traces_.push_back({move.parent,
-                     mooring.vessel,
-                     vessel_at(mooring.below),
-                     vessel_at(mooring.above),
+                     mooring.way,
+                     way_at(mooring.below),
+                     way_at(mooring.above),
                      {mooring.start, mooring.range.first}});
 }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "beam/foresight.hpp"
 #include "beam/lineup.hpp"
 #include "beam/setting.hpp"
 
@@ -25,10 +26,10 @@ struct Move {
   Mooring mooring;
 };
 
-// A move as the finished plan needs it, with neighbours by vessel number.
+// A move as the finished plan needs it, with neighbours by way.
 struct Trace {
   int parent;
-  int vessel, below, above;
+  int way, below, above;
   Berth lowest;
 };
 
@@ -40,8 +41,8 @@ struct Level {
 };
 
 inline double estimate_after(const Setting& setting, const Node& node, const Mooring& mooring) {
-  return node.estimate + setting.ranking.vessels[mooring.vessel].cost(mooring.start) -
-         setting.tables.least_total(mooring.vessel);
+  return node.estimate + setting.ranked[mooring.way].cost(mooring.start) -
+         setting.tables.least_total(setting.ways.vessels[mooring.way]);
 }
 
 // Makes each level from moves on the one before, which are to come best first. It keeps the beam
@@ -56,7 +57,10 @@ class LevelBuilder {
   explicit LevelBuilder(const Setting& setting);
 
   void begin(std::size_t most_moves);
-  void admit(const Level& parents, const Move& move);
+  // With `wary` set, a node in which the next pinned vessels have no room is refused too.
+  void admit(const Level& parents, const Move& move, bool wary);
+  int size() const { return static_cast<int>(next_.nodes.size()); }
+  bool has_foresight() const { return !foresight_.empty(); }
   bool full() const { return std::ssize(next_.nodes) > setting_.options.width; }
   // Replaces `level` by the new one. Returns the move that made each node.
   std::vector<Trace> finish(Level& level);
@@ -65,6 +69,7 @@ class LevelBuilder {
   bool dominated(const Node& node, Lineup lineup, int newest) const;
 
   const Setting& setting_;
+  Foresight foresight_;
   Level next_;
   std::vector<Trace> traces_;
   std::vector<Moored> scratch_;

@@ -13,7 +13,7 @@ namespace bap::beam {
 // open: each may slide as far as its neighbours, past and present, allow. So one lineup stands for
 // many plans, among them those in which a vessel lies against one that has yet to come.
 struct Moored {
-  int vessel;
+  int way;
   Time end;
   Position length;
   Position lowest, highest;
@@ -31,7 +31,7 @@ struct Gap {
 };
 
 struct Mooring {
-  int vessel;
+  int way;
   Time start;
   int below, above;  // as in Gap
   Stretch range;
@@ -61,6 +61,19 @@ inline void list_gaps(Lineup lineup, Time now, Position width, std::vector<Gap>&
   }
 }
 
+// Lists the gaps that are open at one time.
+inline void list_gaps_at(Lineup lineup, Time time, Position width, std::vector<Gap>& gaps) {
+  gaps.clear();
+  const int count = static_cast<int>(lineup.size());
+  for (int below = -1, above = 0; above <= count; ++above) {
+    if (above < count && lineup[above].end <= time) continue;
+    const Position floor = below < 0 ? 0 : lineup[below].lowest + lineup[below].length;
+    gaps.push_back(
+        {time, time + 1, floor, above < count ? lineup[above].highest : width, below, above});
+    below = above;
+  }
+}
+
 // How much further apart than `length` the vessels that once lay between hold these two.
 inline Position spare_length(Lineup lineup, int below, int above, Position length) {
   if (below < 0 || above == std::ssize(lineup)) return 0;
@@ -71,7 +84,7 @@ inline Position spare_length(Lineup lineup, int below, int above, Position lengt
 
 // Writes the lineup after a mooring to `out`, which needs room for one more. Returns its size,
 // or zero if the spare length cannot be shared out like that.
-BAP_INLINE int moor(Lineup lineup, const Mooring& mooring, const Vessel& vessel, Moored* out) {
+BAP_INLINE int moor(Lineup lineup, const Mooring& mooring, const Mode& mode, Moored* out) {
   int count = 0;
   Position pitch = 0;
   const auto keep = [&](const Moored& moored) {
@@ -83,13 +96,13 @@ BAP_INLINE int moor(Lineup lineup, const Mooring& mooring, const Vessel& vessel,
   };
   for (int k = 0; k <= mooring.below; ++k) keep(lineup[k]);
   const int place = count;
-  out[count++] = {mooring.vessel,     mooring.start + vessel.duration,
-                  vessel.length,      mooring.range.first,
+  out[count++] = {mooring.way,        mode.end(mooring.start),
+                  mode.length,        mooring.range.first,
                   mooring.range.last, place > 0 ? out[place - 1].length + mooring.spare_below : 0};
   for (int k = mooring.above; k < std::ssize(lineup); ++k) keep(lineup[k]);
   if (place + 1 < count) {
-    const Position spare = spare_length(lineup, mooring.below, mooring.above, vessel.length);
-    out[place + 1].pitch = vessel.length + spare - mooring.spare_below;
+    const Position spare = spare_length(lineup, mooring.below, mooring.above, mode.length);
+    out[place + 1].pitch = mode.length + spare - mooring.spare_below;
   }
   for (int k = std::max(1, place); k < count; ++k) {
     out[k].lowest = std::max(out[k].lowest, out[k - 1].lowest + out[k].pitch);
@@ -124,16 +137,17 @@ inline bool allows_as_much(Lineup a, Lineup b, Position mirror_width = 0) {
 }
 
 // Visits (start, range) for each range of positions in the gap that is clear of obstacles, at the
-// first start for which there is any. `scratch` is working space.
-template <class Visit>
-BAP_INLINE void for_each_range(const Gap& gap, const Vessel& vessel, const Obstacles& obstacles,
-                               std::vector<Box>& scratch, Visit visit) {
+// first start for which there is any. `first_start` gives the first start that is allowed from a
+// time on. `scratch` is working space.
+template <class FirstStart, class Visit>
+BAP_INLINE void for_each_range(const Gap& gap, const Mode& mode, FirstStart first_start,
+                               const Obstacles& obstacles, std::vector<Box>& scratch, Visit visit) {
   bool found = false;
-  for (Time start = std::max(gap.opens, vessel.release); start < gap.closes && !found;) {
+  for (Time start = first_start(gap.opens); start < gap.closes && !found;) {
     Time next = kNever;
     scratch.clear();
     if (!obstacles.empty()) {
-      const Box stay{start, start + vessel.duration, gap.floor, gap.ceiling};
+      const Box stay{start, mode.end(start), gap.floor, gap.ceiling};
       for (const Box& box : obstacles.after(start)) {
         if (box.begin >= stay.end) break;
         if (!box.overlaps(stay)) continue;
@@ -142,10 +156,10 @@ BAP_INLINE void for_each_range(const Gap& gap, const Vessel& vessel, const Obsta
       }
       std::sort(scratch.begin(), scratch.end(), [](Box a, Box b) { return a.low < b.low; });
     }
-    for (const Stretch stretch : vessel.stretches) {
+    for (const Stretch stretch : mode.stretches) {
       Position first = std::max(stretch.first, gap.floor);
       const auto offer = [&](Position limit) {
-        const Position last = std::min(stretch.last, std::min(limit, gap.ceiling) - vessel.length);
+        const Position last = std::min(stretch.last, std::min(limit, gap.ceiling) - mode.length);
         if (first > last) return;
         found = true;
         visit(start, Stretch{first, last});
@@ -156,7 +170,7 @@ BAP_INLINE void for_each_range(const Gap& gap, const Vessel& vessel, const Obsta
       }
       offer(kNever);
     }
-    start = next;
+    start = found || next == kNever ? kNever : first_start(next);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <vector>
 
+#include "beam/ways.hpp"
 #include "bound/relaxation.hpp"
 #include "bound/zones.hpp"
 #include "model/problem.hpp"
@@ -12,11 +13,12 @@ namespace bap::beam {
 // The tables that turn prices into a bound on what the rest of a partial plan will cost.
 class PriceTables {
  public:
-  PriceTables(const Problem& problem, const Prices& prices)
+  PriceTables(const Problem& problem, const Ways& ways, const Prices& prices)
       : origin_(prices.origin),
         shift_(prices.shift),
         periods_(prices.periods),
-        totals_(problem.vessels.size() * (periods_ + 1)) {
+        totals_(ways.modes.size() * (periods_ + 1)),
+        least_totals_(problem.vessels.size(), kInfiniteCost) {
     const Zones zones(problem);
     const int stride = periods_ + 1;
     lines_.resize((zones.size() + 1) * stride);
@@ -37,44 +39,48 @@ class PriceTables {
         }
       }
     }
-    double* row = totals_.data();
-    for (int i = 0; i < problem.size(); ++i) {
-      const Vessel& vessel = problem.vessels[i];
-      first_line_.push_back((zones.of(vessel) + 1) * stride);
-      const int first = period_of(vessel.release);
-      double least = kInfiniteCost;
-      for (int period = periods_; period >= first; --period) {
-        const std::int64_t time = origin_ + (std::int64_t{period} << shift_);
-        const auto start =
-            static_cast<Time>(std::clamp<std::int64_t>(time, vessel.release, kNever));
-        row[period] = least = std::min(
-            least, vessel.cost(start) + vessel.length * rent(i, start, start + vessel.duration));
-      }
-      std::fill_n(row, first, least);
-      row += periods_ + 1;
+    for (int way = 0; way < ways.size(); ++way) {
+      first_line_.push_back((zones.of(ways[way]) + 1) * stride);
+      fill_totals(ways[way], way);
+      const Cost penalty = ways[way].penalty(ways[way].release);
+      double& least = least_totals_[ways.vessels[way]];
+      least = std::min(least, totals_[way * stride] + penalty);
     }
   }
 
   // What the average unit of quay is worth from this time on.
   double worth(Time time) const { return worth_on(0, time); }
 
-  // What the vessel pays for each unit of its length.
-  double rent(int vessel, Time begin, Time end) const {
-    return worth_on(first_line_[vessel], begin) - worth_on(first_line_[vessel], end);
+  // What a way pays for each unit of its length.
+  double rent(int way, Time begin, Time end) const {
+    return worth_on(first_line_[way], begin) - worth_on(first_line_[way], end);
   }
 
-  // The least cost plus rent of a vessel that is free to start when it likes.
-  double least_total(int vessel) const { return totals_[vessel * (periods_ + 1)]; }
+  // The least cost plus rent of a vessel that is free to start when and how it likes.
+  double least_total(int vessel) const { return least_totals_[vessel]; }
 
-  // How much more that is when it cannot start before this time.
-  double regret(int vessel, Time time) const {
-    return totals_[vessel * (periods_ + 1) + period_of(time)] - least_total(vessel);
-  }
+  // The same for one way, from this time on, and without the penalty for a miss.
+  double total(int way, Time time) const { return totals_[way * (periods_ + 1) + period_of(time)]; }
 
  private:
   struct Line {
     double intercept, price;
   };
+
+  void fill_totals(const Mode& mode, int way) {
+    double* const row = &totals_[way * (periods_ + 1)];
+    const int first = period_of(mode.release),
+              last_in_time = period_of(std::max(mode.release, mode.latest));
+    double least = kInfiniteCost;
+    for (int period = periods_; period >= first; --period) {
+      const std::int64_t time = origin_ + (std::int64_t{period} << shift_);
+      const Time start = mode.first_start(static_cast<Time>(std::min<std::int64_t>(time, kNever)));
+      if (period == last_in_time) least = kInfiniteCost;  // what comes later is no option before
+      row[period] = least = std::min(
+          least, mode.cost_if_allowed(start) + mode.length * rent(way, start, mode.end(start)));
+    }
+    std::fill_n(row, first, least);
+  }
 
   double worth_on(int first_line, Time time) const {
     const Line& line = lines_[first_line + period_of(time)];
@@ -87,7 +93,7 @@ class PriceTables {
   int shift_, periods_;
   std::vector<Line> lines_;  // for the average unit of quay, then for a vessel of each zone
   std::vector<int> first_line_;
-  std::vector<double> totals_;
+  std::vector<double> totals_, least_totals_;
 };
 
 }  // namespace bap::beam

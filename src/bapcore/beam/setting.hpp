@@ -15,20 +15,22 @@ struct Setting {
   Setting(const Problem& whole, const Problem& whole_ranking, std::span<const int> order,
           const Prices& prices, const BeamOptions& chosen)
       : problem(whole.restricted_to(order)),
-        ranking(whole_ranking.restricted_to(order)),
+        ways(problem),
+        ranked(whole_ranking.restricted_to(order)),
         options(chosen),
         obstacles(whole.obstacles),
-        tables(ranking, prices),
+        tables(problem, ranked, prices),
         mean_rate(whole_ranking.mean_rate()),
         width(whole.width()),
         symmetric(whole.obstacles.empty() && chosen.keep_last == 0) {
-    for (const Vessel& vessel : problem.vessels) {
-      symmetric &= vessel.stretches == std::vector<Stretch>{{0, width - vessel.length}};
+    for (const Mode& mode : ways.modes) {
+      symmetric &= mode.stretches == std::vector<Stretch>{{0, width - mode.length}};
     }
   }
 
   Problem problem;
-  Problem ranking;
+  Ways ways;
+  Ways ranked;  // the same with the ranking's costs
   BeamOptions options;
   Obstacles obstacles;
   PriceTables tables;

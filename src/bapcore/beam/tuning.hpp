@@ -15,6 +15,14 @@ struct BeamTuning {
   double split_penalty = 0.3;       // the share of free length outside the widest gap that is lost
   double stiffness_penalty = 0.02;  // the share lost of free length that vessels cannot slide into
 
+  // Vessels whose start is fixed.
+  int pins_foreseen = 8;  // the most that must be shown to fit beside a new node
+  int foresight_tries = 40;  // the moorings that are tried for that
+  int wary_candidates_per_place = 6;  // in place of the above, since more are refused
+  int headroom_steps = 48;        // how many changes in the room that they leave a node looks ahead
+  int most_headroom_boxes = 200;  // the obstacles that count against that room
+  double fixed_start_reach = 1;  // in mean stays: how much longer the quay may be kept idle for one
+
   int most_dominance_tests = 48;     // the nodes that a newcomer to a level is compared with
   unsigned buckets_per_place = 4;    // in the table that finds them
   unsigned counters_per_bucket = 2;  // in the table that counts look-alikes

@@ -1,5 +1,8 @@
 #include "bound/branch_and_bound.hpp"
 
+#include <array>
+#include <tuple>
+
 namespace bap {
 namespace {
 
@@ -17,7 +20,7 @@ constexpr BranchTuning kBranch;
 
 // Conflicts are of three kinds, and resolved in this order: a crowd, which is vessels that are
 // alongside together and too long for their part of the quay; a vessel on an obstacle; and a clash,
-// which is two vessels that overlap.
+// which is two vessels that overlap. A vessel's mode is decided when it is first in a conflict.
 class Brancher {
  public:
   Brancher(const Problem& problem, Cost cutoff, Work work, Stop& stop,
@@ -31,9 +34,15 @@ class Brancher {
         above_(problem.size()),
         by_start_(order_by_release(problem)) {
     for (const Vessel& vessel : problem.vessels) {
-      plan_.push_back({vessel.release, vessel.lowest()});
-      limits_.push_back({vessel.pinned ? vessel.release : kNever - vessel.duration,
-                         vessel.stretches.back().last});
+      const int i = static_cast<int>(plan_.size()), m = vessel.cheapest_mode();
+      const Mode& mode = vessel.modes[m];
+      plan_.push_back({mode.release, mode.lowest(), m});
+      limits_.push_back(limits_of(mode));
+      modes_.push_back(&mode);
+      undecided_.push_back(vessel.modes.size() > 1);
+      has_choices_ |= undecided_[i];
+      gave_up_ |= vessel.misses(plan_[i]);
+      for (const Mode& any : vessel.modes) has_calendars_ |= any.entries || any.exits;
     }
   }
 
@@ -44,16 +53,22 @@ class Brancher {
 
  private:
   // Vessel `to` starts at least `lag` after the one that has this link.
+  static constexpr Time kAfterEnd = kNever;
+
   struct Link {
     int to;
-    Time lag;
+    Time lag;  // between their starts, or kAfterEnd
   };
   struct Pair {
     Cost rise;
     int before, after;
   };
 
-  const Vessel& vessel(int i) const { return problem_.vessels[i]; }
+  static Berth limits_of(const Mode& mode) {
+    return {std::min(mode.latest, kNever - mode.duration), mode.stretches.back().last};
+  }
+
+  const Mode& vessel(int i) const { return *modes_[i]; }
   Box box(int i) const { return vessel(i).box(plan_[i]); }
 
   void set(std::int32_t& place, std::int32_t value) {
@@ -68,10 +83,11 @@ class Brancher {
   // A push that comes back to `source`, where it began, has gone round a cycle.
   bool delay(int i, Time start, int source) {
     if (start <= plan_[i].start) return true;
+    if (has_calendars_) start = vessel(i).first_start(start);
     if (i == source || start > limits_[i].start) return false;
     set(plan_[i].start, start);
     for (const Link link : links_[i]) {
-      if (!delay(link.to, start + link.lag, source)) return false;
+      if (!delay(link.to, linked_start(i, link.lag), source)) return false;
     }
     return true;
   }
@@ -90,9 +106,54 @@ class Brancher {
     return true;
   }
 
+  Time linked_start(int i, Time lag) const {
+    return lag == kAfterEnd ? vessel(i).end(plan_[i].start) : plan_[i].start + lag;
+  }
+
   bool link(int from, int to, Time lag) {
     links_[from].push_back({to, lag});
-    return delay(to, plan_[from].start + lag, from);
+    return delay(to, linked_start(from, lag), from);
+  }
+
+  // Rules out that `a` ends before `b` starts, so that no plan is met twice. With calendars a cycle
+  // of such links may be harmless, and could not be told from one that is not; so the link is then
+  // one that never pushes.
+  bool link_not_before(int a, int b) {
+    return link(b, a, has_calendars_ ? -kNever : 1 - vessel(a).duration);
+  }
+
+  // An undecided vessel may yet end sooner than it does in its cheapest mode.
+  Time least_end() const {
+    Time end = 0;
+    for (int i = 0; i < problem_.size(); ++i) {
+      end = std::max(end, undecided_[i] ? problem_.vessels[i].earliest_end() : box(i).end);
+    }
+    return end;
+  }
+
+  // Branches on the mode of the first of these vessels that is undecided, if there is one. Such a
+  // vessel has no links yet.
+  bool decide(int depth, std::span<const int> vessels) {
+    if (!has_choices_) return false;
+    const auto found =
+        std::find_if(vessels.begin(), vessels.end(), [&](int i) { return undecided_[i]; });
+    if (found == vessels.end()) return false;
+    const int i = *found;
+    const std::vector<Mode>& modes = problem_.vessels[i].modes;
+    const auto before = std::tuple(plan_[i], limits_[i], modes_[i]);
+    undecided_[i] = false;
+    for (const int m :
+         order_by(modes.size(), [&](int k) { return modes[k].cost(modes[k].release); })) {
+      if (modes[m].release > modes[m].latest) continue;
+      const std::size_t mark = trail_.size();
+      plan_[i] = {modes[m].release, modes[m].lowest(), m};
+      limits_[i] = limits_of(*(modes_[i] = &modes[m]));
+      search(depth + 1);
+      undo(mark);
+    }
+    std::tie(plan_[i], limits_[i], modes_[i]) = before;
+    undecided_[i] = true;
+    return true;
   }
 
   bool promising() const {
@@ -101,8 +162,7 @@ class Brancher {
       if (!tail_bounds_.empty() && delay + tail_bounds_[i] >= limit_) return false;
       delay += vessel(i).cost(plan_[i].start);
     }
-    return delay + (problem_.makespan_rate > 0 ? problem_.makespan_cost(problem_.end(plan_)) : 0) <
-           limit_;
+    return delay + (problem_.makespan_rate > 0 ? problem_.makespan_cost(least_end()) : 0) < limit_;
   }
 
   // Whether those alongside who are confined to the range of `host` are too long for it together.
@@ -142,9 +202,9 @@ class Brancher {
       }
       alongside_.push_back(i);
       if (!clash_) continue;
-      const Vessel* tried = nullptr;
+      const Mode* tried = nullptr;
       for (const int host : alongside_) {
-        const Vessel& v = vessel(host);
+        const Mode& v = vessel(host);
         if (tried && tried->lowest() == v.lowest() && tried->highest() == v.highest()) continue;
         tried = &v;
         if (overfills(host)) return true;
@@ -168,10 +228,10 @@ class Brancher {
     while (open && tried < pairs.size()) {
       const auto [rise, before, after] = pairs[tried++];
       const std::size_t mark = trail_.size();
-      if (link(before, after, vessel(before).duration)) search(depth + 1);
+      if (link(before, after, kAfterEnd)) search(depth + 1);
       links_[before].pop_back();
       undo(mark);
-      open = link(after, before, 1 - vessel(before).duration) && !gave_up_;
+      open = link_not_before(before, after) && !gave_up_;
     }
     while (tried-- > 0) links_[pairs[tried].after].pop_back();
   }
@@ -206,27 +266,40 @@ class Brancher {
     }
     if ((gave_up_ |= depth > kBranch.deepest)) return;
 
-    if (find_crowd()) return separate_in_time(depth);
+    if (find_crowd()) {
+      if (!decide(depth, crowd_)) separate_in_time(depth);
+      return;
+    }
     for (const int i : by_start_) {
       work_ += kBranch.obstacle_work * static_cast<double>(problem_.obstacles.size());
+      const Box stay = box(i);
       for (const Box& obstacle : problem_.obstacles) {
-        if (obstacle.overlaps(box(i))) return avoid(depth, i, obstacle);
+        if (!obstacle.overlaps(stay)) continue;
+        if (!decide(depth, std::array{i})) avoid(depth, i, obstacle);
+        return;
       }
       if (clash_ && clash_->second == i) break;
     }
     if (clash_) {
       const auto [a, b] = *clash_;
-      return separate_pair(depth, a, b);
+      if (!decide(depth, std::array{a, b})) separate_pair(depth, a, b);
+      return;
     }
-    best_ = plan_;
-    limit_ = problem_.improvement_limit(problem_.cost(plan_));
+    if (const Cost cost = problem_.cost(plan_); cost < limit_) {
+      best_ = plan_;
+      limit_ = problem_.improvement_limit(cost);
+    }
+    if (has_choices_ && promising()) {  // another mode for the last to leave may shorten the plan
+      const auto last = [&](int i) { return -box(i).end; };
+      decide(depth, order_by(plan_.size(), last));
+    }
   }
 
   // Lying side by side costs nothing, so that comes first; it requires that their times overlap.
   void separate_pair(int depth, int a, int b) {
     const std::size_t mark = trail_.size();
-    link(a, b, 1 - vessel(b).duration);
-    link(b, a, 1 - vessel(a).duration);
+    link_not_before(b, a);
+    link_not_before(a, b);
     separate_in_space(depth, a, b);
     links_[a].pop_back();
     links_[b].pop_back();
@@ -245,7 +318,10 @@ class Brancher {
   std::optional<Plan> best_;
 
   Plan plan_;
-  Plan limits_;  // the last start and highest position that each vessel may have
+  Plan limits_;                     // the last start and highest position that each vessel may have
+  std::vector<const Mode*> modes_;  // those of plan_
+  std::vector<char> undecided_;     // its mode is only the cheapest so far
+  bool has_choices_ = false, has_calendars_ = false;
   std::vector<std::vector<Link>> links_;
   std::vector<std::vector<int>> above_;  // for each vessel, those decided to lie above it
   std::vector<std::pair<std::int32_t*, std::int32_t>> trail_;  // old values, for undo()

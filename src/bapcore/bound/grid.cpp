@@ -23,9 +23,11 @@ void for_each_steady_run(const Problem& problem, const Grid& grid, Visit visit) 
   const int width = problem.width() / grid.column_width;
   std::vector<int> reach(width + 1);
   for (const Vessel& vessel : problem.vessels) {
-    for (Stretch stretch : vessel.stretches) {
-      ++reach[stretch.first / grid.column_width];
-      --reach[(stretch.last + vessel.length) / grid.column_width];
+    for (const Mode& mode : vessel.modes) {
+      for (Stretch stretch : mode.stretches) {
+        ++reach[stretch.first / grid.column_width];
+        --reach[(stretch.last + mode.length) / grid.column_width];
+      }
     }
   }
   struct Change {

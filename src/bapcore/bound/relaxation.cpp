@@ -2,9 +2,11 @@
 
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "bound/grid.hpp"
 #include "bound/relaxation_tuning.hpp"
+
 
 namespace bap {
 namespace {
@@ -22,27 +24,42 @@ class Relaxation {
   Prices prices() const;
 
  private:
-  // A vessel in the units of the grid.
-  struct Item {
-    int release, duration, length, zone;
+  // A mode in the units of the grid.
+  struct Option {
+    const Mode* mode;
+    int release, last_start, duration, length, zone;
     std::vector<Stretch> stretches;
-    int start, column;  // the cheapest choice at the current prices
+    int start, column;  // its cheapest choice when it was last priced
+
+    bool has_calendar() const { return mode->entries || mode->exits; }
+  };
+  // A vessel, and the option that is cheapest at the current prices.
+  struct Item {
+    int first, last;  // in options_, half-open
+    int chosen;
   };
 
   // The two rows of sums_ whose difference is what the item pays, for each unit of its demand.
-  std::pair<const double*, const double*> rows(const Item& item, int column) const {
+  std::pair<const double*, const double*> rows(const Option& option, int column) const {
     const int low = grid_.by_position ? column : 0;
-    const int high = grid_.by_position ? column + item.length : item.zone + 1;
+    const int high = grid_.by_position ? column + option.length : option.zone + 1;
     return {&sums_[low * (grid_.periods + 1)], &sums_[high * (grid_.periods + 1)]};
   }
-  double demand(const Item& item) const { return grid_.by_position ? 1 : item.length; }
+  double demand(const Option& option) const { return grid_.by_position ? 1 : option.length; }
 
   void clear_cells();
   void sum_prices();
-  Cost item_cost(int index, int start) const;
-  double price_at(const Item& item, int start, int column) const;
-  int fill_offers(int index, int deadline);
-  Cost choose(int index, int deadline);
+  int period_of(Time time) const {
+    return std::min((time - grid_.origin) >> grid_.shift, grid_.periods);
+  }
+  Time start_in(const Option& option, int period) const;
+  int end_of(const Option& option, int start) const;
+  double price_at(const Option& option, int start, int column) const;
+  int last_worth_trying(const Option& option, int deadline, Cost rival) const;
+  void fill_offers(const Option& option, int last);
+  void fill_offers_by_calendar(const Option& option, int last);
+  Cost choose(Item& item, int deadline);
+  void add_hurry_costs(const Item& item, Cost least);
   std::optional<Cost> evaluate(double most_visits, Stop& stop);
   void blend_usage(double share);
   void take_step(double size);
@@ -51,6 +68,7 @@ class Relaxation {
   const Zones zones_;
   Grid grid_;
   const double price_unit_;  // the size of a typical price, for one unit of time and quay
+  std::vector<Option> options_;
   std::vector<Item> items_;
 
   // For each cell, in the grid's order.
@@ -59,8 +77,9 @@ class Relaxation {
   // Prefix sums of price_ over time, and over columns or enclosing zones.
   std::vector<double> sums_;
   std::vector<double> usage_;       // working space of blend_usage()
-  std::vector<double> offers_;      // for each start, the least total of the item in hand
+  std::vector<double> offers_;      // for each start, the least total of the option in hand
   std::vector<double> hurry_cost_;  // for each makespan, what the items lose by ending within it
+  std::vector<double> by_end_;      // working space of add_hurry_costs()
   int floor_period_;                // ending earlier saves nothing
   int last_period_ = 0;             // the relaxed makespan
   double visits_ = 0;
@@ -79,14 +98,23 @@ Relaxation::Relaxation(const Problem& problem, const Plan& plan, double periods_
           ? std::min(grid_.periods, (problem.makespan_floor - grid_.origin) >> grid_.shift)
           : grid_.periods;
   for (const Vessel& vessel : problem.vessels) {
-    const int release = (vessel.release - grid_.origin) >> grid_.shift;
-    items_.push_back({release,
-                      vessel.duration >> grid_.shift,
-                      vessel.length,
-                      zones_.of(vessel),
-                      {{0, 0}},
-                      release,
-                      0});
+    const int first = static_cast<int>(options_.size());
+    for (const Mode& mode : vessel.modes) {
+      if (mode.release > mode.latest && vessel.release <= vessel.latest()) continue;
+      const int release = period_of(mode.release),
+                last = std::max(release, period_of(std::max(mode.release, mode.latest)));
+      options_.push_back({&mode,
+                          release,
+                          last,
+                          mode.duration >> grid_.shift,
+                          mode.length,
+                          zones_.of(mode),
+                          {{0, 0}},
+                          release,
+                          0});
+    }
+    if (first == std::ssize(options_)) continue;  // it is sure to miss
+    items_.push_back({first, static_cast<int>(options_.size()), first});
   }
   offers_.resize(grid_.periods + 1);
   hurry_cost_.resize(grid_.periods + 1);
@@ -114,55 +142,70 @@ bool Relaxation::refine() {
     }
   }
   best_price_ = price_;
-  for (int i = 0; i < problem_.size(); ++i) {
-    Item& item = items_[i];
-    item.length /= grid_.column_width;
-    item.stretches = problem_.vessels[i].stretches;
-    for (Stretch& stretch : item.stretches) {
+  for (Option& option : options_) {
+    option.length /= grid_.column_width;
+    option.stretches = option.mode->stretches;
+    for (Stretch& stretch : option.stretches) {
       stretch = {stretch.first / grid_.column_width, stretch.last / grid_.column_width};
     }
-    item.column = item.stretches.front().first;
+    option.column = option.stretches.front().first;
   }
   return true;
 }
 
-Cost Relaxation::item_cost(int index, int start) const {
-  const Vessel& vessel = problem_.vessels[index];
-  return vessel.cost(std::max(grid_.time_of(start), vessel.release));
+// The first start from the period's beginning on. It stands for all the starts in that period.
+Time Relaxation::start_in(const Option& option, int period) const {
+  return option.mode->first_start(grid_.time_of(period));
 }
 
-double Relaxation::price_at(const Item& item, int start, int column) const {
-  const auto [low, high] = rows(item, column);
-  const int end = std::min(start + item.duration, grid_.periods);
-  return ((high[end] - low[end]) - (high[start] - low[start])) * demand(item);
+int Relaxation::end_of(const Option& option, int start) const {
+  if (!option.has_calendar()) return std::min(start + option.duration, grid_.periods);
+  return period_of(option.mode->end(start_in(option, start)));
 }
 
-// Sets offers_[start] to the item's least total at each start worth trying; returns the last.
-int Relaxation::fill_offers(int index, int deadline) {
-  const Item& item = items_[index];
-  int last = problem_.vessels[index].pinned ? item.release
-             : deadline < grid_.periods     ? deadline - item.duration
-                                            : grid_.periods;
-  // No start is worth trying whose delay alone costs more than the previous choice does now.
-  const int previous = std::min(item.start, last);
-  const Cost known = item_cost(index, previous) + price_at(item, previous, item.column);
-  for (int worthwhile = previous; worthwhile < last;) {
-    const int middle = (worthwhile + last + 1) / 2;
-    if (item_cost(index, middle) < known) {
-      worthwhile = middle;
-    } else {
-      last = middle - 1;
+double Relaxation::price_at(const Option& option, int start, int column) const {
+  const auto [low, high] = rows(option, column);
+  const int end = end_of(option, start);
+  return ((high[end] - low[end]) - (high[start] - low[start])) * demand(option);
+}
+
+// No start is worth trying whose delay alone costs more than the option's previous choice does now,
+// or than `rival`. The result is before the release if no start ends by the deadline.
+int Relaxation::last_worth_trying(const Option& option, int deadline, Cost rival) const {
+  const auto last_that = [](int low, int high, auto holds) {
+    while (low < high) {
+      const int middle = (low + high + 1) / 2;
+      holds(middle) ? low = middle : high = middle - 1;
     }
+    return low;
+  };
+  const auto cost = [&](int start) {
+    return option.mode->cost_if_allowed(start_in(option, start));
+  };
+  int last = option.last_start;
+  if (deadline < grid_.periods) {
+    last = last_that(option.release - 1, last,
+                     [&](int start) { return end_of(option, start) <= deadline; });
   }
+  if (last < option.release || cost(option.release) >= rival) return option.release - 1;
+  int previous = std::min(option.start, last);
+  if (period_of(start_in(option, previous)) != previous) previous = option.release;
+  const Cost known = cost(previous) + price_at(option, previous, option.column);
+  return last_that(known < rival ? previous : option.release, last,
+                   [&](int start) { return cost(start) < std::min(known, rival); });
+}
 
+// Sets offers_[start] to the option's least total at each start up to `last`.
+void Relaxation::fill_offers(const Option& option, int last) {
+  if (option.has_calendar()) return fill_offers_by_calendar(option, last);
   double* const offers = offers_.data();
-  std::fill(offers + item.release, offers + last + 1, kInfiniteCost);
-  const int last_inside = std::min(last, grid_.periods - item.duration);
-  for (const Stretch stretch : item.stretches) {
+  std::fill(offers + option.release, offers + last + 1, kInfiniteCost);
+  const int last_inside = std::min(last, grid_.periods - option.duration);
+  for (const Stretch stretch : option.stretches) {
     for (int column = stretch.first; column <= stretch.last; ++column) {
-      const auto [low, high] = rows(item, column);
-      const int stay = item.duration;
-      int start = item.release;
+      const auto [low, high] = rows(option, column);
+      const int stay = option.duration;
+      int start = option.release;
       for (; start <= last_inside; ++start) {
         const double price = (high[start + stay] - low[start + stay]) - (high[start] - low[start]);
         offers[start] = price < offers[start] ? price : offers[start];
@@ -172,34 +215,87 @@ int Relaxation::fill_offers(int index, int deadline) {
         const double price = whole - (high[start] - low[start]);
         offers[start] = price < offers[start] ? price : offers[start];
       }
-      visits_ += last - item.release + kRelaxation.column_visits;
+      visits_ += last - option.release + kRelaxation.column_visits;
     }
   }
-  for (int start = item.release; start <= last; ++start) {
-    offers[start] = offers[start] * demand(item) + item_cost(index, start);
+  const Mode& mode = *option.mode;
+  const double amount = demand(option);
+  for (int start = option.release; start <= last; ++start) {
+    const Time time = std::max(grid_.time_of(start), mode.release);
+    offers[start] =
+        offers[start] * amount + (mode.fee + mode.waiting_rate * (time - mode.release) +
+                                  mode.tardiness_rate * std::max(0, time - mode.late_after));
   }
-  visits_ += kRelaxation.start_visits * (last - item.release) + kRelaxation.item_visits;
-  return last;
+  visits_ += kRelaxation.start_visits * (last - option.release) + kRelaxation.item_visits;
+}
+
+void Relaxation::fill_offers_by_calendar(const Option& option, int last) {
+  for (int start = option.release; start <= last; ++start) {
+    const Time time = start_in(option, start);
+    offers_[start] = kInfiniteCost;
+    visits_ += kRelaxation.calendar_visits;
+    if (period_of(time) != start) continue;
+    const int end = period_of(option.mode->end(time));
+    for (const Stretch stretch : option.stretches) {
+      for (int column = stretch.first; column <= stretch.last; ++column) {
+        const auto [low, high] = rows(option, column);
+        offers_[start] =
+            std::min(offers_[start], (high[end] - low[end]) - (high[start] - low[start]));
+      }
+      visits_ += kRelaxation.scattered_visits * (stretch.last - stretch.first);
+    }
+    offers_[start] = offers_[start] * demand(option) + option.mode->cost_if_allowed(time);
+  }
+  visits_ += kRelaxation.item_visits;
 }
 
 // Moves the item to its cheapest choice that ends by the deadline, and returns that total.
-Cost Relaxation::choose(int index, int deadline) {
-  Item& item = items_[index];
-  const int last = fill_offers(index, deadline);
-  item.start = item.release;
+Cost Relaxation::choose(Item& item, int deadline) {
   Cost least = kInfiniteCost;
-  for (int start = item.release; start <= last; ++start) {
-    if (offers_[start] < least) least = offers_[item.start = start];
-    offers_[start] = least;
-  }
-  double cheapest = kInfiniteCost;
-  for (const Stretch stretch : item.stretches) {
-    for (int column = stretch.first; column <= stretch.last; ++column) {
-      const double price = price_at(item, item.start, column);
-      if (price < cheapest) cheapest = price, item.column = column;
+  // The previous choice is likely to win again, and then rules most of the others out.
+  for (int k = item.first, previous = item.chosen; k < item.last; ++k) {
+    const int index = k == item.first ? previous : k == previous ? item.first : k;
+    Option& option = options_[index];
+    const int last = last_worth_trying(option, deadline, least);
+    if (last < option.release) continue;
+    fill_offers(option, last);
+    option.start = static_cast<int>(std::min_element(&offers_[option.release], &offers_[last] + 1) -
+                                    offers_.data());
+    double cheapest = kInfiniteCost;
+    for (const Stretch stretch : option.stretches) {
+      for (int column = stretch.first; column <= stretch.last; ++column) {
+        const double price = price_at(option, option.start, column);
+        if (price < cheapest) cheapest = price, option.column = column;
+      }
     }
+    if (offers_[option.start] < least) least = offers_[option.start], item.chosen = index;
   }
   return least;
+}
+
+// Adds, for each makespan before the end of the item's choice, what it loses by ending within it.
+void Relaxation::add_hurry_costs(const Item& item, Cost least) {
+  const int own_end = end_of(options_[item.chosen], options_[item.chosen].start);
+  if (own_end <= floor_period_) return;
+  by_end_.assign(own_end - floor_period_, kInfiniteCost);
+  for (int k = item.first; k < item.last; ++k) {
+    const Option& option = options_[k];
+    int last = option.start;
+    if (item.last - item.first > 1) {  // else the offers are still there
+      last = last_worth_trying(option, own_end - 1, kInfiniteCost);
+      if (last >= option.release) fill_offers(option, last);
+    }
+    for (int start = option.release; start <= last; ++start) {
+      const int end = std::max(floor_period_, end_of(option, start));
+      if (end < own_end)
+        by_end_[end - floor_period_] = std::min(by_end_[end - floor_period_], offers_[start]);
+    }
+  }
+  Cost within = kInfiniteCost;
+  for (int end = floor_period_; end < own_end; ++end) {
+    within = std::min(within, by_end_[end - floor_period_]);
+    hurry_cost_[end] += within - least;
+  }
 }
 
 void Relaxation::sum_prices() {
@@ -227,15 +323,17 @@ std::optional<Cost> Relaxation::evaluate(double most_visits, Stop& stop) {
   sum_prices();
   Cost value = 0;
   std::fill(hurry_cost_.begin() + floor_period_, hurry_cost_.end(), 0);
-  for (int i = 0; i < problem_.size(); ++i) {
-    if (visits_ > most_visits || (i % 32 == 0 && stop.due())) return std::nullopt;
-    const Cost least = choose(i, grid_.periods);
+  Pacer pacer(stop);
+  double paced = visits_;
+  const auto stopped = [&] {
+    return pacer.due((visits_ - std::exchange(paced, visits_)) / kRelaxation.visits_per_effort);
+  };
+  if (stop.due()) return std::nullopt;
+  for (Item& item : items_) {
+    if (visits_ > most_visits || stopped()) return std::nullopt;
+    const Cost least = choose(item, grid_.periods);
     value += least;
-    const Item& item = items_[i];
-    for (int end = floor_period_; end < std::min(item.start + item.duration, grid_.periods);
-         ++end) {
-      hurry_cost_[end] += offers_[end - item.duration] - least;
-    }
+    add_hurry_costs(item, least);
   }
 
   double income = 0;
@@ -253,9 +351,10 @@ std::optional<Cost> Relaxation::evaluate(double most_visits, Stop& stop) {
       income += price_[column * grid_.periods + end] * grid_.capacity[column * grid_.periods + end];
     }
   }
-  for (int i = 0; i < problem_.size() && last_period_ < grid_.periods; ++i) {
-    if (i % 32 == 31 && stop.due()) return std::nullopt;
-    if (items_[i].start + items_[i].duration > last_period_) choose(i, last_period_);
+  for (Item& item : items_) {
+    if (stopped()) return std::nullopt;
+    const Option& option = options_[item.chosen];
+    if (end_of(option, option.start) > last_period_) choose(item, last_period_);
   }
   // The terms nearly cancel, so allow for rounding in proportion to their size.
   return value + least - 1e-12 * (value + income);
@@ -266,15 +365,16 @@ void Relaxation::blend_usage(double share) {
   const int stride = grid_.periods + 1;
   std::fill(usage_.begin(), usage_.end(), 0);
   for (const Item& item : items_) {
-    const int end = std::min(item.start + item.duration, grid_.periods);
+    const Option& option = options_[item.chosen];
+    const int end = end_of(option, option.start);
     // Only the changes in usage are marked, along time and, once refined, along the quay.
     const auto mark = [&](int column, double amount) {
-      usage_[column * stride + item.start] += amount;
+      usage_[column * stride + option.start] += amount;
       usage_[column * stride + end] -= amount;
     };
-    if (grid_.by_position) mark(item.column, 1), mark(item.column + item.length, -1);
-    for (int zone = 0; !grid_.by_position && zone <= item.zone; ++zone) {
-      if (zones_[zone].holds(zones_[item.zone])) mark(zone, item.length);
+    if (grid_.by_position) mark(option.column, 1), mark(option.column + option.length, -1);
+    for (int zone = 0; !grid_.by_position && zone <= option.zone; ++zone) {
+      if (zones_[zone].holds(zones_[option.zone])) mark(zone, option.length);
     }
   }
   for (int column = 0; column < grid_.columns; ++column) {
@@ -331,7 +431,7 @@ Prices Relaxation::prices() const {
 }  // namespace
 
 Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop) {
-  const Cost target = problem.improvement_limit(problem.cost(plan));
+  const Cost target = std::min(problem.improvement_limit(problem.cost(plan)), problem.miss_cost);
   Relaxation relaxation(problem, plan, kRelaxation.fine_periods, 1);
   const Work left = relaxation.improve(work, kRelaxation.zone_steps, target, stop);
   if (left > work * kRelaxation.left_to_refine && relaxation.refine()) {

@@ -24,10 +24,13 @@ struct RelaxationTuning {
 
   // Work is counted in visits. A visit is to price one start of an item in one column.
   double visits_per_work = 600;
-  int column_visits = 8;    // what a step is charged besides for each column of an item
-  int start_visits = 6;     // for each start of an item
-  int item_visits = 60;     // for each item
-  double cell_visits = 12;  // for each cell
+  int column_visits = 8;          // what a step is charged besides for each column of an item
+  int start_visits = 6;           // for each start of an item
+  int item_visits = 60;           // for each item
+  int calendar_visits = 20;       // for each start that has to be looked up in a calendar
+  int scattered_visits = 3;       // and for each of its columns
+  double visits_per_effort = 20;  // a Pacer's
+  double cell_visits = 12;        // for each cell
 };
 inline constexpr RelaxationTuning kRelaxation;
 

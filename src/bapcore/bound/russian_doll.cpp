@@ -24,7 +24,7 @@ Proof russian_doll_search(const Problem& problem, const Plan& plan, Work work, S
     const auto members = std::span(arrivals).subspan(first - 1, end - first + 1);
     Problem tail = problem.restricted_to(members);
     if (end < problem.size()) tail.makespan_rate = 0;
-    Cost optimum = tail.cost(gather(plan, members));
+    Cost optimum = std::min(tail.cost(gather(plan, members)), problem.miss_cost);
     optima[first - 1] = optima[first];
     // Blocks still to come need their share, and a failed tail wastes what it gets.
     const Work share = (work - proof.work) / (1 + (first - 1) / kDoll.vessels_per_share);

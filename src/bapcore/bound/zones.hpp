@@ -22,9 +22,12 @@ class Zones {
   explicit Zones(const Problem& problem) : zones_{{0, problem.width()}} {
     std::map<Zone, double> crowding;
     for (const Vessel& vessel : problem.vessels) {
-      const Zone range{vessel.lowest(), vessel.highest()};
-      crowding[range] +=
-          static_cast<double>(vessel.length) * vessel.duration / (range.high - range.low);
+      for (const Mode& mode : vessel.modes) {
+        const Zone range{mode.lowest(), mode.highest()};
+        const double area = static_cast<double>(mode.length) * mode.duration;
+        crowding[range] +=
+            area / (range.high - range.low) / static_cast<double>(vessel.modes.size());
+      }
     }
     crowding.erase(zones_.front());
     while (!crowding.empty() && size() < kMostZones) {
@@ -41,10 +44,10 @@ class Zones {
   int size() const { return static_cast<int>(zones_.size()); }
   const Zone& operator[](int index) const { return zones_[index]; }
 
-  // The narrowest zone that the vessel cannot leave.
-  int of(const Vessel& vessel) const {
+  // The narrowest zone that a vessel in this mode cannot leave.
+  int of(const Mode& mode) const {
     int index = size() - 1;
-    while (!zones_[index].holds({vessel.lowest(), vessel.highest()})) --index;
+    while (!zones_[index].holds({mode.lowest(), mode.highest()})) --index;
     return index;
   }
 

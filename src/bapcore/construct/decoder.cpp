@@ -1,5 +1,6 @@
 #include "construct/decoder.hpp"
 
+#include "construct/skyline.hpp"
 #include "model/parts.hpp"
 
 namespace bap {
@@ -14,54 +15,73 @@ constexpr DecoderTuning kDecoder;
 
 }  // namespace
 
-Decoder::Decoder(const Problem& problem)
-    : problem_(problem), empty_(problem.width(), problem.obstacles), occupancy_(empty_) {}
-
-bool Decoder::place_pins(std::span<const int> order, Plan& plan) {
-  for (const int i : order) {
-    const Vessel& vessel = problem_.vessels[i];
-    if (!vessel.pinned) continue;
-    plan[i] = occupancy_.first_fit(vessel, vessel.release);
-    if (plan[i].start != vessel.release) return false;
-    occupancy_.take(vessel.box(plan[i]));
+Decoder::Decoder(const Problem& problem, Stop& stop)
+    : problem_(problem),
+      safe_(problem.has_limits()),
+      empty_(problem.width(), problem.obstacles, stop),
+      occupancy_(empty_),
+      usable_(problem.obstacles.empty() || !stop.due()) {
+  for (const Vessel& vessel : problem.vessels) {
+    pinned_.push_back(vessel.is_pinned());
+    safe_ &= vessel.safe || !vessel.is_limited();
   }
-  return true;
 }
 
 // A vessel cannot start before a smaller one that had its chance first. In a long queue that
 // saves looking through all of it.
-Time Decoder::first_hope(std::span<const int> placed, const Plan& plan,
-                         const Vessel& vessel) const {
-  Time hope = vessel.release;
+Time Decoder::first_hope(std::span<const int> placed, const Plan& plan, const Mode& mode) const {
+  Time hope = mode.release;
   if (placed.size() < kDecoder.long_queue) return hope;
   for (const int i : placed.last(kDecoder.look_back)) {
-    const Vessel& other = problem_.vessels[i];
-    if (plan[i].start > hope && other.release <= hope && other.length <= vessel.length &&
-        other.duration <= vessel.duration && other.stretches.size() == 1 &&
-        other.lowest() <= vessel.lowest() && other.highest() >= vessel.highest()) {
+    const Mode& other = problem_.vessels[i].modes[0];
+    if (plan[i].start > hope && other.release <= hope && other.length <= mode.length &&
+        other.duration <= mode.duration && other.stretches.size() == 1 &&
+        other.lowest() <= mode.lowest() && other.highest() >= mode.highest() &&
+        problem_.vessels[i].is_plain()) {
       hope = plan[i].start;
     }
   }
   return hope;
 }
 
-bool Decoder::decode(std::span<const int> order, Plan& plan, Stop& stop) {
-  plan.resize(order.size());
-  occupancy_ = empty_;
-  if (!place_pins(order, plan)) {
-    occupancy_ = empty_;
-    for (const int i : problem_.with_pin(true)) {
-      const Vessel& vessel = problem_.vessels[i];
-      plan[i] = {vessel.release, vessel.safe_position};
-      occupancy_.take(vessel.box(plan[i]));
+bool Decoder::place(int i, std::span<const int> placed, Plan& plan, Pacer& pacer) {
+  const Vessel& vessel = problem_.vessels[i];
+  plan[i] = best_of_modes(vessel, [&](const Mode& mode) {
+    const Time hope = first_hope(placed, plan, mode);
+    return occupancy_.first_fit(mode, hope, pacer).value_or(Berth{kNever, 0});
+  });
+  if (pacer.due(0)) return false;
+  occupancy_.take(vessel.box(plan[i]));
+  return true;
+}
+
+// Ends at the first miss if there are safe berths to fall back on.
+Decoder::Outcome Decoder::place_all(std::span<const int> order, Plan& plan, Pacer& pacer) {
+  for (const bool pins : {true, false}) {
+    for (std::size_t k = 0; k < order.size(); ++k) {
+      const int i = order[k];
+      if (pinned_[i] != pins) continue;
+      if (!place(i, order.first(pins ? 0 : k), plan, pacer)) return Outcome::kStopped;
+      if (safe_ && problem_.vessels[i].misses(plan[i])) return Outcome::kMissed;
     }
   }
+  return Outcome::kPlaced;
+}
+
+bool Decoder::decode(std::span<const int> order, Plan& plan, Stop& stop) {
+  if (!usable_) return false;
+  Pacer pacer(stop);
+  plan.resize(order.size());
+  occupancy_ = empty_;
+  const Outcome outcome = place_all(order, plan, pacer);
+  if (outcome != Outcome::kMissed) return outcome == Outcome::kPlaced;
+  occupancy_ = empty_;
+  for (const int i : problem_.limited_vessels()) {
+    occupancy_.take(problem_.vessels[i].box(plan[i] = *problem_.vessels[i].safe));
+  }
   for (std::size_t k = 0; k < order.size(); ++k) {
-    if (k % 16 == 15 && stop.due()) return false;
-    const Vessel& vessel = problem_.vessels[order[k]];
-    if (vessel.pinned) continue;
-    plan[order[k]] = occupancy_.first_fit(vessel, first_hope(order.first(k), plan, vessel));
-    occupancy_.take(vessel.box(plan[order[k]]));
+    const bool limited = problem_.vessels[order[k]].is_limited();
+    if (!limited && !place(order[k], order.first(k), plan, pacer)) return false;
   }
   return true;
 }
@@ -77,7 +97,7 @@ std::optional<Plan> decode(const Problem& problem, std::span<const int> order, S
   Plan whole(order.size()), plan;
   for (const Part& part : independent_quays(problem)) {
     const auto own_turn = [&](int i) { return turn[part.members[i]]; };
-    if (!Decoder(part.problem).decode(order_by(part.members.size(), own_turn), plan, stop)) {
+    if (!Decoder(part.problem, stop).decode(order_by(part.members.size(), own_turn), plan, stop)) {
       return std::nullopt;
     }
     part.insert(plan, whole);

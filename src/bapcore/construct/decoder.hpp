@@ -7,22 +7,29 @@
 namespace bap {
 
 // Algorithm 1 of the paper: each vessel in turn takes the first start at which it fits, and the
-// lowest position then. Vessels pinned in time go first; should their order leave one of them no
-// room, they all take their safe positions.
+// lowest position then; of several modes, the one in which that costs least. Vessels pinned in time
+// go first. Should the order make any vessel miss, all the limited ones take their safe berths, if
+// they have them.
 class Decoder {
  public:
-  explicit Decoder(const Problem& problem);
+  Decoder(const Problem& problem, Stop& stop);
 
-  // Fills `plan`; returns false if stopped part way. After the first call it allocates nothing.
+  // Fills `plan`; returns false if stopped part way.
   bool decode(std::span<const int> order, Plan& plan, Stop& stop);
 
  private:
-  bool place_pins(std::span<const int> order, Plan& plan);
-  Time first_hope(std::span<const int> placed, const Plan& plan, const Vessel& vessel) const;
+  enum class Outcome { kPlaced, kMissed, kStopped };
+
+  Outcome place_all(std::span<const int> order, Plan& plan, Pacer& pacer);
+  bool place(int vessel, std::span<const int> placed, Plan& plan, Pacer& pacer);
+  Time first_hope(std::span<const int> placed, const Plan& plan, const Mode& mode) const;
 
   const Problem& problem_;
+  std::vector<char> pinned_;
+  bool safe_;  // there are limited vessels, and all have safe berths
   const Occupancy empty_;
   Occupancy occupancy_;
+  const bool usable_;  // it was not stopped while taking the obstacles in
 };
 
 // An upper limit on the bytes that decoding takes.

@@ -23,8 +23,8 @@ Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
     for (; arrived < problem.size() && problem.vessels[arrivals[arrived]].release <= now;
          ++arrived) {
       const Vessel& vessel = problem.vessels[arrivals[arrived]];
-      const double rate = vessel.waiting_rate + vessel.tardiness_rate / 2;
-      queue.emplace(rate / vessel.length / vessel.duration, -arrived);
+      const double urgency = vessel.rate() / vessel.length() / vessel.duration();
+      queue.emplace(vessel.is_pinned() ? kInfiniteCost : urgency, -arrived);
     }
     const int i = arrivals[-queue.top().second];
     queue.pop();
@@ -35,21 +35,26 @@ Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
 
 }  // namespace
 
-Plan pins_in_place(const Problem& problem) {
+std::optional<Plan> safe_berths(const Problem& problem) {
   Plan plan;
   for (const Vessel& vessel : problem.vessels) {
-    plan.push_back({vessel.release, vessel.safe_position});
+    if (vessel.is_limited() && !vessel.safe) return std::nullopt;
+    plan.push_back(vessel.safe.value_or(Berth{vessel.release, 0}));
   }
   return plan;
 }
 
 Plan first_plan(const Problem& problem, Stop& stop) {
-  Plan plan = pins_in_place(problem);
-  const Part rest = without_pins(problem, plan);
-  if (!rest.members.empty()) rest.insert(dispatch_by_urgency(rest.problem, stop), plan);
-  if (decoder_memory(problem) > kMostDecoderBytes) return plan;
+  Plan plan;
+  if (const std::optional<Plan> safe = safe_berths(problem); safe && problem.has_limits()) {
+    const Part rest = all_but(problem, problem.limited_vessels(), plan = *safe);
+    if (!rest.members.empty()) rest.insert(dispatch_by_urgency(rest.problem, stop), plan);
+  } else {
+    plan = dispatch_by_urgency(problem, stop);
+  }
+  if (decoder_memory(problem) > kMostDecoderBytes || stop.due()) return plan;
   Plan in_turn;
-  const bool decoded = Decoder(problem).decode(order_by_release(problem), in_turn, stop);
+  const bool decoded = Decoder(problem, stop).decode(order_by_release(problem), in_turn, stop);
   return decoded && problem.cost(in_turn) <= problem.cost(plan) ? in_turn : plan;
 }
 

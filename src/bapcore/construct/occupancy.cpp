@@ -3,13 +3,20 @@
 #include <bit>
 
 namespace bap {
+namespace {
 
-Occupancy::Occupancy(Position width, std::span<const Box> obstacles)
+constexpr double kWordsPerEffort = 16;
+
+}  // namespace
+
+Occupancy::Occupancy(Position width, std::span<const Box> obstacles, Stop& stop)
     : words_per_row_(width / 64 + 1),
       rows_{{0, width, 0}},
       words_(words_per_row_),
       window_(words_per_row_) {
+  Pacer pacer(stop);
   for (const Box& box : obstacles) {
+    if (pacer.due(static_cast<double>(rows_.size()))) return;
     const Box inside{std::max(0, box.begin), box.end, std::max(0, box.low),
                      std::min(width, box.high)};
     if (inside.begin < inside.end && inside.low < inside.high) {
@@ -68,16 +75,21 @@ Position Occupancy::next_cell(Position from, Position limit, bool taken) const {
   return 64 * w + std::countr_zero(bits);
 }
 
-std::optional<Position> Occupancy::lowest_gap(const Vessel& vessel, Time start) const {
-  for (const auto [first, last] : vessel.stretches) {
+std::optional<Position> Occupancy::lowest_gap(const Mode& mode, Time start) {
+  const Box stay = mode.box({start, 0});
+  meeting_.clear();
+  for (const Box& sliver : slivers_) {
+    if (sliver.begin < stay.end && stay.begin < sliver.end) meeting_.push_back(sliver);
+  }
+  for (const auto [first, last] : mode.stretches) {
     for (Position position = first; position <= last;) {
       position = next_cell(position, last + 1, false);
       if (position > last) break;
       const Position tried = position;
-      const Position taken = next_cell(position, position + vessel.length, true);
-      if (taken < position + vessel.length) position = taken;
-      for (const Box& sliver : slivers_) {
-        if (sliver.overlaps(vessel.box({start, position}))) position = sliver.high;
+      const Position taken = next_cell(position, position + mode.length, true);
+      if (taken < position + mode.length) position = taken;
+      for (const Box& sliver : meeting_) {
+        if (sliver.low < position + mode.length && position < sliver.high) position = sliver.high;
       }
       if (position == tried) return position;
     }
@@ -85,26 +97,31 @@ std::optional<Position> Occupancy::lowest_gap(const Vessel& vessel, Time start) 
   return std::nullopt;
 }
 
-Berth Occupancy::first_fit(const Vessel& vessel, Time from) {
-  const int low_word = vessel.lowest() / 64, high_word = (vessel.highest() - 1) / 64;
+std::optional<Berth> Occupancy::first_fit(const Mode& mode, Time from, Pacer& pacer) {
+  const int low_word = mode.lowest() / 64, high_word = (mode.highest() - 1) / 64;
   // Room only appears where a row begins, and the last row is empty.
   for (std::size_t first = row_at(from);; ++first) {
-    const Time start = std::max(from, rows_[first].begin);
+    const Time start = mode.first_start(std::max(from, rows_[first].begin));
+    if (mode.entries) first = row_at(start);
+    const Time end = mode.end(start);
     const auto covered = [&](std::size_t index) {
-      return index < rows_.size() && rows_[index].begin < start + vessel.duration;
+      return index < rows_.size() && rows_[index].begin < end;
     };
     std::size_t last = first;
-    while (covered(last) && rows_[last].free_cells >= vessel.length) ++last;
+    while (covered(last) && rows_[last].free_cells >= mode.length) ++last;
     if (covered(last)) {
       first = last;  // every start up to that row's end would cover it too
       continue;
     }
+    const std::size_t effort = (last - first) * (high_word - low_word + 1) + slivers_.size();
+    if (pacer.due(static_cast<double>(effort + mode.stretches.size()) / kWordsPerEffort))
+      return std::nullopt;
     std::fill(&window_[low_word], &window_[high_word] + 1, 0);
     for (std::size_t index = first; index < last; ++index) {
       const Word* const words = &words_[rows_[index].first_word];
       for (int w = low_word; w <= high_word; ++w) window_[w] |= words[w];
     }
-    if (const auto position = lowest_gap(vessel, start)) return {start, *position};
+    if (const auto position = lowest_gap(mode, start)) return Berth{start, *position};
   }
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/problem.hpp"
+#include "support/stop.hpp"
 
 namespace bap {
 
@@ -12,12 +13,14 @@ namespace bap {
 // nothing moors or leaves, so the size follows the number of vessels and not the unit of time.
 class Occupancy {
  public:
-  Occupancy(Position width, std::span<const Box> obstacles);
+  // If stopped, it lacks some of the obstacles and must not be used.
+  Occupancy(Position width, std::span<const Box> obstacles, Stop& stop);
 
   void take(const Box& box);
 
-  // The first start from `from` on at which the vessel fits, and the lowest position then.
-  Berth first_fit(const Vessel& vessel, Time from);
+  // The first start from `from` on at which the vessel fits, and the lowest position then. None if
+  // stopped.
+  std::optional<Berth> first_fit(const Mode& mode, Time from, Pacer& pacer);
 
  private:
   using Word = std::uint64_t;
@@ -30,13 +33,14 @@ class Occupancy {
   std::size_t row_at(Time time) const;
   std::size_t split_at(Time time);
   Position next_cell(Position from, Position limit, bool taken) const;
-  std::optional<Position> lowest_gap(const Vessel& vessel, Time start) const;
+  std::optional<Position> lowest_gap(const Mode& mode, Time start);
 
   std::size_t words_per_row_;
   std::vector<Row> rows_;
   std::vector<Word> words_;
   std::vector<Word> window_;  // the union of the rows that one stay covers
   std::vector<Box> slivers_;  // obstacles too thin to have cells
+  std::vector<Box> meeting_;  // those of them that one stay meets
 };
 
 }  // namespace bap

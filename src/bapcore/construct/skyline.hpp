@@ -55,39 +55,38 @@ inline Time skyline_top(const Step* sky) {
 }
 
 // The first start on top of the skyline at this position.
-BAP_INLINE Time start_at(const Step* sky, const Vessel& vessel, Position position,
+BAP_INLINE Time start_at(const Step* sky, const Mode& mode, Position position,
                          const Obstacles& obstacles) {
   while (sky[1].from <= position) ++sky;
-  Time start = vessel.release;
-  for (; sky->from < position + vessel.length; ++sky) start = std::max(start, sky->free);
-  return obstacles.first_clear_start(vessel, {start, position});
+  Time start = mode.release;
+  for (; sky->from < position + mode.length; ++sky) start = std::max(start, sky->free);
+  return obstacles.first_clear_start(mode, {start, position});
 }
 
 // Visits the berths at which the vessel lies against a neighbour, an obstacle or the end of a
 // stretch, at either side. One berth may be visited twice.
 template <class Visit>
-void for_each_corner(const Step* sky, const Vessel& vessel, const Obstacles& obstacles,
-                     Visit visit) {
+void for_each_corner(const Step* sky, const Mode& mode, const Obstacles& obstacles, Visit visit) {
   const auto offer = [&](Time start, Position position) {
-    visit(Berth{obstacles.first_clear_start(vessel, {start, position}), position});
+    visit(Berth{obstacles.first_clear_start(mode, {start, position}), position});
   };
   const Step* step = sky;
-  for (const auto [first, last] : vessel.stretches) {
+  for (const auto [first, last] : mode.stretches) {
     while (step[1].from <= first) ++step;
     const Step* const lowest = step;
-    const Position top = last + vessel.length;
+    const Position top = last + mode.length;
     for (const Step* at = lowest; at->from < top; ++at) {
-      const Time free = std::max(at->free, vessel.release);
+      const Time free = std::max(at->free, mode.release);
       const Position low = std::max(at->from, first);
       const Time below = at == lowest ? kNever : at[-1].free;
       if (below > free && low <= last) {
         Time start = free;
-        for (const Step* s = at + 1; s->from < low + vessel.length; ++s) {
+        for (const Step* s = at + 1; s->from < low + mode.length; ++s) {
           start = std::max(start, s->free);
         }
         if (below > start) offer(start, low);
       }
-      const Position position = std::min(at[1].from, top) - vessel.length;
+      const Position position = std::min(at[1].from, top) - mode.length;
       const Time above = at[1].from >= top ? kNever : at[1].free;
       if (above > free && position >= first) {
         Time start = free;
@@ -98,32 +97,66 @@ void for_each_corner(const Step* sky, const Vessel& vessel, const Obstacles& obs
   }
   if (obstacles.empty()) return;
 
-  Time earliest = kNever, latest = vessel.release;
+  Time earliest = kNever, latest = mode.release;
   for (step = sky; step->free != kNever; ++step) {
-    earliest = std::min(earliest, std::max(step->free, vessel.release));
+    earliest = std::min(earliest, std::max(step->free, mode.release));
     latest = std::max(latest, step->free);
   }
   for (const Box& box : obstacles.after(earliest)) {
-    if (box.begin >= latest + vessel.duration) break;
+    if (box.begin >= mode.end(mode.first_start(latest))) break;
     if (box.end <= earliest) continue;
-    for (const Position position : {box.low - vessel.length, box.high}) {
-      if (vessel.allows(position)) {
-        visit(Berth{start_at(sky, vessel, position, obstacles), position});
+    for (const Position position : {box.low - mode.length, box.high}) {
+      if (mode.allows(position)) {
+        visit(Berth{start_at(sky, mode, position, obstacles), position});
       }
     }
   }
 }
 
 // The corner with the first start; of several, the one nearest to the position `wish`.
-inline Berth earliest_corner(const Step* sky, const Vessel& vessel, const Obstacles& obstacles,
+inline Berth earliest_corner(const Step* sky, const Mode& mode, const Obstacles& obstacles,
                              Position wish) {
   Berth best{kNever, 0};
   std::int64_t least = std::numeric_limits<std::int64_t>::max();
-  for_each_corner(sky, vessel, obstacles, [&](Berth berth) {
+  for_each_corner(sky, mode, obstacles, [&](Berth berth) {
     const std::int64_t key = (std::int64_t{berth.start} << 32) + std::abs(berth.position - wish);
     if (key < least) least = key, best = berth;
   });
   return best;
+}
+
+// The cheapest of the berths that `place` gives for the vessel's modes; of equals, the first to
+// end. `place` returns a start of kNever for a mode that has none, and so does this if none has
+// one.
+template <class Place>
+Berth best_of_modes(const Vessel& vessel, Place place) {
+  if (vessel.modes.size() == 1) return place(vessel.modes[0]);
+  Berth best{kNever, 0};
+  std::pair<Cost, Time> least{kInfiniteCost, kNever};
+  for (int m = 0; m < std::ssize(vessel.modes); ++m) {
+    const Mode& mode = vessel.modes[m];
+    if (mode.cost(mode.release) > least.first) continue;
+    const Berth berth = place(mode);
+    if (berth.start == kNever) continue;
+    const std::pair key(mode.cost(berth.start), mode.end(berth.start));
+    if (key < least) least = key, best = {berth.start, berth.position, m};
+  }
+  return best;
+}
+
+inline Berth best_corner(const Step* sky, const Vessel& vessel, const Obstacles& obstacles,
+                         Position wish) {
+  return best_of_modes(
+      vessel, [&](const Mode& mode) { return earliest_corner(sky, mode, obstacles, wish); });
+}
+
+// The best berth on top of the skyline at this position; its start is kNever if there is none.
+inline Berth best_at(const Step* sky, const Vessel& vessel, Position position,
+                     const Obstacles& obstacles) {
+  return best_of_modes(vessel, [&](const Mode& mode) {
+    return Berth{mode.allows(position) ? start_at(sky, mode, position, obstacles) : kNever,
+                 position};
+  });
 }
 
 // A skyline with its own memory, for building one plan.
@@ -132,6 +165,8 @@ class Skyline {
   explicit Skyline(Position width) : steps_{{0, 0}, {width, kNever}} {}
 
   const Step* steps() const { return steps_.data(); }
+
+  std::size_t size() const { return steps_.size(); }
 
   void raise(const Box& box) {
     spare_.resize(steps_.size() + 2);

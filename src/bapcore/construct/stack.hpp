@@ -10,12 +10,13 @@
 namespace bap {
 
 // Places vessels one by one on top of a skyline. It never fills a hole, so it is quick and the plan
-// is valid by construction. It ignores pins. When stopped it lets the rest moor one at a time.
+// has no overlap, though it may have misses. When stopped it lets the rest moor one at a time.
 class Stacker {
  public:
   Stacker(const Problem& problem, Stop& stop);
 
-  // Places the vessel at this position, or else at its first corner. Returns its start.
+  // Places the vessel at this position if it may lie there in time, or else at its best corner.
+  // Returns its start.
   Time place(int vessel, std::optional<Position> position);
 
   const Plan& plan() const { return plan_; }
@@ -24,11 +25,9 @@ class Stacker {
   const Problem& problem_;
   const Obstacles obstacles_;
   Skyline skyline_;
-  Stop& stop_;
+  Pacer pacer_;
   Plan plan_;
   Time all_clear_ = 0;
-  int placed_ = 0;
-  bool hurried_ = false;
 };
 
 // Stacks the vessels in this order, each at its position in `wishes` if that is allowed.

@@ -7,24 +7,31 @@ namespace {
 
 // A kernel looks at every placed box, so past this many for each lane the bitset wins.
 constexpr int kMostBoxesPerLane = 14;
+// A kernel cannot be stopped, so it only gets what it finishes in a moment even at worst.
+constexpr double kMostKernelSteps = 3e7;
 
 class BitsetBatch final : public BatchDecoder {
  public:
-  explicit BitsetBatch(const Problem& problem) : problem_(problem), decoder_(problem) {}
+  BitsetBatch(const Problem& problem, Stop& stop) : problem_(problem), decoder_(problem, stop) {}
 
   int capacity() const override { return 1; }
 
   bool score(std::span<const int> order, std::span<Score> scores, Stop& stop) override {
     if (!decoder_.decode(order, plan_, stop)) return false;
     scores[0] = {0, problem_.end(plan_)};
-    for (const int i : order) scores[0].delay += problem_.vessels[i].cost(plan_[i].start);
+    for (const int i : order) scores[0].delay += problem_.vessels[i].cost(plan_[i]);
+    const Cost cost = scores[0].delay + problem_.makespan_cost(scores[0].end);
+    if (cost < least_) least_ = cost, best_ = plan_;
     return true;
   }
+
+  const Plan* best_plan() const override { return best_.empty() ? nullptr : &best_; }
 
  private:
   const Problem& problem_;
   Decoder decoder_;
-  Plan plan_;
+  Plan plan_, best_;
+  Cost least_ = kInfiniteCost;
 };
 
 template <class Int>
@@ -43,11 +50,13 @@ class LaneBatch final : public BatchDecoder {
       for (const int value : values) to.push_back(static_cast<Int>(value));
     };
     for (const Vessel& vessel : problem.vessels) {
-      most_stretches_ = std::max(most_stretches_, vessel.stretches.size());
+      most_stretches_ = std::max(most_stretches_, vessel.modes[0].stretches.size());
     }
     shapes_.resize((3 + 2 * most_stretches_) * row_length_);
     for (int i = 0; i < problem.size(); ++i) {
-      const Vessel& vessel = problem.vessels[i];
+      const Mode& vessel = problem.vessels[i].modes[0];
+      rates_.push_back({vessel.release, vessel.duration, vessel.late_after, vessel.waiting_rate,
+                        vessel.tardiness_rate});
       std::vector<Int> column;
       add(column, {vessel.release - origin, vessel.duration, vessel.length});
       for (std::size_t k = 0; k < most_stretches_; ++k) {
@@ -82,9 +91,10 @@ class LaneBatch final : public BatchDecoder {
     for (int lane = 0; lane < used; ++lane) {
       Score score{0, 0};
       for (int turn = 0; turn < count; ++turn) {
-        const Vessel& vessel = problem_.vessels[orders[lane * count + turn]];
+        const Rates& vessel = rates_[orders[lane * count + turn]];
         const Time start = origin_ + starts_[turn * lanes_ + lane];
-        score.delay += vessel.cost(start);
+        score.delay += vessel.waiting * (start - vessel.release) +
+                       vessel.tardiness * std::max(0, start - vessel.late_after);
         score.end = std::max(score.end, start + vessel.duration);
       }
       scores[lane] = score;
@@ -93,6 +103,11 @@ class LaneBatch final : public BatchDecoder {
   }
 
  private:
+  // What scoring needs of a plain vessel, close together.
+  struct Rates {
+    Time release, duration, late_after;
+    Cost waiting, tardiness;
+  };
   struct alignas(64) Register {
     char bytes[64];
   };
@@ -104,25 +119,29 @@ class LaneBatch final : public BatchDecoder {
   std::size_t most_stretches_ = 0;
   std::vector<Int> shapes_, boxes_, orders_, starts_;
   std::vector<Register> scratch_;
+  std::vector<Rates> rates_;
 };
 
 }  // namespace
 
 std::unique_ptr<BatchDecoder> make_batch_decoder(const Problem& problem,
-                                                 std::optional<LaneKernel> kernel) {
+                                                 std::optional<LaneKernel> kernel, Stop& stop) {
   Time origin = kNever, latest = 0, stays = 0, longest = 0;
+  std::size_t stretches = 0;
   for (const Vessel& vessel : problem.vessels) {
     origin = std::min(origin, vessel.release);
     latest = std::max(latest, vessel.release);
-    stays += vessel.duration;
-    longest = std::max(longest, vessel.duration);
+    stays += vessel.duration();
+    stretches = std::max(stretches, vessel.modes[0].stretches.size());
+    longest = std::max(longest, vessel.duration());
   }
   for (const Box& box : problem.obstacles) latest = std::max({latest, box.begin, box.end});
   const bool narrow = latest - origin + stays + longest < 0x7fff && problem.width() < 0x3fff;
   const auto boxes = static_cast<int>(problem.vessels.size() + problem.obstacles.size());
-  if (!kernel || problem.has_pins() ||
+  const double most_steps = static_cast<double>(stretches) * problem.size() * boxes * boxes;
+  if (!kernel || !problem.is_plain() || most_steps > kMostKernelSteps ||
       boxes > kMostBoxesPerLane * kernel->bytes / (narrow ? 2 : 4)) {
-    return std::make_unique<BitsetBatch>(problem);
+    return std::make_unique<BitsetBatch>(problem, stop);
   }
   if (narrow) {
     return std::make_unique<LaneBatch<std::int16_t>>(problem, origin, kernel->bytes, kernel->run16);

@@ -24,10 +24,13 @@ class BatchDecoder {
 
   // `orders` holds one order after another, as many as `scores` has room for. False if stopped.
   virtual bool score(std::span<const int> orders, std::span<Score> scores, Stop& stop) = 0;
+
+  // The best plan so far, from a decoder that may be too slow to make it again in time.
+  virtual const Plan* best_plan() const { return nullptr; }
 };
 
 // Uses the kernel where that is faster than the bitset. The problem must outlive the decoder.
 std::unique_ptr<BatchDecoder> make_batch_decoder(const Problem& problem,
-                                                 std::optional<LaneKernel> kernel);
+                                                 std::optional<LaneKernel> kernel, Stop& stop);
 
 }  // namespace bap

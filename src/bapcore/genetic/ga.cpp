@@ -1,11 +1,16 @@
 #include "genetic/ga.hpp"
 
+#include <cmath>
+
 #include "genetic/genome.hpp"
 #include "support/random.hpp"
 #include "support/threads.hpp"
 
 namespace bap {
 namespace {
+
+// How long after the stop an order may still be decoded.
+constexpr double kGraceSeconds = 0.03;
 
 // These set the speed alone; the paper's parameters are in GaOptions.
 struct EvolutionTuning {
@@ -41,7 +46,17 @@ class Evolution {
       run_block(first, last);
       first = last;
     }
-    return {genome_.whole_order(*elites_.front()), sequences_};
+    const Chromosome* best = elites_.empty() ? nullptr : elites_.front().get();
+    Plan plan = genome_.plan_of(best, stop_);
+    if (stop_.due()) {
+      Stop grace(kGraceSeconds);
+      plan = genome_.plan_of(best, grace);
+      const Cost cost = problem_.cost(plan);
+      if (!best || std::abs(cost - best->cost) > cost - problem_.improvement_limit(cost)) {
+        progress_.record(cost, stop_.elapsed());
+      }
+    }
+    return {std::move(plan), sequences_};
   }
 
  private:
@@ -85,8 +100,8 @@ class Evolution {
       genome_.evaluate(shares[k], limit, thread, stop_);
     });
     if (elites_.empty() && trials_.front().cost == kInfiniteCost) {
-      Stop never;  // even the shortest run returns a plan
-      genome_.evaluate(std::span(trials_).first(1), limit, 0, never);
+      Stop grace(kGraceSeconds);  // even the shortest run has a chromosome, unless that is slow
+      genome_.evaluate(std::span(trials_).first(1), limit, 0, grace);
     }
     for (Trial& trial : trials_) {
       if (trial.cost < limit) hopefuls_.push_back(std::move(trial));
@@ -127,6 +142,7 @@ class Evolution {
       if (!trials_.empty()) evaluate_trials();
       if (generation > 0 && stop_.due()) return;
       for (const Elite& elite : select(generation)) add_mutants(elite, generation + 1, last);
+      if (elites_.empty()) return;
       sequences_ += options_.population - (generation > 0 ? options_.elites : 0);
       progress_.record(elites_.front()->cost, stop_.elapsed());
       progress_.iterations = generation + 1;

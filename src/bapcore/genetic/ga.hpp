@@ -23,7 +23,7 @@ struct GaOptions {
 };
 
 struct GaOutcome {
-  std::vector<int> order;
+  Plan plan;
   std::int64_t sequences;
 };
 

@@ -1,6 +1,7 @@
 #include "genetic/genome.hpp"
 
 #include "bound/relaxation.hpp"
+#include "construct/decoder.hpp"
 #include "construct/first_plan.hpp"
 #include "support/random.hpp"
 
@@ -23,13 +24,13 @@ Genome::Genome(const Problem& problem, int kept_genes, std::optional<LaneKernel>
   std::vector<Part> quays = independent_quays(problem);
   std::vector<double> yield;
   std::vector<Cost> bounds;
+  std::vector<Plan> plans;
   for (const Part& quay : quays) {
     Problem delays = quay.problem;
     delays.makespan_rate = 0;
-    Stop never;
-    const Plan plan = first_plan(delays, never);
+    const Plan& plan = plans.emplace_back(first_plan(delays, stop));
     yield.push_back(delays.cost(plan) / delays.size() / delays.size());
-    bounds.push_back(quays.size() > 1
+    bounds.push_back(quays.size() > 1 && !stop.due()
                          ? lagrangian_bound(delays, plan, kQuayBoundWork * delays.size(), stop)
                          : 0);
   }
@@ -41,6 +42,7 @@ Genome::Genome(const Problem& problem, int kept_genes, std::optional<LaneKernel>
     blank_.turns.insert(blank_.turns.end(), size, static_cast<int>(quays_.size()));
     blank_.kept.push_back(0);
     quays_.push_back(std::move(quays[q]));
+    first_plans_.push_back(std::move(plans[q]));
   }
 }
 
@@ -58,7 +60,7 @@ void Genome::evaluate(std::span<Trial> trials, Cost cutoff, int thread, Stop& st
   totals.assign(trials.size(), {0, 0});
   for (int quay = 0; quay < std::ssize(quays_) && !alive.empty(); ++quay) {
     if (quay == std::ssize(decoders))
-      decoders.push_back(make_batch_decoder(quays_[quay].problem, kernel_));
+      decoders.push_back(make_batch_decoder(quays_[quay].problem, kernel_, stop));
     const std::size_t size = quays_[quay].members.size(), capacity = decoders[quay]->capacity();
     std::size_t survivors = 0;
     for (std::size_t first = 0; first < alive.size(); first += capacity) {
@@ -98,12 +100,22 @@ Chromosome Genome::realise(const Trial& trial) const {
   return child;
 }
 
-std::vector<int> Genome::whole_order(const Chromosome& chromosome) const {
-  std::vector<int> order, taken(quays_.size());
-  for (const int quay : chromosome.turns) {
-    order.push_back(quays_[quay].members[chromosome.orders[quay][taken[quay]++]]);
+Plan Genome::plan_of(const Chromosome* chromosome, Stop& stop) const {
+  Plan whole(problem_.size()), plan;
+  for (std::size_t quay = 0; quay < quays_.size(); ++quay) {
+    const Problem& problem = quays_[quay].problem;
+    if (!chromosome || stop.due() ||
+        !Decoder(problem, stop).decode(chromosome->orders[quay], plan, stop)) {
+      plan = first_plans_[quay];
+      for (const Workspace& workspace : workspaces_) {
+        const Plan* met =
+            quay < workspace.decoders.size() ? workspace.decoders[quay]->best_plan() : nullptr;
+        if (met && problem.cost(*met) < problem.cost(plan)) plan = *met;
+      }
+    }
+    quays_[quay].insert(plan, whole);
   }
-  return order;
+  return whole;
 }
 
 }  // namespace bap

@@ -37,7 +37,8 @@ class Genome {
   void evaluate(std::span<Trial> trials, Cost cutoff, int thread, Stop& stop);
 
   Chromosome realise(const Trial& trial) const;
-  std::vector<int> whole_order(const Chromosome& chromosome) const;
+  // Without a chromosome, or the time to decode it, each quay gets the best plan that was met.
+  Plan plan_of(const Chromosome* chromosome, Stop& stop) const;
 
  private:
   struct Workspace {
@@ -51,9 +52,10 @@ class Genome {
   const Problem& problem_;
   int kept_genes_;
   std::optional<LaneKernel> kernel_;
-  std::vector<Part> quays_;      // in the order of decoding
-  std::vector<Cost> still_due_;  // a bound on the delay of the quays after each
-  Chromosome blank_;             // the parent of fresh chromosomes: nothing is inherited
+  std::vector<Part> quays_;        // in the order of decoding
+  std::vector<Plan> first_plans_;  // for each quay
+  std::vector<Cost> still_due_;    // a bound on the delay of the quays after each
+  Chromosome blank_;               // the parent of fresh chromosomes: nothing is inherited
   std::vector<Workspace> workspaces_;
 };
 

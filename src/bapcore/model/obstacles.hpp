@@ -26,14 +26,16 @@ class Obstacles {
     return std::span(boxes_).subspan(first - latest_end_.begin());
   }
 
-  // The first start, from berth.start on, at which the vessel is clear at berth.position.
-  Time first_clear_start(const Vessel& vessel, Berth berth) const {
+  // The first start, from berth.start on, that the mode allows and that is clear at berth.position.
+  Time first_clear_start(const Mode& mode, Berth berth) const {
+    if (mode.entries) berth.start = mode.first_start(berth.start);
     if (empty()) return berth.start;
-    for (const Box& box : after(berth.start)) {
-      if (box.begin >= berth.start + vessel.duration) break;
-      if (box.overlaps(vessel.box(berth))) berth.start = box.end;
+    Box stay = mode.box(berth);
+    for (const Box& box : after(stay.begin)) {
+      if (box.begin >= stay.end) break;
+      if (box.overlaps(stay)) stay = mode.box({mode.first_start(box.end), berth.position});
     }
-    return berth.start;
+    return stay.begin;
   }
 
  private:

@@ -21,9 +21,11 @@ Part make_part(const Problem& whole, std::vector<int> members) {
     part.offset = std::min(part.offset, vessel.lowest());
   }
   for (Vessel& vessel : part.problem.vessels) {
-    vessel.safe_position -= part.offset;
-    for (Stretch& stretch : vessel.stretches) {
-      stretch = {stretch.first - part.offset, stretch.last - part.offset};
+    if (vessel.safe) vessel.safe->position -= part.offset;
+    for (Mode& mode : vessel.modes) {
+      for (Stretch& stretch : mode.stretches) {
+        stretch = {stretch.first - part.offset, stretch.last - part.offset};
+      }
     }
   }
   for (Box& obstacle : part.problem.obstacles) {
@@ -33,12 +35,12 @@ Part make_part(const Problem& whole, std::vector<int> members) {
   return part;
 }
 
-Part without_pins(const Problem& whole, const Plan& plan) {
-  const std::vector<int> members = whole.with_pin(false);
+Part all_but(const Problem& whole, std::span<const int> fixed, const Plan& plan) {
+  std::vector<int> members;
+  const std::vector<int> all = order_by(whole.size(), std::identity{});
+  std::set_difference(all.begin(), all.end(), fixed.begin(), fixed.end(), std::back_inserter(members));
   Part part{whole.restricted_to(members), members, 0};
-  for (const int i : whole.with_pin(true)) {
-    part.problem.obstacles.push_back(whole.vessels[i].box(plan[i]));
-  }
+  for (const int i : fixed) part.problem.obstacles.push_back(whole.vessels[i].box(plan[i]));
   return part;
 }
 
@@ -49,9 +51,10 @@ std::vector<Part> independent_quays(const Problem& whole) {
   };
   std::vector<Reach> reaches;
   for (int i = 0; i < whole.size(); ++i) {
-    const Vessel& vessel = whole.vessels[i];
-    for (Stretch stretch : vessel.stretches) {
-      reaches.push_back({stretch.first, stretch.last + vessel.length, i});
+    for (const Mode& mode : whole.vessels[i].modes) {
+      for (Stretch stretch : mode.stretches) {
+        reaches.push_back({stretch.first, stretch.last + mode.length, i});
+      }
     }
   }
   std::sort(reaches.begin(), reaches.end(), [](Reach a, Reach b) { return a.low < b.low; });

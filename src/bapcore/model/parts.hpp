@@ -18,8 +18,8 @@ struct Part {
 
 Part make_part(const Problem& whole, std::vector<int> members);
 
-// The vessels that are not pinned in time, with the others as obstacles where `plan` has them.
-Part without_pins(const Problem& whole, const Plan& plan);
+// All vessels but some, given in ascending order, which are obstacles where `plan` has them.
+Part all_but(const Problem& whole, std::span<const int> fixed, const Plan& plan);
 
 std::vector<Part> independent_quays(const Problem& whole);
 

@@ -5,6 +5,7 @@
 namespace bap {
 namespace {
 
+constexpr double kTightStays = 3;
 constexpr double kRelativeError = 1e-11;
 constexpr double kDominantMakespan = 4;  // in typical vessels' rates
 
@@ -24,46 +25,99 @@ Position Problem::width() const {
 }
 
 double Problem::mean_duration() const {
-  return mean(vessels, [](const Vessel& v) { return v.duration; });
+  return mean(vessels, [](const Vessel& v) { return v.duration(); });
 }
 
 double Problem::mean_length() const {
-  return mean(vessels, [](const Vessel& v) { return v.length; });
+  return mean(vessels, [](const Vessel& v) { return v.length(); });
 }
 
 double Problem::mean_rate() const {
-  return mean(vessels, [](const Vessel& v) { return v.waiting_rate + v.tardiness_rate / 2; });
+  return mean(vessels, [](const Vessel& v) { return v.rate(); });
 }
 
-std::vector<int> Problem::with_pin(bool pinned) const {
+std::vector<int> Problem::limited_vessels() const {
   std::vector<int> members;
   for (int i = 0; i < size(); ++i) {
-    if (vessels[i].pinned == pinned) members.push_back(i);
+    if (vessels[i].is_limited()) members.push_back(i);
   }
   return members;
 }
 
-bool Problem::has_pins() const {
-  return std::any_of(vessels.begin(), vessels.end(), [](const Vessel& v) { return v.pinned; });
+std::vector<int> Problem::misses(const Plan& plan) const {
+  std::vector<int> members;
+  for (int i = 0; i < size(); ++i) {
+    if (vessels[i].misses(plan[i])) members.push_back(i);
+  }
+  return members;
+}
+
+bool Problem::has_limits() const {
+  return std::any_of(vessels.begin(), vessels.end(),
+                     [](const Vessel& v) { return v.is_limited(); });
+}
+
+double Problem::tight_share() const {
+  return mean(vessels, [](const Vessel& v) { return v.is_limited() && v.latest() - v.release <= kTightStays * v.duration(); });
+}
+
+bool Problem::is_plain() const {
+  return std::all_of(vessels.begin(), vessels.end(), [](const Vessel& v) { return v.is_plain(); });
+}
+
+std::int64_t Problem::horizon() const {
+  std::int64_t stays = 0;
+  Time quiet = 0;
+  for (const Box& box : obstacles) quiet = std::max({quiet, box.begin, box.end});
+  for (const Vessel& vessel : vessels) {
+    Time longest = 0;
+    for (const Mode& mode : vessel.modes) {
+      longest = std::max(longest, mode.duration);
+      quiet = std::max(quiet, mode.release);
+      for (const Calendar* calendar : {mode.entries, mode.exits}) {
+        if (calendar) quiet = std::max(quiet, calendar->last_listed());
+      }
+    }
+    stays += longest;
+  }
+  return quiet + stays;
+}
+
+void Problem::price_misses() {
+  const auto last = static_cast<Time>(std::min<std::int64_t>(horizon(), kNever));
+  miss_cost = makespan_cost(last);
+  for (const Vessel& vessel : vessels) {
+    Cost dearest = 0;
+    for (const Mode& mode : vessel.modes) {
+      if (mode.release > mode.latest) continue;
+      dearest =
+          std::max(dearest, mode.cost_if_allowed(mode.first_start(std::min(last, mode.latest))));
+    }
+    miss_cost += dearest;
+  }
+  miss_cost = 2 * (miss_cost + cost_step) + 1;  // so that rounding cannot blur the line
+  for (Vessel& vessel : vessels) {
+    for (Mode& mode : vessel.modes) mode.miss_cost = miss_cost;
+  }
 }
 
 bool Problem::makespan_dominates() const { return mean_rate() < makespan_rate / kDominantMakespan; }
 
 Time Problem::earliest_end() const {
   Time end = 0;
-  for (const Vessel& vessel : vessels) end = std::max(end, vessel.release + vessel.duration);
+  for (const Vessel& vessel : vessels) end = std::max(end, vessel.earliest_end());
   return end;
 }
 
 Time Problem::end(const Plan& plan) const {
   Time end = 0;
-  for (int i = 0; i < size(); ++i) end = std::max(end, plan[i].start + vessels[i].duration);
+  for (int i = 0; i < size(); ++i) end = std::max(end, vessels[i].box(plan[i]).end);
   return end;
 }
 
 Cost Problem::delay_cost(const Plan& plan) const {
   Cost total = 0;
-  for (int i = 0; i < size(); ++i) total += vessels[i].cost(plan[i].start);
+  for (int i = 0; i < size(); ++i) total += vessels[i].cost(plan[i]);
   return total;
 }
 
@@ -77,7 +131,7 @@ Cost Problem::round_bound(Cost bound) const {
 }
 
 Problem Problem::restricted_to(std::span<const int> members) const {
-  Problem part{{}, {}, makespan_rate, makespan_floor, cost_step};
+  Problem part{{}, {}, makespan_rate, makespan_floor, cost_step, miss_cost, calendars};
   Box reach{kNever, kNever, kNever, 0};
   part.vessels.reserve(members.size());
   for (int member : members) {

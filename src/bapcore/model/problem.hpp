@@ -3,81 +3,14 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <numeric>
 #include <span>
 #include <vector>
 
+#include "model/vessel.hpp"
+
 namespace bap {
-
-using Time = std::int32_t;
-using Position = std::int32_t;
-using Cost = double;
-
-// Callers keep every time below this, so a sum of two times cannot overflow.
-inline constexpr Time kNever = (1 << 30) - 1;
-inline constexpr Cost kInfiniteCost = std::numeric_limits<Cost>::infinity();
-
-// The positions first..last, inclusive, at which a vessel's low end may lie.
-struct Stretch {
-  Position first;
-  Position last;
-
-  bool operator==(const Stretch&) const = default;
-};
-
-struct Berth {
-  Time start;
-  Position position;
-
-  bool operator==(const Berth&) const = default;
-};
-
-// One berth for each vessel of a problem.
-using Plan = std::vector<Berth>;
-
-// Half-open on both axes. A closure that is shorter than the margins built into the vessels has
-// end <= begin or high <= low, and still blocks whatever straddles it.
-struct Box {
-  Time begin;
-  Time end;
-  Position low;
-  Position high;
-
-  bool overlaps(const Box& other) const {
-    return begin < other.end && other.begin < end && low < other.high && other.low < high;
-  }
-};
-
-struct Vessel {
-  Time release;
-  Time duration;
-  Position length;
-  Time late_after;  // the last start that is not tardy; never before release
-  bool pinned;      // must start at its release
-  Cost waiting_rate;
-  Cost tardiness_rate;
-  std::vector<Stretch> stretches;  // ascending, disjoint and never empty
-  Position safe_position = 0;      // if pinned: one at which all the pinned vessels fit together
-
-  // Every solver relies on this being zero at the release and never falling afterwards.
-  Cost cost(Time start) const {
-    return waiting_rate * (start - release) + tardiness_rate * std::max(0, start - late_after);
-  }
-
-  Box box(Berth berth) const {
-    return {berth.start, berth.start + duration, berth.position, berth.position + length};
-  }
-
-  Position lowest() const { return stretches.front().first; }
-  Position highest() const { return stretches.back().last + length; }
-
-  bool allows(Position position) const {
-    for (const Stretch& stretch : stretches) {
-      if (position <= stretch.last) return position >= stretch.first;
-    }
-    return false;
-  }
-};
 
 // Rectangles to place around fixed obstacles. Costs count what exceeds the ideal in which no
 // vessel waits.
@@ -88,12 +21,17 @@ struct Problem {
   Time makespan_floor = 0;  // ending earlier saves nothing; no vessel's earliest end exceeds it
   Cost cost_step = 0;       // every plan costs a multiple of this; zero when there is none
 
+  Cost miss_cost = kInfiniteCost;                          // more than any valid plan need cost
+  std::shared_ptr<const std::vector<Calendar>> calendars;  // those that the modes point to
+
   int size() const { return static_cast<int>(vessels.size()); }
   Position width() const;
   double mean_duration() const;
   double mean_length() const;
   double mean_rate() const;  // a typical cost of one vessel's delay, for one unit of time
-  bool has_pins() const;
+  bool has_limits() const;   // some vessel cannot wait for ever
+  double tight_share() const;  // of the vessels, those that can wait no more than a few stays
+  bool is_plain() const;     // every vessel is
   // Whether ending early matters far more than any one vessel's delay.
   bool makespan_dominates() const;
 
@@ -108,8 +46,15 @@ struct Problem {
   // Lifts a bound, which may carry rounding error, to the next cost that a plan can have.
   Cost round_bound(Cost bound) const;
 
-  // The vessels that are pinned in time, or those that are not.
-  std::vector<int> with_pin(bool pinned) const;
+  // The vessels that cannot wait for ever.
+  std::vector<int> limited_vessels() const;
+  std::vector<int> misses(const Plan& plan) const;
+  // A time by which some best plan has ended: all could go one by one.
+  std::int64_t horizon() const;
+  // Whether a lower bound is beyond the cost of any valid plan, so that there is none.
+  bool rules_out_every_plan(Cost bound) const { return bound > miss_cost / 2; }
+  // Sets miss_cost, here and in every mode.
+  void price_misses();
   // The same problem with only these vessels, and only the obstacles that they can meet.
   Problem restricted_to(std::span<const int> members) const;
 };

@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "bound/branch_and_bound.hpp"
+#include "model/obstacles.hpp"
+#include "replan/promises.hpp"
 
 namespace bap {
 namespace {
@@ -18,7 +20,11 @@ class BerthKeeper {
  public:
   BerthKeeper(const Problem& problem, Plan plan, std::span<const std::optional<Berth>> previous,
               Stop& stop)
-      : problem_(problem), previous_(previous), stop_(stop), plan_(std::move(plan)) {}
+      : problem_(problem),
+        previous_(previous),
+        stop_(stop),
+        obstacles_(problem.obstacles),
+        plan_(std::move(plan)) {}
 
   Plan run() {
     // The cheap steps go first, so that a short time limit still allows those.
@@ -47,19 +53,14 @@ class BerthKeeper {
   bool settled(int i) const { return keeps_start(i) && keeps_position(i); }
   Box box(int i) const { return problem_.vessels[i].box(plan_[i]); }
 
-  bool may_start(int i, Time start) const {
+  // The vessel's previous berth, if it may have that whatever the other vessels do.
+  std::optional<Berth> way_back(int i) const {
+    if (!previous_[i]) return std::nullopt;
     const Vessel& vessel = problem_.vessels[i];
-    return vessel.pinned ? start == vessel.release : start >= vessel.release;
-  }
-
-  bool may_return(int i) const {
-    const Vessel& vessel = problem_.vessels[i];
-    if (!previous_[i] || !may_start(i, previous_[i]->start)) return false;
-    const auto hit = [&](const Box& obstacle) {
-      return obstacle.overlaps(vessel.box(*previous_[i]));
-    };
-    return vessel.allows(previous_[i]->position) &&
-           std::none_of(problem_.obstacles.begin(), problem_.obstacles.end(), hit);
+    const std::optional<Berth> berth = vessel.berth_at(previous_[i]->start, previous_[i]->position);
+    const bool clear =
+        berth && obstacles_.first_clear_start(vessel.modes[berth->mode], *berth) == berth->start;
+    return clear ? berth : std::nullopt;
   }
 
   bool adopt(Plan plan) {
@@ -70,17 +71,18 @@ class BerthKeeper {
 
   // Sends the vessel back, then whoever is in its way, and so on.
   bool revert_chain(int first) {
-    if (!may_return(first)) return false;
+    if (!way_back(first)) return false;
     Plan plan = plan_;
-    plan[first] = *previous_[first];
+    plan[first] = *way_back(first);
     for (std::vector<int> moved{first}; !moved.empty();) {
       const int i = moved.back();
       moved.pop_back();
       const Box back = problem_.vessels[i].box(plan[i]);
       for (int other = 0; other < problem_.size(); ++other) {
         if (other == i || !back.overlaps(problem_.vessels[other].box(plan[other]))) continue;
-        if (!may_return(other) || plan[other] == *previous_[other] || stop_.due()) return false;
-        plan[other] = *previous_[other];
+        const std::optional<Berth> berth = way_back(other);
+        if (!berth || plan[other] == *berth || stop_.due()) return false;
+        plan[other] = *berth;
         moved.push_back(other);
       }
     }
@@ -92,10 +94,13 @@ class BerthKeeper {
   // this vessel gets all back.
   bool make_room(int i, bool start, bool position) {
     const Berth wish = *previous_[i];
-    if ((start && !may_start(i, wish.start)) ||
-        (position && !problem_.vessels[i].allows(wish.position))) {
-      return false;
-    }
+    const auto held = [&](int member, bool to_start, bool to_position) {
+      const Berth berth = previous_[member].value_or(Berth{});
+      return narrowed(problem_.vessels[member],
+                      to_start ? std::optional(berth.start) : std::nullopt,
+                      to_position ? std::optional(berth.position) : std::nullopt, obstacles_);
+    };
+    if (held(i, start, position).empty()) return false;
     const auto distance = [&](int other) {
       if (other == i) return -1;
       if (settled(other)) return kNever;
@@ -120,26 +125,27 @@ class BerthKeeper {
       Vessel& vessel = local.vessels[k];
       const int member = members[k];
       const bool must_keep = k > 0 && !(start && position);
-      if (k == 0 ? start : must_keep && keeps_start(member)) {
-        allowance -= vessel.cost(previous_[member]->start);
-        vessel.release = vessel.late_after = previous_[member]->start;
-        vessel.pinned = true;
-      }
-      if (k == 0 ? position : must_keep && keeps_position(member)) {
-        vessel.stretches = {{previous_[member]->position, previous_[member]->position}};
-      }
+      vessel.modes = k == 0 ? held(i, start, position)
+                            : held(member, must_keep && keeps_start(member),
+                                   must_keep && keeps_position(member));
+      if (vessel.modes.empty()) return false;
+      allowance -= vessel.postpone(0);
     }
     const Cost cutoff = allowance + std::max(problem_.cost_step, 1e-9 * (1 + std::abs(allowance)));
     const BranchOutcome outcome = branch_and_bound(local, cutoff, kKeep.attempt_work, stop_);
     if (!outcome.plan) return false;
     Plan plan = plan_;
-    scatter(*outcome.plan, members, plan);
+    for (std::size_t k = 0; k < count; ++k) {
+      const Berth berth = (*outcome.plan)[k];
+      plan[members[k]] = *problem_.vessels[members[k]].berth_at(berth.start, berth.position);
+    }
     return adopt(std::move(plan));
   }
 
   const Problem& problem_;
   const std::span<const std::optional<Berth>> previous_;
   Stop& stop_;
+  const Obstacles obstacles_;
   Plan plan_;
 };
 

@@ -8,7 +8,8 @@
 
 namespace bap {
 
-// A valid plan in which vessels keep their previous order and positions as far as they may.
+// A plan in which vessels keep their previous order and positions as far as they may. It has no
+// miss if there are safe berths.
 Plan repair(const Problem& problem, std::span<const std::optional<Berth>> previous, Stop& stop);
 
 }  // namespace bap

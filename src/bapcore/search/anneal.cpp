@@ -12,6 +12,7 @@ struct AnnealTuning {
   double last_heat = 0.03;     // the temperature falls geometrically to this
   int moves_per_round = 200;   // at one temperature; the order is then sorted by start again
   double hopeless_rise = 0.7;  // a replay is given up this far beyond what could be accepted
+  double crowded = 100;        // with more obstacles and neighbours, one move can take long
   Work placement_work = 0.25;  // charged for placing one vessel
 
   // One draw in (0, 1] picks the move: the first whose limit it is below, else a shift earlier.
@@ -58,11 +59,15 @@ class Annealer {
   Plan run(Plan best, double heat, Work work, Stop& stop) {
     Cost least = problem_.cost(best);
     Plan current = best;
+    const bool crowded =
+        std::ssize(problem_.obstacles) + problem_.width() / problem_.mean_length() >
+        kAnnealing.crowded;
     while (work_ < work && least > 0 && !stop.due()) {
       load(current);
       const double temperature =
           scale_ * heat * std::pow(kAnnealing.last_heat / heat, work_ / work);
       for (int move = 0; move < kAnnealing.moves_per_round; ++move) {
+        if (crowded && stop.due()) return best;
         if (cost_ < problem_.improvement_limit(least)) {
           least = cost_;
           store(best);
@@ -93,9 +98,10 @@ class Annealer {
     for (int i : order_by_start(plan)) {
       const std::size_t k = slots_.size();
       const Vessel& vessel = problem_.vessels[i];
-      const Position position = plan[i].position;
-      slots_.push_back({i, {start_at(sky_[k], vessel, position, obstacles_), position}});
-      cost_ += vessel.cost(slots_[k].berth.start);
+      const auto [start, position, mode] = plan[i];
+      slots_.push_back(
+          {i, {start_at(sky_[k], vessel.modes[mode], position, obstacles_), position, mode}});
+      cost_ += vessel.cost(slots_[k].berth);
       raise_skyline(sky_[k], vessel.box(slots_[k].berth), 0, sky_[k + 1]);
     }
     cost_ += problem_.makespan_cost(skyline_top(sky_[count_]));
@@ -124,7 +130,7 @@ class Annealer {
     if (kind < kAnnealing.swap_below) {
       std::swap(from->vessel, to->vessel);
       if (coin) {  // each takes the other's high end rather than its low end
-        const Position longer = vessel_in(*from).length - vessel_in(*to).length;
+        const Position longer = vessel_in(*from).length() - vessel_in(*to).length();
         from->berth.position -= longer;
         to->berth.position += longer;
       }
@@ -136,24 +142,30 @@ class Annealer {
   }
 
   Berth random_corner(const Step* sky, const Vessel& vessel) {
+    const int m =
+        vessel.modes.size() > 1 ? random_.below(static_cast<int>(vessel.modes.size())) : 0;
+    const Mode& mode = vessel.modes[m];
     Berth best{kNever, 0};
     Time least = std::numeric_limits<Time>::max();
-    for_each_corner(sky, vessel, obstacles_, [&](Berth berth) {
+    for_each_corner(sky, mode, obstacles_, [&](Berth berth) {
       const Time blurred =
-          berth.start + random_.below(2 + vessel.duration / kAnnealing.blurs_per_stay);
-      if (blurred < least) least = blurred, best = berth;
+          berth.start + random_.below(2 + mode.duration / kAnnealing.blurs_per_stay);
+      if (blurred < least) least = blurred, best = {berth.start, berth.position, m};
     });
     return best;
   }
 
   Berth place_again(const Step* sky, const Vessel& vessel, Position position, Grip grip) const {
     Berth held{kNever, position};
-    if (grip != Grip::kNone && vessel.allows(position)) {
-      held.start = start_at(sky, vessel, position, obstacles_);
-      if (held.start == vessel.release || grip == Grip::kFirm) return held;
+    if (grip != Grip::kNone) held = best_at(sky, vessel, position, obstacles_);
+    const bool one_mode = vessel.modes.size() == 1;
+    if (held.start < kNever && (grip == Grip::kFirm || (one_mode ? held.start == vessel.release
+                                                                 : vessel.cost(held) <= 0))) {
+      return held;
     }
-    const Berth corner = earliest_corner(sky, vessel, obstacles_, position);
-    return corner.start < held.start ? corner : held;
+    const Berth corner = best_corner(sky, vessel, obstacles_, position);
+    if (one_mode || held.start == kNever) return corner.start < held.start ? corner : held;
+    return vessel.cost(corner) < vessel.cost(held) ? corner : held;
   }
 
   Grip random_grip() {
@@ -175,8 +187,7 @@ class Annealer {
       Berth& berth = trial_[k].berth;
       berth =
           k == loose ? random_corner(sky, vessel) : place_again(sky, vessel, berth.position, grip);
-      rise += vessel.cost(berth.start) - vessel_in(slots_[k]).cost(slots_[k].berth.start);
-      if (vessel.pinned && berth.start != vessel.release) rise = kInfiniteCost;
+      rise += vessel.cost(berth) - vessel_in(slots_[k]).cost(slots_[k].berth);
       if (++k > last && rise > hopeless) break;
       raise_skyline(sky, vessel.box(berth), 0, trial_sky_[k]);
       sky = trial_sky_[k];

@@ -4,6 +4,7 @@
 
 #include "beam/beam.hpp"
 
+
 namespace bap {
 namespace {
 
@@ -29,6 +30,7 @@ struct BeamPassTuning {
   Between reach{0.2, 0.6};
   int fewest_look_alikes = 3;
   int width_per_look_alikes = 30;  // each so much width allows up to as many again
+  int look_alikes_for_pins = 3;  // a factor; where starts are given, only positions can help
 
   // The ranking, when the makespan costs anything.
   Between spread_share{0, 1};  // of the makespan's rate, shared among the vessels by area
@@ -50,10 +52,14 @@ Problem ranking_for(const Window& window, Random& random) {
   const Time target =
       end - 1 - static_cast<Time>(random.unit() * kPass.target_lead * ranking.mean_duration());
   for (Vessel& vessel : ranking.vessels) {
-    vessel.waiting_rate += per_area * vessel.length * vessel.duration;
-    if (deadline && vessel.tardiness_rate == 0) {
-      vessel.tardiness_rate = rate * kPass.overrun_share;
-      vessel.late_after = std::max(vessel.release, target - vessel.duration);
+    const Cost for_area = per_area * vessel.length() * vessel.duration();
+    for (Mode& mode : vessel.modes) {
+      mode.waiting_rate += for_area;
+      mode.fee += for_area * (mode.release + mode.duration - vessel.release - vessel.duration());
+      if (deadline && mode.tardiness_rate == 0) {
+        mode.tardiness_rate = rate * kPass.overrun_share;
+        mode.late_after = std::max(mode.release, target - mode.duration);
+      }
     }
   }
   return ranking;
@@ -65,7 +71,8 @@ Plan beam_pass(const Window& window, Work work, Random& random, Stop& stop) {
   const int count = window.problem.size();
   const Problem ranking = ranking_for(window, random);
   const Work pricing = std::min(work * kPass.pricing_share, kPass.pricing_work * count);
-  Prices prices = estimate_prices(ranking, window.plan, kPass.usable.draw(random), pricing, stop);
+  Prices prices = estimate_prices(ranking, window.plan, kPass.usable.draw(random),
+                                  pricing, stop);
   const double scale = kPass.price_scale.draw(random);
   for (double& price : prices.values) price *= scale;
 
@@ -79,6 +86,7 @@ Plan beam_pass(const Window& window, Work work, Random& random, Stop& stop) {
   const int spread = 1 + options.width / kPass.width_per_look_alikes;
   options.look_alikes =
       static_cast<int>(kPass.fewest_look_alikes * std::pow(spread, random.unit()));
+  if (window.problem.tight_share() > 0) options.look_alikes *= kPass.look_alikes_for_pins;
   options.keep_last = window.keep_last;
   return beam_search(window.problem, ranking, window.plan, prices, options, stop);
 }

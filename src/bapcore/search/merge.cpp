@@ -32,7 +32,7 @@ bool merge(const Problem& problem, std::span<const int> members, const Plan& ber
   std::vector<Cost> gain(blocked);
   for (const int k : changed) {
     const Vessel& vessel = problem.vessels[members[k]];
-    gain[groups.leader(k)] += vessel.cost(plan[members[k]].start) - vessel.cost(berths[k].start);
+    gain[groups.leader(k)] += vessel.cost(plan[members[k]]) - vessel.cost(berths[k]);
   }
 
   Plan all = plan, gaining = plan;

@@ -2,6 +2,7 @@
 
 #include "beam/beam.hpp"
 #include "bound/branch_and_bound.hpp"
+#include "bound/contradiction.hpp"
 
 namespace bap {
 namespace {
@@ -9,6 +10,7 @@ namespace {
 struct PinTuning {
   int narrow_beam = 16;        // the width of the first try, which nearly always succeeds
   Work proof_work = 1e6;       // for branch and bound on a run, and again for naming its culprits
+  Work glance_work = 5e4;      // the same for a glance, over all the runs
   int wide_beam = 4000;        // the most width for the last try
   int most_nodes = 1'000'000;  // its width times the vessels, which limits time and memory
 };
@@ -20,47 +22,51 @@ std::vector<std::vector<int>> pinned_runs(const Problem& problem) {
   Time end = -1;
   for (const int i : order_by_release(problem)) {
     const Vessel& vessel = problem.vessels[i];
-    if (!vessel.pinned) continue;
+    if (!vessel.is_pinned()) continue;
     if (vessel.release >= end) runs.emplace_back();
     runs.back().push_back(i);
-    end = std::max(end, vessel.release + vessel.duration);
+    for (const Mode& mode : vessel.modes) end = std::max(end, mode.end(mode.release));
   }
   return runs;
 }
 
 }  // namespace
 
-PinOutcome place_pins(const Problem& problem, Stop& stop) {
+PinOutcome place_pins(const Problem& problem, PinEffort effort, Stop& stop) {
+  const bool thorough = effort == PinEffort::kThorough;
   PinOutcome outcome{Plan(problem.size()), {}};
+  Work glance_left = kPins.glance_work;
   for (const std::vector<int>& run : pinned_runs(problem)) {
+    if (stop.due()) return {};
     Problem pins = problem.restricted_to(run);
-    const Time end = pins.end(Plan(run.size(), {pins.vessels.back().release, 0}));
+    Time end = 0;
+    for (const Vessel& vessel : pins.vessels) {
+      for (const Mode& mode : vessel.modes)
+        end = std::max(end, mode.end(pins.vessels.back().release));
+    }
     std::erase_if(pins.obstacles, [&](const Box& box) { return box.begin >= end; });
     std::optional<Plan> plan = beam_construct(pins, kPins.narrow_beam, stop);
+    if (plan && !pins.misses(*plan).empty()) plan.reset();
     if (!plan) {
-      BranchOutcome exact = branch_and_bound(pins, kInfiniteCost, kPins.proof_work, stop);
+      const Work work =
+          thorough ? kPins.proof_work : std::max(glance_left, kPins.glance_work / 100);
+      BranchOutcome exact = branch_and_bound(pins, kInfiniteCost, work, stop);
+      glance_left -= exact.work;
       plan = std::move(exact.plan);
-      outcome.impossible = !plan && exact.finished;
+      if (!plan && exact.finished) {
+        for (const int k : fewest_culprits(pins, work, stop)) outcome.culprits.push_back(run[k]);
+        return {std::nullopt, outcome.culprits};
+      }
     }
-    if (!plan && !outcome.impossible) {
+    if (!plan && thorough) {
       const int width =
           std::clamp(kPins.most_nodes / pins.size(), kPins.narrow_beam, kPins.wide_beam);
       plan = beam_construct(pins, width, stop);
+      if (!plan || !pins.misses(*plan).empty()) return {};
     }
-    if (plan) {
-      scatter(*plan, run, outcome.plan);
-      continue;
-    }
-    // Name only those who are needed for the contradiction.
-    outcome.trouble = run;
-    for (std::size_t k = run.size(); outcome.impossible && k-- > 0 && !stop.due();) {
-      std::vector<int> fewer = outcome.trouble;
-      fewer.erase(fewer.begin() + k);
-      const BranchOutcome exact = branch_and_bound(problem.restricted_to(fewer), kInfiniteCost,
-                                                   kPins.proof_work / run.size(), stop);
-      if (exact.finished && !exact.plan) outcome.trouble = fewer;
-    }
-    break;
+    // A glance goes on, since a later run may be plainly impossible.
+    if (!plan) outcome.plan.reset();
+    if (outcome.plan) scatter(*plan, run, *outcome.plan);
   }
   return outcome;
 }

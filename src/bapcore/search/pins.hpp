@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "model/problem.hpp"
@@ -8,14 +9,17 @@
 namespace bap {
 
 struct PinOutcome {
-  Plan plan;                 // for every vessel; only the pinned ones' berths mean anything
-  std::vector<int> trouble;  // pinned vessels for which no positions were found; empty if all fit
-  bool impossible = false;   // it is proved that those do not fit together
+  std::optional<Plan> plan;   // for every vessel; only the pinned ones' berths mean anything
+  std::vector<int> culprits;  // pinned vessels that are proved not to fit together
 };
 
-// Finds positions at which all the vessels that are pinned in time fit together. For each run of
-// them that overlap in time it tries a narrow beam, then branch and bound, which alone can prove
-// that they do not fit, then a wide beam.
-PinOutcome place_pins(const Problem& problem, Stop& stop);
+enum class PinEffort {
+  kGlance,    // a narrow beam, and a moment of branch and bound
+  kThorough,  // gives the same berths as a glance whenever that gives any
+};
+
+// Looks for positions at which all the vessels that are pinned in time fit together. The GA's plans
+// depend on the positions that it finds, so they must stay as they are.
+PinOutcome place_pins(const Problem& problem, PinEffort effort, Stop& stop);
 
 }  // namespace bap

@@ -6,6 +6,7 @@
 #include "bound/fluid.hpp"
 #include "search/merge.hpp"
 
+
 namespace bap {
 namespace {
 
@@ -29,6 +30,7 @@ struct QuayTuning {
   double beam_spread = 5;   // or up to so many times that share, evenly on a log scale
 
   // Annealing.
+  double tight_share = 0.1;  // none if more vessels can hardly wait, since it shifts all that follow
   Work anneal_after = 200;          // none until so much was had
   double annealing_share = 0.3;     // of all the quay's work
   Work restart_after = 2000;        // no restarts until so much was had
@@ -36,6 +38,11 @@ struct QuayTuning {
   Work usual_anneal = 1000;         // for one run
   double early_anneal_divisor = 2;  // but at most what was had over this
   double late_anneal_divisor = 40;  // and at least what was had over this
+
+  // Ruin and recreate.
+  double recreating_share = 0.4;  // of all the quay's work
+  double recreation_share = 0.15;  // of what was had, for one run
+  int recreating_window = 160;  // in vessels
 
   // Bounds. Each is redone when its next run would be no more than a share of what was had.
   Work first_relaxation = 80;
@@ -49,6 +56,13 @@ struct QuayTuning {
   double leading_proof_share = 0.8;
   double trailing_proof_share = 0.03;
 
+  // While the plan has misses.
+  double claim_with_misses = 10;
+  double refuting_share = 0.15;  // of the work, for proving that every plan has
+  int fewest_to_refute = 4;      // the vessels of such a proof, evenly on a log scale
+  int most_to_refute = 40;
+  Work after_refuting = 500;  // what the plan gets even so, to show by how little they miss
+
   // The makespan, which all quays share.
   double tied_makespan_chance = 0.4;  // that a bound counts it on a quay that only ties for last
   double alone_chance = 0.5;          // that the last quay plans as if there were no other
@@ -60,6 +74,8 @@ constexpr QuayTuning kQuay;
 QuaySearch::QuaySearch(Part part, Plan plan)
     : part_(std::move(part)),
       own_floor_(part_.problem.makespan_floor),
+      plain_(part_.problem.is_plain()),
+      tight_(part_.problem.tight_share() > kQuay.tight_share),
       plan_(std::move(plan)),
       next_relaxation_(kQuay.first_relaxation * part_.problem.size()),
       next_proof_(kQuay.first_proof * part_.problem.size()) {
@@ -74,6 +90,7 @@ void QuaySearch::refresh() {
   by_start_ = order_by_start(plan_);
   delay_ = part_.problem.delay_cost(plan_);
   end_ = part_.problem.end(plan_);
+  misses_ = part_.problem.misses(plan_);
 }
 
 bool QuaySearch::sets_makespan(Time others_end) const {
@@ -89,6 +106,7 @@ Problem& QuaySearch::problem_beside(Time others_end) {
 // it.
 bool QuaySearch::solved(Time others_end) const {
   const Problem& problem = part_.problem;
+  if (!misses_.empty()) return impossible() && spent_ >= kQuay.after_refuting * problem.size();
   const Cost overrun = problem.makespan_rate * std::max(0, end_ - own_floor_);
   if (end_ > others_end && (overrun > 0 || others_end == 0)) {
     return full_bound() >= problem.improvement_limit(delay_ + overrun);
@@ -101,7 +119,17 @@ bool QuaySearch::should_bound_makespan(Time others_end, Random& random) const {
   return std::max(end_, own_floor_) >= others_end && random.unit() < kQuay.tied_makespan_chance;
 }
 
-// A window round a vessel drawn by its cost, so the time goes to the busy periods.
+// The place in by_start_ of a vessel drawn by its cost, so that the time goes to the busy periods.
+int QuaySearch::costly_place(const Problem& problem, Random& random) const {
+  Cost draw = random.unit() * problem.cost(plan_);
+  int centre = 0;
+  for (; centre + 1 < problem.size(); ++centre) {
+    const int i = by_start_[centre];
+    if ((draw -= problem.vessels[i].cost(plan_[i])) <= 0) break;
+  }
+  return centre;
+}
+
 Window QuaySearch::random_window(const Problem& problem, Successors successors,
                                  Random& random) const {
   const int size = problem.size();
@@ -111,12 +139,7 @@ Window QuaySearch::random_window(const Problem& problem, Successors successors,
     const int limit = static_cast<int>(std::min(size, kQuay.largest_whole) * kQuay.largest_window);
     count = kQuay.smallest_window + random.below(limit - kQuay.smallest_window);
   }
-  Cost draw = random.unit() * problem.cost(plan_);
-  int centre = 0;
-  for (; centre + 1 < size; ++centre) {
-    const int i = by_start_[centre];
-    if ((draw -= problem.vessels[i].cost(plan_[i].start)) <= 0) break;
-  }
+  const int centre = costly_place(problem, random);
   const int before = static_cast<int>(count * kQuay.least_lead) +
                      random.below(static_cast<int>(count * kQuay.lead_spread) + 1);
   const int first = std::clamp(centre - before, 0, size - count);
@@ -151,6 +174,42 @@ bool QuaySearch::choose_bound(Task& task, Time others_end, Work most) {
   return true;
 }
 
+// The limited vessels that arrive nearest to one that misses.
+bool QuaySearch::choose_refutation(Task& task) {
+  if (misses_.empty() || impossible() || refuting_ >= kQuay.refuting_share * spent_) return false;
+  const Problem& problem = part_.problem;
+  const Time centre =
+      problem.vessels[misses_[task.random.below(static_cast<int>(misses_.size()))]].release;
+  std::vector<int> members = problem.limited_vessels();
+  const auto distance = [&](int i) { return std::abs(problem.vessels[i].release - centre); };
+  std::stable_sort(members.begin(), members.end(),
+                   [&](int a, int b) { return distance(a) < distance(b); });
+  const double spread = static_cast<double>(kQuay.most_to_refute) / kQuay.fewest_to_refute;
+  const double count = kQuay.fewest_to_refute * std::pow(spread, task.random.unit());
+  members.resize(std::min(members.size(), static_cast<std::size_t>(count)));
+  task.kind = Task::Kind::kRefute;
+  task.work = std::min(kQuay.largest_task, kQuay.first_proof * count + refuting_ / 4);
+  task.window = {problem.restricted_to(members), members, {}};
+  refuting_ += task.work;
+  return true;
+}
+
+// Plain problems are better served by the beam and annealing alone.
+bool QuaySearch::choose_recreation(Task& task, Time others_end) {
+  if (plain_ || recreated_ >= kQuay.recreating_share * spent_) return false;
+  const Problem& problem = problem_beside(others_end);
+  const int count = std::min(problem.size(), kQuay.recreating_window);
+  const int first = std::clamp(
+      costly_place(problem, task.random) - count * 2 / 3 + task.random.below(count / 3 + 1), 0,
+      problem.size() - count);
+  task.kind = Task::Kind::kRecreate;
+  task.window = cut_window(problem, plan_, by_start_, first, count, Successors::kAllObstacles);
+  const Work had = spent_ / problem.size();
+  task.work = std::min((kQuay.first_beam + had * kQuay.recreation_share) * count, kQuay.largest_task);
+  recreated_ += task.work;
+  return true;
+}
+
 // Tasks grow with what has been spent, so any budget ends with a few long ones.
 void QuaySearch::choose_improvement(Task& task, Time others_end) {
   Random& random = task.random;
@@ -158,7 +217,7 @@ void QuaySearch::choose_improvement(Task& task, Time others_end) {
   Work per_vessel =
       kQuay.first_beam + had * kQuay.beam_share * std::pow(kQuay.beam_spread, random.unit());
   task.kind = Task::Kind::kBeam;
-  if (had > kQuay.anneal_after && annealed_ < kQuay.annealing_share * spent_) {
+  if (!tight_ && had > kQuay.anneal_after && annealed_ < kQuay.annealing_share * spent_) {
     const bool restart = had > kQuay.restart_after && random.unit() < kQuay.restart_chance;
     task.kind = restart ? Task::Kind::kRestart : Task::Kind::kAnneal;
     per_vessel = std::min(had / kQuay.early_anneal_divisor,
@@ -175,7 +234,9 @@ void QuaySearch::choose_improvement(Task& task, Time others_end) {
 
 Task QuaySearch::next_task(int index, Time others_end, Work most, Random& random) {
   Task task{Task::Kind::kBeam, index, 0, Random(random.next()), {}};
-  if (!choose_bound(task, others_end, most)) choose_improvement(task, others_end);
+  if (!choose_refutation(task) && !choose_bound(task, others_end, most) &&
+      !choose_recreation(task, others_end))
+    choose_improvement(task, others_end);
   task.work = std::min(task.work, most);
   spent_ += task.work;
   return task;
@@ -183,18 +244,22 @@ Task QuaySearch::next_task(int index, Time others_end, Work most, Random& random
 
 double QuaySearch::work_per_claim() const {
   const Cost cost = delay_ + part_.problem.makespan_rate * std::max(0, end_ - own_floor_);
+  if (!misses_.empty()) return spent_ / part_.problem.size() / kQuay.claim_with_misses;
   const double gap = cost > 0 ? std::max(0.0, 1 - full_bound() / cost) : 0;
   return spent_ / part_.problem.size() / (kQuay.least_claim + gap);
 }
 
 void QuaySearch::accept(const Task& task, Time others_end) {
+  for (const int k : std::span(task.culprits).first(culprits_.empty() ? task.culprits.size() : 0)) {
+    culprits_.push_back(task.window.members[k]);
+  }
   Cost& bound = task.window.problem.makespan_rate > 0 ? full_bound_ : delay_bound_;
   bound = std::max(bound, task.bound);
   Cost& by_kind = task.kind == Task::Kind::kProve ? proved_bound_ : relaxed_bound_;
   by_kind = std::max(by_kind, task.bound);
-  const bool whole = task.window.problem.size() == part_.problem.size();
-  const bool too_large = whole && part_.problem.size() > kQuay.largest_whole;
-  if (task.kind == Task::Kind::kRelax || too_large) return;
+  const bool too_large =
+      task.kind == Task::Kind::kProve && part_.problem.size() > kQuay.largest_whole;
+  if (task.kind == Task::Kind::kRelax || task.kind == Task::Kind::kRefute || too_large) return;
   if (merge(problem_beside(others_end), task.window.members, task.window.plan, plan_)) refresh();
 }
 

@@ -11,8 +11,8 @@ namespace bap {
 // budget in advance: tasks start small and grow with the work that the quay has had, and bounds,
 // annealing and beam passes each keep to a share of that.
 //
-// Invariant: the plan is valid and the bounds hold, in whatever order tasks come back. Beside the
-// other quays as they are, no change makes the plan dearer.
+// Invariant: the plan has no overlap and the bounds hold, in whatever order tasks come back. Beside
+// the other quays as they are, no change makes the plan dearer.
 class QuaySearch {
  public:
   QuaySearch(Part part, Plan plan);
@@ -23,6 +23,10 @@ class QuaySearch {
   Time end() const { return end_; }
   Cost delay_bound() const { return delay_bound_; }
   Cost full_bound() const { return std::max(full_bound_, delay_bound_); }  // with the makespan
+  bool has_misses() const { return !misses_.empty(); }
+  // Whether every plan is proved to have a miss, and some vessels that suffice for that, if known.
+  bool impossible() const { return part_.problem.rules_out_every_plan(full_bound()); }
+  const std::vector<int>& culprits() const { return culprits_; }
   // The work that it has had, against its claim: hard quays, with a wide gap, claim more.
   double work_per_claim() const;
 
@@ -36,21 +40,26 @@ class QuaySearch {
   bool sets_makespan(Time others_end) const;
   bool should_bound_makespan(Time others_end, Random& random) const;
   Problem& problem_beside(Time others_end);
+  int costly_place(const Problem& problem, Random& random) const;
   Window random_window(const Problem& problem, Successors successors, Random& random) const;
+  bool choose_refutation(Task& task);
   bool choose_bound(Task& task, Time others_end, Work most);
+  bool choose_recreation(Task& task, Time others_end);
   void choose_improvement(Task& task, Time others_end);
   void refresh();
 
   Part part_;
   Time own_floor_;  // the makespan's floor, whatever the other quays do
+  bool plain_, tight_;
   Plan plan_;
-  std::vector<int> by_start_;
+  std::vector<int> by_start_, misses_, culprits_;
   Cost delay_ = 0;
   Time end_ = 0;
   Cost delay_bound_ = 0, full_bound_ = 0;
   Cost relaxed_bound_ = 0, proved_bound_ = 0;  // the best from each kind of task
   Work spent_ = 0, annealed_ = 0;              // on all tasks, and on those that anneal
-  Work next_relaxation_, next_proof_;          // the work of the next such task
+  Work refuting_ = 0, recreated_ = 0;
+  Work next_relaxation_, next_proof_;  // the work of the next such task
 };
 
 }  // namespace bap

@@ -4,9 +4,11 @@
 #include <mutex>
 
 #include "construct/first_plan.hpp"
+#include "search/limited_sweep.hpp"
 #include "search/quay_search.hpp"
 #include "search/sweep.hpp"
 #include "support/threads.hpp"
+
 
 namespace bap {
 namespace {
@@ -21,8 +23,12 @@ struct SearchTuning {
   int largest_joint_problem = 12;
 
   int smallest_sweep = 129;  // the vessels of a quay that is too long for tasks to take whole
+  int smallest_limited_sweep = 65;  // the same where some cannot wait, which makes first plans poor
   SweepBudget quick_sweep{40, 0.5};  // gives every long quay a fair plan early
   SweepBudget thorough_sweep{4000, 0.8};
+  SweepBudget shorter_sweep{4000, 0.55};  // in its stead where ruin and recreate can follow
+  double tight_share = 0.05;  // with more vessels that can hardly wait, the sweep is one for limits
+  Work least_limited_sweep = 100;  // for each vessel; with less, that would not finish
 
   Work smallest_task = 200;       // allowed however little is left
   int tasks_per_round = 4;        // under a work budget; fixed, so that the threads change no plan
@@ -46,18 +52,22 @@ class Search {
         threads_(options.threads, stop),
         random_(Random::derive(options.seed, 0)) {}
 
-  Plan run() {
+  SearchOutcome run() {
     begin();
     sweep_long_quays(kSearch.quick_sweep);
-    sweep_long_quays(kSearch.thorough_sweep);
+    sweep_long_quays(problem_.is_plain() ? kSearch.thorough_sweep : kSearch.shorter_sweep);
     if (options_.work) {
       run_rounds();
     } else {
       threads_.for_each(threads_.count(), [&](int, int) { run_freely(); });
     }
-    Plan plan(problem_.size());
-    for (const QuaySearch& quay : quays_) quay.part().insert(quay.plan(), plan);
-    return plan;
+    SearchOutcome outcome{Plan(problem_.size())};
+    for (const QuaySearch& quay : quays_) {
+      quay.part().insert(quay.plan(), outcome.plan);
+      outcome.impossible |= quay.impossible();
+      for (const int k : quay.culprits()) outcome.culprits.push_back(quay.part().members[k]);
+    }
+    return outcome;
   }
 
  private:
@@ -84,8 +94,11 @@ class Search {
   // Adds up the quays. Only one of them may count the makespan in the bound.
   void take_stock() {
     Cost cost = 0, bound = 0, makespan_bound = 0;
+    bool valid = true, refuted = false;
     last_end_ = runner_up_end_ = 0;
     for (const QuaySearch& quay : quays_) {
+      valid &= !quay.has_misses();
+      refuted |= quay.has_misses() && quay.solved(0);
       cost += quay.delay();
       bound += quay.delay_bound();
       makespan_bound = std::max(makespan_bound, quay.full_bound() - quay.delay_bound());
@@ -94,17 +107,19 @@ class Search {
     }
     cost += problem_.makespan_cost(last_end_);
     bound += makespan_bound;
-    optimal_ = bound >= problem_.improvement_limit(cost);
-    if (cost < progress_.cost) progress_.record(cost, stop_.elapsed());
+    optimal_ = valid && bound >= problem_.improvement_limit(cost);
+    if (valid && cost < progress_.cost) progress_.record(cost, stop_.elapsed());
     progress_.bound = optimal_ ? progress_.cost.load() : bound;
     progress_.iterations = std::llround(spent_ / kWorkPerIteration);
-    if (optimal_) stop_.request();
+    if (optimal_ || refuted || (valid && options_.until_valid)) stop_.request();
   }
 
   void sweep_long_quays(SweepBudget budget) {
     const auto wanted = [&](int q) {
-      return quays_[q].part().problem.size() >= kSearch.smallest_sweep &&
-             !quays_[q].solved(others_end(q));
+      const Problem& problem = quays_[q].part().problem;
+      const int smallest =
+          problem.tight_share() > kSearch.tight_share ? kSearch.smallest_limited_sweep : kSearch.smallest_sweep;
+      return problem.size() >= smallest && !quays_[q].solved(others_end(q));
     };
     int vessels_left = 0;
     for (int q = 0; q < std::ssize(quays_); ++q) {
@@ -124,7 +139,10 @@ class Search {
       const SweepOptions options{per_vessel, now + (deadline - now) * own_share,
                                  options_.work ? kSearch.tasks_per_round : threads_.count(),
                                  random_.next()};
-      quays_[q].offer(sweep(problem, quays_[q].plan(), options, threads_, stop_), others_end(q));
+      const bool unhurried = std::min(per_vessel, (options.deadline - now) * pace_ / problem.size()) > kSearch.least_limited_sweep;
+      const bool open_pins = quays_[q].has_misses() || (unhurried && problem.tight_share() > kSearch.tight_share);
+      const auto run = open_pins ? sweep_with_limits : sweep;
+      quays_[q].offer(run(problem, quays_[q].plan(), options, threads_, stop_), others_end(q));
       vessels_left -= problem.size();
       spent_ += options_.work ? per_vessel * problem.size()
                               : (stop_.elapsed() - now) * pace_ * threads_.count();
@@ -213,7 +231,8 @@ class Search {
 
 }  // namespace
 
-Plan search(const Problem& problem, const SearchOptions& options, Progress& progress, Stop& stop) {
+SearchOutcome search(const Problem& problem, const SearchOptions& options, Progress& progress,
+                     Stop& stop) {
   if (problem.vessels.empty()) {
     progress.record(0, 0);
     return {};

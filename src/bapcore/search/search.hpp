@@ -14,6 +14,13 @@ struct SearchOptions {
   int threads = 1;
   std::optional<Work> work;  // if set, the plan depends on neither the threads nor the clock
   std::optional<Plan> start;
+  bool until_valid = false;  // it ends at the first plan without a miss
+};
+
+struct SearchOutcome {
+  Plan plan;                  // with misses only if no plan without was found
+  bool impossible = false;    // it is proved that there is none
+  std::vector<int> culprits;  // vessels that suffice for that proof, if they are known
 };
 
 // Gives each independent quay a first plan, sweeps the long ones, and then hands out tasks: each to
@@ -21,6 +28,7 @@ struct SearchOptions {
 //
 // Invariant: every quay has a valid plan and a bound at all times, so the search can stop at any.
 // It needs a time limit or a work budget, and ends early when the bound is met.
-Plan search(const Problem& problem, const SearchOptions& options, Progress& progress, Stop& stop);
+SearchOutcome search(const Problem& problem, const SearchOptions& options, Progress& progress,
+                     Stop& stop);
 
 }  // namespace bap

@@ -77,29 +77,31 @@ int quiet_place(const Problem& problem, const Plan& plan, std::span<const int> o
 
 }  // namespace
 
-Plan sweep(const Problem& problem, const Plan& plan, const SweepOptions& options, Threads& threads,
-           Stop& stop) {
-  const Part part = without_pins(problem, plan);
-  const Problem& loose = part.problem;
+Plan sweep(const Problem& whole, const Plan& plan, const SweepOptions& options, Threads& threads, Stop& stop) {
+  std::vector<int> pins = whole.limited_vessels();
+  std::erase_if(pins, [&](int i) { return !whole.vessels[i].is_pinned(); });
+  if (std::ssize(pins) == whole.size()) return plan;
+  const Part part = all_but(whole, pins, plan);
+  const Problem& problem = part.problem;
   Plan berths = part.extract(plan);
   std::vector<int> order = order_by_start(berths);
 
-  const int segments = std::clamp(loose.size() / kSweep.shortest_segment, 1, options.segments);
+  const int segments = std::clamp(problem.size() / kSweep.shortest_segment, 1, options.segments);
   std::vector<int> cuts{0};
   for (int k = 1; k < segments; ++k) {
-    cuts.push_back(quiet_place(loose, berths, order, k * (loose.size() / segments)));
+    cuts.push_back(quiet_place(problem, berths, order, k * (problem.size() / segments)));
   }
-  cuts.push_back(loose.size());
+  cuts.push_back(problem.size());
   threads.for_each(segments, [&](int k, int) {
     const auto segment = std::span(order).subspan(cuts[k], cuts[k + 1] - cuts[k]);
     const Time begin = k > 0 ? berths[segment.front()].start : 0;
-    sweep_segment(loose, segment, begin, berths, options, Random(Random::derive(options.seed, k)),
+    sweep_segment(problem, segment, begin, berths, options, Random(Random::derive(options.seed, k)),
                   stop);
   });
 
   // The segments knew nothing of each other; restacking closes the seams.
   Plan result = plan;
-  part.insert(stack(loose, order, stop, &berths), result);
+  part.insert(stack(problem, order, stop, &berths), result);
   return result;
 }
 

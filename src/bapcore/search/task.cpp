@@ -2,12 +2,14 @@
 
 #include <cmath>
 
+#include "bound/contradiction.hpp"
 #include "bound/fluid.hpp"
 #include "bound/relaxation.hpp"
 #include "bound/russian_doll.hpp"
 #include "construct/first_plan.hpp"
 #include "search/anneal.hpp"
 #include "search/beam_pass.hpp"
+#include "search/recreate.hpp"
 
 namespace bap {
 namespace {
@@ -15,6 +17,7 @@ namespace {
 struct TaskTuning {
   double lowest_heat = 0.05;         // annealing from the window's plan starts at this heat
   double heat_spread = 5;            // or up to so many times more, evenly on a log scale
+  double recreating_heat_spread = 10;  // the same for ruin and recreate
   double restart_heat = 0.15;        // annealing from a fresh plan starts at this one
   double restart_beam_share = 0.25;  // of a restart's work, for the beam pass that makes that plan
 };
@@ -36,15 +39,25 @@ void Task::run(Stop& stop) {
     case Kind::kRestart:
       // Forgetting the incumbent lets annealing explore another valley.
       for (int i = 0; i < problem.size(); ++i) {
-        window.problem.vessels[i].safe_position = window.plan[i].position;
+        window.problem.vessels[i].safe =
+            problem.vessels[i].is_pinned() ? std::optional(window.plan[i]) : std::nullopt;
       }
       window.plan = first_plan(problem, stop);
       window.plan = beam_pass(window, kTask.restart_beam_share * work, random, stop);
       window.plan = anneal(problem, window.plan, kTask.restart_heat,
                            (1 - kTask.restart_beam_share) * work, random, stop);
       break;
+    case Kind::kRecreate: {
+      const double heat = kTask.lowest_heat * std::pow(kTask.recreating_heat_spread, random.unit());
+      window.plan = ruin_and_recreate(problem, window.plan, heat, work, random, stop);
+      break;
+    }
     case Kind::kRelax:
       bound = std::max(fluid_bound(problem), lagrangian_bound(problem, window.plan, work, stop));
+      break;
+    case Kind::kRefute:
+      culprits = contradiction_among(problem, work, stop);
+      bound = culprits.empty() ? 0 : problem.miss_cost;
       break;
     case Kind::kProve:
       Proof proof = russian_doll_search(problem, window.plan, work, stop);

@@ -9,11 +9,13 @@ namespace bap {
 // One piece of the search on one quay. It owns copies of all that may change while it runs.
 struct Task {
   enum class Kind {
-    kBeam,     // one beam pass
-    kAnneal,   // annealing from the window's plan
-    kRestart,  // annealing from a fresh plan
-    kRelax,    // the Lagrangian and fluid bounds
-    kProve,    // Russian doll search
+    kBeam,      // one beam pass
+    kAnneal,    // annealing from the window's plan
+    kRestart,   // annealing from a fresh plan
+    kRecreate,  // ruin and recreate
+    kRelax,     // the Lagrangian and fluid bounds
+    kProve,     // Russian doll search
+    kRefute,    // the search for a proof that the window's vessels cannot all be in time
   };
 
   Kind kind;
@@ -22,6 +24,7 @@ struct Task {
   Random random;
   Window window;  // running replaces its plan; only a restart can make that worse
   Cost bound = 0;
+  std::vector<int> culprits;  // of the window's vessels, if it is refuted
 
   void run(Stop& stop);
 };

@@ -7,6 +7,7 @@ namespace {
 struct WindowTuning {
   double overstay = 0.5;     // that share
   int most_successors = 40;  // later ones are ignored
+  int most_obstacles = 100;  // the same when all of them are wanted
 };
 constexpr WindowTuning kWindow;
 
@@ -17,10 +18,7 @@ Problem problem_from(const Problem& whole, std::span<const int> members, Time be
   Problem problem = whole.restricted_to(members);
   problem.obstacles.insert(problem.obstacles.end(), taken.begin(), taken.end());
   std::erase_if(problem.obstacles, [&](const Box& box) { return box.end <= begin; });
-  for (Vessel& vessel : problem.vessels) {
-    vessel.release = std::max(vessel.release, begin);
-    vessel.late_after = std::max(vessel.late_after, begin);
-  }
+  for (Vessel& vessel : problem.vessels) vessel.postpone(begin);
   problem.makespan_floor = std::max(problem.makespan_floor, problem.earliest_end());
   return problem;
 }
@@ -37,8 +35,10 @@ Window cut_window(const Problem& whole, const Plan& plan, std::span<const int> b
   for (int place = 0; place < whole.size(); ++place) {
     const Box b = box(place);
     const bool inside = place >= first && place < first + count;
-    const bool follows = place >= first + count && b.begin < reach &&
-                         place < first + count + kWindow.most_successors;
+    const bool near = successors == Successors::kAllObstacles
+                          ? place < first + count + kWindow.most_obstacles
+                          : b.begin < reach && place < first + count + kWindow.most_successors;
+    const bool follows = place >= first + count && near;
     if (inside)
       reach = std::max(reach, b.end + static_cast<Time>((b.end - b.begin) * kWindow.overstay));
     if (inside || (follows && successors == Successors::kKeepLast)) {

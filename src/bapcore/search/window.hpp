@@ -10,8 +10,8 @@ namespace bap {
 // Vessels that start one after another in a plan, as a problem of their own. Earlier vessels that
 // are still alongside become obstacles, so a heuristic's time does not grow with the whole plan.
 //
-// Invariant: `plan` is valid for `problem`. It need not fit the whole plan any more once it has
-// changed; merge() sees to that.
+// Invariant: `plan` has no overlap in `problem`. It need not fit the whole plan any more once it
+// has changed; merge() sees to that.
 struct Window {
   Problem problem;
   std::vector<int> members;
@@ -27,6 +27,7 @@ Problem problem_from(const Problem& whole, std::span<const int> members, Time be
 enum class Successors {
   kKeepLast,  // as members that keep their berths, which only beam search can do
   kObstacles,
+  kAllObstacles,  // also those that start much later, for a heuristic that fills holes
 };
 
 // `count` vessels from place `first` of `by_start`.

@@ -49,4 +49,27 @@ class Stop {
   std::atomic<bool> stopped_ = false;
 };
 
+// For loops whose steps are too short to read the clock at each, or vary too much in length to
+// count.
+class Pacer {
+ public:
+  explicit Pacer(Stop& stop) : stop_(stop) {}
+
+  // `effort` is about the number of things that the step looks at.
+  bool due(double effort) {
+    if (!stopped_ && (effort_ += effort) > kEffortBetweenLooks) {
+      effort_ = 0;
+      stopped_ = stop_.due();
+    }
+    return stopped_;
+  }
+
+ private:
+  static constexpr double kEffortBetweenLooks = 2000;
+
+  Stop& stop_;
+  double effort_ = 0;
+  bool stopped_ = false;
+};
+
 }  // namespace bap

@@ -1,5 +1,8 @@
 """Exact solving through CVXPY, with the search's plan as cutoff and fallback."""
 
+import math
+from functools import partial
+
 from bap._model import limits
 from bap._objects.instance import Instance
 from bap._objects.plan import Plan
@@ -54,14 +57,20 @@ def milp(
     )
     solver = installed(solver)
     given, berths = starting_point(run.reduction, initial)
-    outcome = run.reduction.problem.core().search(
-        seed=checked_seed(seed),
+    search = partial(
+        run.reduction.problem.core().search,
         threads=thread_count(threads),
         iterations=None,
         start=berths,
-        seconds=min(run.remaining(), _search_seconds(run.limit)),
         report=run.reporter(),
     )
+    seconds = min(run.remaining(), _search_seconds(run.limit))
+    outcome = search(seed=checked_seed(seed), until_valid=False, seconds=seconds)
+    if "failure" in outcome and not (outcome["failure"][1] or run.stopped):
+        seconds = DEFAULT_MILP_SECONDS if run.limit == math.inf else run.remaining()
+        outcome = search(seed=seed ^ 1, until_valid=True, seconds=seconds)
+    if "failure" in outcome:
+        return run.result(outcome, given)
     if not search_bound:
         outcome["bound"] = 0.0
     proof = Proof(run, solver, outcome)

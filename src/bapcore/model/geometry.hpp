@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace bap {
+
+using Time = std::int32_t;
+using Position = std::int32_t;
+using Cost = double;
+
+// Callers keep every time below this, so a sum of two times cannot overflow.
+inline constexpr Time kNever = (1 << 30) - 1;
+inline constexpr Cost kInfiniteCost = std::numeric_limits<Cost>::infinity();
+
+// The positions first..last, inclusive, at which a vessel's low end may lie.
+struct Stretch {
+  Position first;
+  Position last;
+
+  bool operator==(const Stretch&) const = default;
+};
+
+struct Berth {
+  Time start;
+  Position position;
+  int mode = 0;  // of the vessel's
+
+  bool operator==(const Berth&) const = default;
+};
+
+// One berth for each vessel of a problem.
+using Plan = std::vector<Berth>;
+
+// Half-open on both axes. A closure that is shorter than the margins built into the vessels has
+// end <= begin or high <= low, and still blocks whatever straddles it.
+struct Box {
+  Time begin;
+  Time end;
+  Position low;
+  Position high;
+
+  bool overlaps(const Box& other) const {
+    return begin < other.end && other.begin < end && low < other.high && other.low < high;
+  }
+};
+
+}  // namespace bap

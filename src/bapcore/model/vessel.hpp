@@ -1,0 +1,125 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "model/calendar.hpp"
+#include "model/geometry.hpp"
+
+namespace bap {
+
+// One way of serving a vessel: where it may lie, for how long, from when, and at what cost.
+//
+// Every solver relies on this: over the starts that first_start() gives, neither end() nor cost()
+// ever falls. So in a given mode, the earliest start that fits is as good as any.
+//
+// A start after `latest` is a miss. No valid plan has one, but heuristics may pass through plans
+// that do: a miss costs more than any valid plan, so they get rid of misses before all else.
+struct Mode {
+  Time release;   // the first start
+  Time duration;  // unless it has to wait to leave
+  Position length;
+  Time late_after;  // the last start that is not tardy; never before release
+  Time latest = kNever;
+  Cost fee = 0;  // for choosing this mode
+  Cost waiting_rate = 0;
+  Cost tardiness_rate = 0;
+  Cost hold_rate = 0;  // for the time between the end of its duration and its leaving
+  Cost miss_cost = 0;
+  const Calendar* entries = nullptr;  // when it may start; none means always
+  const Calendar* exits = nullptr;    // and when it may end
+  std::vector<Stretch> stretches;     // ascending, disjoint and never empty
+
+  Time first_start(Time time) const {
+    time = std::max(time, release);
+    return entries ? entries->next_open(time) : time;
+  }
+  Time end(Time start) const {
+    return exits ? exits->next_open(start + duration) : start + duration;
+  }
+
+  Cost cost_if_allowed(Time start) const {
+    const Time hold = end(start) - start - duration;
+    return fee + waiting_rate * (start - release) + hold_rate * hold +
+           tardiness_rate * std::max(0, start + hold - late_after);
+  }
+  // A longer miss is a little dearer, which shows heuristics the way out.
+  Cost penalty(Time start) const {
+    return start > latest ? miss_cost * (1 + static_cast<double>(start - latest) / duration) : 0;
+  }
+  Cost cost(Time start) const { return cost_if_allowed(start) + penalty(start); }
+
+  Box box(Berth berth) const {
+    return {berth.start, end(berth.start), berth.position, berth.position + length};
+  }
+
+  Position lowest() const { return stretches.front().first; }
+  Position highest() const { return stretches.back().last + length; }
+
+  bool allows(Position position) const {
+    const auto found = std::lower_bound(stretches.begin(), stretches.end(), position,
+                                        [](Stretch s, Position p) { return s.last < p; });
+    return found != stretches.end() && position >= found->first;
+  }
+};
+
+// A vessel takes one of its modes. The cheapest of them costs nothing at its release.
+struct Vessel {
+  std::vector<Mode> modes;    // never empty
+  Time release = 0;           // the first of its modes'
+  std::optional<Berth> safe;  // if limited: its berth in some plan without a miss
+
+  Cost cost(Berth berth) const { return modes[berth.mode].cost(berth.start); }
+  Box box(Berth berth) const { return modes[berth.mode].box(berth); }
+  bool misses(Berth berth) const { return berth.start > modes[berth.mode].latest; }
+
+  // One rectangle that may start at any time after its release, which allows the fast paths.
+  bool is_plain() const {
+    return modes.size() == 1 && !modes[0].entries && !modes[0].exits && !is_limited();
+  }
+  // It cannot wait for ever; or cannot wait at all.
+  bool is_limited() const { return latest() < kNever; }
+  bool is_pinned() const { return latest() <= release; }
+
+  // The extremes over its modes.
+  Time latest() const {
+    return -least([](const Mode& m) { return -m.latest; });
+  }
+  Time duration() const {
+    return least([](const Mode& m) { return m.duration; });
+  }
+  Time earliest_end() const {
+    return least([](const Mode& m) { return m.end(m.release); });
+  }
+  Position length() const {
+    return least([](const Mode& m) { return m.length; });
+  }
+  Position lowest() const {
+    return least([](const Mode& m) { return m.lowest(); });
+  }
+  Position highest() const {
+    return -least([](const Mode& m) { return -m.highest(); });
+  }
+
+  // A typical cost of its delay, for one unit of time.
+  Cost rate() const { return modes[0].waiting_rate + modes[0].tardiness_rate / 2; }
+  int cheapest_mode() const;
+
+  // The cheapest mode in which it may start there and then without a miss.
+  std::optional<Berth> berth_at(Time start, Position position) const;
+
+  // Lets no mode start before this time, and counts costs from the cheapest choice that is left.
+  // Returns what that choice cost before.
+  Cost postpone(Time time);
+
+ private:
+  template <class Value>
+  std::int32_t least(Value value) const {
+    std::int32_t result = value(modes[0]);
+    for (std::size_t m = 1; m < modes.size(); ++m) result = std::min(result, value(modes[m]));
+    return result;
+  }
+};
+
+}  // namespace bap

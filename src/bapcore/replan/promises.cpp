@@ -1,0 +1,40 @@
+#include "replan/promises.hpp"
+
+namespace bap {
+std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
+                           std::optional<Position> position, const Obstacles& obstacles) {
+  const Cost waited = start ? vessel.postpone(*start) : 0;
+  std::erase_if(vessel.modes, [&](const Mode& mode) {
+    if (position && !mode.allows(*position)) return true;
+    if (start && (mode.release != *start || *start > mode.latest)) return true;
+    return start && position && obstacles.first_clear_start(mode, {*start, *position}) != *start;
+  });
+  for (Mode& mode : vessel.modes) {
+    mode.fee += waited;
+    if (start) mode.latest = *start;
+    if (position) mode.stretches = {{*position, *position}};
+  }
+  return vessel.modes;
+}
+
+Problem with_promises(Problem problem, std::span<const std::optional<Berth>> previous, Cost price,
+                      Cost cost_step) {
+  const Obstacles obstacles(problem.obstacles);
+  for (int i = 0; i < problem.size(); ++i) {
+    if (!previous[i]) continue;
+    Vessel& vessel = problem.vessels[i];
+    const auto [start, position, unused] = *previous[i];
+    std::vector<Mode> kept = narrowed(vessel, start, position, obstacles);
+    const std::vector<Mode> on_time = narrowed(vessel, start, {}, obstacles);
+    if (kept.empty()) kept = on_time.empty() ? narrowed(vessel, {}, position, obstacles) : on_time;
+    if (kept.empty()) continue;
+    for (Mode& mode : vessel.modes) mode.fee += price;
+    vessel.modes.insert(vessel.modes.end(), kept.begin(), kept.end());
+    vessel.postpone(0);
+  }
+  problem.cost_step = cost_step;
+  problem.price_misses();
+  return problem;
+}
+
+}  // namespace bap

@@ -1,0 +1,163 @@
+#include "search/limited_sweep.hpp"
+
+#include <set>
+
+#include "construct/first_plan.hpp"
+#include "search/beam_pass.hpp"
+#include "search/pins.hpp"
+#include "search/recreate.hpp"
+#include "search/window.hpp"
+
+
+namespace bap {
+namespace {
+
+struct LimitedSweepTuning {
+  std::size_t window = 48;       // in vessels, besides the limited ones that they might block
+  std::size_t largest = 96;      // with those
+  std::size_t look_ahead = 16;   // planned with a window, but only fixed with the next
+  std::size_t fewest_fixed = 8;  // so that the sweep moves on whatever happens
+  double recreating_share = 0.15;  // of a try's work, for ruin and recreate before its beam pass
+  double heat = 0.1;  // at which that starts
+  int retries = 3;               // of a window that has misses
+  double retry_growth = 3;       // of the work, from one try to the next
+
+  // The pace is measured as if so much work had already been done in so many seconds.
+  Work prior_work = 2e3;
+  double prior_seconds = 3e-3;
+};
+constexpr LimitedSweepTuning kLimited;
+
+class LimitedSweep {
+ public:
+  LimitedSweep(const Problem& problem, const SweepOptions& options, Threads& threads, Stop& stop)
+      : problem_(problem),
+        options_(options),
+        threads_(threads),
+        stop_(stop),
+        random_(options.seed),
+        began_(stop.elapsed()),
+        plan_(problem.size()),
+        left_(problem.size()) {
+    for (int i = 0; i < problem.size(); ++i) {
+      by_release_.emplace(problem.vessels[i].release, i);
+      if (problem.vessels[i].is_limited()) by_latest_.emplace(problem.vessels[i].latest(), i);
+    }
+  }
+
+  std::optional<Plan> run() {
+    while (left_ > 0) {
+      if (stop_.due()) return std::nullopt;
+      Window window = next_window();
+      improve(window);
+      fix_beginning(window);
+    }
+    return plan_;
+  }
+
+ private:
+  using Queue = std::set<std::pair<Time, int>>;
+
+  void admit(int i) {
+    members_.push_back(i);
+    by_release_.erase({problem_.vessels[i].release, i});
+    by_latest_.erase({problem_.vessels[i].latest(), i});
+  }
+
+  Time next_latest() const { return by_latest_.empty() ? kNever : by_latest_.begin()->first; }
+
+  Window next_window() {
+    const std::size_t size =
+        left_ <= kLimited.window + kLimited.look_ahead ? left_ : kLimited.window;
+    while (members_.size() < size) admit(by_release_.begin()->second);
+    // In a queue, the window's vessels start long after they arrive.
+    const Problem so_far = problem_from(problem_, members_, begin_, alongside_);
+    const Plan rough = first_plan(so_far, stop_);
+    const Time reach =
+        rough[order_by_start(
+                  rough)[members_.size() - std::min(members_.size(), kLimited.look_ahead)]]
+            .start;
+    while (members_.size() < kLimited.largest && next_latest() <= reach)
+      admit(by_latest_.begin()->second);
+
+    Window window{problem_from(problem_, members_, begin_, alongside_), members_, {}};
+    const std::optional<Plan> pins = place_pins(window.problem, PinEffort::kGlance, stop_).plan;
+    for (int k = 0; k < window.problem.size(); ++k) {
+      Vessel& vessel = window.problem.vessels[k];
+      vessel.safe = pins && vessel.is_pinned() ? std::optional((*pins)[k]) : std::nullopt;
+    }
+    window.plan = first_plan(window.problem, stop_);
+    return window;
+  }
+
+  void improve(Window& window) {
+    const double now = stop_.elapsed();
+    const double pace = (done_ + kLimited.prior_work) / (now - began_ + kLimited.prior_seconds);
+    const Work affordable = (options_.deadline - now) * pace / static_cast<double>(left_);
+    const std::size_t count = members_.size() - (members_.size() < left_ ? kLimited.look_ahead : 0);
+    Work work = std::clamp(affordable, 0.0,
+                           options_.work_per_vessel /
+                               (options_.deadline == Stop::kNoLimit ? options_.segments : 1)) *
+                static_cast<double>(count);
+    done_ += work;
+    for (int round = 0; round <= kLimited.retries; ++round, work *= kLimited.retry_growth) {
+      if (round > 0 && (window.problem.misses(window.plan).empty() || stop_.elapsed() > options_.deadline)) return;
+      std::vector<Plan> tries(options_.segments);
+      const std::uint64_t seed = random_.next();
+      threads_.for_each(options_.segments, [&](int k, int) {
+        Random random(Random::derive(seed, k));
+        Window own = window;
+        own.plan = ruin_and_recreate(own.problem, own.plan, kLimited.heat, work * kLimited.recreating_share, random, stop_);
+        tries[k] = beam_pass(own, work * (1 - kLimited.recreating_share), random, stop_);
+      });
+      for (const Plan& plan : tries) {
+        if (window.problem.cost(plan) < window.problem.cost(window.plan)) window.plan = plan;
+      }
+    }
+  }
+
+  void fix_beginning(const Window& window) {
+    const std::vector<int> by_start = order_by_start(window.plan);
+    const auto box = [&](std::size_t k) {
+      return window.problem.vessels[by_start[k]].box(window.plan[by_start[k]]);
+    };
+    std::size_t fixed = members_.size();
+    if (fixed < left_) {
+      const std::size_t most = fixed - kLimited.look_ahead;
+      for (fixed = kLimited.fewest_fixed; fixed < most && box(fixed).end <= next_latest();) ++fixed;
+    }
+    members_.clear();
+    for (std::size_t k = 0; k < by_start.size(); ++k) {
+      const int i = window.members[by_start[k]];
+      plan_[i] = window.plan[by_start[k]];
+      k < fixed ? alongside_.push_back(box(k)) : members_.push_back(i);
+    }
+    begin_ = std::min(box(fixed - 1).begin, next_latest());
+    std::erase_if(alongside_, [&](const Box& taken) { return taken.end <= begin_; });
+    left_ -= fixed;
+  }
+
+  const Problem& problem_;
+  const SweepOptions& options_;
+  Threads& threads_;
+  Stop& stop_;
+  Random random_;
+  const double began_;
+  Work done_ = 0;
+
+  Plan plan_;
+  std::size_t left_;              // the vessels that are not fixed
+  Queue by_release_, by_latest_;  // those that no window has had yet; and the limited ones of them
+  std::vector<int> members_;      // those that a window has had
+  Time begin_ = 0;                // none of them starts earlier
+  std::vector<Box> alongside_;    // the fixed vessels that are still there then
+};
+
+}  // namespace
+
+Plan sweep_with_limits(const Problem& problem, const Plan& plan, const SweepOptions& options,
+                       Threads& threads, Stop& stop) {
+  return LimitedSweep(problem, options, threads, stop).run().value_or(plan);
+}
+
+}  // namespace bap
