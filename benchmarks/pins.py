@@ -1,8 +1,8 @@
 """How near the search comes to a good plan when half, or all, of that plan's starts are pinned."""
 
-from collections.abc import Callable
 import argparse
 import random
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,7 +28,9 @@ def port(vessels: int, load: float, seed: int) -> bap.Instance:
     return bap.Instance(calls, quay, clearance=15, buffer=30)
 
 
-def good_plan(vessels: int, load: float, seed: int, folder: Path, make: Callable[..., bap.Instance]) -> bap.Plan:
+def good_plan(
+    vessels: int, load: float, seed: int, folder: Path, make: Callable[..., bap.Instance]
+) -> bap.Plan:
     """Kept in the folder, since it takes longer than what is measured."""
     instance = make(vessels, load=load, seed=seed)
     path = folder / f"{make.__name__}-{vessels}-{load}-{seed}.json"

@@ -24,7 +24,10 @@ def sections(count: int) -> bap.Instance:
 
 def sizes(count: int) -> bap.Instance:
     rng = random.Random(1)
-    shapes = [(10 ** rng.uniform(0, 6 if count < 5000 else 4), 10 ** rng.uniform(0, 5)) for _ in range(count)]
+    shapes = [
+        (10 ** rng.uniform(0, 6 if count < 5000 else 4), 10 ** rng.uniform(0, 5))
+        for _ in range(count)
+    ]
     return bap.Instance([bap.Vessel(rng.randint(0, 10**5), *map(int, s)) for s in shapes], 100_000)
 
 
@@ -37,13 +40,18 @@ def closures(count: int, margin: int = 0) -> bap.Instance:
 
 def specks(count: int) -> bap.Instance:
     draw = random.Random(3).randint
-    return bap.Instance([bap.Vessel(draw(0, 9), draw(1, 999), draw(1, 99)) for _ in range(count)], 25 * min(count, 4000))
+    return bap.Instance(
+        [bap.Vessel(draw(0, 9), draw(1, 999), draw(1, 99)) for _ in range(count)],
+        25 * min(count, 4000),
+    )
 
 
 def pinned(count: int) -> bap.Instance:
     plan = bap.solve(bap.generate(count), iterations=0).plan
     pins = zip(plan.instance.vessels, plan.start.tolist(), strict=True)
-    return plan.instance.replace(vessels=[replace(v, start=t if k % 3 == 0 else None) for k, (v, t) in enumerate(pins)])
+    return plan.instance.replace(
+        vessels=[replace(v, start=t if k % 3 == 0 else None) for k, (v, t) in enumerate(pins)]
+    )
 
 
 CASES: dict[str, Callable[[int], bap.Instance]] = {
@@ -87,7 +95,18 @@ def main() -> None:
         ]
         rows.append([name, *map(overrun, jobs)])
         print(*rows[-1], sep=" | ", file=sys.stderr)
-    print_table(["overrun: limit / stop (s)", "solve, 400", "solve, 10,000", "ga, 400", "ga, 2,000", "milp, 400", "replan, 2,000"], rows)
+    print_table(
+        [
+            "overrun: limit / stop (s)",
+            "solve, 400",
+            "solve, 10,000",
+            "ga, 400",
+            "ga, 2,000",
+            "milp, 400",
+            "replan, 2,000",
+        ],
+        rows,
+    )
 
 
 if __name__ == "__main__":

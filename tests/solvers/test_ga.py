@@ -1,3 +1,4 @@
+import random
 import statistics
 
 import numpy as np
@@ -106,3 +107,11 @@ def test_a_time_limit_ends_it_with_a_plan():
 def test_a_bad_option_is_named(options):
     with pytest.raises(bap.InputError, match=next(iter(options))):
         bap.ga(TABLE_1, **options)
+
+
+def test_a_run_too_short_to_decode_one_order_still_gives_a_plan():
+    rng = random.Random(1)
+    shapes = [(int(10 ** rng.uniform(0, 5)), int(10 ** rng.uniform(0, 5))) for _ in range(2000)]
+    instance = bap.Instance([bap.Vessel(0, *shape) for shape in shapes], 100_000)
+    result = bap.ga(instance, time_limit=0)
+    assert (bap.check(instance, result), result.history[-1]) == ([], result.objective)

@@ -1,5 +1,6 @@
 """Finds the rules that a schedule breaks, from the exact values that the user gave."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
@@ -112,7 +113,12 @@ class _Judge:
         if vessel.max_position is not None and high > vessel.max_position + _TOLERANCE:
             yield f"beyond its max_position {figure(vessel.max_position)}"
         covered = 0.0
-        for section in self.sections[self.folded[quay]]:
+        sections = self.sections[self.folded[quay]]
+        for section in islice(
+            sections, bisect_right(sections, low, key=lambda s: s.to_position), None
+        ):
+            if section.from_position >= high:
+                break
             shared = min(high, section.to_position) - max(low, section.from_position)
             covered += max(0, shared)
             if shared <= _TOLERANCE:

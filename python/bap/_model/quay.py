@@ -1,5 +1,7 @@
 """Quays: their sections, their closures, and the stretches that suit a vessel."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Collection, Iterable
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
@@ -152,13 +154,16 @@ class Quays:
             )
         return Closure(closure.from_position, closure.to_position, start, end, quay=quay)
 
+    def least_depth_for(self, vessel: Vessel) -> float | None:
+        """Vessels for which this is the same fit in the same sections."""
+        if vessel.draft is None:
+            return None
+        place = bisect_left(self._depths, vessel.draft)
+        return self._depths[place] if place < len(self._depths) else math.inf
+
     def spans_for(self, vessel: Vessel) -> list[Span]:
         """The unbroken stretches that the vessel may use, whether or not it is short enough."""
-        draft = vessel.draft
-        least_depth = (
-            None if draft is None else next((d for d in self._depths if d >= draft), draft)
-        )
-        key = (vessel.kind, least_depth, vessel.quay)
+        key = (vessel.kind, self.least_depth_for(vessel), vessel.quay)
         if key not in self._suitable:
             self._suitable[key] = self._join_suitable(vessel)
         spans = self._suitable[key]

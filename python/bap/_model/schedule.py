@@ -92,9 +92,13 @@ def make_schedule(
         except InputError as error:
             problems.note(describe(vessel, i), error)
     problems.raise_if_any()
-    ticks = np.array(starts, dtype=float)
-    ticks = np.where(np.abs(ticks - np.rint(ticks)) < 1e-6, np.rint(ticks), ticks)
+    ticks = snapped(np.array(starts, dtype=float))
     return Schedule(scenario, ticks, np.array(positions, dtype=float), tuple(quays))
+
+
+def snapped(ticks: Floats) -> Floats:
+    """Without the noise that converting a time leaves."""
+    return np.where(np.abs(ticks - np.rint(ticks)) < 1e-6, np.rint(ticks), ticks)
 
 
 def _one_each(values: Iterable[Any], what: str, count: int) -> list[Any]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from bap._model.arrays import Floats, Ints
 from bap._model.errors import InputError
-from bap._model.quay import Quays
+from bap._model.quay import Quays, Span
 from bap._model.values import figure, round_down, round_up
 from bap._model.vessel import Vessel, is_history
 
@@ -23,6 +23,7 @@ class Layout:
         self.quays = quays
         self.clearance = round_up(clearance)
         self.offsets: dict[str, int] = {}
+        self._known: dict[object, Footprint] = {}  # many vessels are alike
         beginnings = [0]
         for name, low, high in quays.extents.values():
             self.offsets[name] = beginnings[-1] - round_down(low)
@@ -33,6 +34,14 @@ class Layout:
         if is_history(vessel):
             return self._where_it_lies(vessel)
         spans = self.quays.spans_for(vessel)
+        if (vessel.position, vessel.min_position, vessel.max_position) != (None, None, None):
+            return self._footprint(vessel, spans)
+        key = (vessel.kind, self.quays.least_depth_for(vessel), vessel.quay, vessel.length)
+        if key not in self._known:
+            self._known[key] = self._footprint(vessel, spans)
+        return self._known[key]
+
+    def _footprint(self, vessel: Vessel, spans: list[Span]) -> Footprint:
         stretches = []
         overhang = 0.0
         for quay, low, high in spans:

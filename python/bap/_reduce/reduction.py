@@ -144,6 +144,11 @@ class Reduction:
         start = (schedule.start - self._origin) / (step or self.step)
         return np.asarray(np.floor(np.column_stack([start, place])[self.free] + 1e-6), np.int64)
 
+    def on_the_grid(self, schedule: Schedule | None) -> Ints | None:
+        """A valid schedule for the core to start from, unless it is too tight for the grid."""
+        berths = None if schedule is None else self.contract(schedule)
+        return berths if berths is not None and self.problem.admits(berths) else None
+
     def decode(self, problem: _core.Problem, turn: Ints, seconds: float) -> Schedule | None:
         """Algorithm 1, lowest `turn` first; ``None`` if it takes too much, or finds no plan."""
         if problem.decoder_memory() > limits.DECODER_BYTES:

@@ -9,10 +9,10 @@ import numpy as np
 from bap._check.judge import violations
 from bap._model import limits
 from bap._model.arrays import Ints
-from bap._model.berthing import Berthing, schedule_of_berthings
+from bap._model.berthing import Berthing
 from bap._model.errors import InputError
 from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule
+from bap._model.schedule import Schedule, snapped
 from bap._model.values import whole_number
 from bap._objects.instance import Instance
 from bap._objects.plan import plan_with, schedule_of
@@ -20,7 +20,7 @@ from bap._objects.result import Progress, Result
 from bap._reduce.problem import common_divisor
 from bap._reduce.reduction import Reduction
 from bap._solvers.run import Callback, Run, thread_count
-from bap._solvers.search import solve
+from bap._solvers.search import search_from
 
 # Shares of the time or iterations that are left.
 _SEARCH_SHARE = 0.8  # the rest is for giving berths back
@@ -48,17 +48,14 @@ def solve_nearby(
     share = _BOUND_SHARE if priced and initial else _SEARCH_SHARE
     if iterations is not None:
         iterations = whole_number(iterations, "iterations", 0, 10**12)
-    result = solve(
+    first = Run(
+        "search",
         instance,
-        time_limit=None if time_limit is None else share * run.remaining(),
-        iterations=round(iterations * _BOUND_SHARE)
-        if iterations and priced and initial
-        else iterations,
-        seed=seed,
-        threads=threads,
-        initial=None if initial is None else plan_with(instance, initial),
-        progress=progress and run.tell,
+        None if time_limit is None else share * run.remaining(),
+        progress and run.tell,
     )
+    budget = round(iterations * _BOUND_SHARE) if iterations and priced and initial else iterations
+    result = search_from(first, initial, budget, seed, threads)
     schedule = schedule_of(result.plan)
     if priced and schedule is not initial:
         keeper = _Keeper(run, wishes, move_cost, result)
@@ -127,10 +124,13 @@ def _still_valid(scenario: Scenario, before: dict[int, Berthing]) -> Schedule | 
     """The last plan, if it covers every vessel and breaks no rule."""
     if len(before) < len(scenario.vessels):
         return None
+    rows = before.values()
     try:
-        schedule = schedule_of_berthings(scenario, before.values())
+        names = {name: scenario.quays.named(name) for name in {row.quay for row in rows}}
     except InputError:
         return None
+    start, low = np.array([(row.start, row.low) for row in rows], dtype=float).reshape(-1, 2).T
+    schedule = Schedule(scenario, snapped(start), low, tuple(names[row.quay] for row in rows))
     return None if violations(schedule) else schedule
 
 

@@ -3,7 +3,6 @@
 import math
 
 from bap._check.judge import violations
-from bap._model.arrays import Ints
 from bap._model.errors import InputError
 from bap._model.schedule import Schedule
 from bap._model.values import whole_number
@@ -55,11 +54,17 @@ def solve(
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run("search", instance, time_limit, progress)
+    return search_from(run, valid_schedule(run.reduction, initial), iterations, seed, threads)
+
+
+def search_from(
+    run: Run, given: Schedule | None, iterations: int | None, seed: int, threads: int | None
+) -> Result:
     if iterations is not None:
         iterations = whole_number(iterations, "iterations", 0, 10**12)
-    elif run.limit == math.inf and progress is None:
+    elif run.limit == math.inf and run.reporter() is None:
         raise InputError("the search might never end; give a time_limit, iterations or progress")
-    given, berths = starting_point(run.reduction, initial)
+    berths = run.reduction.on_the_grid(given)
     problem = run.reduction.problem.core()
     outcome = problem.search(
         seed=checked_seed(seed),
@@ -67,20 +72,16 @@ def solve(
         iterations=iterations,
         start=berths,
         until_valid=False,
-        seconds=run.remaining() - _SECONDS_TO_FINISH_A_VESSEL * len(instance.vessels),
+        seconds=run.remaining() - _SECONDS_TO_FINISH_A_VESSEL * len(run.scenario.vessels),
         report=run.reporter(),
     )
     return run.result(outcome, given)
 
 
-def starting_point(
-    reduction: Reduction, initial: Plan | Result | None
-) -> tuple[Schedule | None, Ints | None]:
-    """The user's plan, and the same for the core if it can be put on the solvers' grid."""
+def valid_schedule(reduction: Reduction, initial: Plan | Result | None) -> Schedule | None:
     if initial is None:
-        return None, None
+        return None
     schedule = schedule_of(plan_of(initial)).on(reduction.scenario)
     if faults := violations(schedule):
         raise InputError(*(f"the initial plan is not valid: {fault}" for fault in faults))
-    berths = reduction.contract(schedule)
-    return schedule, berths if reduction.problem.admits(berths) else None
+    return schedule

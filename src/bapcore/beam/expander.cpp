@@ -6,7 +6,6 @@
 
 #include "beam/tuning.hpp"
 
-
 namespace bap::beam {
 namespace {
 
@@ -33,9 +32,10 @@ Expander::Expander(const Setting& setting)
                                                               kTuning.fixed_start_reach)),
       headroom_(setting),
       limited_(setting.problem.size()),
-      most_candidates_((headroom_.empty() ? kTuning.candidates_per_place : kTuning.wary_candidates_per_place) *
-                           setting.options.width +
-                       kTuning.spare_candidates),
+      most_candidates_(
+          (headroom_.empty() ? kTuning.candidates_per_place : kTuning.wary_candidates_per_place) *
+              setting.options.width +
+          kTuning.spare_candidates),
       too_many_candidates_(static_cast<int>(kTuning.candidate_slack * most_candidates_)),
       goes_after_(setting.problem.size(), -1),
       first_waiting_(setting.problem.size()) {

@@ -3,7 +3,6 @@
 #include "beam/level.hpp"
 #include "beam/tuning.hpp"
 
-
 namespace bap::beam {
 
 Foresight::Foresight(const Setting& setting) : setting_(setting), frames_(kTuning.pins_foreseen) {

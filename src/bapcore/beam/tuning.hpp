@@ -16,8 +16,8 @@ struct BeamTuning {
   double stiffness_penalty = 0.02;  // the share lost of free length that vessels cannot slide into
 
   // Vessels whose start is fixed.
-  int pins_foreseen = 8;  // the most that must be shown to fit beside a new node
-  int foresight_tries = 40;  // the moorings that are tried for that
+  int pins_foreseen = 8;              // the most that must be shown to fit beside a new node
+  int foresight_tries = 40;           // the moorings that are tried for that
   int wary_candidates_per_place = 6;  // in place of the above, since more are refused
   int headroom_steps = 48;        // how many changes in the room that they leave a node looks ahead
   int most_headroom_boxes = 200;  // the obstacles that count against that room

@@ -7,7 +7,6 @@
 #include "bound/grid.hpp"
 #include "bound/relaxation_tuning.hpp"
 
-
 namespace bap {
 namespace {
 

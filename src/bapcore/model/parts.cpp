@@ -38,7 +38,8 @@ Part make_part(const Problem& whole, std::vector<int> members) {
 Part all_but(const Problem& whole, std::span<const int> fixed, const Plan& plan) {
   std::vector<int> members;
   const std::vector<int> all = order_by(whole.size(), std::identity{});
-  std::set_difference(all.begin(), all.end(), fixed.begin(), fixed.end(), std::back_inserter(members));
+  std::set_difference(all.begin(), all.end(), fixed.begin(), fixed.end(),
+                      std::back_inserter(members));
   Part part{whole.restricted_to(members), members, 0};
   for (const int i : fixed) part.problem.obstacles.push_back(whole.vessels[i].box(plan[i]));
   return part;

@@ -58,7 +58,9 @@ bool Problem::has_limits() const {
 }
 
 double Problem::tight_share() const {
-  return mean(vessels, [](const Vessel& v) { return v.is_limited() && v.latest() - v.release <= kTightStays * v.duration(); });
+  return mean(vessels, [](const Vessel& v) {
+    return v.is_limited() && v.latest() - v.release <= kTightStays * v.duration();
+  });
 }
 
 bool Problem::is_plain() const {

@@ -28,10 +28,10 @@ struct Problem {
   Position width() const;
   double mean_duration() const;
   double mean_length() const;
-  double mean_rate() const;  // a typical cost of one vessel's delay, for one unit of time
-  bool has_limits() const;   // some vessel cannot wait for ever
+  double mean_rate() const;    // a typical cost of one vessel's delay, for one unit of time
+  bool has_limits() const;     // some vessel cannot wait for ever
   double tight_share() const;  // of the vessels, those that can wait no more than a few stays
-  bool is_plain() const;     // every vessel is
+  bool is_plain() const;       // every vessel is
   // Whether ending early matters far more than any one vessel's delay.
   bool makespan_dominates() const;
 

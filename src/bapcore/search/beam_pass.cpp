@@ -4,7 +4,6 @@
 
 #include "beam/beam.hpp"
 
-
 namespace bap {
 namespace {
 
@@ -30,7 +29,7 @@ struct BeamPassTuning {
   Between reach{0.2, 0.6};
   int fewest_look_alikes = 3;
   int width_per_look_alikes = 30;  // each so much width allows up to as many again
-  int look_alikes_for_pins = 3;  // a factor; where starts are given, only positions can help
+  int look_alikes_for_pins = 3;    // a factor; where starts are given, only positions can help
 
   // The ranking, when the makespan costs anything.
   Between spread_share{0, 1};  // of the makespan's rate, shared among the vessels by area
@@ -71,8 +70,7 @@ Plan beam_pass(const Window& window, Work work, Random& random, Stop& stop) {
   const int count = window.problem.size();
   const Problem ranking = ranking_for(window, random);
   const Work pricing = std::min(work * kPass.pricing_share, kPass.pricing_work * count);
-  Prices prices = estimate_prices(ranking, window.plan, kPass.usable.draw(random),
-                                  pricing, stop);
+  Prices prices = estimate_prices(ranking, window.plan, kPass.usable.draw(random), pricing, stop);
   const double scale = kPass.price_scale.draw(random);
   for (double& price : prices.values) price *= scale;
 

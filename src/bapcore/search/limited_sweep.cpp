@@ -8,19 +8,18 @@
 #include "search/recreate.hpp"
 #include "search/window.hpp"
 
-
 namespace bap {
 namespace {
 
 struct LimitedSweepTuning {
-  std::size_t window = 48;       // in vessels, besides the limited ones that they might block
-  std::size_t largest = 96;      // with those
-  std::size_t look_ahead = 16;   // planned with a window, but only fixed with the next
-  std::size_t fewest_fixed = 8;  // so that the sweep moves on whatever happens
+  std::size_t window = 48;         // in vessels, besides the limited ones that they might block
+  std::size_t largest = 96;        // with those
+  std::size_t look_ahead = 16;     // planned with a window, but only fixed with the next
+  std::size_t fewest_fixed = 8;    // so that the sweep moves on whatever happens
   double recreating_share = 0.15;  // of a try's work, for ruin and recreate before its beam pass
-  double heat = 0.1;  // at which that starts
-  int retries = 3;               // of a window that has misses
-  double retry_growth = 3;       // of the work, from one try to the next
+  double heat = 0.1;               // at which that starts
+  int retries = 3;                 // of a window that has misses
+  double retry_growth = 3;         // of the work, from one try to the next
 
   // The pace is measured as if so much work had already been done in so many seconds.
   Work prior_work = 2e3;
@@ -101,13 +100,16 @@ class LimitedSweep {
                 static_cast<double>(count);
     done_ += work;
     for (int round = 0; round <= kLimited.retries; ++round, work *= kLimited.retry_growth) {
-      if (round > 0 && (window.problem.misses(window.plan).empty() || stop_.elapsed() > options_.deadline)) return;
+      if (round > 0 &&
+          (window.problem.misses(window.plan).empty() || stop_.elapsed() > options_.deadline))
+        return;
       std::vector<Plan> tries(options_.segments);
       const std::uint64_t seed = random_.next();
       threads_.for_each(options_.segments, [&](int k, int) {
         Random random(Random::derive(seed, k));
         Window own = window;
-        own.plan = ruin_and_recreate(own.problem, own.plan, kLimited.heat, work * kLimited.recreating_share, random, stop_);
+        own.plan = ruin_and_recreate(own.problem, own.plan, kLimited.heat,
+                                     work * kLimited.recreating_share, random, stop_);
         tries[k] = beam_pass(own, work * (1 - kLimited.recreating_share), random, stop_);
       });
       for (const Plan& plan : tries) {

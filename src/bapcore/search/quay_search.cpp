@@ -6,7 +6,6 @@
 #include "bound/fluid.hpp"
 #include "search/merge.hpp"
 
-
 namespace bap {
 namespace {
 
@@ -30,8 +29,9 @@ struct QuayTuning {
   double beam_spread = 5;   // or up to so many times that share, evenly on a log scale
 
   // Annealing.
-  double tight_share = 0.1;  // none if more vessels can hardly wait, since it shifts all that follow
-  Work anneal_after = 200;          // none until so much was had
+  double tight_share =
+      0.1;                  // none if more vessels can hardly wait, since it shifts all that follow
+  Work anneal_after = 200;  // none until so much was had
   double annealing_share = 0.3;     // of all the quay's work
   Work restart_after = 2000;        // no restarts until so much was had
   double restart_chance = 0.75;     // from then on
@@ -40,9 +40,9 @@ struct QuayTuning {
   double late_anneal_divisor = 40;  // and at least what was had over this
 
   // Ruin and recreate.
-  double recreating_share = 0.4;  // of all the quay's work
+  double recreating_share = 0.4;   // of all the quay's work
   double recreation_share = 0.15;  // of what was had, for one run
-  int recreating_window = 160;  // in vessels
+  int recreating_window = 160;     // in vessels
 
   // Bounds. Each is redone when its next run would be no more than a share of what was had.
   Work first_relaxation = 80;
@@ -205,7 +205,8 @@ bool QuaySearch::choose_recreation(Task& task, Time others_end) {
   task.kind = Task::Kind::kRecreate;
   task.window = cut_window(problem, plan_, by_start_, first, count, Successors::kAllObstacles);
   const Work had = spent_ / problem.size();
-  task.work = std::min((kQuay.first_beam + had * kQuay.recreation_share) * count, kQuay.largest_task);
+  task.work =
+      std::min((kQuay.first_beam + had * kQuay.recreation_share) * count, kQuay.largest_task);
   recreated_ += task.work;
   return true;
 }

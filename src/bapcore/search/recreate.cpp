@@ -9,16 +9,16 @@ namespace bap {
 namespace {
 
 struct RecreateTuning {
-  double cooling = 0.1;        // the last temperature, as a share of the first
-  double costly_chance = 0.6;  // that a move is about a vessel drawn by its cost, not evenly
-  double push_chance = 0.4;    // that it pushes into an earlier berth, whoever is there
-  int most_removed = 10;       // of those nearest to a point
-  double quay_weight = 1;      // how much distance along the quay counts then, at most
-  double blur = 0.5;  // in mean stays: the most that chance adds to a distance
-  double furthest = 4;  // in mean stays: beyond that none is near
-  int most_left_behind = 2;  // removed round the berth that a pushing vessel leaves
-  int most_evicted = 24;       // in all, with those that pinned vessels push out
-  Work move_work = 0.5;        // charged for a move, besides its searches for berths
+  double cooling = 0.1;         // the last temperature, as a share of the first
+  double costly_chance = 0.6;   // that a move is about a vessel drawn by its cost, not evenly
+  double push_chance = 0.4;     // that it pushes into an earlier berth, whoever is there
+  int most_removed = 10;        // of those nearest to a point
+  double quay_weight = 1;       // how much distance along the quay counts then, at most
+  double blur = 0.5;            // in mean stays: the most that chance adds to a distance
+  double furthest = 4;          // in mean stays: beyond that none is near
+  int most_left_behind = 2;     // removed round the berth that a pushing vessel leaves
+  int most_evicted = 24;        // in all, with those that pinned vessels push out
+  Work move_work = 0.5;         // charged for a move, besides its searches for berths
   double effort_per_work = 10;  // a Pacer's
 };
 constexpr RecreateTuning kRecreate;

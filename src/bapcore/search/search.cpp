@@ -9,7 +9,6 @@
 #include "search/sweep.hpp"
 #include "support/threads.hpp"
 
-
 namespace bap {
 namespace {
 
@@ -117,8 +116,9 @@ class Search {
   void sweep_long_quays(SweepBudget budget) {
     const auto wanted = [&](int q) {
       const Problem& problem = quays_[q].part().problem;
-      const int smallest =
-          problem.tight_share() > kSearch.tight_share ? kSearch.smallest_limited_sweep : kSearch.smallest_sweep;
+      const int smallest = problem.tight_share() > kSearch.tight_share
+                               ? kSearch.smallest_limited_sweep
+                               : kSearch.smallest_sweep;
       return problem.size() >= smallest && !quays_[q].solved(others_end(q));
     };
     int vessels_left = 0;
@@ -139,8 +139,10 @@ class Search {
       const SweepOptions options{per_vessel, now + (deadline - now) * own_share,
                                  options_.work ? kSearch.tasks_per_round : threads_.count(),
                                  random_.next()};
-      const bool unhurried = std::min(per_vessel, (options.deadline - now) * pace_ / problem.size()) > kSearch.least_limited_sweep;
-      const bool open_pins = quays_[q].has_misses() || (unhurried && problem.tight_share() > kSearch.tight_share);
+      const bool unhurried = std::min(per_vessel, (options.deadline - now) * pace_ /
+                                                      problem.size()) > kSearch.least_limited_sweep;
+      const bool open_pins =
+          quays_[q].has_misses() || (unhurried && problem.tight_share() > kSearch.tight_share);
       const auto run = open_pins ? sweep_with_limits : sweep;
       quays_[q].offer(run(problem, quays_[q].plan(), options, threads_, stop_), others_end(q));
       vessels_left -= problem.size();

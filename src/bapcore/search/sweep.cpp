@@ -77,7 +77,8 @@ int quiet_place(const Problem& problem, const Plan& plan, std::span<const int> o
 
 }  // namespace
 
-Plan sweep(const Problem& whole, const Plan& plan, const SweepOptions& options, Threads& threads, Stop& stop) {
+Plan sweep(const Problem& whole, const Plan& plan, const SweepOptions& options, Threads& threads,
+           Stop& stop) {
   std::vector<int> pins = whole.limited_vessels();
   std::erase_if(pins, [&](int i) { return !whole.vessels[i].is_pinned(); });
   if (std::ssize(pins) == whole.size()) return plan;

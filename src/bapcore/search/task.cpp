@@ -15,10 +15,10 @@ namespace bap {
 namespace {
 
 struct TaskTuning {
-  double lowest_heat = 0.05;         // annealing from the window's plan starts at this heat
-  double heat_spread = 5;            // or up to so many times more, evenly on a log scale
+  double lowest_heat = 0.05;           // annealing from the window's plan starts at this heat
+  double heat_spread = 5;              // or up to so many times more, evenly on a log scale
   double recreating_heat_spread = 10;  // the same for ruin and recreate
-  double restart_heat = 0.15;        // annealing from a fresh plan starts at this one
+  double restart_heat = 0.15;          // annealing from a fresh plan starts at this one
   double restart_beam_share = 0.25;  // of a restart's work, for the beam pass that makes that plan
 };
 constexpr TaskTuning kTask;

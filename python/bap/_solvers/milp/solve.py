@@ -11,7 +11,7 @@ from bap._solvers.milp.installed import installed
 from bap._solvers.milp.process import Worker
 from bap._solvers.milp.proof import Proof
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
-from bap._solvers.search import starting_point
+from bap._solvers.search import valid_schedule
 
 DEFAULT_MILP_SECONDS = 60
 
@@ -56,12 +56,12 @@ def milp(
         "use bap.solve (--method search)",
     )
     solver = installed(solver)
-    given, berths = starting_point(run.reduction, initial)
+    given = valid_schedule(run.reduction, initial)
     search = partial(
         run.reduction.problem.core().search,
         threads=thread_count(threads),
         iterations=None,
-        start=berths,
+        start=run.reduction.on_the_grid(given),
         report=run.reporter(),
     )
     seconds = min(run.remaining(), _search_seconds(run.limit))
