@@ -15,6 +15,7 @@ from bap._model.vessel import Vessel, describe, is_history
 
 _TOLERANCE = 1e-5
 _MOST_VIOLATIONS = 1000
+_PAIRS_AT_ONCE = 200_000  # of closure and vessel
 _PAIRS_AT_ONCE = 100_000
 
 
@@ -134,22 +135,26 @@ class _Judge:
             yield "which is not all on the quay"
 
     def closures(self) -> Iterator[str]:
-        order = self.order[~self.excused[self.order]]
-        starts, all_gone = self.start[order], np.maximum.accumulate(self.end[order])
-        for closure in self.scenario.closures:
-            begin = self.clock.ticks(closure.start) + _TOLERANCE
-            end = self.clock.ticks(closure.end) - _TOLERANCE
-            near = order[np.searchsorted(all_gone, begin) : np.searchsorted(starts, end)]
-            inside = (
-                (self.quay_number[near] == self.numbers[fold(closure.quay or "")])
-                & (self.end[near] > begin)
-                & (self.low[near] < closure.to_position - _TOLERANCE)
-                & (self.high[near] > closure.from_position + _TOLERANCE)
+        closures, ticks = self.scenario.closures, self.clock.ticks
+        numbers = {name: self.numbers[fold(name or "")] for name in {c.quay for c in closures}}
+        rows = [
+            (numbers[c.quay], ticks(c.start), ticks(c.end), c.from_position, c.to_position)
+            for c in closures
+        ]
+        size = 1 + _PAIRS_AT_ONCE // (1 + len(self.start))
+        for first in range(0, len(rows), size):
+            quay, begin, end, low, high = np.array(rows[first : first + size]).T[:, :, None]
+            meets = (self.start < end - _TOLERANCE) & (self.end > begin + _TOLERANCE)
+            k, i = np.nonzero(meets & ~self.excused)
+            along = (self.low[i] < high[k, 0] - _TOLERANCE) & (
+                self.high[i] > low[k, 0] + _TOLERANCE
             )
-            for i in sorted(near[inside].tolist()):
+            inside = along & (self.quay_number[i] == quay[k, 0])
+            for number, vessel in zip(k[inside].tolist(), i[inside].tolist(), strict=True):
+                closure = closures[first + number]
                 yield (
-                    f"{self.name(i)} lies in {closure.quay} {figure(closure.from_position)} to "
-                    f"{figure(closure.to_position)}, which is closed from "
+                    f"{self.name(vessel)} lies in {closure.quay} {figure(closure.from_position)} "
+                    f"to {figure(closure.to_position)}, which is closed from "
                     f"{time_text(closure.start)} to {time_text(closure.end)}"
                 )
 
