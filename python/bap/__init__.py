@@ -11,8 +11,10 @@ from bap._io.read_plan import read_plan
 from bap._io.write import write
 from bap._model.errors import InputError, NoPlanError
 from bap._model.objective import Objective
-from bap._model.quay import Closure, Section
+from bap._model.quay import Berth, Closure, Section
+from bap._model.tide import Tide
 from bap._model.vessel import Vessel
+from bap._model.windows import Window
 from bap._objects.instance import Instance
 from bap._objects.plan import Plan
 from bap._objects.result import Progress, Result
@@ -24,6 +26,7 @@ from bap._solvers.search import solve
 __version__ = "1.0.0"
 
 __all__ = [
+    "Berth",
     "Closure",
     "Failure",
     "InputError",
@@ -34,7 +37,9 @@ __all__ = [
     "Progress",
     "Result",
     "Section",
+    "Tide",
     "Vessel",
+    "Window",
     "check",
     "decode",
     "example",

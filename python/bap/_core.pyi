@@ -15,8 +15,8 @@ class _Outcome(TypedDict):
     history: NDArray[np.float64]
     history_seconds: NDArray[np.float64]
     sequences: NotRequired[int]
-    # By how much vessels miss; whether every plan has a miss; and vessels that suffice for that.
-    failure: NotRequired[tuple[dict[int, int], bool, list[int]]]
+    # Mode and start of those that miss; whether every plan has a miss; who suffices for that.
+    failure: NotRequired[tuple[dict[int, tuple[int, int]], bool, list[int]]]
 
 class Problem:
     def __init__(

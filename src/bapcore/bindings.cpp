@@ -180,8 +180,7 @@ py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
   if (const std::vector<int> misses = problem.misses(found.plan); !misses.empty()) {
     py::dict lateness;
     for (const int i : misses)
-      lateness[py::int_(i)] =
-          found.plan[i].start - problem.vessels[i].modes[found.plan[i].mode].latest;
+      lateness[py::int_(i)] = py::make_tuple(found.plan[i].mode, found.plan[i].start);
     outcome["failure"] = py::make_tuple(lateness, found.impossible, found.culprits);
   }
   return outcome;

@@ -15,7 +15,6 @@ from bap._model.vessel import Vessel, describe, is_history
 
 _TOLERANCE = 1e-5
 _MOST_VIOLATIONS = 1000
-_PAIRS_AT_ONCE = 200_000  # of closure and vessel
 _PAIRS_AT_ONCE = 100_000
 
 
@@ -52,7 +51,7 @@ class _Judge:
         self.high = self.low + np.array([v.length for v in vessels])
         self.quay = [schedule.quay[i] for i in members]
         self.sections: dict[str, list[Section]] = {}
-        for section in scenario.quay:
+        for section in scenario.quays.all_sections():
             self.sections.setdefault(fold(section.quay), []).append(section)
         self.numbers = {name: number for number, name in enumerate(self.sections)}
         self.folded = {name: fold(name) for name in set(self.quay)}
@@ -136,25 +135,26 @@ class _Judge:
 
     def closures(self) -> Iterator[str]:
         closures, ticks = self.scenario.closures, self.clock.ticks
-        numbers = {name: self.numbers[fold(name or "")] for name in {c.quay for c in closures}}
-        rows = [
-            (numbers[c.quay], ticks(c.start), ticks(c.end), c.from_position, c.to_position)
-            for c in closures
-        ]
-        size = 1 + _PAIRS_AT_ONCE // (1 + len(self.start))
-        for first in range(0, len(rows), size):
-            quay, begin, end, low, high = np.array(rows[first : first + size]).T[:, :, None]
-            meets = (self.start < end - _TOLERANCE) & (self.end > begin + _TOLERANCE)
-            k, i = np.nonzero(meets & ~self.excused)
-            along = (self.low[i] < high[k, 0] - _TOLERANCE) & (
-                self.high[i] > low[k, 0] + _TOLERANCE
+        order = self.order[~self.excused[self.order]]
+        begins = [ticks(closure.start) + _TOLERANCE for closure in closures]
+        ends = [ticks(closure.end) - _TOLERANCE for closure in closures]
+        firsts = np.searchsorted(np.maximum.accumulate(self.end[order]), begins).tolist()
+        lasts = np.searchsorted(self.start[order], ends).tolist()
+        table = np.column_stack(
+            [order, *(a[order] for a in (self.quay_number, self.end, self.low, self.high))]
+        )
+        for closure, begin, first, last in zip(closures, begins, firsts, lasts, strict=True):
+            if first >= last:
+                continue
+            index, quay, end, low, high = table[first:last].T
+            inside = (end > begin) & (quay == self.numbers[fold(closure.quay or "")])
+            inside &= (low < closure.to_position - _TOLERANCE) & (
+                high > closure.from_position + _TOLERANCE
             )
-            inside = along & (self.quay_number[i] == quay[k, 0])
-            for number, vessel in zip(k[inside].tolist(), i[inside].tolist(), strict=True):
-                closure = closures[first + number]
+            for i in sorted(index[inside].astype(int).tolist()):
                 yield (
-                    f"{self.name(vessel)} lies in {closure.quay} {figure(closure.from_position)} "
-                    f"to {figure(closure.to_position)}, which is closed from "
+                    f"{self.name(i)} lies in {closure.quay} {figure(closure.from_position)} to "
+                    f"{figure(closure.to_position)}, which is closed from "
                     f"{time_text(closure.start)} to {time_text(closure.end)}"
                 )
 

@@ -66,7 +66,7 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
     terms = [
         name if weight == 1 else f"{weight:g} x {name}"
         for name, weight in vars(scenario.objective).items()
-        if weight
+        if weight and (name != "extra_stay" or scenario.timetable.stays_vary)
     ]
     figures = [
         ("Objective", f"{score_text(plan.scenario, plan.score)} ({' + '.join(terms) or 'none'})")
@@ -77,7 +77,7 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
     delayed = f"{np.count_nonzero(waiting > 0):,} of {len(waiting):,} vessels wait"
     figures.append(("Waiting", f"{clock.duration_text(waiting.sum())} in all; {delayed}"))
     if np.isfinite(scenario.timetable.due).any():
-        late = scenario.timetable.tardiness(plan.start)
+        late = plan.tardiness
         tardy = f"{np.count_nonzero(late):,} leave after they are due"
         figures.append(("Tardiness", f"{clock.duration_text(late.sum())} in all; {tardy}"))
     figures.append(("Last departure", clock.text(plan.end.max())))
@@ -114,7 +114,7 @@ def _quay_use(plan: Schedule) -> str:
     period = max(1.0, plan.end.max() - scenario.timetable.arrival.min())
     taken = dict.fromkeys(scenario.quays.sections, 0.0)
     for vessel, quay, stay in zip(
-        scenario.vessels, plan.quay, scenario.timetable.handling.tolist(), strict=True
+        scenario.vessels, plan.quay, (plan.end - plan.start).tolist(), strict=True
     ):
         taken[quay] += vessel.length * stay
     shares = {

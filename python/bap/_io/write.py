@@ -19,6 +19,7 @@ from bap._io.tables.delimited import csv_bytes
 from bap._io.tables.source import FORMAT_VERSION
 from bap._io.tables.workbook import workbook_bytes
 from bap._model.clock import time_text
+from bap._model.quay import Section
 from bap._model.schedule import COLUMNS
 from bap._model.vessel import Vessel, is_history
 from bap._objects.instance import Instance, provenance_of, scenario_of
@@ -90,6 +91,7 @@ def instance_tables(
                 "kinds": s.kinds or None,
             }
             for s in instance.quay
+            if isinstance(s, Section)
         ],
         "closures": [
             {

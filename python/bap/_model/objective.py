@@ -7,7 +7,7 @@ from bap._model.values import number
 
 @dataclass(frozen=True, kw_only=True)
 class Objective:
-    """The coefficients of the three costs, whose sum is minimised. The default is the paper's.
+    """The coefficients of the costs, whose sum is minimised. The default is the paper's.
 
     Parameters
     ----------
@@ -17,13 +17,19 @@ class Objective:
         Multiplies the last departure, counted from 0 or, with clock times, from the first arrival.
     tardiness
         Multiplies the sum of weight x max(0, departure - due).
+    extra_stay
+        Multiplies the sum of weight x (time at the berth - the vessel's shortest handling), which
+        grows at a slower place and while it waits to leave. By default the same as `waiting`.
     """
 
     waiting: float = 1
     makespan: float = 1
     tardiness: float = 0
+    extra_stay: float = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
+        if self.extra_stay is None:
+            object.__setattr__(self, "extra_stay", self.waiting)
         for field in fields(self):
             value = number(getattr(self, field.name), f"the objective's {field.name}")
             object.__setattr__(self, field.name, value)

@@ -2,16 +2,17 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Collection, Iterable
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from bap._model import limits
 from bap._model.clock import TimeStyle, time_text
-from bap._model.errors import InputError, quoted
-from bap._model.values import Time, figure, fold, label, number
-from bap._model.vessel import Vessel
+from bap._model.errors import InputError, Problems, quoted
+from bap._model.values import Time, figure, fold, label, labels, number
+from bap._model.vessel import Vessel, deepest_draft
 
 DEFAULT_QUAY = "Quay"
 
@@ -30,6 +31,9 @@ class Section:
         The kinds of vessel that it accepts, in any letter case. By default all.
     quay
         The name of its quay. No vessel spans two quays.
+    factor, rate
+        Here a vessel takes its handling time x `factor`; or, if both are given, its `cargo` over
+        `rate`, which is for an hour. One that spans sections takes as long as in the slowest.
     """
 
     from_position: float
@@ -38,17 +42,56 @@ class Section:
     depth: float | None = None
     kinds: Collection[str] = ()
     quay: str = DEFAULT_QUAY
+    factor: float = 1
+    rate: float | None = None
 
     def __post_init__(self) -> None:
         _tidy_extent(self)
-        given = self.kinds.tolist() if hasattr(self.kinds, "tolist") else self.kinds
-        given = given or ()
-        kinds = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
-        names = {label(kind, "kind") for kind in kinds}
-        object.__setattr__(self, "kinds", tuple(sorted(name for name in names if name)))
         object.__setattr__(self, "quay", label(self.quay, "quay") or DEFAULT_QUAY)
-        if self.depth is not None:
-            object.__setattr__(self, "depth", number(self.depth, "depth", positive=True))
+        _tidy_use(self)
+
+
+@dataclass(frozen=True)
+class Berth:
+    """A named berth, which takes one vessel at a time. In a plan it is a quay, at position 0.
+
+    Parameters
+    ----------
+    name
+        Unlike that of any other berth or quay.
+    length
+        The longest vessel that it takes. By default any.
+    depth, kinds, factor, rate
+        As for a `Section`.
+    opens, closes
+        No vessel moors before it opens, and all have left when it closes.
+    """
+
+    name: str
+    length: float | None = None
+    _: KW_ONLY
+    depth: float | None = None
+    kinds: Collection[str] = ()
+    opens: Time | None = None
+    closes: Time | None = None
+    factor: float = 1
+    rate: float | None = None
+
+    def __post_init__(self) -> None:
+        if (name := label(self.name, "the berth's name")) is None:
+            raise InputError("a berth needs a name")
+        object.__setattr__(self, "name", name)
+        if self.length is not None:
+            object.__setattr__(self, "length", number(self.length, "length", positive=True))
+        _tidy_use(self)
+
+
+def _tidy_use(place: Section | Berth) -> None:
+    object.__setattr__(place, "kinds", labels(place.kinds, "kind"))
+    object.__setattr__(place, "factor", number(place.factor, "factor", positive=True))
+    for name in ("depth", "rate"):
+        if (value := getattr(place, name)) is not None:
+            object.__setattr__(place, name, number(value, name, positive=True))
 
 
 @dataclass(frozen=True)
@@ -84,6 +127,11 @@ def _tidy_extent(piece: Section | Closure) -> None:
     object.__setattr__(piece, "to_position", high)
 
 
+def _section_of(berth: Berth, longest_vessel: Callable[[], float]) -> Section:
+    use = {name: getattr(berth, name) for name in ("depth", "kinds", "factor", "rate")}
+    return Section(0, berth.length or longest_vessel(), quay=berth.name, **use)
+
+
 class Span(NamedTuple):
     quay: str
     low: float
@@ -91,23 +139,36 @@ class Span(NamedTuple):
 
 
 class Quays:
-    """The sections, in order along each quay."""
+    """The sections, in order along each quay. A berth counts as a quay of one section."""
 
-    def __init__(self, quay: object) -> None:
-        if isinstance(quay, Section):
+    def __init__(self, quay: object, longest_vessel: Callable[[], float] = lambda: 1) -> None:
+        """A berth without a length is as long as the longest vessel."""
+        if isinstance(quay, Section | Berth):
             quay = [quay]
         elif isinstance(quay, str) or not isinstance(quay, Iterable):
             quay = [Section(0, number(quay, "quay (a length, or sections)", positive=True))]
+        longest_vessel = cache(longest_vessel)
         self._names: dict[str, str] = {}
         self.sections: dict[str, list[Section]] = {}
-        for count, section in enumerate(quay, 1):
-            limits.at_most(count, limits.SECTIONS, "quay sections", "join some")
-            if not isinstance(section, Section):
-                raise InputError(f"the quay must be made of bap.Section, not {quoted(section)}")
+        self.berths: dict[str, Berth] = {}
+        for count, place in enumerate(quay, 1):
+            limits.at_most(count, limits.SECTIONS, "quay sections and berths", "join some")
+            if not isinstance(place, Section | Berth):
+                raise InputError(
+                    f"the quay must be made of bap.Section or bap.Berth, not {quoted(place)}"
+                )
+            section = place if isinstance(place, Section) else _section_of(place, longest_vessel)
             name = self._names.setdefault(fold(section.quay), section.quay)
+            if name in self.berths or (isinstance(place, Berth) and name in self.sections):
+                raise InputError(
+                    f"two berths, or a berth and a quay, are called {quoted(name)}; rename one"
+                )
             self.sections.setdefault(name, []).append(section)
+            if isinstance(place, Berth):
+                self.berths[name] = place
         if not self.sections:
             raise InputError("the quay has no sections; give at least one, or a length")
+        self.paced = any(s.factor != 1 or s.rate is not None for s in self.all_sections())
         for name, sections in self.sections.items():
             sections.sort(key=lambda section: section.from_position)
             for first, second in pairwise(sections):
@@ -121,13 +182,32 @@ class Quays:
             name: Span(name, sections[0].from_position, sections[-1].to_position)
             for name, sections in self.sections.items()
         }
-        total = sum(extent.high - extent.low for extent in self.extents.values())
+        total = sum(
+            extent.high - extent.low
+            for extent in self.extents.values()
+            if extent.quay not in self.berths
+        )
         limits.at_most(total, limits.QUAY_LENGTH, "quay length", "use metres or a larger unit")
         self._depths = sorted({s.depth for s in self.all_sections() if s.depth is not None})
         self._suitable: dict[object, list[Span]] = {}
 
     def all_sections(self) -> tuple[Section, ...]:
         return tuple(section for sections in self.sections.values() for section in sections)
+
+    def as_stated(self) -> tuple[Section | Berth, ...]:
+        return tuple(self.berths.get(name, s) for name, own in self.sections.items() for s in own)
+
+    def tidy_hours(self, style: TimeStyle, problems: Problems) -> None:
+        """Checks the berths' opening and closing times, once the kind of time is known."""
+        for name, berth in self.berths.items():
+            with problems.at(f"berth {quoted(name)}"):
+                opens, closes = (
+                    None if t is None else style.tidy(t, what)
+                    for t, what in ((berth.opens, "opens"), (berth.closes, "closes"))
+                )
+                if opens is not None and closes is not None and closes <= opens:  # type: ignore[operator]
+                    raise InputError("closes before it opens; correct one of the times")
+                self.berths[name] = replace(berth, opens=opens, closes=closes)
 
     def named(self, name: str | None) -> str:
         """The quay's name as its sections spell it; ``None`` stands for the only quay."""
@@ -156,14 +236,14 @@ class Quays:
 
     def least_depth_for(self, vessel: Vessel) -> float | None:
         """Vessels for which this is the same fit in the same sections."""
-        if vessel.draft is None:
+        if (draft := deepest_draft(vessel)) is None:
             return None
-        place = bisect_left(self._depths, vessel.draft)
+        place = bisect_left(self._depths, draft)
         return self._depths[place] if place < len(self._depths) else math.inf
 
     def spans_for(self, vessel: Vessel) -> list[Span]:
         """The unbroken stretches that the vessel may use, whether or not it is short enough."""
-        key = (vessel.kind, self.least_depth_for(vessel), vessel.quay)
+        key = (vessel.kind, self.least_depth_for(vessel), vessel.quay, vessel.berths)
         if key not in self._suitable:
             self._suitable[key] = self._join_suitable(vessel)
         spans = self._suitable[key]
@@ -175,6 +255,13 @@ class Quays:
 
     def _join_suitable(self, vessel: Vessel) -> list[Span]:
         names = list(self.sections) if vessel.quay is None else [self.named(vessel.quay)]
+        if vessel.berths:
+            usable = set(map(self.named, vessel.berths))
+            if not (names := [name for name in names if name in usable]):
+                raise InputError(
+                    f"is pinned to {quoted(vessel.quay)}, which its berths lack; add it there"
+                )
+        draft = deepest_draft(vessel)
         sections = [(name, section) for name in names for section in self.sections[name]]
         kind = fold(vessel.kind or "")
         accepting = [(n, s) for n, s in sections if not s.kinds or kind in map(fold, s.kinds)]
@@ -183,18 +270,18 @@ class Quays:
             own = f"kind {quoted(vessel.kind)}" if vessel.kind else "a vessel without a kind"
             raise InputError(f"no section accepts {own}; the kinds accepted are {known}")
         depths = [section.depth for _, section in accepting if section.depth is not None]
-        if vessel.draft is None and depths:
+        if draft is None and depths:
             raise InputError("has no draft, but the quay has depths; give its draft")
         spans: list[Span] = []
         for name, section in accepting:
-            if section.depth is not None and (vessel.draft or 0) > section.depth:
+            if section.depth is not None and (draft or 0) > section.depth:
                 continue
             joins = spans and spans[-1].quay == name and spans[-1].high == section.from_position
             low = spans.pop().low if joins else section.from_position
             spans.append(Span(name, low, section.to_position))
         if not spans:
             raise InputError(
-                f"fits nowhere: its draft is {figure(vessel.draft or 0)} and the deepest section "
+                f"fits nowhere: its draft is {figure(draft or 0)} and the deepest section "
                 f"that accepts it has depth {figure(max(depths))}"
             )
         return spans

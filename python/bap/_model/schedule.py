@@ -1,5 +1,6 @@
 """When and where each vessel of a scenario moors."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,9 +28,22 @@ class Schedule:
     position: Floats
     quay: tuple[str, ...]
 
-    @property
+    @cached_property
+    def ready(self) -> Floats:
+        """When the work ends. A vessel holds its berth from then until it can leave."""
+        return self.scenario.timetable.ready(self.start, self.position, self.quay)
+
+    @cached_property
     def end(self) -> Floats:
-        return self.scenario.timetable.end(self.start)
+        return self.scenario.timetable.end(self.ready)
+
+    @property
+    def extra_stay(self) -> Floats:
+        return self.end - self.start - self.scenario.timetable.handling
+
+    @property
+    def tardiness(self) -> Floats:
+        return np.asarray(np.maximum(0, self.end - self.scenario.timetable.due))
 
     @property
     def waiting(self) -> Floats:
@@ -37,7 +51,22 @@ class Schedule:
 
     @cached_property
     def score(self) -> float:
-        return self.scenario.timetable.score(self.start, self.scenario.objective)
+        """The objective in the user's unit of time."""
+        table, terms = self.scenario.timetable, self.scenario.objective
+
+        def weighted(times: Floats) -> float:
+            return math.fsum((table.weight * times).tolist())
+
+        zero = table.arrival.min() if table.clock.style.dated and len(self.start) else 0
+        makespan = float(self.end.max() - zero) if len(self.start) else 0.0
+        ticks = (
+            terms.waiting * weighted(self.waiting)
+            + terms.makespan * makespan
+            + terms.tardiness * weighted(self.tardiness)
+        )
+        if table.stays_vary:
+            ticks += terms.extra_stay * weighted(self.extra_stay)
+        return ticks / table.clock.per_unit
 
     def same_berths(self, other: "Schedule") -> bool:
         return (

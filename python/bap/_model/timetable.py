@@ -1,4 +1,4 @@
-"""The vessels' times in ticks, rounded to the safe side, and the score that follows from them."""
+"""When vessels may start and when they leave, in ticks that are rounded to the safe side."""
 
 import math
 from collections.abc import Sequence
@@ -7,22 +7,36 @@ import numpy as np
 
 from bap._model.arrays import Floats
 from bap._model.clock import Clock
-from bap._model.objective import Objective
+from bap._model.places import Places
 from bap._model.values import Time, round_down, round_up
 from bap._model.vessel import Vessel
+from bap._model.windows import Calendar
 
 
 class Timetable:
-    def __init__(self, vessels: Sequence[Vessel], clock: Clock, not_before: Time | None) -> None:
+    """`handling` is each vessel's shortest; `entries` and `exits` are by vessel, if it has any."""
+
+    def __init__(
+        self,
+        vessels: Sequence[Vessel],
+        clock: Clock,
+        not_before: Time | None,
+        places: Places,
+        shortest: Sequence[float],
+        entries: dict[int, Calendar],
+        exits: dict[int, Calendar],
+    ) -> None:
         def up(moment: Time) -> int:
             return round_up(clock.ticks(moment))
 
-        self.clock = clock
+        self.clock, self.entries, self.exits = clock, entries, exits
+        self._vessels, self._places = vessels, places
+        self._by_place = places.quays.paced or any(vessel.handling_at for vessel in vessels)
+        self.stays_vary = self._by_place or bool(exits)
         arrivals = [clock.ticks(vessel.arrival) for vessel in vessels]
         self.exact_arrival = np.array(arrivals, dtype=float)
         self.arrival = np.array([round_up(arrival) for arrival in arrivals], dtype=np.int64)
-        handling = [max(1, round_up(vessel.handling * clock.per_unit)) for vessel in vessels]
-        self.handling = np.array(handling, dtype=np.int64)
+        self.handling = np.array([self.in_ticks(time) for time in shortest], dtype=np.int64)
         self.weight = np.array([vessel.weight for vessel in vessels], dtype=float)
         due = [math.inf if v.due is None else round_down(clock.ticks(v.due)) for v in vessels]
         self.due = np.array(due, dtype=float)
@@ -33,27 +47,29 @@ class Timetable:
             if vessel.start is not None:
                 self.earliest[i] = up(vessel.start)
 
-    def end(self, start: Floats) -> Floats:
-        """When the vessels leave. Whatever else decides that belongs here and in `end_of`."""
-        return start + self.handling
+    def in_ticks(self, handling: float) -> int:
+        return max(1, round_up(handling * self.clock.per_unit))
 
-    def end_of(self, index: int, start: float) -> float:
-        return start + self.handling.item(index)
+    def work_of(self, index: int, quay: str | None, low: float) -> int:
+        """The handling time at a place; the shortest if the place is not known."""
+        if quay is None or not self._by_place:
+            return int(self.handling.item(index))
+        return self.in_ticks(self._places.handling(self._vessels[index], quay, low))
 
-    def makespan(self, start: Floats) -> float:
-        if not len(start):
-            return 0.0
-        zero = self.arrival.min() if self.clock.style.dated else 0
-        return float(self.end(start).max() - zero)
+    def departure(self, index: int, ready: float) -> float:
+        return self.exits[index].next_open(ready) if index in self.exits else ready
 
-    def tardiness(self, start: Floats) -> Floats:
-        return np.asarray(np.maximum(0, self.end(start) - self.due))
+    def end_of(self, index: int, start: float, quay: str | None = None, low: float = 0) -> float:
+        return self.departure(index, start + self.work_of(index, quay, low))
 
-    def score(self, start: Floats, objective: Objective) -> float:
-        """The objective in the user's unit of time."""
-        ticks = (
-            objective.waiting * math.fsum((self.weight * (start - self.arrival)).tolist())
-            + objective.makespan * self.makespan(start)
-            + objective.tardiness * math.fsum((self.weight * self.tardiness(start)).tolist())
-        )
-        return ticks / self.clock.per_unit
+    def ready(self, start: Floats, position: Floats, quay: Sequence[str]) -> Floats:
+        """When the work on each vessel ends."""
+        if not self._by_place:
+            return start + self.handling
+        places = enumerate(zip(quay, position.tolist(), strict=True))
+        return np.asarray(start + [self.work_of(i, name, low) for i, (name, low) in places], float)
+
+    def end(self, ready: Floats) -> Floats:
+        if not self.exits:
+            return ready
+        return np.array([self.departure(i, time) for i, time in enumerate(ready.tolist())], float)

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import lru_cache
@@ -209,3 +210,9 @@ def imo_number(text: object) -> str | None:
 def bare_ship_name(name: str) -> str:
     """A folded name without a prefix such as ``M/V``."""
     return _SHIP_PREFIX.sub("", fold(name))
+
+
+def labels(given: object, what: str) -> tuple[str, ...]:
+    """One name or several, in a standard order."""
+    listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return tuple(sorted(name for name in {label(value, what) for value in listed} if name))

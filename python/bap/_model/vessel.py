@@ -1,12 +1,14 @@
 """One call of one vessel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from bap._model.clock import TimeStyle, time_text
 from bap._model.errors import InputError, quoted
-from bap._model.values import Time, duration, imo_number, label, number
+from bap._model.values import Time, duration, fold, imo_number, label, labels, number
+
+_NONE = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +46,18 @@ class Vessel:
         When it really moored. The summary compares with it, and `replan` takes it as a fact. If its
         start and position are pinned too, it lies there whatever the rules say, and only the other
         vessels must keep clear.
+    berths
+        The names of the berths or quays that it can use. By default all that suit it.
+    handling_at
+        Its handling time where that differs: by name, as in ``{"B1": 12}``, or for the positions of
+        its low end from one up to another, as in ``{("North", 0, 200): 14}``. A stretch comes
+        before its quay, and both before a `factor` or `rate`. With one quay, ``(0, 200)`` will do.
+    cargo
+        Its moves or tonnes, for places that have a `rate`.
+    departure_draft
+        Its draft when it leaves, if `draft` is only that on arrival. Its place must take both.
+    latest_departure
+        Unlike `due`, a hard rule.
     """
 
     arrival: Time
@@ -64,6 +78,11 @@ class Vessel:
     call_id: str | None = None
     berthing: Time | None = None
     moored: Time | None = None
+    berths: Collection[str] = ()
+    handling_at: Mapping[Any, Any] | Collection[tuple[Any, float]] = ()
+    cargo: float | None = None
+    departure_draft: float | None = None
+    latest_departure: Time | None = None
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -100,6 +119,13 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
         call_id=tidy("call_id", label),
         berthing=tidy("berthing", style.tidy),
         moored=tidy("moored", style.tidy),
+        berths=() if vessel.berths is _NONE else tidy("berths", labels) or (),
+        handling_at=()
+        if vessel.handling_at is _NONE
+        else tidy("handling_at", _handling_by_place) or (),
+        cargo=tidy("cargo", number, positive=True),
+        departure_draft=tidy("departure_draft", number),
+        latest_departure=tidy("latest_departure", style.tidy),
     )
     if problems:
         raise InputError(*problems)
@@ -115,6 +141,49 @@ def _imo(value: object, what: str) -> str:
     if (digits := imo_number(value)) is None:
         raise InputError(f"{what} must have seven digits, not {quoted(value)}")
     return digits
+
+
+def _handling_by_place(given: Any, what: str) -> tuple[tuple[Any, float], ...]:
+    """Pairs of a place and a time. A place is a name, or (name or ``None``, from, to)."""
+    try:
+        pairs = [
+            (place, time)
+            for place, time in (given.items() if isinstance(given, Mapping) else given)
+        ]
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{what} must be a dictionary of place and time, not {quoted(given)}"
+        ) from None
+    times: dict[Any, float] = {}
+    for place, time in pairs:
+        if isinstance(place, tuple | list) and len(place) in (2, 3):
+            low, high = (number(end, f"a position in {what}") for end in place[-2:])
+            key: Any = (label(place[0], "quay") if len(place) == 3 else None, low, high)
+            if high <= low:
+                raise InputError(
+                    f"the stretch {quoted(place)} in {what} must end beyond its beginning"
+                )
+        elif (key := label(place, f"a place in {what}")) is None:
+            raise InputError(f"a place in {what} has no name")
+        times[key] = duration(time, f"the handling at {quoted(place)}", positive=True)
+    if len({fold(str(key)) for key in times}) < len(pairs):
+        raise InputError(f"{what} has one place twice; remove one")
+    return tuple(
+        sorted(
+            times.items(),
+            key=lambda pair: (
+                (str(pair[0]),) if isinstance(pair[0], str) else (pair[0][0] or "", *pair[0][1:])
+            ),
+        )
+    )
+
+
+def deepest_draft(vessel: Vessel) -> float | None:
+    return (
+        vessel.draft
+        if vessel.departure_draft is None
+        else max(vessel.draft or 0, vessel.departure_draft)
+    )
 
 
 def is_history(vessel: Vessel) -> bool:

@@ -10,10 +10,12 @@ from typing import Any
 from bap._model.errors import InputError, quoted
 from bap._model.objective import Objective
 from bap._model.provenance import Provenance
-from bap._model.quay import Closure, Section
+from bap._model.quay import Berth, Closure, Section
 from bap._model.scenario import Scenario, make_scenario
+from bap._model.tide import Tide
 from bap._model.values import DurationLike, Time, TimeLike
 from bap._model.vessel import Vessel
+from bap._model.windows import Window
 from bap._reduce.reduction import Reduction
 
 
@@ -27,14 +29,14 @@ class _Prepared:
 
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(_Prepared):
-    """A berth allocation problem. It is checked when made, is immutable, and always has a plan.
+    """A berth allocation problem. It is checked when made, and is immutable.
 
     Parameters
     ----------
     vessels
         The calls; there may be none.
     quay
-        A length, or the sections of one or more quays.
+        A length, or the sections of one or more quays, and named berths.
     objective
         What to minimise.
     closures
@@ -47,6 +49,9 @@ class Instance(_Prepared):
         The zone of clock times that have no offset, and of the results: ``"Europe/Madrid"``.
     not_before
         No vessel starts before this time unless it is pinned.
+    windows, tide
+        When vessels may moor and leave. A vessel leaves in the first window after its work, and
+        holds its berth until then.
 
     Raises
     ------
@@ -55,18 +60,20 @@ class Instance(_Prepared):
     """
 
     vessels: tuple[Vessel, ...]
-    quay: tuple[Section, ...]
+    quay: tuple[Section | Berth, ...]
     objective: Objective
     closures: tuple[Closure, ...]
     clearance: float
     buffer: float
     timezone: str | None
     not_before: Time | None
+    windows: tuple[Window, ...]
+    tide: Tide | None
 
     def __init__(
         self,
         vessels: Iterable[Vessel],
-        quay: float | Section | Iterable[Section],
+        quay: float | Section | Berth | Iterable[Section | Berth],
         *,
         objective: Objective | None = None,
         closures: Iterable[Closure] = (),
@@ -74,6 +81,8 @@ class Instance(_Prepared):
         buffer: DurationLike = 0,
         timezone: str | tzinfo | None = None,
         not_before: TimeLike | None = None,
+        windows: Iterable[Window] = (),
+        tide: Tide | None = None,
     ) -> None:
         scenario = make_scenario(
             vessels,
@@ -84,6 +93,8 @@ class Instance(_Prepared):
             buffer=buffer,
             timezone=timezone,
             not_before=not_before,
+            windows=windows,
+            tide=tide,
         )
         self._hold(scenario)
 

@@ -1,8 +1,9 @@
 """The problem as the solvers see it: whole numbers, rectangles and obstacles."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,41 +13,69 @@ from bap import _core
 from bap._model import limits
 from bap._model.arrays import Floats, Ints
 
-_NEVER = 2**30 - 1
+NEVER = 2**30 - 1
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Mirrors ``src/bapcore/model/problem.hpp``. A plan has rows of (start, position)."""
+    """Mirrors ``src/bapcore/model/vessel.hpp``. A plan has a row of (start, position) a vessel.
 
+    The arrays of one dimension have an entry for each mode, in order of vessel.
+    """
+
+    vessel: Ints
     release: Ints
     duration: Ints
     length: Ints
     late_after: Ints
-    pinned: NDArray[np.bool_]
+    latest: Ints  # the last start, or NEVER
+    entries: Ints  # the number of a calendar, or -1
+    exits: Ints
+    fee: Floats
     waiting_rate: Floats
     tardiness_rate: Floats
-    stretches: Ints  # rows of (vessel, first, last)
+    hold_rate: Floats
+    stretches: Ints  # rows of (mode, first, last)
+    periods: Ints  # rows of (calendar, first, last)
     obstacles: Ints  # rows of (begin, end, low, high)
     makespan_rate: float
     makespan_floor: int
     cost_step: float
-    safe: Ints | None = (
-        None  # a plan in which the pinned vessels fit; the others' rows mean nothing
-    )
+    safe: Ints | None = None  # a plan in which no vessel misses; only the limited ones' rows count
 
     def __len__(self) -> int:
-        return len(self.release)
+        return int(self.vessel[-1]) + 1 if len(self.vessel) else 0
+
+    def over_modes(self, extreme: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+        """For each vessel, the least or greatest value of its modes."""
+        firsts = np.searchsorted(self.vessel, np.arange(len(self)))
+        return extreme.reduceat(values, firsts) if len(self) else values
+
+    @cached_property
+    def pinned(self) -> NDArray[np.bool_]:
+        """For each vessel, whether it cannot wait at all."""
+        latest, release = (
+            self.over_modes(np.maximum, self.latest),
+            self.over_modes(np.minimum, self.release),
+        )
+        return np.asarray(latest <= release)
+
+    @cached_property
+    def limited(self) -> NDArray[np.bool_]:
+        """For each vessel, whether it cannot wait for ever."""
+        return np.asarray(self.over_modes(np.maximum, self.latest) < NEVER)
+
+    @property
+    def has_limits(self) -> bool:
+        return bool(self.limited.any())
 
     def core(self) -> _core.Problem:
-        none, nothing = np.full(len(self), -1), np.zeros(len(self))
-        latest = np.where(self.pinned, self.release, _NEVER)
-        shape = self.release, self.duration, self.length, self.late_after, latest
+        shape = self.release, self.duration, self.length, self.late_after, self.latest
         return _core.Problem(
-            np.column_stack([np.arange(len(self)), *shape, none, none]),
-            np.column_stack([nothing, self.waiting_rate, self.tardiness_rate, nothing]),
+            np.column_stack([self.vessel, *shape, self.entries, self.exits]),
+            np.column_stack([self.fee, self.waiting_rate, self.tardiness_rate, self.hold_rate]),
             self.stretches,
-            np.empty((0, 3), dtype=np.int64),
+            self.periods,
             self.obstacles,
             self.makespan_rate,
             self.makespan_floor,
@@ -55,72 +84,86 @@ class Problem:
         )
 
     def cost(self, plan: Ints) -> float:
-        start = plan[:, 0]
-        late = np.maximum(0, start - self.late_after)
-        overrun = (start + self.duration).max(initial=self.makespan_floor) - self.makespan_floor
-        delays = self.waiting_rate * (start - self.release) + self.tardiness_rate * late
-        return float(delays.sum() + self.makespan_rate * overrun)
-
-    def cost_in_single_file(self) -> float:
-        """What it would cost at most to let the vessels moor one at a time."""
-        return self.cost(np.column_stack([self.horizon() - self.duration]))
+        """Infinite unless the plan is valid on the grid, which is stricter than the exact rules."""
+        within = (plan >= 0).all() and (plan <= limits.HORIZON).all()
+        return self.core().cost(plan) if within else math.inf
 
     def admits(self, plan: Ints) -> bool:
-        """Whether the plan is valid on the grid, which is stricter than the exact rules."""
-        within = (plan >= 0).all() and (plan[:, 0] + self.duration <= limits.HORIZON).all()
-        return bool(
-            within and (plan[:, 1] <= limits.HORIZON).all() and self.core().cost(plan) < math.inf
-        )
+        return self.cost(plan) < math.inf
+
+    @cached_property
+    def cost_in_single_file(self) -> float:
+        """What it would cost at most to let vessels without limits moor one at a time."""
+        horizon = self.horizon()
+        rates = self.waiting_rate + self.tardiness_rate
+        return float((self.fee + rates * horizon).sum() + self.makespan_rate * horizon)
 
     def horizon(self) -> int:
         """A time by which some best plan has ended: all could go one by one."""
-        quiet = max(self.release.max(initial=0), self.obstacles[:, :2].max(initial=0))
-        return int(quiet) + sum(self.duration.tolist())
+        times = self.release, self.obstacles[:, :2], self.periods[:, 2]
+        quiet = max(int(values.max(initial=0)) for values in times)
+        return quiet + sum(self.over_modes(np.maximum, self.duration).tolist())
 
     def longest_waits(self, cutoff: float) -> Ints:
-        """The longest that each vessel can wait before it alone costs more than the cutoff."""
-        longest = (self.horizon() - self.duration - self.release).astype(float)
-        for rate, free_until in (
-            (self.waiting_rate, self.release),
-            (self.tardiness_rate, self.late_after),
-            (np.full(len(self), self.makespan_rate), self.makespan_floor - self.duration),
+        """The longest that each mode can wait before it alone costs more than the cutoff."""
+        longest = (np.minimum(self.latest, self.horizon() - self.duration) - self.release).astype(
+            float
+        )
+        for rate, free_until, left in (
+            (self.waiting_rate, self.release, cutoff - self.fee),
+            (self.tardiness_rate, self.late_after, cutoff - self.fee),
+            (
+                np.full(len(self.fee), self.makespan_rate),
+                self.makespan_floor - self.duration,
+                cutoff,
+            ),
         ):
-            paid = np.divide(cutoff, rate, out=np.full(len(self), np.inf), where=rate > 0)
+            paid = np.divide(left, rate, out=np.full(len(rate), np.inf), where=rate > 0)
             longest = np.minimum(longest, free_until - self.release + paid)
-        return np.where(self.pinned, 0, np.floor(longest + 1e-6)).astype(np.int64)
+        return np.asarray(np.floor(longest + 1e-6), dtype=np.int64)
 
     def common_step(self) -> int:
         """The largest unit in which all times are whole. No best plan needs a finer one."""
         tardy = self.late_after[self.tardiness_rate > 0]
-        times = [self.release, self.duration, tardy, self.obstacles[:, :2].ravel()]
+        times = [
+            self.release,
+            self.duration,
+            tardy,
+            self.obstacles[:, :2].ravel(),
+            self.periods[:, 1],
+        ]
         return math.gcd(int(np.gcd.reduce(np.concatenate(times))), self.makespan_floor) or 1
 
     def in_steps_of(self, step: int) -> "Problem":
         """The same problem, at the same costs, in a larger unit of time."""
+        coarse = self.cost_step * step
+        fees_fit = not coarse or np.allclose(self.fee / coarse, np.rint(self.fee / coarse), 0, 1e-7)
         return replace(
             self,
             release=self.release // step,
             duration=self.duration // step,
             late_after=self.late_after // step,
+            latest=np.where(self.latest < NEVER, self.latest // step, NEVER),
             waiting_rate=self.waiting_rate * step,
             tardiness_rate=self.tardiness_rate * step,
+            hold_rate=self.hold_rate * step,
+            periods=self.periods // np.array([1, step, step]),
             obstacles=self.obstacles // np.array([step, step, 1, 1]),
             makespan_rate=self.makespan_rate * step,
             makespan_floor=self.makespan_floor // step,
-            cost_step=self.cost_step * step,
+            cost_step=coarse if fees_fit else self.cost_step,
             safe=None if self.safe is None else self.safe // np.array([step, 1]),
         )
 
     def restricted_to(self, members: list[int]) -> "Problem":
         """Only these vessels, given in ascending order."""
-        stretches = self.stretches[np.isin(self.stretches[:, 0], members)]
-        stretches[:, 0] = np.searchsorted(members, stretches[:, 0])
-        per_vessel: dict[str, Any] = {
-            name: value[members]
-            for name, value in vars(self).items()
-            if isinstance(value, np.ndarray) and value.ndim == 1
-        }
-        return replace(self, stretches=stretches, safe=None, **per_vessel)
+        modes = np.flatnonzero(np.isin(self.vessel, members))
+        stretches = self.stretches[np.isin(self.stretches[:, 0], modes)]
+        stretches[:, 0] = np.searchsorted(modes, stretches[:, 0])
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        own = {k: v[modes] for k, v in values.items() if isinstance(v, np.ndarray) and v.ndim == 1}
+        own["vessel"] = np.searchsorted(members, own["vessel"])
+        return replace(self, stretches=stretches, safe=None, **own)  # type: ignore[arg-type]
 
 
 def common_divisor(rates: Floats) -> float:

@@ -14,16 +14,16 @@ from numpy.typing import NDArray
 from bap import _core
 from bap._model import limits
 from bap._model.arrays import Ints
-from bap._model.clock import Clock
 from bap._model.errors import InputError, NoPlanError, Problems
-from bap._model.quay import Closure
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
-from bap._model.values import round_down, round_up
-from bap._model.vessel import is_history
-from bap._reduce.layout import Footprint, Layout
-from bap._reduce.pins import Fixture, refuse_clashes
-from bap._reduce.problem import Problem, common_divisor
+from bap._model.values import round_up
+from bap._model.vessel import Vessel
+from bap._reduce.costs import problem_of
+from bap._reduce.layout import Layout
+from bap._reduce.modes import Mode, miss_of, modes_of
+from bap._reduce.obstacles import obstacles_of
+from bap._reduce.problem import Problem
 
 # Making an instance only glances at its pins, for about this long at most.
 _GLANCE_SECONDS, _GLANCE_SECONDS_A_PIN = 1, 2e-4
@@ -36,67 +36,31 @@ class Reduction:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        vessels, timetable, objective = scenario.vessels, scenario.timetable, scenario.objective
-        self.layout = layout = Layout(scenario.quays, scenario.clearance)
-        footprints = _footprints(scenario, layout)
+        self.layout = Layout(scenario)
+        vessels, buffer = scenario.vessels, round_up(scenario.buffer * scenario.clock.per_unit)
+        self._modes = modes = _modes(scenario, self.layout)
         self._pinned_position = np.array(
             [np.nan if v.position is None else v.position for v in vessels]
         )
-        pinned = np.array([vessel.start is not None for vessel in vessels], dtype=bool)
-        first_place = np.array([f.stretches[0][0] for f in footprints], dtype=np.int64)
-        one_stretch = np.array([len(f.stretches) == 1 for f in footprints], dtype=bool)
-        fixed = pinned & ~np.isnan(self._pinned_position) & one_stretch
-        self.free = np.flatnonzero(~fixed)
-        self._ideal = np.column_stack([timetable.earliest, first_place])
-
-        buffer_ticks = scenario.buffer * timetable.clock.per_unit
-        fixtures = _closure_fixtures(scenario.closures, layout, timetable.clock)
-        obstacles = [
-            (round_down(f.begin) + round_up(buffer_ticks), round_up(f.end),
-             round_down(f.low) + layout.clearance, round_up(f.high))
-            for f in fixtures
-        ]  # fmt: skip
-        duration = timetable.handling + round_up(buffer_ticks)
-        for i in np.flatnonzero(fixed).tolist():
-            start, place = self._ideal[i].tolist()
-            obstacles.append((start, start + duration[i], place, place + footprints[i].length))
-            low = place + self._pinned_position[i] - round_down(self._pinned_position[i])
-            begin = timetable.clock.ticks(vessels[i].start)  # type: ignore[arg-type]
-            end = begin + vessels[i].handling * timetable.clock.per_unit
-            name = f"pinned {scenario.describe(i)}"
-            fixtures.append(
-                Fixture(
-                    begin, end, low, low + vessels[i].length, name, True, is_history(vessels[i])
-                )
-            )
-        refuse_clashes(fixtures, scenario.clearance, buffer_ticks)
-
-        free = self.free
-        self._origin = int(timetable.earliest[free].min()) if len(free) else 0
-        boxes = np.array(obstacles, dtype=np.int64).reshape(-1, 4)
-        boxes[:, :2] = np.maximum(0, boxes[:, :2] - self._origin)
-        release = timetable.earliest[free] - self._origin
-        last_on_time = (timetable.due - timetable.handling)[free] - self._origin
-        can_be_late = last_on_time < limits.HORIZON
-        rates = timetable.weight[free] * np.array([[objective.waiting], [objective.tardiness]])
-        rates[1] *= can_be_late
-        stretches = [(k, *s) for k, i in enumerate(free.tolist()) for s in footprints[i].stretches]
-        # Rectangles end a buffer after their vessels leave, and so does the floor.
-        floor = int((timetable.earliest + duration).max(initial=self._origin)) - self._origin
-        problem = Problem(
-            release=release,
-            duration=duration[free],
-            length=np.array([footprint.length for footprint in footprints], dtype=np.int64)[free],
-            late_after=np.where(can_be_late, last_on_time, 0).astype(np.int64).clip(release),
-            pinned=pinned[free],
-            waiting_rate=rates[0],
-            tardiness_rate=rates[1],
-            stretches=np.array(stretches, dtype=np.int64).reshape(-1, 3),
-            obstacles=boxes[(boxes[:, 1] > 0) & (len(free) > 0)],
-            makespan_rate=float(objective.makespan),
-            makespan_floor=floor if len(free) else 0,
-            cost_step=common_divisor(np.append(rates, objective.makespan)),
+        fixed = [
+            i
+            for i, v in enumerate(vessels)
+            if v.start is not None and _has_one_berth(v, modes[i], scenario)
+        ]
+        self.free = free = np.setdiff1d(np.arange(len(vessels)), np.array(fixed, dtype=np.int64))
+        obstacles = obstacles_of(scenario, self.layout, {i: modes[i][0] for i in fixed})
+        self._origin = min((mode.release for i in free.tolist() for mode in modes[i]), default=0)
+        obstacles[:, :2] = np.maximum(0, obstacles[:, :2] - self._origin)
+        obstacles = obstacles[(obstacles[:, 1] > 0) & (len(free) > 0)]
+        self._soonest_end = max((min(map(Mode.departure, own)) for own in modes), default=0)
+        problem, cheapest = problem_of(
+            scenario, free, modes, obstacles, self._origin, buffer, self._soonest_end
         )
+        ideal = [own[0] for own in modes]
+        for i, m in zip(free.tolist(), cheapest.tolist(), strict=True):
+            ideal[i] = modes[i][m]
+        berths = [(mode.release, mode.footprint.stretches[0][0]) for mode in ideal]
+        self._ideal = np.array(berths, dtype=np.int64).reshape(-1, 2)
         limits.at_most(
             problem.horizon(),
             limits.HORIZON,
@@ -108,14 +72,32 @@ class Reduction:
         self.problem = self.fine_problem.in_steps_of(self.step)
 
     def _with_safe_berths(self, problem: Problem) -> Problem:
-        """Other vessels can always wait, so a plan exists exactly if those pinned in time fit."""
+        """Where only pins limit, a plan exists exactly if they fit: the others can always wait."""
         if not problem.pinned.any():
             return problem
         seconds = _GLANCE_SECONDS + _GLANCE_SECONDS_A_PIN * problem.pinned.sum()
         plan, culprits = problem.core().place_pins(False, seconds, None)
         if culprits:
             raise self.no_room_for(culprits)
-        return replace(problem, safe=None if plan is None else plan.astype(np.int64))
+        settled = plan is not None and (problem.limited == problem.pinned).all()
+        return replace(
+            problem, safe=plan.astype(np.int64) if plan is not None and settled else None
+        )
+
+    @cached_property
+    def ideal_score(self) -> float:
+        """The score from which the problem's costs count: nobody is in anybody's way."""
+        ideal = self._schedule(self._ideal)
+        sooner = ideal.end.max(initial=self._soonest_end) - self._soonest_end
+        return float(
+            ideal.score - self.scenario.objective.makespan * sooner / self.scenario.clock.per_unit
+        )
+
+    def miss(self, member: int, mode: int, start: int) -> str:
+        """In words, for a vessel of the problem that starts too late."""
+        i = self.free.item(member)
+        ticks = start * self.step + self._origin
+        return f"{self.names([member])} {miss_of(self.scenario, i, self._modes[i][mode], ticks)[1]}"
 
     def names(self, members: Sequence[int]) -> str:
         """Of some of the problem's vessels."""
@@ -134,13 +116,18 @@ class Reduction:
         whole[self.free] = plan.astype(np.int64) * np.array([step or self.step, 1]) + np.array(
             [self._origin, 0]
         )
+        return self._schedule(whole)
+
+    def _schedule(self, whole: Ints) -> Schedule:
         quay, position = self.layout.locate(whole[:, 1])
         exact = np.where(np.isnan(self._pinned_position), position, self._pinned_position)
         return Schedule(self.scenario, whole[:, 0].astype(float), exact, quay)
 
     def contract(self, schedule: Schedule, step: int | None = None) -> Ints:
         """The reverse of `expand`, rounding down to the grid."""
-        place = schedule.position + np.array([self.layout.offsets[name] for name in schedule.quay])
+        place = schedule.position * self.layout.scale + np.array(
+            [self.layout.offsets[name] for name in schedule.quay]
+        )
         start = (schedule.start - self._origin) / (step or self.step)
         return np.asarray(np.floor(np.column_stack([start, place])[self.free] + 1e-6), np.int64)
 
@@ -162,33 +149,31 @@ class Reduction:
         return self.decode(self.problem.core(), self.scenario.timetable.arrival, _YARDSTICK_SECONDS)
 
 
-def _footprints(scenario: Scenario, layout: Layout) -> list[Footprint]:
-    problems = Problems()
-    footprints = []
-    stretches = 0
+def _modes(scenario: Scenario, layout: Layout) -> list[list[Mode]]:
+    problems, modes, stretches, only_rules = Problems(), [], 0, True
     for index, vessel in enumerate(scenario.vessels):
         try:
-            footprints.append(layout.footprint(vessel))
+            modes.append(modes_of(scenario, index, layout.footprints(vessel)))
         except InputError as error:
             problems.note_vessel(index, scenario.describe(index), error)
+            only_rules &= isinstance(error, NoPlanError)
             continue
-        stretches += len(footprints[-1].stretches)
+        stretches += sum(len(mode.footprint.stretches) for mode in modes[-1])
         limits.at_most(
             stretches,
             limits.STRETCHES,
             "separate stretches over all vessels",
             "plan fewer quays at once",
         )
-    problems.raise_if_any()
-    return footprints
+    if problems:
+        raise (NoPlanError if only_rules else InputError)(*problems)
+    return modes
 
 
-def _closure_fixtures(closures: Sequence[Closure], layout: Layout, clock: Clock) -> list[Fixture]:
-    fixtures = []
-    for number, closure in enumerate(closures, 1):
-        quay, low, high = layout.quays.extents[layout.quays.named(closure.quay)]
-        offset = layout.offsets[quay]
-        extent = offset + max(low, closure.from_position), offset + min(high, closure.to_position)
-        period = clock.ticks(closure.start), clock.ticks(closure.end)
-        fixtures.append(Fixture(*period, *extent, f"closure {number}", False, True))
-    return fixtures
+def _has_one_berth(vessel: Vessel, modes: list[Mode], scenario: Scenario) -> bool:
+    at_a_berth = (
+        vessel.quay is not None and scenario.quays.named(vessel.quay) in scenario.quays.berths
+    )
+    return (vessel.position is not None or at_a_berth) and len(modes) == len(
+        modes[0].footprint.stretches
+    ) == 1

@@ -139,7 +139,7 @@ def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
     scenario = reduction.scenario
     count = len(scenario.vessels)
     start, position = np.zeros(count), np.full(count, -1e15)
-    quay = [scenario.quay[0].quay] * count
+    quay = [next(iter(scenario.quays.sections))] * count
     for i, row in before.items():
         with suppress(InputError):  # its quay is gone
             quay[i] = scenario.quays.named(row.quay)

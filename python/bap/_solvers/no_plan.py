@@ -10,14 +10,13 @@ _MOST_LISTED = 20
 
 def no_plan(
     reduction: Reduction,
-    lateness: Mapping[int, int],
+    lateness: Mapping[int, tuple[int, int]],
     proved: bool,
     culprits: Sequence[int],
     *,
     stopped: bool,
 ) -> NoPlanError:
-    """`lateness` is by how many of the problem's steps its vessels miss, in the best attempt."""
-    scenario = reduction.scenario
+    """`lateness` has the mode and start of each vessel that misses in the best attempt."""
     if proved:
         among = f" for {reduction.names(culprits)}" if culprits else ""
         verdict = f"there is no plan: the hard rules{among} cannot all be met; relax or free one"
@@ -27,10 +26,6 @@ def no_plan(
             f"no plan that meets all the hard rules was found {when}, though there may be one; "
             "allow more with --time-limit (time_limit= in Python), or relax a rule"
         )
-    misses = [
-        f"{reduction.names([k])} misses its pinned start by "
-        f"{scenario.clock.duration_text(late * reduction.step)}"
-        for k, late in list(lateness.items())[:_MOST_LISTED]
-    ]
+    misses = [reduction.miss(k, *berth) for k, berth in list(lateness.items())[:_MOST_LISTED]]
     more = f", and {len(lateness) - len(misses):,} more miss" * (len(lateness) > len(misses))
     return NoPlanError(f"{verdict}. In the best attempt, {'; '.join(misses)}{more}", proved=proved)

@@ -61,8 +61,6 @@ class Run:
         self.method, self.instance, self._progress = method, instance, progress
         self.stopped = False
         self._last_told: Progress | None = None
-        timetable = self.scenario.timetable
-        self._ideal = timetable.score(timetable.earliest.astype(float), instance.objective)
 
     def elapsed(self) -> float:
         return perf_counter() - self._began
@@ -71,11 +69,11 @@ class Run:
         return max(0.0, self.limit - self.elapsed())
 
     def score(self, cost: Any) -> Any:
-        return self._ideal + cost / self.scenario.clock.per_unit
+        return self.reduction.ideal_score + cost / self.scenario.clock.per_unit
 
     def report(self, cost: float, bound: float, iterations: int) -> bool:
-        if cost == math.inf and not self.reduction.problem.pinned.any():
-            cost = self.reduction.problem.cost_in_single_file()  # that plan is always at hand
+        if cost == math.inf and not self.reduction.problem.has_limits:
+            cost = self.reduction.problem.cost_in_single_file  # that plan is always at hand
         return self._tell(self.score(cost), self.score(bound), iterations)
 
     def reporter(self) -> Callable[[float, float, int], bool] | None:

@@ -15,14 +15,15 @@ _MOST_ITERATIONS = 20_000  # without a time limit
 def safe_problem(run: Run, threads: int | None = None) -> Problem:
     """The run's problem with such berths. Without a time limit they are the same every time."""
     reduction, problem = run.reduction, run.reduction.problem
-    if problem.safe is not None or not problem.pinned.any():
+    if problem.safe is not None or not problem.has_limits:
         return problem
-    seconds = min(_PIN_SECONDS, run.remaining() / 2)
-    plan, culprits = reduction.fine_problem.core().place_pins(True, seconds, run.reporter())
-    if culprits:
-        raise reduction.no_room_for(culprits)
-    if plan is not None:
-        return replace(problem, safe=plan.astype(np.int64) // np.array([reduction.step, 1]))
+    if (problem.limited == problem.pinned).all():
+        seconds = min(_PIN_SECONDS, run.remaining() / 2)
+        plan, culprits = reduction.fine_problem.core().place_pins(True, seconds, run.reporter())
+        if culprits:
+            raise reduction.no_room_for(culprits)
+        if plan is not None:
+            return replace(problem, safe=plan.astype(np.int64) // np.array([reduction.step, 1]))
     outcome = problem.core().search(
         seed=0,
         threads=thread_count(threads),

@@ -1,0 +1,158 @@
+"""Where a vessel may lie on the grid of positions, and how long its handling takes there."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from bap._model import limits
+from bap._model.errors import InputError
+from bap._model.notes import notes
+from bap._model.quay import Quays, Span
+from bap._model.values import figure, round_down, round_up
+from bap._model.vessel import Vessel
+
+# Positions are whole unless a vessel is shorter than 1, or rounding the lengths up loses more than
+# this share of them on a quay that is this short.
+_MOST_LOST, _SHORT_QUAY = 0.05, 10
+_FINEST = 10_000
+
+
+class Place(NamedTuple):
+    """Positions of a vessel's low end, in steps of the grid, at which it takes one time."""
+
+    quay: str
+    first: int
+    last: int
+    handling: float
+
+
+class Places:
+    def __init__(self, quays: Quays, vessels: Sequence[Vessel], clearance: float) -> None:
+        self.quays = quays
+        self.scale = _steps_in_one(quays, vessels, clearance)
+        self._known: dict[object, list[tuple[str, int, int]]] = {}  # many vessels are alike
+
+    def handling(self, vessel: Vessel, quay: str, low: float) -> float:
+        """Anywhere, whether or not it may lie there."""
+        at_the_quay = None
+        for place, time in dict(vessel.handling_at).items():
+            if isinstance(place, str):
+                at_the_quay = time if self.quays.named(place) == quay else at_the_quay
+            elif self.quays.named(place[0]) == quay and place[1] - 1e-9 <= low < place[2] - 1e-9:
+                return float(time)
+        if at_the_quay is not None or not self.quays.paced:
+            return float(at_the_quay or vessel.handling)
+        sections = self.quays.sections[quay]
+        times = []
+        for section in islice(
+            sections, bisect_right(sections, low + 1e-9, key=lambda s: s.to_position), None
+        ):
+            if section.from_position >= low + vessel.length - 1e-9:
+                break
+            by_rate = vessel.cargo and section.rate and vessel.cargo / section.rate
+            times.append(by_rate or round(vessel.handling * section.factor, 9))
+        return max(times, default=vessel.handling)
+
+    def of(self, vessel: Vessel) -> list[Place]:
+        """In order along each quay, and never empty."""
+        places: list[Place] = []
+        for quay, first, last in self._ranges(vessel):
+            if not (vessel.handling_at or self.quays.paced):
+                places.append(Place(quay, first, last, vessel.handling))
+                continue
+            cuts = {
+                first,
+                last + 1,
+                *(cut for cut in self._changes(vessel, quay) if first < cut <= last),
+            }
+            for begin, beyond in pairwise(sorted(cuts)):
+                time = self.handling(
+                    vessel, quay, begin / self.scale if vessel.position is None else vessel.position
+                )
+                joins = begin > first and places[-1].handling == time
+                places.append(Place(quay, places.pop().first if joins else begin, beyond - 1, time))
+        return places
+
+    def _changes(self, vessel: Vessel, quay: str) -> list[int]:
+        """The positions from which on the handling time may be another."""
+        edges = [
+            end
+            for place in dict(vessel.handling_at)
+            if not isinstance(place, str)
+            for end in place[1:]
+        ]
+        cuts = [round_up(edge * self.scale) for edge in edges]
+        for section in self.quays.sections[quay] if self.quays.paced else ():
+            cuts.append(round_up(section.to_position * self.scale))
+            cuts.append(round_down((section.from_position - vessel.length) * self.scale) + 1)
+        return cuts
+
+    def _ranges(self, vessel: Vessel) -> list[tuple[str, int, int]]:
+        spans = self.quays.spans_for(vessel)
+        if (vessel.position, vessel.min_position, vessel.max_position) != (None, None, None):
+            return self._ranges_in(vessel, spans)
+        key = (
+            vessel.kind,
+            self.quays.least_depth_for(vessel),
+            vessel.quay,
+            vessel.berths,
+            vessel.length,
+        )
+        if key not in self._known:
+            self._known[key] = self._ranges_in(vessel, spans)
+        return self._known[key]
+
+    def _ranges_in(self, vessel: Vessel, spans: list[Span]) -> list[tuple[str, int, int]]:
+        ranges, scale, pin = [], self.scale, vessel.position
+        for quay, low, high in spans:
+            if pin is None:
+                first, last = round_up(low * scale), round_down((high - vessel.length) * scale)
+            elif round_down(pin - low) >= 0 >= round_up(pin + vessel.length - high):
+                first = last = round_down(pin * scale)
+            else:
+                continue
+            if quay in self.quays.berths:
+                last = min(last, -1 if pin else 0)
+            if first <= last:
+                ranges.append((quay, first, last))
+        if ranges:
+            return ranges
+        usable = [span for span in spans if span.high > span.low]
+        listed = ", ".join(f"{q} {figure(low)} to {figure(high)}" for q, low, high in usable[:10])
+        if pin is not None:
+            raise InputError(
+                f"is pinned to {figure(pin)} to {figure(pin + vessel.length)}, which is not within "
+                f"the stretches that suit it ({listed or 'none'}); move or free it"
+            )
+        raise InputError(
+            f"fits nowhere: its length is {figure(vessel.length)}, and the stretches that suit its "
+            f"kind, draft and position range are too short ({listed or 'none'})"
+        )
+
+
+def _steps_in_one(quays: Quays, vessels: Sequence[Vessel], clearance: float) -> int:
+    """A power of ten: the first that loses nothing, as far as the limit on the quay allows."""
+    along = [span for span in quays.extents.values() if span.quay not in quays.berths]
+    lengths = [vessel.length for vessel in vessels]
+    lost = sum(round_up(length) - length for length in lengths) / (sum(lengths) or 1)
+    short = all(high - low <= _SHORT_QUAY for _, low, high in along)
+    if not along or not (min(lengths, default=1) < 1 or (short and lost > _MOST_LOST)):
+        if along and lost > _MOST_LOST:
+            notes.warning(
+                "positions are whole numbers, which makes the vessels %.0f%% longer; give all "
+                "lengths in a smaller unit",
+                100 * lost,
+            )
+        return 1
+    edges = [end for s in quays.all_sections() for end in (s.from_position, s.to_position)]
+    values, total, scale = (
+        {*lengths, *edges, clearance},
+        sum(high - low + clearance for _, low, high in along),
+        1,
+    )
+    while scale < _FINEST and 10 * scale * total <= limits.QUAY_LENGTH:
+        if all(round_up(value * scale) == round_down(value * scale) for value in values):
+            break
+        scale *= 10
+    return scale

@@ -1,0 +1,156 @@
+"""The periods in which vessels may moor and leave: those that are given, and the tide's."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import reduce
+from typing import Literal
+
+from bap._model import limits
+from bap._model.clock import Clock, TimeStyle, time_text
+from bap._model.errors import InputError, quoted
+from bap._model.tide import Tide, high_enough
+from bap._model.values import Time, fold, label, labels, round_down, round_up
+from bap._model.vessel import Vessel
+
+Direction = Literal["in", "out"]
+_Periods = list[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Window:
+    """A period in which vessels may moor or leave, such as daylight or a lock's hours.
+
+    A vessel that some windows of a rule are for must use one of them, for each rule and direction.
+
+    Parameters
+    ----------
+    start, end
+        The period; both belong to it.
+    direction
+        ``"in"`` for mooring, ``"out"`` for leaving, or ``"both"``.
+    vessels, kinds
+        The names, or the kinds, of the vessels that it is for. By default it is for all.
+    rule
+        Tells sets of windows apart that must all be kept, such as ``"daylight"`` and ``"lock"``.
+    """
+
+    start: Time
+    end: Time
+    _: KW_ONLY
+    direction: Literal["in", "out", "both"] = "both"
+    vessels: Collection[str] = ()
+    kinds: Collection[str] = ()
+    rule: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.direction not in ("in", "out", "both"):
+            raise InputError(
+                f"direction must be 'in', 'out' or 'both', not {quoted(self.direction)}"
+            )
+        object.__setattr__(self, "vessels", labels(self.vessels, "vessel"))
+        object.__setattr__(self, "kinds", labels(self.kinds, "kind"))
+        object.__setattr__(self, "rule", label(self.rule, "rule"))
+
+
+def tidy_window(window: object, style: TimeStyle) -> Window:
+    if not isinstance(window, Window):
+        raise InputError(f"must be a bap.Window, not {quoted(window)}")
+    start, end = style.tidy(window.start, "start"), style.tidy(window.end, "end")
+    if end < start:  # type: ignore[operator]
+        raise InputError(f"end ({time_text(end)}) must not be before start ({time_text(start)})")
+    return replace(window, start=start, end=end)
+
+
+class Calendar:
+    """Closed periods of whole ticks, in order and apart."""
+
+    def __init__(self, periods: Iterable[tuple[int, int]]) -> None:
+        self.periods: _Periods = []
+        for first, last in sorted(period for period in periods if period[0] <= period[1]):
+            if self.periods and first <= self.periods[-1][1] + 1:
+                first, last = self.periods[-1][0], max(last, self.periods.pop()[1])
+            self.periods.append((first, last))
+
+    def next_open(self, time: float) -> float:
+        """The time itself if all periods are over, so that even a late plan has its ends."""
+        place = bisect_left(self.periods, time - 1e-6, key=lambda period: period[1])
+        return max(time, self.periods[place][0]) if place < len(self.periods) else time
+
+    def last_open(self, time: float) -> int | None:
+        """The last open tick up to a time."""
+        place = bisect_right(self.periods, time, key=lambda period: period[0])
+        return int(min(time, self.periods[place - 1][1])) if place else None
+
+    def shifted(self, ticks: int) -> "Calendar":
+        return Calendar((first + ticks, last + ticks) for first, last in self.periods)
+
+    def __and__(self, other: "Calendar") -> "Calendar":
+        both, k = [], 0
+        for first, last in self.periods:
+            while k < len(other.periods) and other.periods[k][0] <= last:
+                both.append((max(first, other.periods[k][0]), min(last, other.periods[k][1])))
+                if other.periods[k][1] > last:
+                    break
+                k += 1
+        return Calendar(both)
+
+
+class Passages:
+    """Each vessel's calendars, rounded inward. Vessels that are alike share theirs."""
+
+    def __init__(self, windows: Sequence[Window], tide: Tide | None, clock: Clock) -> None:
+        self.tide, self.clock = tide, clock
+        self._for: dict[tuple[str, str], list[Window]] = defaultdict(list)
+        for window in windows:
+            keys = [("name", fold(name)) for name in window.vessels] + [
+                ("kind", fold(kind)) for kind in window.kinds
+            ]
+            for key in keys or [("", "")]:
+                self._for[key].append(window)
+        self._known: dict[object, Calendar | None] = {}
+        self._periods = 0
+
+    def of(self, vessel: Vessel, direction: Direction) -> Calendar | None:
+        """``None`` if nothing restricts it."""
+        draft = (
+            vessel.draft
+            if direction == "in" or vessel.departure_draft is None
+            else vessel.departure_draft
+        )
+        if self.tide is not None and draft is None:
+            raise InputError("has no draft, but the port has a tide; give its draft")
+        own = (("", ""), ("name", fold(vessel.name or "")), ("kind", fold(vessel.kind or "")))
+        groups = tuple(key for key in own if key in self._for)
+        key = (groups, direction if groups else None, draft if self.tide else None)
+        if key not in self._known:
+            calendar = self._known[key] = self._calendar(groups, direction, draft or 0)
+            self._periods += len(calendar.periods) if calendar else 0
+            limits.at_most(
+                self._periods,
+                limits.PERIODS,
+                "windows over all drafts and vessels",
+                "give a shorter period",
+            )
+        return self._known[key]
+
+    def _calendar(
+        self, groups: Iterable[tuple[str, str]], direction: Direction, draft: float
+    ) -> Calendar | None:
+        rules = defaultdict(list)
+        for window in (window for key in groups for window in self._for[key]):
+            if window.direction in (direction, "both"):
+                rules[fold(window.rule or "")].append(
+                    (self.clock.ticks(window.start), self.clock.ticks(window.end))
+                )
+        exact = list(rules.values())
+        if (
+            self.tide is not None
+            and (tidal := high_enough(self.tide, draft, self.clock)) is not None
+        ):
+            exact.append(tidal)
+        calendars = [
+            Calendar((round_up(first), round_down(last)) for first, last in own) for own in exact
+        ]
+        return reduce(Calendar.__and__, calendars) if calendars else None

@@ -1,0 +1,97 @@
+"""Puts the free vessels' modes into a `Problem`, with costs counted from the cheapest choices."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bap._model import limits
+from bap._model.arrays import Ints
+from bap._model.scenario import Scenario
+from bap._model.windows import Calendar
+from bap._reduce.modes import Mode
+from bap._reduce.problem import NEVER, Problem, common_divisor
+
+
+def problem_of(
+    scenario: Scenario,
+    free: Ints,
+    modes: Sequence[Sequence[Mode]],
+    obstacles: Ints,
+    origin: int,
+    buffer: int,
+    last_departure: int,
+) -> tuple[Problem, Ints]:
+    """Also returns the cheapest mode of each free vessel. Times count from `origin`."""
+    table, terms = scenario.timetable, scenario.objective
+    flat = [mode for i in free.tolist() for mode in modes[i]]
+    vessel = np.repeat(np.arange(len(free)), [len(modes[i]) for i in free.tolist()]).astype(
+        np.int64
+    )
+    owner = free[vessel]
+    rows = [
+        (m.release, m.handling, m.departure(), m.footprint.length, min(m.latest, origin + NEVER))
+        for m in flat
+    ]
+    release, handling, departure, length, latest = np.array(rows, dtype=np.int64).reshape(-1, 5).T
+
+    last_on_time = table.due[owner] - handling - origin
+    can_be_late = last_on_time < limits.HORIZON
+    weight = table.weight[owner]
+    waiting, tardiness = weight * terms.waiting, weight * terms.tardiness * can_be_late
+    staying = weight * terms.extra_stay * table.stays_vary
+    # Each part counts from the vessel's first mode, which keeps the sums small and exact.
+    firsts = np.searchsorted(vessel, np.arange(len(free)))
+    late = np.maximum(0, release + handling - table.due[owner])
+    fee = np.zeros(len(flat))
+    for rate, amount in ((waiting, release), (staying, handling), (weight * terms.tardiness, late)):
+        fee += rate * (amount - amount[firsts][vessel])
+    hold = departure - release - handling
+    at_release = (
+        fee + staying * hold + tardiness * (np.maximum(0, departure - table.due[owner]) - late)
+    )
+    cheapest = np.lexsort((at_release, vessel))[firsts]
+
+    calendars = _Calendars(origin)
+    stretches = [
+        (k, *stretch) for k, mode in enumerate(flat) for stretch in mode.footprint.stretches
+    ]
+    entries = np.array([calendars.number(mode.entries, 0) for mode in flat], dtype=np.int64)
+    # Rectangles end a buffer after their vessels leave, and so do the exits and the floor.
+    exits = np.array([calendars.number(mode.exits, buffer) for mode in flat], dtype=np.int64)
+    problem = Problem(
+        vessel=vessel,
+        release=release - origin,
+        duration=handling + buffer,
+        length=length,
+        late_after=np.where(can_be_late, last_on_time, 0).astype(np.int64).clip(release - origin),
+        latest=latest - origin,
+        entries=entries,
+        exits=exits,
+        fee=fee - at_release[cheapest][vessel],
+        waiting_rate=waiting,
+        tardiness_rate=tardiness,
+        hold_rate=staying * (exits >= 0),
+        stretches=np.array(stretches, dtype=np.int64).reshape(-1, 3),
+        periods=np.array(calendars.rows, dtype=np.int64).reshape(-1, 3),
+        obstacles=obstacles,
+        makespan_rate=float(terms.makespan),
+        makespan_floor=last_departure + buffer - origin if len(free) else 0,
+        cost_step=common_divisor(np.concatenate([waiting, tardiness, staying, [terms.makespan]])),
+    )
+    return problem, cheapest - firsts
+
+
+class _Calendars:
+    def __init__(self, origin: int) -> None:
+        self.origin = origin
+        self.rows: list[tuple[int, int, int]] = []
+        self._numbers: dict[tuple[Calendar, int], int] = {}
+
+    def number(self, calendar: Calendar | None, shift: int) -> int:
+        if calendar is None:
+            return -1
+        if (calendar, shift) not in self._numbers:
+            number = self._numbers[calendar, shift] = len(self._numbers)
+            periods = calendar.shifted(shift - self.origin).periods
+            self.rows += [(number, max(0, first), last) for first, last in periods if last >= 0]
+        return self._numbers[calendar, shift]

@@ -1,0 +1,152 @@
+"""The ways of serving a vessel: its footprints, each with the starts that the hard rules allow."""
+
+import math
+from typing import Any, NamedTuple
+
+from bap._model.errors import NoPlanError
+from bap._model.scenario import Scenario
+from bap._model.values import round_down, round_up
+from bap._model.vessel import is_history
+from bap._model.windows import Calendar
+from bap._reduce.layout import Footprint
+
+
+class Mode(NamedTuple):
+    """In ticks. Over the starts that it allows, neither the departure nor the cost ever falls."""
+
+    footprint: Footprint
+    handling: int
+    release: int
+    latest: float  # the last start; infinite if there is none
+    entries: Calendar | None
+    exits: Calendar | None
+
+    def departure(self) -> int:
+        """At the earliest."""
+        ready = self.release + self.handling
+        return int(self.exits.next_open(ready)) if self.exits else ready
+
+
+def modes_of(scenario: Scenario, index: int, footprints: list[Footprint]) -> list[Mode]:
+    table, vessel = scenario.timetable, scenario.vessels[index]
+    earliest = table.earliest.item(index)
+    entries, exits = table.entries.get(index), table.exits.get(index)
+    if is_history(vessel):
+        return [
+            Mode(
+                footprints[0],
+                table.in_ticks(footprints[0].handling),
+                earliest,
+                earliest,
+                None,
+                exits,
+            )
+        ]
+    modes, nearest = [], (math.inf, "")
+    for footprint in footprints:
+        handling = table.in_ticks(footprint.handling)
+        if (
+            not (entries or exits)
+            and footprint.hours == (None, None)
+            and vessel.latest_departure is None
+        ):
+            modes.append(
+                Mode(
+                    footprint,
+                    handling,
+                    earliest,
+                    math.inf if vessel.start is None else earliest,
+                    None,
+                    None,
+                )
+            )
+            continue
+        opens: Any = footprint.hours[0]
+        release = (
+            earliest if opens is None else max(earliest, round_up(scenario.clock.ticks(opens)))
+        )
+        release = int(entries.next_open(release)) if entries else release
+        latest = min(last_starts(scenario, index, footprint).values(), default=math.inf)
+        mode = Mode(footprint, handling, release, latest, entries, exits)
+        if release > latest:
+            nearest = min(nearest, miss_of(scenario, index, mode, release))
+        elif exits and latest > release and _waits_outside(scenario, index):
+            modes += _without_needless_holds(mode, exits)
+        else:
+            modes.append(mode)
+    if not modes:
+        raise NoPlanError(
+            f"even with the port to itself it {nearest[1]}, so there is no plan; relax that rule"
+        )
+    return modes
+
+
+def _last_departures(scenario: Scenario, index: int, footprint: Footprint) -> dict[str, float]:
+    limits: dict[str, Any] = {
+        "its latest departure": scenario.vessels[index].latest_departure,
+        "the closing of its berth": footprint.hours[1],
+    }
+    found: dict[str, float] = {
+        rule: round_down(scenario.clock.ticks(t)) for rule, t in limits.items() if t is not None
+    }
+    if exits := scenario.timetable.exits.get(index):
+        found["its last window for leaving"] = exits.periods[-1][1] if exits.periods else -math.inf
+    return found
+
+
+def last_starts(scenario: Scenario, index: int, footprint: Footprint) -> dict[str, float]:
+    """By each hard rule that there is."""
+    table = scenario.timetable
+    handling, exits = table.in_ticks(footprint.handling), table.exits.get(index)
+    found = {}
+    for rule, limit in _last_departures(scenario, index, footprint).items():
+        last = exits.last_open(limit) if exits else limit
+        found[rule] = -math.inf if last is None else last - handling
+    if entries := table.entries.get(index):
+        found["its last window for mooring"] = (
+            entries.periods[-1][1] if entries.periods else -math.inf
+        )
+    if scenario.vessels[index].start is not None:
+        found["its pinned start"] = table.earliest.item(index)
+    return found
+
+
+def miss_of(scenario: Scenario, index: int, mode: Mode, start: int) -> tuple[float, str]:
+    """By how much a start is too late, and that in words."""
+    starts = last_starts(scenario, index, mode.footprint)
+    rule = min(starts, key=starts.__getitem__)
+    departures = _last_departures(scenario, index, mode.footprint)
+    departure = scenario.timetable.departure(index, start + mode.handling)
+    late = departure - departures[rule] if rule in departures else start - starts[rule]
+    if late == math.inf:
+        return (
+            1e300,
+            f"has no window {rule.removeprefix('its last window ')} at all",
+        )
+    return late, f"misses {rule} by {scenario.clock.duration_text(late)}"
+
+
+def _waits_outside(scenario: Scenario, index: int) -> bool:
+    """Whether holding a berth costs the vessel more than waiting for it."""
+    return (
+        scenario.objective.extra_stay > scenario.objective.waiting
+        and scenario.timetable.weight[index] > 0
+    )
+
+
+def _without_needless_holds(mode: Mode, exits: Calendar) -> list[Mode]:
+    """Of the starts with one departure, only the last is worth having."""
+    allowed = Calendar([(mode.release, int(mode.latest))])
+    allowed = allowed & mode.entries if mode.entries else allowed
+    prompt = allowed & exits.shifted(-mode.handling)
+    modes = []
+    if prompt.periods:
+        first, last = prompt.periods[0][0], prompt.periods[-1][1]
+        modes.append(mode._replace(release=first, latest=last, entries=prompt, exits=None))
+    for opening, _ in exits.periods:
+        start = allowed.last_open(opening - mode.handling)
+        if start is not None and start + mode.handling < opening == exits.next_open(
+            start + mode.handling
+        ):
+            modes.append(mode._replace(release=start, latest=start))
+    return modes
