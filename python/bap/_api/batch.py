@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from bap._io.files import PathLike
 from bap._io.read import read
-from bap._model.errors import InputError, quoted
+from bap._model.errors import InputError, NoPlanError, quoted
 from bap._objects.instance import Instance
 from bap._objects.result import Result
 from bap._solvers.ga import ga
@@ -40,6 +40,10 @@ class Failure:
     message: str
     status: Literal["error"] = field(default="error", init=False)
     objective: float = field(default=math.nan, init=False, compare=False)
+
+
+class NoPlan(Failure):
+    """The instance is sound, but no plan meets its hard rules, or none was found."""
 
 
 @dataclass(frozen=True)
@@ -112,10 +116,12 @@ def run_job(job: Job, threads: int, progress: Callback | None = None) -> Result 
         instance = job.source if isinstance(job.source, Instance) else read(job.source)
         return METHODS[job.method](instance, threads=threads, progress=progress, **job.options)
     except Exception as error:
-        return _failure(error)
+        return failure_of(error)
 
 
-def _failure(error: BaseException) -> Failure:
+def failure_of(error: BaseException) -> Failure:
+    if isinstance(error, NoPlanError):
+        return NoPlan(str(error))
     return Failure(
         str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     )
@@ -153,7 +159,7 @@ def run_jobs(
             for future in wait(pending, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 error = RuntimeError("cancelled") if future.cancelled() else future.exception()
                 bar.update()
-                yield pending.pop(future), future.result() if error is None else _failure(error)
+                yield pending.pop(future), future.result() if error is None else failure_of(error)
 
 
 def _as_executor(executor: Any) -> Any:

@@ -1,33 +1,31 @@
 """``bap batch``."""
 
 import hashlib
-import os
-import statistics
 import sys
 from argparse import ArgumentParser, Namespace
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from bap._api.batch import METHODS, Failure, Job, check_options, run_jobs
+from bap._api.batch import METHODS, Failure, Job, NoPlan, check_options, failure_of, run_jobs
 from bap._cli import options as shared
+from bap._cli.batch_summary import Terms, print_summary
 from bap._cli.results_table import Key, ResultsTable
 from bap._cli.signals import signals_as_request
 from bap._io.files import as_path, check_output, rescue, same_file
-from bap._io.port.cells import Spelling
-from bap._io.port.records import Records
-from bap._io.port.schemas import REFERENCE
 from bap._io.reader import Reader
-from bap._io.tables.source import open_source
+from bap._io.references import Reference, read_references, reference_for
+from bap._io.suites.formats import is_benchmark_text
 from bap._io.write import instance_bytes
-from bap._model.errors import InputError, Problems, quoted
-from bap._model.values import figure, label, whole_number
-from bap._objects.instance import Instance
+from bap._model.errors import InputError, quoted
+from bap._model.notes import notes
+from bap._model.values import label, whole_number
+from bap._objects.instance import Instance, provenance_of
 from bap._objects.result import Result
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
+_NO_INSTANCES = ("reference", "published", "license", "licence", "readme")
 # These change no plan, so a run is not repeated for them.
 _NO_MATTER = ("imo", "call_id", "berthing", "moored")
 
@@ -44,7 +42,9 @@ def configure(parser: ArgumentParser) -> None:
         help="the results table (default: results.csv); runs already in it are not repeated",
     )
     parser.add_argument(
-        "--reference", metavar="FILE", help="a table of instance and reference, to show gaps to"
+        "--reference",
+        metavar="FILE",
+        help="known values to show gaps to: a table, or a suite's reference.json",
     )
     shared.add_port(parser)
     add = shared.add_budget(parser, tuple(METHODS)).add_argument
@@ -76,13 +76,17 @@ def _batch(options: Namespace) -> int:
     ]
     files = _instance_files(options.paths, [output, *side_files])
     check_output(output, (".csv",), [*files, *side_files])
-    references = {} if options.reference is None else _references(options.reference)
+    references = {} if options.reference is None else read_references(options.reference)
     table = ResultsTable(output)
 
     jobs: dict[Key, Job] = {}
+    terms: dict[str, Terms] = {}
     for path in files:
-        source, checksum = _read(path, reader)
         name = label(path.as_posix(), "path") or ""
+        known = reference_for(label(path.absolute().as_posix(), "path") or "", references)
+        known = known or reference_for(name, references)
+        source, checksum = _read(path, reader, known)
+        terms[name] = _terms(source, known)
         for method in methods:
             words = " ".join(f"{key}={value}" for key, value in settings[method].items())
             for seed in seeds:
@@ -94,12 +98,14 @@ def _batch(options: Namespace) -> int:
         print(
             f"{output} has {len(jobs) - len(todo)} of the {len(jobs)} runs already", file=sys.stderr
         )
-    trouble = None
+    trouble, without_plan = None, set()
     with (
         _client(options.scheduler) as client,
         closing(run_jobs([jobs[key] for key in todo], options.threads, client, None)) as finished,
     ):
         for index, result in finished:
+            if isinstance(result, NoPlan):
+                without_plan.add(todo[index])
             try:
                 table.append(todo[index]._asdict() | _figures(result))
             except OSError as error:
@@ -108,10 +114,14 @@ def _batch(options: Namespace) -> int:
     with signals_as_request() as stop:
         trouble = _save(table, jobs, trouble)
 
-    rows = [table.rows[key] for key in jobs if key in table.rows]
-    _print_summary([row for row in rows if row["status"] != "error"], references)
+    rows = {key: table.rows[key] for key in jobs if key in table.rows}
+    shown = (row for key, row in rows.items() if row["status"] != "error" or key in without_plan)
+    print_summary(shown, terms, bool(references))
+    foreseen = {k for k in without_plan if (r := terms[k.instance].reference) and r.best is None}
     failures = dict.fromkeys(
-        (row["instance"], row["error"]) for row in rows if row["status"] == "error"
+        (key.instance, row["error"])
+        for key, row in rows.items()
+        if row["status"] == "error" and key not in foreseen
     )
     for name, message in failures:
         print(
@@ -147,9 +157,7 @@ def _instance_files(names: list[str], others: list[Path]) -> list[Path]:
         if not path.is_dir():
             files.append(path)
             continue
-        inside = (
-            p for p in sorted(path.rglob("*")) if p.suffix.lower() in _SUFFIXES and p.is_file()
-        )
+        inside = (p for p in sorted(path.rglob("*")) if p.is_file() and _may_be_instance(p))
         found = [
             p
             for p in inside
@@ -162,11 +170,30 @@ def _instance_files(names: list[str], others: list[Path]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def _read(path: Path, reader: Reader) -> tuple[Instance | Failure, str]:
+def _may_be_instance(path: Path) -> bool:
+    if path.suffix.lower() != ".txt":
+        return path.suffix.lower() in _SUFFIXES and path.stem.lower() not in _NO_INSTANCES
     try:
-        instance = reader.read(path)
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            return is_benchmark_text(file.read(1000))
+    except OSError:
+        return True  # reading it will say why
+
+
+def _terms(source: Instance | Failure, known: Reference | None) -> Terms:
+    if isinstance(source, Failure) or (known and known.constant is not None):
+        return Terms(known, None)
+    return Terms(known, provenance_of(source).literature)
+
+
+def _read(path: Path, reader: Reader, known: Reference | None) -> tuple[Instance | Failure, str]:
+    objective = known.objective if known else None
+    try:
+        instance = reader.read(path, objective)
     except InputError as error:
-        return Failure(str(error)), ""
+        return failure_of(error), ""
+    if objective not in (None, instance.objective):
+        notes.warning("%s: the reference is for another objective; drop --objective", path)
     return instance, "x" + hashlib.sha256(
         instance_bytes(instance, ".json", without=_NO_MATTER)
     ).hexdigest()[:12]
@@ -201,68 +228,3 @@ def _figures(result: Result | Failure) -> dict[str, Any]:
         for name in ("objective", "lower_bound", "gap", "seconds")
     }
     return {"status": result.status, "vessels": len(result.plan.quay), **figures}
-
-
-def _references(name: str) -> dict[str, float]:
-    problems = Problems()
-    records = Records(
-        open_source(name, REFERENCE, None).table(REFERENCE), REFERENCE, Spelling(), problems
-    )
-    problems.raise_if_any()
-    return {values.get("instance", ""): values["reference"] for _, values in records}
-
-
-def _reference_for(name: str, references: dict[str, float]) -> float | None:
-    """The entry that matches the longest end of the path, with or without its extension."""
-    parts = name.split("/")
-    for ending in ("/".join(parts[k:]) for k in range(len(parts))):
-        for key in (ending, os.path.splitext(ending)[0]):
-            if key in references:
-                return references[key]
-    return None
-
-
-def _print_summary(rows: list[dict[str, Any]], references: dict[str, float]) -> None:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[row["instance"], row["method"]].append(row)
-    lines = [
-        ["instance", "method", "runs", "best", "mean", "deviation", "seconds"]
-        + ["reference", "best gap", "mean gap"] * bool(references)
-    ]
-    for (name, method), runs in groups.items():
-        try:
-            scores, seconds = (
-                [float(run[key]) for run in runs] for key in ("objective", "seconds")
-            )
-        except ValueError:
-            raise InputError(
-                f"the results table has a row for {name} that is not a number; remove it"
-            ) from None
-        best, mean = min(scores), statistics.fmean(scores)
-        spread = figure(statistics.stdev(scores)) if len(scores) > 1 else "-"
-        lines.append(
-            [
-                name,
-                method,
-                str(len(runs)),
-                figure(best),
-                figure(mean),
-                spread,
-                f"{statistics.fmean(seconds):.3f}",
-            ]
-        )
-        if references:
-            known = _reference_for(name, references)
-            gaps = [
-                "-"
-                if known is None or known == 0 != score
-                else f"{(score - known) / (known or 1):+.2%}"
-                for score in (best, mean)
-            ]
-            lines[-1] += ["-" if known is None else figure(known), *gaps]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print(
-            "  ".join(f"{cell:{'<' if k < 2 else '>'}{widths[k]}}" for k, cell in enumerate(line))
-        )

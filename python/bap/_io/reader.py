@@ -17,11 +17,13 @@ from bap._io.port.records import Records
 from bap._io.port.register import Register
 from bap._io.port.schemas import CALLS, CLOSURES, QUAY, REGISTER, SETTINGS, Schema
 from bap._io.port.settings import Settings
-from bap._io.suites.barcelona import is_barcelona, read_barcelona
+from bap._io.suites.benchmark import Benchmark
+from bap._io.suites.formats import benchmark_in, is_benchmark_text
 from bap._io.tables.source import Source, open_source
 from bap._io.tables.table import Table, is_frame
-from bap._model.errors import InputError, Problems, VesselProblem, quoted
+from bap._model.errors import InputError, NoPlanError, Problems, VesselProblem, quoted
 from bap._model.notes import notes
+from bap._model.objective import Objective
 from bap._model.provenance import Provenance
 from bap._model.quay import Quays
 from bap._model.values import fold
@@ -42,11 +44,15 @@ class Reader:
         self.settings = settings
         self._opened: dict[tuple[str, ...], Source] = {}
 
-    def read(self, calls: object) -> Instance:
-        main = open_source(calls, CALLS.with_columns(self.settings.columns), self.settings.encoding)
-        reading = _Reading(self.settings, self._opened, main)
-        is_suite = main.document is not None and is_barcelona(main.document)
-        instance = reading.barcelona() if is_suite else reading.port()
+    def read(self, calls: object, objective: Objective | None = None) -> Instance:
+        """The `objective` replaces the file's own, but not that of the settings."""
+        settings = self.settings
+        if settings.objective is None and objective is not None:
+            settings = replace(settings, objective=objective)
+        schema = CALLS.with_columns(settings.columns)
+        main = open_source(calls, schema, settings.encoding, is_benchmark_text)
+        reading, benchmark = _Reading(settings, self._opened, main), benchmark_in(main)
+        instance = reading.port() if benchmark is None else reading.benchmark(benchmark)
         if not instance.objective.tardiness and any(v.due is not None for v in instance.vessels):
             notes.info(
                 "%s: due times count only with --objective tardiness=1 or the like", main.name
@@ -135,18 +141,20 @@ class _Reading:
         look_over(scenario_of(instance), calls.grid, list(calls.calls))
         return with_provenance(instance, Provenance(omissions=tuple(calls.omissions())))
 
-    def barcelona(self) -> Instance:
-        assert self.main.document is not None
+    def benchmark(self, benchmark: Benchmark) -> Instance:
         self.refuse_choosing()
-        vessels, berths, periods = read_barcelona(self.main.document, self.main.name)
-        quay = berths if self.settings.quay is None else self.quay()
-        closures = self.closures(quay)
+        quay = benchmark.quay if self.settings.quay is None else self.quay()
+        own = {"objective": benchmark.objective, "windows": benchmark.windows}
+        rules = own | self.rules(of_the_file=False) | {"closures": self.closures(quay)}
         self.problems.raise_if_any()
         try:
-            instance = Instance(vessels, quay, closures=closures, **self.rules())
+            instance = Instance(benchmark.vessels, quay, **rules)
         except InputError as error:
             self._note(error)
         self.problems.raise_if_any()
+        if instance.objective == benchmark.objective and self.settings.quay is None:
+            instance = with_provenance(instance, Provenance(literature=benchmark.literature))
+        periods = benchmark.periods
         in_turn = None if periods is None else reduction_of(instance).first_come_first_served
         if in_turn and in_turn.end.max(initial=0) > in_turn.scenario.clock.ticks(periods or 0):
             notes.warning(
@@ -161,11 +169,11 @@ class _Reading:
                 "--from and --until"
             )
 
-    def rules(self) -> dict[str, Any]:
+    def rules(self, of_the_file: bool = True) -> dict[str, Any]:
         """The arguments of `Instance` that the file itself sets, under those that are given."""
         main, own = self.main, {}
         if main.document is not None:
-            own = {} if is_barcelona(main.document) else settings_of_document(main)
+            own = settings_of_document(main) if of_the_file else {}
         elif (table := main.part(SETTINGS)) is not None:
             own = parts.settings_of_sheet(self._records(table, SETTINGS), self.problems)
             self._default_dates(own.pop("dates", None))
@@ -263,4 +271,7 @@ class _Reading:
 
     def _note(self, error: InputError) -> None:
         name = self.main.name
-        self.problems += [p if name in p else f"{name}: {p}" for p in error.problems]
+        found = [p if name in p else f"{name}: {p}" for p in error.problems]
+        if isinstance(error, NoPlanError) and not self.problems:
+            raise NoPlanError(*found, proved=error.proved) from None
+        self.problems += found

@@ -261,7 +261,11 @@ SETTINGS = Schema(
 )
 REFERENCE = Schema(
     ("reference", "references"),
-    {"instance": Field("text", "file,name"), "reference": Field("number", "best,value,optimum")},
+    {
+        "instance": Field("text", "file,name"),
+        "reference": Field("number", "best,value,optimum"),
+        **dict.fromkeys(("bound", "constant", "no_wait"), Field("number")),
+    },
     (("instance",), ("reference",)),
 )
 _MAPPABLE = (CALLS, QUAY, CLOSURES, PLAN, REGISTER)

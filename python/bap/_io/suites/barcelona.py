@@ -1,72 +1,111 @@
-"""The JSON of Alberto Santini's berth allocation instances (doi:10.5281/zenodo.17665596)."""
+"""Alberto Santini's JSON: Barcelona (doi:10.5281/zenodo.17665596) and makespan (.11180306)."""
 
+from itertools import groupby
 from typing import Any
 
+from bap._io.suites.benchmark import TIME_IN_PORT, Benchmark
 from bap._model import limits
 from bap._model.errors import InputError, Problems, quoted
+from bap._model.objective import Objective
 from bap._model.values import number, round_up, whole_number
 from bap._model.vessel import Vessel
 
-_PER_SHIP = {
-    "arrival_time": "arrival",
-    "handling_time": "handling",
-    "ship_len": "length",
-    "ship_importance": "weight",
-    "desired_completion_time": "due",
+_BARCELONA = {"arrival": "arrival_time", "handling": "handling_time", "length": "ship_len"}
+_MAKESPAN = {"arrival": "ship_arrival", "handling": "ship_handling", "length": "ship_length"}
+_OPTIONAL = {"weight": "ship_importance", "due": "desired_completion_time"}
+_SHARED = ("n_ships", "n_berths", "n_periods", "berth_len", *_OPTIONAL.values())
+_OBJECTIVES = {
+    "WeightedSumWaitingHandling": TIME_IN_PORT,
+    "WeightedSumWaitingTardiness": Objective(waiting=1, tardiness=1, makespan=0, extra_stay=0),
 }
-_REQUIRED = ("n_ships", "n_berths", "arrival_time", "handling_time", "ship_len")
-_KEYS = ("n_ships", "n_berths", "n_periods", "berth_len", *_PER_SHIP)
 
 
 def is_barcelona(document: dict[str, Any]) -> bool:
-    return "vessels" not in document and any(key in document for key in _KEYS)
+    keys = (*_SHARED, *_BARCELONA.values())
+    return "vessels" not in document and any(key in document for key in keys)
 
 
-def read_barcelona(document: dict[str, Any], name: str) -> tuple[list[Vessel], int, float | None]:
-    """The vessels, the number of berths, and the number of periods if given."""
+def read_barcelona(document: dict[str, Any], name: str) -> Benchmark:
+    keys = _MAKESPAN if any(key in document for key in _MAKESPAN.values()) else _BARCELONA
     problems = Problems()
     problems += [
         f"{name}: the key {quoted(key)} is not supported; remove it if it does not matter"
         for key in document
-        if key not in _KEYS
+        if key not in (*_SHARED, *keys.values(), "objective_function")
     ]
     problems += [
-        f"{name}: the key '{key}' is missing; add it" for key in _REQUIRED if key not in document
+        f"{name}: the key '{key}' is missing; add it"
+        for key in ("n_ships", "n_berths", *keys.values())
+        if key not in document
     ]
     problems.raise_if_any()
     with problems.at(name):
-        ships = whole_number(document["n_ships"], "n_ships", 0, limits.VESSELS)
         berths = whole_number(document["n_berths"], "n_berths", 1, limits.QUAY_LENGTH)
         periods = number(document["n_periods"], "n_periods") if "n_periods" in document else None
-        sizes = set(_numbers(document, "berth_len", berths)) if "berth_len" in document else {1}
-        if len(sizes) > 1 or 0 in sizes:
-            raise InputError(
-                "'berth_len' has uneven or zero lengths, which is not supported; make them equal"
-            )
-        columns = {
-            field: _numbers(document, key, ships)
-            for key, field in _PER_SHIP.items()
-            if key in document
-        }
+        vessels = _vessels(document, keys, berths)
+        objective = _objective(document, keys)
     problems.raise_if_any()
-    columns["length"] = [round_up(length / min(sizes)) for length in columns["length"]]
-    values: list[dict[str, Any]] = [
-        dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-    ]
-    vessels = [Vessel(**row) for row in values]
-    for index, vessel in enumerate(values, 1):
-        if periods is not None and vessel["arrival"] + vessel["handling"] > periods:
+    for index, vessel in enumerate(vessels, 1):
+        if periods is not None and vessel.arrival + vessel.handling > periods:  # type: ignore[operator]
             problems.append(f"{name}: vessel {index} cannot finish within 'n_periods'; raise it")
     problems.raise_if_any()
-    return vessels, berths, periods
+    literature = None
+    if objective == TIME_IN_PORT:
+        literature = ("weighted waiting and handling", sum(v.weight * v.handling for v in vessels))
+    return Benchmark(vessels, berths, objective, literature, periods=periods)
 
 
-def _numbers(document: dict[str, Any], key: str, count: int) -> list[float]:
-    values = document[key]
-    if isinstance(values, list) and any(isinstance(value, list) for value in values):
+def _objective(document: dict[str, Any], keys: dict[str, str]) -> Objective | None:
+    if (named := document.get("objective_function")) is None:
+        return Objective(waiting=0, makespan=1) if keys is _MAKESPAN else None
+    if not isinstance(named, str) or named not in _OBJECTIVES:
         raise InputError(
-            f"'{key}' is a matrix, which is not supported; give one number for each ship"
+            f"'objective_function' must be {' or '.join(_OBJECTIVES)}, not {quoted(named)}"
         )
+    return _OBJECTIVES[named]
+
+
+def _vessels(document: dict[str, Any], keys: dict[str, str], berths: int) -> list[Vessel]:
+    ships = whole_number(document["n_ships"], "n_ships", 0, limits.VESSELS)
+    sizes = set(_numbers(document.get("berth_len", [1] * berths), "'berth_len'", berths))
+    if len(sizes) > 1 or 0 in sizes:
+        raise InputError(
+            "'berth_len' has uneven or zero lengths, which is not supported; make them equal"
+        )
+    stays = document[keys["handling"]]
+    is_matrix = isinstance(stays, list) and any(isinstance(row, list) for row in stays)
+    if is_matrix and len(stays) != ships:
+        raise InputError(f"the matrix '{keys['handling']}' must have {ships} rows, one a ship")
+    columns = {
+        field: _numbers(document[key], f"'{key}'", ships)
+        for field, key in (keys | _OPTIONAL).items()
+        if key in document and not (is_matrix and field == "handling")
+    }
+    columns["length"] = [round_up(length / min(sizes)) for length in columns["length"]]
+    vessels = []
+    for index in range(ships):
+        values: dict[str, Any] = {field: column[index] for field, column in columns.items()}
+        if is_matrix:
+            row = _numbers(
+                stays[index], f"row {index + 1} of the matrix '{keys['handling']}'", berths
+            )
+            values |= _by_position(row[: max(1, berths + 1 - values["length"])])
+        vessels.append(Vessel(**values))
+    return vessels
+
+
+def _by_position(stays: list[float]) -> dict[str, Any]:
+    """The shortest stay, and a stretch for each run of a longer one."""
+    shortest, stretches, low = min(stays), {}, 0
+    for stay, run in groupby(stays):
+        high = low + len(list(run))
+        if stay != shortest:
+            stretches[low, high] = stay
+        low = high
+    return {"handling": shortest, "handling_at": stretches}
+
+
+def _numbers(values: object, what: str, count: int) -> list[float]:
     if not isinstance(values, list) or len(values) != count:
-        raise InputError(f"'{key}' must be a list of {count} numbers, not {quoted(values)}")
-    return [number(value, f"item {k} of '{key}'") for k, value in enumerate(values, 1)]
+        raise InputError(f"{what} must be a list of {count} numbers, not {quoted(values)}")
+    return [number(value, f"item {k} of {what}") for k, value in enumerate(values, 1)]

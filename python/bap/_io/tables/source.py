@@ -1,6 +1,7 @@
 """Opens a file by what it holds, whatever its name says."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,6 +33,8 @@ class Source:
     document: dict[str, Any] | None = None
     hidden_sheets: frozenset[str] = frozenset()
     spellings: dict[str, str] = field(default_factory=dict)  # of the document's folded keys
+    items: list[Any] | None = None  # the JSON list that `only` was made of
+    text: str | None = None  # of a file that is no table
 
     def part(self, schema: Sought) -> Table | None:
         """The sheet or key that is named for the schema, if any."""
@@ -115,7 +118,12 @@ class Source:
             )
 
 
-def open_source(given: object, schema: Sought, encoding: str | None) -> Source:
+def open_source(
+    given: object,
+    schema: Sought,
+    encoding: str | None,
+    is_no_table: Callable[[str], bool] = lambda _: False,
+) -> Source:
     if is_frame(given):
         table = table_of_frame(given, schema.titles[0])
         return Source(table.source, table)
@@ -126,6 +134,8 @@ def open_source(given: object, schema: Sought, encoding: str | None) -> Source:
     text = decode_text(data, name, encoding or declared_encoding(data))
     if not text.strip():
         raise InputError(f"{name}: the file is empty; export it again")
+    if is_no_table(text):
+        return Source(name, text=text)
     if book := parse_markup(text, name):
         return _source_of_book(book)
     if path.suffix.lower() != ".json" and not re.match(r'\s*(\{\s*"|\[\s*\{)', text):
@@ -134,9 +144,8 @@ def open_source(given: object, schema: Sought, encoding: str | None) -> Source:
     value = parse_json(text, name, spellings)
     if isinstance(value, dict) and path.suffix.lower() not in (".jsonl", ".ndjson"):
         return Source(name, document=value, spellings=spellings)
-    return Source(
-        name, table_of_list(name, [value] if isinstance(value, dict) else value, spellings)
-    )
+    items = [value] if isinstance(value, dict) else value
+    return Source(name, table_of_list(name, items, spellings), items=items)
 
 
 def _source_of_book(book: Book) -> Source:
