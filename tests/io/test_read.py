@@ -281,7 +281,7 @@ def test_the_barcelona_format(read):
 @pytest.mark.parametrize(
     "change",
     [
-        {"handling_time": [[4, 4, 4], [5, 5, 5]]},
+        {"handling_time": [[4, 4, 4], [5, 5]]},
         {"berth_len": [1, 2, 1]},
         {"tides": []},
         {"ship_len": [2]},
@@ -297,7 +297,7 @@ def test_what_the_barcelona_format_has_beyond_that_is_refused_by_name(read, chan
     ("text", "words"),
     [
         ('{"vessels": [], "tides": 1}', "'tides' is not supported"),
-        ('{"vessels": [], "version": 2}', "upgrade bap"),
+        ('{"vessels": [], "version": 3}', "upgrade bap"),
         ('{"quay": 1, "quay": 2}', "twice"),
         ("[" * 10**5, "nested"),
         ('{"a": ', "line 1, column 7"),

@@ -4,12 +4,13 @@ import math
 from dataclasses import replace
 from datetime import datetime
 
+from bap._api.bulk_port import bulk_port
 from bap._model.errors import InputError, quoted
 from bap._model.quay import Closure, Section
 from bap._model.vessel import Vessel
 from bap._objects.instance import Instance
 
-NAMES = ("paper-1", "paper-2", "paper-3", "week")
+NAMES = ("paper-1", "paper-2", "paper-3", "week", "bulk")
 
 # Tables 3 and 4 of Chang, Lin and Tsai (2024), Mathematics 12(5):753, doi:10.3390/math12050753,
 # CC BY 4.0. Sections are (from, to, depth); vessels are (arrival, handling, length, draft).
@@ -71,10 +72,13 @@ def example(name: str) -> Instance:
     ----------
     name
         ``"paper-1"``, ``"paper-2"`` or ``"paper-3"`` (27, 54 and 81 vessels, from Chang, Lin and
-        Tsai, 2024), or ``"week"``, an invented planner's week in metres and clock time.
+        Tsai, 2024); ``"week"``, an invented planner's week in metres and clock time; or
+        ``"bulk"``, an invented tidal port with named berths.
     """
     if name == "week":
         return _week()
+    if name == "bulk":
+        return bulk_port()
     if name not in NAMES:
         raise InputError(f"there is no example {quoted(name)}; use one of {', '.join(NAMES)}")
     vessels = [

@@ -16,8 +16,8 @@ from bap._cli.signals import signals_as_request
 from bap._io.files import as_path, check_output, rescue, same_file
 from bap._io.reader import Reader
 from bap._io.references import Reference, read_references, reference_for
+from bap._io.saved_instance import instance_bytes
 from bap._io.suites.formats import is_benchmark_text
-from bap._io.write import instance_bytes
 from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
 from bap._model.values import label, whole_number

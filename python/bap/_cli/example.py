@@ -2,13 +2,16 @@
 
 import shlex
 from argparse import ArgumentParser, Namespace
+from collections.abc import Collection
 from importlib import resources
 from string import Template
 
 from bap._api.examples import NAMES, example
 from bap._io.files import as_path, write_atomically
-from bap._io.write import TEMPLATE_COLUMNS, instance_bytes, instance_tables, table_bytes
+from bap._io.saved_instance import TEMPLATE_COLUMNS, instance_bytes, instance_tables
+from bap._io.saved_rows import table_bytes
 from bap._model.errors import InputError
+from bap._model.objective import Objective
 from bap._objects.instance import Instance, scenario_of
 
 
@@ -28,7 +31,7 @@ def _write_example(options: Namespace) -> int:
     files = {folder / f"{name}.csv": data for name, data in tables.items()}
     workbook = folder / f"{options.name}.xlsx"
     files[workbook] = instance_bytes(instance, ".xlsx")
-    files[folder / "port.toml"] = _port_file(instance).encode()
+    files[folder / "port.toml"] = _port_file(instance, tables).encode()
     for path in files:
         if path.exists():
             raise InputError(
@@ -44,12 +47,18 @@ def _write_example(options: Namespace) -> int:
     return 0
 
 
-def _port_file(instance: Instance) -> str:
+def _port_file(instance: Instance, tables: Collection[str]) -> str:
+    objective, tide = instance.objective, instance.tide
+    optional = ("quay", "berths", "closures", "windows", "tide")
     dated = scenario_of(instance).clock.style.dated
     return Template(
         resources.files("bap._cli").joinpath("port.toml").read_text("utf-8")
     ).substitute(
-        closures="" if instance.closures else "# ",
+        {name: "" if name in tables else "# " for name in optional},
+        channel_depth=f"{tide.depth if tide else 13.5:g}",
+        under_keel=f"{tide.under_keel if tide else 1:g}",
+        objective="# " if objective == Objective() else "",
+        makespan=f"{objective.makespan:g}",
         clearance=f"{instance.clearance:g}",
         buffer=f'"{instance.buffer * 60:g}min"' if dated else f"{instance.buffer:g}",
         move_cost='"2h"' if dated else "1",

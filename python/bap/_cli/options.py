@@ -53,15 +53,22 @@ def add_instance(parser: ArgumentParser) -> None:
 def add_port(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the port").add_argument
     add("--port", metavar="FILE", help="a port.toml with standing settings, which flags override")
-    add("--quay", metavar="FILE|LENGTH", help="the quay's sections, or its length")
+    add("--quay", metavar="FILE|LENGTH", help="the quay's sections, a list of berths, or a length")
+    add("--berths", metavar="FILE", help="named berths, alone or beside the quay")
     add("--closures", metavar="FILE", help="stretches that are closed for a period")
+    add("--windows", metavar="FILE", help="periods in which vessels may moor or leave")
+    add("--tide", metavar="FILE", help="times and heights: high and low waters, or a series")
+    add("--channel-depth", metavar="METRES", help="the channel's depth at a tide of 0")
+    add("--under-keel", metavar="METRES", help="the water to keep beneath a vessel (default: 0)")
+    add("--tide-curve", choices=("cosine", "linear"), help="between the tide table's entries")
     add("--clearance", metavar="METRES", help="the least distance between neighbours")
     add("--buffer", metavar="DURATION", help="the least time between vessels at one place: 30min")
     add("--timezone", metavar="ZONE", help="the zone of the clock times: Europe/Madrid")
     add(
         "--objective",
         metavar="TERMS",
-        help="default: waiting=1,makespan=1,tardiness=0; terms left out keep their default",
+        help="default: waiting=1,makespan=1,tardiness=0, and extra_stay as waiting; terms left out "
+        "keep their default",
     )
     add = parser.add_argument_group("reading files").add_argument
     add(
@@ -158,7 +165,8 @@ def settings_of(options: Namespace) -> Settings:
         quay = quay if isinstance(length, str) else length
     as_given = (
         "closures", "register", "timezone", "sheet", "dates", "decimal", "encoding", "from_time",
-        "until", "skip_bad_rows", "skip_hidden_rows",
+        "until", "skip_bad_rows", "skip_hidden_rows", "berths", "windows", "tide", "channel_depth",
+        "under_keel", "tide_curve",
     )  # fmt: skip
     settings = Settings(
         quay=quay,

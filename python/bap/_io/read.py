@@ -9,15 +9,17 @@ from bap._io.port.selection import conditions_of
 from bap._io.port.settings import Settings
 from bap._io.reader import Reader
 from bap._model.objective import Objective
-from bap._model.quay import Closure, Section
+from bap._model.quay import Berth, Closure, Section
+from bap._model.tide import Tide
 from bap._model.values import DurationLike, TimeLike
+from bap._model.windows import Window
 from bap._objects.instance import Instance
 
 
 def read(
     calls: PathLike | Any,
     *,
-    quay: PathLike | float | Iterable[Section] | Any = None,
+    quay: PathLike | float | Iterable[Section | Berth] | Any = None,
     closures: PathLike | Iterable[Closure] | Any = None,
     objective: Objective | None = None,
     clearance: float | None = None,
@@ -36,6 +38,12 @@ def read(
     skip_hidden_rows: bool | None = None,
     defaults: Mapping[str, Any] | None = None,
     register: PathLike | Any = None,
+    berths: PathLike | Iterable[Berth] | Any = None,
+    windows: PathLike | Iterable[Window] | Any = None,
+    tide: PathLike | Tide | Any = None,
+    channel_depth: float | None = None,
+    under_keel: float | None = None,
+    tide_curve: str | None = None,
 ) -> Instance:
     """Read an instance from CSV, spreadsheet or JSON files, or from DataFrames.
 
@@ -44,7 +52,7 @@ def read(
     Parameters
     ----------
     calls
-        The call list, or a workbook or JSON file with the whole instance.
+        The call list, or a workbook or JSON file with the whole instance, or a benchmark's file.
     quay, closures
         A file or DataFrame each, or what `Instance` takes.
     objective, clearance, buffer, timezone
@@ -73,6 +81,12 @@ def read(
         For empty cells and missing columns, as in ``{"handling": "12h", "rate": 100}``.
     register
         A table of ships, from which missing lengths, drafts and kinds come by IMO number or name.
+    berths
+        Named berths, alone or beside the `quay`: a file, a DataFrame or a list of `Berth`.
+    windows, tide
+        A file or DataFrame each, or what `Instance` takes.
+    channel_depth, under_keel, tide_curve
+        The `depth`, `under_keel` and `curve` of the `Tide`. A tide table needs the first.
 
     Raises
     ------
@@ -83,6 +97,12 @@ def read(
         quay=quay,
         closures=closures,
         register=register,
+        berths=berths,
+        windows=windows,
+        tide=tide,
+        channel_depth=channel_depth,
+        under_keel=under_keel,
+        tide_curve=tide_curve,
         objective=objective,
         clearance=clearance,
         buffer=buffer,

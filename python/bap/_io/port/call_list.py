@@ -3,10 +3,14 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from bap._io.port.berth_choice import CARGO_FIELDS, BerthChoice
 from bap._io.port.cells import DECIMAL_MARKS, Spelling, as_text
 from bap._io.port.completion import Completer, defaults_of
 from bap._io.port.conventions import converter_for
 from bap._io.port.dates import DATE_ORDERS
+from bap._io.port.grid import Column
+from bap._io.port.handling_cells import json_list
+from bap._io.port.handling_columns import warn_of_unknown_berths
 from bap._io.port.proposals import require_columns
 from bap._io.port.records import (
     Complaints,
@@ -25,7 +29,6 @@ from bap._model.clock import find_zone
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.provenance import Omission
 from bap._model.scenario import Placed
-from bap._model.values import fold
 from bap._model.vessel import Vessel
 
 
@@ -37,8 +40,9 @@ class Surroundings:
     timezone: object
     register: Register | None
     spare: Collection[str]  # the fields that make no difference to a plan here
-    quay_names: Collection[str]  # folded
+    berths: BerthChoice
     quay_is_a_berth_list: bool
+    quay_is_broken: bool
 
 
 class CallList:
@@ -55,15 +59,19 @@ class CallList:
         defaults = defaults_of(settings.defaults, DECIMAL_MARKS.get(port.spelling.decimal or ""))
         supplied = {*defaults, *(port.register.fields if port.register else ())}
         schema = CALLS.with_columns(settings.columns).without_need_for(supplied)
-        self.grid = grid = lay_out(table, schema, port.spelling, port.spare)
+        self.grid = grid = lay_out(table, schema, port.spelling, port.spare, port.berths.names)
         if not grid.header:
             return
+        if "cargo" in port.spare:
+            grid.columns.pop("cargo", None)
         has = {*grid.columns, *defaults}
-        by_cargo = "rate" in has and {"moves", "tonnes"} & has
-        require_columns(
-            grid, [*schema.needs, *([] if by_cargo or "handling" in has else [STAY_FIELDS])]
-        )
+        by_cargo = ("rate" in has or port.berths.slowest_rate) and has.intersection(CARGO_FIELDS)
+        by_place = any(name.startswith("handling") for name in has)
+        if port.quay_is_broken and not (by_cargo or by_place or has.intersection(STAY_FIELDS)):
+            problems.raise_if_any()  # its rates or names may be what is missing
+        require_columns(grid, [*schema.needs, *([] if by_cargo or by_place else [STAY_FIELDS])])
         self._decide_on_berths(port)
+        warn_of_unknown_berths(grid)
         note_unused_columns(grid, [place_of(grid, condition) for condition in settings.where])
 
         converter = converter_for(grid, port.spelling, None)
@@ -77,7 +85,7 @@ class CallList:
         )
         records = self._without_hidden(self._without_cancelled(records))
 
-        completer = Completer(grid, defaults, port.register, zone, port.spare)
+        completer = Completer(grid, defaults, port.register, zone, port.spare, port.berths)
         complaints = Complaints(grid, problems)
         for record in records:
             vessel = completer.vessel(record)
@@ -133,21 +141,30 @@ class CallList:
 
     def _decide_on_berths(self, port: Surroundings) -> None:
         """A column of berths pins the calls to a list of berths. Beside a long quay it may not."""
+        listed = self.grid.columns.get("berths")
+        if listed and not port.quay_is_a_berth_list and self._names_quays(listed, port) is False:
+            self.grid.warn(f"{quoted(listed.header)} names no berth or quay, and is not used")
+            del self.grid.columns["berths"]
         column = self.grid.columns.get("berth")
         if column is None or column.certain:
             return
-        names = {
-            fold(str(as_text(cell)))
-            for cell in self.grid.sample(column.place)
-            if not isinstance(cell, list | dict)
-        }
-        names_quays = not names.isdisjoint(port.quay_names) and "quay" not in self.grid.columns
+        names_quays = self._names_quays(column, port) and "quay" not in self.grid.columns
         if names_quays and port.quay_is_a_berth_list:
             self.grid.note(f"{quoted(column.header)} pins each call; --column berth= frees them")
             return
         del self.grid.columns["berth"]
         if names_quays:
             self.grid.note(f'to keep each call at its quay, give --column "quay={column.header}"')
+
+    def _names_quays(self, column: Column, port: Surroundings) -> bool | None:
+        """``None`` if its cells are empty."""
+        names: list[object] = []
+        for cell in self.grid.sample(column.place):
+            if not isinstance(cell, dict):
+                names += json_list(cell) or port.berths.listed_in(
+                    str(cell if isinstance(cell, list) else as_text(cell))
+                )
+        return any(port.berths.knows(str(name)) for name in names) if names else None
 
     def _chosen_by_value(self) -> list[int]:
         where = self.settings.where

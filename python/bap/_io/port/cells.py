@@ -1,7 +1,7 @@
 """Converts one cell to a value, in hours and metres."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -17,6 +17,7 @@ from bap._io.port.dates import (
     parse_time_of_day,
 )
 from bap._io.port.grid import Column
+from bap._io.port.handling_cells import handling_by_place, is_by_place, json_list
 from bap._io.port.numbers import parse_number
 from bap._io.port.units import HOURS_IN, METRES_IN, ZONE, short_unit, suits
 from bap._io.port.vocabulary import UNITS, UNKNOWN, plain
@@ -68,13 +69,19 @@ class Converter:
             return as_text(cell)
         if column.kind == "list":
             separator = r"\|" if "|" in str(cell) else "[;,]"
-            parts = cell if isinstance(cell, list) else re.split(separator, as_text(cell) or "")
+            if (parts := json_list(cell)) is None:
+                parts = re.split(separator, as_text(cell) or "")
             return [name for part in parts if part is not None and (name := as_text(part))]
         if isinstance(cell, Formula):
             raise InputError(
                 f"{quoted(cell.text)} is a formula without a saved value; open the workbook in a "
                 "spreadsheet and save it"
             )
+        if column.field == "handling_at" or (column.field == "handling" and is_by_place(cell)):
+            if plain(str(cell)) in UNKNOWN:
+                return None
+            one_time = replace(column, field="")
+            return handling_by_place(cell, lambda part: self.convert(part, one_time))
         unit = column.unit
         if isinstance(cell, Formatted):
             cell, unit = cell.value, _shown_unit(cell, column) or unit
@@ -86,7 +93,7 @@ class Converter:
                 return None
             cell, unit = self._parse(text, column, cell)
         if column.kind in ("time", "date"):
-            return self._time(cell, unit)
+            return self._time(cell, unit, column)
         return _quantity(cell, column, unit)
 
     def _number(self, text: str) -> float | None:
@@ -105,7 +112,7 @@ class Converter:
     def _with_own_unit(self, text: str, column: Column) -> tuple[Any, str] | None:
         if column.kind in ("time", "date"):
             if (moment := parse_moment(text, self.order)) is None and parse_time_of_day(text):
-                raise _no_date(text)
+                raise _no_date(text, column)
             return None if moment is None else (moment, column.unit)
         if column.kind == "duration":
             english = _WORD.sub(lambda word: UNITS.get(word[0], word[0]), text)
@@ -113,7 +120,9 @@ class Converter:
             return None if hours is None else (min(hours, 1e9), "h")
         if column.kind == "length" and (match := _FEET_AND_INCHES.fullmatch(text)):
             return int(match[1]) + float(match[2] or 0) / 12, "ft"
-        if column.field == "draft" and (match := _FORE_AND_AFT.fullmatch(text)):
+        if column.field in ("draft", "departure_draft") and (
+            match := _FORE_AND_AFT.fullmatch(text)
+        ):
             fore, aft = (self._parse(part, column, text) for part in match.groups())
             unit = aft[1] if fore[1] == column.unit else fore[1]  # "31/36 ft"
             return max(fore[0], aft[0]), unit
@@ -123,7 +132,7 @@ class Converter:
             return None if value is None else (value, unit)
         return None
 
-    def _time(self, cell: Any, unit: str) -> Any:
+    def _time(self, cell: Any, unit: str, column: Column) -> Any:
         if isinstance(cell, TimeOfDay):
             return (
                 cell._replace(zone=find_zone(unit))
@@ -131,7 +140,7 @@ class Converter:
                 else cell
             )
         if isinstance(cell, time):
-            raise _no_date(f"{cell:%H:%M}")
+            raise _no_date(f"{cell:%H:%M}", column)
         if isinstance(cell, date):
             return _zoned(cell, unit)
         if (
@@ -153,7 +162,11 @@ def _from_iso(text: str) -> datetime:
         raise InputError(f"{quoted(text)} is not a real date and time; correct it") from None
 
 
-def _no_date(text: str) -> InputError:
+def _no_date(text: str, column: Column) -> InputError:
+    if column.field in ("opens", "closes"):
+        return InputError(f"{text} has no date; add it, or give daily hours as closures or windows")
+    if column.field == "time":
+        return InputError(f"{text} has no date; add it, or a column 'date'")
     return InputError(
         f"{text} has no date; add it, or name its column with --column arrival_date=HEADER"
     )

@@ -20,7 +20,7 @@ def match_columns(grid: Grid, units: Mapping[int, str], spare: Collection[str]) 
     twins = {"start": ("berthing", "actual_berthing"), "berthing": ("start",)}
     taken = {column.place: twins.get(name, ()) for name in found for column in found[name]}
     others: dict[str, list[Column]] = defaultdict(list)
-    for place in range(len(grid.header)):
+    for place in grid.unused_places():
         column = _recognised(grid, place, units.get(place, ""))
         if column is None or column.field not in taken.get(place, [column.field]):
             continue

@@ -1,13 +1,20 @@
 """Makes a vessel of a call's record, filling its gaps from what else is known."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
 from datetime import date, tzinfo
 from typing import Any
 
+from bap._io.port.berth_choice import (
+    CARGO_FIELDS,
+    BerthChoice,
+    gather_handling,
+    keep_to_timed_places,
+)
 from bap._io.port.cells import Converter
 from bap._io.port.grid import Column, Grid
+from bap._io.port.handling_columns import AT
 from bap._io.port.records import EMPTY, Record
 from bap._io.port.register import Register
 from bap._io.port.schemas import CALLS
@@ -57,21 +64,25 @@ class Completer:
         register: Register | None,
         zone: tzinfo | None,
         spare: Collection[str],
+        berths: BerthChoice,
     ) -> None:
         self.grid, self.defaults, self.register = grid, defaults, register
-        self.zone, self.spare = zone, spare
+        self.zone, self.spare, self.berths = zone, spare, berths
         self._notes: dict[str, list[int]] = defaultdict(list)
         self._warnings: dict[str, list[int]] = defaultdict(list)
         columns = set(grid.columns)
-        steps = (
+        steps: tuple[tuple[Callable[[Record], None], object], ...] = (
             (self._take_deeper_end, {"fore_draft", "aft_draft"} & columns),
             (self._look_up_the_ship, register),
             (self._fill_in_defaults, defaults),
+            (lambda record: berths.take_berth(record.values), "berth" in columns),
+            (lambda record: gather_handling(record.values), True),
+            (self._take_the_cargo, berths.slowest_rate),
             (self._work_out_the_stay, True),
+            (self._doubt_an_empty_ship, "departure_draft" in columns.difference(spare)),
             (self._prefer_what_happened, {"actual_arrival", "actual_berthing"} & columns),
             (self._tidy_imo_number, "imo" in columns),
             (self._tidy_call_number, "call_id" in columns),
-            (self._pin_to_berth, "berth" in columns),
         )
         self._steps = [step for step, applies in steps if applies]
 
@@ -140,13 +151,33 @@ class Completer:
                 if name != "rate":
                     self._notes[f"the {name} is the default"].append(number)
 
+    def _take_the_cargo(self, record: Record) -> None:
+        number, values, faults = record
+        source = next((name for name in CARGO_FIELDS if values.get(name) or name in faults), None)
+        if source is None:
+            values.pop("cargo", None)
+        elif source in faults:
+            faults["cargo"] = _At(source, faults.pop(source))
+        else:
+            values["cargo"] = values[source]
+            if source != "cargo":
+                text = (
+                    f"at a place with a rate, the handling time is {self._header(source)} over it"
+                )
+                self._notes[text].append(number)
+
+    def _doubt_an_empty_ship(self, record: Record) -> None:
+        if record.values.get("departure_draft") == 0:
+            text = "the departure draft is 0; if it is not known, leave the cell empty"
+            self._warnings[text].append(record.number)
+
     def _work_out_the_stay(self, record: Record) -> None:
         """The handling time, else the departure, else the cargo and its rate, else the default."""
         number, values, faults = record
         if "handling" in values or "handling" in faults:
             return
         ends = _among(values, "actual_departure", "departure")
-        cargo = next((name for name in ("moves", "tonnes") if values.get(name)), None)
+        cargo = next((name for name in ("moves", "tonnes", "cargo") if values.get(name)), None)
         if ends:
             self._stay_until(record, ends)
         elif broken := _among(faults, "departure", "actual_departure"):
@@ -159,6 +190,17 @@ class Completer:
         elif "handling" in self.defaults:
             values["handling"] = self.defaults["handling"]
             self._notes["the handling time is the default"].append(number)
+        elif "cargo" in values and (rate := self.berths.slowest_rate):
+            values["handling"] = round(values["cargo"] / rate, 9)
+            if not self.berths.all_have_rates:
+                self._warnings[
+                    "a place without a rate is taken to be as slow as the slowest that has one; "
+                    "give it a rate, or the call a handling time"
+                ].append(number)
+        elif any(name.startswith((AT, "handling_at", "cargo")) for name in faults):
+            return
+        elif "handling_at" in values:
+            self._keep_to_timed_places(record)
         else:
             sources = ("rate",) * bool(cargo) + (
                 "departure",
@@ -166,11 +208,22 @@ class Completer:
                 "actual_departure",
                 "moves",
                 "tonnes",
+                "cargo",
+                *(name for name in self.grid.columns if name.startswith("handling")),
             )
             lack = InputError(
                 "is empty; give the handling time or the ETD, or --default handling=12h"
             )
             faults["handling"] = _At(next(n for n in sources if n in self.grid.columns), lack)
+
+    def _keep_to_timed_places(self, record: Record) -> None:
+        try:
+            keep_to_timed_places(record.values)
+        except InputError as error:
+            record.faults["handling"] = error
+            return
+        if len(record.values["berths"]) < len(self.berths.names):
+            self._notes["a call uses only the berths that it has a time for"].append(record.number)
 
     def _stay_until(self, record: Record, ends: list[str]) -> None:
         """From the berthing if it is known: the wait before it is no work."""
@@ -232,13 +285,9 @@ class Completer:
         if plain(record.values.get("call_id", "")) in UNKNOWN:
             record.values.pop("call_id", None)
 
-    def _pin_to_berth(self, record: Record) -> None:
-        if "berth" in record.values:
-            record.values.setdefault("quay", record.values["berth"])
-
     def _forgive_what_is_not_needed(self, record: Record) -> None:
         number, _, faults = record
-        for name in list(faults):
+        for name in [name for name in faults if not name.startswith(AT)]:
             if name in self.spare or name not in _VESSEL_FIELDS or name == "berthing":
                 del faults[name]
                 if name in self.grid.columns and not name.endswith("date"):

@@ -6,6 +6,7 @@ from typing import Any
 from bap._io.port.grid import some_of
 from bap._io.port.parts import SETTING_NAMES
 from bap._io.port.schemas import CALLS, QUAY, Schema
+from bap._io.port.settings import CHANNEL_NAMES
 from bap._io.tables.source import Source
 from bap._io.tables.table import Table
 from bap._model.errors import Problems, quoted
@@ -13,8 +14,18 @@ from bap._model.notes import notes
 
 INSTANCE_FORMAT = "bap-instance"
 
-_SETTINGS = (*SETTING_NAMES, "objective")
-_KEYS = ("vessels", "quay", "closures", *_SETTINGS, "format", "version")
+_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, "objective")
+_KEYS = (
+    "vessels",
+    "quay",
+    "berths",
+    "closures",
+    "windows",
+    "tide",
+    *_SETTINGS,
+    "format",
+    "version",
+)
 
 
 def settings_of_document(source: Source) -> dict[str, Any]:

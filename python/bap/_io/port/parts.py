@@ -1,4 +1,4 @@
-"""Makes sections, closures and settings of records."""
+"""Makes closures and settings of records."""
 
 from dataclasses import fields
 from datetime import date, timedelta
@@ -6,43 +6,19 @@ from typing import Any
 
 from bap._io.port.numbers import parse_number
 from bap._io.port.records import Records
+from bap._io.port.settings import CHANNEL_NAMES
+from bap._io.tables.source import known_version
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
 from bap._model.objective import Objective
-from bap._model.quay import DEFAULT_QUAY, Closure, Quays, Section
+from bap._model.quay import Closure, Quays, Section
 from bap._model.scenario import Placed
 from bap._model.values import fold, number
 from bap._model.vessel import Vessel
 
 SETTING_NAMES = ("clearance", "buffer", "timezone", "not_before")
 _COEFFICIENTS = tuple(field.name for field in fields(Objective))
-_SHEET_SETTINGS = (*SETTING_NAMES, *_COEFFICIENTS, "dates")
-
-
-def is_berth_list(records: Records) -> bool:
-    return bool(records) and not {"from", "to"} & set(records.grid.columns)
-
-
-def sections_of(records: Records, problems: Problems) -> list[Section]:
-    """Each row of a list of berths is a quay of its own, from 0 to its length."""
-    sections, berths = [], is_berth_list(records)
-    key = "berth" if berths and "berth" in records.grid.columns else "quay"
-    any_depth = any("depth" in values for _, values in records)
-    any_name = any(key in values for _, values in records)
-    for count, (place, values) in enumerate(records, 1):
-        if any_depth and "depth" not in values:
-            notes.warning("%s: no depth is given, so any draft is taken to fit there", place)
-        with problems.at(place):
-            if key not in values and any_name:
-                raise InputError("the quay has no name, though others do; fill it in")
-            name = values.get(key, str(count) if berths and len(records) > 1 else DEFAULT_QUAY)
-            low = values.get(
-                "from", values["to"] - values.get("length", 0) if "to" in values else 0
-            )
-            high = values["to"] if "to" in values else low + values["length"]
-            kinds = values.get("kinds", ())
-            sections.append(Section(low, high, depth=values.get("depth"), kinds=kinds, quay=name))
-    return sections
+_SHEET_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *_COEFFICIENTS, "dates", "version")
 
 
 def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Placed[Closure]:
@@ -50,9 +26,7 @@ def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Pl
     closures, places = [], []
     if records and not {"from", "to"} <= set(records.grid.columns):
         records.grid.warn("without 'from' and 'to', each closure reaches to the ends of its quay")
-    by_whole_days = any(
-        type(values["end"]) is date and values["start"] == values["end"] for _, values in records
-    )
+    by_whole_days = is_by_whole_days(records)
     for place, values in records:
         with problems.at(place):
             extent = [values.get("from"), values.get("to")]
@@ -61,7 +35,7 @@ def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Pl
                 extent = [
                     own if own is not None else end for own, end in zip(extent, whole, strict=True)
                 ]
-            end = _end_of_closure(place, values["end"], by_whole_days)
+            end = end_of_period("closure", place, values["end"], by_whole_days)
             if extent[0] is not None and extent[1] is not None:
                 closures.append(
                     Closure(extent[0], extent[1], values["start"], end, quay=values.get("quay"))
@@ -70,16 +44,21 @@ def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Pl
     return Placed(closures, places)
 
 
-def _end_of_closure(place: str, end: Any, by_whole_days: bool) -> Any:
-    """A day is its first minute, unless a closure from a day to the same shows otherwise."""
+def is_by_whole_days(records: Records) -> bool:
+    return any(type(v["end"]) is date and v["start"] == v["end"] for _, v in records)
+
+
+def end_of_period(noun: str, place: str, end: Any, by_whole_days: bool) -> Any:
+    """A day is its first minute, unless a period from a day to the same shows otherwise."""
     if type(end) is not date or end == date.max:
         return end
     if by_whole_days:
-        notes.info("%s: the closure is taken to include the whole of %s", place, end)
+        notes.info("%s: the %s is taken to include the whole of %s", place, noun, end)
         return end + timedelta(days=1)
     notes.warning(
-        "%s: the closure ends at 00:00 on %s; to include that day, write '%s 24:00'",
+        "%s: the %s ends at 00:00 on %s; to include that day, write '%s 24:00'",
         place,
+        noun,
         end,
         end,
     )
@@ -90,7 +69,13 @@ def settings_of_sheet(records: Records, problems: Problems) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     coefficients: dict[str, Any] = {}
     for place, values in records:
-        name, text = fold(values["setting"]).replace(" ", "_"), values.get("value")
+        name, text = (
+            fold(values["setting"]).replace(" ", "_").replace("-", "_"),
+            values.get("value"),
+        )
+        if name == "version":
+            settings[name] = known_version(text, place)
+            continue
         with problems.at(place):
             if name not in _SHEET_SETTINGS:
                 raise InputError(
@@ -119,7 +104,7 @@ def quay_spanning(vessels: list[Vessel], source: str) -> Section:
     if any(vessel.max_position is None for vessel in vessels):
         raise InputError(
             f"{source}: no quay is given; add --quay with a file or a length (quay= in Python), or "
-            "a sheet named 'quay'"
+            "a sheet named 'quay' or 'berths'"
         )
     highs = [number(vessel.max_position, "max_position") for vessel in vessels]
     return Section(

@@ -10,6 +10,7 @@ from bap._io.port.columns import match_columns
 from bap._io.port.conventions import converter_for
 from bap._io.port.dates import TimeOfDay
 from bap._io.port.grid import Column, Grid, some_of
+from bap._io.port.handling_columns import claim_handling_columns
 from bap._io.port.header_rows import find_header
 from bap._io.port.proposals import require_columns
 from bap._io.port.schemas import Schema
@@ -30,11 +31,18 @@ class Record(NamedTuple):
     faults: dict[str, InputError]  # of the cells that cannot be read
 
 
-def lay_out(table: Table, schema: Schema, spelling: Spelling, spare: Collection[str] = ()) -> Grid:
+def lay_out(
+    table: Table,
+    schema: Schema,
+    spelling: Spelling,
+    spare: Collection[str] = (),
+    berths: Iterable[str] = (),
+) -> Grid:
     """Finds the columns and their cells. The `spare` fields are of no use this time."""
     grid, units = find_header(table, schema)
     if not grid.header:
         return grid  # an empty JSON list has no keys to look at
+    claim_handling_columns(grid, units, berths)
     match_columns(grid, units, spare)
     adopt_neighbouring_times(grid)
     clear_clutter(grid)
@@ -157,7 +165,8 @@ class Records(list[tuple[str, dict[str, Any]]]):
         )
         needed = {next(name for name in need if name in grid.columns) for need in schema.needs}
         for number, values, faults in records_of(grid, converter, range(len(grid.rows)), dated):
-            faults |= {name: InputError(EMPTY) for name in sorted(needed - {*values, *faults})}
+            if schema.enough not in values:
+                faults |= {name: InputError(EMPTY) for name in sorted(needed - {*values, *faults})}
             if faults or number in grid.overfull:
                 problems += complaints.about(number, faults)
             else:

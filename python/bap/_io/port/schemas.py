@@ -28,6 +28,7 @@ class Schema:
     fields: Mapping[str, Field]
     needs: tuple[tuple[str, ...], ...]  # a table has one field of each
     chosen: Mapping[str, str] = field(default_factory=dict)  # the user's own field -> header
+    enough: str | None = None  # a row that has this field may leave the needed ones empty
 
     @property
     def prefix(self) -> str:
@@ -184,6 +185,8 @@ CALLS = Schema(
             "time alongside",
             "stay,stay time,stay quay,stay berth,stay call",
         ),
+        "handling_at": Field("duration", "handling by berth,handling per berth"),
+        "cargo": Field("amount", None, "cargo,cargo tonnes,cargo moves"),
         "moves": Field("amount", None, "moves,moves number"),
         "tonnes": Field("amount", None, "tonnes"),
         "rate": Field("rate", None, "rate"),
@@ -191,14 +194,23 @@ CALLS = Schema(
         "draft": _DRAFT,
         "fore_draft": Field("length", None, "fore draft,arrival fore draft"),
         "aft_draft": Field("length", None, "aft draft,arrival aft draft"),
+        "departure_draft": Field(
+            "length", "departure draught,draft out", "departure draft,vessel departure draft"
+        ),
         "min_position": Field("length"),
         "max_position": Field("length"),
         "weight": Field("number", "importance,priority weight"),
         "due": Field("time", "due time,due date,deadline"),
+        "latest_departure": Field(
+            "time",
+            "hard deadline",
+            "limit departure,limit departure time,limit departure date,limit departure date time",
+        ),
         "start": Field("time", "pinned start,fixed start"),
         "position": Field("length", "pinned position,fixed position"),
         "quay": Field("text", f"pinned quay,fixed quay,{_QUAY}"),
         "berth": Field("text", None, "berth,berth name,berth number,quay,quay name"),
+        "berths": Field("list", "usable berths,allowed berths", "allowed berth"),
         "status": Field("text", None, "status,call status,vessel status"),
         "cancelled": Field("text", None, "cancelled"),
     },
@@ -224,8 +236,41 @@ QUAY = Schema(
             "kind,type,types,accepts,accepted kinds,vessel types,ship types",
             "kind,vessel kind",
         ),
+        "opens": Field(
+            "time", "open from,available from", "opens,opens time,opens date,opens date time"
+        ),
+        "closes": Field(
+            "time", "open until,available until", "closes,closes time,closes date,closes date time"
+        ),
+        "factor": Field("number", "handling factor", "factor,stay factor"),
+        "rate": Field("rate", None, "rate"),
     },
-    (("from", "length"), ("to", "length")),
+    (("from", "length", "berth"), ("to", "length", "berth")),
+    enough="berth",
+)
+BERTHS = Schema(("berths",), QUAY.fields, (("berth", "quay"),))
+WINDOWS = Schema(
+    ("windows",),
+    {
+        **_timed("start", "start,from,opens", "start time,begin,window start,sunrise"),
+        **_timed("end", "end,to,closes", "end time,until,window end,sunset"),
+        "date": Field("date", None, "date"),
+        "direction": Field("text", "in/out,movement", "direction"),
+        "vessels": Field("list", _NAME.headers, "vessel,vessel name"),
+        "kinds": QUAY.fields["kinds"],
+        "rule": Field("text", "", "rule"),
+    },
+    (("start",), ("end",)),
+)
+TIDE = Schema(
+    ("tide", "tides", "tide table"),
+    {
+        "time": Field("time", "", "time,date time,tide time"),
+        "time_date": Field("date", None, "date"),
+        "height": Field("length", "prediction,pred,predicted height", "height,tide height,tide"),
+        "water": Field("text", "hw/lw,lw/hw,h/l,high/low,hi/lo,event", "kind,tide kind,status"),
+    },
+    (("time",), ("height",)),
 )
 CLOSURES = Schema(
     ("closures",),
@@ -268,4 +313,5 @@ REFERENCE = Schema(
     },
     (("instance",), ("reference",)),
 )
-_MAPPABLE = (CALLS, QUAY, CLOSURES, PLAN, REGISTER)
+PORT_TABLES = (QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, REGISTER, SETTINGS)
+_MAPPABLE = (CALLS, QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, PLAN, REGISTER)

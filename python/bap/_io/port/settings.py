@@ -20,6 +20,8 @@ from bap._model.values import fold
 
 PORT_FORMAT, PORT_VERSION = "bap-port", 1
 RULES = ("objective", "clearance", "buffer", "timezone")
+CHANNEL_NAMES = ("channel_depth", "under_keel", "tide_curve")
+FILES = ("quay", "berths", "closures", "windows", "tide", "register")
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,13 @@ class Settings:
     """``None`` is what nobody has set."""
 
     quay: Any = None
+    berths: Any = None
     closures: Any = None
+    windows: Any = None
+    tide: Any = None
+    channel_depth: float | str | None = None
+    under_keel: float | str | None = None
+    tide_curve: str | None = None
     register: Any = None
     objective: Any = None  # an Objective, or some of its terms
     clearance: Any = None
@@ -64,6 +72,10 @@ class Settings:
         return {name: value for name in RULES if (value := getattr(self, name)) is not None}
 
     @property
+    def channel(self) -> dict[str, Any]:
+        return {name: value for name in CHANNEL_NAMES if (value := getattr(self, name)) is not None}
+
+    @property
     def chooses_rows(self) -> bool:
         return bool(self.where) or self.from_time is not None or self.until is not None
 
@@ -81,6 +93,8 @@ class Settings:
         # A value that is asked for replaces the port's conditions on that column.
         replaced = {fold(condition.column) for condition in self.where if condition.wanted}
         changes["where"] = (*(c for c in port.where if fold(c.column) not in replaced), *self.where)
+        if self.quay is not None:
+            changes["berths"] = self.berths  # a quay stands for all the port's places
         if self.buffer is not None:
             changes["buffer_needs_unit"] = self.buffer_needs_unit
         return replace(port, **changes)
@@ -93,6 +107,12 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "version": ((int,), str(PORT_VERSION)),
     "quay": ((*_TEXT, *_NUMBER, list), '"quay.csv"'),
     "closures": ((*_TEXT, list), '"closures.csv"'),
+    "berths": ((*_TEXT, list), '"berths.csv"'),
+    "windows": ((*_TEXT, list), '"windows.csv"'),
+    "tide": ((*_TEXT, list), '"tide.csv"'),
+    "channel_depth": ((*_TEXT, *_NUMBER), "13.5"),
+    "under_keel": ((*_TEXT, *_NUMBER), "1"),
+    "tide_curve": (_TEXT, '"linear"'),
     "register": (_TEXT, '"ships.csv"'),
     "objective": (_TABLE, "{ waiting = 1, makespan = 0 }"),
     "clearance": ((*_TEXT, *_NUMBER), "15"),
@@ -173,11 +193,7 @@ def _setting(key: str, value: Any, path: Path) -> Any:
         if length is not None:
             return length
     # Files are named from the folder of the port's file, wherever the command is run.
-    return (
-        path.parent / as_path(value)
-        if key in ("quay", "closures", "register") and isinstance(value, str)
-        else value
-    )
+    return path.parent / as_path(value) if key in FILES and isinstance(value, str) else value
 
 
 def _dotted(table: dict[str, Any]) -> dict[str, str]:

@@ -43,7 +43,7 @@ def _lookup(table: str) -> dict[str, str]:
     return {
         squeezed(word): meaning
         for language in _LANGUAGES
-        for meaning, listed in language[table].items()
+        for meaning, listed in language.get(table, {}).items()
         for word in _split(listed)
     }
 
@@ -61,6 +61,7 @@ def _months() -> dict[str, int]:
 MEANINGS = {word: frozenset(meaning.split()) for word, meaning in _lookup("meanings").items()}
 FILLERS = frozenset(map(squeezed, _words("filler")))
 UNITS = _lookup("units")
+DIRECTIONS, WATERS = _lookup("directions"), _lookup("waters")
 MONTHS = _months()
 WEEKDAYS = frozenset(form for day in _words("weekdays") for form in (day, day[:3], day[:4]) if form)
 IN_DATES, AM, PM = _words("in_dates"), _words("am"), _words("pm")

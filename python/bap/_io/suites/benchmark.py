@@ -43,7 +43,7 @@ class Line(NamedTuple):
                 )
         return [number(float(word), what) for word in self.words[:count]]
 
-    def count(self, what: str, most: int, index: int = 0) -> int:
+    def how_many(self, what: str, most: int, index: int = 0) -> int:
         word = self.words[index] if index < len(self.words) else ""
         if not (re.fullmatch(r"[0-9]{1,9}", word) and 1 <= int(word) <= most):
             raise InputError(

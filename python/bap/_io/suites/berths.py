@@ -60,7 +60,10 @@ def read_berths(text: str, name: str) -> Benchmark:
 
 def _by_berth(lines: list[Line]) -> _Columns:
     """Cordeau's layout."""
-    n, m = lines[0].count("vessels", limits.VESSELS), lines[0].count("berths", limits.SECTIONS, 1)
+    n, m = (
+        lines[0].how_many("vessels", limits.VESSELS),
+        lines[0].how_many("berths", limits.SECTIONS, 1),
+    )
     _require_lines(lines, 2 * m + 3, n, m)
     rows = [line.numbers("a berth's handling times", n) for line in lines[1 : m + 1]]
     hours = [line.numbers("a berth's opening and closing", 2) for line in lines[m + 1 : -2]]
@@ -74,12 +77,12 @@ def _by_berth(lines: list[Line]) -> _Columns:
 
 def _by_vessel(lines: list[Line]) -> _Columns:
     """Lalla-Ruiz's layout, whose last two lines may be too long; Kramer's adds the weights."""
-    n = lines[0].count("vessels", limits.VESSELS)
+    n = lines[0].how_many("vessels", limits.VESSELS)
     if len(lines) < 2 or len(lines[1].words) != 1:
         raise InputError(
             f"{lines[:2][-1].place}: the number of berths must follow, on its own line"
         )
-    m = lines[1].count("berths", limits.SECTIONS)
+    m = lines[1].how_many("berths", limits.SECTIONS)
     _require_lines(lines, n + 6, n, m)
     arrivals, openings = lines[2].numbers("the arrivals", n), lines[3].numbers("the openings", m)
     handling = [line.numbers("a vessel's handling times", m) for line in lines[4:-2]]

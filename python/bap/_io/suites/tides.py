@@ -20,7 +20,7 @@ def is_tides(text: str) -> bool:
 
 def read_tides(text: str, name: str) -> Benchmark:
     lines = _labelled(text, name)
-    count = lines["vessels"].count("vessels", limits.VESSELS)
+    count = lines["vessels"].how_many("vessels", limits.VESSELS)
     arrivals, stays, lengths = (
         lines[label].numbers(f"each vessel's {label}", count)
         for label in ("arrival", "processing", "length")

@@ -18,9 +18,9 @@ from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
 from bap._model.values import fold
 
-__all__ = ["FORMAT_VERSION", "Source", "open_source", "parse_json"]
+__all__ = ["FORMAT_VERSION", "Source", "known_version", "open_source", "parse_json"]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest
 
 
 @dataclass(frozen=True)
@@ -97,25 +97,30 @@ class Source:
     def _visible(self, titles: list[str]) -> list[str]:
         return [title for title in titles if title not in self.hidden_sheets]
 
-    def require_format(self, expected: str) -> None:
+    def require_format(self, expected: str) -> int:
+        """Returns the version."""
         document = self.document or {}
         if document.get("format", expected) != expected:
             raise InputError(
                 f"{self.name}: its format is {quoted(document['format'])}, where a '{expected}' "
                 "file is needed"
             )
-        version = document.get("version", FORMAT_VERSION)
-        number = re.fullmatch(r"\s*(\d{1,9})(?:\.0+)?\s*", str(version))
-        if not number or int(number[1]) < 1:
-            raise InputError(
-                f"{self.name}: the version must be a whole number from 1, not {quoted(version)}; "
-                f'write "version": {FORMAT_VERSION}'
-            )
-        if int(number[1]) != FORMAT_VERSION:
-            raise InputError(
-                f"{self.name}: format version {number[1]} is not known to this bap, which reads "
-                f"version {FORMAT_VERSION}; upgrade bap"
-            )
+        return known_version(document.get("version", 1), self.name)
+
+
+def known_version(version: object, place: str) -> int:
+    number = re.fullmatch(r"\s*(\d{1,9})(?:\.0+)?\s*", str(version))
+    if not number or int(number[1]) < 1:
+        raise InputError(
+            f"{place}: the version must be a whole number from 1, not {quoted(version)}; "
+            f'write "version": {FORMAT_VERSION}'
+        )
+    if int(number[1]) > FORMAT_VERSION:
+        raise InputError(
+            f"{place}: format version {number[1]} is not known to this bap, which reads "
+            f"versions up to {FORMAT_VERSION}; upgrade bap"
+        )
+    return int(number[1])
 
 
 def open_source(

@@ -1,0 +1,60 @@
+"""What the port's berths add to a call: those that it can use, its cargo, and its time at each."""
+
+import re
+from typing import Any
+
+from bap._io.port.handling_columns import AT
+from bap._model.errors import InputError, quoted
+from bap._model.quay import Quays
+from bap._model.values import fold
+
+CARGO_FIELDS = ("cargo", "moves", "tonnes")
+
+
+class BerthChoice:
+    def __init__(self, quays: Quays | None) -> None:
+        self.names = list(quays.sections) if quays else []
+        self._folded = set(map(fold, self.names))
+        rates = [section.rate for section in quays.all_sections()] if quays else []
+        self.slowest_rate = min(filter(None, rates), default=None)
+        self.all_have_rates = all(rates)
+
+    def knows(self, name: str) -> bool:
+        return fold(name) in self._folded
+
+    def listed_in(self, text: str) -> list[str]:
+        """The names in a cell; one that holds a separator itself is not split."""
+        parts = [text] if self.knows(text) else re.split(r"\|" if "|" in text else "[;,]", text)
+        return [part.strip() for part in parts if part.strip()]
+
+    def take_berth(self, values: dict[str, Any]) -> None:
+        """One berth is a pin, and several are a choice."""
+        names = self.listed_in(values.get("berth", ""))
+        if len(names) == 1:
+            values.setdefault("quay", names[0])
+        elif names:
+            values.setdefault("berths", names)
+
+
+def gather_handling(values: dict[str, Any]) -> None:
+    """Joins the times by place from all their columns."""
+    pairs = list(values.pop("handling_at", ()))
+    if isinstance(values.get("handling"), list):
+        pairs += values.pop("handling")
+    pairs += [(key.removeprefix(AT), time) for key, time in values.items() if key.startswith(AT)]
+    if pairs:
+        values["handling_at"] = pairs
+
+
+def keep_to_timed_places(values: dict[str, Any]) -> None:
+    """A call that has no general handling time can use only the berths that it has one for."""
+    timed = {}
+    for place, _ in values["handling_at"]:
+        if not isinstance(place, str):
+            raise InputError("has a handling time only for stretches; add one for elsewhere")
+        timed[fold(place)] = place
+    wanted = [values["quay"]] if "quay" in values else values.get("berths", ())
+    if missing := [name for name in wanted if fold(name) not in timed]:
+        raise InputError(f"has no handling time at {quoted(missing[0])}; add it")
+    values["berths"] = values.get("berths") or list(timed.values())
+    values["handling"] = min(time for _, time in values["handling_at"])

@@ -1,0 +1,66 @@
+"""Finds the columns that hold the handling time at one berth, such as "Handling B1"."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from bap._io.port.grid import Column, Grid
+from bap._io.port.units import short_unit, suits, usable_units
+from bap._io.port.vocabulary import squeezed
+from bap._model.errors import InputError, quoted
+
+AT = "handling at "  # such a column's field is this and the berth's name
+_LONGEST_HEADER = 200
+
+
+def claim_handling_columns(grid: Grid, units: Mapping[int, str], berths: Iterable[str]) -> None:
+    """Before all other columns are matched: with a berth D, "Handling D" is not in days."""
+    names = sorted(berths, key=len, reverse=True)
+    schema = grid.schema
+    chosen = {place for name in schema.chosen for place in schema.chosen_places(name, grid.header)}
+    for place, header in enumerate(grid.header if len(names) > 1 else ()):
+        if not isinstance(header, str) or len(header) > _LONGEST_HEADER or place in chosen:
+            continue
+        for name in names:
+            if (unit := _unit_if_handling_at(grid, header, name)) is None:
+                continue
+            where = f"{grid.table.source}, column {quoted(header.strip())}"
+            unit = short_unit(unit or units.get(place, ""), "duration")
+            if not suits(unit, "duration"):
+                raise InputError(f"{where}: its unit must be {usable_units('duration')}")
+            if AT + name in grid.columns:
+                raise InputError(f"{where}: {quoted(name)} has another column too; remove one")
+            grid.columns[AT + name] = Column(place, header.strip(), AT + name, "duration", unit)
+            break
+
+
+def _unit_if_handling_at(grid: Grid, header: str, name: str) -> str | None:
+    if squeezed(name) not in squeezed(header) or squeezed(header) == "handlingat":
+        return None
+    # A header that has a meaning as it stands keeps it, but for a berth's own capital letter.
+    meant = grid.schema.field_of(header) is not None
+    if meant and not (len(name) <= 2 and not name.islower()):
+        return None
+    spelt = r"[\W_]*".join(map(re.escape, re.findall(r"[^\W\d_]+|\d+", name)))
+    pattern = rf"(?<![A-Za-z0-9]){spelt}(?![A-Za-z0-9])"
+    rest, found = re.subn(pattern, " ", header, count=1, flags=0 if meant else re.IGNORECASE)
+    rest = re.sub(r"[(\[]\s*[)\]]", " ", rest)
+    for field, unit in (grid.schema.certain_field(rest), grid.schema.likely_field(rest)):
+        if spelt and found and field in ("handling", "handling_at"):
+            return unit
+    return None
+
+
+def warn_of_unknown_berths(grid: Grid) -> None:
+    """Of the columns that begin as those for a berth do, but name none."""
+    stems = {
+        squeezed(column.header.split()[0])
+        for field, column in grid.columns.items()
+        if field.startswith(AT)
+    }
+    for place in grid.unused_places():
+        header = grid.header[place]
+        text = squeezed(header) if isinstance(header, str) else ""
+        if text.startswith(("handlingat", *filter(None, stems))):
+            grid.warn(
+                f"{quoted(header)} names no berth or quay, and is not used; check its spelling"
+            )

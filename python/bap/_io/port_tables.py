@@ -1,0 +1,194 @@
+"""Finds and reads all that an instance has besides its calls."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from bap._io.port import parts
+from bap._io.port.documents import INSTANCE_FORMAT, settings_of_document
+from bap._io.port.passage_rows import channel_of, tide_of, windows_of, with_channel
+from bap._io.port.quay_rows import is_list_of_lengths, places_of
+from bap._io.port.records import Records
+from bap._io.port.register import Register
+from bap._io.port.schemas import BERTHS, CLOSURES, QUAY, REGISTER, SETTINGS, TIDE, WINDOWS, Schema
+from bap._io.port.settings import CHANNEL_NAMES, Settings
+from bap._io.tables.source import Source, open_source
+from bap._io.tables.table import Table, is_frame
+from bap._model.errors import InputError, Problems, quoted
+from bap._model.notes import notes
+from bap._model.quay import Berth, Quays, Section
+from bap._model.tide import Tide
+
+Opened = dict[tuple[str, ...], Source]
+
+
+class PortTables:
+    """Each comes from where the settings say, else from the main file. Problems are gathered."""
+
+    def __init__(self, settings: Settings, opened: Opened, main: Source) -> None:
+        self.settings, self.opened, self.main = settings, opened, main
+        self.spelling = settings.spelling
+        self.problems = Problems()
+        self.quay_is_broken = self.quay_is_a_berth_list = False
+        self.version = self._admit(main)
+        self._own_channel: dict[str, Any] = {}
+
+    def rules(self, of_the_file: bool = True) -> dict[str, Any]:
+        """The arguments of `Instance` that the file itself sets, under those that are given."""
+        main, own = self.main, {}
+        if main.document is not None:
+            own = settings_of_document(main) if of_the_file else {}
+        elif (table := main.part(SETTINGS)) is not None:
+            own = parts.settings_of_sheet(self._records(table, SETTINGS), self.problems)
+            self._default_dates(own.pop("dates", None))
+            self.version = own.pop("version", 1)
+        self._own_channel = {name: own.pop(name) for name in CHANNEL_NAMES if name in own}
+        rules = own | self.settings.rules
+        if "objective" in rules:
+            with self.problems.at(main.name):
+                rules["objective"] = parts.objective_of(rules.pop("objective"))
+        return rules
+
+    def quay(self, known: Any = None) -> Any:
+        """The sections and berths. `known` is an example's or a benchmark's own."""
+        given, before = self.settings.quay, len(self.problems)
+        length = (self.main.document or {}).get("quay")
+        if given is None and isinstance(length, int | float):
+            quay: Any = length
+        else:
+            quay = self._places(given, QUAY)
+        # A quay that is given stands for all the file's places, as it does for those of `Instance`.
+        with_berths = given is None or self.settings.berths is not None
+        berths = self._places(self.settings.berths, BERTHS) if with_berths else None
+        if berths:
+            if quay is None and known is not None:
+                quay = [place for place in _listed(known) if not isinstance(place, Berth)]
+            with self.problems.at(self.main.name):
+                quay = [*_listed(quay), *_listed(berths)]
+                if len(self.problems) == before:
+                    Quays(quay)
+            self.quay_is_a_berth_list = True
+        self.quay_is_broken = len(self.problems) > before
+        return known if quay is None else quay
+
+    def _places(self, given: object, schema: Schema) -> Any:
+        if (table := self._table(given, schema)) is None:
+            return list(given) if isinstance(given, Iterator) else given
+        if given is None and schema is BERTHS and not table.rows:
+            return None
+        before = len(self.problems)
+        records = self._records(table, schema)
+        places = places_of(records, self.problems)
+        if len(self.problems) == before and (places or given is not None):
+            with self.problems.at(table.source):
+                Quays(places)
+        self.quay_is_a_berth_list |= is_list_of_lengths(records)
+        return places
+
+    def closures(self, quay: Any, **times: Any) -> Any:
+        """`times` is what the calls show of how times are written; see `Records`."""
+        records = self._periods(self.settings.closures, CLOSURES, times)
+        if not isinstance(records, Records):
+            return records
+        return parts.closures_of(records, quays_of(quay), self.problems)
+
+    def windows(self, **times: Any) -> Any:
+        records = self._periods(self.settings.windows, WINDOWS, times)
+        return windows_of(records, self.problems) if isinstance(records, Records) else records
+
+    def _periods(self, given: object, schema: Schema, times: dict[str, Any]) -> Any:
+        """The records of a table, or else the objects that are given."""
+        if (table := self._table(given, schema)) is None:
+            return () if given is None else list(given) if isinstance(given, Iterator) else given
+        return self._records(table, schema, **times) if table.rows else ()
+
+    def has_tide(self) -> bool:
+        has_depth = "channel_depth" in self._own_channel | self.settings.channel
+        return self.settings.tide is not None or (has_depth and self.main.part(TIDE) is not None)
+
+    def tide(self, known: Tide | None = None, **times: Any) -> Tide | None:
+        """`known` is an example's own."""
+        given, own = self.settings.tide, dict(self._own_channel)
+        if given is not None:
+            own.pop("tide_curve", None)  # it was for the file's own table
+        table = self._table(given, TIDE)
+        if table is None and given is not None:
+            own = {}
+        channel = channel_of(own | self.settings.channel)
+        if table is None and (given is not None or known is not None):
+            return with_channel(known if given is None else given, channel)
+        if table is None:
+            if channel:
+                self.problems.append(
+                    f"{self.main.name}: the channel's depth, under-keel clearance and curve need a "
+                    "tide table; add --tide FILE (tide= in Python), or a sheet named 'tide'"
+                )
+            return None
+        if known is not None:
+            channel = {"depth": known.depth, "under_keel": known.under_keel} | channel
+        if "depth" not in channel:
+            mend = "give --channel-depth METRES (channel_depth= in Python, or as a setting)"
+            if given is None and self.main.sheets and not channel and self.version == 1:
+                notes.warning("%s: is not used; to keep to the tide, %s", table.source, mend)
+            else:
+                self.problems.append(f"{table.source}: the channel has no depth; {mend}")
+            return None
+        before = len(self.problems)
+        records = self._records(table, TIDE, **times)
+        return tide_of(records, channel, self.problems) if len(self.problems) == before else None
+
+    def register(self) -> Register | None:
+        given = self.settings.register
+        table = self._table(given, REGISTER)
+        if table is None and given is not None:
+            raise InputError(f"register must be a file or a DataFrame, not {quoted(given)}")
+        schema = REGISTER.with_columns(self.settings.columns)
+        return None if table is None else Register(table, schema, self.spelling)
+
+    def _table(self, given: object, schema: Schema) -> Table | None:
+        """From where the user says, else from the main file; ``None`` if it is no table."""
+        if isinstance(given, Table):
+            return given
+        if not (isinstance(given, str | os.PathLike) or is_frame(given)):
+            return self.main.part(schema) if given is None else None
+        schema = schema.with_columns(self.settings.columns)
+        if schema.titles not in self.opened:
+            self.opened[schema.titles] = open_source(given, schema, self.spelling.encoding)
+        source = self.opened[schema.titles]
+        self._admit(source)
+        if schema.titles == QUAY.titles and (berths := source.part(BERTHS)) is not None:
+            if source.part(QUAY) is None:
+                return berths
+            if self.settings.berths is None:
+                notes.warning("%s: is not used; give the file as --berths too", berths.source)
+        return source.table(schema)
+
+    def _records(self, table: Table, schema: Schema, **known: Any) -> Records:
+        schema = schema.with_columns(self.settings.columns)
+        return Records(table, schema, self.spelling, self.problems, **known)
+
+    def _admit(self, source: Source) -> int:
+        """Returns its format version."""
+        if source.document is not None and "format" in source.document:
+            self._default_dates("numbers")  # our own files never hold a spreadsheet's day numbers
+        if source.document is not None and {"format", "vessels", "quay"} & set(source.document):
+            return source.require_format(INSTANCE_FORMAT)
+        return 1
+
+    def _default_dates(self, dates: str | None) -> None:
+        self.spelling = replace(self.spelling, dates=self.spelling.dates or dates)
+
+
+def quays_of(quay: Any) -> Quays | None:
+    """What is wrong with the quay is told when the instance is made."""
+    with suppress(InputError):
+        return Quays(quay)
+    return None
+
+
+def _listed(quay: Any) -> list[Any]:
+    if quay is None or (isinstance(quay, Iterable) and not isinstance(quay, str)):
+        return list(quay or ())
+    return [quay] if isinstance(quay, Section | Berth) else list(Quays(quay).as_stated())

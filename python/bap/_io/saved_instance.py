@@ -1,0 +1,150 @@
+"""An instance as the tables of a saved file, in the lowest format version that can hold it."""
+
+import json
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+from bap._io.port.cells import Converter
+from bap._io.port.documents import INSTANCE_FORMAT
+from bap._io.port.grid import Column
+from bap._io.port.handling_cells import as_objects
+from bap._io.port.parts import SETTING_NAMES
+from bap._io.saved_rows import Rows, grid_of, json_bytes
+from bap._io.tables.workbook import workbook_bytes
+from bap._model.errors import InputError
+from bap._model.quay import Berth, Section
+from bap._model.tide import tidy_tide
+from bap._model.vessel import Vessel, is_history
+from bap._objects.instance import Instance, scenario_of
+
+TEMPLATE_COLUMNS = {
+    "vessels": ("name", "kind", "arrival", "handling", "length", "draft"),
+    "quay": ("quay", "from", "to", "depth", "kinds"),
+    "berths": ("berth", "length", "depth", "kinds"),
+    "closures": ("quay", "from", "to", "start", "end"),
+    "windows": ("start", "end", "direction", "vessels", "kinds", "rule"),
+    "tide": ("time", "height"),
+}
+_VESSEL_FIELDS_OF_2 = ("berths", "handling_at", "cargo", "departure_draft", "latest_departure")
+
+
+def format_version(instance: Instance) -> int:
+    needs_2 = (
+        instance.windows
+        or instance.tide is not None
+        or instance.objective.extra_stay != instance.objective.waiting
+        or any(isinstance(p, Berth) or p.factor != 1 or p.rate is not None for p in instance.quay)
+        or any(
+            is_history(v) or any(getattr(v, name) not in (None, ()) for name in _VESSEL_FIELDS_OF_2)
+            for v in instance.vessels
+        )
+    )
+    return 2 if needs_2 else 1
+
+
+def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = ()) -> bytes:
+    """`without` names fields of the vessels to leave out; `moored` stays where it sets a rule."""
+    version, objective = format_version(instance), asdict(instance.objective)
+    if instance.objective.extra_stay == instance.objective.waiting:
+        del objective["extra_stay"]
+    settings = {name: getattr(instance, name) for name in SETTING_NAMES} | _channel(instance)
+    tables = instance_tables(instance, without, in_cells=suffix != ".json")
+    if suffix == ".json":
+        return json_bytes(INSTANCE_FORMAT, version, {"objective": objective, **settings, **tables})
+    if not scenario_of(instance).clock.style.dated:
+        settings["dates"] = "numbers"
+    else:
+        settings["buffer"] = f"{instance.buffer * 60:.9f}".rstrip("0").rstrip(".") + " min"
+    if version > 1:
+        settings = {"version": version} | settings
+    sheets = {
+        "calls" if name == "vessels" else name: grid_of(rows, TEMPLATE_COLUMNS[name])
+        for name, rows in tables.items()
+    }
+    sheets["settings"] = [["setting", "value"], *map(list, (settings | objective).items())]
+    return workbook_bytes(sheets)
+
+
+def instance_tables(
+    instance: Instance, without: Collection[str] = (), *, in_cells: bool = True
+) -> dict[str, Rows]:
+    """Rows without the values that are not set. `in_cells` is for a sheet, rather than JSON."""
+    order = ["name", "kind", *(field.name for field in fields(Vessel) if field.name not in without)]
+    # The places keep their order, so a berth that comes before a section is among the sections.
+    split = max((k for k, p in enumerate(instance.quay, 1) if isinstance(p, Section)), default=0)
+    tide = zip(instance.tide.times, instance.tide.heights, strict=True) if instance.tide else ()
+    tables: dict[str, Rows] = {
+        "vessels": [_vessel_row(vessel, order, in_cells) for vessel in instance.vessels],
+        "quay": [_place_row(place) for place in instance.quay[:split]],
+        "berths": [_place_row(place) for place in instance.quay[split:]],
+        "closures": [
+            {"quay": c.quay, "from": c.from_position, "to": c.to_position}
+            | {"start": c.start, "end": c.end}
+            for c in instance.closures
+        ],
+        "windows": [asdict(window) for window in instance.windows],
+        "tide": [{"time": time, "height": height} for time, height in tide],
+    }
+    guard = in_cells and format_version(instance) > 1
+    return {
+        name: [
+            {k: _guarded(v) if guard else v for k, v in row.items() if v not in (None, ())}
+            for row in rows
+        ]
+        for name, rows in tables.items()
+        if rows or name in ("vessels", "closures")
+    }
+
+
+def _vessel_row(vessel: Vessel, order: list[str], in_cells: bool) -> dict[str, Any]:
+    row = {key: getattr(vessel, key) for key in order if key != "moored"}
+    row["weight"] = None if vessel.weight == 1 else vessel.weight
+    row["actual_berthing"] = vessel.moored if "moored" in order or is_history(vessel) else None
+    if pairs := list(dict(vessel.handling_at).items()):
+        row["handling_at"] = _handling_cell(pairs) if in_cells else as_objects(pairs)
+    return row
+
+
+def _handling_cell(pairs: list[tuple[Any, float]]) -> str:
+    """As a planner would write it, unless that would be read as something else."""
+
+    def spelt(place: Any) -> str:
+        return (
+            place if isinstance(place, str) else f"{place[0] or ''} {place[1]}-{place[2]}".strip()
+        )
+
+    text = "; ".join(f"{spelt(place)}: {time}" for place, time in pairs)
+    with suppress(InputError):
+        column = Column(0, "", "handling_at", "duration", "")
+        if Converter(None, None, None).convert(text, column) == pairs:
+            return text
+    return json.dumps(as_objects(pairs), ensure_ascii=False)
+
+
+def _guarded(value: Any) -> Any:
+    """A bar separates names, so a name that has one needs quotes."""
+    has_bar = isinstance(value, tuple) and any("|" in name or name[0] == "[" for name in value)
+    return json.dumps(value, ensure_ascii=False) if has_bar else value
+
+
+def _place_row(place: Section | Berth) -> dict[str, Any]:
+    use = {"depth": place.depth, "kinds": place.kinds}
+    pace = {"factor": None if place.factor == 1 else place.factor, "rate": place.rate}
+    if isinstance(place, Section):
+        return (
+            {"quay": place.quay, "from": place.from_position, "to": place.to_position} | use | pace
+        )
+    if place.length is None:  # a row without any figure would be taken for a footnote
+        pace["factor"] = place.factor
+    hours = {"opens": place.opens, "closes": place.closes}
+    return {"berth": place.name, "length": place.length} | use | hours | pace
+
+
+def _channel(instance: Instance) -> dict[str, Any]:
+    if (tide := instance.tide) is None:
+        return {}
+    usual = tidy_tide(replace(tide, curve=None), scenario_of(instance).clock.style).curve
+    curve = {} if tide.curve == usual else {"tide_curve": tide.curve}
+    return {"channel_depth": tide.depth, "under_keel": tide.under_keel, **curve}
