@@ -1,19 +1,22 @@
 """Finds the rules that a schedule breaks, from the exact values that the user gave."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
 
+from bap._check.passage import TOLERANCE as _TOLERANCE
+from bap._check.passage import Gates, draft_for
+from bap._check.work import Work
 from bap._model.arrays import Ints
 from bap._model.clock import time_text
-from bap._model.quay import Section
+from bap._model.quay import Berth, Section
 from bap._model.schedule import Schedule
-from bap._model.values import figure, fold
+from bap._model.values import figure, fold, position_text
 from bap._model.vessel import Vessel, describe, is_history
 
-_TOLERANCE = 1e-5
 _MOST_VIOLATIONS = 1000
 _PAIRS_AT_ONCE = 100_000
 
@@ -32,7 +35,9 @@ def faults_among(schedule: Schedule, members: Sequence[int]) -> list[str]:
 
 
 def _listed(judge: "_Judge") -> list[str]:
-    found = chain(judge.times(), judge.places(), judge.closures(), judge.neighbours())
+    found = chain(
+        judge.times(), judge.hours(), judge.places(), judge.closures(), judge.neighbours()
+    )
     listed = list(islice(found, _MOST_VIOLATIONS + 1))
     if len(listed) > _MOST_VIOLATIONS:
         listed[-1] = f"there are more violations than these {_MOST_VIOLATIONS}"
@@ -47,15 +52,25 @@ class _Judge:
         self.vessels = vessels = [scenario.vessels[i] for i in members]
         chosen = np.array(members, dtype=np.int64)
         self.start, self.low = schedule.start[chosen], schedule.position[chosen]
-        self.end = self.start + np.array([v.handling for v in vessels]) * self.clock.per_unit
         self.high = self.low + np.array([v.length for v in vessels])
         self.quay = [schedule.quay[i] for i in members]
+        self.gates, work = Gates(scenario), Work(scenario)
+        times = list(map(work.time, vessels, self.quay, self.low.tolist()))
+        self.ready = self.end = self.start + np.array(times) * self.clock.per_unit
+        self.stranded = np.zeros(len(vessels), dtype=bool)
+        if self.gates.exist:
+            ready = zip(vessels, self.ready.tolist(), strict=True)
+            leaves = np.array([self.gates.first_open(v, "out", time) for v, time in ready])
+            self.stranded = np.isinf(leaves)
+            self.end = np.where(self.stranded, self.ready, leaves)
+        self.berths = {fold(p.name): p for p in scenario.quay if isinstance(p, Berth)}
         self.sections: dict[str, list[Section]] = {}
         for section in scenario.quays.all_sections():
             self.sections.setdefault(fold(section.quay), []).append(section)
         self.numbers = {name: number for number, name in enumerate(self.sections)}
         self.folded = {name: fold(name) for name in set(self.quay)}
         self.quay_number = np.array([self.numbers[self.folded[name]] for name in self.quay])
+        self.at_a_berth = np.array([self.folded[q] in self.berths for q in self.quay], dtype=bool)
         self.order = np.argsort(self.start, kind="stable")
         self.excused = np.zeros(len(vessels), dtype=bool)
 
@@ -91,27 +106,83 @@ class _Judge:
             for fault in faults:
                 yield f"{self.name(i)} starts at {self.clock.text(start)}, {fault}"
 
+    def hours(self) -> Iterator[str]:
+        """Windows, the tide, the berths' hours and latest departures."""
+        limited = self.gates.exist or self.berths
+        for i, vessel in self.judged():
+            if limited or vessel.latest_departure is not None:
+                for fault in chain(self.faults_of_mooring(i), self.faults_of_leaving(i)):
+                    yield f"{self.name(i)} {fault}"
+
+    def faults_of_mooring(self, i: int) -> Iterator[str]:
+        vessel, start, text = self.vessels[i], self.start.item(i), self.clock.text
+        berth = self.berths.get(self.folded[self.quay[i]])
+        if berth and berth.opens is not None and start < self.clock.ticks(berth.opens) - _TOLERANCE:
+            yield f"starts at {text(start)}, before {berth.name} opens at {time_text(berth.opens)}"
+        if not self.gates.exist:
+            return
+        for rule, first_from in self.gates.given(vessel, "in").items():
+            if (opens := first_from(start - _TOLERANCE)) > start + _TOLERANCE:
+                then = "none follows" if opens == math.inf else f"the next opens at {text(opens)}"
+                windows = f"{rule} windows".lstrip()
+                yield f"starts at {text(start)}, outside its {windows} for mooring; {then}"
+        if water := self.gates.water:
+            draft = draft_for(vessel, "in")
+            needed = water.height_for(draft)
+            if water.reaches(needed, start - _TOLERANCE) > start + _TOLERANCE:
+                height = water.height(start)
+                state = "is not in the table" if height is None else f"is {position_text(height)}"
+                yield (
+                    f"starts at {text(start)}, when the tide {state} and its draft of "
+                    f"{figure(draft)} needs {position_text(needed)}"
+                )
+
+    def faults_of_leaving(self, i: int) -> Iterator[str]:
+        end, ready, clock = self.end.item(i), self.ready.item(i), self.clock
+        if self.stranded[i]:
+            yield f"is ready at {clock.text(ready)}, and has no window for leaving from then on"
+        limits = {"its latest departure": self.vessels[i].latest_departure}
+        if berth := self.berths.get(self.folded[self.quay[i]]):
+            limits[f"the closing of {berth.name}"] = berth.closes
+        for rule, limit in limits.items():
+            if limit is not None and (late := end - clock.ticks(limit)) > _TOLERANCE:
+                held = f" (the first window after its work ends at {clock.text(ready)})"
+                yield (
+                    f"leaves at {clock.text(end)}{held * (end > ready)}, "
+                    f"{clock.duration_text(late)} after {rule} at {time_text(limit)}"
+                )
+
     def places(self) -> Iterator[str]:
         for i, vessel in self.judged():
-            low, high = float(self.low[i]), float(self.high[i])
-            for fault in self.faults_of_place(vessel, self.quay[i], low, high):
-                yield (
-                    f"{self.name(i)} lies at {self.quay[i]} {figure(low)} to {figure(high)}, "
-                    f"{fault}"
-                )
+            quay, low, high = self.quay[i], float(self.low[i]), float(self.high[i])
+            for fault in self.faults_of_place(vessel, quay, low, high):
+                extent = f" {position_text(low)} to {position_text(high)}"
+                yield f"{self.name(i)} lies at {quay}{extent * (not self.at_a_berth[i])}, {fault}"
 
     def broken_pins(self, vessel: Vessel, quay: str, low: float) -> Iterator[str]:
         if vessel.quay not in (None, quay) and fold(vessel.quay or "") != self.folded[quay]:
             yield f"but is pinned to quay {vessel.quay}"
         if vessel.position is not None and abs(vessel.position - low) > _TOLERANCE:
-            yield f"but is pinned to position {figure(vessel.position)}"
+            yield f"but is pinned to position {position_text(vessel.position)}"
 
     def faults_of_place(self, vessel: Vessel, quay: str, low: float, high: float) -> Iterator[str]:
         yield from self.broken_pins(vessel, quay, low)
         if vessel.min_position is not None and low < vessel.min_position - _TOLERANCE:
-            yield f"below its min_position {figure(vessel.min_position)}"
+            yield f"below its min_position {position_text(vessel.min_position)}"
         if vessel.max_position is not None and high > vessel.max_position + _TOLERANCE:
-            yield f"beyond its max_position {figure(vessel.max_position)}"
+            yield f"beyond its max_position {position_text(vessel.max_position)}"
+        if vessel.berths and self.folded[quay] not in map(fold, vessel.berths):
+            yield f"but can only use {', '.join(vessel.berths)}"
+        if self.berths and (berth := self.berths.get(self.folded[quay])):
+            if abs(low) > _TOLERANCE:
+                yield f"at position {position_text(low)}, but a berth has only position 0"
+            if berth.length is not None and vessel.length > berth.length + _TOLERANCE:
+                yield (
+                    f"which takes a length of {position_text(berth.length)}, and its length is "
+                    f"{position_text(vessel.length)}"
+                )
+            yield from _faults_of_use(vessel, berth, "which is")
+            return
         covered = 0.0
         sections = self.sections[self.folded[quay]]
         for section in islice(
@@ -121,15 +192,8 @@ class _Judge:
                 break
             shared = min(high, section.to_position) - max(low, section.from_position)
             covered += max(0, shared)
-            if shared <= _TOLERANCE:
-                continue
-            if section.kinds and fold(vessel.kind or "") not in map(fold, section.kinds):
-                yield f"partly in a section for {', '.join(section.kinds)} only"
-            if section.depth is not None and (vessel.draft or 0) > section.depth:
-                yield (
-                    f"where the depth is {figure(section.depth)} and its draft "
-                    f"{figure(vessel.draft or 0)}"
-                )
+            if shared > _TOLERANCE:
+                yield from _faults_of_use(vessel, section, "partly in a section")
         if covered < high - low - _TOLERANCE:
             yield "which is not all on the quay"
 
@@ -148,13 +212,14 @@ class _Judge:
                 continue
             index, quay, end, low, high = table[first:last].T
             inside = (end > begin) & (quay == self.numbers[fold(closure.quay or "")])
-            inside &= (low < closure.to_position - _TOLERANCE) & (
-                high > closure.from_position + _TOLERANCE
-            )
+            if fold(closure.quay or "") not in self.berths:
+                inside &= low < closure.to_position - _TOLERANCE
+                inside &= high > closure.from_position + _TOLERANCE
             for i in sorted(index[inside].astype(int).tolist()):
                 yield (
-                    f"{self.name(i)} lies in {closure.quay} {figure(closure.from_position)} to "
-                    f"{figure(closure.to_position)}, which is closed from "
+                    f"{self.name(i)} lies in {closure.quay} "
+                    f"{position_text(closure.from_position)} to "
+                    f"{position_text(closure.to_position)}, which is closed from "
                     f"{time_text(closure.start)} to {time_text(closure.end)}"
                 )
 
@@ -164,6 +229,7 @@ class _Judge:
             gap = np.maximum(
                 self.low[second] - self.high[first], self.low[first] - self.high[second]
             )
+            gap[self.at_a_berth[first]] = -math.inf  # any vessel fills a berth
             close = (
                 (gap < self.scenario.clearance - _TOLERANCE)
                 & (self.quay_number[first] == self.quay_number[second])
@@ -188,14 +254,32 @@ class _Judge:
         pair = f"{self.name(first)} and {self.name(second)}"
         where = f"on {self.quay[first]} at {self.clock.text(self.start[second])}"
         pause = self.start[second] - self.end[first]
-        spacing = f"{figure(gap)} apart where the clearance is {figure(self.scenario.clearance)}"
+        spacing = (
+            f"{position_text(gap)} apart where the clearance is "
+            f"{position_text(self.scenario.clearance)}"
+        )
         timing = (
             f"{self.clock.duration_text(pause)} apart where the buffer is "
             f"{self.clock.duration_text(buffer)}"
         )
+        if (
+            self.start[second] > self.ready[first] - _TOLERANCE
+            and self.end[first] > self.ready[first]
+        ):
+            where += f"; the first cannot leave until {self.clock.text(self.end[first])}"
         if pause < -_TOLERANCE:
             return (
                 f"{pair} overlap {where}" if gap < -_TOLERANCE else f"{pair} lie {spacing}, {where}"
             )
         both = "" if gap < -_TOLERANCE else f", and lie {spacing}"
         return f"{pair} follow each other {timing}{both}, {where}"
+
+
+def _faults_of_use(vessel: Vessel, place: Section | Berth, lead: str) -> Iterator[str]:
+    if place.kinds and fold(vessel.kind or "") not in map(fold, place.kinds):
+        yield f"{lead} for {', '.join(place.kinds)} only"
+    if place.depth is not None:
+        draft = max(vessel.draft or 0, vessel.departure_draft or 0)
+        if draft > place.depth:
+            which = "draft" if draft == vessel.draft else "departure draft"
+            yield f"where the depth is {figure(place.depth)} and its {which} {figure(draft)}"

@@ -1,10 +1,14 @@
 """Faults that only a plan's file can have: rows that match no vessel, or contradict themselves."""
 
+import math
+
+from bap._check.passage import TOLERANCE, Gates
+from bap._check.work import Work
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError, quoted
 from bap._model.matching import unmatched
 from bap._model.scenario import Scenario
-from bap._model.values import figure
+from bap._model.values import position_text
 from bap._model.vessel import describe
 
 
@@ -29,17 +33,27 @@ def mismatches(scenario: Scenario, rows: list[Berthing], matched: dict[int, Bert
 def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[str]:
     """Rows whose 'end' or 'to' does not follow from their 'start' or 'from', beyond rounding."""
     clock, found = scenario.clock, []
+    gates, work = Gates(scenario), Work(scenario)
+    only_quay = next(iter(scenario.quays.sections))
     for i, row in matched.items():
         vessel = scenario.vessels[i]
-        end, high = row.start + vessel.handling * clock.per_unit, row.low + vessel.length
-        if row.end is not None and not -1e-3 < row.end - end < 1:
+        handling = work.time(vessel, row.quay or only_quay, row.low) * clock.per_unit
+        ready, high = row.start + handling, row.low + vessel.length
+        end = gates.first_open(vessel, "out", ready)
+        if row.end is not None and not -1e-3 < row.end - (ready if end == math.inf else end) < 1:
+            # Solvers count in whole ticks, and rounding can close a window.
+            rounded = row.start + math.ceil(handling - TOLERANCE)
+            on_the_grid = gates.first_open_tick(vessel, "out", rounded)
+            if abs(row.end - (rounded if on_the_grid == math.inf else on_the_grid)) > 1e-3:
+                held = f", and it can leave at {clock.text(end)}" if ready < end < math.inf else ""
+                found.append(
+                    f"{row.place}: {quoted(row.name)} ends at {clock.text(row.end)}, but its "
+                    f"handling lasts until {clock.text(ready)}{held}"
+                )
+        step = 1 / scenario.places.scale
+        if row.high is not None and not -1e-3 * step < row.high - high < step:
             found.append(
-                f"{row.place}: {quoted(row.name)} ends at {clock.text(row.end)}, but its "
-                f"handling lasts until {clock.text(end)}"
-            )
-        if row.high is not None and not -1e-3 < row.high - high < 1:
-            found.append(
-                f"{row.place}: {quoted(row.name)} reaches to {figure(row.high)}, but its length "
-                f"takes it to {figure(high)}"
+                f"{row.place}: {quoted(row.name)} reaches to {position_text(row.high)}, but its "
+                f"length takes it to {position_text(high)}"
             )
     return found

@@ -9,7 +9,7 @@ from bap._model import limits
 from bap._model.errors import InputError
 from bap._model.notes import notes
 from bap._model.quay import Quays, Span
-from bap._model.values import figure, round_down, round_up
+from bap._model.values import position_text, round_down, round_up
 from bap._model.vessel import Vessel
 
 # Positions are whole unless a vessel is shorter than 1, or rounding the lengths up loses more than
@@ -119,15 +119,18 @@ class Places:
         if ranges:
             return ranges
         usable = [span for span in spans if span.high > span.low]
-        listed = ", ".join(f"{q} {figure(low)} to {figure(high)}" for q, low, high in usable[:10])
+        listed = ", ".join(
+            f"{q} {position_text(low)} to {position_text(high)}" for q, low, high in usable[:10]
+        )
         if pin is not None:
             raise InputError(
-                f"is pinned to {figure(pin)} to {figure(pin + vessel.length)}, which is not within "
+                f"is pinned to {position_text(pin)} to {position_text(pin + vessel.length)}, "
+                "which is not within "
                 f"the stretches that suit it ({listed or 'none'}); move or free it"
             )
         raise InputError(
-            f"fits nowhere: its length is {figure(vessel.length)}, and the stretches that suit its "
-            f"kind, draft and position range are too short ({listed or 'none'})"
+            f"fits nowhere: its length is {position_text(vessel.length)}, and the stretches that "
+            f"suit its kind, draft and position range are too short ({listed or 'none'})"
         )
 
 

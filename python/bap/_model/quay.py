@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bap._model import limits
 from bap._model.clock import TimeStyle, time_text
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.values import Time, figure, fold, label, labels, number
+from bap._model.values import Time, figure, fold, label, labels, number, position_text
 from bap._model.vessel import Vessel, deepest_draft
 
 DEFAULT_QUAY = "Quay"
@@ -219,6 +219,9 @@ class Quays:
             problem = "no quay is named" if name is None else f"there is no quay {quoted(name)}"
             raise InputError(f"{problem}; name one of {', '.join(self.sections)}")
         return self._names[fold(name)]
+
+    def place_text(self, quay: str, position: float) -> str:
+        return quay if quay in self.berths else f"{quay} {position_text(position)}"
 
     def tidy_closure(self, closure: object, style: TimeStyle) -> Closure:
         if not isinstance(closure, Closure):

@@ -199,6 +199,11 @@ def figure(value: float) -> str:
     return f"{round(value, 2) + 0:,.2f}".rstrip("0").rstrip(".")
 
 
+def position_text(value: float) -> str:
+    """Like `figure`, with as many decimals as the finest grid of positions has."""
+    return f"{round(value, 4) + 0:,.4f}".rstrip("0").rstrip(".")
+
+
 def imo_number(text: object) -> str | None:
     """The seven digits of an IMO ship number, however a cell holds them."""
     if not isinstance(text, str | Real | Decimal):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass
+from itertools import pairwise
 from typing import Any
 
 from bap._model.clock import TimeStyle, time_text
@@ -168,6 +169,9 @@ def _handling_by_place(given: Any, what: str) -> tuple[tuple[Any, float], ...]:
         times[key] = duration(time, f"the handling at {quoted(place)}", positive=True)
     if len({fold(str(key)) for key in times}) < len(pairs):
         raise InputError(f"{what} has one place twice; remove one")
+    stretches = sorted((fold(k[0] or ""), *k[1:]) for k in times if not isinstance(k, str))
+    if any(one[0] == other[0] and other[1] < one[2] for one, other in pairwise(stretches)):
+        raise InputError(f"two stretches in {what} overlap; make one end where the next begins")
     return tuple(
         sorted(
             times.items(),

@@ -59,7 +59,9 @@ def obstacles_of(scenario: Scenario, layout: Layout, fixed: Mapping[int, Mode]) 
         )
         quay, position = layout.locate(np.array([place]))[0][0], vessel.position or 0
         begin = clock.ticks(vessel.start)  # type: ignore[arg-type]
-        end = scenario.timetable.departure(i, begin + mode.footprint.handling * clock.per_unit)
+        end = begin + mode.footprint.handling * clock.per_unit
+        if mode.departure() > mode.release + mode.handling:  # perhaps only through rounding
+            end = mode.departure()
         extent = layout.span(quay, position, position + vessel.length)
         fixtures.append(
             Fixture(begin, end, *extent, f"pinned {scenario.describe(i)}", True, is_history(vessel))
