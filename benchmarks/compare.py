@@ -7,6 +7,7 @@ import argparse
 import json
 import subprocess
 import sys
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,11 @@ def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap
     """CP-SAT's clock starts once its model is built, and first come, first served is its hint."""
     reduction = reduction_of(instance)
     problem = reduction.problem
+    calendars = (problem.entries >= 0) | (problem.exits >= 0)
+    if len(problem.vessel) > len(problem) or calendars.any():
+        raise SystemExit("the CP-SAT model knows neither windows nor handling by place")
     hint = reduction.contract(schedule_of(first_come_first_served(instance)))
-    task = {name: np.asarray(value).tolist() for name, value in vars(problem).items()}
+    task = {f.name: np.asarray(getattr(problem, f.name)).tolist() for f in fields(problem)}
     for name in ("waiting_rate", "tardiness_rate", "makespan_rate"):
         rates = getattr(problem, name)
         if np.all(np.mod(rates, 1) == 0):  # CP-SAT is at its best with a whole-numbered objective

@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -27,6 +27,17 @@ def named(names):
     ]
     quays = [bap.Section(0, 300, quay=name, kinds=names) for name in names[:2]]
     return bap.Instance(vessels, quays, clearance=10, buffer="20min")
+
+
+def tidal_berths(name="Pier"):
+    """The first vessel is ready at 5 and leaves at 9; the second follows it."""
+    vessels = [bap.Vessel(3, 2, 90, name=f"V{k}", draft=12, berths=name) for k in (1, 2)]
+    return bap.Instance(
+        vessels,
+        [bap.Berth(name, 300), bap.Berth("Late", opens=6), bap.Section(0, 400, quay="North")],
+        tide=bap.Tide(range(0, 31, 6), [0, 4] * 3, depth=10, curve="linear"),
+        windows=[bap.Window(9, 30, direction="out", rule=name)],
+    )
 
 
 def random_instance(seed, *, vessels=(1, 12), width=12, planner=False, pins=True):
@@ -203,6 +214,127 @@ def exhaustive_optimum(instance):
 
     extend([], list(range(len(options))), 0)
     return best
+
+
+def random_port(seed, *, vessels=(1, 4), planner=False):
+    """The arguments of an instance with any mix of all the rules. It may have no plan.
+
+    Without `planner` every value is whole, and so is every time at which the tide passes a draft.
+    """
+    rng = random.Random(seed)
+    while True:
+        arguments = _draw_port(rng, rng.randint(*vessels), planner)
+        try:
+            bap.Instance(**arguments)
+        except bap.NoPlanError:
+            if rng.random() < 0.8:
+                continue  # these are too easy to be most of the cases
+        except bap.InputError:
+            continue  # a vessel that fits nowhere
+        return arguments
+
+
+def _draw_port(rng, count, planner):
+    def maybe(chance, value):
+        return value if rng.random() < chance else None
+
+    def when(hours):
+        if not planner:
+            return hours
+        moment = datetime(2027, 3, 27, 13, tzinfo=UTC)  # the clocks change that night
+        return moment + timedelta(hours=hours, seconds=rng.randint(0, 1500))
+
+    def blurred(value):
+        return value + rng.choice([0, 0.1, 0.37]) if planner else value
+
+    def size(value):
+        return round(blurred(value) * shrink, 4)
+
+    def use():
+        paced = {"factor": blurred(rng.choice([1, 2])), "rate": maybe(0.3, rng.choice([3, 6]))}
+        rules = {"depth": rng.choice([None, None, 10, 12]), "kinds": rng.choice([(), (), ["x"]])}
+        return rules | (paced if often["pace"] else {})
+
+    rules = "pace", "own times", "hours", "limits", "pins", "windows", "tide"
+    often = {rule: rng.random() < 0.45 for rule in rules}
+    shrink, span = rng.choice([1, 0.15]) if planner else 1, 10 + 5 * count
+    layout = rng.choice(["berths", "quay", "both"])
+    quay, names = [], []
+    for name in ["B1", "B2", "B3"][: 0 if layout == "quay" else rng.randint(1, 3)]:
+        opens = maybe(0.4 * often["hours"], when(rng.randint(0, 4)))
+        closes = maybe(0.4 * often["hours"], when(rng.randint(6, span)))
+        quay.append(bap.Berth(name, maybe(0.4, size(3)), opens=opens, closes=closes, **use()))
+        names.append(name)
+    if layout != "berths":
+        cuts = [0, *map(size, sorted({5, rng.randint(1, 5)}))]
+        quay += [bap.Section(*ends, quay="Q", **use()) for ends in itertools.pairwise(cuts)]
+        names.append("Q")
+    calls = []
+    for k in range(count):
+        arrival, pinned = rng.randint(0, count + 1), min(0.25, 1 / count) * often["pins"]
+        places = [*names, *[("Q", size(1), size(3))] * ("Q" in names)]
+        own = {p: blurred(rng.randint(1, 5)) for p in places if rng.random() < 0.5}
+        calls.append(
+            bap.Vessel(
+                when(arrival),
+                blurred(rng.randint(1, 4)),
+                size(rng.randint(1, 4)),
+                name=f"V{k}",
+                kind=rng.choice("xxxy"),
+                draft=blurred(rng.choice([8, 9, 10])),
+                departure_draft=maybe(0.3, blurred(rng.choice([8, 10, 11]))),
+                weight=rng.choice([1, 1, 2, 0.3, 0]),
+                due=maybe(0.5, when(arrival + rng.randint(0, 8))),
+                latest_departure=maybe(
+                    0.6 * often["limits"], when(arrival + rng.randint(3, 5 + 2 * count))
+                ),
+                berths=maybe(0.25, rng.sample(names, rng.randint(1, len(names)))) or (),
+                handling_at=own if often["own times"] else (),
+                cargo=maybe(0.5, rng.choice([6, 12])),
+                start=maybe(pinned, when(arrival + rng.randint(1, 4))),
+                position=maybe(pinned, rng.choice([0, size(1)])),
+                quay=maybe(pinned, rng.choice(names)),
+                max_position=maybe(0.05, size(4)),
+            )
+        )
+    windows = []
+    for _ in range(rng.randint(1, 2) * often["windows"]):
+        whom = rng.choice([{}, {}, {"kinds": "X"}, {"vessels": ["v0", "V2"]}])
+        whom |= {"direction": rng.choice(["in", "out", "both"]), "rule": maybe(0.5, "lock")}
+        for start in range(rng.randint(0, 2), span, rng.randint(3, 7)):
+            windows.append(
+                bap.Window(*sorted([when(start), when(start + rng.randint(0, 3))]), **whom)
+            )
+    times = range(rng.randint(0, 2), span + 6, 3)
+    tide = bap.Tide(
+        [when(time) for time in times],
+        [blurred(3 * (k % 2)) for k in range(len(times))],
+        depth=9,
+        under_keel=rng.choice([0, 1]),
+        curve=rng.choice(["linear", "cosine"]) if planner else "linear",
+    )
+    closures = []
+    for _ in range(rng.choice([0, 0, 1, 2])):
+        low, start = rng.randint(0, 2), rng.randint(0, count + 4)
+        period = when(start), when(start + rng.randint(1, 4))
+        closures.append(bap.Closure(size(low), size(low + 1), *period, quay=rng.choice(names)))
+    return {
+        "vessels": calls,
+        "quay": quay,
+        "closures": closures,
+        "windows": windows,
+        "tide": tide if often["tide"] else None,
+        "clearance": size(rng.choice([0, 0, 1])),
+        "buffer": blurred(rng.choice([0, 0, 1, 2])),
+        "not_before": maybe(0.15, when(2)),
+        "timezone": "Europe/Madrid" if planner else None,
+        "objective": bap.Objective(
+            waiting=rng.choice([0, 1, 1, 1]),
+            makespan=rng.choice([0, 1, 2.5]),
+            tardiness=rng.choice([0, 1, math.pi]),
+            extra_stay=rng.choice([None, 0, 0.5, 3]),
+        ),
+    }
 
 
 def berths(plan):

@@ -1,7 +1,8 @@
 """Constraints (1) to (9) of the paper, tightened, in CVXPY. Only the worker process imports this.
 
 The variables are each vessel's wait, position and lateness, and the makespan's overrun, so the
-objective has no constant and a solver's dual bound needs no correction.
+objective has no constant and a solver's dual bound needs no correction. A vessel with several modes
+or a calendar also chooses one of its `pieces`, and how far into it to start.
 """
 
 from typing import Any
@@ -12,6 +13,7 @@ from scipy import sparse
 
 from bap._model.arrays import Ints
 from bap._reduce.problem import Problem
+from bap._solvers.milp.pieces import Piece, pieces_of
 
 
 class Model:
@@ -19,70 +21,130 @@ class Model:
 
     def __init__(self, problem: Problem, cutoff: float, unit: float) -> None:
         self.problem = problem
-        count = len(problem)
-        vessel, first, last = problem.stretches.T
-        self.lowest = first[np.searchsorted(vessel, np.arange(count))]
-        self.highest = last[np.searchsorted(vessel, np.arange(count), side="right") - 1]
-        self.longest_wait = problem.longest_waits(cutoff)
-        self.wait = cp.Variable(count, integer=True, bounds=[0, self.longest_wait.astype(float)])
+        count, each = len(problem), problem.over_modes
+        firsts = np.searchsorted(problem.vessel, np.arange(count))
+        has_calendar = each(np.maximum, np.maximum(problem.entries, problem.exits)) >= 0
+        self.plain = plain = (np.bincount(problem.vessel) == 1) & ~has_calendar
+        last_start = problem.release + problem.longest_waits(cutoff)
+        pieces = [
+            piece
+            for mode in np.flatnonzero(~plain[problem.vessel]).tolist()
+            for piece in pieces_of(problem, mode, last_start.item(mode), cutoff)
+        ]
+        self._find_ranges(pieces, last_start)
+        waits = np.maximum(0, self.last_start - self.release).astype(float)
+        self.wait = cp.Variable(count, integer=True, bounds=[0, waits])
         self.position = cp.Variable(
             count, integer=True, bounds=[self.lowest.astype(float), self.highest.astype(float)]
         )
+        if (self.last_start < self.release).any():  # a vessel that is too dear by itself
+            self.program = cp.Problem(cp.Minimize(cp.sum(self.wait)), [self.wait[0] <= -1])
+            return
         late, overrun = cp.Variable(count, nonneg=True), cp.Variable(integer=True)
-        start = problem.release + self.wait
-        cost = (
-            problem.waiting_rate / unit @ self.wait
-            + problem.tardiness_rate / unit @ late
+        self.start = self.release + self.wait
+        # The pieces add their own part to each of these.
+        self.stay: Any = problem.duration[firsts] * plain
+        self.length: Any = problem.length[firsts] * plain
+        self.in_mode: Any = plain[problem.vessel].astype(float)
+        self.cost: Any = (
+            problem.waiting_rate[firsts] * plain / unit @ self.wait
+            + problem.tardiness_rate[firsts] * plain / unit @ late
             + problem.makespan_rate / unit * overrun
         )
+        choices = self._one_piece_each(pieces, unit) if pieces else []
         constraints = [
-            cost <= cutoff / unit,
-            late >= start - problem.late_after,
+            self.cost <= cutoff / unit,
+            late >= self.start - problem.late_after[firsts],
             overrun >= 0,
-            overrun >= start + problem.duration - problem.makespan_floor,
+            overrun >= self.start + self.stay - problem.makespan_floor,
+            *choices,
             *self._one_stretch_each(),
-            *self._no_overlap(start),
+            *self._no_overlap(),
         ]
-        self.program = cp.Problem(cp.Minimize(cost), constraints)
+        self.program = cp.Problem(cp.Minimize(self.cost), constraints)
 
     def plan(self) -> Ints | None:
-        if self.wait.value is None or self.position.value is None:
+        if self.wait.value is None:
             return None
-        berths = np.column_stack([self.problem.release + self.wait.value, self.position.value])
+        # Where no two can meet, no constraint mentions the positions.
+        position = self.lowest if self.position.value is None else self.position.value
+        berths = np.column_stack([self.release + self.wait.value, position])
         return np.asarray(np.rint(berths), dtype=np.int64)
 
-    def _one_stretch_each(self) -> list[Any]:
-        vessel, first, last = self.problem.stretches.T
-        if len(vessel) == len(self.problem):
-            return []
-        chosen = cp.Variable(len(vessel), boolean=True)
-        owner = _incidence(vessel, len(self.problem))
+    def _find_ranges(self, pieces: list[Piece], last_start: Ints) -> None:
+        """The least and the most that each side of each vessel's rectangle can be."""
+        problem, each = self.problem, self.problem.over_modes
+        mode, first, last = problem.stretches.T
+        modes = np.arange(len(problem.vessel))
+        lowest = first[np.searchsorted(mode, modes)]
+        highest = last[np.searchsorted(mode, modes, side="right") - 1]
+        self.lowest, self.highest = each(np.minimum, lowest), each(np.maximum, highest)
+        self.least_top = each(np.minimum, lowest + problem.length)
+        self.most_top = each(np.maximum, highest + problem.length)
+        self.release = each(np.minimum, problem.release)
+        self.least_end = each(np.minimum, problem.release + problem.duration)
+        self.last_start = np.where(self.plain, each(np.maximum, last_start), -1)
+        self.most_end = np.where(self.plain, each(np.maximum, last_start + problem.duration), -1)
+        for piece in pieces:
+            i, end = problem.vessel[piece.mode], piece.first if piece.held else piece.last
+            self.last_start[i] = max(self.last_start[i], piece.last)
+            self.most_end[i] = max(self.most_end[i], end + piece.stay)
+
+    def _one_piece_each(self, pieces: list[Piece], unit: float) -> list[Any]:
+        problem = self.problem
+        mode, first, last, stay, held, cost, slope = map(np.array, zip(*pieces, strict=True))
+        vessel = problem.vessel[mode]
+        chosen, delay = cp.Variable(len(mode), boolean=True), cp.Variable(len(mode), nonneg=True)
+        owner = _incidence(vessel, len(problem))
+        self.stay = self.stay + owner @ (cp.multiply(stay, chosen) - cp.multiply(1.0 * held, delay))
+        self.length = self.length + owner @ cp.multiply(problem.length[mode], chosen)
+        self.in_mode = self.in_mode + _incidence(mode, len(problem.vessel)) @ chosen
+        self.cost = self.cost + cost / unit @ chosen + slope / unit @ delay
+        choosers = np.flatnonzero(~self.plain)
+        waits = cp.multiply(first - self.release[vessel], chosen) + delay
         return [
-            owner @ chosen == 1,
+            owner[choosers] @ chosen == 1,
+            delay <= cp.multiply(last - first, chosen),
+            self.wait[choosers] == owner[choosers] @ waits,
+        ]
+
+    def _one_stretch_each(self) -> list[Any]:
+        problem = self.problem
+        mode, first, last = problem.stretches.T
+        if len(mode) == len(problem):
+            return []
+        chosen = cp.Variable(len(mode), boolean=True)
+        owner = _incidence(problem.vessel[mode], len(problem))
+        return [
+            _incidence(mode, len(problem.vessel)) @ chosen == self.in_mode,
             self.position >= owner @ cp.multiply(first, chosen),
             self.position <= owner @ cp.multiply(last, chosen),
         ]
 
-    def _no_overlap(self, start: Any) -> list[Any]:
+    def _no_overlap(self) -> list[Any]:
         """One binary for each way that a pair can be apart, each with its own least valid M."""
-        problem, count = self.problem, len(self.problem)
-        begin, end, low, high = problem.obstacles.T
+        count = len(self.problem)
+        begin, end, low, high = self.problem.obstacles.T
         # Obstacles join the vessels as boxes that cannot move. Times come first, then positions.
-        variable = cp.hstack([part for part in (start, begin, self.position, low) if part.size])
-        least = np.concatenate([problem.release, begin, self.lowest, low])
-        most = np.concatenate([problem.release + self.longest_wait, begin, self.highest, low])
-        size = np.concatenate([problem.duration, end - begin, problem.length, high - low])
+        # A box has a near side and a far one on each axis.
+        near = cp.hstack([part for part in (self.start, begin, self.position, low) if part.size])
+        fars = self.start + self.stay, end, self.position + self.length, high
+        far = cp.hstack([part for part in fars if part.size])
+        least_near = np.concatenate([self.release, begin, self.lowest, low])
+        most_near = np.concatenate([self.last_start, begin, self.highest, low])
+        least_far = np.concatenate([self.least_end, end, self.least_top, high])
+        most_far = np.concatenate([self.most_end, end, self.most_top, high])
         boxes = count + len(begin)
 
         i, j = np.nonzero(np.arange(count)[:, None] < np.arange(boxes))
         lower = np.stack([i, j, boxes + i, boxes + j])
         upper = np.stack([j, i, boxes + j, boxes + i])
-        big_m = most[lower] + size[lower] - least[upper]
+        big_m = most_far[lower] - least_near[upper]
         can_meet = (big_m > 0).all(axis=0)
         if not can_meet.any():
             return []
         lower, upper, big_m = lower[:, can_meet], upper[:, can_meet], big_m[:, can_meet]
-        possible = least[lower] + size[lower] <= most[upper]
+        possible = least_far[lower] <= most_near[upper]
         if not possible.any(axis=0).all():
             return [self.wait[0] <= -1]  # a pair that must overlap: nothing is this cheap
         pair = np.nonzero(possible)[1]
@@ -90,7 +152,7 @@ class Model:
         apart = cp.Variable(len(pair), boolean=True)
         return [
             _incidence(pair, possible.shape[1]) @ apart == 1,
-            variable[lower] + size[lower] <= variable[upper] + cp.multiply(big_m, 1 - apart),
+            far[lower] <= near[upper] + cp.multiply(big_m, 1 - apart),
         ]
 
 

@@ -47,7 +47,8 @@ class Proof:
         """Independent quays go apart, the last to finish with the makespan; then all together."""
         quays = sorted(self.problem.core().independent_quays(), key=len)
         if len(quays) > 1:
-            last = int(np.argmax(self.outcome["plan"][:, 0] + self.problem.duration))
+            shortest = self.problem.over_modes(np.minimum, self.problem.duration)
+            last = int(np.argmax(self.outcome["plan"][:, 0] + shortest))
             total = 0.0
             for k, members in enumerate(quays):
                 part = self.problem.restricted_to(members)

@@ -1,0 +1,131 @@
+"""Every start and place of every vessel of a `support.random_port`, by the rules as documented."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import bap
+
+
+class Stay(NamedTuple):
+    cost: float
+    start: int
+    end: int
+    quay: str
+    low: int
+    high: float  # infinite at a berth
+
+
+def _places(port, vessel):
+    """(quay, position, handling, berth) wherever it may lie, pins apart."""
+
+    def suits(place):
+        deep = max(vessel.draft, vessel.departure_draft or 0) <= (place.depth or math.inf)
+        return deep and (not place.kinds or vessel.kind in place.kinds)
+
+    def handling(name, low, under):
+        own = dict(vessel.handling_at)
+        for key, time in own.items():
+            if isinstance(key, tuple) and key[0] == name and key[1] <= low < key[2]:
+                return time
+        by_pace = (
+            vessel.cargo // p.rate if p.rate and vessel.cargo else vessel.handling * p.factor
+            for p in under
+        )
+        return own.get(name) or max(by_pace)
+
+    found, cells = [], {}
+    for place in filter(suits, port["quay"]):
+        if isinstance(place, bap.Section):
+            cells |= dict.fromkeys(range(place.from_position, place.to_position), place)
+        elif vessel.length <= (place.length or math.inf):
+            found.append((place.name, 0, handling(place.name, 0, [place]), place))
+    for low in cells:
+        under = [cells.get(low + k) for k in range(vessel.length)]
+        if all(under):
+            found.append(("Q", low, handling("Q", low, under), None))
+    return [
+        place
+        for place in found
+        if place[0] in (vessel.berths or [place[0]])
+        and place[1] + vessel.length <= (vessel.max_position or math.inf)
+    ]
+
+
+def _may_pass(port, vessel, way, time):
+    rules = {}
+    for w in port["windows"]:
+        listed = [word.lower() for word in (*w.vessels, *w.kinds)]
+        mine = not listed or vessel.name.lower() in listed or vessel.kind in listed
+        if mine and w.direction in (way, "both"):
+            rules[w.rule] = rules.get(w.rule) or w.start <= time <= w.end
+    if tide := port["tide"]:
+        draft = (way == "out" and vessel.departure_draft) or vessel.draft
+        needed = draft + tide.under_keel - tide.depth
+        entries = itertools.pairwise(zip(tide.times, tide.heights, strict=True))
+        rules["tide"] = needed <= min(tide.heights) or any(
+            a <= time <= b and first * (b - time) + second * (time - a) >= needed * (b - a)
+            for (a, first), (b, second) in entries
+        )
+    return all(rules.values())
+
+
+def stays(port, vessel):
+    """All that keep the rules with the port to itself, cheapest first."""
+    count, terms, found = len(port["vessels"]), port["objective"], []
+    horizon = 22 + 15 * count
+    places = _places(port, vessel)
+    shortest = min(handling for _, _, handling, _ in places)
+    exits = [t for t in range(horizon) if _may_pass(port, vessel, "out", t)]
+    starts = range(max(vessel.arrival, port["not_before"] or 0), horizon)
+    starts = starts if vessel.start is None else [vessel.start]
+    starts = [t for t in starts if _may_pass(port, vessel, "in", t)]
+    for (quay, low, handling, berth), start in itertools.product(places, starts):
+        end = next((t for t in exits if t >= start + handling), None)
+        high = math.inf if berth else low + vessel.length
+        if end is None or vessel.quay not in (None, quay) or vessel.position not in (None, low):
+            continue
+        if berth and (start < (berth.opens or 0) or end > (berth.closes or end)):
+            continue
+        if end > (vessel.latest_departure or end) or any(
+            c.quay == quay
+            and max(start, c.start) < min(end, c.end)
+            and max(low, c.from_position) < min(high, c.to_position)
+            for c in port["closures"]
+        ):
+            continue
+        cost = terms.waiting * (start - vessel.arrival)
+        cost += terms.extra_stay * (end - start - shortest)
+        cost += terms.tardiness * (0 if vessel.due is None else max(0, end - vessel.due))
+        found.append(Stay(vessel.weight * cost, start, end, quay, low, high))
+    return sorted(found)
+
+
+def clash(port, one, other):
+    return (
+        one.quay == other.quay
+        and max(one.start, other.start) < min(one.end, other.end) + port["buffer"]
+        and max(one.low, other.low) < min(one.high, other.high) + port["clearance"]
+    )
+
+
+def optimum(port):
+    """Infinite if there is no plan."""
+    best, makespan = math.inf, port["objective"].makespan
+
+    def extend(left, cost, last):
+        nonlocal best
+        if not left:
+            best = min(best, cost + makespan * last)
+        if not left or not all(left):
+            return
+        mine, *others = sorted(left, key=len)
+        hope = cost + sum(own[0].cost for own in others)
+        last = max(last, *(min(stay.end for stay in own) for own in left))
+        for stay in mine:
+            if hope + stay.cost + makespan * max(last, stay.end) < best - 1e-9:
+                rest = [[s for s in own if not clash(port, stay, s)] for own in others]
+                extend(rest, cost + stay.cost, max(last, stay.end))
+
+    extend([stays(port, vessel) for vessel in port["vessels"]], 0, 0)
+    return best
