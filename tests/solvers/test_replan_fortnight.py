@@ -8,11 +8,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import bap
-from bap import Closure, Instance, Section, Vessel
+from bap import Berth, Closure, Instance, Section, Tide, Vessel
 
 BEGINNING = datetime(2027, 3, 20, tzinfo=UTC)  # the clocks change in the second week
 STEP, BUFFER, CLEARANCE = 0.25, 0.5, 15  # hours, hours and metres
 QUAYS = [Section(0, 700, quay="North"), Section(0, 400, quay="South")]
+BERTHS = [Berth("Ore", factor=2), Berth("Coal", 250), Berth("Grain")]
+HALF_TIDE = 6.25  # hours from low to high water
 LISTS = ("estimates", "times", "times and berths")
 
 
@@ -39,13 +41,23 @@ class Call:
     berth: tuple | None = None  # start, quay and position, in the latest plan
     moored: tuple | None = None  # the same, in truth
 
+    deep: bool = False  # it needs the upper half of the tide
+
     @property
     def leaves(self):
-        return self.moored[0] + self.stay + self.overstay
+        factor = 2 if self.moored[1] == "Ore" else 1
+        time = self.moored[0] + factor * (self.stay + self.overstay)
+        while not self.can_pass(time):
+            time += 1 / 8
+        return time
+
+    def can_pass(self, time):
+        return not self.deep or 0.5 <= time / HALF_TIDE % 2 <= 1.5
 
 
 class Port:
-    def __init__(self, seed):
+    def __init__(self, seed, tidal):
+        self.tidal, self.quays = tidal, [QUAYS[1], *BERTHS] if tidal else QUAYS
         self.rng = rng = random.Random(seed)
         self.list, self.key = LISTS[seed % 3], ("call_id", "imo", None)[seed // 3 % 3]
         self.calls, self.closures, self.now = [], [], 0
@@ -57,6 +69,7 @@ class Port:
                 notice = arrival - rng.choice([200, 200, 200, 10])
                 who = len(self.calls), ship, f"Ship {ship}", round(length, 1)
                 self.calls.append(Call(*who, *times, overstay, dawdling, notice))
+                self.calls[-1].deep = tidal and ship % 2 == 0
                 arrival += rng.choice([84, 168, 400])
 
     def listed(self):
@@ -74,12 +87,20 @@ class Port:
             extra["moored"] = at(call.moored[0])
         if call.moored and self.list == "times and berths":
             extra["quay"], extra["position"] = call.moored[1:]
+        if self.tidal:
+            extra["draft"] = 12 if call.deep else 9
         stay = call.stay + call.overstay * bool(call.moored)
         return Vessel(at(round(eta * 60) / 60), stay, call.length, name=call.name, **extra)
 
     def instance(self):
         rules = {"clearance": CLEARANCE, "buffer": BUFFER, "timezone": "Europe/Madrid"}
-        return Instance(map(self.vessel, self.listed()), QUAYS, closures=self.closures, **rules)
+        if self.tidal:
+            turns = range(-4, 160)
+            times, heights = [at(k * HALF_TIDE) for k in turns], [4 * (k % 2) for k in turns]
+            rules["tide"] = Tide(times, heights, depth=10)
+        return Instance(
+            map(self.vessel, self.listed()), self.quays, closures=self.closures, **rules
+        )
 
     def follow(self, plan):
         for call, row in zip(self.listed(), plan.rows(), strict=True):
@@ -89,7 +110,7 @@ class Port:
             self.now += STEP
             for call in sorted(waiting, key=lambda call: call.berth):
                 ready = max(call.berth[0], call.arrival) + call.dawdling <= self.now
-                if ready and not call.moored and self.is_free(call):
+                if ready and not call.moored and call.can_pass(self.now) and self.is_free(call):
                     call.moored = self.now, *call.berth[1:]
 
     def is_free(self, call):
@@ -119,13 +140,13 @@ class Port:
         if rng.random() < 0.2:
             low, start = rng.randrange(300), self.now + rng.uniform(0, 30)
             period = at(round(start)), at(round(start) + rng.randint(4, 24))
-            quay = rng.choice(QUAYS).quay
+            quay = rng.choice(["South", "Ore"]) if self.tidal else rng.choice(QUAYS).quay
             self.closures.append(Closure(low, low + rng.randint(50, 300), *period, quay=quay))
 
 
-def fortnight(seed):
+def fortnight(seed, tidal=False):
     """Asserts what must hold after each replan, and counts what happened."""
-    port, counts, settled = Port(seed), Counter(), {}
+    port, counts, settled = Port(seed, tidal), Counter(), {}
     result = bap.solve(port.instance(), iterations=1, threads=1)
     for _ in range(28):
         port.follow(result.plan)
@@ -158,6 +179,7 @@ def fortnight(seed):
             assert {number: settled.get(number) for number in still_listed} == still_listed
         counts.update(replans=1, vessels=len(told), clashes=len(faults))
         counts.update(waited=sum("was taken by" in note for note in result.notes))
+        counts.update(tide=sum("cannot enter" in note for note in result.notes))
         counts.update(reopened=sum("planned anew" in note for note in result.notes))
     return counts
 
@@ -166,3 +188,9 @@ def fortnight(seed):
 def test_no_refusal_no_invalid_plan_and_nothing_alongside_moves(seed):
     counts = fortnight(seed)
     assert counts["waited"] + counts["reopened"] > 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_same_in_a_tidal_port_with_berths(seed):
+    counts = fortnight(seed, tidal=True)
+    assert counts["tide"] > 0

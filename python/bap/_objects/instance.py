@@ -7,7 +7,7 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
-from bap._model.errors import InputError, quoted
+from bap._model.errors import InputError, NoPlanError, VesselProblem, quoted
 from bap._model.objective import Objective
 from bap._model.provenance import Provenance
 from bap._model.quay import Berth, Closure, Section
@@ -23,7 +23,7 @@ class _Prepared:
     """What follows from an instance's fields. Declared here, it is none of the dataclass's."""
 
     _scenario: Scenario
-    _reduction: Reduction
+    _reduction: Reduction | None
     _provenance = Provenance()
 
 
@@ -102,7 +102,7 @@ class Instance(_Prepared):
         for field in fields(Instance):
             object.__setattr__(self, field.name, getattr(scenario, field.name))
         object.__setattr__(self, "_scenario", scenario)
-        object.__setattr__(self, "_reduction", Reduction(scenario))
+        object.__setattr__(self, "_reduction", _reduction_unless_overtaken(scenario))
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
@@ -126,7 +126,21 @@ def scenario_of(instance: Instance) -> Scenario:
 
 
 def reduction_of(instance: Instance) -> Reduction:
-    return _checked(instance)._reduction
+    return _checked(instance)._reduction or Reduction(instance._scenario)
+
+
+def _reduction_unless_overtaken(scenario: Scenario) -> Reduction | None:
+    """A list whose moored vessels cannot keep their hard rules has no plan, but has a replan."""
+    try:
+        return Reduction(scenario)
+    except NoPlanError as error:
+        if all(
+            isinstance(problem, VesselProblem)
+            and scenario.vessels[problem.vessel].moored is not None
+            for problem in error.problems
+        ):
+            return None
+        raise
 
 
 def provenance_of(instance: Instance) -> Provenance:

@@ -5,8 +5,9 @@ fixed in a new instance. The rest is open, and is solved near the last plan.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from bap._model.berthing import Berthing
@@ -26,10 +27,12 @@ from bap._solvers.past.assumptions import Past, likely_pasts
 from bap._solvers.past.facts import Facts
 from bap._solvers.past.last_plan import on_these_quays, on_this_clock
 from bap._solvers.past.ledger import TOLERANCE
+from bap._solvers.past.overtaken import Easing, has_no_plan
 from bap._solvers.run import Run
 from bap._solvers.search import DEFAULT_SECONDS
 
 _FINISHING_SHARE = 0.5  # of the time that preparing took; both go through every vessel
+_EASING_SHARE = 0.25  # of the time left, for each look at who cannot keep its hard rules
 _MOST_LOGGED = 20
 
 
@@ -73,7 +76,7 @@ def replan_rows(
         seconds = _time_to_search(run, began, options.get("iterations"))
         return solve_nearby(current, wishes, cost, seconds, **options)
 
-    past, result = _from_the_likeliest_past(run.instance, facts, now, solve)
+    past, result = _from_the_likeliest_past(run, facts, now, solve)
     schedule = schedule_of(result.plan)
     clock = schedule.scenario.clock
     before = on_this_clock(matched, listed.clock, clock)
@@ -90,19 +93,20 @@ def replan_rows(
 
 
 def _from_the_likeliest_past(
-    instance: Instance,
+    run: Run,
     facts: Facts,
     now: Time,
     solve: Callable[[Instance, dict[int, Berthing]], Result],
 ) -> tuple[Past, Result]:
     """Less is assumed only where it is proved that the pins cannot be met otherwise."""
     problems: tuple[str, ...] = ()
-    for past in likely_pasts(facts):
+    for past, ease in _attempts(run, facts):
         scenario = _as_things_stand(past, now)
         wishes = dict(sorted((facts.rows | _berths_taken(past)).items()))
         current = None
         try:
-            current = with_scenario(instance, scenario)
+            scenario = ease(Easing(scenario))
+            current = with_scenario(run.instance, scenario)
             return past, solve(current, on_this_clock(wishes, past.clock, scenario.clock))
         except InputError as error:
             # Until it is solved, the new instance can only be at fault for what was fixed in it.
@@ -111,6 +115,24 @@ def _from_the_likeliest_past(
             problems = error.problems
     lead = "with the moored vessels at their berths: " * bool(facts.started)
     raise NoPlanError(*(lead + problem for problem in problems))
+
+
+def _attempts(run: Run, facts: Facts) -> Iterator[tuple[Past, Callable[[Easing], Scenario]]]:
+    """With each past, the limits that it overtakes are lifted before less is assumed."""
+
+    def seconds() -> float:
+        return _EASING_SHARE * run.remaining()
+
+    @cache
+    def list_is_at_fault() -> bool:
+        return has_no_plan(run.reduction, seconds())
+
+    listed = facts.scenario
+    can_ease = listed.windows or any(v.latest_departure is not None for v in listed.vessels)
+    for past in likely_pasts(facts):
+        yield past, Easing.one_by_one
+        if can_ease and (facts.started or facts.premature or not list_is_at_fault()):
+            yield past, lambda easing: easing.together(seconds)
 
 
 def _time_to_search(run: Run, began: float, iterations: int | None) -> float | None:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -19,6 +20,7 @@ from bap._model.values import number, whole_number
 from bap._objects.instance import Instance, reduction_of, scenario_of
 from bap._objects.plan import plan_with
 from bap._objects.result import Progress, Result
+from bap._reduce.reduction import Reduction
 from bap._solvers.no_plan import no_plan
 
 if TYPE_CHECKING:
@@ -53,7 +55,7 @@ class Run:
         self, method: str, instance: Instance, time_limit: float | None, progress: Callback | None
     ) -> None:
         self._began = perf_counter()
-        self.scenario, self.reduction = scenario_of(instance), reduction_of(instance)
+        self.scenario = scenario_of(instance)
         if not (progress is None or callable(progress)):
             raise InputError(f"progress must be a function, not {quoted(progress)}")
         unlimited = time_limit is None or time_limit == math.inf
@@ -61,6 +63,10 @@ class Run:
         self.method, self.instance, self._progress = method, instance, progress
         self.stopped = False
         self._last_told: Progress | None = None
+
+    @cached_property
+    def reduction(self) -> Reduction:
+        return reduction_of(self.instance)
 
     def elapsed(self) -> float:
         return perf_counter() - self._began

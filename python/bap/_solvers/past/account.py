@@ -7,7 +7,7 @@ from bap._model.berthing import Berthing
 from bap._model.clock import time_text
 from bap._model.revision import WARNING, Revision
 from bap._model.schedule import Schedule
-from bap._model.values import bare_ship_name, figure
+from bap._model.values import bare_ship_name
 from bap._solvers.past.assumptions import Past
 from bap._solvers.past.ledger import Standing
 
@@ -39,11 +39,17 @@ def assumptions(past: Past) -> Iterator[str]:
 
 
 def clashes(past: Past, plan: Schedule) -> list[str]:
-    """The rules of the list that the moored vessels break, in the checker's own words."""
-    listed, moored = past.facts.scenario, sorted({*past.stays, *past.facts.started})
+    """The rules of the list that are broken for good, in the checker's own words."""
+    listed, judged = past.facts.scenario, sorted({*past.stays, *past.facts.started})
+    current = plan.scenario
+    if len(current.windows) > len(listed.windows) or any(
+        old.latest_departure != new.latest_departure
+        for old, new in zip(listed.vessels, current.vessels, strict=True)
+    ):
+        judged = list(range(len(listed.vessels)))  # limits were lifted for some that are to come
     start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")
     as_listed = Schedule(listed, start, plan.position, plan.quay)
-    return [f"{WARNING}{fault}" for fault in faults_among(as_listed, moored)]
+    return [f"{WARNING}{fault}" for fault in faults_among(as_listed, judged)]
 
 
 def revision_of(past: Past, plan: Schedule, before: dict[int, Berthing], now: float) -> Revision:
@@ -63,18 +69,19 @@ def _lay_elsewhere(row: Berthing, quay: str, low: float) -> bool:
 
 def changes(plan: Schedule, revision: Revision) -> Iterator[str]:
     clock, starts, lows = plan.scenario.clock, plan.start.tolist(), plan.position.tolist()
+    where = plan.scenario.quays.place_text
     for i in sorted({*revision.moved, *revision.new}):
         name, row = plan.scenario.vessels[i].name, revision.moved.get(i)
         start, quay, low = starts[i], plan.quay[i], lows[i]
         if row is None:
-            yield f"{name}: new, moors at {clock.text(start)} at {quay} {figure(low)}"
+            yield f"{name}: new, moors at {clock.text(start)} at {where(quay, low)}"
             continue
         parts = []
         if abs(shift := start - row.start) > _SAME:
             way = "later" if shift > 0 else "earlier"
             parts.append(f"moors {clock.duration_text(abs(shift))} {way}, at {clock.text(start)}")
         if _lay_elsewhere(row, quay, low):
-            parts.append(f"moves from {row.quay or quay} {figure(row.low)} to {quay} {figure(low)}")
+            parts.append(f"moves from {where(row.quay or quay, row.low)} to {where(quay, low)}")
         yield f"{name}: {', and '.join(parts)}"
 
 

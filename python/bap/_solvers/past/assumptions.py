@@ -13,7 +13,7 @@ import numpy as np
 from bap._model.arrays import Floats
 from bap._model.berthing import Berthing
 from bap._model.revision import WARNING
-from bap._model.values import figure, round_down, round_up
+from bap._model.values import round_down, round_up
 from bap._solvers.past.facts import Facts, Place
 from bap._solvers.past.ledger import TOLERANCE, Ledger, Standing, Stay
 from bap._solvers.past.precedence import cannot_have_moored, lies_elsewhere
@@ -123,13 +123,25 @@ class Past:
             if tries >= _PATIENCE:
                 free = self._queue_up(stay, free)
             why = f"its berth was taken by {last.name} until {self.clock.text(last.end)}"
+            free, why = self._once_it_can_enter(stay.vessel, free, stay.quay, why)
             later = self.facts.stay(stay.standing, stay.vessel, free, Place(stay.quay, stay.low))
-            if later.begin <= self.now + TOLERANCE:
+            if self.facts.is_closed(stay.quay, later.begin):
+                self._reopen(stay.vessel, f"{why}, and then is closed")
+            elif later.begin <= self.now + TOLERANCE:
                 heappush(turns, (later.begin, planned, number, tries + 1, later, why))
             elif all(other.standing is Standing.CLAIM for other in obstacles):
                 self._reopen(stay.vessel, f"{last.name} is pinned and needs its berth", WARNING)
+            elif last.end <= self.now < self.facts.first_mooring(stay.vessel, self.now, stay.quay):
+                self._reopen(stay.vessel, why)
             else:
                 self._reopen(stay.vessel, why.replace("its berth was", "its berth is", 1))
+
+    def _once_it_can_enter(
+        self, i: int, time: float, quay: str | None, why: str
+    ) -> tuple[float, str]:
+        if (start := self.facts.first_mooring(i, time, quay)) > time + TOLERANCE:
+            why += f"{', and ' * bool(why)}it cannot enter before {self.clock.text(start)}"
+        return start, why
 
     def _due(self) -> Iterator[tuple[float, Stay, str]]:
         """The planned start and the earliest stay of each that can have moored, and why so late."""
@@ -144,9 +156,16 @@ class Past:
                 start, why = earliest[i], f"nothing may start before {self.clock.text(opening)}"
             elif arrivals[i] > planned + TOLERANCE:
                 start, why = earliest[i], f"its arrival is {self.clock.text(arrivals[i])}"
+            place = facts.listed_place(i) or facts.planned_place(i)
+            if start <= self.now + TOLERANCE and (
+                why or (place and facts.is_closed(place.quay, start))
+            ):
+                start, why = self._once_it_can_enter(i, start, place.quay if place else None, why)
             if start > self.now + TOLERANCE:
                 self._reopen(i, why)
-            elif place := facts.listed_place(i) or facts.planned_place(i):
+            elif place and facts.is_closed(place.quay, start):
+                self._reopen(i, "its berth is closed")
+            elif place:
                 yield planned, facts.stay(Standing.ASSUMED, i, start, place), why
             elif scenario.timetable.end_of(i, start) + self.ledger.buffer <= self.now:
                 self._placeless[i] = start  # it has been served, wherever that was
@@ -198,7 +217,9 @@ class Past:
         low, high = max(0, round_down(stay.low - first)), max(0, round_up(stay.high - first))
         ends = self._queue_ends[stay.quay][low:high]
         turn = float(ends.max(initial=free))
-        ends[:] = self.facts.scenario.timetable.end_of(stay.vessel, turn) + self.ledger.buffer
+        start = self.facts.first_mooring(stay.vessel, turn, stay.quay)
+        end = self.facts.scenario.timetable.end_of(stay.vessel, start, stay.quay, stay.low)
+        ends[:] = end + self.ledger.buffer
         return turn
 
     def _place_the_rest(self, last_resort: bool) -> None:
@@ -224,9 +245,10 @@ class Past:
             return
         planned = self.facts.planned_place(stay.vessel)
         why = "its planned berth was taken" if planned else "its berth is not known"
-        guess = f"{stay.quay} {figure(stay.low)}, as {why}"
+        guess = f"{self.facts.scenario.quays.place_text(stay.quay, stay.low)}, as {why}"
+        wanted = "berth" if stay.quay in self.facts.scenario.quays.berths else "position"
         self.remarks[stay.vessel] = (
-            f"{WARNING}{stay.name}: taken to lie at {guess}; give its position"
+            f"{WARNING}{stay.name}: taken to lie at {guess}; give its {wanted}"
             if stay.end > self.now
             else f"{stay.name}: taken to have lain at {guess}"
         )

@@ -45,7 +45,8 @@ class Facts:
     def closures(self) -> list[Stay]:
         ticks, stays = self.scenario.clock.ticks, []
         for closure in self.scenario.closures:
-            extent = closure.from_position, closure.to_position
+            whole = closure.quay in self.scenario.quays.berths  # all stays there begin at 0
+            extent = 0 if whole else closure.from_position, closure.to_position
             period = ticks(closure.start), ticks(closure.end)
             stays.append(Stay(Standing.CLOSURE, "a closure", closure.quay or "", *period, *extent))
         return stays
@@ -60,9 +61,25 @@ class Facts:
         if row and (row.quay != place.quay or abs(row.low - place.low) > TOLERANCE):
             row = None
         begin = self.on_the_grid(start)
-        end = self.scenario.timetable.end_of(i, begin)
+        end = self.scenario.timetable.end_of(i, begin, *place)
         extent = place.low, place.low + vessel.length
         return Stay(standing, vessel.name or "", place.quay, begin, end, *extent, i, row)
+
+    def first_mooring(self, i: int, time: float, quay: str | None) -> float:
+        """When a vessel that is behind its plan can come in."""
+        berth = self.scenario.quays.berths.get(quay or "")
+        if berth and berth.opens is not None:
+            time = max(time, self.scenario.clock.ticks(berth.opens))
+        entries = self.scenario.timetable.entries.get(i)
+        return entries.next_open(time) if entries else time
+
+    def is_closed(self, quay: str, time: float) -> bool:
+        """Whether it is a berth outside its hours."""
+        berth, ticks = self.scenario.quays.berths.get(quay), self.scenario.clock.ticks
+        return berth is not None and (
+            (berth.opens is not None and time + TOLERANCE < ticks(berth.opens))
+            or (berth.closes is not None and time + TOLERANCE >= ticks(berth.closes))
+        )
 
     def on_the_grid(self, ticks: float) -> float:
         """Where a start that is pinned to this time will lie in the new plan."""
@@ -71,9 +88,10 @@ class Facts:
 
     def listed_place(self, i: int) -> Place | None:
         """Where the list puts it, if that leaves no choice."""
-        position = self.scenario.vessels[i].position
-        if position is None:
-            return None
+        vessel, berths = self.scenario.vessels[i], self.scenario.quays.berths
+        if (position := vessel.position) is None:
+            quay = None if vessel.quay is None else self.scenario.quays.named(vessel.quay)
+            return Place(quay, 0) if quay in berths else None
         quays = self._quays_for(i, position)
         return Place(quays[0], position) if len(quays) == 1 else None
 
@@ -87,7 +105,7 @@ class Facts:
             return Place(row.quay, vessel.position) if agrees else None
         if row.low < 0 or (vessel.quay is not None and quays.named(vessel.quay) != row.quay):
             return None
-        return Place(row.quay, row.low)
+        return Place(row.quay, 0 if row.quay in quays.berths else row.low)
 
     def _quays_for(self, i: int, position: float) -> list[str]:
         vessel, quays = self.scenario.vessels[i], self.scenario.quays
@@ -97,4 +115,5 @@ class Facts:
             quay
             for quay, low, high in quays.spans_for(vessel)
             if low - TOLERANCE <= position <= high - vessel.length + TOLERANCE
+            and not (position and quay in quays.berths)
         ]

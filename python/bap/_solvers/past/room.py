@@ -18,6 +18,8 @@ def stretches(facts: Facts, i: int, start: float, standing: Standing) -> Iterato
     for quay, low, high in facts.scenario.quays.spans_for(vessel):
         if vessel.position is not None:
             low, high = max(low, vessel.position), min(high, vessel.position + vessel.length)
+        if quay in facts.scenario.quays.berths:
+            low, high = 0, min(high, vessel.length) if low == 0 else 0
         if high - low >= vessel.length - TOLERANCE:
             yield replace(facts.stay(standing, i, start, Place(quay, low)), high=high)
 
@@ -29,7 +31,7 @@ def least_taken_place(facts: Facts, ledger: Ledger, i: int, start: float) -> Pla
     if wish is not None:
         spans.sort(key=lambda span: span.quay != wish.quay)
         spans.insert(0, facts.stay(Standing.ASSUMED, i, start, wish))  # even if it suits no more
-    options = []
+    options, scale = [], facts.scenario.places.scale
     for span in spans:
         others = ledger.in_the_way(span)
         claimed = _Barred(ledger, [o for o in others if o.standing is Standing.CLAIM], length)
@@ -37,12 +39,13 @@ def least_taken_place(facts: Facts, ledger: Ledger, i: int, start: float) -> Pla
         taken = _Barred(ledger, others, length)
         first, last = span.low, max(span.low, span.high - length)
         edges: list[float] = [
-            *map(round_down, [last, *taken.lows]),
-            *map(round_up, [first, *taken.highs]),
+            *(round_down(edge * scale) / scale for edge in (last, *taken.lows)),
+            *(round_up(edge * scale) / scale for edge in (first, *taken.highs)),
         ]
         for low in [low for low in edges if first <= low <= last + TOLERANCE] or [first]:
             far = abs(low - wish.low) if wish and wish.quay == span.quay else math.inf
-            rank = claimed.count(low) > 0, taken.count(low) > 0, far, known.count(low)
+            blocked = taken.count(low) > 0 or facts.is_closed(span.quay, start)
+            rank = claimed.count(low) > 0, blocked, far, known.count(low)
             options.append((*rank, taken.count(low), low, span.quay))
         if not min(options)[1] and (wish is None or wish.quay != span.quay):
             break

@@ -1,0 +1,129 @@
+"""Lifts the latest departures and given windows that time and the moored vessels have overtaken.
+
+The plan then breaks a rule of the list, and the replan warns of it. The tide is never lifted: no
+plan may send a vessel through too little water.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+from bap._model.errors import NoPlanError
+from bap._model.scenario import Scenario, revised_scenario
+from bap._model.values import Time, fold
+from bap._model.vessel import Vessel, is_history
+from bap._model.windows import Window
+from bap._reduce.layout import Layout
+from bap._reduce.modes import modes_of
+from bap._reduce.reduction import Reduction
+
+_ITERATIONS = 2000  # for each look at whether there is a plan
+
+
+class Easing:
+    """A vessel loses its latest departure first, and then the end of its windows."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._windows = scenario.windows
+        self._extended: set[int] = set()
+
+    def one_by_one(self) -> Scenario:
+        """For the vessels that are too late even with the port to themselves."""
+        while self._ease(_too_late(self.scenario)):
+            pass
+        return self.scenario
+
+    def together(self, seconds: Callable[[], float]) -> Scenario:
+        """For those that are too late given the others."""
+        self.one_by_one()
+        while any(map(self._ease, _suspects(Reduction(self.scenario), seconds()))):
+            pass
+        return self.scenario
+
+    def _ease(self, late: Iterable[int]) -> bool:
+        """Returns whether there was anything left to lift."""
+        scenario = self.scenario
+        vessels, windows, eased = list(scenario.vessels), list(scenario.windows), False
+        for i in late:
+            vessel = vessels[i]
+            if is_history(vessel):
+                continue
+            if vessel.latest_departure is not None:
+                due = vessel.latest_departure if vessel.due is None else vessel.due
+                vessels[i], eased = replace(vessel, latest_departure=None, due=due), True
+            elif self._windows and i not in self._extended:
+                self._extended.add(i)
+                windows += _extensions(self._windows, vessel, self._far_off)
+                eased = True
+        if eased:
+            assert scenario.not_before is not None
+            wider = replace(scenario, windows=tuple(windows))
+            self.scenario = revised_scenario(wider, vessels, scenario.closures, scenario.not_before)
+        return eased
+
+    @cached_property
+    def _far_off(self) -> Time:
+        """Late enough for all to be served one by one."""
+        scenario, clock = self.scenario, self.scenario.clock
+        ends = [clock.ticks(period.end) for period in (*self._windows, *scenario.closures)]  # type: ignore[attr-defined]
+        ends += [clock.ticks(scenario.tide.times[-1])] if scenario.tide else []
+        work = sum(
+            scenario.buffer
+            + (v.handling if is_history(v) else max(p.handling for p in scenario.places.of(v)))
+            for v in scenario.vessels
+        )
+        quiet = max(scenario.timetable.earliest.max().item(), *ends)
+        return clock.time(math.ceil(quiet / clock.per_unit + 2 * work) * clock.per_unit)
+
+
+def has_no_plan(reduction: Reduction, seconds: float) -> bool:
+    """Whether that is proved."""
+    return bool(_suspects(reduction, seconds))
+
+
+def _suspects(reduction: Reduction, seconds: float) -> list[list[int]]:
+    """If there is no plan: those that miss in the best attempt, the culprits, and all."""
+    outcome = reduction.problem.core().search(
+        seed=0,
+        threads=1,
+        iterations=_ITERATIONS,
+        start=None,
+        until_valid=True,
+        seconds=seconds,
+        report=None,
+    )
+    missing, proved, culprits = outcome.get("failure", ({}, False, []))
+    groups = [list(missing), culprits, list(range(len(reduction.free)))] * proved
+    return [[reduction.free.item(k) for k in group] for group in groups]
+
+
+def _too_late(scenario: Scenario) -> Iterator[int]:
+    limited = [
+        i
+        for i, v in enumerate(scenario.vessels)
+        if scenario.windows or v.latest_departure is not None
+    ]
+    if not limited:
+        return
+    layout = Layout(scenario)
+    for i in limited:
+        try:
+            modes_of(scenario, i, layout.footprints(scenario.vessels[i]))
+        except NoPlanError:
+            yield i
+
+
+def _extensions(windows: Iterable[Window], vessel: Vessel, until: Time) -> list[Window]:
+    """For each of its rules and directions, a window from the end of the last one."""
+    name, kind = fold(vessel.name or ""), fold(vessel.kind or "")
+    last: dict[tuple[str, str], Window] = {}
+    for w in sorted(windows, key=lambda window: window.end):
+        if name in map(fold, w.vessels) or kind in map(fold, w.kinds) or not (w.vessels or w.kinds):
+            for way in ("in", "out"):
+                if w.direction in (way, "both"):
+                    last[fold(w.rule or ""), way] = Window(
+                        w.end, until, direction=way, vessels=vessel.name or (), rule=w.rule
+                    )
+    return list(last.values())
