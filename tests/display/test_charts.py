@@ -5,7 +5,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import bap
-from support import NASTY_NAMES, TABLE_1, named
+from bap._model.provenance import Provenance
+from bap._objects.instance import with_provenance
+from support import NASTY_NAMES, TABLE_1, named, tidal_berths
 
 
 def test_the_chart_shows_each_vessel_and_its_waiting():
@@ -34,6 +36,29 @@ def test_every_picture_format(folder, suffix, mark):
     for instance in (named([r"$\bad$", "_x"]), bap.Instance([], 5)):
         bap.write(bap.solve(instance), "chart" + suffix)
         assert Path("chart" + suffix).read_bytes().startswith(mark)
+
+
+def test_berths_the_tide_and_holds_are_shown_and_no_labels_collide():
+    axes = Figure(figsize=(13, 7.5), layout="constrained").add_subplot()
+    bap.plot(bap.decode(tidal_berths(r"$\bad$"), [0, 1]), ax=axes).figure.draw_without_rendering()
+    labels = [*axes.get_yticklabels(which="both"), axes.yaxis.label]
+    assert {r"$\bad$", "Late", "North", "Tide", r"$\bad$ out"} <= {t.get_text() for t in labels}
+    boxes = [label.get_window_extent() for label in labels]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+    assert {"closed", "held for a window"} <= {t.get_text() for t in axes.get_legend().get_texts()}
+    (tide,) = axes.lines
+    assert tide.get_xdata()[tide.get_ydata().argmax()] == 6
+
+
+def test_the_summary_tells_holds_the_use_of_berths_and_the_literatures_value():
+    port = with_provenance(tidal_berths(), Provenance(literature=("total service time", 4)))
+    plan = bap.decode(port, [0, 1])
+    text = str(bap.Result(plan=plan, lower_bound=0, status="feasible", method="ga", seconds=0))
+    assert (plan.start.tolist(), plan.end.tolist(), plan.objective) == ([3, 9], [9, 15], 29)
+    assert "Literature      33 (total service time)" in text
+    assert "Held            8 in all; 2 wait at the berth" in text
+    assert "Extra stay      8 in all" in text
+    assert "Pier 100%, Late 0%, North 0%" in text
 
 
 def test_names_stay_text(folder):

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 import bap
-from support import NASTY_NAMES, named
+from support import NASTY_NAMES, named, tidal_berths
 
 
 @pytest.fixture(scope="module")
@@ -83,6 +83,16 @@ def test_the_axis_follows_a_clock_change(show):
     instance = bap.Instance([bap.Vessel("2027-03-28 00:00", 8, 5)], 9, timezone="Europe/Madrid")
     labels = show(bap.solve(instance)).locator("#chart text").all_text_contents()
     assert [label for label in labels if ":" in label][:2] == ["01:00", "03:00"]
+
+
+def test_berths_the_tide_and_holds(show):
+    page = show(bap.decode(tidal_berths("<b>"), [0, 1]))
+    marks = ".hold", ".tide", ".window", ".closure", "b"
+    assert [page.locator(mark).count() for mark in marks] == [2, 1, 1, 1, 0]
+    assert {"<b>", "Late", "North", "Tide"} <= set(page.locator("#chart text").all_text_contents())
+    assert page.locator("th").last.inner_text() == "Held"
+    page.hover("[data-call='0']")
+    assert page.inner_text("#details").endswith("Leaves 9\nNo waiting\nHeld 4")
 
 
 def test_no_vessels(show):

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 
 def plot(plan: Plan | Result, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the time-space chart: vessels, their waiting, sections and closures.
+    """Draw the time-space chart: vessels, their waiting, sections, berths and closures.
+
+    The tide and any windows lie under the quays, and a vessel's wait to leave is hatched.
 
     For a replan it also shows the present, and the previous berths of the vessels that moved.
 

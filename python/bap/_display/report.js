@@ -2,7 +2,12 @@
 // Users' words reach the page only through textContent, so they stay text.
 const data = JSON.parse(document.getElementById("data").textContent);
 const [chart, overview, details] = ["chart", "overview", "details"].map((id) => document.getElementById(id));
-const margin = { left: 70, right: 130, top: 8, bottom: 26 };
+const LONGEST_NAME = 24;
+const shortened = (name) => [...name].slice(0, LONGEST_NAME).join("");
+const textWidth = (text) => [...text].length * (/[\u2e80-\uffff]/.test(text) ? 11 : 7);
+const berths = data.quays.filter((quay) => quay.isBerth);
+const rowNames = [...berths.map((berth) => berth.name), ...data.strips.map(([name]) => name)];
+const margin = { left: Math.max(70, ...rowNames.map((name) => textWidth(shortened(name)) + 12)), right: 130, top: 8, bottom: 26 };
 const padding = 0.015 * Math.max(1, data.last - data.first);
 const whole = [data.first - padding, data.last + padding];
 const starts = data.vessels.map((vessel) => vessel[0]).sort((a, b) => a - b);
@@ -13,6 +18,8 @@ const opening = skipped ? starts[skipped] : data.first;
 let view = starts.length > 120 && starts[skipped + 70] > opening ? [opening, starts[skipped + 70]] : whole;
 if (view !== whole) view[0] = opening - 0.015 * (view[1] - opening);
 let chosen = -1;
+// Every berth's row is high enough for its name.
+if (berths.length) chart.style.height = `${Math.max(540, (16 * (data.top - data.bottom)) / berths[0].sections[0][1])}px`;
 
 function add(parent, tag, attributes, text) {
   const node = document.createElementNS(chart.namespaceURI, tag);
@@ -49,9 +56,35 @@ function timeMarks() {
   return marks;
 }
 
+function drawRow(y, low, high, name) {
+  add(chart, "rect", { x: margin.left, y: y(high), width: plotWidth(), height: y(low) - y(high), fill: "white", stroke: "#9aa4ad" });
+  add(chart, "text", { x: margin.left - 5, y: y((low + high) / 2) + 4, "text-anchor": "end", "font-weight": "bold" }, shortened(name));
+}
+
+function drawStrips(x, y, box) {
+  for (const [name, low, high] of data.strips) drawRow(y, low, high, name);
+  for (const [level, height] of data.tideMarks) add(chart, "text", { x: margin.left - 5, y: y(level) + 4, "text-anchor": "end" }, height);
+  for (const open of data.windows) {
+    if (open[1] >= view[0] && open[0] <= view[1]) add(chart, "rect", { ...box(open), class: "window", "data-text": open[4] });
+  }
+  const shown = data.tide.filter((_, k) => (data.tide[k + 1]?.[0] ?? Infinity) >= view[0] && (data.tide[k - 1]?.[0] ?? -Infinity) <= view[1]);
+  if (!shown.length) return;
+  const points = shown.map(([ticks, level]) => `${x(ticks)},${y(level)}`).join(" "), floor = y(data.bottom);
+  add(add(chart, "clipPath", { id: "strip" }), "rect", { x: margin.left, y: 0, width: plotWidth(), height: floor });
+  const layer = add(chart, "g", { "clip-path": "url(#strip)" });
+  add(layer, "polygon", { class: "water", points: `${x(shown[0][0])},${floor} ${points} ${x(shown.at(-1)[0])},${floor}` });
+  add(layer, "polyline", { class: "tide", points });
+}
+
 function drawQuays(y) {
   let lastMark = Infinity;
-  for (const { name, offset, sections } of data.quays) {
+  for (const { name, offset, sections, isBerth } of data.quays) {
+    if (isBerth) {
+      const [[from, to, label]] = sections;
+      drawRow(y, from + offset, to + offset, name);
+      add(chart, "text", { x: margin.left + plotWidth() + 6, y: y((from + to) / 2 + offset) + 4 }, label.replace("\n", ", "));
+      continue;
+    }
     for (const [from, to, label] of sections) {
       const top = y(to + offset), bottom = y(from + offset);
       add(chart, "rect", { x: margin.left, y: top, width: plotWidth(), height: bottom - top, fill: "white", stroke: "#9aa4ad" });
@@ -64,7 +97,7 @@ function drawQuays(y) {
         add(chart, "text", { x: margin.left + plotWidth() + 6, y: (top + bottom) / 2 + 12 * k - 2 }, line));
     }
     const middle = y((sections[0][0] + sections.at(-1)[1]) / 2 + offset);
-    add(chart, "text", { transform: `translate(14 ${middle}) rotate(-90)`, "text-anchor": "middle", "font-weight": "bold" }, name);
+    add(chart, "text", { transform: `translate(${margin.left - 56} ${middle}) rotate(-90)`, "text-anchor": "middle", "font-weight": "bold" }, name);
   }
 }
 
@@ -110,8 +143,12 @@ function draw() {
   const area = { x: margin.left, y: margin.top, width, height };
   const hatch = add(chart, "pattern", { id: "hatch", width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" });
   add(hatch, "rect", { width: 2, height: 7, fill: "#999" });
+  const held = add(chart, "pattern", { id: "held", width: 5, height: 5, patternUnits: "userSpaceOnUse", patternTransform: "rotate(-45)" });
+  add(held, "rect", { width: 5, height: 5, fill: "#ffffff99" });
+  add(held, "rect", { width: 1.2, height: 5, fill: "#1f4e79" });
   add(chart, "rect", { ...area, fill: "#e4e7ea" });
   drawQuays(y);
+  drawStrips(x, y, box);
   for (const [ticks, label] of timeMarks()) {
     add(chart, "line", { x1: x(ticks), x2: x(ticks), y1: margin.top, y2: margin.top + height + 4, stroke: "#d5dadf" });
     add(chart, "text", { x: x(ticks), y: margin.top + height + 17, "text-anchor": "middle" }, label);
@@ -127,7 +164,9 @@ function draw() {
     const shape = box(vessel);
     shown++;
     add(boxes, "rect", { ...shape, fill, class: i === chosen ? "vessel chosen" : "vessel", "data-call": i });
-    drawName(names, name, shape);
+    const ready = data.holds[i] ?? end;
+    if (ready < end) add(boxes, "rect", { ...box([ready, end, low, high]), class: "hold", fill: "url(#held)" });
+    drawName(names, name, box([start, ready, low, high]));
     if (arrival >= start || start < view[0]) return;
     const level = y(low + 0.12 * (high - low)), from = x(Math.max(arrival, view[0]));
     add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });
@@ -157,9 +196,10 @@ function zoom(factor, centre = (view[0] + view[1]) / 2) {
 function describe(target) {
   if (target.dataset.call === undefined) return target.dataset.text;
   const cells = [...document.getElementById(`call-${target.dataset.call}`).cells].map((cell) => cell.textContent);
-  const [name, kind, quay, from, to, arrives, moors, leaves, waits, news] = cells;
-  const lines = [name, kind, `${quay} ${from} to ${to}`, `Arrives ${arrives}`, `Moors ${moors}`, `Leaves ${leaves}`];
-  return [...lines, waits ? `Waits ${waits}` : "No waiting", news].filter(Boolean).join("\n");
+  const [name, kind, quay, from, to, arrives, moors, leaves, waits, ...rest] = cells;
+  const held = data.holdLabel && rest.shift(), [news] = rest;
+  const lines = [name, kind, from ? `${quay} ${from} to ${to}` : quay, `Arrives ${arrives}`, `Moors ${moors}`, `Leaves ${leaves}`];
+  return [...lines, waits ? `Waits ${waits}` : "No waiting", held && `Held ${held}`, news].filter(Boolean).join("\n");
 }
 
 let grabbed = null;
@@ -197,6 +237,7 @@ addEventListener("resize", draw);
 
 const keys = [...data.kinds.slice(0, 8), ["waiting", "linear-gradient(transparent 40%, #c0392b 40% 60%, transparent 60%)"]];
 if (data.closures.length) keys.push(["closed", "repeating-linear-gradient(135deg, #999 0 2px, white 2px 5px)"]);
+if (data.holdLabel) keys.push([data.holdLabel, "repeating-linear-gradient(45deg, #1f4e79 0 1px, white 1px 4px)"]);
 if (data.previous.length) keys.push(["previous berth", "repeating-linear-gradient(90deg, #5b2a9d 0 4px, white 4px 6px) center / 100% 2px no-repeat"]);
 if (data.now !== null) keys.push(["now", "linear-gradient(#0b6e4f, #0b6e4f) center / 2px 100% no-repeat"]);
 for (const [name, background] of keys) {

@@ -8,20 +8,21 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from bap._display.scene import Scene, section_label
+from bap._display.scene import Band, Scene, section_label
 from bap._display.summary import Briefing, key_figures
 from bap._model.clock import time_text
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
-from bap._model.values import figure
+from bap._model.values import position_text
 
 _HEADINGS = ("Vessel", "Kind", "Quay", "From", "To", "Arrives", "Moors", "Leaves", "Waits")
 
 
 def report_html(briefing: Briefing) -> str:
     plan, revision = briefing.plan, briefing.revision
-    headings = _HEADINGS if revision is None else (*_HEADINGS, "Since the last plan")
     scene, figures = Scene(plan, revision), key_figures(briefing)
+    headings = [*_HEADINGS, *["Held"] * bool(scene.holds)]
+    headings += ["Since the last plan"] * (revision is not None)
     period = f"{scene.clock.text(scene.first)} to {scene.clock.text(scene.last)}"
     assets = {
         name: files("bap._display").joinpath(f"report.{name}").read_text("utf-8")
@@ -39,27 +40,29 @@ def report_html(briefing: Briefing) -> str:
             for heading, lines in briefing.lists().items()
         ),
         headings="".join(f"<th>{heading}</th>" for heading in headings),
-        rows="\n".join(_rows(plan, revision)),
+        rows="\n".join(_rows(plan, scene, revision)),
         # With every "<" escaped, no name can end the script element.
         data=json.dumps(_chart_data(plan, scene)).replace("<", "\\u003c"),
     )
 
 
-def _rows(plan: Schedule, revision: Revision | None) -> list[str]:
+def _rows(plan: Schedule, scene: Scene, revision: Revision | None) -> list[str]:
     rows, clock = plan.rows(), plan.scenario.clock
     waiting, ends = plan.waiting.tolist(), plan.end.tolist()
     lines = []
     for i in plan.start.argsort(kind="stable").tolist():
-        row = rows[i]
+        row, at_a_berth = rows[i], scene.bands[plan.quay[i]].is_berth
         cells = [
             row["name"],
             plan.scenario.vessels[i].kind or "",
             row["quay"],
-            figure(row["from"]),
-            figure(row["to"]),
+            *("" if at_a_berth else position_text(row[key]) for key in ("from", "to")),
         ]
         cells += [time_text(row[key]) for key in ("arrival", "start", "end")]
         cells.append(clock.duration_text(waiting[i]) if waiting[i] else "")
+        if scene.holds:
+            hold = scene.holds.get(i)
+            cells.append(clock.duration_text(hold.end - hold.start) if hold else "")
         mark = ""
         if revision is not None:
             cells.append(_news(plan, revision, i, ends[i]))
@@ -74,13 +77,13 @@ def _news(plan: Schedule, revision: Revision, i: int, end: float) -> str:
     if i in revision.moored:
         news.append("alongside" if end > revision.now else "left")
     if (row := revision.moved.get(i)) is not None:
-        berth = f"{plan.scenario.clock.text(row.start)} at {row.quay or ''} {figure(row.low)}"
+        place = plan.scenario.quays.place_text(row.quay or "", row.low)
+        berth = f"{plan.scenario.clock.text(row.start)} at {place}"
         news.append(f"{'planned for' if i in revision.moored else 'moved from'} {berth}")
     return "; ".join(news)
 
 
 def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
-    clock = scene.clock
     return {
         "time": _time_axis(scene),
         "first": scene.first,
@@ -89,18 +92,22 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
         "top": scene.top,
         "quays": [
             {
-                "name": band.name if len(scene.bands) > 1 else "",
+                "name": band.name if len(scene.bands) > 1 or band.is_berth else "",
+                "isBerth": band.is_berth,
                 "offset": band.offset,
-                "sections": [
-                    [s.from_position, s.to_position, section_label(s)] for s in band.sections
-                ],
+                "sections": _sections(band),
             }
             for band in scene.bands.values()
         ],
         "closures": [
-            [*block, f"Closed {clock.text(block.start)} to {clock.text(block.end)}"]
-            for block in scene.closures
+            [*block, text] for block, text in zip(scene.closures, scene.closure_texts, strict=True)
         ],
+        "strips": scene.strips,
+        "windows": [[*block, text] for block, text in scene.windows],
+        "tide": scene.tide,
+        "tideMarks": list(scene.tide_marks.items()),
+        "holds": {i: block.start for i, block in scene.holds.items()},
+        "holdLabel": scene.hold_label if scene.holds else None,
         "vessels": [
             [*block, arrival, colour, vessel.name]
             for block, arrival, colour, vessel in zip(
@@ -111,6 +118,12 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
         "now": scene.now,
         "kinds": list(scene.kinds.items()),
     }
+
+
+def _sections(band: Band) -> list[tuple[float, float, str]]:
+    if band.is_berth:
+        return [(band.low, band.high, section_label(band.sections[0]))]
+    return [(s.from_position, s.to_position, section_label(s)) for s in band.sections]
 
 
 def _time_axis(scene: Scene) -> dict[str, Any]:

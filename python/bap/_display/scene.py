@@ -2,23 +2,46 @@
 
 from typing import NamedTuple
 
+from bap._display.passage import tide_curve, window_rows, window_text
 from bap._model.quay import Section
 from bap._model.revision import Revision
+from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import figure, fold
 
 PALETTE = ("#8ec1e8", "#f5c07a", "#9bd3a5", "#d7b3e0", "#f2a6a0", "#c9c98b", "#8fd8d2", "#c8b8a8")
 WAITING_COLOUR, MOVE_COLOUR, NOW_COLOUR = "#c0392b", "#5b2a9d", "#0b6e4f"
+WATER_COLOUR, HOLD_COLOUR = "#2b7bb9", "#1f4e79"
+
+# Shares of the quays' height, and of a berth's row.
+_QUAY_GAP, _TIDE_STRIP, _WINDOW_STRIP = 0.05, 0.15, 0.04
+_BERTH_GAP, _BERTH_MARGIN = 0.12, 0.08
+_MARGIN = 0.02  # of the period; a little more than a chart shows beyond it
 
 
 class Band(NamedTuple):
-    """One quay. Adding `offset` to a position along it gives the height on the chart."""
+    """One quay or berth. Adding `offset` to a position along it gives the height on the chart."""
 
     name: str
     low: float
     high: float
     offset: float
     sections: list[Section]
+    is_berth: bool
+
+    def heights(self, low: float, high: float) -> tuple[float, float]:
+        """Of a vessel. Any vessel fills a berth."""
+        if self.is_berth:
+            low, high = _BERTH_MARGIN * self.high, (1 - _BERTH_MARGIN) * self.high
+        return low + self.offset, high + self.offset
+
+
+class Strip(NamedTuple):
+    """A row under the quays, in chart heights."""
+
+    name: str
+    low: float
+    high: float
 
 
 class Block(NamedTuple):
@@ -32,16 +55,11 @@ class Block(NamedTuple):
 
 class Scene:
     def __init__(self, plan: Schedule, revision: Revision | None) -> None:
-        scenario, quays, clock = plan.scenario, plan.scenario.quays, plan.scenario.clock
-        self.clock = clock
-        total = sum(high - low for _, low, high in quays.extents.values())
-        self.bands: dict[str, Band] = {}
-        top = None
-        for name, low, high in quays.extents.values():
-            offset = 0 if top is None else top + 0.05 * total - low
-            self.bands[name] = Band(name, low, high, offset, quays.sections[name])
-            top = high + offset
-        self.bottom, self.top = next(iter(self.bands.values())).low, top or 0
+        scenario = plan.scenario
+        self.clock = scenario.clock
+        self.bands = _bands(scenario)
+        self.bottom = min(band.low + band.offset for band in self.bands.values())
+        self.top = max(band.high + band.offset for band in self.bands.values())
 
         self.arrivals: list[float] = scenario.timetable.arrival.tolist()
         self.vessels = []
@@ -53,26 +71,30 @@ class Scene:
             plan.position.tolist(),
             strict=True,
         ):
-            low += self.bands[quay].offset
-            self.vessels.append(Block(start, end, low, low + vessel.length))
+            heights = self.bands[quay].heights(low, low + vessel.length)
+            self.vessels.append(Block(start, end, *heights))
+        self.holds = {  # from the end of the work until the vessel can leave
+            i: block._replace(start=ready)
+            for i, (block, ready) in enumerate(zip(self.vessels, plan.ready.tolist(), strict=True))
+            if ready < block.end
+        }
+        self.hold_label = "held for a window" if scenario.windows else "held for the tide"
         self.first = min([*self.arrivals, *(block.start for block in self.vessels)], default=0)
         self.last = max((block.end for block in self.vessels), default=self.first + 60)
         self.previous: dict[int, Block] = {}  # the berths that a replan took from vessels
         self.now: float | None = None
         if revision is not None:
-            self._add_revision(revision)
-        self.closures = []
-        for closure in scenario.closures:
-            band = self.bands[closure.quay or ""]
-            low, high = max(band.low, closure.from_position), min(band.high, closure.to_position)
-            self.closures.append(
-                Block(
-                    clock.ticks(closure.start),
-                    clock.ticks(closure.end),
-                    low + band.offset,
-                    high + band.offset,
-                )
-            )
+            self._add_revision(scenario, revision)
+        margin = _MARGIN * max(1, self.last - self.first)
+        self._shown = self.first - margin, self.last + margin
+        self.closures: list[Block] = []
+        self.closure_texts: list[str] = []
+        self._add_closures(scenario)
+        self.strips: list[Strip] = []
+        self.windows: list[tuple[Block, str]] = []
+        self.tide: list[tuple[float, float]] = []  # ticks and chart heights
+        self.tide_marks: dict[float, str] = {}
+        self._add_strips(scenario)
 
         spellings = {fold(v.kind): v.kind for v in reversed(scenario.vessels) if v.kind}
         colours = {key: PALETTE[k % len(PALETTE)] for k, key in enumerate(sorted(spellings))}
@@ -80,18 +102,90 @@ class Scene:
         plain = "#d0d5da" if colours else PALETTE[0]
         self.colours = [colours.get(fold(v.kind or ""), plain) for v in scenario.vessels]
 
-    def _add_revision(self, revision: Revision) -> None:
+    def _add_closures(self, scenario: Scenario) -> None:
+        ticks, text, (first, last) = self.clock.ticks, self.clock.text, self._shown
+
+        def add(band: Band, start: float, end: float, low: float, high: float, words: str) -> None:
+            if band.is_berth:
+                low, high = band.low, band.high
+            low, high = max(band.low, low), min(band.high, high)
+            self.closures.append(Block(start, end, low + band.offset, high + band.offset))
+            self.closure_texts.append(f"Closed {words}")
+
+        for closure in scenario.closures:
+            start, end = ticks(closure.start), ticks(closure.end)
+            extent = closure.from_position, closure.to_position
+            add(
+                self.bands[closure.quay or ""], start, end, *extent, f"{text(start)} to {text(end)}"
+            )
+        for name, berth in scenario.quays.berths.items():
+            if berth.opens is not None and (opens := ticks(berth.opens)) > self.first:
+                add(self.bands[name], first, opens, 0, 0, f"until {text(opens)}")
+            if berth.closes is not None and (closes := ticks(berth.closes)) < last:
+                add(self.bands[name], closes, last, 0, 0, f"from {text(closes)}")
+
+    def _add_strips(self, scenario: Scenario) -> None:
+        height, (first, last) = self.top - self.bottom, self._shown
+
+        def add(name: str, share: float) -> Strip:
+            high = self.bottom - height * (0.015 if self.strips else 0.04)
+            self.bottom = high - share * height
+            self.strips.append(Strip(name, self.bottom, high))
+            return self.strips[-1]
+
+        for name, windows in window_rows(scenario.windows).items():
+            _, low, high = add(name, _WINDOW_STRIP)
+            for window in windows:
+                block = Block(
+                    self.clock.ticks(window.start), self.clock.ticks(window.end), low, high
+                )
+                if block.start <= last and block.end >= first:
+                    self.windows.append((block, window_text(window, self.clock)))
+        if scenario.tide is not None:
+            _, low, high = add("Tide", _TIDE_STRIP)
+            curve = tide_curve(scenario.tide, self.clock, first, last)
+            least, most = min(h for _, h in curve), max(h for _, h in curve)
+
+            def level(water: float) -> float:
+                return low + (high - low) * (0.12 + 0.76 * (water - least) / (most - least or 1))
+
+            self.tide = [(time, level(water)) for time, water in curve]
+            self.tide_marks = {level(water): figure(water) for water in (least, most)}
+
+    def _add_revision(self, scenario: Scenario, revision: Revision) -> None:
         for i, row in revision.moved.items():
             if (band := self.bands.get(row.quay or "")) is not None:
-                own, low = self.vessels[i], row.low + band.offset
+                own = self.vessels[i]
                 end = row.start + own.end - own.start if row.end is None else row.end
-                high = low + own.high - own.low if row.high is None else row.high + band.offset
+                far = row.low + scenario.vessels[i].length if row.high is None else row.high
+                low, high = band.heights(row.low, far)
                 self.previous[i] = Block(row.start, end, low, high)
                 self.first, self.last = min(self.first, row.start), max(self.last, end)
         span = self.last - self.first
         if self.first - span <= revision.now <= self.last + span:  # else it would dwarf the plan
             self.now = revision.now
             self.first, self.last = min(self.first, self.now), max(self.last, self.now)
+
+
+def _bands(scenario: Scenario) -> dict[str, Band]:
+    """From the bottom up. Beside quays, a berth's row is about as high as a vessel."""
+    quays, lengths = scenario.quays, [vessel.length for vessel in scenario.vessels] or [1]
+    along = sum(
+        high - low for name, low, high in quays.extents.values() if name not in quays.berths
+    )
+    row = min(along / 2, max(along / 12, 0.6 * sum(lengths) / len(lengths))) or 1
+    total = along + row * len(quays.berths)
+    bands: dict[str, Band] = {}
+    below = None
+    for name, low, high in quays.extents.values():
+        if is_berth := name in quays.berths:
+            low, high = 0, row
+        offset = 0.0
+        if below is not None:
+            gap = _BERTH_GAP * row if is_berth and below.is_berth else _QUAY_GAP * total
+            offset = below.high + below.offset + gap - low
+        below = bands[name] = Band(name, low, high, offset, quays.sections[name], is_berth)
+    return bands
 
 
 def section_label(section: Section) -> str:

@@ -27,6 +27,7 @@ class Briefing:
     quality: Sequence[tuple[str, str]] = ()
     changes: Sequence[str] = ()
     notes: Sequence[str] = ()
+    literature: tuple[str, float] | None = None  # its name, and what it adds to the objective
 
     def lists(self) -> dict[str, Sequence[str]]:
         """By heading, those that are not empty."""
@@ -47,6 +48,10 @@ def score_text(scenario: Scenario, score: float) -> str:
 def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
     left_out = [(_LEFT_OUT, "; ".join(map(str, briefing.omissions)))] * bool(briefing.omissions)
     figures = _figures(briefing.plan, briefing.in_turn)
+    if briefing.literature is not None:
+        name, constant = briefing.literature
+        value = score_text(briefing.plan.scenario, briefing.plan.score + constant)
+        figures.insert(1, ("Literature", f"{value} ({name})"))
     if briefing.revision is not None:
         figures.append(("Replanned", _replanned(briefing.plan, briefing.revision)))
     return [*figures, *left_out, *briefing.quality]
@@ -80,6 +85,15 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
         late = plan.tardiness
         tardy = f"{np.count_nonzero(late):,} leave after they are due"
         figures.append(("Tardiness", f"{clock.duration_text(late.sum())} in all; {tardy}"))
+    if scenario.timetable.exits:
+        held = plan.end - plan.ready
+        cause = "a window" if scenario.windows else "the tide"
+        count = f"{np.count_nonzero(held):,} wait at the berth for {cause}"
+        figures.append(("Held", f"{clock.duration_text(held.sum())} in all; {count}"))
+    if scenario.timetable.stays_vary:
+        extra = plan.extra_stay
+        longer = f"{np.count_nonzero(extra > 0):,} stay beyond their shortest handling"
+        figures.append(("Extra stay", f"{clock.duration_text(extra.sum())} in all; {longer}"))
     figures.append(("Last departure", clock.text(plan.end.max())))
     figures.append(("Quay use", _quay_use(plan)))
     if in_turn is not None:
@@ -109,20 +123,22 @@ def _against_the_port(plan: Schedule) -> str | None:
 
 
 def _quay_use(plan: Schedule) -> str:
-    """The share of each quay that is taken, from first arrival to last departure."""
+    """The share of each quay or berth that is taken, from first arrival to last departure."""
     scenario = plan.scenario
     period = max(1.0, plan.end.max() - scenario.timetable.arrival.min())
     taken = dict.fromkeys(scenario.quays.sections, 0.0)
     for vessel, quay, stay in zip(
         scenario.vessels, plan.quay, (plan.end - plan.start).tolist(), strict=True
     ):
-        taken[quay] += vessel.length * stay
+        fills = quay in scenario.quays.berths
+        taken[quay] += (scenario.quays.extents[quay].high if fills else vessel.length) * stay
     shares = {
         name: taken[name] / period / sum(s.to_position - s.from_position for s in sections)
         for name, sections in scenario.quays.sections.items()
     }
     named = len(shares) > 1
-    return ", ".join(f"{name} " * named + f"{share:.0%}" for name, share in shares.items())
+    colon = ":" * any(name[-1].isdigit() for name in shares)  # "1 56%" would read as one number
+    return ", ".join(f"{name}{colon} " * named + f"{share:.0%}" for name, share in shares.items())
 
 
 def _gain(plan: Schedule, in_turn: Schedule) -> str:

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bap._display.scene import MOVE_COLOUR, NOW_COLOUR, WAITING_COLOUR, Block, Scene, section_label
+from bap._display.quay_axis import draw_quays
+from bap._display.scene import (
+    HOLD_COLOUR,
+    MOVE_COLOUR,
+    NOW_COLOUR,
+    WAITING_COLOUR,
+    WATER_COLOUR,
+    Block,
+    Scene,
+)
 from bap._display.summary import score_text
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
@@ -30,7 +39,7 @@ def draw_plan(plan: Schedule, revision: Revision | None, ax: "Axes") -> None:
     scene = Scene(plan, revision)
     x = _time_axis(ax, scene)
     style = _text_style()
-    _draw_quays(ax, scene, style)
+    draw_quays(ax, scene, style)
 
     def outlines(blocks: list[Block]) -> list[list[tuple[float, float]]]:
         return [
@@ -72,6 +81,28 @@ def draw_plan(plan: Schedule, revision: Revision | None, ax: "Axes") -> None:
         (Line2D([], [], marker="o", markersize=3, markevery=2, **line), "arrival and waiting")
     ] * bool(waits)
     keys += [(Patch(**closed), "closed")] * bool(scene.closures)
+    if scene.holds:
+        held: dict[str, Any] = {
+            "facecolor": "#ffffff99",
+            "edgecolor": HOLD_COLOUR,
+            "hatch": "\\" * 4,
+        }
+        holds = outlines(list(scene.holds.values()))
+        ax.add_collection(
+            PolyCollection(holds, linewidths=0.15 if thin else 0.7, zorder=2.2, **held)
+        )
+        keys.append((Patch(**held), scene.hold_label))
+    if scene.windows:
+        water: dict[str, Any] = {
+            "facecolor": WATER_COLOUR,
+            "edgecolor": WATER_COLOUR,
+            "alpha": 0.35,
+        }
+        ax.add_collection(PolyCollection(outlines([block for block, _ in scene.windows]), **water))
+    if scene.tide:
+        times, levels = [x(time) for time, _ in scene.tide], [level for _, level in scene.tide]
+        ax.fill_between(times, scene.bottom, levels, color=WATER_COLOUR, alpha=0.2, linewidth=0)
+        ax.plot(times, levels, color=WATER_COLOUR, linewidth=1)
     if scene.previous:
         dashed: dict[str, Any] = {"facecolor": "none", "edgecolor": MOVE_COLOUR, "linestyle": "--"}
         ghosts = outlines(list(scene.previous.values()))
@@ -153,48 +184,6 @@ def _time_axis(ax: "Axes", scene: Scene) -> Callable[[float], float]:
     return lambda ticks: origin + ticks * scale
 
 
-def _draw_quays(ax: "Axes", scene: Scene, style: dict[str, Any]) -> None:
-    height = scene.top - scene.bottom
-    ax.set_ylim(scene.bottom - 0.01 * height, scene.top + 0.01 * height)
-    ax.set_facecolor("#e4e7ea")
-    ticks: dict[float, str] = {}
-    for band in scene.bands.values():
-        marks = [edge for s in band.sections for edge in (s.from_position, s.to_position)]
-        if len(band.sections) == 1 and len(scene.bands) == 1:
-            marks += [mark for mark in ax.get_yticks() if band.low < mark < band.high]
-        for mark in marks:
-            if all(abs(mark + band.offset - other) > 0.02 * height for other in ticks):
-                ticks[mark + band.offset] = f"{mark:g}"
-        for section in band.sections:
-            low, high = section.from_position + band.offset, section.to_position + band.offset
-            ax.axhspan(low, high, facecolor="white", edgecolor="#9aa4ad", linewidth=0.6, zorder=0)
-            if high - low > 0.04 * height:
-                lines = [line[:28] for line in section_label(section).splitlines()]
-                ax.text(
-                    1.006,
-                    (low + high) / 2,
-                    "\n".join(lines),
-                    transform=ax.get_yaxis_transform(),
-                    va="center",
-                    fontsize=8,
-                    **style,
-                )
-        if len(scene.bands) > 1:
-            middle = (band.low + band.high) / 2 + band.offset
-            ax.text(
-                -0.045,
-                middle,
-                band.name[:24],
-                transform=ax.get_yaxis_transform(),
-                rotation=90,
-                ha="right",
-                va="center",
-                **style,
-            )
-    ax.set_yticks(list(ticks), list(ticks.values()))
-    ax.set_ylabel("Position along the quay", labelpad=24 if len(scene.bands) > 1 else 4)
-
-
 def _label_vessels(
     ax: "Axes", scene: Scene, names: list[str], x: Callable[[float], float], style: dict[str, Any]
 ) -> None:
@@ -202,7 +191,8 @@ def _label_vessels(
     points = 72 / ax.figure.dpi
     across = ax.bbox.width * points / np.ptp(ax.get_xlim())
     upward = ax.bbox.height * points / np.ptp(ax.get_ylim())
-    for name, block in zip(names, scene.vessels, strict=True):
+    for i, (name, whole) in enumerate(zip(names, scene.vessels, strict=True)):
+        block = whole._replace(end=scene.holds[i].start) if i in scene.holds else whole
         width, height = (x(block.end) - x(block.start)) * across, (block.high - block.low) * upward
         name = name if len(name) <= 28 else name[:27] + "…"
         options = []

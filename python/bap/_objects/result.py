@@ -1,5 +1,6 @@
 """What a solver returns, and what it reports on the way."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from bap._display.summary import Briefing, score_text, summary
 from bap._model.arrays import Floats
-from bap._model.errors import InputError, quoted
+from bap._model.errors import InputError, NoPlanError, quoted
 from bap._objects.instance import provenance_of, reduction_of
 from bap._objects.plan import Plan, revision_of, schedule_of
 
@@ -99,9 +100,15 @@ def plan_of(source: Plan | Result) -> Plan:
 
 def briefing_of(source: Plan | Result) -> Briefing:
     plan = plan_of(source)
-    schedule, in_turn = schedule_of(plan), reduction_of(plan.instance).first_come_first_served
+    provenance, in_turn = provenance_of(plan.instance), None
+    with suppress(NoPlanError):
+        in_turn = reduction_of(plan.instance).first_come_first_served
     briefing = Briefing(
-        schedule, in_turn, provenance_of(plan.instance).omissions, revision_of(plan)
+        schedule_of(plan),
+        in_turn,
+        provenance.omissions,
+        revision_of(plan),
+        literature=provenance.literature,
     )
     if isinstance(source, Result):
         return replace(

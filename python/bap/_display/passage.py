@@ -1,0 +1,52 @@
+"""The strips under a chart that show when vessels can pass: the tide, and the given windows."""
+
+import math
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+
+from bap._model.clock import Clock
+from bap._model.tide import Tide
+from bap._model.values import fold
+from bap._model.windows import Window
+
+_MOST_POINTS, _POINTS_A_HALF_WAVE = 20_000, 12
+_MOST_ROWS = 6
+_WAYS = {"in": "in", "out": "out", "both": "in and out"}
+
+
+def tide_curve(tide: Tide, clock: Clock, first: float, last: float) -> list[tuple[float, float]]:
+    """Ticks and heights that cover a period, as far as the table does."""
+    begin = max(0, bisect_right(tide.times, first, key=clock.ticks) - 1)
+    end = bisect_left(tide.times, last, key=clock.ticks) + 1
+    entries = list(
+        zip(map(clock.ticks, tide.times[begin:end]), tide.heights[begin:end], strict=True)
+    )
+    steps = min(_POINTS_A_HALF_WAVE, _MOST_POINTS // len(entries))
+    if tide.curve != "cosine" or steps < 2:
+        return entries
+    shares = [(k / steps, (1 - math.cos(math.pi * k / steps)) / 2) for k in range(steps)]
+    return [
+        (time + along * (then - time), height + up * (next_height - height))
+        for (time, height), (then, next_height) in pairwise(entries)
+        for along, up in shares
+    ] + entries[-1:]
+
+
+def window_rows(windows: tuple[Window, ...]) -> dict[str, list[Window]]:
+    """By label. Windows for named vessels share a row, and so do all past the first few rows."""
+    rows: dict[str, list[Window]] = {}
+    spelt: dict[str, str] = {}
+    for window in windows:
+        whom = "some" if window.vessels else ", ".join(window.kinds)
+        label = f"{window.rule or 'Windows'} {_WAYS[window.direction]}" + f" ({whom})" * bool(whom)
+        label = spelt.setdefault(fold(label), label)
+        if label not in rows and len(rows) >= _MOST_ROWS:
+            label = "Other windows"
+        rows.setdefault(label, []).append(window)
+    return rows
+
+
+def window_text(window: Window, clock: Clock) -> str:
+    period = " to ".join(clock.text(clock.ticks(time)) for time in (window.start, window.end))
+    whom = ", ".join([*window.vessels, *window.kinds][:10]) or "all"
+    return f"{window.rule or 'Window'} {_WAYS[window.direction]}\n{period}\nFor {whom}"
