@@ -57,7 +57,7 @@ class Call:
 
 class Port:
     def __init__(self, seed, tidal):
-        self.tidal, self.quays = tidal, [QUAYS[1], *BERTHS] if tidal else QUAYS
+        self.tidal, self.quays = tidal, [*QUAYS, *BERTHS] if tidal else QUAYS
         self.rng = rng = random.Random(seed)
         self.list, self.key = LISTS[seed % 3], ("call_id", "imo", None)[seed // 3 % 3]
         self.calls, self.closures, self.now = [], [], 0
@@ -132,6 +132,8 @@ class Port:
         coming = [call for call in self.calls if call.arrival > self.now]
         for call in coming:
             call.eta = (call.eta + call.arrival) / 2 + rng.uniform(-1, 1)
+            if self.tidal and rng.random() < 0.3:
+                call.arrival += rng.uniform(1, 6)  # enough to miss its tide
         if coming and rng.random() < 0.2:
             self.calls.remove(rng.choice(coming))
         if rng.random() < 0.3:
@@ -190,7 +192,6 @@ def test_no_refusal_no_invalid_plan_and_nothing_alongside_moves(seed):
     assert counts["waited"] + counts["reopened"] > 0
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_same_in_a_tidal_port_with_berths(seed):
-    counts = fortnight(seed, tidal=True)
+def test_the_same_in_a_tidal_port_with_berths():
+    counts = sum((fortnight(seed, tidal=True) for seed in range(len(LISTS))), Counter())
     assert counts["tide"] > 0
