@@ -21,7 +21,17 @@ MAY_USE = {
     "_api": STAGES,
     "_cli": {*STAGES, "_api", "__version__"},
 }
-CORE_ORDER = ["support", "model", "construct", "bound", "genetic", "beam", "search", "replan"]
+CORE_ORDER = [
+    "support",
+    "model",
+    "construct",
+    "bound",
+    "genetic",
+    "beam",
+    "discrete",
+    "search",
+    "replan",
+]
 CORE = Path(__file__).parents[1] / "src" / "bapcore"
 PACKAGE = Path(bap.__file__).parent
 

@@ -110,3 +110,8 @@ def test_a_batch_reproduces_a_suites_table(cli):
         assert lines["suite/c.csv"].count("no plan") == 2
         assert lines["total"].split()[4] == "30"
     assert cli("batch", "suite", "--iterations", 50)[0] == 1
+
+
+def test_a_changed_instance_is_not_the_literatures(read):
+    instance = read(CORDEAU, quay=None)
+    assert provenance_of(instance.replace(vessels=instance.vessels[1:])).literature is None

@@ -142,17 +142,19 @@ def _quay_use(plan: Schedule) -> str:
 
 
 def _gain(plan: Schedule, in_turn: Schedule) -> str:
-    text = plan.scenario.clock.duration_text
-    theirs = in_turn.waiting.sum()
-    saved = theirs - plan.waiting.sum()
+    """Where stays vary, a vessel may wait on purpose for a quicker berth or a better tide."""
+    stays_vary = plan.scenario.timetable.stays_vary
+    ours, theirs = ((s.waiting + stays_vary * s.extra_stay).sum() for s in (plan, in_turn))
+    saved, lost = theirs - ours, "waiting and extra stay" if stays_vary else "waiting"
+    amount = plan.scenario.clock.duration_text(abs(saved))
     share = f" ({abs(saved) / theirs:.0%})" if theirs else ""
-    waiting = (
-        f"{text(abs(saved))}{share} {'less' if saved > 0 else 'more'} waiting than"
+    comparison = (
+        f"{amount}{share} {'less' if saved > 0 else 'more'} {lost} than"
         if saved
-        else "the same waiting as"
+        else f"the same {lost} as"
     )
     score = score_text(plan.scenario, in_turn.score)
-    return f"{waiting} first come, first served, which scores {score}"
+    return f"{comparison} first come, first served, which scores {score}"
 
 
 def _who_waits(plan: Schedule) -> list[str]:

@@ -106,7 +106,9 @@ class Instance(_Prepared):
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        return with_provenance(replace(self, **changes), self._provenance)
+        # A benchmark's value means nothing for another problem.
+        provenance = replace(self._provenance, literature=None) if changes else self._provenance
+        return with_provenance(replace(self, **changes), provenance)
 
     def stretches(self, index: int) -> list[tuple[str, float, float]]:
         """Where the vessel with this index may lie, as (quay, from, to)."""

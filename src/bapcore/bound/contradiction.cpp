@@ -1,6 +1,7 @@
 #include "bound/contradiction.hpp"
 
 #include "bound/branch_and_bound.hpp"
+#include "bound/turns.hpp"
 
 namespace bap {
 namespace {
@@ -17,6 +18,7 @@ Problem without_costs(Problem problem) {
 }
 
 bool is_impossible(const Problem& problem, Work work, Stop& stop) {
+  if (cannot_take_turns(problem, work, stop)) return true;
   const BranchOutcome outcome = branch_and_bound(without_costs(problem), kInfiniteCost, work, stop);
   return outcome.finished && !outcome.plan;
 }

@@ -76,6 +76,7 @@ QuaySearch::QuaySearch(Part part, Plan plan)
       own_floor_(part_.problem.makespan_floor),
       plain_(part_.problem.is_plain()),
       tight_(part_.problem.tight_share() > kQuay.tight_share),
+      berths_(part_.problem),
       plan_(std::move(plan)),
       next_relaxation_(kQuay.first_relaxation * part_.problem.size()),
       next_proof_(kQuay.first_proof * part_.problem.size()) {
@@ -235,7 +236,8 @@ void QuaySearch::choose_improvement(Task& task, Time others_end) {
 
 Task QuaySearch::next_task(int index, Time others_end, Work most, Random& random) {
   Task task{Task::Kind::kBeam, index, 0, Random(random.next()), {}};
-  if (!choose_refutation(task) && !choose_bound(task, others_end, most) &&
+  const bool for_berths = berths_.choose(task, problem_beside(others_end), plan_, spent_, most);
+  if (!for_berths && !choose_refutation(task) && !choose_bound(task, others_end, most) &&
       !choose_recreation(task, others_end))
     choose_improvement(task, others_end);
   task.work = std::min(task.work, most);
@@ -254,6 +256,8 @@ void QuaySearch::accept(const Task& task, Time others_end) {
   for (const int k : std::span(task.culprits).first(culprits_.empty() ? task.culprits.size() : 0)) {
     culprits_.push_back(task.window.members[k]);
   }
+  berths_.accept(task);
+  spent_ -= task.unused;
   Cost& bound = task.window.problem.makespan_rate > 0 ? full_bound_ : delay_bound_;
   bound = std::max(bound, task.bound);
   Cost& by_kind = task.kind == Task::Kind::kProve ? proved_bound_ : relaxed_bound_;

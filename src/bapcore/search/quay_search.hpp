@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "model/parts.hpp"
+#include "search/berth_search.hpp"
 #include "search/task.hpp"
 
 namespace bap {
@@ -23,6 +24,7 @@ class QuaySearch {
   Time end() const { return end_; }
   Cost delay_bound() const { return delay_bound_; }
   Cost full_bound() const { return std::max(full_bound_, delay_bound_); }  // with the makespan
+  bool needs_sweeps() const { return !berths_.applies(); }
   bool has_misses() const { return !misses_.empty(); }
   // Whether every plan is proved to have a miss, and some vessels that suffice for that, if known.
   bool impossible() const { return part_.problem.rules_out_every_plan(full_bound()); }
@@ -51,6 +53,7 @@ class QuaySearch {
   Part part_;
   Time own_floor_;  // the makespan's floor, whatever the other quays do
   bool plain_, tight_;
+  BerthSearch berths_;
   Plan plan_;
   std::vector<int> by_start_, misses_, culprits_;
   Cost delay_ = 0;

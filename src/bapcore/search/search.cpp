@@ -119,7 +119,8 @@ class Search {
       const int smallest = problem.tight_share() > kSearch.tight_share
                                ? kSearch.smallest_limited_sweep
                                : kSearch.smallest_sweep;
-      return problem.size() >= smallest && !quays_[q].solved(others_end(q));
+      return problem.size() >= smallest && quays_[q].needs_sweeps() &&
+             !quays_[q].solved(others_end(q));
     };
     int vessels_left = 0;
     for (int q = 0; q < std::ssize(quays_); ++q) {
@@ -173,6 +174,7 @@ class Search {
   }
 
   void accept(const Task& task) {
+    spent_ -= task.unused;
     quays_[task.quay].accept(task, others_end(task.quay));
     take_stock();
   }

@@ -7,6 +7,9 @@
 #include "bound/relaxation.hpp"
 #include "bound/russian_doll.hpp"
 #include "construct/first_plan.hpp"
+#include "discrete/dive.hpp"
+#include "discrete/queues.hpp"
+#include "discrete/tree.hpp"
 #include "search/anneal.hpp"
 #include "search/beam_pass.hpp"
 #include "search/recreate.hpp"
@@ -20,6 +23,11 @@ struct TaskTuning {
   double recreating_heat_spread = 10;  // the same for ruin and recreate
   double restart_heat = 0.15;          // annealing from a fresh plan starts at this one
   double restart_beam_share = 0.25;  // of a restart's work, for the beam pass that makes that plan
+
+  double lowest_queue_heat = 0.08;  // as the first two, for the queues at named berths
+  double queue_heat_spread = 4;
+  double dive_share = 0.8;  // of a dive's work; the rest anneals its plan
+  double heat_after_dive = 0.02;
 };
 constexpr TaskTuning kTask;
 
@@ -50,6 +58,28 @@ void Task::run(Stop& stop) {
     case Kind::kRecreate: {
       const double heat = kTask.lowest_heat * std::pow(kTask.recreating_heat_spread, random.unit());
       window.plan = ruin_and_recreate(problem, window.plan, heat, work, random, stop);
+      break;
+    }
+    case Kind::kQueues: {
+      const double heat =
+          kTask.lowest_queue_heat * std::pow(kTask.queue_heat_spread, random.unit());
+      window.plan = discrete::anneal_queues(*discrete::Slots::of(problem), window.plan, heat, work,
+                                            random, stop);
+      break;
+    }
+    case Kind::kDive: {
+      const discrete::Slots slots = *discrete::Slots::of(problem);
+      window.plan =
+          discrete::dive(slots, window.plan, rewards, kTask.dive_share * work, random, stop);
+      window.plan = discrete::anneal_queues(slots, window.plan, kTask.heat_after_dive,
+                                            (1 - kTask.dive_share) * work, random, stop);
+      break;
+    }
+    case Kind::kPaths: {
+      const discrete::PathBound found =
+          discrete::bound_by_paths(*discrete::Slots::of(problem), window.plan, rewards, work, stop);
+      bound = found.bound;
+      unused = work - found.work;
       break;
     }
     case Kind::kRelax:

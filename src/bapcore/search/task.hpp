@@ -13,6 +13,9 @@ struct Task {
     kAnneal,    // annealing from the window's plan
     kRestart,   // annealing from a fresh plan
     kRecreate,  // ruin and recreate
+    kQueues,    // annealing of the queues at named berths
+    kDive,      // the same after a dive
+    kPaths,     // the bound by paths through time for named berths
     kRelax,     // the Lagrangian and fluid bounds
     kProve,     // Russian doll search
     kRefute,    // the search for a proof that the window's vessels cannot all be in time
@@ -24,7 +27,9 @@ struct Task {
   Random random;
   Window window;  // running replaces its plan; only a restart can make that worse
   Cost bound = 0;
-  std::vector<int> culprits;  // of the window's vessels, if it is refuted
+  Work unused = 0;              // of a kPaths task's work
+  std::vector<double> rewards;  // for kDive and kPaths, which improves them
+  std::vector<int> culprits;    // of the window's vessels, if it is refuted
 
   void run(Stop& stop);
 };

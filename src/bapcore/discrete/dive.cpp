@@ -1,0 +1,127 @@
+#include "discrete/dive.hpp"
+
+#include <cmath>
+
+#include "discrete/rounding.hpp"
+#include "discrete/soft_ascent.hpp"
+
+namespace bap::discrete {
+namespace {
+
+// Heat and reach are shares of what it costs one vessel to wait one stay.
+struct DiveTuning {
+  double lowest_heat = 0.01;
+  double heat_spread = 4.5;  // it is up to so many times more, evenly on a log scale
+  double reach = 0.2;        // the largest regret of an arc that it considers
+  double noise = 1;          // on the arcs' costs, in temperatures, so that dives differ
+  int first_steps = 40;
+  int steps = 10;             // after each round of fixing
+  double most_haste = 0.7;    // an arc that is a stay later needs e^haste times the share
+  double least_share = 0.01;  // of an arc that may be fixed
+  double sure_share = 0.9;    // arcs with more do not count towards those of a round
+  double fewest_rounds = 8;
+  double shrinkage = 0.7;  // the mean size of the network to come, as a share of the present one
+};
+constexpr DiveTuning kDive;
+
+class Diver {
+ public:
+  Diver(const Slots& slots, Network network, std::vector<double> rewards, double haste)
+      : slots_(slots),
+        problem_(slots.problem()),
+        network_(std::move(network)),
+        estimate_{std::move(rewards), 0, {}},
+        fixed_(problem_.size()),
+        haste_(haste / problem_.mean_duration()) {}
+
+  Plan run(double temperature, Work work, Stop& stop) {
+    SoftAscent ascent;
+    work -= ascent.run(network_, estimate_, temperature, kDive.first_steps, stop);
+    const double most_at_once = problem_.size() / kDive.fewest_rounds;
+    Work round = SoftAscent::work_for(network_, problem_.size(), kDive.steps);
+    while (!stop.due()) {
+      const double open = problem_.size() - static_cast<double>(taken_.size());
+      const double rounds = std::max(work, 1.0) / (kDive.shrinkage * round);
+      if (!fix(std::min(open / rounds, most_at_once))) break;
+      round =
+          ascent.run(network_, estimate_, temperature, kDive.steps, stop) + network_.copy_work();
+      work -= round;
+    }
+    return plan_from(slots_, network_, likeliest_arcs(network_, estimate_.shares, problem_.size()));
+  }
+
+ private:
+  static bool meet(const Arc& a, const Arc& b) {
+    return a.group == b.group && a.start < b.end && b.start < a.end;
+  }
+
+  bool has_room(const Arc& arc) const {
+    std::vector<const Arc*> rivals{&arc};
+    for (const Arc& other : taken_) {
+      if (meet(arc, other)) rivals.push_back(&other);
+    }
+    return std::all_of(rivals.begin(), rivals.end(), [&](const Arc* one) {
+      const Time time = std::max(one->start, arc.start);
+      const auto there = [&](const Arc* other) {
+        return other->start <= time && time < other->end;
+      };
+      return std::count_if(rivals.begin(), rivals.end(), there) <= network_.slots_in(arc.group);
+    });
+  }
+
+  // Fixes about so many vessels, and drops the arcs that this rules out. False if it can fix none.
+  bool fix(double count) {
+    const std::span<const Arc> arcs = network_.arcs();
+    std::vector<std::pair<double, int>> picks(problem_.size(), {kInfiniteCost, -1});
+    for (int a = 0; a < std::ssize(arcs); ++a) {
+      if (estimate_.shares[a] < kDive.least_share || fixed_[arcs[a].vessel]) continue;
+      auto& pick = picks[arcs[a].vessel];
+      pick = std::min(pick, {haste_ * arcs[a].start - std::log(estimate_.shares[a]), a});
+    }
+    std::sort(picks.begin(), picks.end());
+
+    std::vector<int> chosen(problem_.size(), -1);
+    std::vector<Arc> blocking;  // the new arcs that fill their group
+    const std::size_t before = taken_.size();
+    for (const auto& [key, a] : picks) {
+      if (a < 0 || count <= 0) break;
+      if (!has_room(arcs[a])) continue;
+      taken_.push_back(arcs[a]);
+      if (network_.slots_in(arcs[a].group) == 1) blocking.push_back(arcs[a]);
+      fixed_[arcs[a].vessel] = true;
+      chosen[arcs[a].vessel] = a;
+      count -= estimate_.shares[a] < kDive.sure_share;
+    }
+    if (taken_.size() == before) return false;
+    network_ = network_.only([&](int a) {
+      if (chosen[arcs[a].vessel] >= 0) return a == chosen[arcs[a].vessel];
+      return std::none_of(blocking.begin(), blocking.end(),
+                          [&](const Arc& other) { return meet(arcs[a], other); });
+    });
+    return true;
+  }
+
+  const Slots& slots_;
+  const Problem& problem_;
+  Network network_;
+  Estimate estimate_;
+  std::vector<char> fixed_;  // by vessel
+  std::vector<Arc> taken_;
+  double haste_;
+};
+
+}  // namespace
+
+Plan dive(const Slots& slots, const Plan& plan, std::vector<double> rewards, Work work,
+          Random& random, Stop& stop) {
+  const Cost scale = slots.problem().mean_rate() * slots.problem().mean_duration();
+  const double temperature = scale * kDive.lowest_heat * std::pow(kDive.heat_spread, random.unit());
+  Network all(slots, plan);
+  Network network = all.near(rewards, kDive.reach * scale, plan);
+  for (int a = 0; a < std::ssize(network.arcs()); ++a)
+    network.add_cost(a, kDive.noise * temperature * random.unit());
+  return Diver(slots, std::move(network), std::move(rewards), kDive.most_haste * random.unit())
+      .run(temperature, work - 2 * all.copy_work(), stop);
+}
+
+}  // namespace bap::discrete

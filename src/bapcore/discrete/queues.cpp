@@ -1,0 +1,214 @@
+#include "discrete/queues.hpp"
+
+#include <cmath>
+
+namespace bap::discrete {
+namespace {
+
+struct QueueTuning {
+  double cooling = 0.08;         // the last temperature, as a share of the first
+  int moves_per_round = 1000;    // at one temperature
+  double anywhere_chance = 0.3;  // that the second place is at any time, not at that of the first
+  double tails_chance = 0.03;
+  Work move_work = 0.04;     // charged for a move
+  Work vessel_work = 0.006;  // and for each vessel that it replays
+};
+constexpr QueueTuning kQueues;
+
+class QueueAnnealer {
+ public:
+  QueueAnnealer(const Slots& slots, const Plan& plan, Random& random)
+      : slots_(slots),
+        problem_(slots.problem()),
+        random_(random),
+        queues_(slots.size()),
+        places_(plan.size()) {
+    for (const int i : order_by_start(plan))
+      queues_[slots.slot_at(plan[i].position)].push_back({i});
+    for (int slot = 0; slot < slots.size(); ++slot) replay(slot, 0);
+  }
+
+  Plan run(Plan best, double heat, Work work, Stop& stop) {
+    const Cost scale = (problem_.mean_rate() + problem_.makespan_rate / problem_.size()) *
+                       problem_.mean_duration();
+    Cost least = problem_.cost(best);
+    while (work_ < work && least > 0 && !stop.due()) {
+      const double temperature = scale * heat * std::pow(kQueues.cooling, work_ / work);
+      Cost cost = total();
+      for (int move = 0; move < kQueues.moves_per_round; ++move) {
+        if (cost < problem_.improvement_limit(least) && (cost = total()) < least)
+          least = cost, store(best);
+        cost += try_move(temperature);
+      }
+      work_ += kQueues.moves_per_round * kQueues.move_work;
+    }
+    return best;
+  }
+
+ private:
+  struct Entry {
+    int vessel;
+    Time start = 0, end = 0;
+    Cost cost_so_far = 0;  // of the queue up to and with it
+  };
+  struct Place {
+    int slot, index;
+  };
+  // The entries first..beyond of a queue give way to others.
+  struct Edit {
+    int slot, first, beyond;
+    std::span<const int> vessels;
+  };
+
+  Cost cost_before(int slot, int index) const {
+    return index ? queues_[slot][index - 1].cost_so_far : 0;
+  }
+  Time free_before(int slot, int index) const { return index ? queues_[slot][index - 1].end : 0; }
+  int length(int slot) const { return static_cast<int>(queues_[slot].size()); }
+
+  Time last_end_but(int a, int b) const {
+    Time end = 0;
+    for (int slot = 0; slot < slots_.size(); ++slot) {
+      if (slot != a && slot != b) end = std::max(end, free_before(slot, length(slot)));
+    }
+    return end;
+  }
+
+  Cost total() const {
+    Cost cost = problem_.makespan_cost(last_end_but(-1, -1));
+    for (int slot = 0; slot < slots_.size(); ++slot) cost += cost_before(slot, length(slot));
+    return cost;
+  }
+
+  void store(Plan& plan) const {
+    for (int slot = 0; slot < slots_.size(); ++slot) {
+      for (const Entry& entry : queues_[slot])
+        plan[entry.vessel] = slots_.berth(entry.vessel, slot, entry.start);
+    }
+  }
+
+  void replay(int slot, int first) {
+    for (int k = first; k < length(slot); ++k) {
+      Entry& entry = queues_[slot][k];
+      const Mode& mode = *slots_.mode(entry.vessel, slot);
+      entry.start = slots_.first_start(mode, slot, free_before(slot, k));
+      entry.end = mode.end(entry.start);
+      entry.cost_so_far = cost_before(slot, k) + mode.cost(entry.start);
+      places_[entry.vessel] = {slot, k};
+    }
+  }
+
+  // What the edit adds to its queue's cost; it may give up, and return any more than `limit`. Sets
+  // `free` to the queue's new end.
+  Cost rise_of(const Edit& edit, Cost limit, Time& free) {
+    const std::vector<Entry>& queue = queues_[edit.slot];
+    free = free_before(edit.slot, edit.first);
+    Cost cost = cost_before(edit.slot, edit.first);
+    const auto serve = [&](int vessel) {
+      const Mode& mode = *slots_.mode(vessel, edit.slot);
+      const Time start = slots_.first_start(mode, edit.slot, free);
+      free = mode.end(start);
+      cost += mode.cost(start);
+      work_ += kQueues.vessel_work;
+    };
+    for (const int vessel : edit.vessels) serve(vessel);
+    int k = edit.beyond;
+    for (; k < std::ssize(queue); ++k) {
+      const Time was_free = free_before(edit.slot, k);
+      // Once the queue is behind, the rest cannot gain.
+      if (free == was_free || (free > was_free && cost - cost_before(edit.slot, k) > limit)) {
+        free = queue.back().end;
+        break;
+      }
+      serve(queue[k].vessel);
+    }
+    return cost - cost_before(edit.slot, k);
+  }
+
+  void apply(const Edit& edit) {
+    std::vector<Entry>& queue = queues_[edit.slot];
+    queue.erase(queue.begin() + edit.first, queue.begin() + edit.beyond);
+    queue.insert(queue.begin() + edit.first, edit.vessels.size(), {});
+    for (std::size_t k = 0; k < edit.vessels.size(); ++k)
+      queue[edit.first + k].vessel = edit.vessels[k];
+    replay(edit.slot, edit.first);
+  }
+
+  // Lists part of a queue. False if one of those cannot use the slot `to`.
+  bool take(int slot, int first, int beyond, int to, std::vector<int>& vessels) const {
+    for (int k = first; k < beyond; ++k) {
+      if (!slots_.mode(queues_[slot][k].vessel, to)) return false;
+      vessels.push_back(queues_[slot][k].vessel);
+    }
+    return true;
+  }
+
+  // Returns what the move has added to the cost: nothing, if it is not kept.
+  Cost try_move(double temperature) {
+    const int vessel = random_.below(problem_.size());
+    const auto [a, i] = places_[vessel];
+    const std::vector<int>& usable = slots_.slots_for(vessel);
+    const int b = usable[random_.below(static_cast<int>(usable.size()))];
+    const double kind = random_.unit();
+    int j = random_.below(length(b) + 1);
+    if (kind > kQueues.anywhere_chance) {
+      const Time time = queues_[a][i].start;
+      const auto later = std::partition_point(queues_[b].begin(), queues_[b].end(),
+                                              [&](const Entry& e) { return e.end <= time; });
+      j = std::clamp(static_cast<int>(later - queues_[b].begin()) + random_.below(4) - 1, 0,
+                     length(b));
+    }
+    const bool tails = a != b && kind > 1 - kQueues.tails_chance;
+    const int draw = random_.below(8);  // mostly one vessel for one or none
+    const int i_end = tails ? length(a) : std::min(length(a), i + 1 + (draw >= 6));
+    const int j_end =
+        tails ? length(b) : std::min(length(b), j + (draw == 5 || draw == 7 ? 2 : draw >= 2));
+
+    for_a_.clear();
+    for_b_.clear();
+    Edit first{a, i, i_end, {}}, second{b, j, j_end, {}};
+    if (a != b) {
+      if (!take(a, i, i_end, b, for_b_) || !take(b, j, j_end, a, for_a_)) return 0;
+    } else {
+      if (j < i_end && i < j_end + (j == j_end)) return 0;
+      const Edit early = i < j ? first : second, late = i < j ? second : first;
+      take(a, late.first, late.beyond, a, for_a_);
+      take(a, early.beyond, late.first, a, for_a_);
+      take(a, early.first, early.beyond, a, for_a_);
+      first = {a, early.first, late.beyond, {}};
+    }
+    first.vessels = for_a_;
+    second.vessels = for_b_;
+
+    Cost tolerance = -temperature * std::log(random_.unit());
+    const Time others = problem_.makespan_rate > 0 ? last_end_but(a, b) : 0;
+    const Cost makespan = problem_.makespan_cost(
+        std::max({others, free_before(a, length(a)), free_before(b, length(b))}));
+    tolerance += makespan - problem_.makespan_cost(others);
+    Time end_a = 0, end_b = 0;
+    Cost rise = rise_of(first, a == b ? tolerance : kInfiniteCost, end_a);
+    if (a != b) rise += rise_of(second, tolerance - rise, end_b);
+    const Cost new_makespan = problem_.makespan_cost(std::max({others, end_a, end_b}));
+    if (rise + new_makespan - problem_.makespan_cost(others) > tolerance) return 0;
+    apply(first);
+    if (a != b) apply(second);
+    return rise + new_makespan - makespan;
+  }
+
+  const Slots& slots_;
+  const Problem& problem_;
+  Random& random_;
+  std::vector<std::vector<Entry>> queues_;  // by slot
+  std::vector<Place> places_;               // by vessel
+  std::vector<int> for_a_, for_b_;
+  Work work_ = 0;
+};
+
+}  // namespace
+
+Plan anneal_queues(const Slots& slots, const Plan& plan, double heat, Work work, Random& random,
+                   Stop& stop) {
+  return QueueAnnealer(slots, plan, random).run(plan, heat, work, stop);
+}
+
+}  // namespace bap::discrete

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "discrete/slots.hpp"
+#include "support/random.hpp"
+#include "support/stop.hpp"
+
+namespace bap::discrete {
+
+// Simulated annealing over the slots' queues. A move exchanges up to two vessels in a row, or all
+// from some point on, between two places; each vessel then starts as early as its queue allows.
+//
+// Invariant: the result is the best plan met, which is never worse. `heat` is the first
+// temperature, as a share of what it costs one vessel to wait one stay.
+Plan anneal_queues(const Slots& slots, const Plan& plan, double heat, Work work, Random& random,
+                   Stop& stop);
+
+}  // namespace bap::discrete
