@@ -17,7 +17,9 @@ struct BerthTuning {
   double bound_growth = 4;
   double bounding_share = 0.4;  // of its own work
   double dive_chance = 0.7;
-  double dive_work = 12;  // at least this times the number of vessels, for each of them
+  double loose_gap = 0.01;         // for each vessel, as a share of what it costs to wait one stay
+  double loose_dive_chance = 0.2;  // beyond that gap the paths are a poor guide
+  double dive_work = 12;           // at least this times the number of vessels, for each of them
 };
 constexpr BerthTuning kBerths;
 
@@ -53,8 +55,12 @@ bool BerthSearch::choose(Task& task, const Problem& problem, const Plan& plan, W
   } else {
     const Work grown = kBerths.first_anneal + kBerths.anneal_share * own_ / size;
     const Work for_dive = kBerths.dive_work * size;
-    const bool dives = networked && !rewards_.empty() && 2 * most > for_dive * size &&
-                       task.random.unit() < kBerths.dive_chance;
+    const Cost stay = problem.mean_rate() * problem.mean_duration();
+    const bool loose =
+        has_dived_ && problem.delay_cost(plan) - bound_ > kBerths.loose_gap * stay * size;
+    const bool dives =
+        networked && !rewards_.empty() && 2 * most > for_dive * size &&
+        task.random.unit() < (loose ? kBerths.loose_dive_chance : kBerths.dive_chance);
     const Work least = dives ? for_dive : 0;
     task.kind = dives ? Task::Kind::kDive : Task::Kind::kQueues;
     task.work = std::min(most, std::max(least, std::min(grown, kBerths.longest_run)) * size);
@@ -65,7 +71,9 @@ bool BerthSearch::choose(Task& task, const Problem& problem, const Plan& plan, W
 
 void BerthSearch::accept(const Task& task) {
   has_annealed_ |= task.kind == Task::Kind::kQueues;
+  has_dived_ |= task.kind == Task::Kind::kDive;
   if (task.kind != Task::Kind::kPaths) return;
+  bound_ = std::max(bound_, task.bound);
   bound_running_ = false;
   rewards_ = task.rewards;
   bounding_ -= task.unused;

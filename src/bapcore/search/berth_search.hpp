@@ -26,7 +26,8 @@ class BerthSearch {
   Work own_ = 0, bounding_ = 0;  // the work of all its tasks, and of the bounds
   Work next_bound_;
   Cost hopeless_at_ = kInfiniteCost;  // more work is no use to the bound until the delay is less
-  bool has_annealed_ = false, bound_running_ = false;
+  Cost bound_ = 0;
+  bool has_annealed_ = false, has_dived_ = false, bound_running_ = false;
 };
 
 }  // namespace bap

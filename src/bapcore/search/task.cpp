@@ -24,8 +24,8 @@ struct TaskTuning {
   double restart_heat = 0.15;          // annealing from a fresh plan starts at this one
   double restart_beam_share = 0.25;  // of a restart's work, for the beam pass that makes that plan
 
-  double lowest_queue_heat = 0.08;  // as the first two, for the queues at named berths
-  double queue_heat_spread = 4;
+  double lowest_queue_heat = 0.2;  // as the first two, for the queues at named berths
+  double queue_heat_spread = 3;
   double dive_share = 0.8;  // of a dive's work; the rest anneals its plan
   double heat_after_dive = 0.02;
 };
