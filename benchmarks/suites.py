@@ -1,4 +1,4 @@
-"""The search on the public suites for berths, tides and handling by position, on two threads."""
+"""The search on the public suites for berths, tides, positions and cranes, on two threads."""
 
 import argparse
 import json
@@ -33,6 +33,9 @@ ROWS = [
     Row("tides", "tides, 40 and 80", lambda file: not _small(file), 10),
     Row("positions", "positions", lambda _: True, 1),
     Row("positions", "positions", lambda _: True, 5),
+    Row("cranes", "cranes, 20 vessels", lambda file: "_20_" in file, 1),
+    Row("cranes", "cranes", lambda _: True, 1),
+    Row("cranes", "cranes", lambda _: True, 10),
 ]
 
 
@@ -90,7 +93,7 @@ def measure(folder: Path, row: Row, seed: int) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="has the folders berths, tides and positions")
+    parser.add_argument("folder", type=Path, help="has the folders of the suites")
     parser.add_argument("--only", default="", help="the rows whose name starts with this")
     parser.add_argument("--longest", type=float, default=60, help="skip rows of more seconds")
     parser.add_argument("--seed", type=int, default=0)

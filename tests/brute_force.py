@@ -14,10 +14,31 @@ class Stay(NamedTuple):
     quay: str
     low: int
     high: float  # infinite at a berth
+    cranes: int = 0
+    first_crane: int = 0
+
+
+def _cranes_of(port, quay):
+    return max(p.cranes or 0 for p in port["quay"] if getattr(p, "name", "Q") == quay)
+
+
+def _distance(port, vessel, quay, low):
+    if vessel.preferred_quay in (None, quay):
+        wish = vessel.preferred_position
+        return 0 if wish is None or quay != "Q" else abs(low - wish)
+    any_length = max(v.length for v in port["vessels"])
+    return max(getattr(p, "to_position", None) or p.length or any_length for p in port["quay"])
+
+
+def _tangled(low, cranes, first, other_low, other_cranes, other_first):
+    (_, count, lower), (*_, upper) = sorted(
+        [(low, cranes, first), (other_low, other_cranes, other_first)]
+    )
+    return bool(cranes and other_cranes) and lower + count > upper
 
 
 def _places(port, vessel):
-    """(quay, position, handling, berth) wherever it may lie, pins apart."""
+    """(quay, position, handling, berth, cranes) wherever it may lie, pins apart."""
 
     def suits(place):
         deep = max(vessel.draft, vessel.departure_draft or 0) <= (place.depth or math.inf)
@@ -34,16 +55,26 @@ def _places(port, vessel):
         )
         return own.get(name) or max(by_pace)
 
+    def ways(name, low, under, berth):
+        if not (times := dict(vessel.handling_by_cranes)):
+            return [(name, low, handling(name, low, under), berth, 0)]
+        factor = max(place.factor for place in under)
+        return [
+            (name, low, t * factor, berth, q)
+            for q, t in times.items()
+            if q <= _cranes_of(port, name)
+        ]
+
     found, cells = [], {}
     for place in filter(suits, port["quay"]):
         if isinstance(place, bap.Section):
             cells |= dict.fromkeys(range(place.from_position, place.to_position), place)
         elif vessel.length <= (place.length or math.inf):
-            found.append((place.name, 0, handling(place.name, 0, [place]), place))
+            found += ways(place.name, 0, [place], place)
     for low in cells:
         under = [cells.get(low + k) for k in range(vessel.length)]
         if all(under):
-            found.append(("Q", low, handling("Q", low, under), None))
+            found += ways("Q", low, under, None)
     return [
         place
         for place in found
@@ -75,12 +106,12 @@ def stays(port, vessel):
     count, terms, found = len(port["vessels"]), port["objective"], []
     horizon = 22 + 15 * count
     places = _places(port, vessel)
-    shortest = min(handling for _, _, handling, _ in places)
+    shortest = min(handling for _, _, handling, *_ in places)
     exits = [t for t in range(horizon) if _may_pass(port, vessel, "out", t)]
     starts = range(max(vessel.arrival, port["not_before"] or 0), horizon)
     starts = starts if vessel.start is None else [vessel.start]
     starts = [t for t in starts if _may_pass(port, vessel, "in", t)]
-    for (quay, low, handling, berth), start in itertools.product(places, starts):
+    for (quay, low, handling, berth, cranes), start in itertools.product(places, starts):
         end = next((t for t in exits if t >= start + handling), None)
         high = math.inf if berth else low + vessel.length
         if end is None or vessel.quay not in (None, quay) or vessel.position not in (None, low):
@@ -97,7 +128,21 @@ def stays(port, vessel):
         cost = terms.waiting * (start - vessel.arrival)
         cost += terms.extra_stay * (end - start - shortest)
         cost += terms.tardiness * (0 if vessel.due is None else max(0, end - vessel.due))
-        found.append(Stay(vessel.weight * cost, start, end, quay, low, high))
+        cost += terms.distance * _distance(port, vessel, quay, low)
+        for first in range(1, _cranes_of(port, quay) - cranes + 2) if cranes else [0]:
+            if (
+                vessel.cranes in (None, cranes)
+                and vessel.first_crane in (None, first)
+                and not any(
+                    c.quay == quay
+                    and max(start, c.start) < min(end, c.end)
+                    and _tangled(
+                        low, cranes, first, c.from_position, c.cranes or 0, c.first_crane or 0
+                    )
+                    for c in port["closures"]
+                )
+            ):
+                found.append(Stay(vessel.weight * cost, start, end, quay, low, high, cranes, first))
     return sorted(found)
 
 
@@ -105,7 +150,12 @@ def clash(port, one, other):
     return (
         one.quay == other.quay
         and max(one.start, other.start) < min(one.end, other.end) + port["buffer"]
-        and max(one.low, other.low) < min(one.high, other.high) + port["clearance"]
+        and (
+            max(one.low, other.low) < min(one.high, other.high) + port["clearance"]
+            or _tangled(
+                one.low, one.cranes, one.first_crane, other.low, other.cranes, other.first_crane
+            )
+        )
     )
 
 

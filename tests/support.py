@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -216,14 +217,17 @@ def exhaustive_optimum(instance):
     return best
 
 
-def random_port(seed, *, vessels=(1, 4), planner=False):
+def random_port(seed, *, vessels=(1, 4), planner=False, terminal=False):
     """The arguments of an instance with any mix of all the rules. It may have no plan.
 
     Without `planner` every value is whole, and so is every time at which the tide passes a draft.
+    A `terminal` also has cranes and preferred places.
     """
     rng = random.Random(seed)
     while True:
         arguments = _draw_port(rng, rng.randint(*vessels), planner)
+        if terminal:
+            _make_terminal(rng, arguments, planner)
         try:
             bap.Instance(**arguments)
         except bap.NoPlanError:
@@ -232,6 +236,43 @@ def random_port(seed, *, vessels=(1, 4), planner=False):
         except bap.InputError:
             continue  # a vessel that fits nowhere
         return arguments
+
+
+def _make_terminal(rng, port, planner):
+    names = list(dict.fromkeys(getattr(place, "name", "Q") for place in port["quay"]))
+    craned, drawn = rng.choice([(1, 0), (0, 1), (1, 1), (1, 1)])
+    cranes = {name: rng.randint(2, 4) if name == "Q" else rng.randint(0, 2) for name in names}
+    pace = (
+        {"crane_rate": rng.choice([None, 2]), "crane_loss": rng.choice([None, 0, 0.3])}
+        if planner
+        else {}
+    )
+    port["quay"] = [
+        replace(p, cranes=cranes[getattr(p, "name", "Q")], **pace) for p in port["quay"]
+    ]
+    for k, vessel in enumerate(port["vessels"]):
+        more = {}
+        if craned and rng.random() < 0.85:
+            counts = sorted(rng.sample([1, 2, 3], rng.randint(1, 2)))
+            more = {
+                "handling_at": (),
+                "handling_by_cranes": {q: rng.randint(1, 6 - q) for q in counts},
+            }
+            if planner and rng.random() < 0.6:
+                more = {"min_cranes": counts[0], "max_cranes": counts[-1]}
+            if rng.random() < (0.5 if vessel.start else 0.08):
+                more["cranes"] = counts[0]
+                more |= {"first_crane": rng.randint(1, 2)} if rng.random() < 0.6 else {}
+        if drawn and rng.random() < 0.8:
+            more["preferred_quay"] = rng.choice([*names, names[-1]])
+            more["preferred_position"] = rng.choice([None, 0, 1, 2, 3, 6])
+        if "Q" in names and rng.random() < 0.7:  # more of them then lie side by side
+            more["length"] = min(vessel.length, rng.randint(1, 2))
+        port["vessels"][k] = replace(vessel, **more)
+    for k, closure in enumerate(port["closures"]):
+        if closure.quay == "Q" and rng.random() < 0.5:
+            port["closures"][k] = replace(closure, first_crane=rng.randint(1, 2))
+    port["objective"] = replace(port["objective"], distance=rng.choice([0.01, 0.5, 1, 2]))
 
 
 def _draw_port(rng, count, planner):

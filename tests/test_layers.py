@@ -29,6 +29,7 @@ CORE_ORDER = [
     "genetic",
     "beam",
     "discrete",
+    "terminal",
     "search",
     "replan",
 ]

@@ -29,29 +29,42 @@ Array<T> to_array(const std::vector<T>& values) {
   return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
-Ints to_array(const Plan& plan) {
-  Ints array({static_cast<py::ssize_t>(plan.size()), py::ssize_t{2}});
+// A row has the start, the position, the number of cranes and the first of them.
+constexpr int kPlanColumns = 4;
+
+Ints to_array(const Problem& problem, const Plan& plan) {
+  Ints array({static_cast<py::ssize_t>(plan.size()), py::ssize_t{kPlanColumns}});
   std::int32_t* out = array.mutable_data();
-  for (const Berth berth : plan) *out++ = berth.start, *out++ = berth.position;
+  for (int i = 0; i < problem.size(); ++i) {
+    const auto [start, position, mode, crane] = plan[i];
+    for (const int value : {start, position, problem.vessels[i].modes[mode].cranes, crane})
+      *out++ = value;
+  }
   return array;
 }
 
-Plan to_berths(const Problem& problem, const Ints& array) {
-  if (array.size() != 2 * problem.size()) throw py::value_error("a plan needs a row a vessel");
-  const auto rows = array.unchecked<2>();
-  Plan plan;
-  for (int i = 0; i < problem.size(); ++i) plan.push_back({rows(i, 0), rows(i, 1)});
-  return plan;
+struct PlanRow {
+  Berth berth;  // without its mode
+  int cranes;
+};
+
+std::vector<PlanRow> to_rows(const Problem& problem, const Ints& array) {
+  if (array.size() != kPlanColumns * problem.size())
+    throw py::value_error("a plan needs a row a vessel");
+  const auto cells = array.unchecked<2>();
+  std::vector<PlanRow> rows;
+  for (int i = 0; i < problem.size(); ++i)
+    rows.push_back({{cells(i, 0), cells(i, 1), 0, cells(i, 3)}, cells(i, 2)});
+  return rows;
 }
 
-// Python knows starts and positions, from which the modes follow. None if a vessel has no such
-// mode.
+// The modes follow from the rows. None if a vessel has no such mode.
 std::optional<Plan> to_plan(const Problem& problem, const Ints& array) {
-  Plan plan = to_berths(problem, array);
-  for (int i = 0; i < problem.size(); ++i) {
-    const std::optional<Berth> berth = problem.vessels[i].berth_at(plan[i].start, plan[i].position);
+  Plan plan;
+  for (const auto [wish, cranes] : to_rows(problem, array)) {
+    const std::optional<Berth> berth = problem.vessels[plan.size()].berth_like(wish, cranes);
     if (!berth) return std::nullopt;
-    plan[i] = *berth;
+    plan.push_back(*berth);
   }
   return plan;
 }
@@ -87,7 +100,14 @@ Problem make_problem(const Ints& mode_rows, const Array<double>& cost_rows,
               0,
               calendar(modes(m, 6)),
               calendar(modes(m, 7)),
-              {}};
+              {},
+              modes(m, 8),
+              modes(m, 9),
+              modes(m, 10),
+              modes(m, 11),
+              modes(m, 12),
+              modes(m, 13),
+              costs(m, 4)};
     for (; k < stretches.shape(0) && stretches(k, 0) == m; ++k)
       mode.stretches.push_back({stretches(k, 1), stretches(k, 2)});
     if (modes(m, 0) == problem.size()) problem.vessels.push_back({{}, kNever, {}});
@@ -96,14 +116,14 @@ Problem make_problem(const Ints& mode_rows, const Array<double>& cost_rows,
     vessel.modes.push_back(std::move(mode));
   }
   for (py::ssize_t k = 0; k < obstacles.shape(0); ++k) {
-    problem.obstacles.push_back(
-        {obstacles(k, 0), obstacles(k, 1), obstacles(k, 2), obstacles(k, 3)});
+    problem.obstacles.push_back({obstacles(k, 0), obstacles(k, 1), obstacles(k, 2), obstacles(k, 3),
+                                 obstacles(k, 4), obstacles(k, 5)});
   }
   problem.price_misses();
-  const Plan berths = safe ? to_berths(problem, *safe) : Plan();
+  const std::vector<PlanRow> berths = safe ? to_rows(problem, *safe) : std::vector<PlanRow>();
   for (int i = 0; i < std::ssize(berths); ++i) {
     Vessel& vessel = problem.vessels[i];
-    if (vessel.is_limited()) vessel.safe = vessel.berth_at(berths[i].start, berths[i].position);
+    if (vessel.is_limited()) vessel.safe = vessel.berth_like(berths[i].berth, berths[i].cranes);
   }
   return problem;
 }
@@ -125,8 +145,8 @@ class Run {
     return result;
   }
 
-  py::dict outcome(const Plan& plan) const {
-    return py::dict("plan"_a = to_array(plan), "cost"_a = progress.cost.load(),
+  py::dict outcome(const Problem& problem, const Plan& plan) const {
+    return py::dict("plan"_a = to_array(problem, plan), "cost"_a = progress.cost.load(),
                     "bound"_a = progress.bound.load(), "iterations"_a = progress.iterations.load(),
                     "history"_a = to_array(progress.history),
                     "history_seconds"_a = to_array(progress.history_seconds));
@@ -163,7 +183,7 @@ py::dict run_ga(const Problem& problem, int generations, int population, int eli
   Run run(seconds, std::move(report));
   const GaOutcome best =
       run([&] { return genetic_algorithm(problem, options, run.progress, run.stop); });
-  py::dict outcome = run.outcome(best.plan);
+  py::dict outcome = run.outcome(problem, best.plan);
   outcome["sequences"] = best.sequences;
   return outcome;
 }
@@ -176,7 +196,7 @@ py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
   if (start) options.start = to_plan(problem, *start).value();
   Run run(seconds, std::move(report));
   const SearchOutcome found = run([&] { return search(problem, options, run.progress, run.stop); });
-  py::dict outcome = run.outcome(found.plan);
+  py::dict outcome = run.outcome(problem, found.plan);
   if (const std::vector<int> misses = problem.misses(found.plan); !misses.empty()) {
     py::dict lateness;
     for (const int i : misses)
@@ -190,7 +210,8 @@ std::optional<Ints> run_decode(const Problem& problem, const Ints& order, double
   const std::vector<int> turns(order.data(), order.data() + order.size());
   Run run(seconds);
   const std::optional<Plan> plan = run([&] { return decode(problem, turns, run.stop); });
-  return plan && problem.misses(*plan).empty() ? std::optional(to_array(*plan)) : std::nullopt;
+  return plan && problem.misses(*plan).empty() ? std::optional(to_array(problem, *plan))
+                                               : std::nullopt;
 }
 
 py::tuple run_place_pins(const Problem& problem, bool thorough, double seconds, py::object report) {
@@ -198,14 +219,18 @@ py::tuple run_place_pins(const Problem& problem, bool thorough, double seconds, 
   const PinOutcome outcome = run([&] {
     return place_pins(problem, thorough ? PinEffort::kThorough : PinEffort::kGlance, run.stop);
   });
-  return py::make_tuple(outcome.plan ? std::optional(to_array(*outcome.plan)) : std::nullopt,
-                        outcome.culprits);
+  return py::make_tuple(
+      outcome.plan ? std::optional(to_array(problem, *outcome.plan)) : std::nullopt,
+      outcome.culprits);
 }
 
-// A negative position marks a vessel that had no berth.
+// A negative position marks a vessel that had no berth. A wish's mode tells only its number of
+// cranes.
 std::vector<std::optional<Berth>> to_wishes(const Problem& problem, const Ints& previous) {
   std::vector<std::optional<Berth>> wishes;
-  for (const Berth berth : to_berths(problem, previous)) {
+  for (auto [berth, cranes] : to_rows(problem, previous)) {
+    const std::vector<Mode>& modes = problem.vessels[wishes.size()].modes;
+    while (berth.mode + 1 < std::ssize(modes) && modes[berth.mode].cranes != cranes) ++berth.mode;
     wishes.push_back(berth.position < 0 ? std::nullopt : std::optional(berth));
   }
   return wishes;
@@ -215,7 +240,7 @@ std::optional<Ints> run_repair(const Problem& problem, const Ints& previous, dou
   const auto wishes = to_wishes(problem, previous);
   Run run(seconds);
   const Plan plan = run([&] { return repair(problem, wishes, run.stop); });
-  return problem.misses(plan).empty() ? std::optional(to_array(plan)) : std::nullopt;
+  return problem.misses(plan).empty() ? std::optional(to_array(problem, plan)) : std::nullopt;
 }
 
 Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previous, double seconds,
@@ -223,7 +248,7 @@ Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previ
   const auto wishes = to_wishes(problem, previous);
   const Plan current = to_plan(problem, plan).value();
   Run run(seconds, std::move(report));
-  return to_array(run([&] { return keep_berths(problem, current, wishes, run.stop); }));
+  return to_array(problem, run([&] { return keep_berths(problem, current, wishes, run.stop); }));
 }
 
 Problem make_promises(const Problem& problem, const Ints& previous, Cost price, Cost cost_step) {

@@ -45,7 +45,9 @@ def test_berths_the_tide_and_holds_are_shown_and_no_labels_collide():
     assert {r"$\bad$", "Late", "North", "Tide", r"$\bad$ out"} <= {t.get_text() for t in labels}
     boxes = [label.get_window_extent() for label in labels]
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
-    assert {"closed", "held for a window"} <= {t.get_text() for t in axes.get_legend().get_texts()}
+    assert {"closed", "held for the tide or a window"} <= {
+        t.get_text() for t in axes.get_legend().get_texts()
+    }
     (tide,) = axes.lines
     assert tide.get_xdata()[tide.get_ydata().argmax()] == 6
 

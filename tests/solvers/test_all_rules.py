@@ -1,8 +1,9 @@
-"""Berths, tides, windows, handling by place and latest departures, mixed with the other rules."""
+"""Berths, tides, windows, handling by place, latest departures and cranes, all mixed."""
 
 import math
 import random
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,6 +15,11 @@ from bap._objects.plan import plan_with
 from bap._solvers.milp import worker
 from bap._solvers.milp.process import Request
 from support import random_port
+
+
+@pytest.fixture(params=[False, True], ids=["port", "terminal"])
+def draw(request):
+    return partial(random_port, terminal=request.param)
 
 
 def solved(port, iterations=3000):
@@ -40,8 +46,8 @@ def assert_sound_at_any_budget(instance, best):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_the_search_proves_the_exhaustive_optimum_or_that_there_is_none(seed):
-    port = random_port(seed, vessels=(2, 4))
+def test_the_search_proves_the_exhaustive_optimum_or_that_there_is_none(draw, seed):
+    port = draw(seed, vessels=(2, 4))
     optimum = brute_force.optimum(port)
     if optimum == math.inf:
         with pytest.raises(bap.NoPlanError, match=r"vessel \d 'V\d'") as caught:
@@ -56,38 +62,53 @@ def test_the_search_proves_the_exhaustive_optimum_or_that_there_is_none(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_checker_agrees_with_the_brute_force_on_any_plan(seed):
-    port, rng = random_port(seed, vessels=(1, 3)), random.Random(seed)
+def test_the_checker_agrees_with_the_brute_force_on_any_plan(draw, seed):
+    port, rng = draw(seed, vessels=(1, 3)), random.Random(seed)
     if (result := solved(port)) is None:
         assert brute_force.optimum(port) == math.inf
         return
     instance, plan = result.plan.instance, result.plan
     allowed = [
-        {(s.start, s.quay, s.low): s for s in brute_force.stays(port, v)} for v in port["vessels"]
+        {(s.start, s.quay, s.low, s.cranes, s.first_crane): s for s in brute_force.stays(port, v)}
+        for v in port["vessels"]
     ]
     names = [getattr(place, "name", "Q") for place in port["quay"]]
     for _ in range(25):
-        berths = list(zip(map(round, plan.start), plan.quay, plan.position, strict=True))
-        berths[rng.randrange(len(berths))] = (
-            rng.randint(0, 16),
-            rng.choice(names),
-            rng.choice([0, 0, 1, 2]),
+        berths = list(
+            zip(
+                map(round, plan.start),
+                plan.quay,
+                plan.position,
+                plan.cranes,
+                plan.first_crane,
+                strict=True,
+            )
         )
+        k = rng.randrange(len(berths))
+        if plan.cranes.any() and rng.random() < 0.5:
+            berths[k] = (*berths[k][:3], rng.choice([berths[k][3] or 1, 2]), rng.randint(1, 4))
+        else:
+            berths[k] = (
+                rng.randint(0, 16),
+                rng.choice(names),
+                rng.choice([0, 0, 1, 2]),
+                *berths[k][3:],
+            )
         stays = [own.get(berth) for own, berth in zip(allowed, berths, strict=True)]
         valid = all(stays) and not any(
             brute_force.clash(port, one, other)
             for k, one in enumerate(stays)
             for other in stays[:k]
         )
-        start, quay, low = zip(*berths, strict=True)
-        changed = bap.Plan(instance, start, low, quay=quay)
+        start, quay, low, cranes, first = zip(*berths, strict=True)
+        changed = bap.Plan(instance, start, low, quay=quay, cranes=cranes, first_crane=first)
         assert (bap.check(instance, changed) == []) == valid
         assert not valid or changed.end.tolist() == [stay.end for stay in stays]
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_no_bound_exceeds_a_longer_runs_plan(seed):
-    port = random_port(seed, vessels=(7, 14))
+def test_no_bound_exceeds_a_longer_runs_plan(draw, seed):
+    port = draw(seed, vessels=(7, 14))
     try:
         best = bap.solve(bap.Instance(**port), iterations=150, threads=1)
     except bap.NoPlanError as error:
@@ -97,8 +118,8 @@ def test_no_bound_exceeds_a_longer_runs_plan(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_no_method_gives_an_invalid_plan(seed, folder):
-    port = random_port(seed, vessels=(2, 5), planner=seed % 3 > 0)
+def test_no_method_gives_an_invalid_plan(draw, seed, folder):
+    port = draw(seed, vessels=(2, 5), planner=seed % 3 > 0)
     if (best := solved(port, 300)) is None:
         with pytest.raises(bap.NoPlanError):
             bap.decode(bap.Instance(**port), range(len(port["vessels"])))
@@ -122,8 +143,8 @@ def test_no_method_gives_an_invalid_plan(seed, folder):
 
 
 @pytest.mark.parametrize("seed", [*range(50), 364])
-def test_the_milp_has_the_exhaustive_optimum_and_nothing_below(seed):
-    port = random_port(seed, vessels=(2, 4))
+def test_the_milp_has_the_exhaustive_optimum_and_nothing_below(draw, seed):
+    port = draw(seed, vessels=(2, 4))
     if (optimum := brute_force.optimum(port)) == math.inf:
         assert solved(port) is None
         return
@@ -142,8 +163,8 @@ def test_the_milp_has_the_exhaustive_optimum_and_nothing_below(seed):
         assert worker._answer(Request(problem, least - 0.05, 1, "HIGHS", np.inf)).bound == math.inf
 
 
-def test_milp_and_batches_on_a_tidal_port_with_berths():
-    ports = (random_port(seed, vessels=(4, 4)) for seed in range(1000))
+def test_milp_and_batches_on_a_tidal_port_with_berths(draw):
+    ports = (draw(seed, vessels=(4, 4)) for seed in range(1000))
     port = next(
         p
         for p in ports

@@ -48,5 +48,9 @@ def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[str], Pla
     if len(placed) < len(instance.vessels):
         instance = instance.replace(vessels=[instance.vessels[i] for i in placed])
     lows, names = [row.low for row in placed.values()], [row.quay for row in placed.values()]
-    plan = Plan(instance, starts, lows, quay=names)
+    cranes, firsts = (
+        [row.cranes for row in placed.values()],
+        [row.first_crane for row in placed.values()],
+    )
+    plan = Plan(instance, starts, lows, quay=names, cranes=cranes, first_crane=firsts)
     return found + violations(schedule_of(plan), list(placed)), plan

@@ -6,7 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
+from numpy.typing import NDArray
 
+from bap._check.cranes import broken_crane_pins, faults_of_cranes, tangle
 from bap._check.passage import TOLERANCE as _TOLERANCE
 from bap._check.passage import Gates, draft_for
 from bap._check.work import Work
@@ -36,7 +38,12 @@ def faults_among(schedule: Schedule, members: Sequence[int]) -> list[str]:
 
 def _listed(judge: "_Judge") -> list[str]:
     found = chain(
-        judge.times(), judge.hours(), judge.places(), judge.closures(), judge.neighbours()
+        judge.times(),
+        judge.hours(),
+        judge.places(),
+        judge.closures(),
+        judge.neighbours(),
+        judge.cranes(),
     )
     listed = list(islice(found, _MOST_VIOLATIONS + 1))
     if len(listed) > _MOST_VIOLATIONS:
@@ -54,8 +61,11 @@ class _Judge:
         self.start, self.low = schedule.start[chosen], schedule.position[chosen]
         self.high = self.low + np.array([v.length for v in vessels])
         self.quay = [schedule.quay[i] for i in members]
-        self.gates, work = Gates(scenario), Work(scenario)
-        times = list(map(work.time, vessels, self.quay, self.low.tolist()))
+        self.count, self.first = schedule.cranes[chosen], schedule.first_crane[chosen]
+        self.gates, self.work = Gates(scenario), Work(scenario)
+        times = list(
+            map(self.work.time, vessels, self.quay, self.low.tolist(), self.count.tolist())
+        )
         self.ready = self.end = self.start + np.array(times) * self.clock.per_unit
         self.stranded = np.zeros(len(vessels), dtype=bool)
         if self.gates.exist:
@@ -79,7 +89,14 @@ class _Judge:
         berths = zip(self.vessels, self.start.tolist(), self.quay, self.low.tolist(), strict=True)
         for i, (vessel, start, quay, low) in enumerate(berths):
             if is_history(vessel) and self.meets_pinned_start(vessel, start):
-                self.excused[i] = not any(self.broken_pins(vessel, quay, low))
+                broken = (
+                    self.broken_pins(vessel, quay, low),
+                    broken_crane_pins(vessel, *self.run(i)),
+                )
+                self.excused[i] = not any(chain(*broken))
+
+    def run(self, i: int) -> tuple[int, int]:
+        return self.count.item(i), self.first.item(i)
 
     def judged(self) -> Iterator[tuple[int, Vessel]]:
         return ((i, self.vessels[i]) for i in np.flatnonzero(~self.excused).tolist())
@@ -237,6 +254,62 @@ class _Judge:
             )
             for m in close.nonzero()[0].tolist():
                 yield self.conflict(int(first[m]), int(second[m]), float(gap[m]), buffer)
+
+    def cranes(self) -> Iterator[str]:
+        if not (self.scenario.timetable.has_cranes or self.count.any()):
+            return
+        there = {
+            quay: self.work.stated(folded, "cranes") or 0 for quay, folded in self.folded.items()
+        }
+        for i, vessel in self.judged():
+            for fault in faults_of_cranes(vessel, *self.run(i), self.quay[i], there[self.quay[i]]):
+                yield f"{self.name(i)} {fault}"
+        numbered = (self.first > 0) & ~self.at_a_berth
+        yield from self.tangled_vessels(numbered)
+        yield from self.tangled_closures(numbered & ~self.excused)
+
+    def tangled_vessels(self, numbered: NDArray[np.bool_]) -> Iterator[str]:
+        for early, late in self.contemporaries(self.scenario.buffer * self.clock.per_unit):
+            rising = self.low[early] <= self.low[late]
+            lower, upper = np.where(rising, early, late), np.where(rising, late, early)
+            wrong = (
+                (self.first[lower] + self.count[lower] > self.first[upper])
+                & numbered[early]
+                & numbered[late]
+                & (self.quay_number[early] == self.quay_number[late])
+                & ~(self.excused[early] & self.excused[late])
+            )
+            for a, b, i, j in zip(
+                *(each[wrong].tolist() for each in (lower, upper, early, late)), strict=True
+            ):
+                soon = ", within the buffer" * bool(self.start[j] > self.end[i] - _TOLERANCE)
+                yield (
+                    f"{self.name(a)} and {self.name(b)} {tangle(self.run(a), self.run(b))} on "
+                    f"{self.quay[a]} at {self.clock.text(self.start[j])}{soon}"
+                )
+
+    def tangled_closures(self, numbered: NDArray[np.bool_]) -> Iterator[str]:
+        for closure in self.scenario.closures:
+            if not (closure.cranes and closure.first_crane):
+                continue
+            idle = closure.cranes, closure.first_crane
+            during = (
+                numbered
+                & (self.quay_number == self.numbers[fold(closure.quay or "")])
+                & (self.start < self.clock.ticks(closure.end) - _TOLERANCE)
+                & (self.end > self.clock.ticks(closure.start) + _TOLERANCE)
+            )
+            for i in np.flatnonzero(during).tolist():
+                lower, upper = (
+                    (self.run(i), idle)
+                    if self.low[i] < closure.from_position
+                    else (idle, self.run(i))
+                )
+                if sum(lower) > upper[1]:
+                    yield (
+                        f"{self.name(i)} and the closure of {closure.quay} from "
+                        f"{time_text(closure.start)} {tangle(lower, upper)}"
+                    )
 
     def contemporaries(self, buffer: float) -> Iterator[tuple[Ints, Ints]]:
         """In batches, the pairs whose second starts before the first and its buffer have ended."""

@@ -37,7 +37,7 @@ def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[str]:
     only_quay = next(iter(scenario.quays.sections))
     for i, row in matched.items():
         vessel = scenario.vessels[i]
-        handling = work.time(vessel, row.quay or only_quay, row.low) * clock.per_unit
+        handling = work.time(vessel, row.quay or only_quay, row.low, row.cranes) * clock.per_unit
         ready, high = row.start + handling, row.low + vessel.length
         end = gates.first_open(vessel, "out", ready)
         if row.end is not None and not -1e-3 < row.end - (ready if end == math.inf else end) < 1:

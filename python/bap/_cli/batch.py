@@ -171,7 +171,7 @@ def _instance_files(names: list[str], others: list[Path]) -> list[Path]:
 
 
 def _may_be_instance(path: Path) -> bool:
-    if path.suffix.lower() != ".txt":
+    if path.suffix.lower() not in (".txt", ".dat"):
         return path.suffix.lower() in _SUFFIXES and path.stem.lower() not in _NO_INSTANCES
     try:
         with path.open(encoding="utf-8-sig", errors="replace") as file:

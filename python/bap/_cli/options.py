@@ -16,6 +16,7 @@ from bap._io.read_plan import read_berthings
 from bap._io.reader import Reader
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError, quoted
+from bap._model.quay import CRANE_FIELDS
 from bap._model.values import fold
 from bap._objects.instance import Instance, scenario_of
 
@@ -61,14 +62,19 @@ def add_port(parser: ArgumentParser) -> None:
     add("--channel-depth", metavar="METRES", help="the channel's depth at a tide of 0")
     add("--under-keel", metavar="METRES", help="the water to keep beneath a vessel (default: 0)")
     add("--tide-curve", choices=("cosine", "linear"), help="between the tide table's entries")
+    add("--cranes", metavar="N", help="the rail cranes of each quay")
+    add("--crane-rate", metavar="MOVES", help="what one crane does in an hour")
+    add(
+        "--crane-loss", metavar="SHARE", help="how much less each further crane adds (default: 0.1)"
+    )
     add("--clearance", metavar="METRES", help="the least distance between neighbours")
     add("--buffer", metavar="DURATION", help="the least time between vessels at one place: 30min")
     add("--timezone", metavar="ZONE", help="the zone of the clock times: Europe/Madrid")
     add(
         "--objective",
         metavar="TERMS",
-        help="default: waiting=1,makespan=1,tardiness=0, and extra_stay as waiting; terms left out "
-        "keep their default",
+        help="default: waiting=1,makespan=1,tardiness=0,distance=0.01, and extra_stay as waiting; "
+        "terms left out keep their default",
     )
     add = parser.add_argument_group("reading files").add_argument
     add(
@@ -177,6 +183,7 @@ def settings_of(options: Namespace) -> Settings:
         columns=_pairs(options.column, "--column length=ESLORA"),
         defaults=_pairs(options.default, "--default handling=12h"),
         where=conditions_of(options.where),
+        **{name: number_or_text(getattr(options, name)) for name in CRANE_FIELDS},
         **{name: getattr(options, name) for name in as_given},
     )
     return settings.over_port(options.port)

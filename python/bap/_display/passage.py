@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from bap._model.clock import Clock
+from bap._model.scenario import Scenario
 from bap._model.tide import Tide
 from bap._model.values import fold
 from bap._model.windows import Window
@@ -30,6 +31,14 @@ def tide_curve(tide: Tide, clock: Clock, first: float, last: float) -> list[tupl
         for (time, height), (then, next_height) in pairwise(entries)
         for along, up in shares
     ] + entries[-1:]
+
+
+def cause_of_holds(scenario: Scenario) -> str:
+    causes = {
+        "the tide": scenario.tide,
+        "a window": any(w.direction != "in" for w in scenario.windows),
+    }
+    return " or ".join(cause for cause, applies in causes.items() if applies)
 
 
 def window_rows(windows: tuple[Window, ...]) -> dict[str, list[Window]]:

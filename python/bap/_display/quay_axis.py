@@ -51,7 +51,7 @@ def draw_quays(ax: "Axes", scene: Scene, style: dict[str, Any]) -> None:
     for name, low, high in scene.strips:
         mark((low + high) / 2, name[:_LONGEST_NAME])
         row(low, high, "")
-    for level, text in scene.tide_marks.items():
+    for level, text in scene.marks.items():
         mark(level, text)
     ax.set_yticks(list(ticks), list(ticks.values()), **style)
     _name_the_quays(ax, names, ticks, point, style)

@@ -63,17 +63,19 @@ function drawRow(y, low, high, name) {
 
 function drawStrips(x, y, box) {
   for (const [name, low, high] of data.strips) drawRow(y, low, high, name);
-  for (const [level, height] of data.tideMarks) add(chart, "text", { x: margin.left - 5, y: y(level) + 4, "text-anchor": "end" }, height);
+  for (const [level, height] of data.marks) add(chart, "text", { x: margin.left - 5, y: y(level) + 4, "text-anchor": "end" }, height);
   for (const open of data.windows) {
     if (open[1] >= view[0] && open[0] <= view[1]) add(chart, "rect", { ...box(open), class: "window", "data-text": open[4] });
   }
-  const shown = data.tide.filter((_, k) => (data.tide[k + 1]?.[0] ?? Infinity) >= view[0] && (data.tide[k - 1]?.[0] ?? -Infinity) <= view[1]);
-  if (!shown.length) return;
-  const points = shown.map(([ticks, level]) => `${x(ticks)},${y(level)}`).join(" "), floor = y(data.bottom);
-  add(add(chart, "clipPath", { id: "strip" }), "rect", { x: margin.left, y: 0, width: plotWidth(), height: floor });
+  add(add(chart, "clipPath", { id: "strip" }), "rect", { x: margin.left, y: 0, width: plotWidth(), height: y(data.bottom) + 1 });
   const layer = add(chart, "g", { "clip-path": "url(#strip)" });
-  add(layer, "polygon", { class: "water", points: `${x(shown[0][0])},${floor} ${points} ${x(shown.at(-1)[0])},${floor}` });
-  add(layer, "polyline", { class: "tide", points });
+  for (const [name, all, floor, colour] of data.curves) {
+    const shown = all.filter((_, k) => (all[k + 1]?.[0] ?? Infinity) >= view[0] && (all[k - 1]?.[0] ?? -Infinity) <= view[1]);
+    if (!shown.length) continue;
+    const points = shown.map(([ticks, level]) => `${x(ticks)},${y(level)}`).join(" ");
+    add(layer, "polygon", { fill: colour, opacity: 0.2, points: `${x(shown[0][0])},${y(floor)} ${points} ${x(shown.at(-1)[0])},${y(floor)}` });
+    add(layer, "polyline", { class: name, fill: "none", stroke: colour, points });
+  }
 }
 
 function drawQuays(y) {
@@ -82,7 +84,9 @@ function drawQuays(y) {
     if (isBerth) {
       const [[from, to, label]] = sections;
       drawRow(y, from + offset, to + offset, name);
-      add(chart, "text", { x: margin.left + plotWidth() + 6, y: y((from + to) / 2 + offset) + 4 }, label.replace("\n", ", "));
+      const lines = y(from) - y(to) < 24 ? [label.replace("\n", ", ")] : label.split("\n");
+      lines.forEach((line, k) =>
+        add(chart, "text", { x: margin.left + plotWidth() + 6, y: y((from + to) / 2 + offset) + 10 + 12 * k - 6 * lines.length }, line));
       continue;
     }
     for (const [from, to, label] of sections) {
@@ -101,14 +105,19 @@ function drawQuays(y) {
   }
 }
 
-function drawName(parent, name, { x, y, width, height }) {
+function drawName(parent, name, cranes, { x, y, width, height }) {
   const advance = /[\u2e80-\uffff]/.test(name) ? 11 : 6.2, space = name.indexOf(" ");
   const fits = (lines, along, across) =>
     across >= 11 * lines.length && lines.every((line) => [...line].length * advance <= along - 2);
-  const ways = space > 0 ? [[name], [name.slice(0, space), name.slice(space + 1)]] : [[name]];
-  let lines = ways.find((way) => fits(way, width, height));
-  const turned = !lines && height > width;
-  if (turned) lines = ways.find((way) => fits(way, height, width));
+  const bare = space > 0 ? [[name], [name.slice(0, space), name.slice(space + 1)]] : [[name]];
+  const short = cranes && `[${cranes.split(" ").at(-1)}]`;
+  const full = cranes ? [...bare.flatMap((way) => [[...way, cranes], [...way, short]]), [`${name} ${short}`]] : [];
+  let lines, turned;
+  for (const ways of [full, bare]) {
+    if ((lines = ways.find((way) => fits(way, width, height)))) turned = false;
+    else if ((turned = height > width)) lines = ways.find((way) => fits(way, height, width));
+    if (lines) break;
+  }
   const room = Math.floor((Math.max(width, height) - 2) / advance);
   if (!lines && (room < 4 || Math.min(width, height) < 10)) return;
   lines ??= [[...name].slice(0, room - 1).join("") + "…"];
@@ -166,7 +175,7 @@ function draw() {
     add(boxes, "rect", { ...shape, fill, class: i === chosen ? "vessel chosen" : "vessel", "data-call": i });
     const ready = data.holds[i] ?? end;
     if (ready < end) add(boxes, "rect", { ...box([ready, end, low, high]), class: "hold", fill: "url(#held)" });
-    drawName(names, name, box([start, ready, low, high]));
+    drawName(names, name, data.cranes[i], box([start, ready, low, high]));
     if (arrival >= start || start < view[0]) return;
     const level = y(low + 0.12 * (high - low)), from = x(Math.max(arrival, view[0]));
     add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });
@@ -195,11 +204,12 @@ function zoom(factor, centre = (view[0] + view[1]) / 2) {
 
 function describe(target) {
   if (target.dataset.call === undefined) return target.dataset.text;
-  const cells = [...document.getElementById(`call-${target.dataset.call}`).cells].map((cell) => cell.textContent);
-  const [name, kind, quay, from, to, arrives, moors, leaves, waits, ...rest] = cells;
-  const held = data.holdLabel && rest.shift(), [news] = rest;
-  const lines = [name, kind, from ? `${quay} ${from} to ${to}` : quay, `Arrives ${arrives}`, `Moors ${moors}`, `Leaves ${leaves}`];
-  return [...lines, waits ? `Waits ${waits}` : "No waiting", held && `Held ${held}`, news].filter(Boolean).join("\n");
+  const cells = document.getElementById(`call-${target.dataset.call}`).cells;
+  const row = Object.fromEntries([...document.querySelectorAll("th")].map((th, k) => [th.textContent, cells[k].textContent]));
+  const told = (heading) => row[heading] && `${heading} ${row[heading]}`;
+  const place = [row.Quay, row.From && `${row.From} to ${row.To}`].filter(Boolean).join(" ");
+  const lines = [row.Vessel, row.Kind, place, ...["Off preferred", "Cranes", "Arrives", "Moors", "Leaves"].map(told)];
+  return [...lines, told("Waits") || "No waiting", told("Held"), row["Since the last plan"]].filter(Boolean).join("\n");
 }
 
 let grabbed = null;

@@ -15,21 +15,23 @@ from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 from bap._model.values import position_text
 
-_HEADINGS = ("Vessel", "Kind", "Quay", "From", "To", "Arrives", "Moors", "Leaves", "Waits")
+_TIMES = {"Arrives": "arrival", "Moors": "start", "Leaves": "end"}
+_FIGURES = ("From", "To", "Waits", "Held", "Off preferred")
+_NEWS = "Since the last plan"
 
 
 def report_html(briefing: Briefing) -> str:
     plan, revision = briefing.plan, briefing.revision
     scene, figures = Scene(plan, revision), key_figures(briefing)
-    headings = [*_HEADINGS, *["Held"] * bool(scene.holds)]
-    headings += ["Since the last plan"] * (revision is not None)
+    columns = _columns(plan, scene, revision)
+    numeric = ", ".join(f":nth-child({k})" for k, name in enumerate(columns, 1) if name in _FIGURES)
     period = f"{scene.clock.text(scene.first)} to {scene.clock.text(scene.last)}"
     assets = {
         name: files("bap._display").joinpath(f"report.{name}").read_text("utf-8")
         for name in ("html", "css", "js")
     }
     return Template(assets["html"]).substitute(
-        style=assets["css"],
+        style=f"{assets['css']}tr > :is({numeric}) {{ text-align: right; }}",
         script=assets["js"],
         period=escape(period if scene.vessels else ""),
         figures="".join(
@@ -39,35 +41,43 @@ def report_html(briefing: Briefing) -> str:
             f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
             for heading, lines in briefing.lists().items()
         ),
-        headings="".join(f"<th>{heading}</th>" for heading in headings),
-        rows="\n".join(_rows(plan, scene, revision)),
+        headings="".join(f"<th>{heading}</th>" for heading in columns),
+        rows="\n".join(_rows(plan, columns, revision)),
         # With every "<" escaped, no name can end the script element.
         data=json.dumps(_chart_data(plan, scene)).replace("<", "\\u003c"),
     )
 
 
-def _rows(plan: Schedule, scene: Scene, revision: Revision | None) -> list[str]:
-    rows, clock = plan.rows(), plan.scenario.clock
-    waiting, ends = plan.waiting.tolist(), plan.end.tolist()
+def _columns(plan: Schedule, scene: Scene, revision: Revision | None) -> dict[str, list[str]]:
+    """By heading, without those that would tell nothing."""
+    scenario, rows = plan.scenario, plan.rows()
+    lasting, berths = scenario.clock.duration_text, scenario.quays.berths
+    columns = {
+        "Vessel": [row["name"] for row in rows],
+        "Kind": [vessel.kind or "" for vessel in scenario.vessels],
+        "Quay": list(plan.quay) if len(scene.bands) > 1 else [],
+        **{
+            key.title(): ["" if row["quay"] in berths else position_text(row[key]) for row in rows]
+            for key in ("from", "to")
+        },
+        "Cranes": [text.split()[-1] if text else "" for text in scene.cranes],
+        **{heading: [time_text(row[key]) for row in rows] for heading, key in _TIMES.items()},
+        "Waits": [lasting(ticks) if ticks else "" for ticks in plan.waiting.tolist()],
+        "Held": [lasting(ticks) if ticks else "" for ticks in (plan.end - plan.ready).tolist()],
+        "Off preferred": [position_text(far) if far else "" for far in plan.distance.tolist()],
+    }
+    if revision is not None:
+        columns[_NEWS] = [_news(plan, revision, i, end) for i, end in enumerate(plan.end.tolist())]
+    always = ("Vessel", *_TIMES, "Waits", _NEWS)
+    return {name: cells for name, cells in columns.items() if name in always or any(cells)}
+
+
+def _rows(plan: Schedule, columns: dict[str, list[str]], revision: Revision | None) -> list[str]:
+    changed = {*revision.moved, *revision.new} if revision else set()
     lines = []
     for i in plan.start.argsort(kind="stable").tolist():
-        row, at_a_berth = rows[i], scene.bands[plan.quay[i]].is_berth
-        cells = [
-            row["name"],
-            plan.scenario.vessels[i].kind or "",
-            row["quay"],
-            *("" if at_a_berth else position_text(row[key]) for key in ("from", "to")),
-        ]
-        cells += [time_text(row[key]) for key in ("arrival", "start", "end")]
-        cells.append(clock.duration_text(waiting[i]) if waiting[i] else "")
-        if scene.holds:
-            hold = scene.holds.get(i)
-            cells.append(clock.duration_text(hold.end - hold.start) if hold else "")
-        mark = ""
-        if revision is not None:
-            cells.append(_news(plan, revision, i, ends[i]))
-            mark = ' class="changed"' * (i in revision.moved or i in revision.new)
-        texts = "".join(f"<td>{escape(cell)}</td>" for cell in cells)
+        mark = ' class="changed"' * (i in changed)
+        texts = "".join(f"<td>{escape(cells[i])}</td>" for cells in columns.values())
         lines.append(f'<tr id="call-{i}"{mark}>{texts}</tr>')
     return lines
 
@@ -104,8 +114,9 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
         ],
         "strips": scene.strips,
         "windows": [[*block, text] for block, text in scene.windows],
-        "tide": scene.tide,
-        "tideMarks": list(scene.tide_marks.items()),
+        "curves": scene.curves,
+        "marks": list(scene.marks.items()),
+        "cranes": scene.cranes if any(scene.cranes) else [],
         "holds": {i: block.start for i, block in scene.holds.items()},
         "holdLabel": scene.hold_label if scene.holds else None,
         "vessels": [

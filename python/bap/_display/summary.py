@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice, pairwise
 
 import numpy as np
 
+from bap._display.crane_use import cranes_in_use
+from bap._display.passage import cause_of_holds
 from bap._model.provenance import Omission
 from bap._model.revision import WARNING, Revision
 from bap._model.scenario import Scenario
@@ -68,10 +71,14 @@ def _replanned(plan: Schedule, revision: Revision) -> str:
 
 def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
     scenario, clock = plan.scenario, plan.scenario.clock
+    applies = {
+        "extra_stay": scenario.timetable.stays_vary,
+        "distance": scenario.timetable.preferences,
+    }
     terms = [
         name if weight == 1 else f"{weight:g} x {name}"
         for name, weight in vars(scenario.objective).items()
-        if weight and (name != "extra_stay" or scenario.timetable.stays_vary)
+        if weight and applies.get(name, True)
     ]
     figures = [
         ("Objective", f"{score_text(plan.scenario, plan.score)} ({' + '.join(terms) or 'none'})")
@@ -87,15 +94,22 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
         figures.append(("Tardiness", f"{clock.duration_text(late.sum())} in all; {tardy}"))
     if scenario.timetable.exits:
         held = plan.end - plan.ready
-        cause = "a window" if scenario.windows else "the tide"
-        count = f"{np.count_nonzero(held):,} wait at the berth for {cause}"
+        count = f"{np.count_nonzero(held):,} wait at the berth for {cause_of_holds(scenario)}"
         figures.append(("Held", f"{clock.duration_text(held.sum())} in all; {count}"))
     if scenario.timetable.stays_vary:
         extra = plan.extra_stay
         longer = f"{np.count_nonzero(extra > 0):,} stay beyond their shortest handling"
         figures.append(("Extra stay", f"{clock.duration_text(extra.sum())} in all; {longer}"))
+    if preferences := scenario.timetable.preferences:
+        away = (
+            f"{np.count_nonzero(plan.distance):,} of {len(preferences):,} lie off their preferred "
+            f"place"
+        )
+        figures.append(("Distance", f"{figure(plan.distance.sum())} in all; {away}"))
     figures.append(("Last departure", clock.text(plan.end.max())))
     figures.append(("Quay use", _quay_use(plan)))
+    if plan.cranes.any():
+        figures.append(("Crane use", _crane_use(plan)))
     if in_turn is not None:
         figures.append(("Gain", _gain(plan, in_turn)))
     if own := _against_the_port(plan):
@@ -141,6 +155,18 @@ def _quay_use(plan: Schedule) -> str:
     return ", ".join(f"{name}{colon} " * named + f"{share:.0%}" for name, share in shares.items())
 
 
+def _crane_use(plan: Schedule) -> str:
+    quays, parts = plan.scenario.quays, []
+    period = max(1.0, plan.end.max() - plan.scenario.timetable.arrival.min())
+    for name, rail in islice(quays.rails.items(), _MOST_LISTED):
+        steps = cranes_in_use(plan, name)
+        work = sum(count * (then - time) for (time, count), (then, _) in pairwise(steps))
+        most = max((count for _, count in steps), default=0)
+        use = f"{work / period / rail.cranes:.0%}, at most {most} of {rail.cranes} at once"
+        parts.append(f"{name}: " * (len(quays.extents) > 1) + use)
+    return "; ".join(parts)
+
+
 def _gain(plan: Schedule, in_turn: Schedule) -> str:
     """Where stays vary, a vessel may wait on purpose for a quicker berth or a better tide."""
     stays_vary = plan.scenario.timetable.stays_vary
@@ -173,8 +199,10 @@ def _who_waits(plan: Schedule) -> list[str]:
         return []
     rows.insert(0, ("Waits", "Moors", "Quay", "Vessel"))
     widths = [max(len(row[column]) for row in rows) for column in range(3)]
+    several = len(plan.scenario.quays.extents) > 1
     lines = [
-        f"  {w:>{widths[0]}}  {m:<{widths[1]}}  {q:<{widths[2]}}  {name}" for w, m, q, name in rows
+        f"  {w:>{widths[0]}}  {m:<{widths[1]}}  {f'{q:<{widths[2]}}  ' * several}{name}"
+        for w, m, q, name in rows
     ]
     if len(delayed) > _MOST_LISTED:
         lines.append(f"  and {len(delayed) - _MOST_LISTED:,} more with shorter waits")

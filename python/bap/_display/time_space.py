@@ -99,10 +99,10 @@ def draw_plan(plan: Schedule, revision: Revision | None, ax: "Axes") -> None:
             "alpha": 0.35,
         }
         ax.add_collection(PolyCollection(outlines([block for block, _ in scene.windows]), **water))
-    if scene.tide:
-        times, levels = [x(time) for time, _ in scene.tide], [level for _, level in scene.tide]
-        ax.fill_between(times, scene.bottom, levels, color=WATER_COLOUR, alpha=0.2, linewidth=0)
-        ax.plot(times, levels, color=WATER_COLOUR, linewidth=1)
+    for _, points, floor, colour in scene.curves:
+        times, levels = [x(time) for time, _ in points], [level for _, level in points]
+        ax.fill_between(times, floor, levels, color=colour, alpha=0.2, linewidth=0)
+        ax.plot(times, levels, color=colour, linewidth=1)
     if scene.previous:
         dashed: dict[str, Any] = {"facecolor": "none", "edgecolor": MOVE_COLOUR, "linestyle": "--"}
         ghosts = outlines(list(scene.previous.values()))
@@ -196,11 +196,18 @@ def _label_vessels(
         width, height = (x(block.end) - x(block.start)) * across, (block.high - block.low) * upward
         name = name if len(name) <= 28 else name[:27] + "…"
         options = []
-        for lines in ([name], name.split(" ", 1)):
+        ways = [[name], name.split(" ", 1)]
+        if cranes := scene.cranes[i]:
+            short = f"[{cranes.split()[-1]}]"
+            ways = [
+                *([*way, tail] for way in ways for tail in (cranes, short)),
+                [f"{name} {short}"],
+            ]
+        for rank, lines in enumerate(ways):
             letters = 0.62 * max(sum(1 + (ord(c) > 0x2E7F) for c in line) for line in lines)
             for turned, (along, thick) in enumerate([(width, height), (height, width)]):
                 size = min(8.5, along / letters, thick / 1.1 / len(lines))
-                options.append((size, -turned, -len(lines), "\n".join(lines)))
+                options.append((size, -turned, -rank, "\n".join(lines)))
         size, turned, _, text = max(options)
         if size >= 3:
             centre = x((block.start + block.end) / 2), (block.low + block.high) / 2

@@ -70,8 +70,12 @@ class PortTables:
                 if len(self.problems) == before:
                     Quays(quay)
             self.quay_is_a_berth_list = True
+        quay = known if quay is None else quay
+        if self.settings.rail and len(self.problems) == before:
+            with self.problems.at(self.main.name):
+                quay = _with_cranes(quay, self.settings.rail)
         self.quay_is_broken = len(self.problems) > before
-        return known if quay is None else quay
+        return quay
 
     def _places(self, given: object, schema: Schema) -> Any:
         if (table := self._table(given, schema)) is None:
@@ -186,6 +190,13 @@ def quays_of(quay: Any) -> Quays | None:
     with suppress(InputError):
         return Quays(quay)
     return None
+
+
+def _with_cranes(quay: Any, rail: dict[str, Any]) -> list[Any]:
+    places = [replace(p, **rail) if isinstance(p, Section | Berth) else p for p in _listed(quay)]
+    if not places or not (Quays(places).rails or "cranes" in rail):
+        raise InputError("the crane settings need a quay with cranes; give --quay and --cranes N")
+    return places
 
 
 def _listed(quay: Any) -> list[Any]:

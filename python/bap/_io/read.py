@@ -44,6 +44,9 @@ def read(
     channel_depth: float | None = None,
     under_keel: float | None = None,
     tide_curve: str | None = None,
+    cranes: int | None = None,
+    crane_rate: float | None = None,
+    crane_loss: float | None = None,
 ) -> Instance:
     """Read an instance from CSV, spreadsheet or JSON files, or from DataFrames.
 
@@ -87,6 +90,8 @@ def read(
         A file or DataFrame each, or what `Instance` takes.
     channel_depth, under_keel, tide_curve
         The `depth`, `under_keel` and `curve` of the `Tide`. A tide table needs the first.
+    cranes, crane_rate, crane_loss
+        As for a `Section`, but for every quay and berth.
 
     Raises
     ------
@@ -103,6 +108,9 @@ def read(
         channel_depth=channel_depth,
         under_keel=under_keel,
         tide_curve=tide_curve,
+        cranes=cranes,
+        crane_rate=crane_rate,
+        crane_loss=crane_loss,
         objective=objective,
         clearance=clearance,
         buffer=buffer,

@@ -14,6 +14,7 @@ from bap._model.errors import Problems
 from bap._model.matching import match_berthings
 from bap._model.notes import notes
 from bap._model.values import imo_number
+from bap._model.vessel import crane_count
 from bap._objects.instance import Instance, scenario_of
 from bap._objects.plan import Plan, plan_with
 
@@ -79,6 +80,8 @@ def read_berthings(
                     ticks.get("arrival"),
                     imo_number(values.get("imo")),
                     values.get("call_id"),
+                    cranes := crane_count(values.get("cranes", 0), "cranes"),
+                    crane_count(values.get("first_crane", 0), "first_crane") if cranes else 0,
                 )
             )
     problems.raise_if_any()

@@ -14,7 +14,7 @@ from bap._io.port.call_list import CallList, Surroundings
 from bap._io.port.documents import calls_of_document
 from bap._io.port.passage_rows import look_over_passages
 from bap._io.port.plausibility import look_over
-from bap._io.port.schemas import CALLS, PORT_TABLES
+from bap._io.port.schemas import CALLS, CRANE_COLUMNS, PORT_TABLES
 from bap._io.port.settings import FILES, Settings
 from bap._io.port_tables import Opened, PortTables, quays_of
 from bap._io.suites.benchmark import Benchmark
@@ -138,7 +138,8 @@ class _Reading:
         if not (has_depths or tables.has_tide()):
             spare += ["draft", "fore_draft", "aft_draft", "departure_draft"]
         spare += [] if getattr(rules.get("objective"), "tardiness", 0) else ["due"]
-        spare += [] if berths.slowest_rate or tables.version > 1 else ["cargo"]
+        spare += [] if berths.counts_cargo or tables.version > 1 else ["cargo"]
+        spare += [] if berths.has_cranes else CRANE_COLUMNS
         return Surroundings(
             tables.spelling,
             rules.get("timezone"),

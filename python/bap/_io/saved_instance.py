@@ -11,12 +11,15 @@ from bap._io.port.documents import INSTANCE_FORMAT
 from bap._io.port.grid import Column
 from bap._io.port.handling_cells import as_objects
 from bap._io.port.parts import SETTING_NAMES
+from bap._io.port.schemas import CRANE_COLUMNS
 from bap._io.saved_rows import Rows, grid_of, json_bytes
 from bap._io.tables.workbook import workbook_bytes
 from bap._model.errors import InputError
-from bap._model.quay import Berth, Section
+from bap._model.objective import Objective
+from bap._model.quay import CRANE_FIELDS, Berth, Section
+from bap._model.rail import Rail, with_handling
 from bap._model.tide import tidy_tide
-from bap._model.vessel import Vessel, is_history
+from bap._model.vessel import Vessel, is_history, needs_cranes
 from bap._objects.instance import Instance, scenario_of
 
 TEMPLATE_COLUMNS = {
@@ -27,7 +30,16 @@ TEMPLATE_COLUMNS = {
     "windows": ("start", "end", "direction", "vessels", "kinds", "rule"),
     "tide": ("time", "height"),
 }
-_VESSEL_FIELDS_OF_2 = ("berths", "handling_at", "cargo", "departure_draft", "latest_departure")
+_VESSEL_FIELDS_OF_2 = (
+    "berths",
+    "handling_at",
+    "cargo",
+    "departure_draft",
+    "latest_departure",
+    *CRANE_COLUMNS,
+    "preferred_position",
+    "preferred_quay",
+)
 
 
 def format_version(instance: Instance) -> int:
@@ -35,7 +47,10 @@ def format_version(instance: Instance) -> int:
         instance.windows
         or instance.tide is not None
         or instance.objective.extra_stay != instance.objective.waiting
+        or instance.objective.distance != Objective.distance
         or any(isinstance(p, Berth) or p.factor != 1 or p.rate is not None for p in instance.quay)
+        or any(getattr(p, name) is not None for p in instance.quay for name in CRANE_FIELDS)
+        or any(closure.cranes is not None for closure in instance.closures)
         or any(
             is_history(v) or any(getattr(v, name) not in (None, ()) for name in _VESSEL_FIELDS_OF_2)
             for v in instance.vessels
@@ -49,6 +64,8 @@ def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = (
     version, objective = format_version(instance), asdict(instance.objective)
     if instance.objective.extra_stay == instance.objective.waiting:
         del objective["extra_stay"]
+    if instance.objective.distance == Objective.distance:
+        del objective["distance"]
     settings = {name: getattr(instance, name) for name in SETTING_NAMES} | _channel(instance)
     tables = instance_tables(instance, without, in_cells=suffix != ".json")
     if suffix == ".json":
@@ -75,13 +92,14 @@ def instance_tables(
     # The places keep their order, so a berth that comes before a section is among the sections.
     split = max((k for k, p in enumerate(instance.quay, 1) if isinstance(p, Section)), default=0)
     tide = zip(instance.tide.times, instance.tide.heights, strict=True) if instance.tide else ()
+    rails = scenario_of(instance).quays.rails.values()
     tables: dict[str, Rows] = {
-        "vessels": [_vessel_row(vessel, order, in_cells) for vessel in instance.vessels],
+        "vessels": [_vessel_row(vessel, order, in_cells, rails) for vessel in instance.vessels],
         "quay": [_place_row(place) for place in instance.quay[:split]],
         "berths": [_place_row(place) for place in instance.quay[split:]],
         "closures": [
             {"quay": c.quay, "from": c.from_position, "to": c.to_position}
-            | {"start": c.start, "end": c.end}
+            | {"start": c.start, "end": c.end, "cranes": c.cranes, "first_crane": c.first_crane}
             for c in instance.closures
         ],
         "windows": [asdict(window) for window in instance.windows],
@@ -98,12 +116,23 @@ def instance_tables(
     }
 
 
-def _vessel_row(vessel: Vessel, order: list[str], in_cells: bool) -> dict[str, Any]:
+def _vessel_row(
+    vessel: Vessel, order: list[str], in_cells: bool, rails: Collection[Rail]
+) -> dict[str, Any]:
     row = {key: getattr(vessel, key) for key in order if key != "moored"}
     row["weight"] = None if vessel.weight == 1 else vessel.weight
     row["actual_berthing"] = vessel.moored if "moored" in order or is_history(vessel) else None
     if pairs := list(dict(vessel.handling_at).items()):
         row["handling_at"] = _handling_cell(pairs) if in_cells else as_objects(pairs)
+    times = dict(vessel.handling_by_cranes).items()
+    row["handling_by_cranes"] = "; ".join(f"{count}: {time}" for count, time in times) or None
+    with suppress(InputError):
+        if (
+            needs_cranes(vessel)
+            and with_handling(vessel, rails) == vessel
+            and not vessel.handling_at
+        ):
+            row["handling"] = None  # whoever edits the moves would have to edit this too
     return row
 
 
@@ -132,6 +161,7 @@ def _guarded(value: Any) -> Any:
 def _place_row(place: Section | Berth) -> dict[str, Any]:
     use = {"depth": place.depth, "kinds": place.kinds}
     pace = {"factor": None if place.factor == 1 else place.factor, "rate": place.rate}
+    pace |= {name: getattr(place, name) for name in CRANE_FIELDS}
     if isinstance(place, Section):
         return (
             {"quay": place.quay, "from": place.from_position, "to": place.to_position} | use | pace

@@ -20,6 +20,8 @@ class Berthing(NamedTuple):
     arrival: float | None = None
     imo: str | None = None
     call_id: str | None = None
+    cranes: int = 0
+    first_crane: int = 0
 
 
 def berthings_of(schedule: Schedule, scenario: Scenario) -> list[Berthing]:
@@ -29,17 +31,42 @@ def berthings_of(schedule: Schedule, scenario: Scenario) -> list[Berthing]:
         scenario.clock.ticks_from(own, ticks, "the previous plan's start").tolist()
         for ticks in (schedule.start, schedule.end, schedule.scenario.timetable.exact_arrival)
     )
+    gangs = zip(schedule.cranes.tolist(), schedule.first_crane.tolist(), strict=True)
     columns = zip(
-        vessels, schedule.quay, starts, schedule.position.tolist(), ends, arrivals, strict=True
+        vessels,
+        schedule.quay,
+        starts,
+        schedule.position.tolist(),
+        ends,
+        arrivals,
+        gangs,
+        strict=True,
     )
     return [
         Berthing(
-            f"call {k}", v.name or "", quay, start, low, end, low + v.length, eta, v.imo, v.call_id
+            f"call {k}",
+            v.name or "",
+            quay,
+            start,
+            low,
+            end,
+            low + v.length,
+            eta,
+            v.imo,
+            v.call_id,
+            *gang,
         )
-        for k, (v, quay, start, low, end, eta) in enumerate(columns, 1)
+        for k, (v, quay, start, low, end, eta, gang) in enumerate(columns, 1)
     ]
 
 
 def schedule_of_berthings(scenario: Scenario, rows: Collection[Berthing]) -> Schedule:
     starts = [scenario.clock.time(row.start) for row in rows]
-    return make_schedule(scenario, starts, [row.low for row in rows], [row.quay for row in rows])
+    return make_schedule(
+        scenario,
+        starts,
+        [row.low for row in rows],
+        [row.quay for row in rows],
+        [row.cranes for row in rows],
+        [row.first_crane for row in rows],
+    )

@@ -20,12 +20,16 @@ class Objective:
     extra_stay
         Multiplies the sum of weight x (time at the berth - the vessel's shortest handling), which
         grows at a slower place and while it waits to leave. By default the same as `waiting`.
+    distance
+        Multiplies the sum of weight x the distance from the preferred position. By default, 100 m
+        cost as much as an hour of waiting.
     """
 
     waiting: float = 1
     makespan: float = 1
     tardiness: float = 0
     extra_stay: float = None  # type: ignore[assignment]
+    distance: float = 0.01
 
     def __post_init__(self) -> None:
         if self.extra_stay is None:

@@ -1,16 +1,17 @@
 """Where a vessel may lie on the grid of positions, and how long its handling takes there."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
-from itertools import islice, pairwise
+from collections.abc import Iterable, Sequence
+from itertools import islice, pairwise, product, takewhile
 from typing import NamedTuple
 
 from bap._model import limits
 from bap._model.errors import InputError
 from bap._model.notes import notes
-from bap._model.quay import Quays, Span
+from bap._model.quay import Quays, Section, Span
+from bap._model.rail import Rail, most_cranes
 from bap._model.values import position_text, round_down, round_up
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, needs_cranes
 
 # Positions are whole unless a vessel is shorter than 1, or rounding the lengths up loses more than
 # this share of them on a quay that is this short.
@@ -25,54 +26,109 @@ class Place(NamedTuple):
     first: int
     last: int
     handling: float
+    cranes: int = 0
+
+
+class Preference(NamedTuple):
+    """In steps of the grid."""
+
+    quay: str
+    position: int | None
+    elsewhere: int  # the distance that any other quay counts as
+
+    def distance(self, quay: str, position: float) -> float:
+        if quay != self.quay:
+            return self.elsewhere
+        return 0 if self.position is None else abs(position - self.position)
 
 
 class Places:
     def __init__(self, quays: Quays, vessels: Sequence[Vessel], clearance: float) -> None:
         self.quays = quays
         self.scale = _steps_in_one(quays, vessels, clearance)
+        self._longest = round_up(
+            self.scale * max(high - low for _, low, high in quays.extents.values())
+        )
         self._known: dict[object, list[tuple[str, int, int]]] = {}  # many vessels are alike
 
-    def handling(self, vessel: Vessel, quay: str, low: float) -> float:
-        """Anywhere, whether or not it may lie there."""
+    def handling(self, vessel: Vessel, quay: str, low: float, cranes: int = 0) -> float:
+        """Anywhere, whether or not it may lie there. If it needs cranes, 0 stands for its most."""
+        own = self._own_handling(vessel, quay, low)
+        if needs_cranes(vessel):
+            rail, most = self.quays.rails.get(quay, Rail()), most_cranes(vessel)
+            slowest = max((section.factor for section in self._under(vessel, quay, low)), default=1)
+            factor = own / rail.handling(vessel, most) if own else slowest
+            return round(factor * rail.handling(vessel, cranes or most), 9)
+        times = (
+            (vessel.cargo and section.rate and vessel.cargo / section.rate)
+            or round(vessel.handling * section.factor, 9)
+            for section in self._under(vessel, quay, low)
+        )
+        return own or max(times, default=float(vessel.handling))
+
+    def _own_handling(self, vessel: Vessel, quay: str, low: float) -> float | None:
         at_the_quay = None
         for place, time in dict(vessel.handling_at).items():
             if isinstance(place, str):
-                at_the_quay = time if self.quays.named(place) == quay else at_the_quay
+                at_the_quay = float(time) if self.quays.named(place) == quay else at_the_quay
             elif self.quays.named(place[0]) == quay and place[1] - 1e-9 <= low < place[2] - 1e-9:
                 return float(time)
-        if at_the_quay is not None or not self.quays.paced:
-            return float(at_the_quay or vessel.handling)
-        sections = self.quays.sections[quay]
-        times = []
-        for section in islice(
-            sections, bisect_right(sections, low + 1e-9, key=lambda s: s.to_position), None
-        ):
-            if section.from_position >= low + vessel.length - 1e-9:
-                break
-            by_rate = vessel.cargo and section.rate and vessel.cargo / section.rate
-            times.append(by_rate or round(vessel.handling * section.factor, 9))
-        return max(times, default=vessel.handling)
+        return at_the_quay
+
+    def _under(self, vessel: Vessel, quay: str, low: float) -> Iterable[Section]:
+        """The sections that it would span, if their pace differs."""
+        sections = self.quays.sections[quay] if self.quays.paced else []
+        first = bisect_right(sections, low + 1e-9, key=lambda s: s.to_position)
+        high = low + vessel.length - 1e-9
+        return takewhile(lambda s: s.from_position < high, islice(sections, first, None))
 
     def of(self, vessel: Vessel) -> list[Place]:
-        """In order along each quay, and never empty."""
+        """For each number of cranes in order along each quay, and never empty."""
+        ranges = self._ranges(vessel)
+        if not (vessel.handling_at or self.quays.paced or needs_cranes(vessel)):
+            return [Place(quay, first, last, vessel.handling) for quay, first, last in ranges]
         places: list[Place] = []
-        for quay, first, last in self._ranges(vessel):
-            if not (vessel.handling_at or self.quays.paced):
-                places.append(Place(quay, first, last, vessel.handling))
-                continue
+        for quay, first, last in ranges:
             cuts = {
                 first,
                 last + 1,
                 *(cut for cut in self._changes(vessel, quay) if first < cut <= last),
             }
-            for begin, beyond in pairwise(sorted(cuts)):
-                time = self.handling(
-                    vessel, quay, begin / self.scale if vessel.position is None else vessel.position
-                )
+            for count, (begin, beyond) in product(
+                self.crane_counts(vessel, quay), pairwise(sorted(cuts))
+            ):
+                low = begin / self.scale if vessel.position is None else vessel.position
+                time = self.handling(vessel, quay, low, count)
                 joins = begin > first and places[-1].handling == time
-                places.append(Place(quay, places.pop().first if joins else begin, beyond - 1, time))
+                places.append(
+                    Place(quay, places.pop().first if joins else begin, beyond - 1, time, count)
+                )
         return places
+
+    def crane_counts(self, vessel: Vessel, quay: str) -> list[int]:
+        """Those worth having: at a berth, where no other wants its cranes, only the fastest."""
+        if not needs_cranes(vessel):
+            return [0]
+        counts = self.quays.rails.get(quay, Rail()).counts_for(vessel)
+        if quay in self.quays.berths:
+            return sorted(counts, key=lambda count: self.handling(vessel, quay, 0, count))[:1]
+        return counts
+
+    def preference(self, vessel: Vessel) -> Preference | None:
+        if vessel.preferred_position is None and vessel.preferred_quay is None:
+            return None
+        name = vessel.preferred_quay or vessel.quay
+        if name is None and len(self.quays.sections) > 1:
+            usable = {quay for quay, _, _ in self.quays.spans_for(vessel)}
+            if len(usable) > 1:
+                raise InputError(
+                    "has a preferred_position, but can use several quays; add its preferred_quay"
+                )
+            name = usable.pop()
+        quay, position = self.quays.named(name), vessel.preferred_position
+        if position is None or quay in self.quays.berths:
+            return Preference(quay, None, self._longest)
+        return Preference(quay, round_down(position * self.scale + 0.5), self._longest)
 
     def _changes(self, vessel: Vessel, quay: str) -> list[int]:
         """The positions from which on the handling time may be another."""
@@ -92,13 +148,7 @@ class Places:
         spans = self.quays.spans_for(vessel)
         if (vessel.position, vessel.min_position, vessel.max_position) != (None, None, None):
             return self._ranges_in(vessel, spans)
-        key = (
-            vessel.kind,
-            self.quays.least_depth_for(vessel),
-            vessel.quay,
-            vessel.berths,
-            vessel.length,
-        )
+        key = self.quays.needs_of(vessel), vessel.length
         if key not in self._known:
             self._known[key] = self._ranges_in(vessel, spans)
         return self._known[key]

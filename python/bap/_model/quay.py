@@ -6,15 +6,18 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bap._model import limits
 from bap._model.clock import TimeStyle, time_text
 from bap._model.errors import InputError, Problems, quoted
+from bap._model.rail import Rail
 from bap._model.values import Time, figure, fold, label, labels, number, position_text
-from bap._model.vessel import Vessel, deepest_draft
+from bap._model.vessel import Vessel, crane_count, crane_counts, deepest_draft, needs_cranes
 
 DEFAULT_QUAY = "Quay"
+CRANE_FIELDS = ("cranes", "crane_rate", "crane_loss")
+USE_FIELDS = ("depth", "kinds", "factor", "rate", *CRANE_FIELDS)
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,13 @@ class Section:
     factor, rate
         Here a vessel takes its handling time x `factor`; or, if both are given, its `cargo` over
         `rate`, which is for an hour. One that spans sections takes as long as in the slowest.
+    cranes
+        The number of rail cranes of its whole quay. They count from 1 at the low end, and cannot
+        pass each other. This and the next two need stand in only one section of a quay.
+    crane_rate
+        The moves an hour of a crane that works alone.
+    crane_loss
+        Each further crane on a vessel adds this share less than the one before. By default 0.1.
     """
 
     from_position: float
@@ -44,6 +54,9 @@ class Section:
     quay: str = DEFAULT_QUAY
     factor: float = 1
     rate: float | None = None
+    cranes: int | None = None
+    crane_rate: float | None = None
+    crane_loss: float | None = None
 
     def __post_init__(self) -> None:
         _tidy_extent(self)
@@ -61,7 +74,7 @@ class Berth:
         Unlike that of any other berth or quay.
     length
         The longest vessel that it takes. By default any.
-    depth, kinds, factor, rate
+    depth, kinds, factor, rate, cranes, crane_rate, crane_loss
         As for a `Section`.
     opens, closes
         No vessel moors before it opens, and all have left when it closes.
@@ -76,6 +89,9 @@ class Berth:
     closes: Time | None = None
     factor: float = 1
     rate: float | None = None
+    cranes: int | None = None
+    crane_rate: float | None = None
+    crane_loss: float | None = None
 
     def __post_init__(self) -> None:
         if (name := label(self.name, "the berth's name")) is None:
@@ -89,9 +105,15 @@ class Berth:
 def _tidy_use(place: Section | Berth) -> None:
     object.__setattr__(place, "kinds", labels(place.kinds, "kind"))
     object.__setattr__(place, "factor", number(place.factor, "factor", positive=True))
-    for name in ("depth", "rate"):
+    for name in ("depth", "rate", "crane_rate"):
         if (value := getattr(place, name)) is not None:
             object.__setattr__(place, name, number(value, name, positive=True))
+    if place.cranes is not None:
+        object.__setattr__(place, "cranes", crane_count(place.cranes, "cranes"))
+    if place.crane_loss is not None:
+        if (loss := number(place.crane_loss, "crane_loss")) >= 1:
+            raise InputError(f"crane_loss must be a share below 1, such as 0.1, not {figure(loss)}")
+        object.__setattr__(place, "crane_loss", loss)
 
 
 @dataclass(frozen=True)
@@ -106,6 +128,8 @@ class Closure:
         The period, in the same kind of time as the arrivals.
     quay
         The name of the quay; needed only if there are several.
+    cranes, first_crane
+        So many cranes, from that one up, stand idle in the stretch. No other can pass them.
     """
 
     from_position: float
@@ -114,9 +138,18 @@ class Closure:
     end: Time
     _: KW_ONLY
     quay: str | None = None
+    cranes: int | None = None
+    first_crane: int | None = None
 
     def __post_init__(self) -> None:
         _tidy_extent(self)
+        if self.first_crane is not None:
+            first = crane_count(self.first_crane, "first_crane", positive=True)
+            count = 1 if self.cranes is None else crane_count(self.cranes, "cranes", positive=True)
+            object.__setattr__(self, "first_crane", first)
+            object.__setattr__(self, "cranes", count)
+        elif self.cranes is not None and crane_count(self.cranes, "cranes"):
+            raise InputError("does not say which cranes it takes; give its first_crane")
 
 
 def _tidy_extent(piece: Section | Closure) -> None:
@@ -128,14 +161,32 @@ def _tidy_extent(piece: Section | Closure) -> None:
 
 
 def _section_of(berth: Berth, longest_vessel: Callable[[], float]) -> Section:
-    use = {name: getattr(berth, name) for name in ("depth", "kinds", "factor", "rate")}
+    use = {name: getattr(berth, name) for name in USE_FIELDS}
     return Section(0, berth.length or longest_vessel(), quay=berth.name, **use)
+
+
+def _rail_of(quay: str, sections: list[Section]) -> Rail:
+    stated: dict[str, Any] = {}
+    for name in CRANE_FIELDS:
+        values = sorted({getattr(section, name) for section in sections} - {None})
+        if len(values) > 1:
+            raise InputError(
+                f"the sections of quay {quoted(quay)} give its {name} as both "
+                f"{figure(values[0])} and {figure(values[1])}; give only the whole quay's"
+            )
+        stated |= {name.removeprefix("crane_"): value for value in values}
+    return Rail(**stated)
 
 
 class Span(NamedTuple):
     quay: str
     low: float
     high: float
+
+
+def _last_crane(vessel: Vessel) -> int:
+    """The lowest that its last crane can be."""
+    return (vessel.first_crane or 1) - 1 + (vessel.cranes or crane_counts(vessel)[0])
 
 
 class Quays:
@@ -188,6 +239,8 @@ class Quays:
             if extent.quay not in self.berths
         )
         limits.at_most(total, limits.QUAY_LENGTH, "quay length", "use metres or a larger unit")
+        rails = {name: _rail_of(name, sections) for name, sections in self.sections.items()}
+        self.rails = {name: rail for name, rail in rails.items() if rail.cranes}
         self._depths = sorted({s.depth for s in self.all_sections() if s.depth is not None})
         self._suitable: dict[object, list[Span]] = {}
 
@@ -235,7 +288,13 @@ class Quays:
                 f"lies outside quay {quoted(quay)}, which runs from {figure(low)} to "
                 f"{figure(high)}; correct 'from' and 'to'"
             )
-        return Closure(closure.from_position, closure.to_position, start, end, quay=quay)
+        there = self.rails.get(quay, Rail()).cranes
+        if (
+            closure.first_crane
+            and (last := closure.first_crane + (closure.cranes or 1) - 1) > there
+        ):
+            raise InputError(f"takes crane {last}, but quay {quoted(quay)} has {there}; correct it")
+        return replace(closure, start=start, end=end, quay=quay)
 
     def least_depth_for(self, vessel: Vessel) -> float | None:
         """Vessels for which this is the same fit in the same sections."""
@@ -244,9 +303,14 @@ class Quays:
         place = bisect_left(self._depths, draft)
         return self._depths[place] if place < len(self._depths) else math.inf
 
+    def needs_of(self, vessel: Vessel) -> object:
+        """Vessels for which this is the same can use the same sections."""
+        cranes = _last_crane(vessel) if needs_cranes(vessel) else 0
+        return vessel.kind, self.least_depth_for(vessel), vessel.quay, vessel.berths, cranes
+
     def spans_for(self, vessel: Vessel) -> list[Span]:
         """The unbroken stretches that the vessel may use, whether or not it is short enough."""
-        key = (vessel.kind, self.least_depth_for(vessel), vessel.quay, vessel.berths)
+        key = self.needs_of(vessel)
         if key not in self._suitable:
             self._suitable[key] = self._join_suitable(vessel)
         spans = self._suitable[key]
@@ -256,6 +320,15 @@ class Quays:
         high = limits.NUMBER if vessel.max_position is None else vessel.max_position
         return [Span(span.quay, max(span.low, low), min(span.high, high)) for span in spans]
 
+    def _with_cranes_for(self, vessel: Vessel, names: list[str]) -> list[str]:
+        there = {name: self.rails[name].cranes for name in names if name in self.rails}
+        if enough := [name for name, count in there.items() if count >= _last_crane(vessel)]:
+            return enough
+        raise InputError(
+            f"needs cranes 1 to {_last_crane(vessel)} at least, but no quay that it may use has "
+            f"more than {max(there.values(), default=0)}; correct its cranes or the quay's"
+        )
+
     def _join_suitable(self, vessel: Vessel) -> list[Span]:
         names = list(self.sections) if vessel.quay is None else [self.named(vessel.quay)]
         if vessel.berths:
@@ -264,6 +337,8 @@ class Quays:
                 raise InputError(
                     f"is pinned to {quoted(vessel.quay)}, which its berths lack; add it there"
                 )
+        if needs_cranes(vessel):
+            names = self._with_cranes_for(vessel, names)
         draft = deepest_draft(vessel)
         sections = [(name, section) for name in names for section in self.sections[name]]
         kind = fold(vessel.kind or "")

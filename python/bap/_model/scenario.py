@@ -11,12 +11,13 @@ from bap._model import limits
 from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, zone_name
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.objective import Objective
-from bap._model.places import Places
+from bap._model.places import Places, Preference
 from bap._model.quay import Berth, Closure, Quays, Section
+from bap._model.rail import with_handling
 from bap._model.tide import Tide, tidy_tide
 from bap._model.timetable import Timetable
 from bap._model.values import DurationLike, Time, TimeLike, duration, number, time
-from bap._model.vessel import Vessel, describe, is_history, tidy_vessel
+from bap._model.vessel import Vessel, crane_counts, describe, is_history, needs_cranes, tidy_vessel
 from bap._model.windows import Calendar, Direction, Passages, Window, tidy_window
 
 T = TypeVar("T")
@@ -88,6 +89,8 @@ def make_scenario(
     for index, vessel in enumerate(calls):
         try:
             calls[index] = tidy_vessel(vessel, index, style)
+            if vessel.handling is None:
+                calls[index] = with_handling(calls[index], quays.rails.values())
         except InputError as error:
             problems.note_vessel(index, describe(vessel, index) + _where(rows, index), error)
     for index, closure in enumerate(closed):
@@ -154,9 +157,12 @@ def _timetable(
     rows: Sequence[str],
 ) -> Timetable:
     problems, shortest, durations = Problems(), [], {buffer}
+    preferences: dict[int, Preference] = {}
     for index, vessel in enumerate(vessels):
         try:
             handling = _handling_times(vessel, places)
+            if preference := places.preference(vessel):
+                preferences[index] = preference
         except InputError as error:
             problems.note_vessel(index, describe(vessel, index) + _where(rows, index), error)
             continue
@@ -183,22 +189,34 @@ def _timetable(
             problems.note_vessel(index, describe(vessel, index) + _where(rows, index), error)
     problems.raise_if_any()
     return Timetable(
-        vessels, clock, not_before, places, shortest, calendars["in"], calendars["out"]
+        vessels, clock, not_before, places, shortest, calendars["in"], calendars["out"], preferences
     )
 
 
 def _handling_times(vessel: Vessel, places: Places) -> list[float]:
     """Over all the places that suit it. A pin does not make a slow place its fastest."""
-    if not (vessel.handling_at or places.quays.paced):
+    if not (vessel.handling_at or places.quays.paced or needs_cranes(vessel)):
         return [vessel.handling]
     times = []
-    if vessel.position is not None or vessel.quay is not None:
+    if (vessel.position, vessel.quay, vessel.cranes, vessel.first_crane) != (None,) * 4:
+        counts = crane_counts(vessel)
+        loose = replace(
+            vessel,
+            position=None,
+            quay=None,
+            cranes=None,
+            first_crane=None,
+            min_cranes=counts[0],
+            max_cranes=counts[-1],
+        )
         with suppress(InputError):
-            times = [p.handling for p in places.of(replace(vessel, position=None, quay=None))]
+            times = [place.handling for place in places.of(loose)]
     if is_history(vessel):
         return [
             *times,
-            places.handling(vessel, places.quays.named(vessel.quay), vessel.position or 0),
+            places.handling(
+                vessel, places.quays.named(vessel.quay), vessel.position or 0, vessel.cranes or 0
+            ),
         ]
     return [*times, *(place.handling for place in places.of(vessel))]
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from bap._model.arrays import Floats
+from bap._model.arrays import Floats, Ints
 from bap._model.clock import whole_if_possible
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.scenario import Scenario
 from bap._model.values import TimeLike, label, number
-from bap._model.vessel import describe
+from bap._model.vessel import crane_count, describe
 
 COLUMNS = ("call", "name", "quay", "start", "end", "from", "to", "waiting", "arrival")
 _IDENTIFIERS = ("imo", "call_id")  # further columns, where some vessel has one
@@ -27,11 +27,13 @@ class Schedule:
     start: Floats
     position: Floats
     quay: tuple[str, ...]
+    cranes: Ints
+    first_crane: Ints  # counts from 1; 0 without cranes
 
     @cached_property
     def ready(self) -> Floats:
         """When the work ends. A vessel holds its berth from then until it can leave."""
-        return self.scenario.timetable.ready(self.start, self.position, self.quay)
+        return self.scenario.timetable.ready(self.start, self.position, self.quay, self.cranes)
 
     @cached_property
     def end(self) -> Floats:
@@ -50,6 +52,14 @@ class Schedule:
         return self.start - self.scenario.timetable.arrival
 
     @cached_property
+    def distance(self) -> Floats:
+        """From the preferred positions."""
+        scale, distance = self.scenario.places.scale, np.zeros(len(self.quay))
+        for i, preference in self.scenario.timetable.preferences.items():
+            distance[i] = preference.distance(self.quay[i], self.position.item(i) * scale) / scale
+        return distance
+
+    @cached_property
     def score(self) -> float:
         """The objective in the user's unit of time."""
         table, terms = self.scenario.timetable, self.scenario.objective
@@ -66,13 +76,16 @@ class Schedule:
         )
         if table.stays_vary:
             ticks += terms.extra_stay * weighted(self.extra_stay)
-        return ticks / table.clock.per_unit
+        away = terms.distance * weighted(self.distance) if table.preferences else 0
+        return ticks / table.clock.per_unit + away
 
     def same_berths(self, other: "Schedule") -> bool:
         return (
             np.array_equal(self.start, other.start)
             and np.array_equal(self.position, other.position)
             and self.quay == other.quay
+            and np.array_equal(self.cranes, other.cranes)
+            and np.array_equal(self.first_crane, other.first_crane)
         )
 
     def on(self, scenario: Scenario) -> "Schedule":
@@ -80,7 +93,14 @@ class Schedule:
         if scenario is self.scenario:
             return self
         starts = map(self.scenario.clock.time, self.start.tolist())
-        return make_schedule(scenario, starts, self.position.tolist(), self.quay)
+        return make_schedule(
+            scenario,
+            starts,
+            self.position.tolist(),
+            self.quay,
+            self.cranes.tolist(),
+            self.first_crane.tolist(),
+        )
 
     def rows(self) -> list[dict[str, Any]]:
         clock = self.scenario.clock
@@ -95,6 +115,10 @@ class Schedule:
             who = i + 1, vessel.name, self.quay[i]
             values = *who, *period, *extent, round(waiting, 6), vessel.arrival
             rows.append(dict(zip(COLUMNS, values, strict=True)))
+            if self.scenario.timetable.has_cranes:
+                rows[-1].update(
+                    cranes=self.cranes.item(i), first_crane=self.first_crane.item(i) or None
+                )
             rows[-1].update((key, getattr(vessel, key)) for key in known)
         return rows
 
@@ -104,11 +128,17 @@ def make_schedule(
     start: Iterable[TimeLike],
     position: Iterable[float],
     quay: Iterable[str | None] | None,
+    cranes: Iterable[int | None] | None,
+    first_crane: Iterable[int | None] | None,
 ) -> Schedule:
     """From values in the user's units."""
     count = len(scenario.vessels)
     starts, positions = _one_each(start, "start", count), _one_each(position, "position", count)
-    quays: list[Any] = [None] * count if quay is None else _one_each(quay, "quay", count)
+    quays, counts, firsts = (
+        list[Any]([None] * count) if values is None else _one_each(values, what, count)
+        for values, what in ((quay, "quay"), (cranes, "cranes"), (first_crane, "first_crane"))
+    )
+    gangs = np.zeros((2, count), dtype=np.int64)
     clock, problems = scenario.clock, Problems()
     for i, vessel in enumerate(scenario.vessels):
         try:
@@ -118,11 +148,16 @@ def make_schedule(
             # A negative position is a violation to report, not a value to refuse.
             positions[i] = number(positions[i], "position", signed=True)
             quays[i] = scenario.quays.named(label(quays[i], "quay"))
+            if counts[i] is not None and (working := crane_count(counts[i], "cranes")):
+                gangs[:, i] = (
+                    working,
+                    crane_count(0 if firsts[i] is None else firsts[i], "first_crane"),
+                )
         except InputError as error:
             problems.note(describe(vessel, i), error)
     problems.raise_if_any()
     ticks = snapped(np.array(starts, dtype=float))
-    return Schedule(scenario, ticks, np.array(positions, dtype=float), tuple(quays))
+    return Schedule(scenario, ticks, np.array(positions, dtype=float), tuple(quays), *gangs)
 
 
 def snapped(ticks: Floats) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
 from typing import Any
 
+from bap._model import limits
 from bap._model.clock import TimeStyle, time_text
 from bap._model.errors import InputError, quoted
 from bap._model.values import Time, duration, fold, imo_number, label, labels, number
@@ -59,6 +60,18 @@ class Vessel:
         Its draft when it leaves, if `draft` is only that on arrival. Its place must take both.
     latest_departure
         Unlike `due`, a hard rule.
+    min_cranes, max_cranes
+        It keeps a run of so many adjacent cranes for its stay. With its most it takes its
+        `handling`, and with fewer longer; but at a quay with a `crane_rate`, its `cargo` decides.
+        Without any of these four arguments it needs no crane.
+    handling_by_cranes
+        Its handling time for each number of cranes that it can have, as in ``{2: 14, 3: 10}``.
+        With this, or with a cargo and a crane rate, `handling` may be ``None``.
+    cranes, first_crane
+        Pin its number of cranes, and the lowest of them, counting from 1.
+    preferred_position, preferred_quay
+        Where its low end should lie, at a cost for the distance. At any other quay or berth, the
+        distance is the length of the longest.
     """
 
     arrival: Time
@@ -84,6 +97,13 @@ class Vessel:
     cargo: float | None = None
     departure_draft: float | None = None
     latest_departure: Time | None = None
+    min_cranes: int | None = None
+    max_cranes: int | None = None
+    handling_by_cranes: Mapping[int, Any] | Collection[tuple[int, float]] = ()
+    cranes: int | None = None
+    first_crane: int | None = None
+    preferred_position: float | None = None
+    preferred_quay: str | None = None
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -104,7 +124,7 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
 
     result = Vessel(
         tidy("arrival", style.tidy, needed=True),
-        tidy("handling", duration, needed=True, positive=True),
+        tidy("handling", duration, needed=not _follows_from_cranes(vessel), positive=True),
         tidy("length", number, needed=True, positive=True),
         name=tidy("name", label) or str(index + 1),
         kind=tidy("kind", label),
@@ -127,9 +147,20 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
         cargo=tidy("cargo", number, positive=True),
         departure_draft=tidy("departure_draft", number),
         latest_departure=tidy("latest_departure", style.tidy),
+        min_cranes=tidy("min_cranes", crane_count),
+        max_cranes=tidy("max_cranes", crane_count),
+        handling_by_cranes=()
+        if vessel.handling_by_cranes is _NONE
+        else tidy("handling_by_cranes", _handling_by_cranes) or (),
+        cranes=tidy("cranes", crane_count),
+        first_crane=tidy("first_crane", crane_count, positive=True),
+        preferred_position=tidy("preferred_position", number, signed=True),
+        preferred_quay=tidy("preferred_quay", label),
     )
     if problems:
         raise InputError(*problems)
+    if needs_cranes(result) or result.first_crane:
+        _refuse_contrary_cranes(result)
     if result.start is not None and result.start < result.arrival:  # type: ignore[operator]
         raise InputError(
             f"is pinned to start at {time_text(result.start)}, before it arrives at "
@@ -144,17 +175,18 @@ def _imo(value: object, what: str) -> str:
     return digits
 
 
-def _handling_by_place(given: Any, what: str) -> tuple[tuple[Any, float], ...]:
-    """Pairs of a place and a time. A place is a name, or (name or ``None``, from, to)."""
+def _pairs(given: Any, demand: str) -> list[tuple[Any, Any]]:
     try:
-        pairs = [
-            (place, time)
-            for place, time in (given.items() if isinstance(given, Mapping) else given)
+        return [
+            (key, time) for key, time in (given.items() if isinstance(given, Mapping) else given)
         ]
     except (TypeError, ValueError):
-        raise InputError(
-            f"{what} must be a dictionary of place and time, not {quoted(given)}"
-        ) from None
+        raise InputError(f"{demand}, not {quoted(given)}") from None
+
+
+def _handling_by_place(given: Any, what: str) -> tuple[tuple[Any, float], ...]:
+    """Pairs of a place and a time. A place is a name, or (name or ``None``, from, to)."""
+    pairs = _pairs(given, f"{what} must be a dictionary of place and time")
     times: dict[Any, float] = {}
     for place, time in pairs:
         if isinstance(place, tuple | list) and len(place) in (2, 3):
@@ -182,6 +214,67 @@ def _handling_by_place(given: Any, what: str) -> tuple[tuple[Any, float], ...]:
     )
 
 
+def crane_count(value: object, what: str, positive: bool = False) -> int:
+    count = number(value, what, positive=positive)
+    if count % 1 or count > limits.CRANES:
+        raise InputError(
+            f"{what} must be a whole number up to {limits.CRANES}, not {quoted(value)}"
+        )
+    return int(count)
+
+
+def _handling_by_cranes(given: Any, what: str) -> tuple[tuple[int, float], ...]:
+    pairs = _pairs(given, f"{what} must be a dictionary of number and time")
+    times = {
+        crane_count(count, f"a number in {what}", positive=True): duration(
+            time, f"the handling with {quoted(count)} cranes", positive=True
+        )
+        for count, time in pairs
+    }
+    if len(times) < len(pairs):
+        raise InputError(f"{what} has one number twice; remove one")
+    return tuple(sorted(times.items()))
+
+
+def _follows_from_cranes(vessel: Vessel) -> bool:
+    """Whether a handling time that is missing can be worked out. The values are still raw."""
+    counts = vessel.min_cranes, vessel.max_cranes, vessel.cranes
+    return vessel.handling is None and (
+        vessel.handling_by_cranes is not _NONE
+        or (vessel.cargo is not None and any(count is not None for count in counts))
+    )
+
+
+def needs_cranes(vessel: Vessel) -> bool:
+    return bool(
+        vessel.max_cranes or vessel.cranes or vessel.min_cranes or vessel.handling_by_cranes
+    )
+
+
+def crane_counts(vessel: Vessel) -> list[int]:
+    """Those that it can be worked with, ascending and whatever is pinned; [0] if it needs none."""
+    least, most = vessel.min_cranes, vessel.max_cranes
+    if listed := dict(vessel.handling_by_cranes):
+        return [q for q in listed if (least or 1) <= q <= (q if most is None else most)]
+    if most is None:
+        most = max(least or 0, vessel.cranes or 0)
+        least = least or most
+    return list(range(least or min(1, most), most + 1))
+
+
+def _refuse_contrary_cranes(vessel: Vessel) -> None:
+    if not (counts := crane_counts(vessel)):
+        among = " among those in handling_by_cranes" * bool(vessel.handling_by_cranes)
+        raise InputError(f"no number{among} is from its min_cranes to its max_cranes; correct one")
+    if vessel.cranes not in (None, *counts) and not (vessel.cranes and is_history(vessel)):
+        raise InputError(
+            f"is pinned to {vessel.cranes} cranes, but can only have "
+            f"{', '.join(map(str, counts))}; change one of them"
+        )
+    if not needs_cranes(vessel):
+        raise InputError("has a first_crane, but needs no crane; give its number of cranes")
+
+
 def deepest_draft(vessel: Vessel) -> float | None:
     return (
         vessel.draft
@@ -192,7 +285,9 @@ def deepest_draft(vessel: Vessel) -> float | None:
 
 def is_history(vessel: Vessel) -> bool:
     """Whether its berth is a fact, to which no rule applies."""
-    return None not in (vessel.moored, vessel.start, vessel.position)
+    return None not in (vessel.moored, vessel.start, vessel.position) and (
+        not needs_cranes(vessel) or None not in (vessel.cranes, vessel.first_crane)
+    )
 
 
 def describe(vessel: object, index: int) -> str:

@@ -25,6 +25,8 @@ class Plan:
         UTC if the instance has a time zone.
     quay
         One name for each vessel; needed only if there are several quays.
+    cranes, first_crane
+        For each vessel, how many cranes it has and the lowest of them; 0 if it has none.
     """
 
     _instance: Instance
@@ -38,8 +40,13 @@ class Plan:
         position: Iterable[float],
         *,
         quay: Iterable[str | None] | None = None,
+        cranes: Iterable[int | None] | None = None,
+        first_crane: Iterable[int | None] | None = None,
     ) -> None:
-        self._hold(instance, make_schedule(scenario_of(instance), start, position, quay))
+        self._hold(
+            instance,
+            make_schedule(scenario_of(instance), start, position, quay, cranes, first_crane),
+        )
 
     def _hold(self, instance: Instance, schedule: Schedule) -> None:
         object.__setattr__(self, "_instance", instance)
@@ -69,6 +76,16 @@ class Plan:
     def quay(self) -> tuple[str, ...]:
         """The name of each vessel's quay."""
         return self._schedule.quay
+
+    @cached_property
+    def cranes(self) -> NDArray[Any]:
+        """How many cranes each vessel has."""
+        return _read_only(self._schedule.cranes.copy())
+
+    @cached_property
+    def first_crane(self) -> NDArray[Any]:
+        """The lowest of each vessel's cranes, counting from 1 on each quay; 0 if it has none."""
+        return _read_only(self._schedule.first_crane.copy())
 
     @cached_property
     def waiting(self) -> NDArray[Any]:

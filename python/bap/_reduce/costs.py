@@ -8,6 +8,7 @@ from bap._model import limits
 from bap._model.arrays import Ints
 from bap._model.scenario import Scenario
 from bap._model.windows import Calendar
+from bap._reduce.layout import Gang
 from bap._reduce.modes import Mode
 from bap._reduce.problem import NEVER, Problem, common_divisor
 
@@ -45,6 +46,17 @@ def problem_of(
     fee = np.zeros(len(flat))
     for rate, amount in ((waiting, release), (staying, handling), (weight * terms.tardiness, late)):
         fee += rate * (amount - amount[firsts][vessel])
+    pull = weight * terms.distance * table.clock.per_unit / scenario.places.scale  # for one step
+    further, nearest = np.zeros(len(flat)), np.full(len(flat), -1)
+    if table.preferences:
+        draws = [mode.footprint.draw for mode in flat]
+        nearest = np.array(
+            [-1 if draw.nearest is None else draw.nearest for draw in draws], np.int64
+        )
+        distance = np.array([draw.distance for draw in draws], dtype=float)
+        further = distance - distance[firsts][vessel]
+        fee += pull * further
+    pulls = pull[(nearest >= 0) | (further != 0)], np.abs(pull * further)[further % 1 != 0]
     hold = departure - release - handling
     at_release = (
         fee + staying * hold + tardiness * (np.maximum(0, departure - table.due[owner]) - late)
@@ -58,6 +70,9 @@ def problem_of(
     entries = np.array([calendars.number(mode.entries, 0) for mode in flat], dtype=np.int64)
     # Rectangles end a buffer after their vessels leave, and so do the exits and the floor.
     exits = np.array([calendars.number(mode.exits, buffer) for mode in flat], dtype=np.int64)
+    gangs = np.zeros((len(flat), len(Gang._fields)), dtype=np.int64)
+    if table.has_cranes and flat:
+        gangs[:] = [mode.footprint.gang for mode in flat]
     problem = Problem(
         vessel=vessel,
         release=release - origin,
@@ -71,12 +86,17 @@ def problem_of(
         waiting_rate=waiting,
         tardiness_rate=tardiness,
         hold_rate=staying * (exits >= 0),
+        preferred=nearest.clip(0),
+        distance_rate=pull * (nearest >= 0),
+        gangs=gangs,
         stretches=np.array(stretches, dtype=np.int64).reshape(-1, 3),
         periods=np.array(calendars.rows, dtype=np.int64).reshape(-1, 3),
         obstacles=obstacles,
         makespan_rate=float(terms.makespan),
         makespan_floor=last_departure + buffer - origin if len(free) else 0,
-        cost_step=common_divisor(np.concatenate([waiting, tardiness, staying, [terms.makespan]])),
+        cost_step=common_divisor(
+            np.concatenate([waiting, tardiness, staying, [terms.makespan], *pulls])
+        ),
     )
     return problem, cheapest - firsts
 

@@ -1,5 +1,7 @@
 """Lays the quays and berths end to end on one axis of whole steps."""
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -7,24 +9,53 @@ import numpy as np
 from bap._model import limits
 from bap._model.arrays import Floats, Ints
 from bap._model.scenario import Scenario
+from bap._model.schedule import Schedule
 from bap._model.values import round_down, round_up
-from bap._model.vessel import Vessel, is_history
+from bap._model.vessel import Vessel, is_history, needs_cranes
+
+
+class Gang(NamedTuple):
+    """A vessel's cranes. Those of all quays count from 0, in the order of the axis."""
+
+    cranes: int = 0
+    lowest: int = 0  # that its first one may be
+    highest: int = 0
+    rail_first: int = 0  # all those of its quay
+    rail_beyond: int = 0
+
+
+class Draw(NamedTuple):
+    """What draws a vessel to a place, in steps."""
+
+    distance: float = 0  # from its preferred position, at the least
+    nearest: int | None = None  # where that is, unless all its positions are as far
+
+
+_NO_GANG, _NO_DRAW = Gang(), Draw()
 
 
 class Footprint(NamedTuple):
-    """Places at which a vessel is the same rectangle, under the same hours."""
+    """Places at which a vessel is the same rectangle, under the same hours and costs."""
 
     length: int  # with the clearance
     handling: float
     hours: tuple[object, object]  # when its berths open and close
+    gang: Gang
+    draw: Draw
     stretches: list[tuple[int, int]]  # the first and last position of its low end
+
+    def best_berth(self) -> tuple[int, int, int]:
+        """As in a plan's row, after the start."""
+        position = self.stretches[0][0] if self.draw.nearest is None else self.draw.nearest
+        return position, self.gang.cranes, self.gang.lowest
 
 
 class Layout:
     """Every vessel carries the clearance at its high end, and the quays lie that far apart.
 
     Any vessel fills a berth. All berths are as wide as the mean vessel, so that a step of the axis
-    is worth about the same everywhere; or one step wide, if there is nothing but berths.
+    is worth about the same everywhere; or one step wide, if there is nothing but berths. No two
+    vessels share a berth's cranes, so the solvers need not know of those.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -43,6 +74,31 @@ class Layout:
             self.offsets[name] = beginnings[-1] - low
             beginnings.append(self.offsets[name] + high + self.clearance + 1)
         self._beginnings = np.array(beginnings[:-1])
+        shared = {
+            name: rail.cranes for name, rail in quays.rails.items() if name not in quays.berths
+        }
+        self.crane_offsets = dict(zip(shared, accumulate(shared.values(), initial=0), strict=False))
+        self._has_preferences = bool(scenario.timetable.preferences and scenario.objective.distance)
+
+    def gang(self, quay: str, cranes: int, first_crane: int | None) -> Gang:
+        if not cranes or quay not in self.crane_offsets:
+            return _NO_GANG
+        first = self.crane_offsets[quay]
+        beyond = first + self.quays.rails[quay].cranes
+        if first_crane is None:
+            return Gang(cranes, first, beyond - cranes, first, beyond)
+        # History may have cranes that are gone since; the next quay's must not count as taken.
+        pinned = min(first + first_crane, beyond) - 1
+        return Gang(min(cranes, beyond - pinned), pinned, pinned, first, beyond)
+
+    def _draw(self, vessel: Vessel, quay: str, first: int, last: int) -> Draw:
+        if (preference := self.places.preference(vessel)) is None:
+            return _NO_DRAW
+        if quay != preference.quay or preference.position is None or first == last:
+            position = first if vessel.position is None else vessel.position * self.scale
+            return Draw(preference.distance(quay, position))
+        nearest = min(max(preference.position, first), last)
+        return Draw(preference.distance(quay, nearest), nearest + self.offsets[quay])
 
     def _extent(self, quay: str) -> tuple[int, int]:
         _, low, high = self.quays.extents[quay]
@@ -63,11 +119,21 @@ class Layout:
             return [self._where_it_lies(vessel)]
         pin = (vessel.position or 0) * self.scale
         length = max(1, round_up(pin - round_down(pin) + vessel.length * self.scale))
-        alike: dict[tuple[int, float, tuple[object, object]], list[tuple[int, int]]] = {}
-        for quay, first, last, handling in self.places.of(vessel):
+        alike: dict[
+            tuple[int, float, tuple[object, object], Gang, Draw], list[tuple[int, int]]
+        ] = {}
+        for quay, first, last, handling, cranes in self.places.of(vessel):
             berth, offset = self.quays.berths.get(quay), self.offsets[quay]
             hours = (berth.opens, berth.closes) if berth else (None, None)
-            key = (self.berth_width if berth else length) + self.clearance, handling, hours
+            gang = self.gang(quay, cranes, vessel.first_crane)
+            draw = self._draw(vessel, quay, first, last) if self._has_preferences else _NO_DRAW
+            key = (
+                (self.berth_width if berth else length) + self.clearance,
+                handling,
+                hours,
+                gang,
+                draw,
+            )
             alike.setdefault(key, []).append((first + offset, last + offset))
         return [Footprint(*key, stretches) for key, stretches in alike.items()]
 
@@ -75,9 +141,15 @@ class Layout:
         quay, position = self.quays.named(vessel.quay), vessel.position or 0
         low, high = self.span(quay, position, position + vessel.length)
         first = round_down(low)
-        handling = self.places.handling(vessel, quay, position)
+        handling = self.places.handling(vessel, quay, position, vessel.cranes or 0)
+        gang = self.gang(quay, vessel.cranes or 0, vessel.first_crane)
         return Footprint(
-            round_up(high) - first + self.clearance, handling, (None, None), [(first, first)]
+            round_up(high) - first + self.clearance,
+            handling,
+            (None, None),
+            gang,
+            _NO_DRAW,
+            [(first, first)],
         )
 
     def locate(self, places: Ints) -> tuple[tuple[str, ...], Floats]:
@@ -85,3 +157,24 @@ class Layout:
         index = np.searchsorted(self._beginnings, places, side="right") - 1
         names, offsets = list(self.offsets), np.array(list(self.offsets.values()))
         return tuple(names[k] for k in index.tolist()), (places - offsets[index]) / self.scale
+
+    def cranes_of(self, vessels: Sequence[Vessel], quays: Sequence[str], gangs: Ints) -> Ints:
+        """The number of each vessel's cranes and the first, from a plan's last two columns."""
+        found = np.zeros((2, len(vessels)), dtype=np.int64)
+        for i, (vessel, quay) in enumerate(zip(vessels, quays, strict=True)):
+            if vessel.cranes and vessel.first_crane:
+                found[:, i] = vessel.cranes, vessel.first_crane
+            elif quay in self.crane_offsets and gangs[i, 0]:
+                found[:, i] = gangs[i, 0], gangs[i, 1] - self.crane_offsets[quay] + 1
+            elif needs_cranes(vessel):
+                found[:, i] = self.places.crane_counts(vessel, quay)[0], vessel.first_crane or 1
+        return found
+
+    def gangs_of(self, schedule: Schedule) -> Ints:
+        """The reverse of `cranes_of`."""
+        if not schedule.cranes.any():
+            return np.zeros((len(schedule.quay), 2), dtype=np.int64)
+        rows = zip(
+            schedule.quay, schedule.cranes.tolist(), schedule.first_crane.tolist(), strict=True
+        )
+        return np.array([self.gang(quay, count, max(1, first))[:2] for quay, count, first in rows])

@@ -10,7 +10,7 @@ from bap._model.errors import NoPlanError, Problems
 from bap._model.scenario import Scenario
 from bap._model.values import round_down, round_up
 from bap._model.vessel import is_history
-from bap._reduce.layout import Layout
+from bap._reduce.layout import Gang, Layout
 from bap._reduce.modes import Mode
 
 _MOST_CLASHES = 200
@@ -26,35 +26,39 @@ class Fixture(NamedTuple):
     name: str
     is_vessel: bool
     is_given: bool  # a closure or history; nobody can mend a clash between two of these
+    cranes: tuple[int, int]  # the first and the one beyond
 
 
 def obstacles_of(scenario: Scenario, layout: Layout, fixed: Mapping[int, Mode]) -> Ints:
-    """Rows of (begin, end, low, high). A closure is less the margins that the vessels carry."""
+    """Rows as in `Problem`. A closure is less the margins that the vessels carry."""
     clock = scenario.clock
     buffer = scenario.buffer * clock.per_unit
     fixtures, boxes = [], []
     for number, closure in enumerate(scenario.closures, 1):
-        low, high = layout.span(
-            scenario.quays.named(closure.quay), closure.from_position, closure.to_position
-        )
+        quay = scenario.quays.named(closure.quay)
+        low, high = layout.span(quay, closure.from_position, closure.to_position)
+        cranes = _run_of(layout.gang(quay, closure.cranes or 0, closure.first_crane))
         begin, end = clock.ticks(closure.start), clock.ticks(closure.end)
-        fixtures.append(Fixture(begin, end, low, high, f"closure {number}", False, True))
+        fixtures.append(Fixture(begin, end, low, high, f"closure {number}", False, True, cranes))
         boxes.append(
             (
                 round_down(begin) + round_up(buffer),
                 round_up(end),
                 round_down(low) + layout.clearance,
                 round_up(high),
+                *cranes,
             )
         )
     for i, mode in fixed.items():
         vessel, place = scenario.vessels[i], mode.footprint.stretches[0][0]
+        cranes = _run_of(mode.footprint.gang)
         boxes.append(
             (
                 mode.release,
                 mode.departure() + round_up(buffer),
                 place,
                 place + mode.footprint.length,
+                *cranes,
             )
         )
         quay, position = layout.locate(np.array([place]))[0][0], vessel.position or 0
@@ -64,10 +68,22 @@ def obstacles_of(scenario: Scenario, layout: Layout, fixed: Mapping[int, Mode]) 
             end = mode.departure()
         extent = layout.span(quay, position, position + vessel.length)
         fixtures.append(
-            Fixture(begin, end, *extent, f"pinned {scenario.describe(i)}", True, is_history(vessel))
+            Fixture(
+                begin,
+                end,
+                *extent,
+                f"pinned {scenario.describe(i)}",
+                True,
+                is_history(vessel),
+                cranes,
+            )
         )
     _refuse_clashes(fixtures, min(scenario.clearance * layout.scale, layout.clearance), buffer)
-    return np.array(boxes, dtype=np.int64).reshape(-1, 4)
+    return np.array(boxes, dtype=np.int64).reshape(-1, 6)
+
+
+def _run_of(gang: Gang) -> tuple[int, int]:
+    return gang.lowest, gang.lowest + gang.cranes
 
 
 def _refuse_clashes(fixtures: Sequence[Fixture], clearance: float, buffer: float) -> None:
@@ -77,16 +93,23 @@ def _refuse_clashes(fixtures: Sequence[Fixture], clearance: float, buffer: float
     begin, end, low, high = np.array([fixture[:4] for fixture in fixtures]).T
     is_vessel = np.array([fixture.is_vessel for fixture in fixtures])
     is_given = np.array([fixture.is_given for fixture in fixtures])
+    crane, beyond = np.array([fixture.cranes for fixture in fixtures]).T
     problems = Problems()
     for k, first in enumerate(fixtures):
         later = slice(k + 1, int(np.searchsorted(begin, first.end + buffer)))
         both = is_vessel[later] & first.is_vessel
         apart = np.maximum(low[later] - first.high, first.low - high[later])
-        clash = (apart < both * clearance - 1e-6) & (begin[later] < end[k] + both * buffer - 1e-6)
+        close = apart < both * clearance - 1e-6
+        tangled = np.where(
+            low[later] > first.low, crane[later] < beyond[k], beyond[later] > crane[k]
+        )
+        tangled &= (crane[later] < beyond[later]) & (crane[k] < beyond[k])
+        clash = (close | tangled) & (begin[later] < end[k] + both * buffer - 1e-6)
         for j in np.flatnonzero(clash & ~(is_given[later] & first.is_given)):
             second = fixtures[k + 1 + j]
             overlap = apart[j] < 0 and second.begin < first.end
             fault = "overlap" if overlap else "leave less than the clearance and buffer"
+            fault = fault if close[j] else "have cranes that are shared or must pass each other"
             problems.append(f"{first.name} and {second.name} {fault}; move or free one of them")
         if len(problems) > _MOST_CLASHES:
             break

@@ -18,8 +18,9 @@ NEVER = 2**30 - 1
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Mirrors ``src/bapcore/model/vessel.hpp``. A plan has a row of (start, position) a vessel.
+    """Mirrors ``src/bapcore/model/vessel.hpp``.
 
+    A plan has a row of (start, position, cranes, first crane) for each vessel.
     The arrays of one dimension have an entry for each mode, in order of vessel.
     """
 
@@ -35,9 +36,12 @@ class Problem:
     waiting_rate: Floats
     tardiness_rate: Floats
     hold_rate: Floats
+    preferred: Ints
+    distance_rate: Floats
+    gangs: Ints  # a row for each mode, as in `Gang`
     stretches: Ints  # rows of (mode, first, last)
     periods: Ints  # rows of (calendar, first, last)
-    obstacles: Ints  # rows of (begin, end, low, high)
+    obstacles: Ints  # rows of (begin, end, low, high, first crane, beyond crane)
     makespan_rate: float
     makespan_floor: int
     cost_step: float
@@ -72,8 +76,18 @@ class Problem:
     def core(self) -> _core.Problem:
         shape = self.release, self.duration, self.length, self.late_after, self.latest
         return _core.Problem(
-            np.column_stack([self.vessel, *shape, self.entries, self.exits]),
-            np.column_stack([self.fee, self.waiting_rate, self.tardiness_rate, self.hold_rate]),
+            np.column_stack(
+                [self.vessel, *shape, self.entries, self.exits, self.gangs, self.preferred]
+            ),
+            np.column_stack(
+                [
+                    self.fee,
+                    self.waiting_rate,
+                    self.tardiness_rate,
+                    self.hold_rate,
+                    self.distance_rate,
+                ]
+            ),
             self.stretches,
             self.periods,
             self.obstacles,
@@ -96,7 +110,8 @@ class Problem:
         """What it would cost at most to let vessels without limits moor one at a time."""
         horizon = self.horizon()
         rates = self.waiting_rate + self.tardiness_rate
-        return float((self.fee + rates * horizon).sum() + self.makespan_rate * horizon)
+        away = self.distance_rate * self.stretches[:, 2].max(initial=0)
+        return float((self.fee + away + rates * horizon).sum() + self.makespan_rate * horizon)
 
     def horizon(self) -> int:
         """A time by which some best plan has ended: all could go one by one."""
@@ -137,7 +152,8 @@ class Problem:
     def in_steps_of(self, step: int) -> "Problem":
         """The same problem, at the same costs, in a larger unit of time."""
         coarse = self.cost_step * step
-        fees_fit = not coarse or np.allclose(self.fee / coarse, np.rint(self.fee / coarse), 0, 1e-7)
+        fees = np.concatenate([self.fee, self.distance_rate]) / (coarse or 1)
+        fees_fit = not coarse or np.allclose(fees, np.rint(fees), 0, 1e-7)
         return replace(
             self,
             release=self.release // step,
@@ -148,11 +164,11 @@ class Problem:
             tardiness_rate=self.tardiness_rate * step,
             hold_rate=self.hold_rate * step,
             periods=self.periods // np.array([1, step, step]),
-            obstacles=self.obstacles // np.array([step, step, 1, 1]),
+            obstacles=self.obstacles // np.array([step, step, 1, 1, 1, 1]),
             makespan_rate=self.makespan_rate * step,
             makespan_floor=self.makespan_floor // step,
             cost_step=coarse if fees_fit else self.cost_step,
-            safe=None if self.safe is None else self.safe // np.array([step, 1]),
+            safe=None if self.safe is None else self.safe // time_by(step),
         )
 
     def restricted_to(self, members: list[int]) -> "Problem":
@@ -163,7 +179,12 @@ class Problem:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         own = {k: v[modes] for k, v in values.items() if isinstance(v, np.ndarray) and v.ndim == 1}
         own["vessel"] = np.searchsorted(members, own["vessel"])
-        return replace(self, stretches=stretches, safe=None, **own)  # type: ignore[arg-type]
+        return replace(self, stretches=stretches, gangs=self.gangs[modes], safe=None, **own)  # type: ignore[arg-type]
+
+
+def time_by(factor: int) -> Ints:
+    """Scales only the starts of a plan."""
+    return np.array([factor, 1, 1, 1])
 
 
 def common_divisor(rates: Floats) -> float:

@@ -23,7 +23,7 @@ from bap._reduce.costs import problem_of
 from bap._reduce.layout import Layout
 from bap._reduce.modes import Mode, miss_of, modes_of
 from bap._reduce.obstacles import obstacles_of
-from bap._reduce.problem import Problem
+from bap._reduce.problem import Problem, time_by
 
 # Making an instance only glances at its pins, for about this long at most.
 _GLANCE_SECONDS, _GLANCE_SECONDS_A_PIN = 1, 2e-4
@@ -59,8 +59,8 @@ class Reduction:
         ideal = [own[0] for own in modes]
         for i, m in zip(free.tolist(), cheapest.tolist(), strict=True):
             ideal[i] = modes[i][m]
-        berths = [(mode.release, mode.footprint.stretches[0][0]) for mode in ideal]
-        self._ideal = np.array(berths, dtype=np.int64).reshape(-1, 2)
+        berths = [(mode.release, *mode.footprint.best_berth()) for mode in ideal]
+        self._ideal = np.array(berths, dtype=np.int64).reshape(-1, 4)
         limits.at_most(
             problem.horizon(),
             limits.HORIZON,
@@ -113,15 +113,17 @@ class Reduction:
     def expand(self, plan: NDArray[np.integer], step: int | None = None) -> Schedule:
         """The schedule of all the vessels, from a plan of the problem."""
         whole = self._ideal.copy()
-        whole[self.free] = plan.astype(np.int64) * np.array([step or self.step, 1]) + np.array(
-            [self._origin, 0]
-        )
+        whole[self.free] = plan.astype(np.int64) * time_by(step or self.step)
+        whole[self.free, 0] += self._origin
         return self._schedule(whole)
 
     def _schedule(self, whole: Ints) -> Schedule:
         quay, position = self.layout.locate(whole[:, 1])
         exact = np.where(np.isnan(self._pinned_position), position, self._pinned_position)
-        return Schedule(self.scenario, whole[:, 0].astype(float), exact, quay)
+        gangs = np.zeros((2, len(quay)), dtype=np.int64)
+        if self.scenario.timetable.has_cranes:
+            gangs = self.layout.cranes_of(self.scenario.vessels, quay, whole[:, 2:])
+        return Schedule(self.scenario, whole[:, 0].astype(float), exact, quay, *gangs)
 
     def contract(self, schedule: Schedule, step: int | None = None) -> Ints:
         """The reverse of `expand`, rounding down to the grid."""
@@ -129,7 +131,8 @@ class Reduction:
             [self.layout.offsets[name] for name in schedule.quay]
         )
         start = (schedule.start - self._origin) / (step or self.step)
-        return np.asarray(np.floor(np.column_stack([start, place])[self.free] + 1e-6), np.int64)
+        rows = np.column_stack([start, place, self.layout.gangs_of(schedule)])
+        return np.asarray(np.floor(rows[self.free] + 1e-6), np.int64)
 
     def on_the_grid(self, schedule: Schedule | None) -> Ints | None:
         """A valid schedule for the core to start from, unless it is too tight for the grid."""
@@ -174,6 +177,9 @@ def _has_one_berth(vessel: Vessel, modes: list[Mode], scenario: Scenario) -> boo
     at_a_berth = (
         vessel.quay is not None and scenario.quays.named(vessel.quay) in scenario.quays.berths
     )
-    return (vessel.position is not None or at_a_berth) and len(modes) == len(
-        modes[0].footprint.stretches
-    ) == 1
+    footprint = modes[0].footprint
+    one_way = (
+        len(modes) == len(footprint.stretches) == 1
+        and footprint.gang.lowest == footprint.gang.highest
+    )
+    return (vessel.position is not None or at_a_berth) and one_way

@@ -130,7 +130,10 @@ def _still_valid(scenario: Scenario, before: dict[int, Berthing]) -> Schedule | 
     except InputError:
         return None
     start, low = np.array([(row.start, row.low) for row in rows], dtype=float).reshape(-1, 2).T
-    schedule = Schedule(scenario, snapped(start), low, tuple(names[row.quay] for row in rows))
+    gangs = np.array([(row.cranes, row.first_crane) for row in rows], np.int64).reshape(-1, 2).T
+    schedule = Schedule(
+        scenario, snapped(start), low, tuple(names[row.quay] for row in rows), *gangs
+    )
     return None if violations(schedule) else schedule
 
 
@@ -140,11 +143,13 @@ def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
     count = len(scenario.vessels)
     start, position = np.zeros(count), np.full(count, -1e15)
     quay = [next(iter(scenario.quays.sections))] * count
+    gangs = np.zeros((2, count), dtype=np.int64)
     for i, row in before.items():
         with suppress(InputError):  # its quay is gone
             quay[i] = scenario.quays.named(row.quay)
             start[i], position[i] = row.start, row.low
-    wished = Schedule(scenario, start, position, tuple(quay))
+            gangs[:, i] = row.cranes, row.first_crane
+    wished = Schedule(scenario, start, position, tuple(quay), *gangs)
     return reduction.contract(wished, step=1).clip(-1, limits.HORIZON)
 
 

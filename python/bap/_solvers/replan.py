@@ -86,7 +86,7 @@ def replan_rows(
     return replace(
         result,
         plan=plan_with(result.plan.instance, schedule, revision),
-        changes=(*account.changes(schedule, revision), *account.farewells(past)),
+        changes=(*account.changes(schedule, revision, before), *account.farewells(past)),
         notes=tuple(remarks),
         seconds=run.elapsed(),
     )
@@ -159,10 +159,21 @@ def _as_things_stand(past: Past, now: Time) -> Scenario:
             position=number(stay.low, "position") if stay else vessel.position,
             quay=stay.quay if stay else vessel.quay,
         )
+        if stay and stay.cranes:
+            vessels[i] = replace(vessels[i], cranes=stay.cranes, first_crane=stay.first_crane)
     for stay in past.held:
         extent = max(0, stay.low - listed.clearance), stay.high + listed.clearance
         until = clock.time(facts.on_the_grid(stay.end + past.ledger.buffer))
-        closures.append(Closure(*extent, now, until, quay=stay.quay))
+        closures.append(
+            Closure(
+                *extent,
+                now,
+                until,
+                quay=stay.quay,
+                cranes=stay.cranes or None,
+                first_crane=stay.first_crane or None,
+            )
+        )
     opening = now if listed.not_before is None else max(now, listed.not_before)
     return revised_scenario(listed, vessels, closures, opening)
 
@@ -176,7 +187,17 @@ def _assumed_start(past: Past, i: int) -> float:
 def _berths_taken(past: Past) -> dict[int, Berthing]:
     """Of the vessels that moored otherwise than planned; the rest of the last plan may hold."""
     return {
-        i: Berthing("", stay.name, stay.quay, stay.begin, stay.low, stay.end, stay.high)
+        i: Berthing(
+            "",
+            stay.name,
+            stay.quay,
+            stay.begin,
+            stay.low,
+            stay.end,
+            stay.high,
+            cranes=stay.cranes,
+            first_crane=stay.first_crane,
+        )
         for i, stay in past.stays.items()
         if stay.row is None or abs(past.facts.on_the_grid(stay.row.start) - stay.begin) > TOLERANCE
     }

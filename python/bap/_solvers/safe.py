@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bap._reduce.problem import Problem
+from bap._reduce.problem import Problem, time_by
 from bap._solvers.run import Run, thread_count
 
 _PIN_SECONDS = 20
@@ -23,7 +23,7 @@ def safe_problem(run: Run, threads: int | None = None) -> Problem:
         if culprits:
             raise reduction.no_room_for(culprits)
         if plan is not None:
-            return replace(problem, safe=plan.astype(np.int64) // np.array([reduction.step, 1]))
+            return replace(problem, safe=plan.astype(np.int64) // time_by(reduction.step))
     outcome = problem.core().search(
         seed=0,
         threads=thread_count(threads),

@@ -13,7 +13,7 @@ from bap._reduce.reduction import Reduction
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 
 DEFAULT_SECONDS = 1.0
-_SECONDS_TO_FINISH_A_VESSEL = 1e-6
+_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY = 1e-6, 2e-5
 
 
 def solve(
@@ -66,13 +66,16 @@ def search_from(
         raise InputError("the search might never end; give a time_limit, iterations or progress")
     berths = run.reduction.on_the_grid(given)
     problem = run.reduction.problem.core()
+    finishing = (
+        _SECONDS_TO_FINISH_A_VESSEL + _SECONDS_TO_TIME_A_STAY * run.scenario.timetable.stays_vary
+    )
     outcome = problem.search(
         seed=checked_seed(seed),
         threads=thread_count(threads),
         iterations=iterations,
         start=berths,
         until_valid=False,
-        seconds=run.remaining() - _SECONDS_TO_FINISH_A_VESSEL * len(run.scenario.vessels),
+        seconds=run.remaining() - finishing * len(run.scenario.vessels),
         report=run.reporter(),
     )
     return run.result(outcome, given)

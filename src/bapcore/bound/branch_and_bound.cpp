@@ -2,6 +2,10 @@
 
 #include <array>
 #include <tuple>
+#include <utility>
+
+#include "bound/sides.hpp"
+#include "construct/arrange.hpp"
 
 namespace bap {
 namespace {
@@ -15,12 +19,14 @@ struct BranchTuning {
   Work vessel_work = 0.008;    // for each vessel, to add up the cost
   Work neighbour_work = 0.03;  // for each two vessels that are alongside together
   Work obstacle_work = 0.002;  // for each test of a vessel against an obstacle
+  Work side_work = 0.005;      // for each unit of the effort of Sides
 };
 constexpr BranchTuning kBranch;
 
 // Conflicts are of three kinds, and resolved in this order: a crowd, which is vessels that are
 // alongside together and too long for their part of the quay; a vessel on an obstacle; and a clash,
-// which is two vessels that overlap. A vessel's mode is decided when it is first in a conflict.
+// which is two vessels that overlap. A terminal also has crowds that need too many cranes, and
+// last, chains of neighbours that do. A vessel's mode is decided when it is first in a conflict.
 class Brancher {
  public:
   Brancher(const Problem& problem, Cost cutoff, Work work, Stop& stop,
@@ -33,12 +39,14 @@ class Brancher {
         links_(problem.size()),
         above_(problem.size()),
         by_start_(order_by_release(problem)) {
+    if (problem.is_terminal()) sides_.emplace(problem);
     for (const Vessel& vessel : problem.vessels) {
       const int i = static_cast<int>(plan_.size()), m = vessel.cheapest_mode();
       const Mode& mode = vessel.modes[m];
       plan_.push_back({mode.release, mode.lowest(), m});
       limits_.push_back(limits_of(mode));
       modes_.push_back(&mode);
+      if (sides_) sides_->set_mode(i, mode);
       undecided_.push_back(vessel.modes.size() > 1);
       has_choices_ |= undecided_[i];
       gave_up_ |= vessel.misses(plan_[i]);
@@ -142,17 +150,18 @@ class Brancher {
     const std::vector<Mode>& modes = problem_.vessels[i].modes;
     const auto before = std::tuple(plan_[i], limits_[i], modes_[i]);
     undecided_[i] = false;
-    for (const int m :
-         order_by(modes.size(), [&](int k) { return modes[k].cost(modes[k].release); })) {
+    for (const int m : order_by(modes.size(), [&](int k) { return modes[k].least_cost(); })) {
       if (modes[m].release > modes[m].latest) continue;
       const std::size_t mark = trail_.size();
       plan_[i] = {modes[m].release, modes[m].lowest(), m};
       limits_[i] = limits_of(*(modes_[i] = &modes[m]));
+      if (sides_) sides_->set_mode(i, modes[m]);
       search(depth + 1);
       undo(mark);
     }
     std::tie(plan_[i], limits_[i], modes_[i]) = before;
     undecided_[i] = true;
+    if (sides_) sides_->set_mode(i, vessel(i));
     return true;
   }
 
@@ -160,7 +169,7 @@ class Brancher {
     Cost delay = 0;
     for (int i = 0; i < problem_.size(); ++i) {
       if (!tail_bounds_.empty() && delay + tail_bounds_[i] >= limit_) return false;
-      delay += vessel(i).cost(plan_[i].start);
+      delay += vessel(i).cost(plan_[i].start) + vessel(i).distance_cost(plan_[i].position);
     }
     return delay + (problem_.makespan_rate > 0 ? problem_.makespan_cost(least_end()) : 0) < limit_;
   }
@@ -184,6 +193,23 @@ class Brancher {
     return true;
   }
 
+  // The same for the cranes of its quay.
+  bool overworks(int host) {
+    int excess = vessel(host).rail_first - vessel(host).rail_beyond;
+    crowd_.clear();
+    for (const int i : alongside_) {
+      if (vessel(i).cranes == 0 || vessel(i).rail_first != vessel(host).rail_first) continue;
+      crowd_.push_back(i);
+      excess += vessel(i).cranes;
+    }
+    if (excess <= 0) return false;
+    std::sort(crowd_.begin(), crowd_.end(), [&](int a, int b) {
+      return std::pair(vessel(a).cranes, a) > std::pair(vessel(b).cranes, b);
+    });
+    for (; (excess -= vessel(crowd_.back()).cranes) > 0;) crowd_.pop_back();
+    return true;
+  }
+
   // Sweeps through time for a crowd, and notes in clash_ the first two vessels that overlap.
   bool find_crowd() {
     for (std::size_t k = 1; k < by_start_.size(); ++k) {
@@ -201,6 +227,7 @@ class Brancher {
         if (!clash_ && box(other).overlaps(box(i))) clash_ = {other, i};
       }
       alongside_.push_back(i);
+      if (vessel(i).cranes > 0 && overworks(i)) return true;
       if (!clash_) continue;
       const Mode* tried = nullptr;
       for (const int host : alongside_) {
@@ -236,7 +263,22 @@ class Brancher {
     while (tried-- > 0) links_[pairs[tried].after].pop_back();
   }
 
+  // Searches on if `decision` leaves room, and takes it back.
+  template <class Decision>
+  void try_side(int depth, Decision decision) {
+    const Sides::Mark mark = sides_->mark();
+    const std::size_t times = trail_.size();
+    if (decision()) search(depth + 1);
+    undo(times);
+    sides_->undo(mark);
+  }
+
   void separate_in_space(int depth, int a, int b) {
+    if (sides_) {
+      if (box(a).low + box(a).high > box(b).low + box(b).high) std::swap(a, b);
+      try_side(depth, [&] { return sides_->put_below(a, b); });
+      return try_side(depth, [&] { return sides_->put_below(b, a); });
+    }
     for (const auto& [low, high] : {std::pair(a, b), std::pair(b, a)}) {
       const std::size_t mark = trail_.size();
       above_[low].push_back(high);
@@ -246,12 +288,19 @@ class Brancher {
     }
   }
 
-  // The vessel is already as early and as low as it can be, so it must go above or after.
-  void avoid(int depth, int i, const Box& obstacle) {
+  // The vessel is already as early and as low as it can be, so it must go above or after. At
+  // a terminal it may also go below.
+  void avoid(int depth, int i, int index) {
+    const Box& obstacle = problem_.obstacles[index];
     const std::size_t mark = trail_.size();
     const Time latest = limits_[i].start;
     set(limits_[i].start, std::min(latest, obstacle.end - 1));
-    if (lift(i, obstacle.high, -1)) search(depth + 1);
+    if (sides_) {
+      for (const bool above : {true, false})
+        try_side(depth, [&] { return sides_->put_beside(i, index, above); });
+    } else if (lift(i, obstacle.high, -1)) {
+      search(depth + 1);
+    }
     undo(mark);
     if (delay(i, obstacle.end, -1)) search(depth + 1);
   }
@@ -259,6 +308,11 @@ class Brancher {
   // The caller undoes the trail.
   void search(int depth) {
     work_ += kBranch.node_work + kBranch.vessel_work * problem_.size();
+    if (sides_) {
+      for (int i = 0; i < problem_.size(); ++i) plan_[i].position = sides_->position(i);
+      work_ +=
+          kBranch.side_work * (sides_->effort() - std::exchange(side_effort_, sides_->effort()));
+    }
     if (gave_up_ || !promising()) return;
     if (work_ > next_check_) {
       next_check_ = work_ + kBranch.between_checks;
@@ -273,9 +327,14 @@ class Brancher {
     for (const int i : by_start_) {
       work_ += kBranch.obstacle_work * static_cast<double>(problem_.obstacles.size());
       const Box stay = box(i);
-      for (const Box& obstacle : problem_.obstacles) {
-        if (!obstacle.overlaps(stay)) continue;
-        if (!decide(depth, std::array{i})) avoid(depth, i, obstacle);
+      for (int k = 0; k < std::ssize(problem_.obstacles); ++k) {
+        const Box& obstacle = problem_.obstacles[k];
+        const bool rivals = obstacle.has_cranes() && vessel(i).rail_first < obstacle.beyond_crane &&
+                            obstacle.first_crane < vessel(i).rail_beyond;
+        if (rivals ? !obstacle.meets_in_time(stay) || sides_->is_beside(i, k)
+                   : !obstacle.overlaps(stay))
+          continue;
+        if (!decide(depth, std::array{i})) avoid(depth, i, k);
         return;
       }
       if (clash_ && clash_->second == i) break;
@@ -285,6 +344,7 @@ class Brancher {
       if (!decide(depth, std::array{a, b})) separate_pair(depth, a, b);
       return;
     }
+    if (sides_ && breaks_chain(depth)) return;
     if (const Cost cost = problem_.cost(plan_); cost < limit_) {
       best_ = plan_;
       limit_ = problem_.improvement_limit(cost);
@@ -295,7 +355,20 @@ class Brancher {
     }
   }
 
-  // Lying side by side costs nothing, so that comes first; it requires that their times overlap.
+  // Whether the cranes run out. If so, branches on two of the chain that could still lie otherwise.
+  bool breaks_chain(int depth) {
+    const std::span<const int> chain = sides_->number_cranes(plan_, by_start_);
+    if (chain.empty()) return false;
+    if (decide(depth, chain)) return true;
+    for (std::size_t k = 1; k < chain.size(); ++k) {
+      if (sides_->are_decided(chain[k - 1], chain[k])) continue;
+      separate_pair(depth, chain[k - 1], chain[k]);
+      break;
+    }
+    return true;
+  }
+
+  // Lying side by side costs least, so that comes first; it requires that their times overlap.
   void separate_pair(int depth, int a, int b) {
     const std::size_t mark = trail_.size();
     link_not_before(b, a);
@@ -327,13 +400,33 @@ class Brancher {
   std::vector<std::pair<std::int32_t*, std::int32_t>> trail_;  // old values, for undo()
   std::vector<int> by_start_, alongside_, crowd_;
   std::optional<std::pair<int, int>> clash_;
+  std::optional<Sides> sides_;  // at a terminal, in place of above_
+  double side_effort_ = 0;
 };
+
+Problem with_one_stretch_a_mode(Problem problem) {
+  for (Vessel& vessel : problem.vessels) {
+    for (Mode mode : std::exchange(vessel.modes, {})) {
+      for (const Stretch stretch : std::exchange(mode.stretches, {}))
+        vessel.modes.emplace_back(mode).stretches = {stretch};
+    }
+  }
+  return problem;
+}
 
 }  // namespace
 
 BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, Stop& stop,
                                std::span<const Cost> tail_bounds) {
-  return Brancher(problem, cutoff, work, stop, tail_bounds).run();
+  if (!problem.is_terminal()) return Brancher(problem, cutoff, work, stop, tail_bounds).run();
+  const Problem split = with_one_stretch_a_mode(problem);
+  BranchOutcome outcome = Brancher(split, cutoff, work, stop, tail_bounds).run();
+  for (int i = 0; outcome.plan && i < problem.size(); ++i) {
+    Berth& berth = (*outcome.plan)[i];
+    berth = *problem.vessels[i].berth_like(berth, split.vessels[i].modes[berth.mode].cranes);
+  }
+  if (outcome.plan) number_cranes(problem, Obstacles(problem.obstacles), *outcome.plan);
+  return outcome;
 }
 
 }  // namespace bap

@@ -21,6 +21,8 @@ struct BranchOutcome {
 // allow. That is the cheapest way to meet them, so a node's cost bounds all beneath it, and a node
 // without a conflict is the best plan beneath it. The search is complete under every rule.
 //
+// At a terminal, read "cheapest" for "lowest" position; see Sides.
+//
 // Where given, tail_bounds[k] is a bound on the cost of vessels k, k + 1, ... alone.
 BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, Stop& stop,
                                std::span<const Cost> tail_bounds = {});

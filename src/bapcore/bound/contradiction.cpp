@@ -12,7 +12,7 @@ Problem without_costs(Problem problem) {
   problem.cost_step = 1;
   for (Vessel& vessel : problem.vessels) {
     for (Mode& mode : vessel.modes)
-      mode.fee = mode.waiting_rate = mode.tardiness_rate = mode.hold_rate = 0;
+      mode.fee = mode.waiting_rate = mode.tardiness_rate = mode.hold_rate = mode.distance_rate = 0;
   }
   return problem;
 }

@@ -8,8 +8,7 @@ namespace {
 struct GridTuning {
   int most_periods = 1 << 18;  // beyond either of these, periods are made longer
   int most_periods_per_vessel = 200;
-  int most_columns = 128;  // beyond either of these, columns are made wider
-  int most_cells = 1 << 19;
+  int most_cells = 1 << 19;          // beyond this, columns are made wider
   int fewest_columns = 16;           // with fewer, prices by position are not worth having
   double most_obstacle_cells = 2e7;  // obstacles times columns; beyond it they are left out
 };
@@ -93,9 +92,10 @@ Grid zone_grid(const Problem& problem, const Plan& plan, const Zones& zones,
   return grid;
 }
 
-std::optional<Grid> position_grid(const Problem& problem, const Grid& by_zone) {
+std::optional<Grid> position_grid(const Problem& problem, const Grid& by_zone, int most_columns,
+                                  double usable) {
   const Position width = problem.width();
-  const int most = std::min(kGrid.most_columns, kGrid.most_cells / by_zone.periods);
+  const int most = std::min(most_columns, kGrid.most_cells / by_zone.periods);
   if (most < std::min(width, kGrid.fewest_columns)) return std::nullopt;
   Grid grid = by_zone;
   grid.by_position = true;
@@ -105,7 +105,7 @@ std::optional<Grid> position_grid(const Problem& problem, const Grid& by_zone) {
   for_each_steady_run(problem, grid, [&](int begin, int count, const std::vector<int>& open_below) {
     for (int column = 0; column < grid.columns; ++column) {
       const int open = open_below[column + 1] - open_below[column];
-      std::fill_n(grid.capacity.begin() + column * grid.periods + begin, count, open);
+      std::fill_n(grid.capacity.begin() + column * grid.periods + begin, count, open * usable);
     }
   });
   return grid;

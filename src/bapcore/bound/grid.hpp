@@ -32,6 +32,7 @@ Grid zone_grid(const Problem& problem, const Plan& plan, const Zones& zones,
                double periods_per_stay, double usable);
 
 // The same periods with a column for each position, or each few. None if that takes too many cells.
-std::optional<Grid> position_grid(const Problem& problem, const Grid& by_zone);
+std::optional<Grid> position_grid(const Problem& problem, const Grid& by_zone, int most_columns,
+                                  double usable);
 
 }  // namespace bap

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "bound/crane_prices.hpp"
 #include "bound/grid.hpp"
 #include "bound/relaxation_tuning.hpp"
 
@@ -17,16 +18,17 @@ class Relaxation {
   // Moves the prices for at most this much work or these many steps; returns the work left.
   Work improve(Work work, int steps, Cost target, Stop& stop);
   // Gives each position its own prices, unless that takes too many cells.
-  bool refine();
+  bool refine(int most_columns, double usable);
 
   Cost bound() const { return problem_.round_bound(best_value_); }
   Prices prices() const;
+  TerminalPrices terminal_prices() const;
 
  private:
   // A mode in the units of the grid.
   struct Option {
     const Mode* mode;
-    int release, last_start, duration, length, zone;
+    int release, last_start, duration, length, zone, rail;
     std::vector<Stretch> stretches;
     int start, column;  // its cheapest choice when it was last priced
 
@@ -53,6 +55,8 @@ class Relaxation {
   }
   Time start_in(const Option& option, int period) const;
   int end_of(const Option& option, int start) const;
+  double distance_cost(const Option& option, int column) const;
+  double crane_rent(const Option& option, int start, int end) const;
   double price_at(const Option& option, int start, int column) const;
   int last_worth_trying(const Option& option, int deadline, Cost rival) const;
   void fill_offers(const Option& option, int last);
@@ -66,6 +70,7 @@ class Relaxation {
   const Problem& problem_;
   const Zones zones_;
   Grid grid_;
+  CranePrices cranes_;
   const double price_unit_;  // the size of a typical price, for one unit of time and quay
   std::vector<Option> options_;
   std::vector<Item> items_;
@@ -90,6 +95,7 @@ Relaxation::Relaxation(const Problem& problem, const Plan& plan, double periods_
     : problem_(problem),
       zones_(problem),
       grid_(zone_grid(problem, plan, zones_, periods_per_stay, usable)),
+      cranes_(problem, grid_, usable),
       price_unit_(problem.mean_rate() / problem.mean_length() +
                   problem.makespan_rate / problem.width()) {
   floor_period_ =
@@ -108,6 +114,7 @@ Relaxation::Relaxation(const Problem& problem, const Plan& plan, double periods_
                           mode.duration >> grid_.shift,
                           mode.length,
                           zones_.of(mode),
+                          cranes_.rail_of(mode),
                           {{0, 0}},
                           release,
                           0});
@@ -127,8 +134,8 @@ void Relaxation::clear_cells() {
   usage_.assign(sums_.size(), 0);
 }
 
-bool Relaxation::refine() {
-  std::optional<Grid> finer = position_grid(problem_, grid_);
+bool Relaxation::refine(int most_columns, double usable) {
+  std::optional<Grid> finer = position_grid(problem_, grid_, most_columns, usable);
   if (!finer) return false;
   grid_ = std::move(*finer);
   const std::vector<double> by_zone = best_price_;
@@ -141,6 +148,7 @@ bool Relaxation::refine() {
     }
   }
   best_price_ = price_;
+  cranes_.return_to_best();
   for (Option& option : options_) {
     option.length /= grid_.column_width;
     option.stretches = option.mode->stretches;
@@ -162,10 +170,25 @@ int Relaxation::end_of(const Option& option, int start) const {
   return period_of(option.mode->end(start_in(option, start)));
 }
 
+// The least that it is for a position in the column.
+double Relaxation::distance_cost(const Option& option, int column) const {
+  const Mode& mode = *option.mode;
+  if (mode.distance_rate == 0) return 0;
+  if (!grid_.by_position) return mode.least_distance_cost();
+  const Position first = column * grid_.column_width;
+  return mode.distance_cost(mode.nearest_in({first, first + grid_.column_width - 1}));
+}
+
+double Relaxation::crane_rent(const Option& option, int start, int end) const {
+  return option.rail < 0 ? 0 : option.mode->cranes * cranes_.rent(option.rail, start, end);
+}
+
+// All that the option pays besides for its delay.
 double Relaxation::price_at(const Option& option, int start, int column) const {
   const auto [low, high] = rows(option, column);
   const int end = end_of(option, start);
-  return ((high[end] - low[end]) - (high[start] - low[start])) * demand(option);
+  return ((high[end] - low[end]) - (high[start] - low[start])) * demand(option) +
+         distance_cost(option, column) + crane_rent(option, start, end);
 }
 
 // No start is worth trying whose delay alone costs more than the option's previous choice does now,
@@ -203,13 +226,15 @@ void Relaxation::fill_offers(const Option& option, int last) {
   for (const Stretch stretch : option.stretches) {
     for (int column = stretch.first; column <= stretch.last; ++column) {
       const auto [low, high] = rows(option, column);
+      const double distance = distance_cost(option, column) / demand(option);
       const int stay = option.duration;
       int start = option.release;
       for (; start <= last_inside; ++start) {
-        const double price = (high[start + stay] - low[start + stay]) - (high[start] - low[start]);
+        const double price =
+            (high[start + stay] - low[start + stay]) - (high[start] - low[start]) + distance;
         offers[start] = price < offers[start] ? price : offers[start];
       }
-      const double whole = high[grid_.periods] - low[grid_.periods];
+      const double whole = high[grid_.periods] - low[grid_.periods] + distance;
       for (; start <= last; ++start) {
         const double price = whole - (high[start] - low[start]);
         offers[start] = price < offers[start] ? price : offers[start];
@@ -225,6 +250,8 @@ void Relaxation::fill_offers(const Option& option, int last) {
         offers[start] * amount + (mode.fee + mode.waiting_rate * (time - mode.release) +
                                   mode.tardiness_rate * std::max(0, time - mode.late_after));
   }
+  for (int start = option.release; option.rail >= 0 && start <= last; ++start)
+    offers[start] += crane_rent(option, start, end_of(option, start));
   visits_ += kRelaxation.start_visits * (last - option.release) + kRelaxation.item_visits;
 }
 
@@ -239,11 +266,13 @@ void Relaxation::fill_offers_by_calendar(const Option& option, int last) {
       for (int column = stretch.first; column <= stretch.last; ++column) {
         const auto [low, high] = rows(option, column);
         offers_[start] =
-            std::min(offers_[start], (high[end] - low[end]) - (high[start] - low[start]));
+            std::min(offers_[start], (high[end] - low[end]) - (high[start] - low[start]) +
+                                         distance_cost(option, column) / demand(option));
       }
       visits_ += kRelaxation.scattered_visits * (stretch.last - stretch.first);
     }
-    offers_[start] = offers_[start] * demand(option) + option.mode->cost_if_allowed(time);
+    offers_[start] = offers_[start] * demand(option) + option.mode->cost_if_allowed(time) +
+                     crane_rent(option, start, end);
   }
   visits_ += kRelaxation.item_visits;
 }
@@ -314,7 +343,8 @@ void Relaxation::sum_prices() {
         sums_[(zone + 1) * stride + k] += sums_[(wider + 1) * stride + k];
     }
   }
-  visits_ += kRelaxation.cell_visits * static_cast<double>(price_.size());
+  visits_ += kRelaxation.cell_visits * static_cast<double>(price_.size() + cranes_.cells());
+  cranes_.sum();
 }
 
 // The bound that the current prices give: the least total over every possible makespan.
@@ -342,10 +372,13 @@ std::optional<Cost> Relaxation::evaluate(double most_visits, Stop& stop) {
       income += price_[cell] * grid_.capacity[cell];
     }
   }
+  for (int period = 0; cranes_.cells() > 0 && period < floor_period_; ++period)
+    income += cranes_.income(period);
   Cost least = kInfiniteCost;
   for (int end = floor_period_; end <= grid_.periods; ++end) {
     const Cost total = hurry_cost_[end] - income + problem_.makespan_cost(grid_.time_of(end));
     if (total < least) least = total, last_period_ = end;
+    if (end < grid_.periods) income += cranes_.income(end);
     for (int column = 0; column < grid_.columns && end < grid_.periods; ++column) {
       income += price_[column * grid_.periods + end] * grid_.capacity[column * grid_.periods + end];
     }
@@ -371,11 +404,13 @@ void Relaxation::blend_usage(double share) {
       usage_[column * stride + option.start] += amount;
       usage_[column * stride + end] -= amount;
     };
+    if (option.rail >= 0) cranes_.use(option.rail, option.start, end, option.mode->cranes);
     if (grid_.by_position) mark(option.column, 1), mark(option.column + option.length, -1);
     for (int zone = 0; !grid_.by_position && zone <= option.zone; ++zone) {
       if (zones_[zone].holds(zones_[option.zone])) mark(zone, option.length);
     }
   }
+  cranes_.blend_usage(share, last_period_);
   for (int column = 0; column < grid_.columns; ++column) {
     double* const changes = &usage_[column * stride];
     double used = 0;
@@ -392,6 +427,7 @@ void Relaxation::blend_usage(double share) {
 // Each cell moves on its own scale, so a long horizon needs no more steps than a short one.
 void Relaxation::take_step(double size) {
   const double unit = std::ldexp(price_unit_, grid_.shift) * grid_.column_width;
+  cranes_.take_step(size);
   for (int column = 0; column < grid_.columns; ++column) {
     const double per_excess =
         grid_.by_position ? size : size / (zones_[column].high - zones_[column].low);
@@ -412,6 +448,7 @@ Work Relaxation::improve(Work work, int steps, Cost target, Stop& stop) {
     if (*value > best_value_) {
       best_value_ = *value;
       best_price_ = price_;
+      cranes_.keep_as_best();
     }
     if (bound() >= target) return 0;
     const double progress = std::max(visits_ / most_visits, static_cast<double>(step) / steps);
@@ -427,13 +464,25 @@ Prices Relaxation::prices() const {
   return prices;
 }
 
+TerminalPrices Relaxation::terminal_prices() const {
+  TerminalPrices prices{grid_.origin,       grid_.shift, grid_.periods, grid_.columns,
+                        grid_.column_width, best_price_, cranes_.best()};
+  if (!grid_.by_position) {  // the first zone is the whole quay
+    prices.columns = 1;
+    prices.column_width = problem_.width();
+    prices.quay.resize(grid_.periods);
+    for (double& price : prices.quay) price *= prices.column_width;
+  }
+  return prices;
+}
+
 }  // namespace
 
 Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop) {
   const Cost target = std::min(problem.improvement_limit(problem.cost(plan)), problem.miss_cost);
   Relaxation relaxation(problem, plan, kRelaxation.fine_periods, 1);
   const Work left = relaxation.improve(work, kRelaxation.zone_steps, target, stop);
-  if (left > work * kRelaxation.left_to_refine && relaxation.refine()) {
+  if (left > work * kRelaxation.left_to_refine && relaxation.refine(kRelaxation.fine_columns, 1)) {
     relaxation.improve(left, kRelaxation.position_steps, target, stop);
   }
   return relaxation.bound();
@@ -444,6 +493,17 @@ Prices estimate_prices(const Problem& problem, const Plan& plan, double usable, 
   Relaxation relaxation(problem, plan, kRelaxation.rough_periods, usable);
   relaxation.improve(work, kRelaxation.rough_steps, kInfiniteCost, stop);
   return relaxation.prices();
+}
+
+TerminalPrices estimate_terminal_prices(const Problem& problem, const Plan& plan, double usable,
+                                        Work work, Stop& stop) {
+  Relaxation relaxation(problem, plan, kRelaxation.rough_periods, usable);
+  const Work left = relaxation.improve(work, kRelaxation.rough_zone_steps, kInfiniteCost, stop);
+  if (left > work * kRelaxation.left_to_refine &&
+      relaxation.refine(kRelaxation.rough_columns, usable)) {
+    relaxation.improve(left, kRelaxation.rough_steps, kInfiniteCost, stop);
+  }
+  return relaxation.terminal_prices();
 }
 
 }  // namespace bap

@@ -17,10 +17,13 @@ struct RelaxationTuning {
   int zone_steps = 500;          // the most steps with prices by zone
   double left_to_refine = 0.25;  // prices by position follow if this share of the work is left
   int position_steps = 20000;    // the most steps with those
+  int fine_columns = 128;        // the most that they have
 
   // For the prices that rank a beam.
   double rough_periods = 24;  // the most periods in a mean stay
   int rough_steps = 300;      // the most steps
+  int rough_columns = 32;     // at a terminal, where prices by position follow
+  int rough_zone_steps = 40;  // after so many steps
 
   // Work is counted in visits. A visit is to price one start of an item in one column.
   double visits_per_work = 600;

@@ -1,5 +1,6 @@
 #include "construct/decoder.hpp"
 
+#include "construct/arrange.hpp"
 #include "construct/skyline.hpp"
 #include "model/parts.hpp"
 
@@ -25,6 +26,13 @@ Decoder::Decoder(const Problem& problem, Stop& stop)
     pinned_.push_back(vessel.is_pinned());
     safe_ &= vessel.safe || !vessel.is_limited();
   }
+  if (problem.is_terminal()) dock_.emplace(problem);
+}
+
+void Decoder::clear() { dock_ ? dock_->load({}, {}) : void(occupancy_ = empty_); }
+
+void Decoder::take(int i, Berth berth) {
+  dock_ ? dock_->add(i, berth) : occupancy_.take(problem_.vessels[i].box(berth));
 }
 
 // A vessel cannot start before a smaller one that had its chance first. In a long queue that
@@ -45,6 +53,11 @@ Time Decoder::first_hope(std::span<const int> placed, const Plan& plan, const Mo
 }
 
 bool Decoder::place(int i, std::span<const int> placed, Plan& plan, Pacer& pacer) {
+  if (dock_) {
+    const double before = dock_->effort();
+    take(i, plan[i] = dock_->cheapest(i, 0));
+    return !pacer.due(dock_->effort() - before);
+  }
   const Vessel& vessel = problem_.vessels[i];
   plan[i] = best_of_modes(vessel, [&](const Mode& mode) {
     const Time hope = first_hope(placed, plan, mode);
@@ -72,13 +85,16 @@ bool Decoder::decode(std::span<const int> order, Plan& plan, Stop& stop) {
   if (!usable_) return false;
   Pacer pacer(stop);
   plan.resize(order.size());
-  occupancy_ = empty_;
+  return decode_berths(order, plan, pacer) &&
+         (!dock_ || number_cranes(problem_, dock_->obstacles(), plan));
+}
+
+bool Decoder::decode_berths(std::span<const int> order, Plan& plan, Pacer& pacer) {
+  clear();
   const Outcome outcome = place_all(order, plan, pacer);
   if (outcome != Outcome::kMissed) return outcome == Outcome::kPlaced;
-  occupancy_ = empty_;
-  for (const int i : problem_.limited_vessels()) {
-    occupancy_.take(problem_.vessels[i].box(plan[i] = *problem_.vessels[i].safe));
-  }
+  clear();
+  for (const int i : problem_.limited_vessels()) take(i, plan[i] = *problem_.vessels[i].safe);
   for (std::size_t k = 0; k < order.size(); ++k) {
     const bool limited = problem_.vessels[order[k]].is_limited();
     if (!limited && !place(order[k], order.first(k), plan, pacer)) return false;

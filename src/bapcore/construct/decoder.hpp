@@ -1,5 +1,6 @@
 #pragma once
 
+#include "construct/dock.hpp"
 #include "construct/occupancy.hpp"
 #include "model/problem.hpp"
 #include "support/stop.hpp"
@@ -9,7 +10,7 @@ namespace bap {
 // Algorithm 1 of the paper: each vessel in turn takes the first start at which it fits, and the
 // lowest position then; of several modes, the one in which that costs least. Vessels pinned in time
 // go first. Should the order make any vessel miss, all the limited ones take their safe berths, if
-// they have them.
+// they have them. At a terminal, a vessel takes its cheapest berth, be that later.
 class Decoder {
  public:
   Decoder(const Problem& problem, Stop& stop);
@@ -20,6 +21,9 @@ class Decoder {
  private:
   enum class Outcome { kPlaced, kMissed, kStopped };
 
+  void clear();
+  void take(int vessel, Berth berth);
+  bool decode_berths(std::span<const int> order, Plan& plan, Pacer& pacer);
   Outcome place_all(std::span<const int> order, Plan& plan, Pacer& pacer);
   bool place(int vessel, std::span<const int> placed, Plan& plan, Pacer& pacer);
   Time first_hope(std::span<const int> placed, const Plan& plan, const Mode& mode) const;
@@ -29,7 +33,8 @@ class Decoder {
   bool safe_;  // there are limited vessels, and all have safe berths
   const Occupancy empty_;
   Occupancy occupancy_;
-  const bool usable_;  // it was not stopped while taking the obstacles in
+  std::optional<Dock> dock_;  // in its stead at a terminal
+  const bool usable_;         // it was not stopped while taking the obstacles in
 };
 
 // An upper limit on the bytes that decoding takes.

@@ -11,11 +11,13 @@ namespace {
 
 // First come, first served is left out if decoding it could take more memory than this.
 constexpr double kMostDecoderBytes = 6e7;
+// And at a terminal, with more vessels than this: each looks through the whole queue.
+constexpr int kMostDecodedAtTerminal = 500;
 
 // Of the vessels that have arrived, the one whose delay costs most for its area goes next.
-Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
+template <class AnyStacker>
+Plan dispatch(const Problem& problem, AnyStacker stacker) {
   const std::vector<int> arrivals = order_by_release(problem);
-  Stacker stacker(problem, stop);
   std::priority_queue<std::pair<double, int>> queue;
   Time now = 0;
   for (int arrived = 0; arrived < problem.size() || !queue.empty();) {
@@ -31,6 +33,11 @@ Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
     now = std::max(now, stacker.place(i, std::nullopt));
   }
   return stacker.plan();
+}
+
+Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
+  return problem.is_terminal() ? dispatch(problem, DockStacker(problem, stop))
+                               : dispatch(problem, Stacker(problem, stop));
 }
 
 }  // namespace
@@ -53,6 +60,7 @@ Plan first_plan(const Problem& problem, Stop& stop) {
     plan = dispatch_by_urgency(problem, stop);
   }
   if (decoder_memory(problem) > kMostDecoderBytes || stop.due()) return plan;
+  if (problem.size() > kMostDecodedAtTerminal && problem.is_terminal()) return plan;
   Plan in_turn;
   const bool decoded = Decoder(problem, stop).decode(order_by_release(problem), in_turn, stop);
   return decoded && problem.cost(in_turn) <= problem.cost(plan) ? in_turn : plan;

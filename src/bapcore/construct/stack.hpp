@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 
+#include "construct/dock.hpp"
 #include "construct/skyline.hpp"
 #include "model/problem.hpp"
 #include "support/stop.hpp"
@@ -15,9 +16,9 @@ class Stacker {
  public:
   Stacker(const Problem& problem, Stop& stop);
 
-  // Places the vessel at this position if it may lie there in time, or else at its best corner.
-  // Returns its start.
-  Time place(int vessel, std::optional<Position> position);
+  // Places the vessel at its wished position if it may lie there in time, or else at its best
+  // corner. Returns its start.
+  Time place(int vessel, std::optional<Berth> wish);
 
   const Plan& plan() const { return plan_; }
 
@@ -28,6 +29,25 @@ class Stacker {
   Pacer pacer_;
   Plan plan_;
   Time all_clear_ = 0;
+};
+
+// The same at a terminal. A vessel keeps its wished number of cranes too, and may fill a recent
+// hole.
+class DockStacker {
+ public:
+  DockStacker(const Problem& problem, Stop& stop);
+
+  Time place(int vessel, std::optional<Berth> wish);
+  const Plan& plan();
+
+ private:
+  const Problem& problem_;
+  Dock dock_;
+  Pacer pacer_;
+  Plan plan_;
+  std::vector<Time> starts_;  // in the order of placing
+  Time from_ = 0, all_clear_ = 0;
+  double effort_ = 0;  // the dock's, when the clock was last looked at
 };
 
 // Stacks the vessels in this order, each at its position in `wishes` if that is allowed.

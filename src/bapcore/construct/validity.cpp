@@ -7,6 +7,7 @@ namespace bap {
 bool is_valid(const Problem& problem, const Plan& plan) {
   const Obstacles fixed(problem.obstacles), none({});
   Skyline skyline(problem.width());
+  std::vector<Box> with_cranes;  // alongside
   for (const int i : order_by_start(plan)) {
     const Vessel& vessel = problem.vessels[i];
     const Mode& mode = vessel.modes[plan[i].mode];
@@ -16,7 +17,14 @@ bool is_valid(const Problem& problem, const Plan& plan) {
         fixed.first_clear_start(mode, plan[i]) != start) {
       return false;
     }
-    skyline.raise(vessel.box(plan[i]));
+    const Box box = vessel.box(plan[i]);
+    skyline.raise(box);
+    if (!box.has_cranes()) continue;
+    std::erase_if(with_cranes, [&](const Box& other) { return other.end <= start; });
+    const auto clashes = [&](const Box& other) { return other.clashes(box); };
+    if (fixed.clash_with(box) || std::any_of(with_cranes.begin(), with_cranes.end(), clashes))
+      return false;
+    with_cranes.push_back(box);
   }
   return true;
 }

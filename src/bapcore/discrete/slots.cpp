@@ -10,6 +10,7 @@ constexpr double kMostEntries = 2e6;  // vessels or obstacles, times slots
 }  // namespace
 
 std::optional<Slots> Slots::of(const Problem& problem) {
+  if (problem.is_terminal()) return std::nullopt;
   std::map<Position, Position> lengths;
   for (const Vessel& vessel : problem.vessels) {
     for (const Mode& mode : vessel.modes) {

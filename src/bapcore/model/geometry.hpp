@@ -25,7 +25,8 @@ struct Stretch {
 struct Berth {
   Time start;
   Position position;
-  int mode = 0;  // of the vessel's
+  int mode = 0;   // of the vessel's
+  int crane = 0;  // the first of its cranes, if the mode has any
 
   bool operator==(const Berth&) const = default;
 };
@@ -40,9 +41,19 @@ struct Box {
   Time end;
   Position low;
   Position high;
+  int first_crane = 0,
+      beyond_crane = 0;  // those of all quays are numbered in the order of the axis
 
+  bool has_cranes() const { return first_crane < beyond_crane; }
+  bool meets_in_time(const Box& other) const { return begin < other.end && other.begin < end; }
   bool overlaps(const Box& other) const {
     return begin < other.end && other.begin < end && low < other.high && other.low < high;
+  }
+  // They overlap, or their cranes are shared or would have to pass each other.
+  bool clashes(const Box& other) const {
+    if (!has_cranes() || !other.has_cranes()) return overlaps(other);
+    return meets_in_time(other) && (high > other.low || beyond_crane > other.first_crane) &&
+           (other.high > low || other.beyond_crane > first_crane);
   }
 };
 

@@ -38,6 +38,36 @@ class Obstacles {
     return stay.begin;
   }
 
+  // Visits those that are there at some time of the stay. A long one may come in pieces.
+  template <class Visit>
+  void for_each_during(const Box& stay, Visit visit) const {
+    for (const Box& box : after(stay.begin)) {
+      if (box.begin >= stay.end) break;
+      if (box.end > stay.begin) visit(box);
+    }
+  }
+
+  bool clash_with(const Box& stay) const {
+    bool found = false;
+    for_each_during(stay, [&](const Box& box) { found |= box.clashes(stay); });
+    return found;
+  }
+
+  // The first cranes that those beside it leave to a vessel at this berth.
+  Stretch free_cranes(const Mode& mode, Berth berth) const {
+    Stretch range{mode.lowest_crane, mode.highest_crane};
+    if (mode.cranes == 0) return range;
+    for_each_during(mode.box(berth), [&](const Box& box) {
+      if (!box.has_cranes()) return;
+      if (box.high <= berth.position) {
+        range.first = std::max(range.first, box.beyond_crane);
+      } else {
+        range.last = std::min(range.last, box.first_crane - mode.cranes);
+      }
+    });
+    return range;
+  }
+
  private:
   static constexpr std::size_t kFewBoxes = 64;       // so few are quick to look through uncut
   static constexpr std::size_t kBoxesPerPiece = 32;  // about so many begin during one piece
@@ -51,7 +81,8 @@ class Obstacles {
     const Time piece = 1 + (last - first) / static_cast<Time>(count / kBoxesPerPiece);
     for (std::size_t k = 0; k < count && boxes_.size() < 2 * count; ++k) {
       while (boxes_[k].begin < last && boxes_[k].end - boxes_[k].begin > 2 * piece) {
-        const Box head{boxes_[k].begin, boxes_[k].begin + piece, boxes_[k].low, boxes_[k].high};
+        Box head = boxes_[k];
+        head.end = head.begin + piece;
         boxes_[k].begin = head.end;
         boxes_.push_back(head);
       }

@@ -1,8 +1,38 @@
 #include "model/parts.hpp"
 
+#include "model/rails.hpp"
 #include "support/groups.hpp"
 
 namespace bap {
+namespace {
+
+struct Reach {
+  Position low, high;
+  int vessel;
+};
+
+void join_overlapping(std::vector<Reach>& reaches, Groups& rivals) {
+  std::sort(reaches.begin(), reaches.end(), [](Reach a, Reach b) { return a.low < b.low; });
+  Reach furthest{0, -kNever, 0};
+  for (Reach reach : reaches) {
+    if (reach.low < furthest.high) rivals.join(reach.vessel, furthest.vessel);
+    if (reach.high > furthest.high) furthest = reach;
+  }
+}
+
+void join_by_cranes(const Problem& whole, Groups& rivals) {
+  const Rails rails(whole);
+  std::vector<int> user(rails.size(), -1);
+  for (int i = 0; i < whole.size(); ++i) {
+    for (const Mode& mode : whole.vessels[i].modes) {
+      if (mode.cranes == 0) continue;
+      int& first = user[rails.of(mode)];
+      first < 0 ? void(first = i) : rivals.join(i, first);
+    }
+  }
+}
+
+}  // namespace
 
 Plan Part::extract(const Plan& whole) const {
   Plan plan = gather(whole, members);
@@ -23,6 +53,7 @@ Part make_part(const Problem& whole, std::vector<int> members) {
   for (Vessel& vessel : part.problem.vessels) {
     if (vessel.safe) vessel.safe->position -= part.offset;
     for (Mode& mode : vessel.modes) {
+      mode.preferred -= part.offset;
       for (Stretch& stretch : mode.stretches) {
         stretch = {stretch.first - part.offset, stretch.last - part.offset};
       }
@@ -46,10 +77,7 @@ Part all_but(const Problem& whole, std::span<const int> fixed, const Plan& plan)
 }
 
 std::vector<Part> independent_quays(const Problem& whole) {
-  struct Reach {
-    Position low, high;
-    int vessel;
-  };
+  Groups rivals(whole.size());
   std::vector<Reach> reaches;
   for (int i = 0; i < whole.size(); ++i) {
     for (const Mode& mode : whole.vessels[i].modes) {
@@ -58,14 +86,8 @@ std::vector<Part> independent_quays(const Problem& whole) {
       }
     }
   }
-  std::sort(reaches.begin(), reaches.end(), [](Reach a, Reach b) { return a.low < b.low; });
-
-  Groups rivals(whole.size());
-  Reach furthest{0, -kNever, 0};
-  for (Reach reach : reaches) {
-    if (reach.low < furthest.high) rivals.join(reach.vessel, furthest.vessel);
-    if (reach.high > furthest.high) furthest = reach;
-  }
+  join_overlapping(reaches, rivals);
+  join_by_cranes(whole, rivals);
 
   std::vector<std::vector<int>> groups(whole.size());
   for (int i = 0; i < whole.size(); ++i) groups[rivals.leader(i)].push_back(i);

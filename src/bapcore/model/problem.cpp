@@ -67,6 +67,13 @@ bool Problem::is_plain() const {
   return std::all_of(vessels.begin(), vessels.end(), [](const Vessel& v) { return v.is_plain(); });
 }
 
+bool Problem::is_terminal() const {
+  return std::any_of(vessels.begin(), vessels.end(), [](const Vessel& v) {
+    return std::any_of(v.modes.begin(), v.modes.end(),
+                       [](const Mode& m) { return m.is_terminal(); });
+  });
+}
+
 std::int64_t Problem::horizon() const {
   std::int64_t stays = 0;
   Time quiet = 0;
@@ -92,8 +99,10 @@ void Problem::price_misses() {
     Cost dearest = 0;
     for (const Mode& mode : vessel.modes) {
       if (mode.release > mode.latest) continue;
-      dearest =
-          std::max(dearest, mode.cost_if_allowed(mode.first_start(std::min(last, mode.latest))));
+      const Cost furthest =
+          std::max(mode.distance_cost(mode.lowest()), mode.distance_cost(mode.highest()));
+      dearest = std::max(
+          dearest, furthest + mode.cost_if_allowed(mode.first_start(std::min(last, mode.latest))));
     }
     miss_cost += dearest;
   }
@@ -134,16 +143,21 @@ Cost Problem::round_bound(Cost bound) const {
 
 Problem Problem::restricted_to(std::span<const int> members) const {
   Problem part{{}, {}, makespan_rate, makespan_floor, cost_step, miss_cost, calendars};
-  Box reach{kNever, kNever, kNever, 0};
+  Box reach{kNever, kNever, kNever, 0, kNever, 0};
   part.vessels.reserve(members.size());
   for (int member : members) {
     const Vessel& vessel = part.vessels.emplace_back(vessels[member]);
     reach.begin = std::min(reach.begin, vessel.release);
     reach.low = std::min(reach.low, vessel.lowest());
     reach.high = std::max(reach.high, vessel.highest());
+    for (const Mode& mode : vessel.modes) {
+      if (mode.cranes == 0) continue;
+      reach.first_crane = std::min(reach.first_crane, mode.rail_first);
+      reach.beyond_crane = std::max(reach.beyond_crane, mode.rail_beyond);
+    }
   }
   for (const Box& obstacle : obstacles) {
-    if (obstacle.overlaps(reach)) part.obstacles.push_back(obstacle);
+    if (obstacle.clashes(reach)) part.obstacles.push_back(obstacle);
   }
   return part;
 }

@@ -32,6 +32,9 @@ struct Problem {
   bool has_limits() const;     // some vessel cannot wait for ever
   double tight_share() const;  // of the vessels, those that can wait no more than a few stays
   bool is_plain() const;       // every vessel is
+  // Some vessel needs cranes, or pays for its position. The lowest place is then no longer as good
+  // as any, and boxes that do not overlap may still clash, so other heuristics take over.
+  bool is_terminal() const;
   // Whether ending early matters far more than any one vessel's delay.
   bool makespan_dominates() const;
 

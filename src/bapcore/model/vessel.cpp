@@ -3,18 +3,22 @@
 namespace bap {
 
 int Vessel::cheapest_mode() const {
-  const auto cheaper = [](const Mode& a, const Mode& b) {
-    return a.cost(a.release) < b.cost(b.release);
-  };
+  const auto cheaper = [](const Mode& a, const Mode& b) { return a.least_cost() < b.least_cost(); };
   return static_cast<int>(std::min_element(modes.begin(), modes.end(), cheaper) - modes.begin());
 }
 
-std::optional<Berth> Vessel::berth_at(Time start, Position position) const {
+std::optional<Berth> Vessel::berth_like(Berth berth, int cranes) const {
   std::optional<Berth> best;
-  for (int m = 0; m < std::ssize(modes); ++m) {
-    const Mode& mode = modes[m];
-    if (!mode.allows(position) || mode.first_start(start) != start || start > mode.latest) continue;
-    if (!best || mode.cost(start) < cost(*best)) best = {start, position, m};
+  if (cranes == 0) berth.crane = 0;
+  for (berth.mode = 0; berth.mode < std::ssize(modes); ++berth.mode) {
+    const Mode& mode = modes[berth.mode];
+    if (!mode.allows(berth.position) || mode.first_start(berth.start) != berth.start ||
+        misses(berth))
+      continue;
+    if (mode.cranes != cranes || berth.crane < mode.lowest_crane ||
+        berth.crane > mode.highest_crane)
+      continue;
+    if (!best || cost(berth) < cost(*best)) best = berth;
   }
   return best;
 }

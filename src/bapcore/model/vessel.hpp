@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdlib>
 #include <optional>
 #include <vector>
 
@@ -12,7 +13,7 @@ namespace bap {
 // One way of serving a vessel: where it may lie, for how long, from when, and at what cost.
 //
 // Every solver relies on this: over the starts that first_start() gives, neither end() nor cost()
-// ever falls. So in a given mode, the earliest start that fits is as good as any.
+// ever falls. So in a given mode and place, the earliest start that fits is as good as any.
 //
 // A start after `latest` is a miss. No valid plan has one, but heuristics may pass through plans
 // that do: a miss costs more than any valid plan, so they get rid of misses before all else.
@@ -30,6 +31,13 @@ struct Mode {
   const Calendar* entries = nullptr;  // when it may start; none means always
   const Calendar* exits = nullptr;    // and when it may end
   std::vector<Stretch> stretches;     // ascending, disjoint and never empty
+
+  // Only at a terminal; see Problem::is_terminal().
+  int cranes = 0;
+  int lowest_crane = 0, highest_crane = 0;  // that its first one may be
+  int rail_first = 0, rail_beyond = 0;      // all the cranes of its quay
+  Position preferred = 0;
+  Cost distance_rate = 0;
 
   Time first_start(Time time) const {
     time = std::max(time, release);
@@ -50,8 +58,22 @@ struct Mode {
   }
   Cost cost(Time start) const { return cost_if_allowed(start) + penalty(start); }
 
+  // What a position adds to that.
+  Cost distance_cost(Position position) const {
+    return distance_rate * std::abs(position - preferred);
+  }
+  Position nearest_in(Stretch range) const {
+    return std::clamp(preferred, range.first, range.last);
+  }
+  Cost least_distance_cost() const {
+    return distance_cost(nearest_in({lowest(), stretches.back().last}));
+  }
+  Cost least_cost() const { return cost(release) + least_distance_cost(); }
+  bool is_terminal() const { return cranes > 0 || distance_rate > 0; }
+
   Box box(Berth berth) const {
-    return {berth.start, end(berth.start), berth.position, berth.position + length};
+    return {berth.start, end(berth.start),    berth.position, berth.position + length,
+            berth.crane, berth.crane + cranes};
   }
 
   Position lowest() const { return stretches.front().first; }
@@ -70,13 +92,17 @@ struct Vessel {
   Time release = 0;           // the first of its modes'
   std::optional<Berth> safe;  // if limited: its berth in some plan without a miss
 
-  Cost cost(Berth berth) const { return modes[berth.mode].cost(berth.start); }
+  Cost cost(Berth berth) const {
+    const Mode& mode = modes[berth.mode];
+    return mode.cost(berth.start) + mode.distance_cost(berth.position);
+  }
   Box box(Berth berth) const { return modes[berth.mode].box(berth); }
   bool misses(Berth berth) const { return berth.start > modes[berth.mode].latest; }
 
   // One rectangle that may start at any time after its release, which allows the fast paths.
   bool is_plain() const {
-    return modes.size() == 1 && !modes[0].entries && !modes[0].exits && !is_limited();
+    return modes.size() == 1 && !modes[0].entries && !modes[0].exits && !is_limited() &&
+           !modes[0].is_terminal();
   }
   // It cannot wait for ever; or cannot wait at all.
   bool is_limited() const { return latest() < kNever; }
@@ -106,8 +132,8 @@ struct Vessel {
   Cost rate() const { return modes[0].waiting_rate + modes[0].tardiness_rate / 2; }
   int cheapest_mode() const;
 
-  // The cheapest mode in which it may start there and then without a miss.
-  std::optional<Berth> berth_at(Time start, Position position) const;
+  // The cheapest mode in which it may have that berth without a miss; `berth.mode` is not read.
+  std::optional<Berth> berth_like(Berth berth, int cranes) const;
 
   // Lets no mode start before this time, and counts costs from the cheapest choice that is left.
   // Returns what that choice cost before.

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "bound/branch_and_bound.hpp"
+#include "construct/arrange.hpp"
 #include "model/obstacles.hpp"
 #include "replan/promises.hpp"
 
@@ -27,6 +28,7 @@ class BerthKeeper {
         plan_(std::move(plan)) {}
 
   Plan run() {
+    keep_cranes();
     // The cheap steps go first, so that a short time limit still allows those.
     for (const bool searching : {false, true}) {
       for (bool changed = true; changed;) {
@@ -42,10 +44,15 @@ class BerthKeeper {
         make_room(i, true, false);
       }
     }
+    keep_cranes();
     return plan_;
   }
 
  private:
+  void keep_cranes() {
+    if (problem_.is_terminal()) number_cranes(problem_, obstacles_, plan_, previous_);
+  }
+
   bool keeps_start(int i) const { return previous_[i] && previous_[i]->start == plan_[i].start; }
   bool keeps_position(int i) const {
     return previous_[i] && previous_[i]->position == plan_[i].position;
@@ -57,10 +64,9 @@ class BerthKeeper {
   std::optional<Berth> way_back(int i) const {
     if (!previous_[i]) return std::nullopt;
     const Vessel& vessel = problem_.vessels[i];
-    const std::optional<Berth> berth = vessel.berth_at(previous_[i]->start, previous_[i]->position);
-    const bool clear =
-        berth && obstacles_.first_clear_start(vessel.modes[berth->mode], *berth) == berth->start;
-    return clear ? berth : std::nullopt;
+    const std::optional<Berth> berth =
+        vessel.berth_like(*previous_[i], vessel.modes[previous_[i]->mode].cranes);
+    return berth && !obstacles_.clash_with(vessel.box(*berth)) ? berth : std::nullopt;
   }
 
   bool adopt(Plan plan) {
@@ -79,7 +85,7 @@ class BerthKeeper {
       moved.pop_back();
       const Box back = problem_.vessels[i].box(plan[i]);
       for (int other = 0; other < problem_.size(); ++other) {
-        if (other == i || !back.overlaps(problem_.vessels[other].box(plan[other]))) continue;
+        if (other == i || !back.clashes(problem_.vessels[other].box(plan[other]))) continue;
         const std::optional<Berth> berth = way_back(other);
         if (!berth || plan[other] == *berth || stop_.due()) return false;
         plan[other] = *berth;
@@ -137,7 +143,8 @@ class BerthKeeper {
     Plan plan = plan_;
     for (std::size_t k = 0; k < count; ++k) {
       const Berth berth = (*outcome.plan)[k];
-      plan[members[k]] = *problem_.vessels[members[k]].berth_at(berth.start, berth.position);
+      plan[members[k]] = *problem_.vessels[members[k]].berth_like(
+          berth, local.vessels[k].modes[berth.mode].cranes);
     }
     return adopt(std::move(plan));
   }

@@ -18,8 +18,8 @@ Plan repair(const Problem& problem, std::span<const std::optional<Berth>> previo
   for (int i = 0; i < problem.size(); ++i) {
     const Vessel& vessel = problem.vessels[i];
     const Berth wish = previous[i].value_or(Berth{0, -1});
-    wishes.push_back(
-        {std::max(std::min(wish.start, vessel.latest()), vessel.release), wish.position});
+    wishes.push_back({std::max(std::min(wish.start, vessel.latest()), vessel.release),
+                      wish.position, wish.mode});
   }
   const Plan as_wished = stack_as_wished(problem, wishes, stop);
   std::optional<Plan> plan = safe_berths(problem);

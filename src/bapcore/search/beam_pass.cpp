@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "beam/beam.hpp"
+#include "terminal/row_beam.hpp"
 
 namespace bap {
 namespace {
@@ -30,6 +31,12 @@ struct BeamPassTuning {
   int fewest_look_alikes = 3;
   int width_per_look_alikes = 30;  // each so much width allows up to as many again
   int look_alikes_for_pins = 3;    // a factor; where starts are given, only positions can help
+
+  // At a terminal, in place of those of the same names.
+  double terminal_pricing_share = 0.12;
+  Work terminal_pricing_work = 2000;
+  Between terminal_reach{0.15, 0.8};
+  Between terminal_look_alikes{2.5, 6};  // a power of two
 
   // The ranking, when the makespan costs anything.
   Between spread_share{0, 1};  // of the makespan's rate, shared among the vessels by area
@@ -64,11 +71,30 @@ Problem ranking_for(const Window& window, Random& random) {
   return ranking;
 }
 
+Plan terminal_pass(const Window& window, const Problem& ranking, Work work, Random& random,
+                   Stop& stop) {
+  const Problem& problem = window.problem;
+  const Work pricing =
+      std::min(work * kPass.terminal_pricing_share, kPass.terminal_pricing_work * problem.size());
+  TerminalPrices prices =
+      estimate_terminal_prices(ranking, window.plan, kPass.usable.draw(random), pricing, stop);
+  const double scale = kPass.price_scale.draw(random);
+  for (std::vector<double>* values : {&prices.quay, &prices.cranes}) {
+    for (double& price : *values) price *= scale;
+  }
+  const terminal::RowBeamOptions options{
+      work - pricing, kPass.terminal_reach.draw(random),
+      static_cast<int>(std::exp2(kPass.terminal_look_alikes.draw(random)))};
+  return terminal::row_beam(problem, ranking, order_by_start(window.plan), prices, options, stop)
+      .value_or(window.plan);
+}
+
 }  // namespace
 
 Plan beam_pass(const Window& window, Work work, Random& random, Stop& stop) {
   const int count = window.problem.size();
   const Problem ranking = ranking_for(window, random);
+  if (window.problem.is_terminal()) return terminal_pass(window, ranking, work, random, stop);
   const Work pricing = std::min(work * kPass.pricing_share, kPass.pricing_work * count);
   Prices prices = estimate_prices(ranking, window.plan, kPass.usable.draw(random), pricing, stop);
   const double scale = kPass.price_scale.draw(random);

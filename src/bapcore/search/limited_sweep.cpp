@@ -108,8 +108,9 @@ class LimitedSweep {
       threads_.for_each(options_.segments, [&](int k, int) {
         Random random(Random::derive(seed, k));
         Window own = window;
-        own.plan = ruin_and_recreate(own.problem, own.plan, kLimited.heat,
-                                     work * kLimited.recreating_share, random, stop_);
+        if (!own.problem.is_terminal())
+          own.plan = ruin_and_recreate(own.problem, own.plan, kLimited.heat,
+                                       work * kLimited.recreating_share, random, stop_);
         tries[k] = beam_pass(own, work * (1 - kLimited.recreating_share), random, stop_);
       });
       for (const Plan& plan : tries) {

@@ -23,7 +23,7 @@ bool merge(const Problem& problem, std::span<const int> members, const Plan& ber
     const Box old = problem.vessels[other].box(plan[other]);
     if (!old.overlaps(span)) continue;
     for (const int k : changed) {
-      if (problem.vessels[members[k]].box(berths[k]).overlaps(old)) {
+      if (problem.vessels[members[k]].box(berths[k]).clashes(old)) {
         groups.join(k, slot_of[other] < 0 ? blocked : slot_of[other]);
       }
     }

@@ -3,6 +3,7 @@
 #include "beam/beam.hpp"
 #include "bound/branch_and_bound.hpp"
 #include "bound/contradiction.hpp"
+#include "terminal/row_beam.hpp"
 
 namespace bap {
 namespace {
@@ -30,6 +31,13 @@ std::vector<std::vector<int>> pinned_runs(const Problem& problem) {
   return runs;
 }
 
+std::optional<Plan> construct(const Problem& pins, int width, Stop& stop) {
+  if (!pins.is_terminal()) return beam_construct(pins, width, stop);
+  const terminal::RowBeamOptions options{.work = kBeamNodeWork * width * pins.size(),
+                                         .look_alikes = width};
+  return terminal::row_beam(pins, pins, order_by_release(pins), {}, options, stop);
+}
+
 }  // namespace
 
 PinOutcome place_pins(const Problem& problem, PinEffort effort, Stop& stop) {
@@ -45,7 +53,7 @@ PinOutcome place_pins(const Problem& problem, PinEffort effort, Stop& stop) {
         end = std::max(end, mode.end(pins.vessels.back().release));
     }
     std::erase_if(pins.obstacles, [&](const Box& box) { return box.begin >= end; });
-    std::optional<Plan> plan = beam_construct(pins, kPins.narrow_beam, stop);
+    std::optional<Plan> plan = construct(pins, kPins.narrow_beam, stop);
     if (plan && !pins.misses(*plan).empty()) plan.reset();
     if (!plan) {
       const Work work =
@@ -61,7 +69,7 @@ PinOutcome place_pins(const Problem& problem, PinEffort effort, Stop& stop) {
     if (!plan && thorough) {
       const int width =
           std::clamp(kPins.most_nodes / pins.size(), kPins.narrow_beam, kPins.wide_beam);
-      plan = beam_construct(pins, width, stop);
+      plan = construct(pins, width, stop);
       if (!plan || !pins.misses(*plan).empty()) return {};
     }
     // A glance goes on, since a later run may be plainly impossible.

@@ -75,6 +75,7 @@ QuaySearch::QuaySearch(Part part, Plan plan)
     : part_(std::move(part)),
       own_floor_(part_.problem.makespan_floor),
       plain_(part_.problem.is_plain()),
+      terminal_(part_.problem.is_terminal()),
       tight_(part_.problem.tight_share() > kQuay.tight_share),
       berths_(part_.problem),
       plan_(std::move(plan)),
@@ -197,7 +198,7 @@ bool QuaySearch::choose_refutation(Task& task) {
 
 // Plain problems are better served by the beam and annealing alone.
 bool QuaySearch::choose_recreation(Task& task, Time others_end) {
-  if (plain_ || recreated_ >= kQuay.recreating_share * spent_) return false;
+  if (plain_ || terminal_ || recreated_ >= kQuay.recreating_share * spent_) return false;
   const Problem& problem = problem_beside(others_end);
   const int count = std::min(problem.size(), kQuay.recreating_window);
   const int first = std::clamp(
@@ -219,7 +220,8 @@ void QuaySearch::choose_improvement(Task& task, Time others_end) {
   Work per_vessel =
       kQuay.first_beam + had * kQuay.beam_share * std::pow(kQuay.beam_spread, random.unit());
   task.kind = Task::Kind::kBeam;
-  if (!tight_ && had > kQuay.anneal_after && annealed_ < kQuay.annealing_share * spent_) {
+  if (!tight_ && !terminal_ && had > kQuay.anneal_after &&
+      annealed_ < kQuay.annealing_share * spent_) {
     const bool restart = had > kQuay.restart_after && random.unit() < kQuay.restart_chance;
     task.kind = restart ? Task::Kind::kRestart : Task::Kind::kAnneal;
     per_vessel = std::min(had / kQuay.early_anneal_divisor,
@@ -228,7 +230,7 @@ void QuaySearch::choose_improvement(Task& task, Time others_end) {
   // The last quay sometimes plans as if it were alone, or two that tie would never move.
   const bool alone = sets_makespan(others_end) && random.unit() < kQuay.alone_chance;
   const Successors successors =
-      task.kind == Task::Kind::kBeam ? Successors::kKeepLast : Successors::kObstacles;
+      task.kind == Task::Kind::kBeam && !terminal_ ? Successors::kKeepLast : Successors::kObstacles;
   task.window = random_window(problem_beside(alone ? 0 : others_end), successors, random);
   task.work = std::min(per_vessel * task.window.problem.size(), kQuay.largest_task);
   if (task.kind != Task::Kind::kBeam) annealed_ += task.work;

@@ -52,7 +52,7 @@ class QuaySearch {
 
   Part part_;
   Time own_floor_;  // the makespan's floor, whatever the other quays do
-  bool plain_, tight_;
+  bool plain_, terminal_, tight_;
   BerthSearch berths_;
   Plan plan_;
   std::vector<int> by_start_, misses_, culprits_;

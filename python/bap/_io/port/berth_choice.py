@@ -18,6 +18,9 @@ class BerthChoice:
         rates = [section.rate for section in quays.all_sections()] if quays else []
         self.slowest_rate = min(filter(None, rates), default=None)
         self.all_have_rates = all(rates)
+        self.has_cranes = bool(quays and quays.rails)
+        self.has_crane_rates = bool(quays and any(rail.rate for rail in quays.rails.values()))
+        self.counts_cargo = bool(self.slowest_rate or self.has_crane_rates)
 
     def knows(self, name: str) -> bool:
         return fold(name) in self._folded

@@ -7,6 +7,7 @@ from bap._io.port.berth_choice import CARGO_FIELDS, BerthChoice
 from bap._io.port.cells import DECIMAL_MARKS, Spelling, as_text
 from bap._io.port.completion import Completer, defaults_of
 from bap._io.port.conventions import converter_for
+from bap._io.port.crane_calls import drop_crane_columns
 from bap._io.port.dates import DATE_ORDERS
 from bap._io.port.grid import Column
 from bap._io.port.handling_cells import json_list
@@ -64,8 +65,10 @@ class CallList:
             return
         if "cargo" in port.spare:
             grid.columns.pop("cargo", None)
+        if not (port.berths.has_cranes or port.quay_is_broken):
+            drop_crane_columns(grid)
         has = {*grid.columns, *defaults}
-        by_cargo = ("rate" in has or port.berths.slowest_rate) and has.intersection(CARGO_FIELDS)
+        by_cargo = ("rate" in has or port.berths.counts_cargo) and has.intersection(CARGO_FIELDS)
         by_place = any(name.startswith("handling") for name in has)
         if port.quay_is_broken and not (by_cargo or by_place or has.intersection(STAY_FIELDS)):
             problems.raise_if_any()  # its rates or names may be what is missing
@@ -145,6 +148,10 @@ class CallList:
         if listed and not port.quay_is_a_berth_list and self._names_quays(listed, port) is False:
             self.grid.warn(f"{quoted(listed.header)} names no berth or quay, and is not used")
             del self.grid.columns["berths"]
+        wished = self.grid.columns.get("preferred_quay")
+        if wished and not port.quay_is_broken and self._names_quays(wished, port) is False:
+            self.grid.warn(f"{quoted(wished.header)} names no berth or quay, and is not used")
+            del self.grid.columns["preferred_quay"]
         column = self.grid.columns.get("berth")
         if column is None or column.certain:
             return

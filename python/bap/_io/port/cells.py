@@ -17,7 +17,12 @@ from bap._io.port.dates import (
     parse_time_of_day,
 )
 from bap._io.port.grid import Column
-from bap._io.port.handling_cells import handling_by_place, is_by_place, json_list
+from bap._io.port.handling_cells import (
+    handling_by_cranes,
+    handling_by_place,
+    is_by_place,
+    json_list,
+)
 from bap._io.port.numbers import parse_number
 from bap._io.port.units import HOURS_IN, METRES_IN, ZONE, short_unit, suits
 from bap._io.port.vocabulary import UNITS, UNKNOWN, plain
@@ -77,11 +82,14 @@ class Converter:
                 f"{quoted(cell.text)} is a formula without a saved value; open the workbook in a "
                 "spreadsheet and save it"
             )
-        if column.field == "handling_at" or (column.field == "handling" and is_by_place(cell)):
+        if column.field in ("handling_at", "handling_by_cranes") or (
+            column.field == "handling" and is_by_place(cell)
+        ):
             if plain(str(cell)) in UNKNOWN:
                 return None
             one_time = replace(column, field="")
-            return handling_by_place(cell, lambda part: self.convert(part, one_time))
+            read = handling_by_cranes if column.field == "handling_by_cranes" else handling_by_place
+            return read(cell, lambda part: self.convert(part, one_time))
         unit = column.unit
         if isinstance(cell, Formatted):
             cell, unit = cell.value, _shown_unit(cell, column) or unit

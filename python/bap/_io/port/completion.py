@@ -13,11 +13,12 @@ from bap._io.port.berth_choice import (
     keep_to_timed_places,
 )
 from bap._io.port.cells import Converter
+from bap._io.port.crane_calls import gather_crane_times, keep_to_its_stay, wants_cranes
 from bap._io.port.grid import Column, Grid
-from bap._io.port.handling_columns import AT
+from bap._io.port.handling_columns import AT, WITH
 from bap._io.port.records import EMPTY, Record
 from bap._io.port.register import Register
-from bap._io.port.schemas import CALLS
+from bap._io.port.schemas import CALLS, CRANE_COLUMNS
 from bap._io.port.vocabulary import UNKNOWN, plain
 from bap._model.clock import TimeStyle
 from bap._model.errors import InputError, quoted
@@ -25,9 +26,11 @@ from bap._model.values import imo_number
 from bap._model.vessel import Vessel
 
 _VESSEL_FIELDS = frozenset(field.name for field in fields(Vessel))
+_ENDS = ("actual_departure", "departure")
+_DISPENSABLE = ("berthing", "cranes", "preferred_position")  # lists often have words there
 _WITH_DEFAULTS = (
     "handling", "length", "draft", "kind", "weight", "moves", "tonnes", "rate", "quay",
-    "min_position", "max_position",
+    "min_position", "max_position", "cranes", "min_cranes", "max_cranes",
 )  # fmt: skip
 
 
@@ -77,8 +80,10 @@ class Completer:
             (self._fill_in_defaults, defaults),
             (lambda record: berths.take_berth(record.values), "berth" in columns),
             (lambda record: gather_handling(record.values), True),
-            (self._take_the_cargo, berths.slowest_rate),
+            (lambda record: gather_crane_times(record.values), berths.has_cranes),
+            (self._take_the_cargo, berths.counts_cargo),
             (self._work_out_the_stay, True),
+            (self._weigh_the_cranes, berths.has_cranes),
             (self._doubt_an_empty_ship, "departure_draft" in columns.difference(spare)),
             (self._prefer_what_happened, {"actual_arrival", "actual_berthing"} & columns),
             (self._tidy_imo_number, "imo" in columns),
@@ -160,11 +165,45 @@ class Completer:
             faults["cargo"] = _At(source, faults.pop(source))
         else:
             values["cargo"] = values[source]
-            if source != "cargo":
+            if source != "cargo" and self.berths.slowest_rate:
                 text = (
                     f"at a place with a rate, the handling time is {self._header(source)} over it"
                 )
                 self._notes[text].append(number)
+
+    def _weigh_the_cranes(self, record: Record) -> None:
+        number, values, _ = record
+        if not wants_cranes(values):
+            if (
+                "cargo" in values
+                and self.berths.has_crane_rates
+                and not _among(values, "cranes", "max_cranes")
+            ):
+                text = (
+                    "is planned without cranes; give its max_cranes, 0 if it needs none, or "
+                    "--default max_cranes=4"
+                )
+                self._warnings[text].append(number)
+        elif (
+            values.get("handling")
+            and "actual_berthing" in values
+            and _among(values, *_ENDS)
+            and not _among(self.grid.columns, "handling")
+        ):
+            keep_to_its_stay(values)
+            self._notes["a moored vessel stays until its departure, whatever its cranes"].append(
+                number
+            )
+        elif (
+            "cargo" in values and self.berths.has_crane_rates and "handling_by_cranes" not in values
+        ):
+            self._notes["the handling time follows from the moves and the crane rate"].append(
+                number
+            )
+
+    def _cranes_give_the_stay(self, values: dict[str, Any]) -> bool:
+        by_rate = "cargo" in values and self.berths.has_crane_rates and wants_cranes(values)
+        return by_rate or bool(values.get("handling_by_cranes"))
 
     def _doubt_an_empty_ship(self, record: Record) -> None:
         if record.values.get("departure_draft") == 0:
@@ -176,7 +215,10 @@ class Completer:
         number, values, faults = record
         if "handling" in values or "handling" in faults:
             return
-        ends = _among(values, "actual_departure", "departure")
+        ends = _among(values, *_ENDS)
+        if self._cranes_give_the_stay(values) and not (ends and "actual_berthing" in values):
+            values["handling"] = None
+            return
         cargo = next((name for name in ("moves", "tonnes", "cargo") if values.get(name)), None)
         if ends:
             self._stay_until(record, ends)
@@ -197,7 +239,10 @@ class Completer:
                     "a place without a rate is taken to be as slow as the slowest that has one; "
                     "give it a rate, or the call a handling time"
                 ].append(number)
-        elif any(name.startswith((AT, "handling_at", "cargo")) for name in faults):
+        elif any(
+            name.startswith((AT, WITH, "handling_at", "handling_by", "cargo", *CRANE_COLUMNS))
+            for name in faults
+        ):
             return
         elif "handling_at" in values:
             self._keep_to_timed_places(record)
@@ -214,6 +259,12 @@ class Completer:
             lack = InputError(
                 "is empty; give the handling time or the ETD, or --default handling=12h"
             )
+            if cargo and self.berths.has_crane_rates:
+                lack = InputError(
+                    "gives a handling time only with cranes; add max_cranes, or --default "
+                    "max_cranes=4"
+                )
+                sources = (cargo, *sources)
             faults["handling"] = _At(next(n for n in sources if n in self.grid.columns), lack)
 
     def _keep_to_timed_places(self, record: Record) -> None:
@@ -287,12 +338,12 @@ class Completer:
 
     def _forgive_what_is_not_needed(self, record: Record) -> None:
         number, _, faults = record
-        for name in [name for name in faults if not name.startswith(AT)]:
-            if name in self.spare or name not in _VESSEL_FIELDS or name == "berthing":
+        for name in [name for name in faults if not name.startswith((AT, WITH))]:
+            if name in self.spare or name not in _VESSEL_FIELDS or name in _DISPENSABLE:
                 del faults[name]
                 if name in self.grid.columns and not name.endswith("date"):
                     # These would have changed the call, had they been readable.
-                    telling = name.endswith(("berthing", "actual_arrival"))
+                    telling = name.endswith(("actual_arrival", *_DISPENSABLE))
                     text = f"{self._header(name)} cannot be read, and is done without"
                     (self._warnings if telling else self._notes)[text].append(number)
         for name, fault in list(faults.items()):

@@ -26,6 +26,21 @@ def handling_by_place(cell: object, hours: Callable[[object], float | None]) -> 
     return [(place, time) for place, text in pairs if (time := hours(text)) is not None]
 
 
+def handling_by_cranes(cell: object, hours: Callable[[object], float | None]) -> Pairs:
+    """From ``2: 14; 3: 10h``."""
+    pairs = []
+    for part in filter(str.strip, _SEPARATOR.split(str(cell))):
+        # Without the space, 2:14 is as likely a duration.
+        if not (match := re.fullmatch(r"\s*(\d{1,3}) ?(?:cranes?)?(?:: |=)(.+)", part, re.ASCII)):
+            raise InputError(
+                f"{quoted(part.strip())} is no number of cranes with a time; write it like '2: 14; "
+                f"3: 10h'"
+            )
+        if (time := hours(match[2].strip())) is not None:
+            pairs.append((int(match[1]), time))
+    return pairs
+
+
 def json_list(cell: object) -> list[Any] | None:
     """A list, or one as text: a sheet's way to hold names that contain a separator."""
     if isinstance(cell, str) and cell.startswith(('["', '[{"')):

@@ -1,4 +1,4 @@
-"""Finds the columns that hold the handling time at one berth, such as "Handling B1"."""
+"""Finds the columns that hold the handling time at one berth, or with some cranes."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -9,6 +9,10 @@ from bap._io.port.vocabulary import squeezed
 from bap._model.errors import InputError, quoted
 
 AT = "handling at "  # such a column's field is this and the berth's name
+WITH = "handling with "  # and this and a number of cranes
+_CRANES = re.compile(
+    r"(?:by[\W_]*cranes[\W_]*(\d\d?)|(?:with\W*)?(\d\d?)[\W_]*(?:cranes?|qcs?))\b", re.I
+)
 _LONGEST_HEADER = 200
 
 
@@ -31,6 +35,26 @@ def claim_handling_columns(grid: Grid, units: Mapping[int, str], berths: Iterabl
                 raise InputError(f"{where}: {quoted(name)} has another column too; remove one")
             grid.columns[AT + name] = Column(place, header.strip(), AT + name, "duration", unit)
             break
+
+
+def claim_crane_columns(grid: Grid, units: Mapping[int, str]) -> None:
+    """Such as "Handling 2 cranes"."""
+    for place in list(grid.unused_places()) if "handling_by_cranes" in grid.schema.fields else ():
+        header = str(grid.header[place]).strip()
+        if len(header) > _LONGEST_HEADER or not (match := _CRANES.search(header)):
+            continue
+        field, unit = grid.schema.certain_field(header.replace(match[0], " "))
+        unit, name = (
+            short_unit(unit or units.get(place, ""), "duration"),
+            f"{WITH}{int(match[1] or match[2])}",
+        )
+        if field == "handling" and suits(unit, "duration"):
+            if name in grid.columns:
+                raise InputError(
+                    f"{grid.table.source}, column {quoted(header)}: another is for as many cranes; "
+                    f"remove one"
+                )
+            grid.columns[name] = Column(place, header, name, "duration", unit)
 
 
 def _unit_if_handling_at(grid: Grid, header: str, name: str) -> str | None:

@@ -37,9 +37,11 @@ def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Pl
                 ]
             end = end_of_period("closure", place, values["end"], by_whole_days)
             if extent[0] is not None and extent[1] is not None:
-                closures.append(
-                    Closure(extent[0], extent[1], values["start"], end, quay=values.get("quay"))
-                )
+                if values.get("cranes") and "first_crane" not in values:
+                    notes.warning("%s: takes no cranes, since it has no first_crane", place)
+                    del values["cranes"]
+                more = {name: values.get(name) for name in ("quay", "cranes", "first_crane")}
+                closures.append(Closure(extent[0], extent[1], values["start"], end, **more))
                 places.append(place)
     return Placed(closures, places)
 

@@ -1,14 +1,15 @@
 """Makes sections and named berths of records."""
 
+from collections import defaultdict
 from typing import Any
 
 from bap._io.port.records import Records
 from bap._io.port.schemas import BERTHS
 from bap._model.errors import InputError, Problems
 from bap._model.notes import notes
-from bap._model.quay import DEFAULT_QUAY, Berth, Section
+from bap._model.quay import DEFAULT_QUAY, USE_FIELDS, Berth, Section
+from bap._model.values import fold
 
-_USE = ("depth", "kinds", "factor", "rate")
 _HOURS = ("opens", "closes")
 
 
@@ -23,6 +24,7 @@ def places_of(records: Records, problems: Problems) -> list[Section | Berth]:
     only_berths = records.grid.schema.titles == BERTHS.titles
     by_lengths = is_list_of_lengths(records)
     key = "berth" if "berth" in columns and (by_lengths or only_berths) else "quay"
+    _drop_cranes_by_section(records)
     filled = {name for _, values in records for name in values}
     for count, (place, values) in enumerate(records, 1):
         if "depth" in filled and "depth" not in values:
@@ -45,11 +47,26 @@ def places_of(records: Records, problems: Problems) -> list[Section | Berth]:
     return places
 
 
+def _drop_cranes_by_section(records: Records) -> None:
+    """Such a column may say how many stand in each section, which is no rule that bap has."""
+    counts = defaultdict(set)
+    for _, values in records:
+        if "cranes" in values and {"from", "to"} & set(values):
+            counts[fold(values.get("quay", ""))].add(values["cranes"])
+    if any(len(own) > 1 for own in counts.values()):
+        records.grid.warn(
+            "the cranes are not used, since the sections of a quay differ; give the whole quay's "
+            "number"
+        )
+        for _, values in records:
+            values.pop("cranes", None)
+
+
 def _berth(values: dict[str, Any]) -> Berth:
     length = values.get("length")
     if length is None and {"from", "to"} <= set(values):
         length = round(values["to"] - values["from"], 9)
-    given = {name: values[name] for name in (*_USE, *_HOURS) if name in values}
+    given = {name: values[name] for name in (*USE_FIELDS, *_HOURS) if name in values}
     return Berth(values.get("berth") or values["quay"], length, **given)
 
 
@@ -62,4 +79,6 @@ def _section(values: dict[str, Any], quay: str) -> Section:
         raise InputError("needs both 'from' and 'to', or a length; fill them in")
     low = values.get("from", values["to"] - values.get("length", 0) if "to" in values else 0)
     high = values["to"] if "to" in values else low + values["length"]
-    return Section(low, high, quay=quay, **{name: values[name] for name in _USE if name in values})
+    return Section(
+        low, high, quay=quay, **{name: values[name] for name in USE_FIELDS if name in values}
+    )

@@ -10,7 +10,7 @@ from bap._io.port.columns import match_columns
 from bap._io.port.conventions import converter_for
 from bap._io.port.dates import TimeOfDay
 from bap._io.port.grid import Column, Grid, some_of
-from bap._io.port.handling_columns import claim_handling_columns
+from bap._io.port.handling_columns import claim_crane_columns, claim_handling_columns
 from bap._io.port.header_rows import find_header
 from bap._io.port.proposals import require_columns
 from bap._io.port.schemas import Schema
@@ -23,6 +23,7 @@ OVERFULL = (
     "has more cells than the header; put quotes round values that contain the separator, or give "
     "every column a header"
 )
+_DISPENSABLE = frozenset({"cranes"})  # tables often describe them in words
 
 
 class Record(NamedTuple):
@@ -43,6 +44,7 @@ def lay_out(
     if not grid.header:
         return grid  # an empty JSON list has no keys to look at
     claim_handling_columns(grid, units, berths)
+    claim_crane_columns(grid, units)
     match_columns(grid, units, spare)
     adopt_neighbouring_times(grid)
     clear_clutter(grid)
@@ -154,7 +156,7 @@ class Records(list[tuple[str, dict[str, Any]]]):
         dated: bool | None = None,
     ) -> None:
         super().__init__()
-        self.grid = grid = lay_out(table, schema, spelling)
+        self.grid = grid = lay_out(table, schema, spelling, _DISPENSABLE)
         if not grid.header:
             return
         require_columns(grid, schema.needs)
@@ -165,6 +167,12 @@ class Records(list[tuple[str, dict[str, Any]]]):
         )
         needed = {next(name for name in need if name in grid.columns) for need in schema.needs}
         for number, values, faults in records_of(grid, converter, range(len(grid.rows)), dated):
+            for name in _DISPENSABLE.intersection(faults):
+                del faults[name]
+                grid.warn(
+                    f"{quoted(grid.columns[name].header)} is no number, and is done without",
+                    [number],
+                )
             if schema.enough not in values:
                 faults |= {name: InputError(EMPTY) for name in sorted(needed - {*values, *faults})}
             if faults or number in grid.overfull:

@@ -154,6 +154,9 @@ _DRAFT = Field(
     "draft,vessel draft,arrival draft",
 )
 _IMO = Field("text", "", "imo,imo number,vessel imo,vessel imo number")
+_CRANES = Field(
+    "number", "number of cranes,quay cranes,qcs,sts cranes", "cranes,cranes number,quay cranes"
+)
 _QUAY = "quay name,wharf,pier"
 _ARRIVAL = (
     "eta,arrival time,arrives,estimated arrival,estimated time of arrival,arrival date time,"
@@ -197,6 +200,13 @@ CALLS = Schema(
         "departure_draft": Field(
             "length", "departure draught,draft out", "departure draft,vessel departure draft"
         ),
+        "cranes": _CRANES,
+        "min_cranes": Field("number", "minimum cranes,least cranes,min qc"),
+        "max_cranes": Field("number", "maximum cranes,most cranes,max qc"),
+        "first_crane": Field("number"),
+        "handling_by_cranes": Field("duration"),
+        "preferred_position": Field("length", "desired position,ideal position,best position"),
+        "preferred_quay": Field("text", "preferred berth,home berth"),
         "min_position": Field("length"),
         "max_position": Field("length"),
         "weight": Field("number", "importance,priority weight"),
@@ -216,6 +226,7 @@ CALLS = Schema(
     },
     (("arrival", "actual_arrival"), ("length",)),
 )
+CRANE_COLUMNS = ("cranes", "min_cranes", "max_cranes", "first_crane", "handling_by_cranes")
 STAY_FIELDS = ("handling", "departure", "actual_departure")
 REGISTER = Schema(
     ("register", "ship register"),
@@ -244,6 +255,9 @@ QUAY = Schema(
         ),
         "factor": Field("number", "handling factor", "factor,stay factor"),
         "rate": Field("rate", None, "rate"),
+        "cranes": _CRANES,
+        "crane_rate": Field("rate", "moves per crane hour,gross crane rate", "cranes rate"),
+        "crane_loss": Field("number"),
     },
     (("from", "length", "berth"), ("to", "length", "berth")),
     enough="berth",
@@ -281,6 +295,8 @@ CLOSURES = Schema(
         **_timed("start", "start", "start time,begin,closed from"),
         **_timed("end", "end", "end time,until,closed until"),
         "date": Field("date", None, "date"),
+        "cranes": _CRANES,
+        "first_crane": Field("number"),
     },
     (("from", "quay"), ("to", "quay"), ("start",), ("end",)),
 )
@@ -298,6 +314,8 @@ PLAN = Schema(
         "arrival": Field("time", _ARRIVAL),
         "imo": Field("text"),
         "call_id": Field("text"),
+        "cranes": Field("number"),
+        "first_crane": Field("number"),
     },
     (("name",), ("start",), ("from",)),
 )

@@ -16,6 +16,7 @@ from bap._io.port.selection import Condition, conditions_of
 from bap._io.tables.table import table_of_records
 from bap._io.tables.text import decode_text
 from bap._model.errors import InputError, Problems, quoted
+from bap._model.quay import CRANE_FIELDS
 from bap._model.values import fold
 
 PORT_FORMAT, PORT_VERSION = "bap-port", 1
@@ -36,6 +37,9 @@ class Settings:
     channel_depth: float | str | None = None
     under_keel: float | str | None = None
     tide_curve: str | None = None
+    cranes: Any = None
+    crane_rate: Any = None
+    crane_loss: Any = None
     register: Any = None
     objective: Any = None  # an Objective, or some of its terms
     clearance: Any = None
@@ -76,6 +80,10 @@ class Settings:
         return {name: value for name in CHANNEL_NAMES if (value := getattr(self, name)) is not None}
 
     @property
+    def rail(self) -> dict[str, Any]:
+        return {name: value for name in CRANE_FIELDS if (value := getattr(self, name)) is not None}
+
+    @property
     def chooses_rows(self) -> bool:
         return bool(self.where) or self.from_time is not None or self.until is not None
 
@@ -113,6 +121,9 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "channel_depth": ((*_TEXT, *_NUMBER), "13.5"),
     "under_keel": ((*_TEXT, *_NUMBER), "1"),
     "tide_curve": (_TEXT, '"linear"'),
+    "cranes": ((int,), "8"),
+    "crane_rate": (_NUMBER, "28"),
+    "crane_loss": (_NUMBER, "0.1"),
     "register": (_TEXT, '"ships.csv"'),
     "objective": (_TABLE, "{ waiting = 1, makespan = 0 }"),
     "clearance": ((*_TEXT, *_NUMBER), "15"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bap._model.errors import InputError, quoted
 from bap._model.objective import Objective
-from bap._model.quay import Berth
+from bap._model.quay import Berth, Section
 from bap._model.values import number
 from bap._model.vessel import Vessel
 from bap._model.windows import Window
@@ -18,7 +18,7 @@ TIME_IN_PORT = Objective(waiting=1, extra_stay=1, makespan=0)
 @dataclass(frozen=True)
 class Benchmark:
     vessels: list[Vessel]
-    quay: float | list[Berth]
+    quay: float | list[Berth] | list[Section]
     objective: Objective | None = None
     literature: tuple[str, float] | None = None  # as in `Provenance`
     windows: Sequence[Window] = ()

@@ -2,17 +2,19 @@
 
 The variables are each vessel's wait, position and lateness, and the makespan's overrun, so the
 objective has no constant and a solver's dual bound needs no correction. A vessel with several modes
-or a calendar also chooses one of its `pieces`, and how far into it to start.
+or a calendar also chooses one of its `pieces`, and how far into it to start. One with cranes has
+its first crane as a variable, and the binary that puts it below another puts its cranes below too.
 """
 
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from bap._model.arrays import Ints
-from bap._reduce.problem import Problem
+from bap._reduce.problem import NEVER, Problem
 from bap._solvers.milp.pieces import Piece, pieces_of
 
 
@@ -52,6 +54,7 @@ class Model:
             + problem.makespan_rate / unit * overrun
         )
         choices = self._one_piece_each(pieces, unit) if pieces else []
+        choices += self._distances(unit) + self._cranes()
         constraints = [
             self.cost <= cutoff / unit,
             late >= self.start - problem.late_after[firsts],
@@ -68,7 +71,10 @@ class Model:
             return None
         # Where no two can meet, no constraint mentions the positions.
         position = self.lowest if self.position.value is None else self.position.value
-        berths = np.column_stack([self.release + self.wait.value, position])
+        gangs = np.zeros((len(self.problem), 2))
+        if self.problem.gangs.any():
+            gangs = np.column_stack([_value(self.cranes), self.first_crane.value])
+        berths = np.column_stack([self.release + self.wait.value, position, gangs])
         return np.asarray(np.rint(berths), dtype=np.int64)
 
     def _find_ranges(self, pieces: list[Piece], last_start: Ints) -> None:
@@ -121,10 +127,65 @@ class Model:
             self.position <= owner @ cp.multiply(last, chosen),
         ]
 
+    def _distances(self, unit: float) -> list[Any]:
+        """Modes with one preferred position share their rows, so most vessels need no M."""
+        problem, modes = self.problem, np.flatnonzero(self.problem.distance_rate)
+        if not len(modes):
+            return []
+        keys = np.column_stack([problem.vessel[modes], problem.preferred[modes]])
+        unique, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        vessel, preferred = unique.T
+        away = cp.Variable(len(vessel), nonneg=True)
+        self.cost = self.cost + problem.distance_rate[modes[first]] / unit @ away
+        elsewhere = 1 - _incidence(group.ravel(), len(vessel)) @ self.in_mode[modes]
+        beyond = self.position[vessel] - preferred
+        return [
+            away >= beyond - cp.multiply(self.highest[vessel] - preferred, elsewhere),
+            away >= -beyond - cp.multiply(preferred - self.lowest[vessel], elsewhere),
+        ]
+
+    def _cranes(self) -> list[Any]:
+        problem = self.problem
+        if not problem.gangs.any():
+            return []
+        owner = _incidence(problem.vessel, len(problem))
+        count, lowest, highest = problem.gangs.T[:3]
+        self.cranes, lowest, highest, self.has_cranes = (
+            owner @ sparse.diags_array(1.0 * values) @ self.in_mode
+            for values in (count, lowest, highest, count > 0)
+        )
+        self.first_crane = cp.Variable(len(problem), integer=True)
+        return [self.first_crane >= lowest, self.first_crane <= highest]
+
+    def _rivals_for_cranes(self, i: Ints, j: Ints) -> NDArray[np.bool_]:
+        """For pairs of boxes, whether they may have cranes of one quay."""
+        problem, each = self.problem, self.problem.over_modes
+        count, _, _, first, beyond = problem.gangs.T
+        first = np.append(each(np.minimum, np.where(count, first, NEVER)), problem.obstacles[:, 4])
+        beyond = np.append(each(np.maximum, beyond), problem.obstacles[:, 5])
+        return np.asarray(np.maximum(first[i], first[j]) < np.minimum(beyond[i], beyond[j]))
+
+    def _cranes_in_order(self, lower: Ints, upper: Ints, apart: Any) -> list[Any]:
+        """For boxes of which the first lies below the second if `apart` says so."""
+        if not len(lower):
+            return []
+        first, beyond = self.problem.obstacles.T[4:]
+        near, far, has_cranes = (
+            cp.hstack([own, fixed]) if len(fixed) else own
+            for own, fixed in (
+                (self.first_crane, first),
+                (self.first_crane + self.cranes, beyond),
+                (self.has_cranes, 1.0 * (first < beyond)),
+            )
+        )
+        excused = 3 - apart - has_cranes[lower] - has_cranes[upper]
+        big_m = max(self.problem.gangs.max(), beyond.max(initial=0))
+        return [far[lower] <= near[upper] + big_m * excused]
+
     def _no_overlap(self) -> list[Any]:
         """One binary for each way that a pair can be apart, each with its own least valid M."""
         count = len(self.problem)
-        begin, end, low, high = self.problem.obstacles.T
+        begin, end, low, high = self.problem.obstacles.T[:4]
         # Obstacles join the vessels as boxes that cannot move. Times come first, then positions.
         # A box has a near side and a far one on each axis.
         near = cp.hstack([part for part in (self.start, begin, self.position, low) if part.size])
@@ -140,20 +201,29 @@ class Model:
         lower = np.stack([i, j, boxes + i, boxes + j])
         upper = np.stack([j, i, boxes + j, boxes + i])
         big_m = most_far[lower] - least_near[upper]
-        can_meet = (big_m > 0).all(axis=0)
+        rivals = self._rivals_for_cranes(i, j)
+        can_meet = (big_m[:2] > 0).all(axis=0) & ((big_m[2:] > 0).all(axis=0) | rivals)
         if not can_meet.any():
             return []
-        lower, upper, big_m = lower[:, can_meet], upper[:, can_meet], big_m[:, can_meet]
+        lower, upper, big_m = lower[:, can_meet], upper[:, can_meet], big_m[:, can_meet].clip(0)
         possible = least_far[lower] <= most_near[upper]
         if not possible.any(axis=0).all():
             return [self.wait[0] <= -1]  # a pair that must overlap: nothing is this cheap
-        pair = np.nonzero(possible)[1]
+        side, pair = np.nonzero(possible)
+        beside = np.flatnonzero((side >= 2) & rivals[can_meet][pair])
         lower, upper, big_m = lower[possible], upper[possible], big_m[possible]
         apart = cp.Variable(len(pair), boolean=True)
         return [
             _incidence(pair, possible.shape[1]) @ apart == 1,
             far[lower] <= near[upper] + cp.multiply(big_m, 1 - apart),
+            *self._cranes_in_order(
+                lower[beside] - boxes, upper[beside] - boxes, apart[beside] if len(beside) else None
+            ),
         ]
+
+
+def _value(expression: Any) -> Any:
+    return expression.value if isinstance(expression, cp.Expression) else expression
 
 
 def _incidence(owners: Ints, count: int) -> Any:

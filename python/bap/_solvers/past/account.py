@@ -1,10 +1,12 @@
 """Tells what a replan assumed, what clashes in the past, and what changed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from bap._check.judge import faults_among
 from bap._model.berthing import Berthing
 from bap._model.clock import time_text
+from bap._model.rail import run_text
 from bap._model.revision import WARNING, Revision
 from bap._model.schedule import Schedule
 from bap._model.values import bare_ship_name
@@ -48,7 +50,7 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
     ):
         judged = list(range(len(listed.vessels)))  # limits were lifted for some that are to come
     start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")
-    as_listed = Schedule(listed, start, plan.position, plan.quay)
+    as_listed = replace(plan, scenario=listed, start=start)
     return [f"{WARNING}{fault}" for fault in faults_among(as_listed, judged)]
 
 
@@ -67,11 +69,15 @@ def _lay_elsewhere(row: Berthing, quay: str, low: float) -> bool:
     return abs(low - row.low) > _SAME or row.quay not in (None, quay)
 
 
-def changes(plan: Schedule, revision: Revision) -> Iterator[str]:
+def changes(plan: Schedule, revision: Revision, before: dict[int, Berthing]) -> Iterator[str]:
     clock, starts, lows = plan.scenario.clock, plan.start.tolist(), plan.position.tolist()
     where = plan.scenario.quays.place_text
-    for i in sorted({*revision.moved, *revision.new}):
-        name, row = plan.scenario.vessels[i].name, revision.moved.get(i)
+    gangs = list(zip(plan.cranes.tolist(), plan.first_crane.tolist(), strict=True))
+    other_cranes = [
+        i for i, row in before.items() if gangs[i][0] and gangs[i] != (row.cranes, row.first_crane)
+    ]
+    for i in sorted({*revision.moved, *revision.new, *other_cranes}):
+        name, row = plan.scenario.vessels[i].name, before.get(i)
         start, quay, low = starts[i], plan.quay[i], lows[i]
         if row is None:
             yield f"{name}: new, moors at {clock.text(start)} at {where(quay, low)}"
@@ -82,6 +88,10 @@ def changes(plan: Schedule, revision: Revision) -> Iterator[str]:
             parts.append(f"moors {clock.duration_text(abs(shift))} {way}, at {clock.text(start)}")
         if _lay_elsewhere(row, quay, low):
             parts.append(f"moves from {where(row.quay or quay, row.low)} to {where(quay, low)}")
+        if gangs[i][0] and gangs[i] != (row.cranes, row.first_crane):
+            parts.append(
+                f"has {run_text(*gangs[i])} instead of {run_text(row.cranes, row.first_crane)}"
+            )
         yield f"{name}: {', and '.join(parts)}"
 
 

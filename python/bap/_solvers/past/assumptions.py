@@ -12,14 +12,17 @@ import numpy as np
 
 from bap._model.arrays import Floats
 from bap._model.berthing import Berthing
+from bap._model.rail import Rail
 from bap._model.revision import WARNING
 from bap._model.values import round_down, round_up
+from bap._solvers.past.cranes import number_cranes
 from bap._solvers.past.facts import Facts, Place
 from bap._solvers.past.ledger import TOLERANCE, Ledger, Standing, Stay
 from bap._solvers.past.precedence import cannot_have_moored, lies_elsewhere
 from bap._solvers.past.room import least_taken_place, stretches
 
 _PATIENCE = 6  # tries for a berth, after which a vessel takes its turn at the back of the queue
+_NOW = {"its berth was": "its berth is", "its cranes were": "its cranes are"}
 
 
 def likely_pasts(facts: Facts) -> Iterator["Past"]:
@@ -72,6 +75,7 @@ class Past:
         self._enter_the_started(insisted)
         self._let_time_run()
         self._place_the_rest(last_resort)
+        number_cranes(facts, self.ledger, self.stays.values(), self.remarks)
 
     def _enter(self, stay: Stay) -> None:
         self.stays[stay.vessel] = stay
@@ -115,6 +119,8 @@ class Past:
             if stay.standing is Standing.UNLISTED:
                 self._hold(stay, obstacles)
                 continue
+            taken = "its berth was" if obstacles else "its cranes were"
+            obstacles = obstacles or self._holding_its_cranes(stay)
             if not obstacles:
                 self._moor(stay, near, why)
                 continue
@@ -122,7 +128,7 @@ class Past:
             free = self._free_after(last)
             if tries >= _PATIENCE:
                 free = self._queue_up(stay, free)
-            why = f"its berth was taken by {last.name} until {self.clock.text(last.end)}"
+            why = f"{taken} taken by {last.name} until {self.clock.text(last.end)}"
             free, why = self._once_it_can_enter(stay.vessel, free, stay.quay, why)
             later = self.facts.stay(stay.standing, stay.vessel, free, Place(stay.quay, stay.low))
             if self.facts.is_closed(stay.quay, later.begin):
@@ -134,7 +140,13 @@ class Past:
             elif last.end <= self.now < self.facts.first_mooring(stay.vessel, self.now, stay.quay):
                 self._reopen(stay.vessel, why)
             else:
-                self._reopen(stay.vessel, why.replace("its berth was", "its berth is", 1))
+                self._reopen(stay.vessel, why.replace(taken, _NOW[taken], 1))
+
+    def _holding_its_cranes(self, stay: Stay) -> list[Stay]:
+        others = self.ledger.with_cranes_during(stay) if stay.first_crane else []
+        return [
+            o for o in others if stay.is_tangled_with(o) and cannot_have_moored(stay, o, self.now)
+        ]
 
     def _once_it_can_enter(
         self, i: int, time: float, quay: str | None, why: str
@@ -180,7 +192,11 @@ class Past:
             low, high = max(row.low, quay.low), min(row.high, quay.high)
             if low < high and row.start < self.now < row.end + self.ledger.buffer:
                 box = quay.quay, row.start, row.end, low, high
-                yield row.start, Stay(Standing.UNLISTED, row.name, *box, row=row), ""
+                stay = Stay(Standing.UNLISTED, row.name, *box, row=row)
+                there = self.facts.scenario.quays.rails.get(quay.quay, Rail()).cranes
+                if 0 < row.first_crane <= there + 1 - row.cranes:
+                    stay.cranes, stay.first_crane = row.cranes, row.first_crane
+                yield row.start, stay, ""
 
     def _hold(self, stay: Stay, obstacles: list[Stay]) -> None:
         if not obstacles:
@@ -218,7 +234,9 @@ class Past:
         ends = self._queue_ends[stay.quay][low:high]
         turn = float(ends.max(initial=free))
         start = self.facts.first_mooring(stay.vessel, turn, stay.quay)
-        end = self.facts.scenario.timetable.end_of(stay.vessel, start, stay.quay, stay.low)
+        end = self.facts.scenario.timetable.end_of(
+            stay.vessel, start, stay.quay, stay.low, stay.cranes
+        )
         ends[:] = end + self.ledger.buffer
         return turn
 

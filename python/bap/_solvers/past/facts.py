@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from bap._model.berthing import Berthing
+from bap._model.rail import most_cranes
 from bap._model.scenario import Scenario
 from bap._model.values import Time, round_up
-from bap._model.vessel import is_history
+from bap._model.vessel import is_history, needs_cranes
 from bap._solvers.past.ledger import TOLERANCE, Standing, Stay
 
 _FINEST_STEPS = 60  # to a unit of time
@@ -49,6 +50,7 @@ class Facts:
             extent = 0 if whole else closure.from_position, closure.to_position
             period = ticks(closure.start), ticks(closure.end)
             stays.append(Stay(Standing.CLOSURE, "a closure", closure.quay or "", *period, *extent))
+            stays[-1].cranes, stays[-1].first_crane = closure.cranes or 0, closure.first_crane or 0
         return stays
 
     def claim(self, i: int, place: Place) -> Stay:
@@ -61,9 +63,18 @@ class Facts:
         if row and (row.quay != place.quay or abs(row.low - place.low) > TOLERANCE):
             row = None
         begin = self.on_the_grid(start)
-        end = self.scenario.timetable.end_of(i, begin, *place)
+        gang = self._gang(i, place.quay, row) if needs_cranes(vessel) else (0, 0)
+        end = self.scenario.timetable.end_of(i, begin, *place, gang[0])
         extent = place.low, place.low + vessel.length
-        return Stay(standing, vessel.name or "", place.quay, begin, end, *extent, i, row)
+        return Stay(standing, vessel.name or "", place.quay, begin, end, *extent, i, row, *gang)
+
+    def _gang(self, i: int, quay: str, row: Berthing | None) -> tuple[int, int]:
+        """Its number of cranes by the list, else by the last plan; and the first, if known."""
+        vessel, planned = self.scenario.vessels[i], self.rows.get(i)
+        possible = self.scenario.places.crane_counts(vessel, quay) or [most_cranes(vessel)]
+        count = planned.cranes if planned and (row or planned.cranes in possible) else 0
+        count = vessel.cranes or count or possible[-1]
+        return count, vessel.first_crane or (row.first_crane if row and row.cranes == count else 0)
 
     def first_mooring(self, i: int, time: float, quay: str | None) -> float:
         """When a vessel that is behind its plan can come in."""

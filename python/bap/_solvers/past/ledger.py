@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import product
 from typing import TypeAlias
@@ -38,13 +38,20 @@ class Stay:
     high: float
     vessel: int = -1
     row: Berthing | None = None  # of the last plan, if it lies where that put it
+    cranes: int = 0
+    first_crane: int = 0  # if it is known
+
+    def is_tangled_with(self, other: "Stay") -> bool:
+        """Whether their cranes would be shared, or pass each other."""
+        lower, upper = (self, other) if self.low < other.low else (other, self)
+        return bool(lower.first_crane and 0 < upper.first_crane < lower.first_crane + lower.cranes)
 
 
 class Ledger:
     """Stays are filed in the cells of a grid that suits their size, so a look-up meets few."""
 
     def __init__(self, scenario: Scenario, stays: Iterable[Stay]) -> None:
-        self.clearance = scenario.clearance
+        self.clearance, self._extents = scenario.clearance, scenario.quays.extents
         self.buffer = scenario.buffer * scenario.clock.per_unit
         count = max(1, len(scenario.vessels))
         period = max(1.0, float(scenario.timetable.handling.sum()) / count) + self.buffer
@@ -77,6 +84,12 @@ class Ledger:
             if other.begin < end and begin < other.end and other.low < high and low < other.high
         }
         return [o for o in near if o.standing is not Standing.CLOSURE or _overlap(stay, o)]
+
+    def with_cranes_during(self, stay: Stay) -> list[Stay]:
+        """The others that have cranes on its quay."""
+        _, low, high = self._extents[stay.quay]
+        others = self.in_the_way(replace(stay, low=low, high=high))
+        return [other for other in others if other.first_crane and other is not stay]
 
     def _cells_of(self, stay: Stay) -> list[list[Stay]]:
         period, length = self._finest

@@ -1,0 +1,53 @@
+"""The cranes of one quay, and how long they take over a vessel."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+from bap._model.errors import InputError
+from bap._model.vessel import Vessel, crane_counts
+
+USUAL_LOSS = 0.1
+
+
+class Rail(NamedTuple):
+    cranes: int = 0
+    rate: float | None = None
+    loss: float = USUAL_LOSS
+
+    def pace(self, count: int) -> float:
+        """In cranes that work alone. Each further one adds less than the one before."""
+        return sum((1 - self.loss) ** k for k in range(count))
+
+    def handling(self, vessel: Vessel, count: int) -> float:
+        """With any number, whether or not the vessel may have it."""
+        if listed := dict(vessel.handling_by_cranes):
+            known = min(listed, key=lambda q: abs(q - count))
+            return float(listed[known] * (self.pace(known) / self.pace(count)))
+        if self.rate and vessel.cargo:
+            return vessel.cargo / self.rate / self.pace(count)
+        return vessel.handling * (self.pace(most_cranes(vessel)) / self.pace(count))
+
+    def counts_for(self, vessel: Vessel) -> list[int]:
+        """Those that the pins allow, and that there are cranes for."""
+        counts = crane_counts(vessel) if vessel.cranes is None else [vessel.cranes]
+        return [q for q in counts if (vessel.first_crane or 1) - 1 + q <= self.cranes]
+
+
+def most_cranes(vessel: Vessel) -> int:
+    return crane_counts(vessel)[-1] or vessel.cranes or 0
+
+
+def with_handling(vessel: Vessel, rails: Collection[Rail]) -> Vessel:
+    """For one that has none: its time with its most cranes, at the slowest quay."""
+    rated = [rail for rail in rails if rail.rate and vessel.cargo]
+    if not most_cranes(vessel) or not (rated or vessel.handling_by_cranes):
+        raise InputError("has no handling time; give it one, or cranes and their quay a crane_rate")
+    times = (rail.handling(vessel, most_cranes(vessel)) for rail in rated or [Rail()])
+    return replace(vessel, handling=round(max(times), 9))
+
+
+def run_text(count: int, first: int) -> str:
+    if not (count and first):
+        return f"{count or 'no'} crane{'s' * (count > 1)}"
+    return f"crane {first}" if count == 1 else f"cranes {first}-{first + count - 1}"

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "construct/spacer.hpp"
+#include "model/problem.hpp"
+
+namespace bap {
+
+// What branch and bound has decided at a terminal about who lies on which side of whom, and the
+// cheapest positions that follow. Each mode must have one stretch. A vessel is put beside another,
+// or an obstacle, only in the branch for the plans in which both are there at one time.
+class Sides {
+ public:
+  struct Mark {
+    Spacer::Mark spacer;
+    std::size_t decisions;
+  };
+
+  explicit Sides(const Problem& problem);
+
+  Mark mark() const { return {spacer_.mark(), decisions_.size()}; }
+  void undo(Mark mark);
+
+  // For a vessel of which nothing is decided. It is not undone.
+  void set_mode(int vessel, const Mode& mode);
+
+  // These return false if there is no room.
+  bool put_below(int low, int high);
+  bool put_beside(int vessel, int obstacle, bool above);
+
+  Position position(int vessel) const { return spacer_.position(vessel); }
+  bool are_decided(int vessel, int other) const;
+  bool is_beside(int vessel, int obstacle) const { return are_decided(vessel, ~obstacle); }
+
+  // Gives each vessel of a plan without an overlap its lowest cranes. If they run out, returns the
+  // vessels that cause that: downward, each alongside with the next.
+  std::span<const int> number_cranes(Plan& plan, std::span<const int> by_start);
+
+  double effort() const { return spacer_.effort() + effort_; }
+
+ private:
+  struct Decision {
+    int vessel;
+    Stretch cranes;  // what its first could be before
+  };
+
+  void decide(int vessel, int other);
+
+  const Problem& problem_;
+  Spacer spacer_;
+  std::vector<const Mode*> modes_;
+  std::vector<Stretch> cranes_;            // what each vessel's first crane may be
+  std::vector<std::vector<int>> decided_;  // for each vessel: others, and obstacles as ~index
+  std::vector<Decision> decisions_;
+  std::vector<int> pushed_by_, alongside_, chain_;  // working space
+  std::vector<std::pair<int, int>> pairs_;
+  double effort_ = 0;
+};
+
+}  // namespace bap

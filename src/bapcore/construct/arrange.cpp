@@ -1,0 +1,102 @@
+#include "construct/arrange.hpp"
+
+#include <cmath>
+
+#include "construct/spacer.hpp"
+
+namespace bap {
+namespace {
+
+// Visits (below, above) for the vessels that `counts`, whenever one moors next to another.
+template <class Counts, class Rank, class Visit>
+void for_each_neighbours(const Problem& problem, const Plan& plan, Counts counts, Rank rank,
+                         Visit visit) {
+  std::vector<std::pair<int, Time>> alongside;  // vessel and end, upward
+  for (const int i : order_by_start(plan)) {
+    if (!counts(i)) continue;
+    std::erase_if(alongside, [&](auto other) { return other.second <= plan[i].start; });
+    const auto above = std::partition_point(alongside.begin(), alongside.end(), [&](auto other) {
+      return rank(other.first) < rank(i);
+    });
+    if (above != alongside.begin()) visit(above[-1].first, i);
+    if (above != alongside.end()) visit(i, above->first);
+    alongside.emplace(above, i, problem.vessels[i].box(plan[i]).end);
+  }
+}
+
+Stretch free_positions(const Mode& mode, Berth berth, const Obstacles& obstacles) {
+  Stretch range = *std::partition_point(mode.stretches.begin(), mode.stretches.end() - 1,
+                                        [&](Stretch s) { return s.last < berth.position; });
+  obstacles.for_each_during(mode.box(berth), [&](const Box& box) {
+    if (box.high <= berth.position) {
+      range.first = std::max(range.first, box.high);
+    } else {
+      range.last = std::min(range.last, box.low - mode.length);
+    }
+  });
+  return range;
+}
+
+int home_crane(const Mode& mode, Position position) {
+  const double share =
+      (position - mode.lowest() + mode.length / 2.0) / (mode.highest() - mode.lowest());
+  return static_cast<int>(std::lround(
+      mode.rail_first + share * (mode.rail_beyond - mode.rail_first) - mode.cranes / 2.0));
+}
+
+}  // namespace
+
+bool arrange(const Problem& problem, const Obstacles& obstacles, std::span<const int> upward,
+             Plan& plan) {
+  const auto mode = [&](int i) -> const Mode& { return problem.vessels[i].modes[plan[i].mode]; };
+  Spacer spacer(problem.size());
+  std::vector<int> rank(plan.size());
+  for (int k = 0; k < problem.size(); ++k) {
+    const int i = upward[k];
+    rank[i] = k;
+    const Stretch range = free_positions(mode(i), plan[i], obstacles);
+    if (range.first > range.last) return false;
+    const Cost rate = mode(i).distance_rate;
+    spacer.reset(i, range, rate > 0 ? mode(i).preferred : plan[i].position, rate);
+  }
+  bool fits = true;
+  for_each_neighbours(
+      problem, plan, [](int) { return true; }, [&](int i) { return rank[i]; },
+      [&](int below, int above) { fits = fits && spacer.link(below, above, mode(below).length); });
+  if (!fits) return false;
+  for (int i = 0; i < problem.size(); ++i) plan[i].position = spacer.position(i);
+  return number_cranes(problem, obstacles, plan);
+}
+
+bool number_cranes(const Problem& problem, const Obstacles& obstacles, Plan& plan,
+                   std::span<const std::optional<Berth>> wishes) {
+  const auto mode = [&](int i) -> const Mode& { return problem.vessels[i].modes[plan[i].mode]; };
+  std::vector<std::pair<int, int>> pairs;
+  for_each_neighbours(
+      problem, plan, [&](int i) { return mode(i).cranes > 0; },
+      [&](int i) { return plan[i].position; },
+      [&](int below, int above) { pairs.emplace_back(below, above); });
+  const std::vector<int> upward =
+      order_by(pairs.size(), [&](int k) { return plan[pairs[k].first].position; });
+
+  std::vector<Stretch> ranges;
+  for (int i = 0; i < problem.size(); ++i)
+    ranges.push_back(obstacles.free_cranes(mode(i), plan[i]));
+  for (auto k = upward.rbegin(); k != upward.rend(); ++k) {
+    const auto [below, above] = pairs[*k];
+    ranges[below].last = std::min(ranges[below].last, ranges[above].last - mode(below).cranes);
+  }
+  for (int i = 0; i < problem.size(); ++i) {
+    if (ranges[i].first > ranges[i].last) return false;
+    const bool wished = !wishes.empty() && wishes[i];
+    plan[i].crane = std::clamp(wished ? wishes[i]->crane : home_crane(mode(i), plan[i].position),
+                               ranges[i].first, ranges[i].last);
+  }
+  for (const int k : upward) {
+    const auto [below, above] = pairs[k];
+    plan[above].crane = std::max(plan[above].crane, plan[below].crane + mode(below).cranes);
+  }
+  return true;
+}
+
+}  // namespace bap
