@@ -30,6 +30,7 @@ CORE_ORDER = [
     "beam",
     "discrete",
     "terminal",
+    "proof",
     "search",
     "replan",
 ]

@@ -8,6 +8,8 @@
 #include "construct/validity.hpp"
 #include "genetic/ga.hpp"
 #include "model/parts.hpp"
+#include "proof/block.hpp"
+#include "proof/capacity.hpp"
 #include "replan/keep_berths.hpp"
 #include "replan/promises.hpp"
 #include "replan/repair.hpp"
@@ -224,6 +226,25 @@ py::tuple run_place_pins(const Problem& problem, bool thorough, double seconds, 
       outcome.culprits);
 }
 
+// For tests of the capacity programme by itself: its bounds without positions and with, and the
+// best cost that it knows. The problem must be one block.
+py::tuple run_prove(const Problem& problem, const Ints& plan, std::uint32_t rules, Work work,
+                    int rounds) {
+  if (problem.size() > proof::kMostVessels) throw py::value_error("too many vessels for a block");
+  const std::vector<int> arrivals = order_by_release(problem);
+  const Problem in_order = problem.restricted_to(arrivals);
+  Plan best = gather(to_plan(problem, plan).value(), arrivals);
+  proof::Block block(problem.size());
+  Stop stop;
+  for (int k = 0; k < rounds && problem.size() > 0; ++k) {
+    best = proof::advance(block, in_order, best, {work, true, rules, static_cast<std::uint64_t>(k)},
+                          stop)
+               .plan.value_or(best);
+  }
+  return py::make_tuple(block.tails[0], block.bound,
+                        is_valid(in_order, best) ? in_order.cost(best) : kInfiniteCost);
+}
+
 // A negative position marks a vessel that had no berth. A wish's mode tells only its number of
 // cranes.
 std::vector<std::optional<Berth>> to_wishes(const Problem& problem, const Ints& previous) {
@@ -287,6 +308,7 @@ PYBIND11_MODULE(_core, module) {
       .def("independent_quays", &quay_members)
       .def("decode", &run_decode, "order"_a, "seconds"_a)
       .def("place_pins", &run_place_pins, "thorough"_a, "seconds"_a, "report"_a)
+      .def("prove", &run_prove, "plan"_a, "rules"_a, "work"_a, "rounds"_a)
       .def("repair", &run_repair, "previous"_a, "seconds"_a)
       .def("with_promises", &make_promises, "previous"_a, "price"_a, "cost_step"_a)
       .def("keep_berths", &run_keep_berths, "plan"_a, "previous"_a, "seconds"_a, "report"_a)

@@ -37,7 +37,7 @@ _METHOD_FLAGS: dict[str, tuple[type, str, str]] = {
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--" + "no-" * (name == "search_bound") + name.replace("_", "-")
 
 
 def add_instance(parser: ArgumentParser) -> None:
@@ -124,6 +124,14 @@ def add_budget(parser: ArgumentParser, methods: tuple[str, ...]) -> Any:
     for name, (kind, metavar, text) in _METHOD_FLAGS.items():
         if any(name in option_names(method) for method in methods):
             group.add_argument(flag(name), type=kind, metavar=metavar, help=text)
+    if "milp" in methods:
+        group.add_argument(
+            flag("search_bound"),
+            dest="search_bound",
+            action="store_false",
+            default=None,
+            help="MILP: leave the whole proof to the solver, as an independent check",
+        )
     group.add_argument("--threads", type=int, metavar="N", help="default: all usable CPUs")
     return group
 
@@ -131,7 +139,9 @@ def add_budget(parser: ArgumentParser, methods: tuple[str, ...]) -> Any:
 def method_options(options: Namespace, methods: list[str]) -> dict[str, dict[str, Any]]:
     """For each method, the flags that it takes. A flag that none takes is a mistake."""
     given = {
-        name: value for name in _METHOD_FLAGS if (value := getattr(options, name, None)) is not None
+        name: value
+        for name in (*_METHOD_FLAGS, "search_bound")
+        if (value := getattr(options, name, None)) is not None
     }
     taken = {m: {k: v for k, v in given.items() if k in option_names(m)} for m in methods}
     for name in given:

@@ -57,6 +57,9 @@ class Result:
     notes
         After `replan`, what it assumed about the time until now, and its warnings, which begin
         with ``"Warning: "``.
+    proved_by
+        Whose proof makes it optimal: ``"search"``, the name of the MILP's solver, or
+        ``"inspection"`` if no vessel loses anything. ``None`` if it is not proved.
     """
 
     plan: Plan
@@ -70,6 +73,7 @@ class Result:
     history_seconds: Floats = field(default_factory=lambda: np.empty(0))
     changes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    proved_by: str | None = None
 
     @property
     def objective(self) -> float:
@@ -119,7 +123,9 @@ def briefing_of(source: Plan | Result) -> Briefing:
 
 def _quality(result: Result) -> list[tuple[str, str]]:
     if result.status == "optimal":
-        verdict = "optimal (proved; gap 0%)"
+        source = "the search's bound" if result.proved_by == "search" else result.proved_by
+        verdict = f"optimal (proved{f' by {source}' if source else ''}; gap 0%)"
+        verdict += ", not by a solver" * (result.method == "milp" and result.proved_by == "search")
     elif result.method == "ga":
         verdict = "feasible; the GA does not bound its gap"
     else:

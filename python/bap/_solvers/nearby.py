@@ -72,6 +72,7 @@ def solve_nearby(
         plan=plan,
         lower_bound=plan.objective if proved else bound,
         status="optimal" if proved else "feasible",
+        proved_by=(result.proved_by or "search") if proved else None,
         history=np.maximum(result.history, plan.objective),
     )
 

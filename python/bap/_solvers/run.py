@@ -48,6 +48,10 @@ def checked_seed(seed: int) -> int:
     return whole_number(seed, "seed", 0, 2**64 - 1)
 
 
+def _prover(outcome: "_Outcome") -> str:
+    return outcome.get("proved_by", "search" if outcome["bound"] > 0 else "inspection")
+
+
 class Run:
     """One call of a solver. The core counts in ticks above the ideal; users in their own unit."""
 
@@ -125,6 +129,7 @@ class Run:
             plan=plan,
             lower_bound=bound,
             status="optimal" if proved else "feasible",
+            proved_by=_prover(outcome) if proved else None,
             method=self.method,
             seconds=self.elapsed(),
             iterations=outcome["iterations"],

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bound/fluid.hpp"
+#include "proof/capacity.hpp"
 #include "search/merge.hpp"
 
 namespace bap {
@@ -56,6 +57,21 @@ struct QuayTuning {
   double leading_proof_share = 0.8;
   double trailing_proof_share = 0.03;
 
+  // The capacity programme. Its share of the work grows, since plans settle sooner than bounds.
+  Work prove_after = 100;
+  Work prove_blocks_after =
+      1500;  // a long plan gains nothing until most of its blocks have had a round
+  double first_proving_share = 0.35;
+  double last_proving_share = 0.85;
+  Work half_way = 60'000;  // what was had when the share is midway
+  double stalled_share = 0.25;
+
+  // Where so many vessels lie abreast, their orders are too many for the beam and the packer.
+  double many_abreast = 7;
+  double wide_annealing_share = 0.6;
+  Work wide_anneal = 450;            // for one run; more restarts do better than longer ones
+  double wide_proving_share = 0.12;  // at first
+
   // While the plan has misses.
   double claim_with_misses = 10;
   double refuting_share = 0.15;  // of the work, for proving that every plan has
@@ -77,6 +93,7 @@ QuaySearch::QuaySearch(Part part, Plan plan)
       plain_(part_.problem.is_plain()),
       terminal_(part_.problem.is_terminal()),
       tight_(part_.problem.tight_share() > kQuay.tight_share),
+      wide_(part_.problem.width() > kQuay.many_abreast * part_.problem.mean_length()),
       berths_(part_.problem),
       plan_(std::move(plan)),
       next_relaxation_(kQuay.first_relaxation * part_.problem.size()),
@@ -159,7 +176,8 @@ bool QuaySearch::choose_bound(Task& task, Time others_end, Work most) {
   const bool relaxation_due =
       due(next_relaxation_, kQuay.first_relaxation,
           cheap ? kQuay.cheap_relaxation_share : kQuay.dear_relaxation_share);
-  const bool proofs_lead = proved_bound_ >= kQuay.proofs_lead_at * relaxed_bound_;
+  const bool proofs_lead =
+      proved_bound_ >= kQuay.proofs_lead_at * std::max(relaxed_bound_, delay_proof_.bound());
   const bool proof_due = due(next_proof_, kQuay.first_proof,
                              proofs_lead ? kQuay.leading_proof_share : kQuay.trailing_proof_share);
   if (proof_due && !(relaxation_due && size > kQuay.largest_whole)) {
@@ -173,6 +191,23 @@ bool QuaySearch::choose_bound(Task& task, Time others_end, Work most) {
   }
   task.window = {problem_beside(0), order_by(size, std::identity{}), plan_};
   if (!should_bound_makespan(others_end, task.random)) task.window.problem.makespan_rate = 0;
+  return true;
+}
+
+bool QuaySearch::choose_proof(Task& task, Time others_end, Work most) {
+  const Work had = spent_ / part_.problem.size();
+  if (had < (part_.problem.size() > proof::kMostVessels ? kQuay.prove_blocks_after
+                                                        : kQuay.prove_after) ||
+      berths_.applies() || impossible())
+    return false;
+  const bool with_makespan =
+      part_.problem.makespan_rate > 0 && should_bound_makespan(others_end, task.random);
+  ProofSearch& proof = with_makespan ? full_proof_ : delay_proof_;
+  const double grown = std::lerp(wide_ ? kQuay.wide_proving_share : kQuay.first_proving_share,
+                                 kQuay.last_proving_share, had / (had + kQuay.half_way));
+  if (proving_ > (proof.has_stalled() ? kQuay.stalled_share : grown) * spent_) return false;
+  if (!proof.choose(task, problem_beside(0), plan_, most)) return false;
+  proving_ += task.work;
   return true;
 }
 
@@ -221,11 +256,12 @@ void QuaySearch::choose_improvement(Task& task, Time others_end) {
       kQuay.first_beam + had * kQuay.beam_share * std::pow(kQuay.beam_spread, random.unit());
   task.kind = Task::Kind::kBeam;
   if (!tight_ && !terminal_ && had > kQuay.anneal_after &&
-      annealed_ < kQuay.annealing_share * spent_) {
+      annealed_ < (wide_ ? kQuay.wide_annealing_share : kQuay.annealing_share) * spent_) {
     const bool restart = had > kQuay.restart_after && random.unit() < kQuay.restart_chance;
     task.kind = restart ? Task::Kind::kRestart : Task::Kind::kAnneal;
-    per_vessel = std::min(had / kQuay.early_anneal_divisor,
-                          std::max(kQuay.usual_anneal, had / kQuay.late_anneal_divisor));
+    per_vessel = std::min(
+        had / kQuay.early_anneal_divisor,
+        std::max(wide_ ? kQuay.wide_anneal : kQuay.usual_anneal, had / kQuay.late_anneal_divisor));
   }
   // The last quay sometimes plans as if it were alone, or two that tie would never move.
   const bool alone = sets_makespan(others_end) && random.unit() < kQuay.alone_chance;
@@ -240,7 +276,7 @@ Task QuaySearch::next_task(int index, Time others_end, Work most, Random& random
   Task task{Task::Kind::kBeam, index, 0, Random(random.next()), {}};
   const bool for_berths = berths_.choose(task, problem_beside(others_end), plan_, spent_, most);
   if (!for_berths && !choose_refutation(task) && !choose_bound(task, others_end, most) &&
-      !choose_recreation(task, others_end))
+      !choose_proof(task, others_end, most) && !choose_recreation(task, others_end))
     choose_improvement(task, others_end);
   task.work = std::min(task.work, most);
   spent_ += task.work;
@@ -260,6 +296,12 @@ void QuaySearch::accept(const Task& task, Time others_end) {
   }
   berths_.accept(task);
   spent_ -= task.unused;
+  if (task.proof) {
+    proving_ -= task.unused;
+    (task.proof->with_makespan ? full_proof_ : delay_proof_).accept(task);
+    full_bound_ = std::max(full_bound_, full_proof_.bound());
+    delay_bound_ = std::max(delay_bound_, delay_proof_.bound());
+  }
   Cost& bound = task.window.problem.makespan_rate > 0 ? full_bound_ : delay_bound_;
   bound = std::max(bound, task.bound);
   Cost& by_kind = task.kind == Task::Kind::kProve ? proved_bound_ : relaxed_bound_;

@@ -49,6 +49,7 @@ class Search {
         progress_(progress),
         stop_(stop),
         threads_(options.threads, stop),
+        crew_(options.threads),
         random_(Random::derive(options.seed, 0)) {}
 
   SearchOutcome run() {
@@ -191,20 +192,20 @@ class Search {
       const std::vector<int> longest_first =
           order_by(tasks.size(), [&](int k) { return -tasks[k].work; });
       threads_.for_each(static_cast<int>(tasks.size()),
-                        [&](int k, int) { tasks[longest_first[k]].run(stop_); });
+                        [&](int k, int) { tasks[longest_first[k]].run(stop_, nullptr); });
       for (const Task& task : tasks) accept(task);
     }
   }
 
   // Each thread takes a new task as soon as it has finished one.
   void run_freely() {
-    while (!stop_.due()) {
+    while (crew_.rest_while_led(stop_), !stop_.due()) {
       std::unique_lock lock(mutex_);
       std::optional<Task> task = next_task(kSearch.time_left_share * work_left());
       if (!task) return;
       lock.unlock();
       const double began = stop_.elapsed();
-      task->run(stop_);
+      task->run(stop_, &crew_);
       const double seconds = stop_.elapsed() - began;
       lock.lock();
       if (task->kind == Task::Kind::kBeam) {
@@ -221,6 +222,7 @@ class Search {
   Progress& progress_;
   Stop& stop_;
   Threads threads_;
+  Crew crew_;
 
   std::mutex mutex_;  // guards all that follows
   Random random_;

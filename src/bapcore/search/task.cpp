@@ -33,7 +33,7 @@ constexpr TaskTuning kTask;
 
 }  // namespace
 
-void Task::run(Stop& stop) {
+void Task::run(Stop& stop, Crew* crew) {
   const Problem& problem = window.problem;
   switch (kind) {
     case Kind::kBeam:
@@ -85,6 +85,14 @@ void Task::run(Stop& stop) {
     case Kind::kRelax:
       bound = std::max(fluid_bound(problem), lagrangian_bound(problem, window.plan, work, stop));
       break;
+    case Kind::kCapacity: {
+      const proof::Round round{
+          .work = work, .is_whole = proof->is_whole, .seed = random.next(), .crew = crew};
+      proof::RoundOutcome outcome = proof::advance(proof->block, problem, window.plan, round, stop);
+      if (outcome.plan) window.plan = std::move(*outcome.plan);
+      unused = work - outcome.work;
+      break;
+    }
     case Kind::kRefute:
       culprits = contradiction_among(problem, work, stop);
       bound = culprits.empty() ? 0 : problem.miss_cost;

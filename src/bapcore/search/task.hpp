@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "proof/block.hpp"
 #include "search/window.hpp"
 #include "support/random.hpp"
 #include "support/stop.hpp"
@@ -18,6 +21,7 @@ struct Task {
     kPaths,     // the bound by paths through time for named berths
     kRelax,     // the Lagrangian and fluid bounds
     kProve,     // Russian doll search
+    kCapacity,  // a round of the capacity programme
     kRefute,    // the search for a proof that the window's vessels cannot all be in time
   };
 
@@ -27,11 +31,19 @@ struct Task {
   Random random;
   Window window;  // running replaces its plan; only a restart can make that worse
   Cost bound = 0;
-  Work unused = 0;              // of a kPaths task's work
+  Work unused = 0;              // of its work
   std::vector<double> rewards;  // for kDive and kPaths, which improves them
   std::vector<int> culprits;    // of the window's vessels, if it is refuted
 
-  void run(Stop& stop);
+  struct ProofRound {
+    proof::Block block;
+    int slot;
+    bool with_makespan, is_whole;
+  };
+  std::optional<ProofRound> proof;  // for kCapacity
+
+  // With a crew, it may borrow the other threads' cores.
+  void run(Stop& stop, Crew* crew);
 };
 
 }  // namespace bap

@@ -96,10 +96,10 @@ class Proof:
             outcome["history_seconds"] = np.append(outcome["history_seconds"], self.run.elapsed())
 
     def raise_bound(self, bound: float) -> None:
-        cost = self.outcome["cost"]
-        self.outcome["bound"] = (
-            cost if bound >= cost * (1 - 1e-11) else max(self.outcome["bound"], bound)
-        )
+        outcome = self.outcome
+        if bound >= outcome["cost"] * (1 - 1e-11):
+            outcome["bound"], outcome["proved_by"] = outcome["cost"], self.solver
+        outcome["bound"] = max(outcome["bound"], min(bound, outcome["cost"]))
 
 
 def _rounded(bound: float, step: float) -> float:

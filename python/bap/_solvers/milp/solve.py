@@ -42,7 +42,7 @@ def milp(
         A valid plan to verify: the result is this plan, or a better one.
     search_bound
         Whether to use the search's lower bound. If that proves the plan, no model is built.
-        ``False`` leaves the whole proof to the solver.
+        ``False`` leaves the whole proof to the solver. ``result.proved_by`` tells whose it is.
     seed, threads
         For the search; see `solve`.
     progress

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+
+#include "proof/atlas.hpp"
+#include "proof/rules.hpp"
+#include "proof/tariff.hpp"
+#include "support/crew.hpp"
+
+namespace bap::proof {
+
+// One pass of the dynamic programme for the capacity relaxation. It starts vessels in order of
+// time, each as early as the resources allow, and goes from all the states with so many vessels to
+// those with one more. It looks only for schedules that cost less than a threshold.
+//
+// Invariant: every such schedule is matched, at no more cost, by one through a state of each
+// frontier, or through a state that was dropped for lack of room. So the least bound of those two
+// kinds is a lower bound, whenever the pass ends.
+struct PassOptions {
+  int first = 0;  // the vessels before it are left out
+  Cost threshold = kInfiniteCost;
+  Cost known = 0;          // a lower bound; the pass ends if it can no longer beat that
+  Cost presumed = 0;       // the least cost; if that is wrong, the atlas is exact for less
+  int width = 1;           // the most states of a frontier
+  bool beam = false;       // if states are dropped it goes on to a schedule, not to the best bound
+  Atlas* atlas = nullptr;  // gets the states on the way to the schedules
+  std::uint32_t rules = kAllRules;
+  std::uint64_t seed = 0;
+  Crew* crew = nullptr;
+};
+
+struct PassOutcome {
+  Cost bound;                 // at most the threshold
+  Cost best = kInfiniteCost;  // the cheapest schedule that it found
+  Cost charted;               // the atlas's invariant holds up to this threshold
+  int widest = 0;             // of its frontiers
+  Work work = 0;
+};
+
+// tails[k] is a bound on the vessels from k on, by themselves.
+PassOutcome run_pass(const Capacity& capacity, const Periods& periods, std::span<const Cost> tails,
+                     const PassOptions& options, Stop& stop);
+
+// The widest that keeps a pass within the cap on memory.
+int widest_pass(const Capacity& capacity, bool with_atlas);
+
+// Anything that costs less than the threshold costs at most this.
+inline Cost ceiling_below(const Problem& problem, Cost threshold) {
+  return std::min(threshold - 0.99 * problem.cost_step, threshold * (1 - 1e-11));
+}
+
+}  // namespace bap::proof
