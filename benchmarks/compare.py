@@ -21,14 +21,27 @@ from bap._solvers.run import Run, usable_cpus
 from cases import Case, first_come_first_served, load_folder, paper_cases, print_table
 
 
+def greedy_plan(instance: bap.Instance) -> bap.Plan:
+    """The best of a few orders, from that of arrival to the cheapest to serve first."""
+    arrival, handling, length, weight = np.array(
+        [(v.arrival, v.handling, v.length, max(v.weight, 1e-9)) for v in instance.vessels]
+    ).T
+    burden = handling * length / weight
+    keys = (arrival + k * handling.mean() * burden / burden.mean() for k in (0, 0.5, 1, 2, 4, 16))
+    plans = (bap.decode(instance, np.argsort(key, kind="stable")) for key in keys)
+    return min(plans, key=lambda plan: plan.objective)
+
+
 def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap.Plan, float, Any]:
-    """CP-SAT's clock starts once its model is built, and first come, first served is its hint."""
+    """CP-SAT's clock starts once its hint is found and its model is built."""
     reduction = reduction_of(instance)
     problem = reduction.problem
     calendars = (problem.entries >= 0) | (problem.exits >= 0)
-    if len(problem.vessel) > len(problem) or calendars.any():
-        raise SystemExit("the CP-SAT model knows neither windows nor handling by place")
-    hint = reduction.contract(schedule_of(first_come_first_served(instance)))
+    terminal = problem.gangs.any() or problem.distance_rate.any()
+    if len(problem.vessel) > len(problem) or calendars.any() or terminal:
+        raise SystemExit("the CP-SAT model knows no windows, cranes or costs by place")
+    greedy = greedy_plan(instance)
+    hint = reduction.contract(schedule_of(greedy))
     task = {f.name: np.asarray(getattr(problem, f.name)).tolist() for f in fields(problem)}
     for name in ("waiting_rate", "tardiness_rate", "makespan_rate"):
         rates = getattr(problem, name)
@@ -36,13 +49,14 @@ def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap
             task[name] = np.asarray(rates, dtype=int).tolist()
     latest = problem.release + problem.longest_waits(problem.cost(hint))
     task |= {"hint": hint.tolist(), "latest": latest.tolist(), "horizon": problem.horizon()}
+    task |= {"limited": problem.limited.tolist()}
     task |= {"quays": problem.core().independent_quays(), "seconds": seconds, "workers": workers}
     peer = [sys.executable, str(Path(__file__).with_name("cpsat_peer.py"))]
     answer = json.loads(subprocess.check_output(peer, input=json.dumps(task), text=True))
     score = Run("cpsat", instance, None, None).score
-    trace = [(time, score(cost)) for time, cost in answer["trace"]]
+    trace = [(0, greedy.objective), *((time, score(cost)) for time, cost in answer["trace"])]
     plan = plan_with(instance, reduction.expand(np.array(answer["plan"])))
-    return plan, score(answer["bound"]), trace
+    return min(plan, greedy, key=lambda each: each.objective), score(answer["bound"]), trace
 
 
 def run(case: Case, method: str, seconds: float) -> dict[str, Any]:
@@ -61,8 +75,11 @@ def run(case: Case, method: str, seconds: float) -> dict[str, Any]:
 
 
 def draw(cases: list[Case], columns: dict[str, list[dict[str, Any]]], path: Path) -> None:
-    """Until a method has a plan, it counts with that of first come, first served."""
-    known = [k for k, case in enumerate(cases) if case.best is not None] or range(len(cases))
+    """Until a method has a plan, it counts with that of first come, first served.
+
+    The paper's examples are left out, since CP-SAT takes their quays in turn.
+    """
+    known = [k for k, case in enumerate(cases) if not case.name.startswith("paper-")]
     in_turn = {k: first_come_first_served(cases[k].instance).objective for k in known}
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     ax = figure.add_subplot()
