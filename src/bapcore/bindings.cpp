@@ -8,6 +8,7 @@
 #include "construct/validity.hpp"
 #include "genetic/ga.hpp"
 #include "model/parts.hpp"
+#include "model/tables.hpp"
 #include "proof/block.hpp"
 #include "proof/capacity.hpp"
 #include "replan/keep_berths.hpp"
@@ -31,33 +32,19 @@ Array<T> to_array(const std::vector<T>& values) {
   return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
-// A row has the start, the position, the number of cranes and the first of them.
-constexpr int kPlanColumns = 4;
-
 Ints to_array(const Problem& problem, const Plan& plan) {
-  Ints array({static_cast<py::ssize_t>(plan.size()), py::ssize_t{kPlanColumns}});
-  std::int32_t* out = array.mutable_data();
-  for (int i = 0; i < problem.size(); ++i) {
-    const auto [start, position, mode, crane] = plan[i];
-    for (const int value : {start, position, problem.vessels[i].modes[mode].cranes, crane})
-      *out++ = value;
-  }
-  return array;
+  return Ints({problem.size(), kPlanColumns}, to_cells(problem, plan).data());
 }
 
-struct PlanRow {
-  Berth berth;  // without its mode
-  int cranes;
-};
+template <class T>
+Table<T> to_table(const Array<T>& array) {
+  return {{array.data(), static_cast<std::size_t>(array.size())}, static_cast<int>(array.shape(1))};
+}
 
 std::vector<PlanRow> to_rows(const Problem& problem, const Ints& array) {
   if (array.size() != kPlanColumns * problem.size())
     throw py::value_error("a plan needs a row a vessel");
-  const auto cells = array.unchecked<2>();
-  std::vector<PlanRow> rows;
-  for (int i = 0; i < problem.size(); ++i)
-    rows.push_back({{cells(i, 0), cells(i, 1), 0, cells(i, 3)}, cells(i, 2)});
-  return rows;
+  return bap::to_rows(to_table(array));
 }
 
 // The modes follow from the rows. None if a vessel has no such mode.
@@ -71,63 +58,12 @@ std::optional<Plan> to_plan(const Problem& problem, const Ints& array) {
   return plan;
 }
 
-// See bap._reduce.problem for the columns.
-Problem make_problem(const Ints& mode_rows, const Array<double>& cost_rows,
-                     const Ints& stretch_rows, const Ints& period_rows, const Ints& obstacle_rows,
-                     Cost makespan_rate, Time makespan_floor, Cost cost_step,
-                     const std::optional<Ints>& safe) {
-  const auto modes = mode_rows.unchecked<2>(), stretches = stretch_rows.unchecked<2>();
-  const auto periods = period_rows.unchecked<2>(), obstacles = obstacle_rows.unchecked<2>();
-  const auto costs = cost_rows.unchecked<2>();
-  auto calendars = std::make_shared<std::vector<Calendar>>();
-  for (py::ssize_t k = 0; k < periods.shape(0);) {
-    std::vector<Period> own;
-    for (; k < periods.shape(0) && periods(k, 0) == std::ssize(*calendars); ++k)
-      own.push_back({periods(k, 1), periods(k, 2)});
-    calendars->emplace_back(std::move(own));
-  }
-  const auto calendar = [&](int index) { return index < 0 ? nullptr : &calendars->at(index); };
-
-  Problem problem{{}, {}, makespan_rate, makespan_floor, cost_step, 0, calendars};
-  for (py::ssize_t m = 0, k = 0; m < modes.shape(0); ++m) {
-    Mode mode{modes(m, 1),
-              modes(m, 2),
-              modes(m, 3),
-              modes(m, 4),
-              std::min(modes(m, 5), kNever),
-              costs(m, 0),
-              costs(m, 1),
-              costs(m, 2),
-              costs(m, 3),
-              0,
-              calendar(modes(m, 6)),
-              calendar(modes(m, 7)),
-              {},
-              modes(m, 8),
-              modes(m, 9),
-              modes(m, 10),
-              modes(m, 11),
-              modes(m, 12),
-              modes(m, 13),
-              costs(m, 4)};
-    for (; k < stretches.shape(0) && stretches(k, 0) == m; ++k)
-      mode.stretches.push_back({stretches(k, 1), stretches(k, 2)});
-    if (modes(m, 0) == problem.size()) problem.vessels.push_back({{}, kNever, {}});
-    Vessel& vessel = problem.vessels.back();
-    vessel.release = std::min(vessel.release, mode.release);
-    vessel.modes.push_back(std::move(mode));
-  }
-  for (py::ssize_t k = 0; k < obstacles.shape(0); ++k) {
-    problem.obstacles.push_back({obstacles(k, 0), obstacles(k, 1), obstacles(k, 2), obstacles(k, 3),
-                                 obstacles(k, 4), obstacles(k, 5)});
-  }
-  problem.price_misses();
-  const std::vector<PlanRow> berths = safe ? to_rows(problem, *safe) : std::vector<PlanRow>();
-  for (int i = 0; i < std::ssize(berths); ++i) {
-    Vessel& vessel = problem.vessels[i];
-    if (vessel.is_limited()) vessel.safe = vessel.berth_like(berths[i].berth, berths[i].cranes);
-  }
-  return problem;
+Problem to_problem(const Ints& modes, const Array<double>& costs, const Ints& stretches,
+                   const Ints& periods, const Ints& obstacles, Cost makespan_rate,
+                   Time makespan_floor, Cost cost_step, const std::optional<Ints>& safe) {
+  return make_problem({to_table(modes), to_table(costs), to_table(stretches), to_table(periods),
+                       to_table(obstacles), makespan_rate, makespan_floor, cost_step,
+                       safe ? std::optional(to_table(*safe)) : std::nullopt});
 }
 
 // Runs the job without the GIL. Ctrl-C, or an exception in `report`, stops it and is raised once
@@ -301,7 +237,7 @@ std::vector<std::string> kernel_names() {
 PYBIND11_MODULE(_core, module) {
   using namespace bap;
   py::class_<Problem>(module, "Problem")
-      .def(py::init(&make_problem), "modes"_a, "costs"_a, "stretches"_a, "periods"_a, "obstacles"_a,
+      .def(py::init(&to_problem), "modes"_a, "costs"_a, "stretches"_a, "periods"_a, "obstacles"_a,
            "makespan_rate"_a, "makespan_floor"_a, "cost_step"_a, "safe"_a)
       .def("cost", &cost_of, "plan"_a)
       .def("decoder_memory", &decoder_memory)

@@ -12,6 +12,8 @@
 
 namespace bap {
 
+inline constexpr double kManyAbreast = 7;
+
 // Rectangles to place around fixed obstacles. Costs count what exceeds the ideal in which no
 // vessel waits.
 struct Problem {
@@ -32,6 +34,8 @@ struct Problem {
   bool has_limits() const;     // some vessel cannot wait for ever
   double tight_share() const;  // of the vessels, those that can wait no more than a few stays
   bool is_plain() const;       // every vessel is
+  // So many vessels lie abreast that their orders are too many for the beam and the packer.
+  bool is_wide() const { return width() > kManyAbreast * mean_length(); }
   // Some vessel needs cranes, or pays for its position. The lowest place is then no longer as good
   // as any, and boxes that do not overlap may still clash, so other heuristics take over.
   bool is_terminal() const;

@@ -21,6 +21,11 @@ struct LimitedSweepTuning {
   int retries = 3;                 // of a window that has misses
   double retry_growth = 3;         // of the work, from one try to the next
 
+  // Where the beam leads. Without later pins, putting a long vessel off would look cheap.
+  double tight_share = 0.2;    // of the vessels, at least
+  std::size_t later_pins = 8;  // planned with a window, and then forgotten
+  double least_recreating_share = 0.03;
+
   // The pace is measured as if so much work had already been done in so many seconds.
   Work prior_work = 2e3;
   double prior_seconds = 3e-3;
@@ -36,12 +41,10 @@ class LimitedSweep {
         stop_(stop),
         random_(options.seed),
         began_(stop.elapsed()),
+        beam_leads_(beam_leads_sweep(problem)),
         plan_(problem.size()),
         left_(problem.size()) {
-    for (int i = 0; i < problem.size(); ++i) {
-      by_release_.emplace(problem.vessels[i].release, i);
-      if (problem.vessels[i].is_limited()) by_latest_.emplace(problem.vessels[i].latest(), i);
-    }
+    for (int i = 0; i < problem.size(); ++i) enqueue(i);
   }
 
   std::optional<Plan> run() {
@@ -56,6 +59,11 @@ class LimitedSweep {
 
  private:
   using Queue = std::set<std::pair<Time, int>>;
+
+  void enqueue(int i) {
+    by_release_.emplace(problem_.vessels[i].release, i);
+    if (problem_.vessels[i].is_limited()) by_latest_.emplace(problem_.vessels[i].latest(), i);
+  }
 
   void admit(int i) {
     members_.push_back(i);
@@ -78,6 +86,9 @@ class LimitedSweep {
             .start;
     while (members_.size() < kLimited.largest && next_latest() <= reach)
       admit(by_latest_.begin()->second);
+    for (later_ = 0; beam_leads_ && later_ < kLimited.later_pins && next_latest() < kNever;
+         ++later_)
+      admit(by_latest_.begin()->second);
 
     Window window{problem_from(problem_, members_, begin_, alongside_), members_, {}};
     const std::optional<Plan> pins = place_pins(window.problem, PinEffort::kGlance, stop_).plan;
@@ -93,7 +104,10 @@ class LimitedSweep {
     const double now = stop_.elapsed();
     const double pace = (done_ + kLimited.prior_work) / (now - began_ + kLimited.prior_seconds);
     const Work affordable = (options_.deadline - now) * pace / static_cast<double>(left_);
-    const std::size_t count = members_.size() - (members_.size() < left_ ? kLimited.look_ahead : 0);
+    const std::size_t count =
+        members_.size() - (members_.size() < left_ ? kLimited.look_ahead + later_ : 0);
+    const double recreating =
+        beam_leads_ ? kLimited.least_recreating_share : kLimited.recreating_share;
     Work work = std::clamp(affordable, 0.0,
                            options_.work_per_vessel /
                                (options_.deadline == Stop::kNoLimit ? options_.segments : 1)) *
@@ -109,9 +123,9 @@ class LimitedSweep {
         Random random(Random::derive(seed, k));
         Window own = window;
         if (!own.problem.is_terminal())
-          own.plan = ruin_and_recreate(own.problem, own.plan, kLimited.heat,
-                                       work * kLimited.recreating_share, random, stop_);
-        tries[k] = beam_pass(own, work * (1 - kLimited.recreating_share), random, stop_);
+          own.plan = ruin_and_recreate(own.problem, own.plan, kLimited.heat, work * recreating,
+                                       random, stop_);
+        tries[k] = beam_pass(own, work * (1 - recreating), random, stop_);
       });
       for (const Plan& plan : tries) {
         if (window.problem.cost(plan) < window.problem.cost(window.plan)) window.plan = plan;
@@ -126,7 +140,7 @@ class LimitedSweep {
     };
     std::size_t fixed = members_.size();
     if (fixed < left_) {
-      const std::size_t most = fixed - kLimited.look_ahead;
+      const std::size_t most = fixed - kLimited.look_ahead - later_;
       for (fixed = kLimited.fewest_fixed; fixed < most && box(fixed).end <= next_latest();) ++fixed;
     }
     members_.clear();
@@ -138,6 +152,9 @@ class LimitedSweep {
     begin_ = std::min(box(fixed - 1).begin, next_latest());
     std::erase_if(alongside_, [&](const Box& taken) { return taken.end <= begin_; });
     left_ -= fixed;
+    if (!beam_leads_) return;
+    for (const int i : members_) enqueue(i);
+    members_.clear();
   }
 
   const Problem& problem_;
@@ -146,17 +163,24 @@ class LimitedSweep {
   Stop& stop_;
   Random random_;
   const double began_;
+  const bool beam_leads_;
   Work done_ = 0;
 
   Plan plan_;
   std::size_t left_;              // the vessels that are not fixed
-  Queue by_release_, by_latest_;  // those that no window has had yet; and the limited ones of them
-  std::vector<int> members_;      // those that a window has had
+  Queue by_release_, by_latest_;  // those that are not in the window; and the limited ones of them
+  std::vector<int> members_;      // those in the window
+  std::size_t later_ = 0;         // the later pins among them
   Time begin_ = 0;                // none of them starts earlier
   std::vector<Box> alongside_;    // the fixed vessels that are still there then
 };
 
 }  // namespace
+
+bool beam_leads_sweep(const Problem& problem) {
+  return problem.tight_share() > kLimited.tight_share && !problem.is_wide() &&
+         !problem.is_terminal();
+}
 
 Plan sweep_with_limits(const Problem& problem, const Plan& plan, const SweepOptions& options,
                        Threads& threads, Stop& stop) {

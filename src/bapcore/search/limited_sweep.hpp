@@ -13,4 +13,7 @@ namespace bap {
 Plan sweep_with_limits(const Problem& problem, const Plan& plan, const SweepOptions& options,
                        Threads& threads, Stop& stop);
 
+// On a narrow quay with many pins, the sweep's beam finds nearly all that is ever found.
+bool beam_leads_sweep(const Problem& problem);
+
 }  // namespace bap

@@ -66,8 +66,7 @@ struct QuayTuning {
   Work half_way = 60'000;  // what was had when the share is midway
   double stalled_share = 0.25;
 
-  // Where so many vessels lie abreast, their orders are too many for the beam and the packer.
-  double many_abreast = 7;
+  // On a wide quay.
   double wide_annealing_share = 0.6;
   Work wide_anneal = 450;            // for one run; more restarts do better than longer ones
   double wide_proving_share = 0.12;  // at first
@@ -93,7 +92,7 @@ QuaySearch::QuaySearch(Part part, Plan plan)
       plain_(part_.problem.is_plain()),
       terminal_(part_.problem.is_terminal()),
       tight_(part_.problem.tight_share() > kQuay.tight_share),
-      wide_(part_.problem.width() > kQuay.many_abreast * part_.problem.mean_length()),
+      wide_(part_.problem.is_wide()),
       berths_(part_.problem),
       plan_(std::move(plan)),
       next_relaxation_(kQuay.first_relaxation * part_.problem.size()),

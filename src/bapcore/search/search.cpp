@@ -26,6 +26,7 @@ struct SearchTuning {
   SweepBudget quick_sweep{40, 0.5};  // gives every long quay a fair plan early
   SweepBudget thorough_sweep{4000, 0.8};
   SweepBudget shorter_sweep{4000, 0.55};  // in its stead where ruin and recreate can follow
+  SweepBudget longer_sweep{4000, 0.9};    // and where little else helps
   double tight_share = 0.05;  // with more vessels that can hardly wait, the sweep is one for limits
   Work least_limited_sweep = 100;  // for each vessel; with less, that would not finish
 
@@ -55,7 +56,9 @@ class Search {
   SearchOutcome run() {
     begin();
     sweep_long_quays(kSearch.quick_sweep);
-    sweep_long_quays(problem_.is_plain() ? kSearch.thorough_sweep : kSearch.shorter_sweep);
+    sweep_long_quays(problem_.is_plain()          ? kSearch.thorough_sweep
+                     : beam_leads_sweep(problem_) ? kSearch.longer_sweep
+                                                  : kSearch.shorter_sweep);
     if (options_.work) {
       run_rounds();
     } else {
