@@ -4,9 +4,10 @@ import inspect
 import math
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -23,6 +24,7 @@ from bap._solvers.search import solve
 METHODS: dict[str, Callable[..., Result]] = {"search": solve, "ga": ga, "milp": milp}
 
 _MOST_IN_FLIGHT = 2048
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,9 @@ class Failure:
 
 class NoPlan(Failure):
     """The instance is sound, but no plan meets its hard rules, or none was found."""
+
+
+Finished = Generator[tuple[int, Result | Failure], None, None]
 
 
 @dataclass(frozen=True)
@@ -129,37 +134,61 @@ def failure_of(error: BaseException) -> Failure:
 
 def run_jobs(
     jobs: Sequence[Job], threads: int | None, executor: Any, progress_bar: bool | None
-) -> Generator[tuple[int, Result | Failure], None, None]:
+) -> Finished:
     """Yields each job's index and result as it finishes."""
     from tqdm import tqdm
 
+    if executor is None:
+        finished = _on_threads(jobs, thread_count(threads))
+    else:
+        finished = _on_executor(
+            jobs, _as_executor(executor), thread_count(1 if threads is None else threads)
+        )
+    hidden = None if progress_bar is None else not progress_bar
+    with closing(finished), tqdm(total=len(jobs), unit="run", disable=hidden, leave=False) as bar:
+        for pair in finished:
+            bar.update()
+            yield pair
+
+
+def _on_threads(jobs: Sequence[Job], cpus: int) -> Finished:
+    """The threads fetch their own jobs: waking the caller for each would cost them the GIL."""
+    waiting, done = deque(enumerate(jobs)), deque[tuple[int, Result | Failure]]()
+    workers, abandoned = max(1, min(cpus, len(jobs))), threading.Event()
+
+    def work() -> None:
+        while not abandoned.is_set():
+            try:
+                index, job = waiting.popleft()
+            except IndexError:
+                return
+            done.append((index, run_job(job, cpus // workers, lambda _: abandoned.is_set())))
+
+    with ThreadPoolExecutor(workers) as pool, ExitStack() as stack:
+        stack.callback(abandoned.set)
+        running = {pool.submit(work) for _ in range(workers)}
+        while running:
+            ended, running = wait(running, timeout=_SECONDS_BETWEEN_LOOKS)
+            while done:
+                yield done.popleft()
+            for future in ended:
+                future.result()
+
+
+def _on_executor(jobs: Sequence[Job], executor: Executor, threads: int) -> Finished:
     pending: dict[Future[Result | Failure], int] = {}
-    with ExitStack() as stack:
-        arguments: tuple[Any, ...]
-        if executor is None:
-            cpus, abandoned = thread_count(threads), threading.Event()
-            workers = max(1, min(cpus, len(jobs)))
-            executor = stack.enter_context(ThreadPoolExecutor(workers))
-            stack.callback(abandoned.set)
-            arguments, in_flight = (cpus // workers, lambda _: abandoned.is_set()), 8 * workers
-        else:
-            executor = _as_executor(executor)
-            arguments, in_flight = (
-                (thread_count(1 if threads is None else threads),),
-                _MOST_IN_FLIGHT,
-            )
-        stack.callback(lambda: [future.cancel() for future in pending])
-        hidden = None if progress_bar is None else not progress_bar
-        bar = stack.enter_context(tqdm(total=len(jobs), unit="run", disable=hidden, leave=False))
-        submitted = 0
+    submitted = 0
+    try:
         while submitted < len(jobs) or pending:
-            while submitted < len(jobs) and len(pending) < in_flight:
-                pending[_submit(executor, jobs[submitted], arguments)] = submitted
+            while submitted < len(jobs) and len(pending) < _MOST_IN_FLIGHT:
+                pending[_submit(executor, jobs[submitted], threads)] = submitted
                 submitted += 1
             for future in wait(pending, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 error = RuntimeError("cancelled") if future.cancelled() else future.exception()
-                bar.update()
                 yield pending.pop(future), future.result() if error is None else failure_of(error)
+    finally:
+        for future in pending:
+            future.cancel()
 
 
 def _as_executor(executor: Any) -> Any:
@@ -173,9 +202,9 @@ def _as_executor(executor: Any) -> Any:
     return executor
 
 
-def _submit(executor: Executor, job: Job, arguments: tuple[Any, ...]) -> Future[Result | Failure]:
+def _submit(executor: Executor, job: Job, threads: int) -> Future[Result | Failure]:
     try:
-        return executor.submit(run_job, job, *arguments)
+        return executor.submit(run_job, job, threads)
     except Exception as error:  # a broken pool must not cost the results that are already in
         future: Future[Result | Failure] = Future()
         future.set_exception(error)
