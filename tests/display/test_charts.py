@@ -67,3 +67,11 @@ def test_names_stay_text(folder):
     bap.write(bap.solve(named(NASTY_NAMES), iterations=1), "chart.svg")
     texts = {node.text for node in ElementTree.parse("chart.svg").findall(".//{*}text")}
     assert set(NASTY_NAMES) <= texts
+
+
+def test_a_long_plan_gets_more_pages_or_a_wider_picture(folder):
+    plan = bap.decode(bap.Instance([bap.Vessel(t, 1, 1) for t in (0, 1, 20, 63)], 1), range(4))
+    bap.write(plan, "a.pdf")
+    bap.write(plan, "a.svg")
+    assert b"/Count 4" in Path("a.pdf").read_bytes()  # the whole, and the parts that are not empty
+    assert f'width="{3 * 13 * 72}pt"' in Path("a.svg").read_text()

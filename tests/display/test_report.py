@@ -110,3 +110,17 @@ def test_a_replan_shows_what_moved(show):
         "alongside",
         "moved from 10 at Quay 0",
     ]
+
+
+def test_a_long_plan_prints_whole_and_in_parts(show):
+    page = show(bap.solve(bap.generate(150), iterations=1))
+    on_screen = page.locator(".vessel").count()
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    whole, *parts = (
+        set(sheet.locator(".vessel").evaluate_all("all => all.map(box => box.dataset.call)"))
+        for sheet in page.locator("#sheets svg").all()
+    )
+    assert len(whole) == 150 > on_screen
+    assert set.union(*parts) == whole and max(map(len, parts)) < 100
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert page.locator(".vessel").count() == on_screen

@@ -73,5 +73,5 @@ def plan_as_csv(result: Result) -> str:
 
 
 def _write_convergence(result: Result, path: Path) -> None:
-    chart = picture_bytes(lambda ax: plot_convergence(result, ax=ax), SMALL, path.suffix.lower())
+    chart = picture_bytes([lambda ax: plot_convergence(result, ax=ax)], SMALL, path.suffix.lower())
     write_atomically(path, chart)

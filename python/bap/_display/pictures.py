@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from bap._model.notes import notes
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PICTURES = (".png", ".svg", ".pdf")
-LARGE, SMALL = (13, 7.5), (8, 5)  # in inches
+LARGE, SMALL, A4 = (13, 7.5), (8, 5), (11.69, 8.27)  # in inches
 
 
 def new_axes() -> "Axes":
@@ -21,18 +22,26 @@ def new_axes() -> "Axes":
 
 
 def picture_bytes(
-    draw: Callable[["Axes"], object], size: tuple[float, float], suffix: str
+    pages: Sequence[Callable[["Axes"], object]], size: tuple[float, float], suffix: str
 ) -> bytes:
-    """Draws without pyplot, so no screen is needed and no figure is left open."""
+    """Draws without pyplot, so no screen is needed. Only a PDF can have several pages."""
     from matplotlib import rc_context
+    from matplotlib.backends.backend_pdf import PdfPages
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=size, layout="constrained")
     out = io.BytesIO()
-    with rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(record=True) as caught:
+    with (
+        rc_context({"svg.fonttype": "none"}),
+        warnings.catch_warnings(record=True) as caught,
+        PdfPages(out) if suffix == ".pdf" else nullcontext(out) as target,
+    ):
         warnings.simplefilter("always")
-        draw(figure.add_subplot())
-        figure.savefig(out, format=suffix[1:], dpi=130)
+        for draw in pages:
+            figure = Figure(figsize=size, layout="constrained")
+            if size == A4:  # printers leave a margin
+                figure.set_layout_engine("constrained", rect=(0.03, 0.04, 0.94, 0.92))
+            draw(figure.add_subplot())
+            figure.savefig(target, format=suffix[1:], dpi=130)
     if suffix != ".svg" and any("Glyph" in str(warning.message) for warning in caught):
         notes.warning(
             "no installed font has all the letters of the names; install Noto Sans CJK, or use "

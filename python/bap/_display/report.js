@@ -3,6 +3,8 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const [chart, overview, details] = ["chart", "overview", "details"].map((id) => document.getElementById(id));
 const LONGEST_NAME = 24;
+// A4 on its side, within the margins. The first chart shares its sheet with the figures.
+const PAPER = { width: 1046, height: 690, firstHeight: 500 };
 const shortened = (name) => [...name].slice(0, LONGEST_NAME).join("");
 const textWidth = (text) => [...text].length * (/[\u2e80-\uffff]/.test(text) ? 11 : 7);
 const berths = data.quays.filter((quay) => quay.isBerth);
@@ -19,7 +21,8 @@ let view = starts.length > 120 && starts[skipped + 70] > opening ? [opening, sta
 if (view !== whole) view[0] = opening - 0.015 * (view[1] - opening);
 let chosen = -1;
 // Every berth's row is high enough for its name.
-if (berths.length) chart.style.height = `${Math.max(540, (16 * (data.top - data.bottom)) / berths[0].sections[0][1])}px`;
+const heightForBerths = () => (16 * (data.top - data.bottom)) / berths[0].sections[0][1];
+if (berths.length) chart.style.height = `${Math.max(540, heightForBerths())}px`;
 
 function add(parent, tag, attributes, text) {
   const node = document.createElementNS(chart.namespaceURI, tag);
@@ -28,6 +31,13 @@ function add(parent, tag, attributes, text) {
   return parent.appendChild(node);
 }
 
+let clips = 0;
+function clipped(parent, area) {
+  add(add(parent, "clipPath", { id: `clip-${++clips}` }), "rect", area);
+  return add(parent, "g", { "clip-path": `url(#clip-${clips})` });
+}
+
+const roundStep = (least, power = 10 ** Math.floor(Math.log10(least))) => power * [1, 2, 5, 10].find((k) => k * power >= least);
 const plotWidth = () => Math.max(100, chart.clientWidth - margin.left - margin.right);
 const tickAt = (event, [from, to]) =>
   from + ((event.clientX - chart.getBoundingClientRect().left - margin.left) / plotWidth()) * (to - from);
@@ -36,8 +46,7 @@ function timeMarks() {
   const wanted = ((view[1] - view[0]) * 90) / plotWidth();
   const marks = [];
   if (!data.time.leads) {
-    const unit = data.time.perUnit, power = 10 ** Math.floor(Math.log10(wanted / unit));
-    const step = unit * power * [1, 2, 5, 10].find((k) => k * power * unit >= wanted);
+    const unit = data.time.perUnit, step = unit * roundStep(wanted / unit);
     for (let k = Math.ceil(view[0] / step); k * step <= view[1]; k++) {
       marks.push([k * step, ((k * step) / unit + 0).toLocaleString("en")]);
     }
@@ -67,8 +76,7 @@ function drawStrips(x, y, box) {
   for (const open of data.windows) {
     if (open[1] >= view[0] && open[0] <= view[1]) add(chart, "rect", { ...box(open), class: "window", "data-text": open[4] });
   }
-  add(add(chart, "clipPath", { id: "strip" }), "rect", { x: margin.left, y: 0, width: plotWidth(), height: y(data.bottom) + 1 });
-  const layer = add(chart, "g", { "clip-path": "url(#strip)" });
+  const layer = clipped(chart, { x: margin.left, y: 0, width: plotWidth(), height: y(data.bottom) + 1 });
   for (const [name, all, floor, colour] of data.curves) {
     const shown = all.filter((_, k) => (all[k + 1]?.[0] ?? Infinity) >= view[0] && (all[k - 1]?.[0] ?? -Infinity) <= view[1]);
     if (!shown.length) continue;
@@ -92,7 +100,10 @@ function drawQuays(y) {
     for (const [from, to, label] of sections) {
       const top = y(to + offset), bottom = y(from + offset);
       add(chart, "rect", { x: margin.left, y: top, width: plotWidth(), height: bottom - top, fill: "white", stroke: "#9aa4ad" });
-      for (const [mark, at] of [[from, bottom], [to, top]]) {
+      const step = roundStep(((to - from) * 50) / (bottom - top)), marks = [from];
+      for (let k = Math.ceil(from / step + 0.5); sections.length === 1 && (k + 0.5) * step <= to; k++) marks.push(+(k * step).toFixed(4));
+      for (const mark of [...marks, to]) {
+        const at = y(mark + offset);
         if (lastMark - at < 11) continue;
         add(chart, "text", { x: margin.left - 5, y: (lastMark = at) + 4, "text-anchor": "end" }, mark);
       }
@@ -128,8 +139,7 @@ function drawName(parent, name, cranes, { x, y, width, height }) {
 
 function drawRevision(parent, x, y, box) {
   const { left, top } = margin, height = y(data.bottom) - top;
-  add(add(parent, "clipPath", { id: "plot" }), "rect", { x: left - 3, y: top - 3, width: plotWidth() + 6, height: height + 6 });
-  const layer = add(parent, "g", { "clip-path": "url(#plot)" });
+  const layer = clipped(parent, { x: left - 3, y: top - 3, width: plotWidth() + 6, height: height + 6 });
   for (const old of data.previous) {
     const [start, end, , high] = data.vessels[old[4]];
     if (Math.max(end, old[1]) < view[0] || Math.min(start, old[0]) > view[1]) continue;
@@ -244,6 +254,28 @@ document.querySelector("tbody").onclick = (event) => {
   chart.scrollIntoView({ block: "center" });
 };
 addEventListener("resize", draw);
+
+// Paper cannot zoom, so it gets the whole plan, and then a long one again in parts.
+const sheets = document.getElementById("sheets");
+addEventListener("beforeprint", () => {
+  const [seen, style] = [view, chart.style.cssText];
+  const least = berths.length ? heightForBerths() : 0;
+  sheets.replaceChildren(...[whole, ...data.sheets].map((period, k) => {
+    const height = Math.max(least, k ? PAPER.height : PAPER.firstHeight);
+    Object.assign(chart.style, { display: "block", width: `${PAPER.width}px`, height: `${height}px` });
+    view = period;
+    draw();
+    const copy = chart.cloneNode(true);
+    for (const name of ["id", "style"]) copy.removeAttribute(name);
+    copy.setAttribute("viewBox", `0 0 ${PAPER.width} ${height}`);
+    return copy;
+  }));
+  [view, chart.style.cssText] = [seen, style];
+});
+addEventListener("afterprint", () => {
+  sheets.replaceChildren();
+  draw();
+});
 
 const keys = [...data.kinds.slice(0, 8), ["waiting", "linear-gradient(transparent 40%, #c0392b 40% 60%, transparent 60%)"]];
 if (data.closures.length) keys.push(["closed", "repeating-linear-gradient(135deg, #999 0 2px, white 2px 5px)"]);

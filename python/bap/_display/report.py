@@ -9,6 +9,7 @@ from string import Template
 from typing import Any
 
 from bap._display.scene import Band, Scene, section_label
+from bap._display.sheets import sheets_of
 from bap._display.summary import Briefing, key_figures
 from bap._model.clock import time_text
 from bap._model.revision import Revision
@@ -98,6 +99,7 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
         "time": _time_axis(scene),
         "first": scene.first,
         "last": scene.last,
+        "sheets": sheets_of(plan),
         "bottom": scene.bottom,
         "top": scene.top,
         "quays": [

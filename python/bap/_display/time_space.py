@@ -1,5 +1,6 @@
 """The time-space chart. matplotlib is loaded only when one is drawn."""
 
+import math
 from collections.abc import Callable
 from datetime import UTC
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ from bap._display.scene import (
     Block,
     Scene,
 )
+from bap._display.sheets import Period
 from bap._display.summary import score_text
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
@@ -25,19 +27,28 @@ if TYPE_CHECKING:
 
 
 _MOST_LABELS = 400
+_KEYS_A_ROW = 6
 _OTHER_SCRIPTS = (
     "Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans CJK SC", "Malgun Gothic", "Microsoft YaHei",
     "Yu Gothic", "Apple SD Gothic Neo", "Hiragino Sans", "Arial Unicode MS", "NanumGothic",
 )  # fmt: skip
 
 
-def draw_plan(plan: Schedule, revision: Revision | None, ax: "Axes") -> None:
+def draw_plan(
+    plan: Schedule, revision: Revision | None, ax: "Axes", period: Period | None = None
+) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
     scene = Scene(plan, revision)
-    x = _time_axis(ax, scene)
+    first, last = period or (scene.first, scene.last)
+    x = _time_axis(ax, scene, (first, last))
+    in_view = {
+        i: block._replace(start=max(first, block.start), end=min(last, block.end))
+        for i, block in enumerate(scene.vessels)
+        if block.start < last and block.end > first
+    }
     style = _text_style()
     draw_quays(ax, scene, style)
 
@@ -46,7 +57,7 @@ def draw_plan(plan: Schedule, revision: Revision | None, ax: "Axes") -> None:
             [(x(s), low), (x(e), low), (x(e), high), (x(s), high)] for s, e, low, high in blocks
         ]
 
-    thin = len(scene.vessels) > _MOST_LABELS
+    thin = len(in_view) > _MOST_LABELS
     closed: dict[str, Any] = {"facecolor": "#eeeeee", "edgecolor": "#888888", "hatch": "////"}
     ax.add_collection(PolyCollection(outlines(scene.closures), **closed))
     if revision is not None:  # a closure may lie over a moored vessel
@@ -117,18 +128,20 @@ def draw_plan(plan: Schedule, revision: Revision | None, ax: "Axes") -> None:
             ["-"] * len(keys),
             loc="lower right",
             bbox_to_anchor=(1, 1),
-            ncols=len(keys) if len(keys) <= 7 else 6,
+            ncols=_KEYS_A_ROW,
             frameon=False,
             fontsize=9,
         )
         for text, (_, name) in zip(legend.get_texts(), keys, strict=True):
             text.set(text=name[:30], **style)
-    ax.set_title(
-        f"{len(scene.vessels):,} vessels, objective {score_text(plan.scenario, plan.score)}",
-        loc="left",
-    )
+    if period is None:
+        title = f"{len(scene.vessels):,} vessels, objective {score_text(plan.scenario, plan.score)}"
+    else:
+        title = f"{len(in_view):,} of the {len(scene.vessels):,} vessels"
+    ax.set_title(title, loc="left", pad=8 + 15 * math.ceil(len(keys) / _KEYS_A_ROW))
     if not thin:
-        _label_vessels(ax, scene, [vessel.name or "" for vessel in plan.scenario.vessels], x, style)
+        names = [vessel.name or "" for vessel in plan.scenario.vessels]
+        _label_vessels(ax, scene, in_view, names, x, style)
 
 
 def _link_moves(ax: "Axes", scene: Scene, x: Callable[[float], float], thin: bool) -> None:
@@ -159,7 +172,7 @@ def _text_style() -> dict[str, Any]:
     return {"parse_math": False, "usetex": False, "fontfamily": families}
 
 
-def _time_axis(ax: "Axes", scene: Scene) -> Callable[[float], float]:
+def _time_axis(ax: "Axes", scene: Scene, period: Period) -> Callable[[float], float]:
     """Sets the axis up, and returns the conversion from ticks."""
     from matplotlib import dates
 
@@ -177,22 +190,29 @@ def _time_axis(ax: "Axes", scene: Scene) -> Callable[[float], float]:
         formatter: Any = dates.ConciseDateFormatter
         ax.xaxis.set_major_formatter(formatter(locator, zone, formats, zero_formats=starts))
         ax.set_xlabel(f"Time ({clock.style.zone})" if clock.style.zone else "Time")
-    margin = 0.015 * max(1, scene.last - scene.first)
-    ax.set_xlim(origin + (scene.first - margin) * scale, origin + (scene.last + margin) * scale)
+    first, last = period
+    margin = 0.015 * max(1, last - first)
+    ax.set_xlim(origin + (first - margin) * scale, origin + (last + margin) * scale)
     ax.grid(axis="x", alpha=0.3)
     ax.set_axisbelow(True)
     return lambda ticks: origin + ticks * scale
 
 
 def _label_vessels(
-    ax: "Axes", scene: Scene, names: list[str], x: Callable[[float], float], style: dict[str, Any]
+    ax: "Axes",
+    scene: Scene,
+    blocks: dict[int, Block],
+    names: list[str],
+    x: Callable[[float], float],
+    style: dict[str, Any],
 ) -> None:
     """Each name goes the way round, and on as many lines, as lets it be largest."""
     points = 72 / ax.figure.dpi
     across = ax.bbox.width * points / np.ptp(ax.get_xlim())
     upward = ax.bbox.height * points / np.ptp(ax.get_ylim())
-    for i, (name, whole) in enumerate(zip(names, scene.vessels, strict=True)):
-        block = whole._replace(end=scene.holds[i].start) if i in scene.holds else whole
+    for i, whole in blocks.items():
+        name, ready = names[i], scene.holds[i].start if i in scene.holds else whole.end
+        block = whole._replace(end=min(ready, whole.end)) if ready > whole.start else whole
         width, height = (x(block.end) - x(block.start)) * across, (block.high - block.low) * upward
         name = name if len(name) <= 28 else name[:27] + "…"
         options = []

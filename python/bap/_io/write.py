@@ -3,8 +3,9 @@
 from functools import partial
 from pathlib import Path
 
-from bap._display.pictures import LARGE, PICTURES, picture_bytes
+from bap._display.pictures import A4, LARGE, PICTURES, picture_bytes
 from bap._display.report import report_html
+from bap._display.sheets import sheets_of
 from bap._display.time_space import draw_plan
 from bap._io.files import PathLike, as_path, check_output, write_atomically
 from bap._io.read_plan import PLAN_FORMAT
@@ -18,6 +19,7 @@ from bap._objects.result import Result, briefing_of, plan_of
 
 PLAN_SUFFIXES = (".csv", ".xlsx", ".json", ".html", *PICTURES)
 INSTANCE_SUFFIXES = (".json", ".xlsx")
+_WIDEST = 4  # in sheets; a plan of more is drawn as an overview
 
 
 def write(item: Plan | Result | Instance, path: PathLike) -> None:
@@ -42,12 +44,20 @@ def write(item: Plan | Result | Instance, path: PathLike) -> None:
     write_atomically(target, data)
 
 
+def _chart_bytes(plan: Plan, suffix: str) -> bytes:
+    """A long plan gets further pages in a PDF, and else a wider picture."""
+    draw = partial(draw_plan, schedule_of(plan), revision_of(plan))
+    sheets = sheets_of(schedule_of(plan))
+    if suffix == ".pdf":
+        return picture_bytes([draw, *(partial(draw, period=sheet) for sheet in sheets)], A4, suffix)
+    width = LARGE[0] * (len(sheets) if 1 < len(sheets) <= _WIDEST else 1)
+    return picture_bytes([draw], (width, LARGE[1]), suffix)
+
+
 def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
     plan, suffix = plan_of(item), target.suffix.lower()
     if suffix in PICTURES:
-        return picture_bytes(
-            partial(draw_plan, schedule_of(plan), revision_of(plan)), LARGE, suffix
-        )
+        return _chart_bytes(plan, suffix)
     if suffix == ".html":
         return report_html(briefing_of(item)).encode()
     if suffix == ".xlsx":
