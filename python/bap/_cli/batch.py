@@ -1,6 +1,8 @@
 """``bap batch``."""
 
+import glob
 import hashlib
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
@@ -13,7 +15,7 @@ from bap._cli import options as shared
 from bap._cli.batch_summary import Terms, print_summary
 from bap._cli.results_table import Key, ResultsTable
 from bap._cli.signals import signals_as_request
-from bap._io.files import as_path, check_output, rescue, same_file
+from bap._io.files import as_path, check_output, reason_of, rescue, same_file
 from bap._io.reader import Reader
 from bap._io.references import Reference, read_references, reference_for
 from bap._io.saved_instance import instance_bytes
@@ -109,7 +111,7 @@ def _batch(options: Namespace) -> int:
             try:
                 table.append(todo[index]._asdict() | _figures(result))
             except OSError as error:
-                trouble = f"{output}: cannot be written: {error.strerror}"
+                trouble = f"{output}: cannot be written: {reason_of(error)}"
                 break
     with signals_as_request() as stop:
         trouble = _save(table, jobs, trouble)
@@ -153,7 +155,7 @@ def _save(table: ResultsTable, order: Iterable[Key], trouble: str | None) -> str
 
 def _instance_files(names: list[str], others: list[Path]) -> list[Path]:
     files = []
-    for path in map(as_path, names):
+    for path in (match for name in names for match in _matches(name)):
         if not path.is_dir():
             files.append(path)
             continue
@@ -168,6 +170,13 @@ def _instance_files(names: list[str], others: list[Path]) -> list[Path]:
             raise InputError(f"{path}: holds no file that ends in {', '.join(_SUFFIXES)}")
         files += found
     return list(dict.fromkeys(files))
+
+
+def _matches(name: str) -> list[Path]:
+    """The shells of Windows leave wildcards to the program."""
+    path = as_path(name)
+    found = [] if os.path.lexists(path) else sorted(glob.glob(str(path).replace("[", "[[]")))
+    return [Path(match) for match in found if not Path(match).name.startswith("~$")] or [path]
 
 
 def _may_be_instance(path: Path) -> bool:

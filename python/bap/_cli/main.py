@@ -49,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with forgiving_streams() as output:
         status = _run(_parse(sys.argv[1:] if arguments is None else arguments))
         output.flush()
-        if isinstance(output.error, BrokenPipeError):
+        if output.pipe_closed:
             return status or 141
         if output.error is not None:
             print(f"bap: error: cannot print: {output.error}", file=sys.stderr)

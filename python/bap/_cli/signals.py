@@ -42,7 +42,8 @@ def terminations_as_ctrl_c() -> AbstractContextManager[None]:
 
 def _terminations() -> list[int]:
     """Those that the platform has, unless they are ignored, as under nohup."""
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    names = "SIGTERM", "SIGHUP", "SIGBREAK"  # the last is Ctrl-Break on Windows
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     return [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
 
 

@@ -1,5 +1,6 @@
 """Standard streams that cannot end a run: pipes close and terminals go away."""
 
+import errno
 import io
 import os
 import sys
@@ -16,6 +17,12 @@ class ForgivingStream:
             stream.reconfigure(errors="backslashreplace")  # a name must not fail in an ASCII locale
         self._stream = io.StringIO() if stream is None or stream.closed else stream
         self.error: OSError | None = None
+
+    @property
+    def pipe_closed(self) -> bool:
+        """Windows calls that an invalid argument."""
+        codes = [errno.EPIPE, *[errno.EINVAL] * (sys.platform == "win32")]
+        return self.error is not None and self.error.errno in codes
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)

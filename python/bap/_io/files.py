@@ -4,7 +4,9 @@ import os
 import secrets
 import shutil
 import stat
+import sys
 import tempfile
+import time
 from collections.abc import Callable, Collection, Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -14,6 +16,14 @@ from bap._model import limits
 from bap._model.errors import InputError, quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_PAUSES = (0.02, 0.1, 0.4)  # in seconds, between tries to replace a file
+
+
+def reason_of(error: OSError) -> str:
+    """Windows refuses a file that is open elsewhere as it does a forbidden one."""
+    in_use = sys.platform == "win32" and isinstance(error, PermissionError)
+    return f"{error.strerror}" + "; if it is open in Excel or another program, close it" * in_use
 
 
 def as_path(path: object) -> Path:
@@ -29,7 +39,7 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
-        reason = "it is a folder; name a file in it" if path.is_dir() else error.strerror
+        reason = "it is a folder; name a file in it" if path.is_dir() else reason_of(error)
         raise InputError(f"{path}: cannot be read: {reason}") from None
     if len(data) > limits.FILE_BYTES:
         raise InputError(
@@ -67,7 +77,7 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[Path] =
     except FileNotFoundError:
         raise InputError(f"{path}: the folder {path.parent} does not exist; create it") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise InputError(f"{path}: cannot be written: {reason_of(error)}") from None
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -82,9 +92,18 @@ def write_atomically(path: Path, data: bytes) -> None:
                 os.fsync(file.fileno())
             if path.exists():
                 shutil.copymode(path, temporary)
-            os.replace(temporary, os.path.realpath(path))
+            _replace(temporary, os.path.realpath(path))
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise InputError(f"{path}: cannot be written: {reason_of(error)}") from None
+
+
+def _replace(source: Path, target: str) -> None:
+    """On Windows, virus scanners and sync clients hold a new file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(pause)
+    return os.replace(source, target)
 
 
 def rescue(failed: Path, write_csv: Callable[[Path], None]) -> Path | None:

@@ -203,6 +203,8 @@ def _setting(key: str, value: Any, path: Path) -> Any:
         length = parse_number(fold(value).removesuffix("m").strip(), None, ".")
         if length is not None:
             return length
+    if key in FILES and isinstance(value, str) and re.search("[\b\t\n\f\r]", value):
+        raise InputError(f"{key} has a \\ that TOML reads as an escape; write / in paths")
     # Files are named from the folder of the port's file, wherever the command is run.
     return path.parent / as_path(value) if key in FILES and isinstance(value, str) else value
 

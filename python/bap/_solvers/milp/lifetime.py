@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 _PR_SET_PDEATHSIG = 1
+_CREATE_NEW_PROCESS_GROUP, _CREATE_NO_WINDOW = 0x200, 0x8000000
 
 # The system closes the pipe when the caller dies, even of SIGKILL.
 _GUARD = """
@@ -25,9 +26,11 @@ getattr(os, "killpg", os.kill)(int(sys.argv[1]), 9)
 @contextmanager
 def child(arguments: list[str], **options: Any) -> Iterator["subprocess.Popen[bytes]"]:
     """Python, out of reach of the terminal's signals. It is killed and reaped on leaving."""
-    process = subprocess.Popen(
-        [sys.executable or "", *arguments], stdin=subprocess.PIPE, start_new_session=True, **options
-    )
+    if sys.platform == "win32":
+        options["creationflags"] = _CREATE_NEW_PROCESS_GROUP | _CREATE_NO_WINDOW
+    else:
+        options["start_new_session"] = True
+    process = subprocess.Popen([sys.executable or "", *arguments], stdin=subprocess.PIPE, **options)
     try:
         yield process
     finally:
