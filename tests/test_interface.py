@@ -10,7 +10,7 @@ from pathlib import Path
 import bap
 from bap._cli.main import build_parsers
 from bap._cli.results_table import COLUMNS
-from bap._io.port import schemas
+from bap._io.port import documents, parts, schemas, settings
 
 
 def parameters(name, function):
@@ -54,6 +54,10 @@ def interface():
         if isinstance(value, schemas.Schema) and value is not schemas.SETTINGS
     ):
         yield from (f"column {schema.titles[0]}.{field}" for field in schema.fields)
+    yield from (f"port.toml {key}" for key in settings._KEYS)
+    yield from (f"instance.json {key}" for key in documents._KEYS)
+    yield from (f"setting {key}" for key in parts._SHEET_SETTINGS)
+    yield from (f"bap.NoPlanError.{member}" for member in vars(bap.NoPlanError()))
     yield "results " + ",".join(COLUMNS)
 
 
@@ -61,6 +65,11 @@ def test_the_interface_is_the_recorded_one():
     assert set(interface()) == set(
         Path(__file__).with_name("interface.txt").read_text().splitlines()
     )
+
+
+def test_the_citation_is_for_this_version():
+    citation = (Path(__file__).parents[1] / "CITATION.cff").read_text()
+    assert f"\nversion: {bap.__version__}\n" in citation
 
 
 def test_nothing_else_looks_public():

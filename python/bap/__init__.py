@@ -23,7 +23,7 @@ from bap._solvers.ga import ga
 from bap._solvers.milp.solve import milp
 from bap._solvers.search import solve
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Berth",

@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import openpyxl
@@ -52,6 +53,47 @@ EVERY_RULE = bap.Instance(
         curve="linear",
     ),
 )
+TERMINAL = bap.Instance(
+    [
+        bap.Vessel(
+            0,
+            None,
+            300,
+            name="Osprey",
+            cargo=900,
+            min_cranes=2,
+            max_cranes=4,
+            preferred_position=40.5,
+            preferred_quay="East",
+            imo="9074729",
+            call_id="A-7",
+            berthing=2,
+        ),
+        bap.Vessel(
+            1, None, 90, name="Skerry", handling_by_cranes={1: 9, 2: 5}, cranes=2, first_crane=4
+        ),
+        bap.Vessel(0, 6, 80, name="Ferry", moored=1, start=1, position=0, quay="Pier"),
+    ],
+    [
+        bap.Section(0, 600, quay="East", cranes=5, crane_rate=30, crane_loss=0.2),
+        bap.Berth("Pier", 100, cranes=1, crane_rate=20),
+    ],
+    objective=bap.Objective(distance=0.03),
+    closures=[bap.Closure(0, 30, 20, 30, quay="East", cranes=1, first_crane=1)],
+)
+SAVED_PLANS = {
+    "": bap.Plan(
+        EVERY_RULE, ["2027-03-08 06:00", "2027-03-08 05:00"], [0, 110], quay=["B1", "North"]
+    ),
+    "-terminal": bap.Plan(
+        TERMINAL,
+        [0, 1, 1],
+        [41, 341, 0],
+        quay=["East", "East", "Pier"],
+        cranes=[3, 2, 0],
+        first_crane=[1, 4, 0],
+    ),
+}
 ODD_NAMES = ["a|b", "c: d; e", "0-5", "North Jetty"]
 
 
@@ -106,6 +148,49 @@ def test_other_instances_stay_version_1_to_the_byte(folder):
 def test_saved_files_of_version_2_open_whole(suffix):
     assert bap.read(SAVED / f"instance-v2.{suffix}") == EVERY_RULE
     assert not bap.check(EVERY_RULE, bap.read_plan(SAVED / "plan-v2.json", EVERY_RULE))
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_a_saved_terminal_opens_whole(suffix):
+    assert bap.read(SAVED / f"instance-v2-terminal.{suffix}") == TERMINAL
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "plan-v2.csv",
+        "plan-v2.xlsx",
+        *(f"plan-v2-terminal.{suffix}" for suffix in ("csv", "xlsx", "json")),
+    ],
+)
+def test_saved_plans_of_version_2_open_whole(name):
+    plan = SAVED_PLANS[Path(name).stem.removeprefix("plan-v2")]
+    assert bap.read_plan(SAVED / name, plan.instance) == plan
+    assert bap.check(plan.instance, SAVED / name) == []
+
+
+def test_a_saved_port_file_opens_whole(folder):
+    Path("calls.csv").write_text(
+        "Boat,ETA,Size,Terminal\nDune,09/03/2027 04:00,120,North\nSkua,,,South\n"
+    )
+    assert bap.read("calls.csv", port=SAVED / "port-v1.toml") == bap.Instance(
+        [bap.Vessel("2027-03-09 04:00", 12, 120, name="Dune")],
+        [bap.Section(0, 400, quay="East"), bap.Berth("Pier", 200)],
+        objective=bap.Objective(makespan=0),
+        clearance=15,
+        buffer=0.5,
+        timezone="Europe/Madrid",
+    )
+
+
+def test_a_results_table_of_version_1_resumes(cli):
+    names = ["instance-v1.json", "instance-v1.xlsx", "results-v1.csv"]
+    for name in names:
+        shutil.copy(SAVED / name, name)
+    budget = ["--method", "search,ga", "--iterations", 5, "--evaluations", 5, "--seeds", 2]
+    status, text = cli("batch", *names[:2], *budget, "-o", names[2])
+    assert (status, "has 8 of the 8 runs already" in text) == (0, True)
+    assert Path(names[2]).read_bytes() == (SAVED / names[2]).read_bytes()
 
 
 def test_a_later_workbook_asks_for_an_upgrade(folder):

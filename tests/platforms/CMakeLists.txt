@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(bap_driver LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(core ${PROJECT_SOURCE_DIR}/../../src/bapcore)
+file(GLOB_RECURSE sources ${core}/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/bindings\\.cpp$")
+file(GLOB kernels ${core}/genetic/lanes*.cpp)
+set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_executable(driver driver.cpp ${sources})
+set_target_properties(driver PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_include_directories(driver PRIVATE ${core})
+target_compile_options(driver PRIVATE -Wall -ffp-contract=off)
+target_link_options(driver PRIVATE -pthread)
