@@ -183,7 +183,8 @@ def _time_axis(ax: "Axes", scene: Scene, period: Period) -> Callable[[float], fl
     else:
         origin, scale = float(dates.date2num(clock.origin)), 1 / 1440  # type: ignore[no-untyped-call]
         zone = clock.style.zone or UTC
-        locator = dates.AutoDateLocator(zone, maxticks=12)  # type: ignore[no-untyped-call]
+        marks = max(12, round(0.7 * ax.bbox.width / ax.figure.dpi))
+        locator = dates.AutoDateLocator(zone, maxticks=marks)  # type: ignore[no-untyped-call]
         formats = ["%Y", "%b", "%a %d %b", "%H:%M", "%H:%M", "%S"]
         starts = ["", "%Y", "%a %d %b", "%a %d %b", "%H:%M", "%H:%M"]
         ax.xaxis.set_major_locator(locator)

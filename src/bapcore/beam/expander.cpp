@@ -23,6 +23,7 @@ bool goes_before(const Vessel& first, const Vessel& second) {
 
 Expander::Expander(const Setting& setting)
     : setting_(setting),
+      plain_(setting.problem.is_plain()),
       reach_(static_cast<Time>(std::ceil(setting.problem.mean_duration() * setting.options.reach))),
       roughness_(setting.options.roughness * setting.problem.mean_length()),
       idle_price_(kTuning.idle_price * setting.mean_rate / setting.problem.mean_length() +
@@ -79,11 +80,13 @@ double Expander::untidiness(Lineup lineup, Time now) const {
 }
 
 // Adds the way's moorings, if it is its turn. Returns the first start that it could have.
+template <bool kPlain>
 BAP_INLINE Time Expander::list_moorings_of(int way, Horizon horizon, bool its_turn) {
   const Mode& mode = setting_.ways[way];
-  const Time limit = horizon.of(mode);
-  const bool yields = !headroom_.empty() && !headroom_.counts(way);
+  const Time limit = kPlain ? horizon.usual : horizon.of(mode);
+  const bool yields = !kPlain && !headroom_.empty() && !headroom_.counts(way);
   const auto first_start = [&](Time time) {
+    if constexpr (kPlain) return std::max(time, mode.release);
     return yields ? headroom_.first_start(mode, time) : mode.first_start(time);
   };
   Time earliest = kNever;
@@ -104,10 +107,11 @@ BAP_INLINE Time Expander::list_moorings_of(int way, Horizon horizon, bool its_tu
 }
 
 // Fills moorings_ and waiting_.
+template <bool kPlain>
 Expander::Horizon Expander::list_moorings(const Node& node, Lineup lineup) {
   const int choices = std::min(kChoices, setting_.problem.size() - node.base);
   list_gaps(lineup, node.now, setting_.width, gaps_);
-  if (!headroom_.empty()) headroom_.look_from(lineup, node.now);
+  if (!kPlain && !headroom_.empty()) headroom_.look_from(lineup, node.now);
   moorings_.clear();
   waiting_.clear();
   Horizon horizon;
@@ -115,18 +119,21 @@ Expander::Horizon Expander::list_moorings(const Node& node, Lineup lineup) {
     const int i = node.base + std::countr_zero(open);
     const Vessel& vessel = setting_.problem.vessels[i];
     // A vessel that cannot wait counts as soon as anything might be in its way.
-    if (vessel.release >= horizon.usual &&
-        !(has_limits_ && limited_[i] && vessel.release < std::max(node.end, horizon.fixed))) {
+    if (vessel.release >= horizon.usual && !(!kPlain && has_limits_ && limited_[i] &&
+                                             vessel.release < std::max(node.end, horizon.fixed))) {
       continue;
     }
     const int leader = goes_after_[i];
     const bool its_turn = leader < node.base || (node.placed >> (leader - node.base) & 1);
     const int first = first_waiting_[i] = static_cast<int>(waiting_.size());
     int best = first;
-    for (int way = setting_.ways.first[i], end = setting_.ways.first[i + 1]; way < end; ++way) {
-      waiting_.push_back({way, list_moorings_of(way, horizon, its_turn), way + 1 == end});
+    const int first_way = kPlain ? i : setting_.ways.first[i],
+              end = kPlain ? i + 1 : setting_.ways.first[i + 1];
+    for (int way = first_way; way < end; ++way) {
+      waiting_.push_back({way, list_moorings_of<kPlain>(way, horizon, its_turn), way + 1 == end});
       const int newest = static_cast<int>(waiting_.size()) - 1;
-      if (newest > first && total(waiting_[newest], 0) < total(waiting_[best], 0)) best = newest;
+      if (!kPlain && newest > first && total(waiting_[newest], 0) < total(waiting_[best], 0))
+        best = newest;
     }
     const Time earliest = waiting_[best].earliest;
     if (its_turn) {
@@ -135,7 +142,7 @@ Expander::Horizon Expander::list_moorings(const Node& node, Lineup lineup) {
       horizon.fixed =
           std::min(horizon.fixed, std::min(horizon.usual, kNever - fixed_reach_) + fixed_reach_);
     }
-    if (has_limits_ && limited_[i]) {
+    if (!kPlain && has_limits_ && limited_[i]) {
       const Time latest = vessel.latest();
       const Time before =
           earliest > latest && setting_.options.strict ? 0 : std::max(earliest, latest) + 1;
@@ -155,28 +162,35 @@ BAP_INLINE double Expander::total(const Waiting& waiting, Time start) const {
 }
 
 // What a vessel loses by that, and by what is in its way.
+template <bool kPlain>
 BAP_INLINE double Expander::regret(int first_waiting, Time start) const {
   const Waiting* waiting = &waiting_[first_waiting];
+  if constexpr (kPlain) {
+    return setting_.tables.total(waiting->way, std::max(waiting->earliest, start)) -
+           setting_.tables.least_total(waiting->way);
+  }
   double least = total(*waiting, start);
   while (!waiting->last) least = std::min(least, total(*++waiting, start));
   return least - setting_.tables.least_total(setting_.ways.vessels[waiting->way]);
 }
 
 // The part of a move's score that follows from its start alone.
+template <bool kPlain>
 double Expander::score_of_start(Lineup lineup, Time start) const {
   double score = -setting_.tables.worth(start) * setting_.width;
   for (const Moored& moored : lineup) {
     score += moored.length * setting_.tables.rent(moored.way, start, std::max(moored.end, start));
   }
   for (int k = 0; k < std::ssize(waiting_); ++k) {
-    score += regret(k, start);
-    while (!waiting_[k].last) ++k;
+    score += regret<kPlain>(k, start);
+    while (!kPlain && !waiting_[k].last) ++k;
   }
   return score;
 }
 
+template <bool kPlain>
 void Expander::expand(const Node& node, Lineup lineup, int index) {
-  const Horizon horizon = list_moorings(node, lineup);
+  const Horizon horizon = list_moorings<kPlain>(node, lineup);
   scratch_.resize(node.count + 2);
   Time end = node.end, own_end = kNever, start = -1;
   for (const Waiting& waiting : waiting_) {
@@ -186,12 +200,12 @@ void Expander::expand(const Node& node, Lineup lineup, int index) {
   double start_score = 0;
   for (Mooring mooring : moorings_) {
     const Mode& mode = setting_.ways[mooring.way];
-    if (mooring.start >= horizon.of(mode)) continue;
-    if (mooring.start != start) start_score = score_of_start(lineup, start = mooring.start);
+    if (mooring.start >= (kPlain ? horizon.usual : horizon.of(mode))) continue;
+    if (mooring.start != start) start_score = score_of_start<kPlain>(lineup, start = mooring.start);
     const Time leaves = mode.end(start);
     const double bound = estimate_after(setting_, node, mooring) + start_score +
                          mode.length * setting_.tables.rent(mooring.way, start, leaves) -
-                         regret(first_waiting_[setting_.ways.vessels[mooring.way]], start) +
+                         regret<kPlain>(first_waiting_[setting_.ways.vessels[mooring.way]], start) +
                          setting_.problem.makespan_cost(std::max(end, leaves));
     if (bound >= cutoff_) continue;
     const auto consider = [&] {
@@ -222,7 +236,9 @@ std::span<const Candidate> Expander::best_moves(const Level& level, Stop& stop) 
   Pacer pacer(stop);
   for (int index = 0; index < std::ssize(level.nodes); ++index) {
     if (pacer.due(std::exchange(effort_, 0))) return {};
-    expand(level.nodes[index], level.lineup(level.nodes[index]), index);
+    const Node& node = level.nodes[index];
+    plain_ ? expand<true>(node, level.lineup(node), index)
+           : expand<false>(node, level.lineup(node), index);
   }
   drop_worst_candidates();
   std::sort(candidates_.begin(), candidates_.end());

@@ -43,16 +43,22 @@ class Expander {
     Time of(const Mode& mode) const { return mode.latest == mode.release ? fixed : usual; }
   };
 
+  template <bool kPlain>
   void expand(const Node& node, Lineup lineup, int index);
+  template <bool kPlain>
   Horizon list_moorings(const Node& node, Lineup lineup);
+  template <bool kPlain>
   Time list_moorings_of(int way, Horizon horizon, bool its_turn);
   double total(const Waiting& waiting, Time start) const;
+  template <bool kPlain>
   double regret(int first_waiting, Time start) const;
+  template <bool kPlain>
   double score_of_start(Lineup lineup, Time start) const;
   double untidiness(Lineup lineup, Time now) const;
   void drop_worst_candidates();
 
   const Setting& setting_;
+  const bool plain_;  // each vessel is one plain way, which the code for kPlain relies on
   const Time reach_;
   const double roughness_, idle_price_;
   const Time fixed_reach_;

@@ -21,16 +21,16 @@ class PriceTables {
         least_totals_(problem.vessels.size(), kInfiniteCost) {
     const Zones zones(problem);
     const int stride = periods_ + 1;
+    const double span = std::ldexp(1.0, shift_);
     lines_.resize((zones.size() + 1) * stride);
     for (int zone = 0; zone < zones.size(); ++zone) {
       const double share = static_cast<double>(zones[zone].high - zones[zone].low) / zones[0].high;
       double later = 0;
       for (int period = periods_ - 1; period >= 0; --period) {
         const double price = prices.values[zone * periods_ + period];
-        later += std::ldexp(price, shift_);
+        later += price * span;
         const auto add = [&](int row, double factor) {
-          lines_[row * stride + period].intercept +=
-              factor * (later + price * std::ldexp(period, shift_));
+          lines_[row * stride + period].intercept += factor * (later + price * (period * span));
           lines_[row * stride + period].price += factor * price;
         };
         add(0, share);

@@ -213,8 +213,18 @@ int Relaxation::last_worth_trying(const Option& option, int deadline, Cost rival
   int previous = std::min(option.start, last);
   if (period_of(start_in(option, previous)) != previous) previous = option.release;
   const Cost known = cost(previous) + price_at(option, previous, option.column);
-  return last_that(known < rival ? previous : option.release, last,
-                   [&](int start) { return cost(start) < std::min(known, rival); });
+  const int first = known < rival ? previous : option.release;
+  const Cost limit = std::min(known, rival);
+  if (option.has_calendar())
+    return last_that(first, last, [&](int start) { return cost(start) < limit; });
+  // The answer is mostly near, so gallop there first.
+  const auto cheaper = [&](int start) {
+    return option.mode->cost_without_hold(std::max(grid_.time_of(start), option.mode->release)) <
+           limit;
+  };
+  int low = first, stride = kRelaxation.first_stride;
+  for (; low + stride <= last && cheaper(low + stride); stride *= 2) low += stride;
+  return last_that(low, std::min(last, low + stride - 1), cheaper);
 }
 
 // Sets offers_[start] to the option's least total at each start up to `last`.
@@ -242,13 +252,16 @@ void Relaxation::fill_offers(const Option& option, int last) {
       visits_ += last - option.release + kRelaxation.column_visits;
     }
   }
+  // Copies, and all in doubles, so that the loop is vectorised.
   const Mode& mode = *option.mode;
-  const double amount = demand(option);
-  for (int start = option.release; start <= last; ++start) {
-    const Time time = std::max(grid_.time_of(start), mode.release);
-    offers[start] =
-        offers[start] * amount + (mode.fee + mode.waiting_rate * (time - mode.release) +
-                                  mode.tardiness_rate * std::max(0, time - mode.late_after));
+  const double amount = demand(option), fee = mode.fee, waiting_rate = mode.waiting_rate,
+               tardiness_rate = mode.tardiness_rate, on_time = mode.late_after - mode.release;
+  const double lead = grid_.origin - mode.release, period = 1 << grid_.shift;
+  offers[option.release] = offers[option.release] * amount + fee;
+  for (int start = option.release + 1; start <= last; ++start) {
+    const double wait = lead + period * start, late = wait - on_time;
+    offers[start] = offers[start] * amount +
+                    (fee + waiting_rate * wait + tardiness_rate * (0.5 * (late + std::abs(late))));
   }
   for (int start = option.release; option.rail >= 0 && start <= last; ++start)
     offers[start] += crane_rent(option, start, end_of(option, start));

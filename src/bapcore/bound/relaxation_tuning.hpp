@@ -34,6 +34,8 @@ struct RelaxationTuning {
   int scattered_visits = 3;       // and for each of its columns
   double visits_per_effort = 20;  // a Pacer's
   double cell_visits = 12;        // for each cell
+
+  int first_stride = 8;  // in periods, of the search for a vessel's last useful start
 };
 inline constexpr RelaxationTuning kRelaxation;
 

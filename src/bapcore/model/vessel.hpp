@@ -47,7 +47,13 @@ struct Mode {
     return exits ? exits->next_open(start + duration) : start + duration;
   }
 
+  // Only if it can leave at any time.
+  Cost cost_without_hold(Time start) const {
+    return fee + waiting_rate * (start - release) +
+           tardiness_rate * std::max(0, start - late_after);
+  }
   Cost cost_if_allowed(Time start) const {
+    if (!exits) return cost_without_hold(start);
     const Time hold = end(start) - start - duration;
     return fee + waiting_rate * (start - release) + hold_rate * hold +
            tardiness_rate * std::max(0, start + hold - late_after);

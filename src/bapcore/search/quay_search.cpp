@@ -58,18 +58,18 @@ struct QuayTuning {
   double trailing_proof_share = 0.03;
 
   // The capacity programme. Its share of the work grows, since plans settle sooner than bounds.
-  Work prove_after = 100;
-  Work prove_blocks_after =
-      1500;  // a long plan gains nothing until most of its blocks have had a round
-  double first_proving_share = 0.35;
+  Work prove_after = 1.5;  // times the vessels squared, since longer plans settle later
+  // A long plan gains nothing until most of its blocks have had a round.
+  Work prove_blocks_after = 1500;
+  double first_proving_share = 0.2;
   double last_proving_share = 0.85;
   Work half_way = 60'000;  // what was had when the share is midway
   double stalled_share = 0.25;
 
   // On a wide quay.
   double wide_annealing_share = 0.6;
-  Work wide_anneal = 450;            // for one run; more restarts do better than longer ones
-  double wide_proving_share = 0.12;  // at first
+  Work wide_anneal = 450;  // for one run; more restarts do better than longer ones
+  Work wide_prove_after = 30'000;
 
   // While the plan has misses.
   double claim_with_misses = 10;
@@ -195,15 +195,16 @@ bool QuaySearch::choose_bound(Task& task, Time others_end, Work most) {
 
 bool QuaySearch::choose_proof(Task& task, Time others_end, Work most) {
   const Work had = spent_ / part_.problem.size();
-  if (had < (part_.problem.size() > proof::kMostVessels ? kQuay.prove_blocks_after
-                                                        : kQuay.prove_after) ||
-      berths_.applies() || impossible())
-    return false;
+  const int size = part_.problem.size();
+  const Work after =
+      size > proof::kMostVessels ? kQuay.prove_blocks_after : kQuay.prove_after * size * size;
+  if (had < after || berths_.applies() || impossible()) return false;
+  if (wide_ && size <= proof::kMostVessels && had < kQuay.wide_prove_after) return false;
   const bool with_makespan =
       part_.problem.makespan_rate > 0 && should_bound_makespan(others_end, task.random);
   ProofSearch& proof = with_makespan ? full_proof_ : delay_proof_;
-  const double grown = std::lerp(wide_ ? kQuay.wide_proving_share : kQuay.first_proving_share,
-                                 kQuay.last_proving_share, had / (had + kQuay.half_way));
+  const double grown =
+      std::lerp(kQuay.first_proving_share, kQuay.last_proving_share, had / (had + kQuay.half_way));
   if (proving_ > (proof.has_stalled() ? kQuay.stalled_share : grown) * spent_) return false;
   if (!proof.choose(task, problem_beside(0), plan_, most)) return false;
   proving_ += task.work;
