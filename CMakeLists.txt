@@ -44,7 +44,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
 endif()
 
 if(BAP_SANITIZE)
-  target_compile_options(_core PRIVATE -fsanitize=${BAP_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  target_compile_options(_core PRIVATE -fsanitize=${BAP_SANITIZE} -fno-sanitize-recover=all -Og -g1)
+  # These double the time to compile, and a bad pointer is caught all the same.
+  target_compile_options(_core PRIVATE -fno-sanitize=null,vptr,pointer-overflow,alignment)
   set_source_files_properties(src/bapcore/bindings.cpp PROPERTIES COMPILE_OPTIONS -O0)
   target_compile_definitions(_core PRIVATE _GLIBCXX_ASSERTIONS)
   target_link_options(_core PRIVATE -fsanitize=${BAP_SANITIZE})

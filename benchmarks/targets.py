@@ -1,4 +1,4 @@
-"""Measures speed and quality: ga, units, seeds, small, batch, large, barcelona."""
+"""Measures speed and quality: ga, units, seeds, small, proofs, batch, large, barcelona."""
 
 import argparse
 import json
@@ -138,6 +138,17 @@ def small() -> None:
     )
 
 
+def proofs() -> None:
+    rows = []
+    for name, instance, seconds in (
+        ("Example 3", bap.example("paper-3"), 60),
+        ("1,000 vessels at 80% load", bap.generate(1000), 10),
+    ):
+        result = bap.solve(instance, time_limit=seconds)
+        rows.append([name, seconds, result.objective, result.lower_bound, f"{result.gap:.1%}"])
+    print_table(["instance", "seconds", "plan", "bound", "gap"], rows)
+
+
 def batch() -> None:
     instances = [bap.generate(30, seed=seed) for seed in range(1000)]
     rows = []
@@ -264,7 +275,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="default: all")
     parser.add_argument("--barcelona", type=Path, metavar="DIR", help="the instances' folder")
     options = parser.parse_args()
-    measures = {job.__name__: job for job in (ga, units, seeds, small, batch, large)}
+    measures = {job.__name__: job for job in (ga, units, seeds, small, proofs, batch, large)}
     if options.barcelona:
         measures["barcelona"] = lambda: barcelona(options.barcelona)
     if unknown := set(options.names) - set(measures):

@@ -1,7 +1,15 @@
+import signal
+
 import pytest
 
 from bap._cli.main import main
 from support import SOLVERS
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=SOLVERS)

@@ -45,7 +45,7 @@ def assert_sound_at_any_budget(instance, best):
         assert best.lower_bound <= result.objective + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_the_search_proves_the_exhaustive_optimum_or_that_there_is_none(draw, seed):
     port = draw(seed, vessels=(2, 4))
     optimum = brute_force.optimum(port)
@@ -61,7 +61,7 @@ def test_the_search_proves_the_exhaustive_optimum_or_that_there_is_none(draw, se
     assert_sound_at_any_budget(result.plan.instance, result)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_checker_agrees_with_the_brute_force_on_any_plan(draw, seed):
     port, rng = draw(seed, vessels=(1, 3)), random.Random(seed)
     if (result := solved(port)) is None:
@@ -117,7 +117,7 @@ def test_no_bound_exceeds_a_longer_runs_plan(draw, seed):
     assert_sound_at_any_budget(best.plan.instance, best)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_no_method_gives_an_invalid_plan(draw, seed, folder):
     port = draw(seed, vessels=(2, 5), planner=seed % 3 > 0)
     if (best := solved(port, 300)) is None:

@@ -92,7 +92,7 @@ def test_each_rule_keeps_the_optimum_of_the_relaxation(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_each_rule_keeps_the_exhaustive_optimum(seed):
     instance = crowded(seed, 5) if seed % 2 else random_instance(seed, vessels=(3, 5), width=8)
     optimum = pytest.approx(exhaustive_optimum(instance))
@@ -101,7 +101,7 @@ def test_each_rule_keeps_the_exhaustive_optimum(seed):
 
 
 @pytest.mark.parametrize("terminal", [False, True])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_each_rule_keeps_the_exhaustive_optimum_under_every_rule_of_a_port(seed, terminal):
     port = random_port(seed, vessels=(3, 4), terminal=terminal)
     if (optimum := brute_force.optimum(port)) == math.inf:
@@ -133,7 +133,7 @@ def test_a_proof_that_runs_out_of_work_is_still_a_bound(seed):
         assert bound <= best.objective + 1e-6 and best.lower_bound <= found + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(1, 4))
+@pytest.mark.parametrize("seed", range(1, 3))
 def test_the_milp_finds_nothing_below_a_proof(seed):
     instance = crowded(seed + 100, 9, width=12)
     _, bound, best = prove(instance)

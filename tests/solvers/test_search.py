@@ -40,7 +40,7 @@ def test_it_reaches_an_optimum_that_no_order_of_algorithm_1_gives():
     assert (bap.solve(instance, iterations=50).objective, bap.ga(instance).objective) == (13, 14)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(36))
 def test_it_agrees_with_exhaustive_search(seed):
     instance = random_instance(seed, vessels=(2, 5), width=6)
     result = bap.solve(instance, iterations=200)

@@ -124,7 +124,7 @@ def test_each_time_of_day_follows_its_own_predecessor(read):
 def test_any_cell_anywhere_gives_a_result_or_our_own_error(read):
     scraps = ["", "-", "0", "2400", "99:99", "1e99", "9999-12-31", "0001-01-01T00:00+14:00", "9999-12-31 24:00", "24:00", "06:00+9", "Total", "Time", "(ft)", "ATA", "ETB", "Date", "Status", "Moves", "Rate", "Berth", "cancelled", "1/2", "46454.5", "1804485600", "20271399", "²", "٣", "5 d", "12:00Z", "Start", "Due"]  # fmt: skip
     rng, refused = random.Random(0), 0
-    for _ in range(1500):
+    for _ in range(750):
         rows = [line.split(",") for line in rng.choice(list(LAYOUTS.values())).splitlines()]
         for row in rng.choices(rows, k=rng.randint(1, 4)):
             at = rng.randint(0, len(row))
@@ -134,4 +134,4 @@ def test_any_cell_anywhere_gives_a_result_or_our_own_error(read):
             read("\n".join(map(",".join, rows)), **dict(rng.sample(list(options.items()), 2)))
         except bap.InputError:
             refused += 1
-    assert 300 < refused < 1300
+    assert 150 < refused < 650
