@@ -186,7 +186,7 @@ def fortnight(seed, tidal=False):
     return counts
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(9))
 def test_no_refusal_no_invalid_plan_and_nothing_alongside_moves(seed):
     counts = fortnight(seed)
     assert counts["waited"] + counts["reopened"] > 0
