@@ -41,13 +41,13 @@ def _small(file: str) -> bool:
 
 
 SUITES = [
-    Suite("Barcelona, waiting in busy weeks", "barcelona", "published", (1, 10, 60), _busy),
+    Suite("Barcelona, waiting in busy weeks", "barcelona", "published", (1, 10), _busy),
     Suite("Barcelona, the rest", "barcelona", "published", (1,), lambda file: not _busy(file)),
     Suite("handling by position", "suites/positions", "published", (1, 5)),
-    Suite("cranes", "suites/cranes", "published", (1, 10)),
+    Suite("cranes", "suites/cranes", "published", (1,)),
     Suite("berths: Cordeau", "suites/berths", "measured", (1,), lambda file: "cordeau" in file),
     Suite("berths: Lalla-Ruiz", "suites/berths", "measured", (1,), lambda file: "lalla" in file),
-    Suite("berths: Kramer", "suites/berths", "measured", (10, 60), lambda file: "kramer" in file),
+    Suite("berths: Kramer", "suites/berths", "measured", (10,), lambda file: "kramer" in file),
     Suite("tides, up to 20 vessels", "suites/tides", "measured", (1,), _small),
     Suite("tides, 40 and 80", "suites/tides", "measured", (10,), lambda file: not _small(file)),
     Suite("makespan", "suites/other", "none", (1,)),
@@ -118,6 +118,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="has the folders barcelona and suites")
     parser.add_argument("--only", default="", help="the suites whose name has this")
     parser.add_argument("--longest", type=float, default=60, help="skip rows of more seconds")
+    parser.add_argument("--seconds", type=float, nargs="+", help="in place of each suite's own")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     header = ["suite", "files", "s each", "plans", "bounds", "proved"]
@@ -126,7 +127,7 @@ def main() -> None:
         [
             measure(options.data, suite, seconds, options.seed)
             for suite in SUITES
-            for seconds in suite.seconds
+            for seconds in options.seconds or suite.seconds
             if options.only in suite.name and seconds <= options.longest
         ],
     )
