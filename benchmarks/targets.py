@@ -145,6 +145,8 @@ def proofs() -> None:
         ("1,000 vessels at 80% load", bap.generate(1000), 10),
     ):
         result = bap.solve(instance, time_limit=seconds)
+        if bap.check(instance, result):
+            raise SystemExit("an invalid plan")
         rows.append([name, seconds, result.objective, result.lower_bound, f"{result.gap:.1%}"])
     print_table(["instance", "seconds", "plan", "bound", "gap"], rows)
 
