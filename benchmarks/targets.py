@@ -1,4 +1,4 @@
-"""Measures speed and quality: ga, units, seeds, small, proofs, batch, large, barcelona."""
+"""Measures speed and quality: ga, units, seeds, small, proofs, batch, large and more."""
 
 import argparse
 import json
@@ -10,8 +10,9 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from datetime import datetime, timedelta
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, process_time
 from unittest.mock import patch
 
 import bap
@@ -238,6 +239,39 @@ def large() -> None:
     )
 
 
+def reading() -> None:
+    vessels = bap.generate(100_000).vessels
+    dated = [datetime(2027, 1, 1) + timedelta(minutes=v.arrival) for v in vessels]
+    calls = list(enumerate(zip(dated, vessels, strict=True)))
+    tables = {
+        "plain numbers": [
+            "arrival,handling,length",
+            *(f"{v.arrival},{v.handling},{v.length}" for v in vessels),
+        ],
+        "names and ISO times": [
+            "name,eta,handling,loa",
+            *(f"Ship {i},{eta},{v.handling / 60:.1f},{v.length}" for i, (eta, v) in calls),
+        ],
+        "ETA and ETD as 08.03.2027 04:40": [
+            "Vessel;ETA;ETD;LOA (m)",
+            *(
+                f"Ship {i};{eta:%d.%m.%Y %H:%M};"
+                f"{eta + timedelta(minutes=v.handling):%d.%m.%Y %H:%M};{v.length},5"
+                for i, (eta, v) in calls
+            ),
+        ],
+    }
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "calls.csv")
+        for name, lines in tables.items():
+            path.write_text("\n".join(lines))
+            began = process_time()
+            bap.read(path, quay=1500)
+            rows.append([name, f"{process_time() - began:.1f}"])
+    print_table(["100,000 rows of CSV", "CPU seconds"], rows)
+
+
 def barcelona(folder: Path) -> None:
     cases = load_folder(folder)
     rows = []
@@ -277,7 +311,8 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="default: all")
     parser.add_argument("--barcelona", type=Path, metavar="DIR", help="the instances' folder")
     options = parser.parse_args()
-    measures = {job.__name__: job for job in (ga, units, seeds, small, proofs, batch, large)}
+    jobs = ga, units, seeds, small, proofs, batch, large, reading
+    measures = {job.__name__: job for job in jobs}
     if options.barcelona:
         measures["barcelona"] = lambda: barcelona(options.barcelona)
     if unknown := set(options.names) - set(measures):

@@ -1,3 +1,4 @@
+import concurrent.futures
 import math
 import multiprocessing
 import os
@@ -9,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 import bap
+from bap._api import batch
 
 INSTANCES = [bap.generate(12 + seed, load=1.2, seed=seed) for seed in range(8)]
 
@@ -100,3 +102,17 @@ def test_the_generator_is_seeded_and_meets_its_load():
     vessels = bap.generate(3000, quay=600, load=0.7).vessels
     area = sum(v.length * v.handling for v in vessels)
     assert area / 600 / vessels[-1].arrival == pytest.approx(0.7, rel=0.05)
+
+
+def test_ctrl_c_hands_over_the_runs_that_have_finished(monkeypatch):
+    def interrupted(futures, timeout):
+        concurrent.futures.wait(futures)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(batch, "wait", interrupted)
+    jobs = [batch.Job(bap.example("paper-1"), "search", {"iterations": 1})] * 3
+    finished = []
+    with pytest.raises(KeyboardInterrupt):
+        for index, _ in batch.run_jobs(jobs, 2, None, False):
+            finished.append(index)
+    assert sorted(finished) == [0, 1, 2]

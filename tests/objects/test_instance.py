@@ -179,3 +179,10 @@ def test_times_with_a_zone_object_keep_its_clock_changes():
 def test_doubtful_times_are_refused(arrivals, zone, message):
     with pytest.raises(bap.InputError, match=message):
         Instance([Vessel(arrival, 1, 1) for arrival in arrivals], 5, timezone=zone)
+
+
+@pytest.mark.parametrize("field", [field.name for field in dataclasses.fields(bap.Vessel)])
+def test_every_field_of_a_vessel_is_checked(field):
+    vessel = dataclasses.replace(bap.Vessel(0, 1, 1), **{field: object()})
+    with pytest.raises(bap.InputError, match=field):
+        bap.Instance([vessel], 10)

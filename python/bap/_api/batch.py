@@ -168,9 +168,11 @@ def _on_threads(jobs: Sequence[Job], cpus: int) -> Finished:
         stack.callback(abandoned.set)
         running = {pool.submit(work) for _ in range(workers)}
         while running:
-            ended, running = wait(running, timeout=_SECONDS_BETWEEN_LOOKS)
-            while done:
-                yield done.popleft()
+            try:
+                ended, running = wait(running, timeout=_SECONDS_BETWEEN_LOOKS)
+            finally:  # also at Ctrl-C
+                for _ in range(len(done)):
+                    yield done.popleft()
             for future in ended:
                 future.result()
 

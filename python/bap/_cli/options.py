@@ -3,7 +3,7 @@
 import os
 import re
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from typing import Any, NamedTuple
 
 from bap._api.batch import option_names
 from bap._api.examples import NAMES, example
@@ -20,24 +20,47 @@ from bap._model.quay import CRANE_FIELDS
 from bap._model.values import fold
 from bap._objects.instance import Instance, scenario_of
 
-_METHOD_FLAGS: dict[str, tuple[type, str, str]] = {
-    "time_limit": (float, "SECONDS", "default: 1 for the search, 60 for the MILP, none for the GA"),
-    "iterations": (int, "N", "search: a reproducible budget of work instead of time"),
-    "evaluations": (int, "N", "GA: generations (default: 3000)"),
-    "population": (int, "N", "GA: default twice the vessels"),
-    "elite_share": (float, "SHARE", "GA: the share that survives (default: 0.125)"),
-    "offspring": (int, "N", "GA: mutants of each survivor (default: 1)"),
-    "inherited_share": (
-        float,
-        "SHARE",
-        "GA: the share of an order that a mutant keeps (default: 0.3)",
-    ),
-    "solver": (str, "NAME", "MILP: any installed solver of CVXPY (default: HIGHS)"),
-}
+
+class _Flag(NamedTuple):
+    text: str
+    arguments: dict[str, Any]  # for argparse
 
 
-def flag(name: str) -> str:
-    return "--" + "no-" * (name == "search_bound") + name.replace("_", "-")
+def _valued(name: str, kind: type, metavar: str, text: str) -> tuple[str, _Flag]:
+    return name, _Flag(
+        f"--{name.replace('_', '-')}", {"type": kind, "metavar": metavar, "help": text}
+    )
+
+
+def _switch_off(name: str, text: str) -> tuple[str, _Flag]:
+    return name, _Flag(f"--no-{name.replace('_', '-')}", {"action": "store_false", "help": text})
+
+
+_METHOD_FLAGS = dict(
+    [
+        _valued(
+            "time_limit",
+            float,
+            "SECONDS",
+            "default: 1 for the search, 60 for the MILP, none for the GA",
+        ),
+        _valued("iterations", int, "N", "search: a reproducible budget of work instead of time"),
+        _valued("evaluations", int, "N", "GA: generations (default: 3000)"),
+        _valued("population", int, "N", "GA: default twice the vessels"),
+        _valued("elite_share", float, "SHARE", "GA: the share that survives (default: 0.125)"),
+        _valued("offspring", int, "N", "GA: mutants of each survivor (default: 1)"),
+        _valued(
+            "inherited_share",
+            float,
+            "SHARE",
+            "GA: the share of an order that a mutant keeps (default: 0.3)",
+        ),
+        _valued("solver", str, "NAME", "MILP: any installed solver of CVXPY (default: HIGHS)"),
+        _switch_off(
+            "search_bound", "MILP: leave the whole proof to the solver, as an independent check"
+        ),
+    ]
+)
 
 
 def add_instance(parser: ArgumentParser) -> None:
@@ -121,17 +144,9 @@ def add_port(parser: ArgumentParser) -> None:
 
 def add_budget(parser: ArgumentParser, methods: tuple[str, ...]) -> Any:
     group = parser.add_argument_group("solving")
-    for name, (kind, metavar, text) in _METHOD_FLAGS.items():
+    for name, (text, arguments) in _METHOD_FLAGS.items():
         if any(name in option_names(method) for method in methods):
-            group.add_argument(flag(name), type=kind, metavar=metavar, help=text)
-    if "milp" in methods:
-        group.add_argument(
-            flag("search_bound"),
-            dest="search_bound",
-            action="store_false",
-            default=None,
-            help="MILP: leave the whole proof to the solver, as an independent check",
-        )
+            group.add_argument(text, dest=name, default=None, **arguments)
     group.add_argument("--threads", type=int, metavar="N", help="default: all usable CPUs")
     return group
 
@@ -139,16 +154,14 @@ def add_budget(parser: ArgumentParser, methods: tuple[str, ...]) -> Any:
 def method_options(options: Namespace, methods: list[str]) -> dict[str, dict[str, Any]]:
     """For each method, the flags that it takes. A flag that none takes is a mistake."""
     given = {
-        name: value
-        for name in (*_METHOD_FLAGS, "search_bound")
-        if (value := getattr(options, name, None)) is not None
+        name: value for name in _METHOD_FLAGS if (value := getattr(options, name, None)) is not None
     }
     taken = {m: {k: v for k, v in given.items() if k in option_names(m)} for m in methods}
     for name in given:
         if not any(name in own for own in taken.values()):
             raise InputError(
-                f"{flag(name)} is not for --method {' or '.join(methods)}; drop it or change the "
-                "method"
+                f"{_METHOD_FLAGS[name].text} is not for --method {' or '.join(methods)}; drop it "
+                "or change the method"
             )
     return taken
 

@@ -3,8 +3,8 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
-from typing import TYPE_CHECKING
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any
 
 from bap._model.notes import notes
 
@@ -22,23 +22,26 @@ def new_axes() -> "Axes":
 
 
 def picture_bytes(
-    pages: Sequence[Callable[["Axes"], object]], size: tuple[float, float], suffix: str
+    pages: Sequence[Callable[["Axes"], object]],
+    size: tuple[float, float],
+    suffix: str,
+    *,
+    for_print: bool = False,
 ) -> bytes:
     """Draws without pyplot, so no screen is needed. Only a PDF can have several pages."""
     from matplotlib import rc_context
-    from matplotlib.backends.backend_pdf import PdfPages
     from matplotlib.figure import Figure
 
     out = io.BytesIO()
     with (
         rc_context({"svg.fonttype": "none"}),
         warnings.catch_warnings(record=True) as caught,
-        PdfPages(out) if suffix == ".pdf" else nullcontext(out) as target,
+        _pages_in(out, suffix) as target,
     ):
         warnings.simplefilter("always")
         for draw in pages:
             figure = Figure(figsize=size, layout="constrained")
-            if size == A4:  # printers leave a margin
+            if for_print:  # printers leave a margin
                 figure.set_layout_engine("constrained", rect=(0.03, 0.04, 0.94, 0.92))
             draw(figure.add_subplot())
             figure.savefig(target, format=suffix[1:], dpi=130)
@@ -48,3 +51,11 @@ def picture_bytes(
             "SVG or HTML"
         )
     return out.getvalue()
+
+
+def _pages_in(out: io.BytesIO, suffix: str) -> AbstractContextManager[Any]:
+    if suffix != ".pdf":
+        return nullcontext(out)
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    return PdfPages(out)

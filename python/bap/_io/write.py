@@ -49,7 +49,8 @@ def _chart_bytes(plan: Plan, suffix: str) -> bytes:
     draw = partial(draw_plan, schedule_of(plan), revision_of(plan))
     sheets = sheets_of(schedule_of(plan))
     if suffix == ".pdf":
-        return picture_bytes([draw, *(partial(draw, period=sheet) for sheet in sheets)], A4, suffix)
+        pages = [draw, *(partial(draw, period=sheet) for sheet in sheets)]
+        return picture_bytes(pages, A4, suffix, for_print=True)
     width = LARGE[0] * (len(sheets) if 1 < len(sheets) <= _WIDEST else 1)
     return picture_bytes([draw], (width, LARGE[1]), suffix)
 

@@ -82,10 +82,14 @@ class Places:
         high = low + vessel.length - 1e-9
         return takewhile(lambda s: s.from_position < high, islice(sections, first, None))
 
+    def has_one_pace(self, vessel: Vessel) -> bool:
+        """Whether its handling time is the same everywhere."""
+        return not (vessel.handling_at or self.quays.paced or needs_cranes(vessel))
+
     def of(self, vessel: Vessel) -> list[Place]:
         """For each number of cranes in order along each quay, and never empty."""
         ranges = self._ranges(vessel)
-        if not (vessel.handling_at or self.quays.paced or needs_cranes(vessel)):
+        if self.has_one_pace(vessel):
             return [Place(quay, first, last, vessel.handling) for quay, first, last in ranges]
         places: list[Place] = []
         for quay, first, last in ranges:

@@ -17,7 +17,7 @@ from bap._model.rail import with_handling
 from bap._model.tide import Tide, tidy_tide
 from bap._model.timetable import Timetable
 from bap._model.values import DurationLike, Time, TimeLike, duration, number, time
-from bap._model.vessel import Vessel, crane_counts, describe, is_history, needs_cranes, tidy_vessel
+from bap._model.vessel import Vessel, crane_counts, describe, is_history, tidy_vessel
 from bap._model.windows import Calendar, Direction, Passages, Window, tidy_window
 
 T = TypeVar("T")
@@ -195,7 +195,7 @@ def _timetable(
 
 def _handling_times(vessel: Vessel, places: Places) -> list[float]:
     """Over all the places that suit it. A pin does not make a slow place its fastest."""
-    if not (vessel.handling_at or places.quays.paced or needs_cranes(vessel)):
+    if places.has_one_pace(vessel):
         return [vessel.handling]
     times = []
     if (vessel.position, vessel.quay, vessel.cranes, vessel.first_crane) != (None,) * 4:

@@ -41,7 +41,8 @@ class Timetable:
         arrivals = [clock.ticks(vessel.arrival) for vessel in vessels]
         self.exact_arrival = np.array(arrivals, dtype=float)
         self.arrival = np.array([round_up(arrival) for arrival in arrivals], dtype=np.int64)
-        self.handling = np.array([self.in_ticks(time) for time in shortest], dtype=np.int64)
+        ticks = {time: self.in_ticks(time) for time in set(shortest)}
+        self.handling = np.array([ticks[time] for time in shortest], dtype=np.int64)
         self.weight = np.array([vessel.weight for vessel in vessels], dtype=float)
         due = [math.inf if v.due is None else round_down(clock.ticks(v.due)) for v in vessels]
         self.due = np.array(due, dtype=float)

@@ -39,6 +39,7 @@ _IMO_NUMBER = re.compile(r"(?:imo ?(?:no|nr|number)?[ .:#-]*)?([1-9][0-9]{6})(?:
 _SHIP_PREFIX = re.compile(r"^(?:m(?:[/.] ?)?[vtsnf]|s(?:[/.] ?)?s|[rfs]/v|m/y)(?:\. ?| )(?=\S)")
 _NOT_TEXT = re.compile("\x1b\\[[0-9;]*m|[\x00-\x1f\x7f-\xa0\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _NARROW_FLOATS = (np.float32, np.float16)
+_YEARS = range(1900, 3000)
 
 # Decimal fractions are inexact in binary: 0.1 h must be 6 minutes, not 7.
 _NOISE = 1e-6
@@ -61,6 +62,8 @@ def plain_float(value: SupportsFloat) -> float:
 
 def number(value: object, what: str, *, positive: bool = False, signed: bool = False) -> float:
     """A finite number, not negative unless `signed`; an ``int`` if it is whole."""
+    if (type(value) is int or type(value) is float) and 0 < value <= limits.NUMBER:
+        return value if value % 1 or type(value) is int else int(value)
     if type(value) not in (int, float) and (
         isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal)
     ):
@@ -129,6 +132,8 @@ def hours_in_text(text: str) -> float | None:
 
 def duration(value: object, what: str, *, positive: bool = False) -> float:
     """A number as it is; anything that has a unit, in hours."""
+    if type(value) in (int, float):
+        return number(value, what, positive=positive)
     if isinstance(value, np.timedelta64):
         try:
             value = float(value / np.timedelta64(1, "h"))
@@ -148,6 +153,10 @@ def duration(value: object, what: str, *, positive: bool = False) -> float:
 
 def time(value: object, what: str) -> Time:
     """A plain number or a ``datetime``."""
+    if type(value) in (int, float):
+        return number(value, what)
+    if type(value) is datetime and value.year in _YEARS:
+        return plain_datetime(value)
     if isinstance(value, np.datetime64):
         value = str(value.astype("datetime64[us]"))
     if not isinstance(value, str | date):
@@ -159,7 +168,7 @@ def time(value: object, what: str) -> Time:
         raise InputError(
             f"{what} must be a number or a time such as '2027-03-08 04:40', not {quoted(value)}"
         ) from None
-    if not 1900 <= moment.year <= 2999:
+    if moment.year not in _YEARS:
         raise InputError(f"{what} must be in the years 1900 to 2999, not {moment.year}")
     return plain_datetime(value) if isinstance(value, datetime) else moment
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass
-from itertools import pairwise
+from functools import partial
+from itertools import compress, pairwise
+from operator import attrgetter, is_not
 from typing import Any
 
 from bap._model import limits
@@ -111,54 +113,27 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
     if not isinstance(vessel, Vessel):
         raise InputError(f"must be a bap.Vessel, not {quoted(vessel)}")
     problems: list[str] = []
-
-    def tidy(field: str, convert: Callable[..., Any], needed: bool = False, **rules: bool) -> Any:
-        value = getattr(vessel, field)
-        if value is None and not needed:
-            return None
-        try:
-            return convert(value, field, **rules)
-        except InputError as error:
-            problems.extend(error.problems)
-            return None
-
-    result = Vessel(
-        tidy("arrival", style.tidy, needed=True),
-        tidy("handling", duration, needed=not _follows_from_cranes(vessel), positive=True),
-        tidy("length", number, needed=True, positive=True),
-        name=tidy("name", label) or str(index + 1),
-        kind=tidy("kind", label),
-        draft=tidy("draft", number),
-        min_position=tidy("min_position", number),
-        max_position=tidy("max_position", number),
-        weight=tidy("weight", number, needed=True),
-        due=tidy("due", style.tidy),
-        start=tidy("start", style.tidy),
-        position=tidy("position", number),
-        quay=tidy("quay", label),
-        imo=tidy("imo", _imo),
-        call_id=tidy("call_id", label),
-        berthing=tidy("berthing", style.tidy),
-        moored=tidy("moored", style.tidy),
-        berths=() if vessel.berths is _NONE else tidy("berths", labels) or (),
-        handling_at=()
-        if vessel.handling_at is _NONE
-        else tidy("handling_at", _handling_by_place) or (),
-        cargo=tidy("cargo", number, positive=True),
-        departure_draft=tidy("departure_draft", number),
-        latest_departure=tidy("latest_departure", style.tidy),
-        min_cranes=tidy("min_cranes", crane_count),
-        max_cranes=tidy("max_cranes", crane_count),
-        handling_by_cranes=()
-        if vessel.handling_by_cranes is _NONE
-        else tidy("handling_by_cranes", _handling_by_cranes) or (),
-        cranes=tidy("cranes", crane_count),
-        first_crane=tidy("first_crane", crane_count, positive=True),
-        preferred_position=tidy("preferred_position", number, signed=True),
-        preferred_quay=tidy("preferred_quay", label),
-    )
+    values, changed = _values_of(vessel), type(vessel) is not Vessel
+    given: dict[str, Any] = {}
+    stated = compress(zip(_CONVERSIONS, values, strict=True), map(is_not, values, _EMPTIES))
+    for (field, convert, empty), value in stated:
+        if value is None and empty is _NONE:
+            given[field] = _NONE
+        elif value is None and field == "handling" and _follows_from_cranes(vessel):
+            given[field] = None
+        else:
+            try:
+                given[field] = (convert or style.tidy)(value, field)
+            except InputError as error:
+                problems.extend(error.problems)
+                continue
+        changed |= given[field] is not value
     if problems:
         raise InputError(*problems)
+    result = vessel
+    if changed or vessel.name is None:
+        given["name"] = given.get("name") or str(index + 1)
+        result = Vessel(**given)
     if needs_cranes(result) or result.first_crane:
         _refuse_contrary_cranes(result)
     if result.start is not None and result.start < result.arrival:  # type: ignore[operator]
@@ -236,12 +211,51 @@ def _handling_by_cranes(given: Any, what: str) -> tuple[tuple[int, float], ...]:
     return tuple(sorted(times.items()))
 
 
+_NEEDED = object()
+_positive = partial(number, positive=True)
+# For each field: its converter, or None for a time, and the value that means "not given".
+_CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] = (
+    ("arrival", None, _NEEDED),
+    ("handling", partial(duration, positive=True), _NEEDED),
+    ("length", _positive, _NEEDED),
+    ("name", label, None),
+    ("kind", label, None),
+    ("draft", number, None),
+    ("min_position", number, None),
+    ("max_position", number, None),
+    ("weight", number, _NEEDED),
+    ("due", None, None),
+    ("start", None, None),
+    ("position", number, None),
+    ("quay", label, None),
+    ("imo", _imo, None),
+    ("call_id", label, None),
+    ("berthing", None, None),
+    ("moored", None, None),
+    ("berths", labels, _NONE),
+    ("handling_at", _handling_by_place, _NONE),
+    ("cargo", _positive, None),
+    ("departure_draft", number, None),
+    ("latest_departure", None, None),
+    ("min_cranes", crane_count, None),
+    ("max_cranes", crane_count, None),
+    ("handling_by_cranes", _handling_by_cranes, _NONE),
+    ("cranes", crane_count, None),
+    ("first_crane", partial(crane_count, positive=True), None),
+    ("preferred_position", partial(number, signed=True), None),
+    ("preferred_quay", label, None),
+)
+_FIELDS, _, _EMPTIES = zip(*_CONVERSIONS, strict=True)
+_values_of = attrgetter(*_FIELDS)
+
+
 def _follows_from_cranes(vessel: Vessel) -> bool:
     """Whether a handling time that is missing can be worked out. The values are still raw."""
+    if vessel.handling is not None:
+        return False
     counts = vessel.min_cranes, vessel.max_cranes, vessel.cranes
-    return vessel.handling is None and (
-        vessel.handling_by_cranes is not _NONE
-        or (vessel.cargo is not None and any(count is not None for count in counts))
+    return vessel.handling_by_cranes is not _NONE or (
+        vessel.cargo is not None and any(count is not None for count in counts)
     )
 
 
@@ -285,7 +299,9 @@ def deepest_draft(vessel: Vessel) -> float | None:
 
 def is_history(vessel: Vessel) -> bool:
     """Whether its berth is a fact, to which no rule applies."""
-    return None not in (vessel.moored, vessel.start, vessel.position) and (
+    if vessel.moored is None:
+        return False
+    return None not in (vessel.start, vessel.position) and (
         not needs_cranes(vessel) or None not in (vessel.cranes, vessel.first_crane)
     )
 

@@ -67,9 +67,11 @@ def problem_of(
     stretches = [
         (k, *stretch) for k, mode in enumerate(flat) for stretch in mode.footprint.stretches
     ]
-    entries = np.array([calendars.number(mode.entries, 0) for mode in flat], dtype=np.int64)
-    # Rectangles end a buffer after their vessels leave, and so do the exits and the floor.
-    exits = np.array([calendars.number(mode.exits, buffer) for mode in flat], dtype=np.int64)
+    entries, exits = np.full((2, len(flat)), -1, dtype=np.int64)
+    if table.entries or table.exits:
+        entries[:] = [calendars.number(mode.entries, 0) for mode in flat]
+        # Rectangles end a buffer after their vessels leave, and so do the exits and the floor.
+        exits[:] = [calendars.number(mode.exits, buffer) for mode in flat]
     gangs = np.zeros((len(flat), len(Gang._fields)), dtype=np.int64)
     if table.has_cranes and flat:
         gangs[:] = [mode.footprint.gang for mode in flat]

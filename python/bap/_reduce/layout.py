@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ class Draw(NamedTuple):
 
 
 _NO_GANG, _NO_DRAW = Gang(), Draw()
+_shape_of = attrgetter("length", "position", "min_position", "max_position")
 
 
 class Footprint(NamedTuple):
@@ -79,6 +81,7 @@ class Layout:
         }
         self.crane_offsets = dict(zip(shared, accumulate(shared.values(), initial=0), strict=False))
         self._has_preferences = bool(scenario.timetable.preferences and scenario.objective.distance)
+        self._known: dict[object, list[Footprint]] = {}  # many vessels differ only in their times
 
     def gang(self, quay: str, cranes: int, first_crane: int | None) -> Gang:
         if not cranes or quay not in self.crane_offsets:
@@ -117,6 +120,17 @@ class Layout:
     def footprints(self, vessel: Vessel) -> list[Footprint]:
         if is_history(vessel):
             return [self._where_it_lies(vessel)]
+        if self._has_preferences or not self.places.has_one_pace(vessel):
+            return self._footprints(vessel)
+        key = self.quays.needs_of(vessel), *_shape_of(vessel)
+        if key not in self._known:
+            self._known[key] = self._footprints(vessel)
+        return [
+            Footprint(length, vessel.handling, hours, gang, draw, stretches)
+            for length, _, hours, gang, draw, stretches in self._known[key]
+        ]
+
+    def _footprints(self, vessel: Vessel) -> list[Footprint]:
         pin = (vessel.position or 0) * self.scale
         length = max(1, round_up(pin - round_down(pin) + vessel.length * self.scale))
         alike: dict[

@@ -161,13 +161,16 @@ def _modes(scenario: Scenario, layout: Layout) -> list[list[Mode]]:
             problems.note_vessel(index, scenario.describe(index), error)
             only_rules &= isinstance(error, NoPlanError)
             continue
-        stretches += sum(len(mode.footprint.stretches) for mode in modes[-1])
-        limits.at_most(
-            stretches,
-            limits.STRETCHES,
-            "separate stretches over all vessels",
-            "plan fewer quays at once",
-        )
+        for mode in modes[-1]:
+            stretches += len(mode.footprint.stretches)
+        if stretches > limits.STRETCHES:
+            break
+    limits.at_most(
+        stretches,
+        limits.STRETCHES,
+        "separate stretches over all vessels",
+        "plan fewer quays at once",
+    )
     if problems:
         raise (NoPlanError if only_rules else InputError)(*problems)
     return modes

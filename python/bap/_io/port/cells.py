@@ -93,7 +93,9 @@ class Converter:
         unit = column.unit
         if isinstance(cell, Formatted):
             cell, unit = cell.value, _shown_unit(cell, column) or unit
-        if isinstance(cell, str):
+        if type(cell) is str and len(cell) < 100 and cell.isascii() and cell.isdigit():
+            cell = float(cell)
+        elif isinstance(cell, str):
             if column.kind == "time" and ISO.fullmatch(cell):
                 return _zoned(_from_iso(cell), unit)
             text = plain(cell).strip("\0").replace("−", "-")

@@ -9,6 +9,7 @@ from bap._io.port.vocabulary import TOTALS, plain
 from bap._io.tables.table import is_empty
 from bap._model.errors import quoted
 
+_DIGIT = re.compile(r"\d")
 _TOTAL = re.compile(rf"({'|'.join(map(re.escape, sorted(TOTALS)))})\b.{{0,20}}")
 _FIGURE = re.compile(r"\s*[-+]?[\d.,]+\s*")
 
@@ -22,6 +23,8 @@ def clear_clutter(grid: Grid) -> None:
 
 def _fill_merged_cells(grid: Grid) -> None:
     """A cell that is merged downward holds for all its rows."""
+    if not grid.table.merged:
+        return
     numbers = [number for number, _ in grid.rows]
     used = {column.place for column in grid.columns.values()}
     filled: dict[int, list[Any]] = {}
@@ -77,30 +80,31 @@ def _drop_lines_of_text(grid: Grid) -> None:
     if not figures:
         return
     kept = []
-    for number, cells in grid.rows:
+    for row in grid.rows:
+        number, cells = row
         if (
             times
             and _has_digit(cell_at(cells, times[0]))
             and not is_empty(cell_at(cells, figures[-1]))
         ):
-            kept.append((number, cells))
+            kept.append(row)
             continue
         filled = [cell for cell in cells if not is_empty(cell)]
         first = filled[0] if filled else None
         if not isinstance(first, str) or grid.table.row_word != "row":
-            kept.append((number, cells))
+            kept.append(row)
         elif _is_total(first, [cell_at(cells, place) for place in times]):
             grid.warn("skipped as a row of totals", [number])
         elif times and _is_text(filled, [cell_at(cells, place) for place in figures]):
             grid.text_lines[number] = " ".join(" ".join(map(str, filled)).split())
             grid.warn(f"skipped as a line of text: {quoted(grid.text_lines[number])}", [number])
         else:
-            kept.append((number, cells))
+            kept.append(row)
     grid.rows = kept
 
 
 def _has_digit(cell: object) -> bool:
-    return cell is not None and (not isinstance(cell, str) or bool(re.search(r"\d", cell)))
+    return cell is not None and (not isinstance(cell, str) or bool(_DIGIT.search(cell)))
 
 
 def _is_total(first: str, times: list[Any]) -> bool:

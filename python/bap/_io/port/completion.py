@@ -15,6 +15,7 @@ from bap._io.port.berth_choice import (
 from bap._io.port.cells import Converter
 from bap._io.port.crane_calls import gather_crane_times, keep_to_its_stay, wants_cranes
 from bap._io.port.grid import Column, Grid
+from bap._io.port.handling_cells import is_by_place
 from bap._io.port.handling_columns import AT, WITH
 from bap._io.port.records import EMPTY, Record
 from bap._io.port.register import Register
@@ -74,12 +75,15 @@ class Completer:
         self._notes: dict[str, list[int]] = defaultdict(list)
         self._warnings: dict[str, list[int]] = defaultdict(list)
         columns = set(grid.columns)
+        by_place = any(name.startswith((AT, "handling_at")) for name in columns) or (
+            "handling" in columns and any(map(is_by_place, grid.columns["handling"].cells))
+        )
         steps: tuple[tuple[Callable[[Record], None], object], ...] = (
             (self._take_deeper_end, {"fore_draft", "aft_draft"} & columns),
             (self._look_up_the_ship, register),
             (self._fill_in_defaults, defaults),
             (lambda record: berths.take_berth(record.values), "berth" in columns),
-            (lambda record: gather_handling(record.values), True),
+            (lambda record: gather_handling(record.values), by_place),
             (lambda record: gather_crane_times(record.values), berths.has_cranes),
             (self._take_the_cargo, berths.counts_cargo),
             (self._work_out_the_stay, True),

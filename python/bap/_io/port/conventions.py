@@ -54,12 +54,14 @@ def _order_in_headers(grid: Grid) -> str | None:
 def _arrival_column(grid: Grid) -> Column | None:
     columns = grid.columns
     timed = columns.get("arrival") or columns.get("actual_arrival")
-    if timed and any(isinstance(cell, TimeOfDay) for cell in timed.cells):
+    if timed and TimeOfDay in map(type, timed.cells):
         return columns.get(f"{timed.field}_date") or columns.get("date")
     return timed
 
 
 def _figure(cell: Any, mark: str | None) -> float | None:
+    if type(cell) is str and cell.isascii() and cell.isdigit() and len(cell) < 100:
+        return float(cell)
     cell = cell.value if isinstance(cell, Formatted) else cell
     value = parse_number(plain(cell[:99]), mark or ".") if isinstance(cell, str) else cell
     return value if isinstance(value, int | float) else None

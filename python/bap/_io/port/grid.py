@@ -41,7 +41,7 @@ class Grid:
     )  # rows that were no part of the table
 
     def cells(self, place: int) -> list[Any]:
-        return [cell_at(cells, place) for _, cells in self.rows]
+        return [cells[place] if place < len(cells) else None for _, cells in self.rows]
 
     def sample(self, place: int) -> list[Any]:
         """Some filled cells, from all over the column."""

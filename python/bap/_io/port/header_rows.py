@@ -41,7 +41,9 @@ def find_header(table: Table, schema: Schema) -> tuple[Grid, dict[int, str]]:
         header, first = _joined(rows[first - 1][1], header, schema), first - 1
     # A printed list repeats its header on every page.
     repeats = [_trimmed(cells) for _, cells in rows[first : last + 1]]
-    body = [row for row in rows[last + 1 :] if not any(row[1][: len(r)] == r for r in repeats)]
+    body = rows[last + 1 :]
+    for repeat in repeats:
+        body = [row for row in body if row[1][: len(repeat)] != repeat]
     return Grid(table, schema, header, body), units or {}
 
 

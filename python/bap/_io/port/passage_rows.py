@@ -131,8 +131,9 @@ def with_channel(tide: object, channel: dict[str, Any]) -> Tide:
 
 
 def look_over_passages(scenario: Scenario, window_rows: Sequence[str]) -> None:
+    named = scenario.vessels if scenario.windows else ()
     for field, noun, attribute in (("vessels", "vessel", "name"), ("kinds", "kind", "kind")):
-        called = {fold(getattr(vessel, attribute) or "") for vessel in scenario.vessels}
+        called = {fold(getattr(vessel, attribute) or "") for vessel in named}
         unknown: dict[str, int] = {}
         for index, window in enumerate(scenario.windows):
             for name in getattr(window, field):

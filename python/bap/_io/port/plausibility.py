@@ -27,7 +27,8 @@ def look_over(scenario: Scenario, grid: Grid, numbers: Sequence[int]) -> None:
     if not scenario.vessels:
         return
     inspector.unknown_drafts()
-    inspector.ships_listed_twice()
+    if "name" in grid.columns or "imo" in grid.columns:
+        inspector.ships_listed_twice()
     if scenario.clock.style.dated:
         inspector.sizes()
         inspector.stays()

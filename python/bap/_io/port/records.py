@@ -78,7 +78,7 @@ def records_of(
                 record.values[name] = value
     times = [name for name, column in grid.columns.items() if column.kind == "time"]
     times.sort(key=list(grid.schema.fields).index)
-    if any(isinstance(cell, TimeOfDay) for name in times for cell in grid.columns[name].cells):
+    if any(TimeOfDay in map(type, grid.columns[name].cells) for name in times):
         date_the_times(grid, records, times)
     if times and (dated or (dated is None and is_dated(records, times[:2]))):
         _refuse_bare_numbers(records, times)
@@ -112,7 +112,7 @@ def is_dated(records: Iterable[Record], names: Sequence[str]) -> bool:
 def _refuse_bare_numbers(records: list[Record], times: list[str]) -> None:
     for _, values, faults in records:
         for name in times:
-            if isinstance(values.get(name), int | float):
+            if isinstance(values.get(name), (int, float)):
                 faults[name] = InputError(
                     f"{values.pop(name):.15g} must be a date and time, like the other times; "
                     "correct it, or if it is a spreadsheet's day number give --dates serial"

@@ -26,7 +26,9 @@ def parse_delimited(text: str, source: str, schema: Sought) -> Table:
         separator = max(_SEPARATORS, key=lambda mark: _plausibility(text[:100_000], mark, schema))
     cells = text.count(separator) + max(text.count("\n"), text.count("\r"))
     limits.at_most(cells, limits.CELLS, f"cells in {source}", "remove columns or split it")
-    rows = [(k, [unguarded(cell) for cell in row]) for k, row in _rows(text, separator, source)]
+    rows = list(_rows(text, separator, source))
+    if "'" in text:
+        rows = [(k, [unguarded(cell) for cell in row]) for k, row in rows]
     return Table(source, rows, "." if separator == "," else None, separated=True)
 
 
