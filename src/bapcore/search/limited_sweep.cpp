@@ -25,6 +25,9 @@ struct LimitedSweepTuning {
   double tight_share = 0.2;    // of the vessels, at least
   std::size_t later_pins = 8;  // planned with a window, and then forgotten
   double least_recreating_share = 0.03;
+  std::size_t longer_window = 64;
+  double horizon_lead = 1;    // in mean stays before the first arrival that a window does not have
+  double late_surcharge = 2;  // for waiting beyond that, in a vessel's waiting rates
 
   // The pace is measured as if so much work had already been done in so many seconds.
   Work prior_work = 2e3;
@@ -74,8 +77,8 @@ class LimitedSweep {
   Time next_latest() const { return by_latest_.empty() ? kNever : by_latest_.begin()->first; }
 
   Window next_window() {
-    const std::size_t size =
-        left_ <= kLimited.window + kLimited.look_ahead ? left_ : kLimited.window;
+    const std::size_t usual = beam_leads_ ? kLimited.longer_window : kLimited.window;
+    const std::size_t size = left_ <= usual + kLimited.look_ahead ? left_ : usual;
     while (members_.size() < size) admit(by_release_.begin()->second);
     // In a queue, the window's vessels start long after they arrive.
     const Problem so_far = problem_from(problem_, members_, begin_, alongside_);
@@ -96,8 +99,23 @@ class LimitedSweep {
       Vessel& vessel = window.problem.vessels[k];
       vessel.safe = pins && vessel.is_pinned() ? std::optional((*pins)[k]) : std::nullopt;
     }
+    if (beam_leads_ && !by_release_.empty()) discourage_putting_off(window.problem);
     window.plan = first_plan(window.problem, stop_);
     return window;
+  }
+
+  // After a window's last arrival the quay looks empty, but a vessel that is put off until then
+  // really waits for a rare gap between later pins.
+  void discourage_putting_off(Problem& window) const {
+    const Time horizon = by_release_.begin()->first -
+                         static_cast<Time>(kLimited.horizon_lead * window.mean_duration());
+    for (Vessel& vessel : window.vessels) {
+      for (Mode& mode : vessel.modes) {
+        if (mode.release > horizon || mode.tardiness_rate > 0) continue;
+        mode.late_after = horizon;
+        mode.tardiness_rate = kLimited.late_surcharge * mode.waiting_rate;
+      }
+    }
   }
 
   void improve(Window& window) {

@@ -5,6 +5,7 @@
 
 #include "bound/fluid.hpp"
 #include "proof/capacity.hpp"
+#include "search/limited_sweep.hpp"
 #include "search/merge.hpp"
 
 namespace bap {
@@ -44,6 +45,13 @@ struct QuayTuning {
   double recreating_share = 0.4;   // of all the quay's work
   double recreation_share = 0.15;  // of what was had, for one run
   int recreating_window = 160;     // in vessels
+
+  // Further sweeps, on a narrow quay with many pins.
+  int smallest_sweep = 65;  // in vessels, like the next
+  int sweeping_window = 160;
+  double sweeping_share = 0.7;  // of all the quay's work
+  Work first_sweep = 1000;      // every sweep gets this
+  double sweep_share = 0.2;     // and this share of what was had
 
   // Bounds. Each is redone when its next run would be no more than a share of what was had.
   Work first_relaxation = 80;
@@ -93,6 +101,7 @@ QuaySearch::QuaySearch(Part part, Plan plan)
       terminal_(part_.problem.is_terminal()),
       tight_(part_.problem.tight_share() > kQuay.tight_share),
       wide_(part_.problem.is_wide()),
+      swept_by_beam_(beam_leads_sweep(part_.problem)),
       berths_(part_.problem),
       plan_(std::move(plan)),
       next_relaxation_(kQuay.first_relaxation * part_.problem.size()),
@@ -146,6 +155,15 @@ int QuaySearch::costly_place(const Problem& problem, Random& random) const {
     if ((draw -= problem.vessels[i].cost(plan_[i])) <= 0) break;
   }
   return centre;
+}
+
+// Everything after it is an obstacle.
+Window QuaySearch::window_round_a_delay(const Problem& problem, int most, Random& random) const {
+  const int count = std::min(problem.size(), most);
+  const int centre = costly_place(problem, random);
+  const int first =
+      std::clamp(centre - count * 2 / 3 + random.below(count / 3 + 1), 0, problem.size() - count);
+  return cut_window(problem, plan_, by_start_, first, count, Successors::kAllObstacles);
 }
 
 Window QuaySearch::random_window(const Problem& problem, Successors successors,
@@ -231,16 +249,30 @@ bool QuaySearch::choose_refutation(Task& task) {
   return true;
 }
 
+// Among pins, a wrong order along the quay goes on to the next quiet moment. A beam pass must end
+// as the incumbent does and so cannot mend that, while a fresh sweep may; merging keeps its better
+// parts.
+bool QuaySearch::choose_sweep(Task& task, Time others_end) {
+  const Problem& problem = problem_beside(others_end);
+  if (!swept_by_beam_ || problem.size() < kQuay.smallest_sweep ||
+      swept_ >= kQuay.sweeping_share * spent_)
+    return false;
+  task.kind = Task::Kind::kSweep;
+  task.window = window_round_a_delay(problem, kQuay.sweeping_window, task.random);
+  task.work = std::min(kQuay.largest_task,
+                       (kQuay.first_sweep + kQuay.sweep_share * spent_ / problem.size()) *
+                           task.window.problem.size());
+  swept_ += task.work;
+  return true;
+}
+
 // Plain problems are better served by the beam and annealing alone.
 bool QuaySearch::choose_recreation(Task& task, Time others_end) {
   if (plain_ || terminal_ || recreated_ >= kQuay.recreating_share * spent_) return false;
   const Problem& problem = problem_beside(others_end);
-  const int count = std::min(problem.size(), kQuay.recreating_window);
-  const int first = std::clamp(
-      costly_place(problem, task.random) - count * 2 / 3 + task.random.below(count / 3 + 1), 0,
-      problem.size() - count);
   task.kind = Task::Kind::kRecreate;
-  task.window = cut_window(problem, plan_, by_start_, first, count, Successors::kAllObstacles);
+  task.window = window_round_a_delay(problem, kQuay.recreating_window, task.random);
+  const int count = task.window.problem.size();
   const Work had = spent_ / problem.size();
   task.work =
       std::min((kQuay.first_beam + had * kQuay.recreation_share) * count, kQuay.largest_task);
@@ -276,7 +308,8 @@ Task QuaySearch::next_task(int index, Time others_end, Work most, Random& random
   Task task{Task::Kind::kBeam, index, 0, Random(random.next()), {}};
   const bool for_berths = berths_.choose(task, problem_beside(others_end), plan_, spent_, most);
   if (!for_berths && !choose_refutation(task) && !choose_bound(task, others_end, most) &&
-      !choose_proof(task, others_end, most) && !choose_recreation(task, others_end))
+      !choose_proof(task, others_end, most) && !choose_sweep(task, others_end) &&
+      !choose_recreation(task, others_end))
     choose_improvement(task, others_end);
   task.work = std::min(task.work, most);
   spent_ += task.work;

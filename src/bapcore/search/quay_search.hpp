@@ -44,17 +44,19 @@ class QuaySearch {
   bool should_bound_makespan(Time others_end, Random& random) const;
   Problem& problem_beside(Time others_end);
   int costly_place(const Problem& problem, Random& random) const;
+  Window window_round_a_delay(const Problem& problem, int most, Random& random) const;
   Window random_window(const Problem& problem, Successors successors, Random& random) const;
   bool choose_refutation(Task& task);
   bool choose_bound(Task& task, Time others_end, Work most);
   bool choose_proof(Task& task, Time others_end, Work most);
+  bool choose_sweep(Task& task, Time others_end);
   bool choose_recreation(Task& task, Time others_end);
   void choose_improvement(Task& task, Time others_end);
   void refresh();
 
   Part part_;
   Time own_floor_;  // the makespan's floor, whatever the other quays do
-  bool plain_, terminal_, tight_, wide_;
+  bool plain_, terminal_, tight_, wide_, swept_by_beam_;
   BerthSearch berths_;
   ProofSearch full_proof_{true}, delay_proof_{false};  // with the makespan and without
   Plan plan_;
@@ -64,7 +66,7 @@ class QuaySearch {
   Cost delay_bound_ = 0, full_bound_ = 0;
   Cost relaxed_bound_ = 0, proved_bound_ = 0;  // the best from each kind of task
   Work spent_ = 0, annealed_ = 0;              // on all tasks, and on those that anneal
-  Work refuting_ = 0, proving_ = 0, recreated_ = 0;
+  Work refuting_ = 0, proving_ = 0, recreated_ = 0, swept_ = 0;
   Work next_relaxation_, next_proof_;  // the work of the next such task
 };
 

@@ -26,7 +26,7 @@ struct SearchTuning {
   SweepBudget quick_sweep{40, 0.5};  // gives every long quay a fair plan early
   SweepBudget thorough_sweep{4000, 0.8};
   SweepBudget shorter_sweep{4000, 0.55};  // in its stead where ruin and recreate can follow
-  SweepBudget longer_sweep{4000, 0.9};    // and where little else helps
+  SweepBudget longer_sweep{6000, 0.9};    // and where little else helps
   double tight_share = 0.05;  // with more vessels that can hardly wait, the sweep is one for limits
   Work least_limited_sweep = 100;  // for each vessel; with less, that would not finish
 
@@ -42,6 +42,11 @@ struct SearchTuning {
 };
 constexpr SearchTuning kSearch;
 
+SweepBudget main_sweep(const Problem& quay) {
+  if (quay.is_plain()) return kSearch.thorough_sweep;
+  return beam_leads_sweep(quay) ? kSearch.longer_sweep : kSearch.shorter_sweep;
+}
+
 class Search {
  public:
   Search(const Problem& problem, const SearchOptions& options, Progress& progress, Stop& stop)
@@ -55,10 +60,8 @@ class Search {
 
   SearchOutcome run() {
     begin();
-    sweep_long_quays(kSearch.quick_sweep);
-    sweep_long_quays(problem_.is_plain()          ? kSearch.thorough_sweep
-                     : beam_leads_sweep(problem_) ? kSearch.longer_sweep
-                                                  : kSearch.shorter_sweep);
+    sweep_long_quays([](const Problem&) { return kSearch.quick_sweep; });
+    sweep_long_quays(main_sweep);
     if (options_.work) {
       run_rounds();
     } else {
@@ -117,7 +120,7 @@ class Search {
     if (optimal_ || refuted || (valid && options_.until_valid)) stop_.request();
   }
 
-  void sweep_long_quays(SweepBudget budget) {
+  void sweep_long_quays(SweepBudget (*budget_of)(const Problem&)) {
     const auto wanted = [&](int q) {
       const Problem& problem = quays_[q].part().problem;
       const int smallest = problem.tight_share() > kSearch.tight_share
@@ -126,21 +129,27 @@ class Search {
       return problem.size() >= smallest && quays_[q].needs_sweeps() &&
              !quays_[q].solved(others_end(q));
     };
-    int vessels_left = 0;
+    // A quay's claim is its size times its share.
+    double vessels = 0, claims_left = 0;
     for (int q = 0; q < std::ssize(quays_); ++q) {
-      if (wanted(q)) vessels_left += quays_[q].part().problem.size();
+      const Problem& problem = quays_[q].part().problem;
+      if (wanted(q))
+        vessels += problem.size(), claims_left += problem.size() * budget_of(problem).share;
     }
-    if (vessels_left == 0) return;
-    Work per_vessel = budget.per_vessel;
-    if (options_.work) per_vessel = std::min(per_vessel, budget.share * work_left() / vessels_left);
-    const double deadline =
-        options_.work ? Stop::kNoLimit : stop_.elapsed() + budget.share * stop_.remaining();
+    if (vessels == 0) return;
+    const Work work = work_left();
+    const double deadline = options_.work
+                                ? Stop::kNoLimit
+                                : stop_.elapsed() + claims_left / vessels * stop_.remaining();
     for (int q = 0; q < std::ssize(quays_) && !stop_.due(); ++q) {
       if (!wanted(q)) continue;
       const Problem& problem = quays_[q].part().problem;
-      const double now = stop_.elapsed();
-      const double own_share =
-          static_cast<double>(problem.size()) / std::max(vessels_left, problem.size());
+      const SweepBudget budget = budget_of(problem);
+      const Work per_vessel = options_.work
+                                  ? std::min(budget.per_vessel, budget.share * work / vessels)
+                                  : budget.per_vessel;
+      const double now = stop_.elapsed(), claim = problem.size() * budget.share;
+      const double own_share = claim / std::max(claims_left, claim);
       const SweepOptions options{per_vessel, now + (deadline - now) * own_share,
                                  options_.work ? kSearch.tasks_per_round : threads_.count(),
                                  random_.next()};
@@ -150,7 +159,7 @@ class Search {
           quays_[q].has_misses() || (unhurried && problem.tight_share() > kSearch.tight_share);
       const auto run = open_pins ? sweep_with_limits : sweep;
       quays_[q].offer(run(problem, quays_[q].plan(), options, threads_, stop_), others_end(q));
-      vessels_left -= problem.size();
+      claims_left -= claim;
       spent_ += options_.work ? per_vessel * problem.size()
                               : (stop_.elapsed() - now) * pace_ * threads_.count();
       take_stock();

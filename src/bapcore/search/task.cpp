@@ -12,6 +12,7 @@
 #include "discrete/tree.hpp"
 #include "search/anneal.hpp"
 #include "search/beam_pass.hpp"
+#include "search/limited_sweep.hpp"
 #include "search/recreate.hpp"
 
 namespace bap {
@@ -58,6 +59,12 @@ void Task::run(Stop& stop, Crew* crew) {
     case Kind::kRecreate: {
       const double heat = kTask.lowest_heat * std::pow(kTask.recreating_heat_spread, random.unit());
       window.plan = ruin_and_recreate(problem, window.plan, heat, work, random, stop);
+      break;
+    }
+    case Kind::kSweep: {
+      Threads alone(1, stop);
+      const SweepOptions options{work / problem.size(), Stop::kNoLimit, 1, random.next()};
+      window.plan = sweep_with_limits(problem, window.plan, options, alone, stop);
       break;
     }
     case Kind::kQueues: {

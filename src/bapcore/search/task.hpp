@@ -16,6 +16,7 @@ struct Task {
     kAnneal,    // annealing from the window's plan
     kRestart,   // annealing from a fresh plan
     kRecreate,  // ruin and recreate
+    kSweep,     // a sweep with limits, from scratch
     kQueues,    // annealing of the queues at named berths
     kDive,      // the same after a dive
     kPaths,     // the bound by paths through time for named berths
@@ -29,7 +30,7 @@ struct Task {
   int quay;
   Work work;  // what it may use
   Random random;
-  Window window;  // running replaces its plan; only a restart can make that worse
+  Window window;  // running replaces its plan; only a restart or a sweep can make that worse
   Cost bound = 0;
   Work unused = 0;              // of its work
   std::vector<double> rewards;  // for kDive and kPaths, which improves them
