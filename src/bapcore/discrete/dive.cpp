@@ -8,13 +8,12 @@
 namespace bap::discrete {
 namespace {
 
-// Heat and reach are shares of what it costs one vessel to wait one stay.
+// Reach is a share of what it costs one vessel to wait one stay.
 struct DiveTuning {
-  double lowest_heat = 0.004;
-  double heat_spread = 9;     // it is up to so many times more, evenly on a log scale
-  double reach = 0.2;         // the largest regret of an arc that it considers
-  double noise = 1;           // on the arcs' costs, in temperatures, so that dives differ
-  double most_loyalty = 0.4;  // likewise off the arcs of the plan, so that dives stay near it
+  double reach = 0.2;          // the largest regret of an arc that it considers
+  double reach_per_heat = 15;  // or so many temperatures, if that is more
+  double noise = 1;            // on the arcs' costs, in temperatures, so that dives differ
+  double most_loyalty = 0.4;   // likewise off the arcs of the plan, so that dives stay near it
   int first_steps = 40;
   int steps = 10;             // after each round of fixing
   double most_haste = 0.7;    // an arc that is a stay later needs e^haste times the share
@@ -24,13 +23,6 @@ struct DiveTuning {
   double shrinkage = 0.7;  // the mean size of the network to come, as a share of the present one
 };
 constexpr DiveTuning kDive;
-
-bool is_in(const Plan& plan, const Slots& slots, const Network& network, const Arc& arc) {
-  const Berth berth = plan[arc.vessel];
-  if (network.is_way_out(arc) || arc.start != berth.start) return false;
-  const std::vector<int>& group = slots.groups()[arc.group];
-  return std::binary_search(group.begin(), group.end(), slots.slot_at(berth.position));
-}
 
 class Diver {
  public:
@@ -120,19 +112,22 @@ class Diver {
 
 }  // namespace
 
-Plan dive(const Slots& slots, const Plan& plan, std::vector<double> rewards, Work work,
+Plan dive(const Slots& slots, const Plan& plan, const Guide& guide, double heat, Work work,
           Random& random, Stop& stop) {
   const Cost scale = slots.problem().mean_rate() * slots.problem().mean_duration();
-  const double temperature = scale * kDive.lowest_heat * std::pow(kDive.heat_spread, random.unit());
-  Network all(slots, plan);
-  Network network = all.near(rewards, kDive.reach * scale, plan);
+  const double temperature = scale * heat;
+  Network core = guide.core->with(slots, plan);
+  Network network = core.near(
+      guide.rewards, std::max(kDive.reach * scale, kDive.reach_per_heat * temperature), plan);
   const double loyalty = kDive.most_loyalty * random.unit();
   for (int a = 0; a < std::ssize(network.arcs()); ++a) {
-    const bool kept = is_in(plan, slots, network, network.arcs()[a]);
+    const Arc& arc = network.arcs()[a];
+    const Berth berth = plan[arc.vessel];
+    const bool kept = arc.start == berth.start && arc.group == slots.group_at(berth.position);
     network.add_cost(a, temperature * (kDive.noise * random.unit() - kept * loyalty));
   }
-  return Diver(slots, std::move(network), std::move(rewards), kDive.most_haste * random.unit())
-      .run(temperature, work - 2 * all.copy_work(), stop);
+  return Diver(slots, std::move(network), guide.rewards, kDive.most_haste * random.unit())
+      .run(temperature, work - 2 * core.copy_work(), stop);
 }
 
 }  // namespace bap::discrete

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <vector>
-
-#include "discrete/slots.hpp"
+#include "discrete/network.hpp"
 #include "support/random.hpp"
 #include "support/stop.hpp"
 
@@ -10,10 +8,8 @@ namespace bap::discrete {
 
 // Makes a new plan from the soft paths: fixes a few arcs that are early and likely, finds the
 // rewards again, and so on. Going forward in time leaves no gaps that later vessels would have to
-// fit exactly.
-//
-// `plan` must have a Network, and gives it its horizon. `rewards` should be near the best.
-Plan dive(const Slots& slots, const Plan& plan, std::vector<double> rewards, Work work,
+// fit exactly. `heat` is the temperature, as a share of what it costs one vessel to wait one stay.
+Plan dive(const Slots& slots, const Plan& plan, const Guide& guide, double heat, Work work,
           Random& random, Stop& stop);
 
 }  // namespace bap::discrete

@@ -8,6 +8,7 @@ namespace {
 
 constexpr double kMostArcs = 1.5e6;
 constexpr double kStaysToSpare = 2;  // between the plan's end and the horizon
+constexpr int kTimesPerArc = 8;      // up to which a table by time is faster than searching
 
 Time horizon_for(const Problem& problem, const Plan& plan) {
   const double horizon = problem.end(plan) + kStaysToSpare * problem.mean_duration();
@@ -23,6 +24,52 @@ double most_arcs(const Slots& slots, Time horizon) {
     }
   }
   return size;
+}
+
+std::vector<int> group_sizes_of(const Slots& slots) {
+  std::vector<int> sizes;
+  for (const std::vector<int>& group : slots.groups())
+    sizes.push_back(static_cast<int>(group.size()));
+  return sizes;
+}
+
+bool comes_before(const Arc& a, const Arc& b) {
+  return a.group != b.group ? a.group < b.group : a.start < b.start;
+}
+
+// Appends one group's arcs in order of start. Equal starts keep their order.
+void append_by_start(std::vector<Arc>& own, Time horizon, std::vector<Arc>& arcs) {
+  if (horizon > std::ssize(own)) {
+    std::stable_sort(own.begin(), own.end(), comes_before);
+    arcs.insert(arcs.end(), own.begin(), own.end());
+    return;
+  }
+  std::vector<std::size_t> places(horizon + 1);
+  places[0] = arcs.size();
+  for (const Arc& arc : own) ++places[arc.start + 1];
+  std::partial_sum(places.begin(), places.end(), places.begin());
+  arcs.resize(places.back());
+  for (const Arc& arc : own) arcs[places[arc.start]++] = arc;
+}
+
+// Sets `next` for the arcs from `first` on, which are one group.
+void link(std::span<Arc> arcs, int first) {
+  const int beyond = static_cast<int>(arcs.size());
+  const Time begin = arcs[first].start, span = arcs.back().start - begin;
+  if (span > kTimesPerArc * (beyond - first)) {
+    for (Arc& arc : arcs.subspan(first)) {
+      arc.next = static_cast<int>(
+          std::partition_point(arcs.begin() + first, arcs.end(),
+                               [&](const Arc& other) { return other.start < arc.end; }) -
+          arcs.begin());
+    }
+    return;
+  }
+  std::vector<int> from(span + 2, beyond);  // for each time, the first arc that starts no sooner
+  for (int a = first, time = 0; a < beyond; ++a) {
+    for (; time <= arcs[a].start - begin; ++time) from[time] = a;
+  }
+  for (Arc& arc : arcs.subspan(first)) arc.next = from[std::min(arc.end - begin, span + 1)];
 }
 
 std::vector<Arc> arcs_before(const Slots& slots, Time horizon) {
@@ -44,9 +91,7 @@ std::vector<Arc> arcs_before(const Slots& slots, Time horizon) {
       }
       if (start <= mode->latest) too_late[i] = std::min(too_late[i], mode->cost_if_allowed(start));
     }
-    std::stable_sort(own.begin(), own.end(),
-                     [](const Arc& a, const Arc& b) { return a.start < b.start; });
-    arcs.insert(arcs.end(), own.begin(), own.end());
+    append_by_start(own, horizon, arcs);
   }
   for (int i = 0; i < vessels; ++i) {
     if (too_late[i] < kInfiniteCost)
@@ -62,28 +107,17 @@ bool Network::is_small_enough(const Slots& slots, const Plan& plan) {
 }
 
 Network::Network(const Slots& slots, const Plan& plan)
-    : Network(slots.groups(), arcs_before(slots, horizon_for(slots.problem(), plan))) {}
+    : Network(group_sizes_of(slots), arcs_before(slots, horizon_for(slots.problem(), plan))) {}
 
-Network::Network(const std::vector<std::vector<int>>& groups, std::vector<Arc> arcs)
-    : groups_(&groups), arcs_(std::move(arcs)) {
+Network::Network(std::vector<int> group_sizes, std::vector<Arc> arcs)
+    : group_sizes_(std::move(group_sizes)), arcs_(std::move(arcs)) {
   const int count = static_cast<int>(arcs_.size());
   for (int a = 0; a < count; ++a) {
     if (a == 0 || arcs_[a].group != arcs_[a - 1].group) firsts_.push_back(a);
   }
   firsts_.push_back(count);
-  std::vector<std::pair<Time, int>> starts;  // and the first arc with each
-  for (std::size_t g = 0; g + 1 < firsts_.size(); ++g) {
-    starts.clear();
-    for (int a = firsts_[g]; a < firsts_[g + 1]; ++a) {
-      if (starts.empty() || starts.back().first < arcs_[a].start)
-        starts.emplace_back(arcs_[a].start, a);
-    }
-    starts.emplace_back(std::numeric_limits<Time>::max(), firsts_[g + 1]);
-    for (int a = firsts_[g]; a < firsts_[g + 1]; ++a) {
-      arcs_[a].next =
-          std::lower_bound(starts.begin(), starts.end(), std::pair(arcs_[a].end, 0))->second;
-    }
-  }
+  for (std::size_t g = 0; g + 1 < firsts_.size(); ++g)
+    link(std::span(arcs_).first(firsts_[g + 1]), firsts_[g]);
   onward_.resize(arcs_.size() + firsts_.size());
 }
 
@@ -126,6 +160,24 @@ std::vector<float> Network::regrets(std::span<const double> rewards) const {
     }
   }
   return regrets;
+}
+
+Network Network::with(const Slots& slots, const Plan& plan) const {
+  std::vector<Arc> own;
+  for (int i = 0; i < std::ssize(plan); ++i) {
+    const Mode& mode = slots.problem().vessels[i].modes[plan[i].mode];
+    const Time start = plan[i].start;
+    const Arc arc{mode.cost_if_allowed(start), start, mode.end(start), i,
+                  slots.group_at(plan[i].position)};
+    const auto [first, beyond] = std::equal_range(arcs_.begin(), arcs_.end(), arc, comes_before);
+    if (start <= mode.latest &&
+        std::none_of(first, beyond, [&](const Arc& a) { return a.vessel == i; }))
+      own.push_back(arc);
+  }
+  std::stable_sort(own.begin(), own.end(), comes_before);
+  std::vector<Arc> all(arcs_.size() + own.size());
+  std::merge(arcs_.begin(), arcs_.end(), own.begin(), own.end(), all.begin(), comes_before);
+  return Network(group_sizes_, std::move(all));
 }
 
 Network Network::near(std::span<const double> rewards, Cost reach, const Plan& plan) {

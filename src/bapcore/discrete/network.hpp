@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -35,14 +36,14 @@ class Network {
   // The bound. Lists the arcs of one cheapest path for each group in `path`.
   Cost evaluate(std::span<const double> rewards, std::vector<int>& path);
   int slots_in(int group) const {
-    return group < std::ssize(*groups_) ? static_cast<int>((*groups_)[group].size()) : 1;
+    return group < std::ssize(group_sizes_) ? group_sizes_[group] : 1;
   }
 
   // The arcs of the k-th group that has any are firsts()[k] up to firsts()[k + 1]. After
   // `evaluate`, onward(k)[a] is the cost of its cheapest path from arc a on, and 0 at its end.
   std::span<const int> firsts() const { return firsts_; }
   const Cost* onward(std::size_t k) const { return onward_.data() + k; }
-  bool is_way_out(const Arc& arc) const { return arc.group >= std::ssize(*groups_); }
+  bool is_way_out(const Arc& arc) const { return arc.group >= std::ssize(group_sizes_); }
 
   // For each arc, how much the last bound rises at least if a plan uses it.
   std::vector<float> regrets(std::span<const double> rewards) const;
@@ -50,6 +51,8 @@ class Network {
   // The arcs whose regret is within reach of their vessel's least, the ways out, and enough others
   // for the plan.
   Network near(std::span<const double> rewards, Cost reach, const Plan& plan);
+  // These arcs, and those of a plan that are no miss.
+  Network with(const Slots& slots, const Plan& plan) const;
   Work copy_work() const { return 0.03 * static_cast<double>(arcs_.size()); }
 
   // The network of the arcs for which `keep(index)` holds.
@@ -59,16 +62,22 @@ class Network {
     for (int a = 0; a < std::ssize(arcs_); ++a) {
       if (keep(a)) kept.push_back(arcs_[a]);
     }
-    return Network(*groups_, std::move(kept));
+    return Network(group_sizes_, std::move(kept));
   }
 
  private:
-  Network(const std::vector<std::vector<int>>& groups, std::vector<Arc> arcs);
+  Network(std::vector<int> group_sizes, std::vector<Arc> arcs);
 
-  const std::vector<std::vector<int>>* groups_;
+  std::vector<int> group_sizes_;
   std::vector<Arc> arcs_;    // by group, then start
   std::vector<int> firsts_;  // of each group that has arcs, and then their number
   std::vector<Cost> onward_;
+};
+
+// What the bound leaves to the heuristics.
+struct Guide {
+  std::vector<double> rewards;          // near the best
+  std::shared_ptr<const Network> core;  // the arcs with small regrets under those
 };
 
 }  // namespace bap::discrete

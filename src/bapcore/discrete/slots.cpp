@@ -51,6 +51,7 @@ std::optional<Slots> Slots::of(const Problem& problem) {
   for (int slot = 0; slot < slots.size(); ++slot) {
     const auto group = std::find_if(slots.groups_.begin(), slots.groups_.end(),
                                     [&](const auto& g) { return slots.alike(g[0], slot); });
+    slots.group_of_.push_back(static_cast<int>(group - slots.groups_.begin()));
     (group == slots.groups_.end() ? slots.groups_.emplace_back() : *group).push_back(slot);
   }
   return slots;

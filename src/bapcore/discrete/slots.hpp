@@ -26,6 +26,8 @@ class Slots {
   // Slots that are alike in every way. Each group ascends.
   const std::vector<std::vector<int>>& groups() const { return groups_; }
 
+  int group_at(Position position) const { return group_of_[slot_at(position)]; }
+
   // The first start from this time on; the vessel must have a mode there.
   Time first_start(const Mode& mode, int slot, Time time) const {
     time = mode.first_start(time);
@@ -44,7 +46,8 @@ class Slots {
   std::vector<Position> positions_;
   std::vector<const Mode*> modes_;  // by vessel, then slot
   std::vector<std::vector<int>> usable_, groups_;
-  std::vector<Obstacles> closed_;  // by slot
+  std::vector<int> group_of_;  // by slot, like the next
+  std::vector<Obstacles> closed_;
 };
 
 }  // namespace bap::discrete

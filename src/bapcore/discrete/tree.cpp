@@ -22,6 +22,7 @@ struct TreeTuning {
   double fewest_steps = 20, most_steps = 150;
   int polishing_steps = 400;  // of the volume algorithm, at the end
   double polishing_boldness = 0.02;
+  double guide_reach = 1;  // of the arcs that heuristics get
 
   double boldness = 0.1;
   int node_steps = 120;
@@ -42,11 +43,15 @@ class Tree {
         scale_(problem_.mean_rate() * problem_.mean_duration()),
         best_(std::min(problem_.delay_cost(plan), problem_.miss_cost)) {}
 
-  PathBound run(std::vector<double>& rewards) {
+  PathBound run(Guide& guide) {
     Network all(slots_, plan_);
     work_ += 2 * all.copy_work();
-    Estimate estimate = polished(all, rewards.empty() ? cooled(all) : rewards);
-    rewards = estimate.rewards;
+    Estimate estimate = polished(all, guide.core ? guide.rewards : cooled(all));
+    if (!stop_.due()) {
+      guide = {estimate.rewards, std::make_shared<Network>(all.near(
+                                     estimate.rewards, kTree.guide_reach * scale_, plan_))};
+      work_ += all.copy_work();
+    }
     if (closes(estimate.bound)) return {best_, work_};
     const Cost root = problem_.round_bound(estimate.bound);
     const std::vector<float> regrets = all.regrets(estimate.rewards);
@@ -55,6 +60,11 @@ class Tree {
       return {root, work_};
     branch(std::move(open), std::move(estimate), 0);
     return {std::max(root, std::min(best_, unexplored_)), work_};
+  }
+
+  Branching run_on(Network network, std::vector<double> rewards) {
+    branch(std::move(network), {std::move(rewards), 0, {}}, 0);
+    return {work_, unexplored_ == kInfiniteCost};
   }
 
  private:
@@ -183,9 +193,13 @@ class Tree {
 
 }  // namespace
 
-PathBound bound_by_paths(const Slots& slots, Plan& plan, std::vector<double>& rewards, Work work,
-                         Stop& stop) {
-  return Tree(slots, plan, work, stop).run(rewards);
+PathBound bound_by_paths(const Slots& slots, Plan& plan, Guide& guide, Work work, Stop& stop) {
+  return Tree(slots, plan, work, stop).run(guide);
+}
+
+Branching branch_on(const Slots& slots, Plan& plan, Network network, std::vector<double> rewards,
+                    Work work, Stop& stop) {
+  return Tree(slots, plan, work, stop).run_on(std::move(network), std::move(rewards));
 }
 
 }  // namespace bap::discrete

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <vector>
-
-#include "discrete/slots.hpp"
+#include "discrete/network.hpp"
 #include "support/stop.hpp"
 
 namespace bap::discrete {
@@ -15,8 +13,15 @@ struct PathBound {
 // The Network's bound, and then branch and bound by where and when a vessel starts. An arc whose
 // regret closes the gap to the best plan is in no better one, which leaves few.
 //
-// Improves `plan`, which must have a Network, and `rewards`, which may be empty at first.
-PathBound bound_by_paths(const Slots& slots, Plan& plan, std::vector<double>& rewards, Work work,
-                         Stop& stop);
+// Improves `plan`, which must have a Network, and `guide`, which may be empty at first.
+PathBound bound_by_paths(const Slots& slots, Plan& plan, Guide& guide, Work work, Stop& stop);
+
+// Branch and bound alone, on some arcs and for their plans. Improves `plan`.
+struct Branching {
+  Work work;
+  bool finished;
+};
+Branching branch_on(const Slots& slots, Plan& plan, Network network, std::vector<double> rewards,
+                    Work work, Stop& stop);
 
 }  // namespace bap::discrete

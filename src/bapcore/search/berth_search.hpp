@@ -1,13 +1,11 @@
 #pragma once
 
-#include <vector>
-
 #include "search/task.hpp"
 
 namespace bap {
 
 // Chooses the tasks for a quay of nothing but named berths: first some annealing, then the bound by
-// paths, whose rewards guide dives. The bound is redone with ever more work, to branch.
+// paths, whose rewards guide dives and mending. The bound is redone with ever more work, to branch.
 class BerthSearch {
  public:
   explicit BerthSearch(const Problem& problem);
@@ -20,10 +18,12 @@ class BerthSearch {
 
  private:
   bool bound_is_due(Cost delay) const;
+  void choose_heuristic(Task& task, bool guided, Work most);
 
   bool applies_;
-  std::vector<double> rewards_;  // the best so far, if any
-  Work own_ = 0, bounding_ = 0;  // the work of all its tasks, and of the bounds
+  discrete::Guide guide_;
+  discrete::MendSizes mend_sizes_;
+  Work own_ = 0, bounding_ = 0, mending_ = 0;  // the work of all its tasks, and of two kinds
   Work next_bound_;
   Cost hopeless_at_ = kInfiniteCost;  // more work is no use to the bound until the delay is less
   Cost bound_ = 0;

@@ -27,6 +27,7 @@ struct TaskTuning {
 
   double lowest_queue_heat = 0.2;  // as the first two, for the queues at named berths
   double queue_heat_spread = 3;
+  double dive_heat_spread = 8;
   double dive_share = 0.8;  // of a dive's work; the rest anneals its plan
   double heat_after_dive = 0.02;
 };
@@ -76,15 +77,20 @@ void Task::run(Stop& stop, Crew* crew) {
     }
     case Kind::kDive: {
       const discrete::Slots slots = *discrete::Slots::of(problem);
+      const double heat = dive_heat * std::pow(kTask.dive_heat_spread, random.unit());
       window.plan =
-          discrete::dive(slots, window.plan, rewards, kTask.dive_share * work, random, stop);
+          discrete::dive(slots, window.plan, guide, heat, kTask.dive_share * work, random, stop);
       window.plan = discrete::anneal_queues(slots, window.plan, kTask.heat_after_dive,
                                             (1 - kTask.dive_share) * work, random, stop);
       break;
     }
+    case Kind::kMend:
+      window.plan = discrete::mend(*discrete::Slots::of(problem), window.plan, guide, mend_sizes,
+                                   work, random, stop);
+      break;
     case Kind::kPaths: {
       const discrete::PathBound found =
-          discrete::bound_by_paths(*discrete::Slots::of(problem), window.plan, rewards, work, stop);
+          discrete::bound_by_paths(*discrete::Slots::of(problem), window.plan, guide, work, stop);
       bound = found.bound;
       unused = work - found.work;
       break;

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "discrete/mend.hpp"
 #include "proof/block.hpp"
 #include "search/window.hpp"
 #include "support/random.hpp"
@@ -19,6 +20,7 @@ struct Task {
     kSweep,     // a sweep with limits, from scratch
     kQueues,    // annealing of the queues at named berths
     kDive,      // the same after a dive
+    kMend,      // branch and bound on a few berths, or a period, at a time
     kPaths,     // the bound by paths through time for named berths
     kRelax,     // the Lagrangian and fluid bounds
     kProve,     // Russian doll search
@@ -32,9 +34,11 @@ struct Task {
   Random random;
   Window window;  // running replaces its plan; only a restart or a sweep can make that worse
   Cost bound = 0;
-  Work unused = 0;              // of its work
-  std::vector<double> rewards;  // for kDive and kPaths, which improves them
-  std::vector<int> culprits;    // of the window's vessels, if it is refuted
+  Work unused = 0;        // of its work
+  discrete::Guide guide;  // for kDive, kMend and kPaths, which improves it
+  discrete::MendSizes mend_sizes;
+  double dive_heat = 0;       // the lowest
+  std::vector<int> culprits;  // of the window's vessels, if it is refuted
 
   struct ProofRound {
     proof::Block block;
