@@ -41,15 +41,17 @@ def _small(file: str) -> bool:
 
 
 SUITES = [
-    Suite("Barcelona, waiting in busy weeks", "barcelona", "published", (1, 10), _busy),
+    Suite("Barcelona, waiting in busy weeks", "barcelona", "published", (1, 10, 60), _busy),
     Suite("Barcelona, the rest", "barcelona", "published", (1,), lambda file: not _busy(file)),
-    Suite("handling by position", "suites/positions", "published", (1,)),
-    Suite("cranes", "suites/cranes", "published", (1,)),
+    Suite("handling by position", "suites/positions", "published", (1, 5)),
+    Suite("cranes", "suites/cranes", "published", (1, 10)),
     Suite("berths: Cordeau", "suites/berths", "measured", (1,), lambda file: "cordeau" in file),
     Suite("berths: Lalla-Ruiz", "suites/berths", "measured", (1,), lambda file: "lalla" in file),
-    Suite("berths: Kramer", "suites/berths", "measured", (1,), lambda file: "kramer" in file),
+    Suite(
+        "berths: Kramer", "suites/berths", "measured", (1, 10, 60), lambda file: "kramer" in file
+    ),
     Suite("tides, up to 20 vessels", "suites/tides", "measured", (1,), _small),
-    Suite("tides, 40 and 80", "suites/tides", "measured", (1,), lambda file: not _small(file)),
+    Suite("tides, 40 and 80", "suites/tides", "measured", (1, 10), lambda file: not _small(file)),
     Suite("makespan", "suites/other", "none", (1,)),
 ]
 

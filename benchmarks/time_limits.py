@@ -1,4 +1,7 @@
-"""By how much the solvers overrun a time limit, or a wish to stop, on awkward instances."""
+"""By how much the solvers overrun a time limit, or a wish to stop, on awkward instances.
+
+Arguments choose the cases whose names have them.
+"""
 
 import random
 import sys
@@ -54,6 +57,37 @@ def pinned(count: int) -> bap.Instance:
     )
 
 
+def berths(count: int) -> bap.Instance:
+    """With 400 vessels, about as many starts as the bound by paths takes."""
+    draw, names = random.Random(4).randint, [f"B{k}" for k in range(12)]
+    vessels = [
+        bap.Vessel(draw(0, count // 4), 9, 100, handling_at={name: draw(6, 16) for name in names})
+        for _ in range(count)
+    ]
+    return bap.Instance(vessels, [bap.Berth(name) for name in names])
+
+
+def cranes(count: int) -> bap.Instance:
+    draw = random.Random(5).randint
+    vessels = [
+        bap.Vessel(
+            draw(0, 2 * count),
+            draw(6, 30),
+            draw(90, 400),
+            min_cranes=1,
+            max_cranes=4,
+            preferred_position=draw(0, 1100),
+        )
+        for _ in range(count)
+    ]
+    return bap.Instance(vessels, bap.Section(0, 1500, cranes=14))
+
+
+def windows(count: int) -> bap.Instance:
+    periods = [bap.Window(745 * k, 745 * k + 120) for k in range(count)]
+    return bap.Instance(calls(count, 100 * count), 1500, windows=periods)
+
+
 CASES: dict[str, Callable[[int], bap.Instance]] = {
     "1,000 sections": sections,
     "sizes over six decades": sizes,
@@ -62,6 +96,9 @@ CASES: dict[str, Callable[[int], bap.Instance]] = {
     "thousands side by side": specks,
     "a third pinned": pinned,
     "one long queue": lambda count: bap.generate(count, load=50),
+    "12 berths of different pace": berths,
+    "cranes": cranes,
+    "short windows": windows,
     "1,000 quays": lambda count: bap.Instance(
         [replace(v, length=90, quay=str(k % 1000)) for k, v in enumerate(calls(count, 9000))],
         [bap.Section(0, 100, quay=str(k)) for k in range(1000)],
@@ -83,8 +120,10 @@ def overrun(job: Callable[..., object]) -> str:
 def main() -> None:
     rows = []
     for name, make in CASES.items():
+        if not any(word in name for word in sys.argv[1:] or [""]):
+            continue
         small, middling, large = make(400), make(2000), make(10_000)
-        last = bap.solve(middling, time_limit=0).plan
+        last = bap.solve(middling, iterations=0).plan
         jobs = [
             lambda i=small, **o: bap.solve(i, **o),
             lambda i=large, **o: bap.solve(i, **o),

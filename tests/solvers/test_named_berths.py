@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -92,6 +93,20 @@ def test_berths_get_the_optimum_and_no_bound_above_it(seed):
         assert bap.check(instance, result) == []
         assert result.lower_bound <= best + 1e-6
     assert (result.objective, result.status) == (pytest.approx(best), "optimal")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_dives_and_mending_keep_every_rule_in_a_crowded_port(seed):
+    port = berth_port(seed, 36)
+    port["vessels"] = [
+        replace(v, latest_departure=v.latest_departure and 4 * v.latest_departure)
+        for v in port["vessels"]
+    ]
+    port["objective"] = bap.Objective(waiting=1, makespan=seed % 2, tardiness=1)
+    instance = bap.Instance(**port)
+    early, late = (bap.solve(instance, iterations=n, seed=seed) for n in (30, 150))
+    assert bap.check(instance, early) == bap.check(instance, late) == []
+    assert max(early.lower_bound, late.lower_bound) <= min(early.objective, late.objective)
 
 
 def long_queues(count):

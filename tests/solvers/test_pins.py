@@ -32,6 +32,14 @@ def test_half_the_starts_of_a_good_plan_cost_little():
     assert result.objective < 1.03 * plan.objective
 
 
+def test_further_sweeps_among_pins_do_not_depend_on_the_threads():
+    plan = bap.solve(bap.generate(90, load=0.9), iterations=100).plan
+    instance = pinned(plan, 0.5)
+    one, two = (bap.solve(instance, iterations=800, threads=n) for n in (1, 2))
+    assert bap.check(instance, one) == []
+    assert one.plan.rows() == two.plan.rows()
+
+
 def test_a_tight_week_of_pins_is_an_instance_and_gets_a_plan():
     weeks = (bap.generate(60, load=0.9, seed=seed) for seed in range(1, 20))
     plans = (bap.solve(week, iterations=300).plan for week in weeks)

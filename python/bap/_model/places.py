@@ -50,30 +50,41 @@ class Places:
             self.scale * max(high - low for _, low, high in quays.extents.values())
         )
         self._known: dict[object, list[tuple[str, int, int]]] = {}  # many vessels are alike
+        self._timed: dict[Vessel, list[Place]] = {}  # several stages ask, and every replanning
 
     def handling(self, vessel: Vessel, quay: str, low: float, cranes: int = 0) -> float:
         """Anywhere, whether or not it may lie there. If it needs cranes, 0 stands for its most."""
-        own = self._own_handling(vessel, quay, low)
+        own = self._own_handling(vessel, quay, low) if vessel.handling_at else None
         if needs_cranes(vessel):
-            rail, most = self.quays.rails.get(quay, Rail()), most_cranes(vessel)
-            slowest = max((section.factor for section in self._under(vessel, quay, low)), default=1)
-            factor = own / rail.handling(vessel, most) if own else slowest
+            rail, most = self.quays.rails.get(quay) or Rail(), most_cranes(vessel)
+            factor = own / rail.handling(vessel, most) if own else 1.0
+            if self.quays.paced and not own:
+                factor = max(
+                    (section.factor for section in self._under(vessel, quay, low)), default=1
+                )
             return round(factor * rail.handling(vessel, cranes or most), 9)
+        if own:
+            return own
         times = (
             (vessel.cargo and section.rate and vessel.cargo / section.rate)
             or round(vessel.handling * section.factor, 9)
             for section in self._under(vessel, quay, low)
         )
-        return own or max(times, default=float(vessel.handling))
+        return max(times, default=float(vessel.handling))
 
     def _own_handling(self, vessel: Vessel, quay: str, low: float) -> float | None:
-        at_the_quay = None
-        for place, time in dict(vessel.handling_at).items():
-            if isinstance(place, str):
-                at_the_quay = float(time) if self.quays.named(place) == quay else at_the_quay
-            elif self.quays.named(place[0]) == quay and place[1] - 1e-9 <= low < place[2] - 1e-9:
-                return float(time)
-        return at_the_quay
+        times = dict(vessel.handling_at)
+        for place in times:
+            if (
+                type(place) is tuple
+                and self.quays.named(place[0]) == quay
+                and place[1] - 1e-9 <= low < place[2] - 1e-9
+            ):
+                return float(times[place])
+        if quay in times:
+            return float(times[quay])
+        names = (p for p in times if isinstance(p, str) and self.quays.named(p) == quay)
+        return next((float(times[name]) for name in names), None)
 
     def _under(self, vessel: Vessel, quay: str, low: float) -> Iterable[Section]:
         """The sections that it would span, if their pace differs."""
@@ -88,16 +99,17 @@ class Places:
 
     def of(self, vessel: Vessel) -> list[Place]:
         """For each number of cranes in order along each quay, and never empty."""
-        ranges = self._ranges(vessel)
         if self.has_one_pace(vessel):
-            return [Place(quay, first, last, vessel.handling) for quay, first, last in ranges]
+            return [Place(*where, vessel.handling) for where in self._ranges(vessel)]
+        if (places := self._timed.get(vessel)) is None:
+            places = self._timed[vessel] = self._timed_places(vessel)
+        return places
+
+    def _timed_places(self, vessel: Vessel) -> list[Place]:
         places: list[Place] = []
-        for quay, first, last in ranges:
-            cuts = {
-                first,
-                last + 1,
-                *(cut for cut in self._changes(vessel, quay) if first < cut <= last),
-            }
+        for quay, first, last in self._ranges(vessel):
+            changes = self._changes(vessel, quay) if first < last else ()
+            cuts = {first, last + 1, *(cut for cut in changes if first < cut <= last)}
             for count, (begin, beyond) in product(
                 self.crane_counts(vessel, quay), pairwise(sorted(cuts))
             ):

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from bap._model.errors import InputError
@@ -17,7 +18,7 @@ class Rail(NamedTuple):
 
     def pace(self, count: int) -> float:
         """In cranes that work alone. Each further one adds less than the one before."""
-        return sum((1 - self.loss) ** k for k in range(count))
+        return _pace(self.loss, count)
 
     def handling(self, vessel: Vessel, count: int) -> float:
         """With any number, whether or not the vessel may have it."""
@@ -34,7 +35,14 @@ class Rail(NamedTuple):
         return [q for q in counts if (vessel.first_crane or 1) - 1 + q <= self.cranes]
 
 
+@lru_cache(maxsize=1024)
+def _pace(loss: float, count: int) -> float:
+    return sum((1 - loss) ** k for k in range(count))
+
+
 def most_cranes(vessel: Vessel) -> int:
+    if vessel.max_cranes and not vessel.handling_by_cranes:
+        return vessel.max_cranes
     return crane_counts(vessel)[-1] or vessel.cranes or 0
 
 

@@ -16,6 +16,7 @@ from bap._model.tide import Tide
 from bap._model.values import DurationLike, Time, TimeLike
 from bap._model.vessel import Vessel
 from bap._model.windows import Window
+from bap._reduce.layout import Layout
 from bap._reduce.reduction import Reduction
 
 
@@ -98,11 +99,11 @@ class Instance(_Prepared):
         )
         self._hold(scenario)
 
-    def _hold(self, scenario: Scenario) -> None:
+    def _hold(self, scenario: Scenario, layout: Layout | None = None) -> None:
         for field in fields(Instance):
             object.__setattr__(self, field.name, getattr(scenario, field.name))
         object.__setattr__(self, "_scenario", scenario)
-        object.__setattr__(self, "_reduction", _reduction_unless_overtaken(scenario))
+        object.__setattr__(self, "_reduction", _reduction_unless_overtaken(scenario, layout))
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
@@ -131,10 +132,10 @@ def reduction_of(instance: Instance) -> Reduction:
     return _checked(instance)._reduction or Reduction(instance._scenario)
 
 
-def _reduction_unless_overtaken(scenario: Scenario) -> Reduction | None:
+def _reduction_unless_overtaken(scenario: Scenario, layout: Layout | None) -> Reduction | None:
     """A list whose moored vessels cannot keep their hard rules has no plan, but has a replan."""
     try:
-        return Reduction(scenario)
+        return Reduction(scenario, layout)
     except NoPlanError as error:
         if all(
             isinstance(problem, VesselProblem)
@@ -158,7 +159,8 @@ def with_provenance(instance: Instance, provenance: Provenance) -> Instance:
 def with_scenario(instance: Instance, scenario: Scenario) -> Instance:
     """Another problem from the same files."""
     twin = copy.copy(instance)
-    twin._hold(scenario)
+    known = instance._reduction
+    twin._hold(scenario, known.layout if known and known.layout.places is scenario.places else None)
     return twin
 
 

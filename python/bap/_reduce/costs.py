@@ -1,6 +1,7 @@
 """Puts the free vessels' modes into a `Problem`, with costs counted from the cheapest choices."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -64,9 +65,6 @@ def problem_of(
     cheapest = np.lexsort((at_release, vessel))[firsts]
 
     calendars = _Calendars(origin)
-    stretches = [
-        (k, *stretch) for k, mode in enumerate(flat) for stretch in mode.footprint.stretches
-    ]
     entries, exits = np.full((2, len(flat)), -1, dtype=np.int64)
     if table.entries or table.exits:
         entries[:] = [calendars.number(mode.entries, 0) for mode in flat]
@@ -91,7 +89,7 @@ def problem_of(
         preferred=nearest.clip(0),
         distance_rate=pull * (nearest >= 0),
         gangs=gangs,
-        stretches=np.array(stretches, dtype=np.int64).reshape(-1, 3),
+        stretches=_stretches_of(flat),
         periods=np.array(calendars.rows, dtype=np.int64).reshape(-1, 3),
         obstacles=obstacles,
         makespan_rate=float(terms.makespan),
@@ -101,6 +99,20 @@ def problem_of(
         ),
     )
     return problem, cheapest - firsts
+
+
+def _stretches_of(modes: Sequence[Mode]) -> Ints:
+    """Rows of a mode and its first and last position. Many modes share one list of them."""
+    lists = [mode.footprint.stretches for mode in modes]
+    distinct = {id(own): own for own in lists}
+    rows = np.array([s for own in distinct.values() for s in own], dtype=np.int64).reshape(-1, 2)
+    first_row = dict(
+        zip(distinct, accumulate(map(len, distinct.values()), initial=0), strict=False)
+    )
+    counts = np.array([len(own) for own in lists], dtype=np.int64)
+    offsets = np.array([first_row[id(own)] for own in lists], np.int64) - counts.cumsum() + counts
+    owners = np.repeat(np.arange(len(lists)), counts)
+    return np.column_stack([owners, rows[offsets[owners] + np.arange(len(owners))]])
 
 
 class _Calendars:

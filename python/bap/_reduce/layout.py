@@ -81,7 +81,7 @@ class Layout:
         }
         self.crane_offsets = dict(zip(shared, accumulate(shared.values(), initial=0), strict=False))
         self._has_preferences = bool(scenario.timetable.preferences and scenario.objective.distance)
-        self._known: dict[object, list[Footprint]] = {}  # many vessels differ only in their times
+        self._known: dict[object, list[Footprint]] = {}  # by vessel, or by shape if that decides
 
     def gang(self, quay: str, cranes: int, first_crane: int | None) -> Gang:
         if not cranes or quay not in self.crane_offsets:
@@ -121,7 +121,9 @@ class Layout:
         if is_history(vessel):
             return [self._where_it_lies(vessel)]
         if self._has_preferences or not self.places.has_one_pace(vessel):
-            return self._footprints(vessel)
+            if (own := self._known.get(vessel)) is None:
+                own = self._known[vessel] = self._footprints(vessel)
+            return own
         key = self.quays.needs_of(vessel), *_shape_of(vessel)
         if key not in self._known:
             self._known[key] = self._footprints(vessel)

@@ -34,9 +34,10 @@ _MOST_NAMED = 20
 class Reduction:
     """The solvers' problem, and the way between its plans and the user's."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, layout: Layout | None = None) -> None:
+        """A revised scenario can have the layout of its original, which knows most vessels."""
         self.scenario = scenario
-        self.layout = Layout(scenario)
+        self.layout = layout or Layout(scenario)
         vessels, buffer = scenario.vessels, round_up(scenario.buffer * scenario.clock.per_unit)
         self._modes = modes = _modes(scenario, self.layout)
         self._pinned_position = np.array(

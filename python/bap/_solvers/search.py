@@ -13,7 +13,7 @@ from bap._reduce.reduction import Reduction
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 
 DEFAULT_SECONDS = 1.0
-_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY = 1e-6, 2e-5
+_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY = 1e-6, 3e-5
 
 
 def solve(

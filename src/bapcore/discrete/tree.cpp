@@ -46,6 +46,7 @@ class Tree {
   PathBound run(Guide& guide) {
     Network all(slots_, plan_);
     work_ += 2 * all.copy_work();
+    if (stop_.due()) return {0, work_};
     Estimate estimate = polished(all, guide.core ? guide.rewards : cooled(all));
     if (!stop_.due()) {
       guide = {estimate.rewards, std::make_shared<Network>(all.near(
@@ -54,6 +55,7 @@ class Tree {
     }
     if (closes(estimate.bound)) return {best_, work_};
     const Cost root = problem_.round_bound(estimate.bound);
+    if (stop_.due()) return {root, work_};
     const std::vector<float> regrets = all.regrets(estimate.rewards);
     Network open = all.only([&](int a) { return !closes(estimate.bound + regrets[a]); });
     if (std::ssize(open.arcs()) > kTree.open_arcs_per_vessel * problem_.size())
@@ -109,6 +111,7 @@ class Tree {
     Estimate second = first;
     Network core = all.near(first.rewards, kTree.least_reach * scale_, plan_);
     climb(core, second, kTree.polishing_steps, kTree.polishing_boldness);
+    if (stop_.due()) return first;
     offer(plan_from(slots_, core, likeliest_arcs(core, second.shares, problem_.size())));
     climb(all, second, 1, 0);
     if (second.bound >= first.bound) return second;

@@ -26,15 +26,15 @@ struct QuayTuning {
   double lead_spread = 0.5;  // and up to so much more, since delays have their causes earlier
 
   // Beam passes.
-  Work first_beam = 40;     // every pass gets this
-  double beam_share = 0.1;  // and this share of what was had
-  double beam_spread = 5;   // or up to so many times that share, evenly on a log scale
+  Work first_beam = 40;      // every pass gets this
+  double beam_share = 0.25;  // and this share of what was had
+  double beam_spread = 5;    // or up to so many times that share, evenly on a log scale
 
   // Annealing.
   double tight_share =
       0.1;                  // none if more vessels can hardly wait, since it shifts all that follow
   Work anneal_after = 200;  // none until so much was had
-  double annealing_share = 0.3;     // of all the quay's work
+  double annealing_share = 0.15;    // of all the quay's work
   Work restart_after = 2000;        // no restarts until so much was had
   double restart_chance = 0.75;     // from then on
   Work usual_anneal = 1000;         // for one run
