@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import multiprocessing
 import os
 import random
 import resource
@@ -152,6 +153,15 @@ def proofs() -> None:
     print_table(["instance", "seconds", "plan", "bound", "gap"], rows)
 
 
+def in_two_processes(job: Callable[[int], object]) -> None:
+    """They share nothing, so this shows what the machine's second core is worth."""
+    children = [multiprocessing.get_context("fork").Process(target=job, args=(k,)) for k in (0, 1)]
+    for child in children:
+        child.start()
+    for child in children:
+        child.join()
+
+
 def batch() -> None:
     instances = [bap.generate(30, seed=seed) for seed in range(1000)]
     rows = []
@@ -165,6 +175,9 @@ def batch() -> None:
                 "many": lambda m=method, o=options: bap.solve_many(
                     instances, method=m, progress_bar=False, **o
                 ),
+                "apart": lambda s=solver, o=options: in_two_processes(
+                    lambda k: [s(i, threads=1, **o) for i in instances[k::2]]
+                ),
             },
             3,
         )
@@ -172,11 +185,13 @@ def batch() -> None:
         rows.append(
             [
                 f"{method}, {budget}",
-                *(f"{s:.1f} s" for s in seconds.values()),
-                f"{seconds['loop'] / seconds['many']:.2f}x",
+                f"{seconds['loop']:.1f} s",
+                *(f"{seconds['loop'] / seconds[name]:.2f}x" for name in ("many", "apart")),
             ]
         )
-    print_table(["1,000 instances of 30 vessels", "one-thread loop", "`solve_many`", "speed"], rows)
+    print_table(
+        ["1,000 instances of 30 vessels", "one-thread loop", "`solve_many`", "two processes"], rows
+    )
 
 
 def large_case(vessels: int, load: float, seconds: float) -> None:

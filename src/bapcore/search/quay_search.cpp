@@ -42,7 +42,9 @@ struct QuayTuning {
   double late_anneal_divisor = 40;  // and at least what was had over this
 
   // Ruin and recreate.
-  double recreating_share = 0.4;   // of all the quay's work
+  double recreating_share = 0.2;        // of all the quay's work
+  double stiff_recreating_share = 0.4;  // where the beam is weak: on a wide quay, or among pins
+  double recreating_share_with_misses = 0.6;
   double recreation_share = 0.15;  // of what was had, for one run
   int recreating_window = 160;     // in vessels
 
@@ -268,7 +270,10 @@ bool QuaySearch::choose_sweep(Task& task, Time others_end) {
 
 // Plain problems are better served by the beam and annealing alone.
 bool QuaySearch::choose_recreation(Task& task, Time others_end) {
-  if (plain_ || terminal_ || recreated_ >= kQuay.recreating_share * spent_) return false;
+  const double share = has_misses()      ? kQuay.recreating_share_with_misses
+                       : tight_ || wide_ ? kQuay.stiff_recreating_share
+                                         : kQuay.recreating_share;
+  if (plain_ || terminal_ || recreated_ >= share * spent_) return false;
   const Problem& problem = problem_beside(others_end);
   task.kind = Task::Kind::kRecreate;
   task.window = window_round_a_delay(problem, kQuay.recreating_window, task.random);
