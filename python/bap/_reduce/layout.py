@@ -125,11 +125,11 @@ class Layout:
                 own = self._known[vessel] = self._footprints(vessel)
             return own
         key = self.quays.needs_of(vessel), *_shape_of(vessel)
-        if key not in self._known:
-            self._known[key] = self._footprints(vessel)
+        if (alike := self._known.get(key)) is None:
+            alike = self._known[key] = self._footprints(vessel)
         return [
             Footprint(length, vessel.handling, hours, gang, draw, stretches)
-            for length, _, hours, gang, draw, stretches in self._known[key]
+            for length, _, hours, gang, draw, stretches in alike
         ]
 
     def _footprints(self, vessel: Vessel) -> list[Footprint]:

@@ -108,7 +108,9 @@ class Completer:
                 faults[header] = InputError(self._missing(name, header))
         if faults:
             return None
-        return Vessel(**{name: value for name, value in values.items() if name in _VESSEL_FIELDS})
+        if not values.keys() <= _VESSEL_FIELDS:
+            values = {name: value for name, value in values.items() if name in _VESSEL_FIELDS}
+        return Vessel(**values)
 
     def report(self) -> None:
         for text, numbers in self._notes.items():

@@ -86,17 +86,19 @@ def records_of(
 
 
 def _converted(column: Column, converter: Converter, indices: Sequence[int]) -> Iterator[Any]:
-    known: dict[str, Any] = {}  # most columns have few different values
+    known: dict[str | int, Any] = {}  # most columns have few different values
     for index in indices:
         cell = column.cells[index]
-        if type(cell) is str and cell in known:
+        # Other types have equal values that are read differently, such as 1 and True.
+        is_key = type(cell) is str or type(cell) is int
+        if is_key and cell in known:
             yield known[cell]
             continue
         try:
             value = converter.convert(cell, column)
         except InputError as error:
             value = error.with_traceback(None)
-        if type(cell) is str:
+        if is_key:
             known[cell] = value
         yield value
 

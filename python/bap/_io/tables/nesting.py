@@ -1,6 +1,7 @@
 """Turns records that hold other records into flat ones."""
 
 from collections.abc import Iterator, Mapping
+from itertools import repeat
 from typing import Any
 
 from bap._model.errors import InputError, quoted
@@ -32,6 +33,9 @@ def flattened(
 
     rows = []
     for number, record in enumerate(records, 1):
+        if not any(map(isinstance, record.values(), repeat(dict))):
+            rows.append({spellings.get(key, key): value for key, value in record.items()})
+            continue
         row: dict[str, Any] = {}
         for header, value in leaves(_unwrapped(record), ""):
             if header in row:
