@@ -114,3 +114,9 @@ def test_the_proposed_flags_can_be_pasted(cli):
 def test_a_long_list_of_headers_says_that_it_is_cut(read):
     with pytest.raises(bap.InputError, match="'c57' and 12 more"):
         read(f"ETA,Stay,{','.join(f'c{k}' for k in range(70))}\n1,1")
+
+
+@pytest.mark.parametrize("header", ["Call No.", "Nº escala", "No. de escala", "Anlauf-Nr."])
+def test_a_call_number_by_its_abbreviation(read, header):
+    (vessel,) = read(f"{header};ETA;Permanência no cais;LOA\n27/14;2027-03-08 04:40;9;240").vessels
+    assert (vessel.call_id, vessel.handling) == ("27/14", 9)

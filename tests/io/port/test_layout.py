@@ -135,3 +135,14 @@ def test_any_cell_anywhere_gives_a_result_or_our_own_error(read):
         except bap.InputError:
             refused += 1
     assert 150 < refused < 650
+
+
+@pytest.mark.parametrize(
+    ("row", "column"),
+    [("31/02/2027,0700,14/03/2027,0900", "Arrival date"), ("13/03/2027,0700,31/02/2027,0900", "Departure date")],
+)  # fmt: skip
+def test_a_bad_date_is_blamed_on_its_own_column(read, row, column):
+    header = "Arrival date,Arrival time,Departure date,Departure time,LOA"
+    with pytest.raises(bap.InputError, match=f"row 2, column '{column}': '31/02/2027'") as caught:
+        read(f"{header}\n{row},200\n")
+    assert len(caught.value.problems) == 1

@@ -14,7 +14,7 @@ from bap._io.port.berth_choice import (
 )
 from bap._io.port.cells import Converter
 from bap._io.port.crane_calls import gather_crane_times, keep_to_its_stay, wants_cranes
-from bap._io.port.grid import Column, Grid
+from bap._io.port.grid import Column, FaultOf, Grid
 from bap._io.port.handling_cells import is_by_place
 from bap._io.port.handling_columns import AT, WITH
 from bap._io.port.records import EMPTY, Record
@@ -168,7 +168,7 @@ class Completer:
         if source is None:
             values.pop("cargo", None)
         elif source in faults:
-            faults["cargo"] = _At(source, faults.pop(source))
+            faults["cargo"] = FaultOf(source, faults.pop(source))
         else:
             values["cargo"] = values[source]
             if source != "cargo" and self.berths.slowest_rate:
@@ -229,12 +229,12 @@ class Completer:
         if ends:
             self._stay_until(record, ends)
         elif broken := _among(faults, "departure", "actual_departure"):
-            faults["handling"] = _At(broken[0], faults.pop(broken[0]))
+            faults["handling"] = FaultOf(broken[0], faults.pop(broken[0]))
         elif cargo and values.get("rate", 0) > 0:
             values["handling"] = values[cargo] / values["rate"]
             self._notes[f"the handling time is {self._header(cargo)} over the rate"].append(number)
         elif broken := _among(faults, "moves", "tonnes", "rate"):
-            faults["handling"] = _At(broken[0], faults.pop(broken[0]))
+            faults["handling"] = FaultOf(broken[0], faults.pop(broken[0]))
         elif "handling" in self.defaults:
             values["handling"] = self.defaults["handling"]
             self._notes["the handling time is the default"].append(number)
@@ -271,7 +271,7 @@ class Completer:
                     "max_cranes=4"
                 )
                 sources = (cargo, *sources)
-            faults["handling"] = _At(next(n for n in sources if n in self.grid.columns), lack)
+            faults["handling"] = FaultOf(next(n for n in sources if n in self.grid.columns), lack)
 
     def _keep_to_timed_places(self, record: Record) -> None:
         try:
@@ -306,7 +306,7 @@ class Completer:
                     f"the ETD is not after the {'ETB' if berthings else 'ETA'}; correct one of them"
                 )
         except InputError as error:
-            faults["handling"] = _At(ends[0], error)
+            faults["handling"] = FaultOf(ends[0], error)
 
     def _doubt_the_pinned_wait(self, number: int) -> None:
         self._warnings[
@@ -329,7 +329,7 @@ class Completer:
             if "arrival" in self.grid.columns:
                 self._notes[f"the arrival is {self._header('actual_arrival')}"].append(number)
         elif "actual_arrival" in faults and "arrival" not in values:
-            faults.setdefault("arrival", _At("actual_arrival", faults.pop("actual_arrival")))
+            faults.setdefault("arrival", FaultOf("actual_arrival", faults.pop("actual_arrival")))
         if "actual_berthing" in values:
             values["moored"] = values["actual_berthing"]
 
@@ -352,19 +352,7 @@ class Completer:
                     telling = name.endswith(("actual_arrival", *_DISPENSABLE))
                     text = f"{self._header(name)} cannot be read, and is done without"
                     (self._warnings if telling else self._notes)[text].append(number)
-        for name, fault in list(faults.items()):
-            if isinstance(fault, _At):
-                del faults[name]
-                faults[fault.field] = fault.error
 
 
 def _among(present: Collection[str], *names: str) -> list[str]:
     return [name for name in names if name in present]
-
-
-class _At(InputError):
-    """The fault of another field's cell, which leaves this one without a value."""
-
-    def __init__(self, field: str, error: InputError) -> None:
-        super().__init__(*error.problems)
-        self.field, self.error = field, error

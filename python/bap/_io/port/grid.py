@@ -8,7 +8,7 @@ from typing import Any
 from bap._io.port.schemas import Schema
 from bap._io.port.units import Kind
 from bap._io.tables.table import Row, Table, is_empty
-from bap._model.errors import quoted
+from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
 
 _SAMPLE = 200
@@ -24,6 +24,19 @@ class Column:
     certain: bool = True  # named to the letter, or by the user
     unit_is_inferred: bool = False  # from words that are not set apart as a unit
     cells: list[Any] = dataclasses.field(default_factory=list)
+
+
+class FaultOf(InputError):
+    """The fault of another field's cell, which leaves this one without a value."""
+
+    field: str
+    error: InputError
+
+    def __init__(self, field: str, error: InputError) -> None:
+        super().__init__(*error.problems)
+        self.field, self.error = field, error
+        if isinstance(error, FaultOf):
+            self.field, self.error = error.field, error.error
 
 
 @dataclass

@@ -75,11 +75,17 @@ def _sense_of_words(words: list[str]) -> Sense | None:
         is_unit = piece in UNITS and piece not in MEANINGS
         if is_unit and (place == len(pieces) or len(piece) > 3 or UNITS[piece] == "utc"):
             units.append(piece)
-        elif piece in MEANINGS and (len(pieces) == 1 or piece not in FILLERS):
+        elif piece in MEANINGS and not _is_filler(piece, place, len(pieces)):
             meanings |= MEANINGS[piece]
         elif piece not in FILLERS:
             return None
     return Sense(frozenset(meanings), " ".join(units))
+
+
+def _is_filler(word: str, place: int, count: int) -> bool:
+    if word == "no":  # a number in "Call No" and "Nº escala", but not in "Tempo no cais"
+        return 1 < place < count
+    return count > 1 and word in FILLERS
 
 
 def _pieces(words: list[str]) -> list[str] | None:

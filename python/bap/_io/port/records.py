@@ -9,7 +9,7 @@ from bap._io.port.clutter import clear_clutter
 from bap._io.port.columns import match_columns
 from bap._io.port.conventions import converter_for
 from bap._io.port.dates import TimeOfDay
-from bap._io.port.grid import Column, Grid, some_of
+from bap._io.port.grid import Column, FaultOf, Grid, some_of
 from bap._io.port.handling_columns import claim_crane_columns, claim_handling_columns
 from bap._io.port.header_rows import find_header
 from bap._io.port.proposals import require_columns
@@ -133,7 +133,11 @@ class Complaints:
         place, found = self.grid.place(number), Problems()
         if number in self.grid.overfull:
             return [f"{place}: {OVERFULL}"]
-        for name, error in faults.items():
+        by_cell = [
+            (fault.field, fault.error) if isinstance(fault, FaultOf) else (name, fault)
+            for name, fault in faults.items()
+        ]
+        for name, error in dict(by_cell).items():
             column = self.grid.columns.get(name)
             where = f"{place}, column {quoted(column.header)}" if column else place
             if not isinstance(error, Ambiguous):

@@ -219,7 +219,7 @@ CALLS = Schema(
         "start": Field("time", "pinned start,fixed start"),
         "position": Field("length", "pinned position,fixed position"),
         "quay": Field("text", f"pinned quay,fixed quay,{_QUAY}"),
-        "berth": Field("text", None, "berth,berth name,berth number,quay,quay name"),
+        "berth": Field("text", None, "berth,berth name,berth number,quay,quay name,quay number"),
         "berths": Field("list", "usable berths,allowed berths", "allowed berth"),
         "status": Field("text", None, "status,call status,vessel status"),
         "cancelled": Field("text", None, "cancelled"),
@@ -236,7 +236,7 @@ REGISTER = Schema(
 QUAY = Schema(
     ("quay", "quays", "sections"),
     {
-        "quay": Field("text", f"name,{_QUAY}", "quay,name,quay name"),
+        "quay": Field("text", f"name,{_QUAY}", "quay,name,quay name,quay number"),
         "berth": Field("text", None, "berth,berth name,berth number"),
         "from": Field("length", f"start,{_FROM}", "from,start"),
         "to": Field("length", f"end,{_TO}", "to,end"),
@@ -289,7 +289,7 @@ TIDE = Schema(
 CLOSURES = Schema(
     ("closures",),
     {
-        "quay": Field("text", _QUAY, "quay,quay name,berth,berth name"),
+        "quay": Field("text", _QUAY, "quay,quay name,quay number,berth,berth name,berth number"),
         "from": Field("length", _FROM, "from"),
         "to": Field("length", _TO, "to"),
         **_timed("start", "start", "start time,begin,closed from"),

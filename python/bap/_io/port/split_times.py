@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from bap._io.port.dates import TimeOfDay, has_time_of_day, parse_time_of_day
-from bap._io.port.grid import Column, Grid
+from bap._io.port.grid import Column, FaultOf, Grid
 from bap._io.port.headers import Header, sense_of
 from bap._io.port.units import short_unit
 from bap._io.port.vocabulary import UNKNOWN, plain
@@ -164,7 +164,11 @@ def date_the_times(
             day = previous or values.get(source)
             if source in faults or not isinstance(day, date):
                 del values[name]
-                faults[name] = faults.get(source) or InputError("has a time but no date; add it")
+                faults[name] = (
+                    FaultOf(source, faults[source])
+                    if source in faults
+                    else InputError("has a time but no date; add it")
+                )
                 continue
             values[name] = moment = hour.on(day)
             if isinstance(previous, datetime) and previous.year < 9999:
