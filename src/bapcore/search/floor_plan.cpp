@@ -12,6 +12,8 @@ struct FloorTuning {
   double mismatch = 0.5;    // for a neighbour that leaves a whole stay earlier
   double leftover = 0.3;    // for leaving as much of the gap unused as it takes
   double noise = 1;         // at most, at random
+  double pin_weight = 2;    // of a pinned vessel that is in the way, against one that can wait
+  double shove_noise = 1;   // the most that chance adds to such weights, as a share
   Work tile_work = 0.0025;  // for looking at one box
 };
 constexpr FloorTuning kFloor;
@@ -68,16 +70,17 @@ void FloorPlan::remove(int vessel) {
   work_ += kFloor.tile_work * static_cast<double>(tiles_.size()) / 2;
 }
 
-Berth FloorPlan::first_fit(const Mode& mode, Cost limit, bool ruthless) {
+Berth FloorPlan::first_fit(const Mode& mode, Cost limit) {
   near_.resize(tiles_.size());
   std::size_t count = 0;
   const Position lowest = mode.lowest(), highest = mode.highest();
   const Time last =
       mode.miss_cost >= limit && mode.latest < kNever ? mode.end(mode.latest) : kNever;
-  for (const auto& [box, vessel] : tiles_) {
+  for (const Tile& tile : tiles_) {
+    const Box& box = tile.box;
     near_[count] = box;
-    count += (box.end > mode.release) & (box.begin < last) & (box.high > lowest) &
-             (box.low < highest) & (!ruthless || vessel < 0 || pinned_[vessel]);
+    count +=
+        (box.end > mode.release) & (box.begin < last) & (box.high > lowest) & (box.low < highest);
   }
   work_ += kFloor.tile_work * static_cast<double>(tiles_.size());
 
@@ -124,17 +127,50 @@ Berth FloorPlan::first_fit(const Mode& mode, Cost limit, bool ruthless) {
   return {kNever, 0};
 }
 
-Berth FloorPlan::best_berth(int i, Cost limit, bool ruthless) {
+Berth FloorPlan::best_berth(int i, Cost limit) {
   const std::vector<Mode>& modes = problem_.vessels[i].modes;
   const int count = static_cast<int>(modes.size());
   Berth best{kNever, 0};
   // Of modes that cost the same, the first wins; so which is first is left to chance.
   for (int k = 0, m = count > 1 ? random_.below(count) : 0; k < count; ++k, m = (m + 1) % count) {
     if (modes[m].cost(modes[m].release) >= limit) continue;
-    const Berth berth = first_fit(modes[m], limit, ruthless);
+    const Berth berth = first_fit(modes[m], limit);
     if (berth.start == kNever) continue;
     best = {berth.start, berth.position, m};
     limit = modes[m].cost(berth.start);
+  }
+  return best;
+}
+
+Berth FloorPlan::least_blocked(int i, Cost limit, std::span<const char> settled) {
+  Berth best{kNever, 0};
+  double least = kInfiniteCost;
+  const std::vector<Mode>& modes = problem_.vessels[i].modes;
+  for (int m = 0; m < std::ssize(modes); ++m) {
+    const Mode& mode = modes[m];
+    if (mode.cost(mode.release) >= limit) continue;
+    const Time end = mode.end(mode.release);
+    present_.clear();
+    for (const Tile& tile : tiles_) {
+      if (tile.box.begin < end && tile.box.end > mode.release) present_.push_back(tile);
+    }
+    const auto consider = [&](Position low) {
+      if (!mode.allows(low)) return;
+      double weight = 0;
+      for (const auto& [box, other] : present_) {
+        if (box.low >= low + mode.length) break;
+        if (box.high <= low) continue;
+        if (other < 0 || settled[other]) return;
+        weight += (box.high - box.low) * (pinned_[other] ? kFloor.pin_weight : 1);
+      }
+      weight *= 1 + kFloor.shove_noise * random_.unit();
+      if (weight < least) least = weight, best = {mode.release, low, m};
+    };
+    for (const Stretch stretch : mode.stretches) consider(stretch.first), consider(stretch.last);
+    for (const Tile& tile : present_) consider(tile.box.high), consider(tile.box.low - mode.length);
+    work_ += kFloor.tile_work *
+             static_cast<double>(tiles_.size() +
+                                 present_.size() * (present_.size() + mode.stretches.size()));
   }
   return best;
 }

@@ -23,14 +23,17 @@ class FloorPlan {
   void remove(int vessel);
   std::span<const Tile> tiles() const { return tiles_; }
 
-  // The vessel's cheapest berth, if that costs less than `limit`; else its start is kNever. With
-  // `ruthless` set, it sees only obstacles and vessels that are pinned.
-  Berth best_berth(int vessel, Cost limit, bool ruthless);
+  // The vessel's cheapest berth, if that costs less than `limit`; else its start is kNever.
+  Berth best_berth(int vessel, Cost limit);
+
+  // For a pinned vessel: the berth at which the least is in its way, and no obstacle or vessel that
+  // is marked as `settled`. Its start is kNever if none costs less than `limit`.
+  Berth least_blocked(int vessel, Cost limit, std::span<const char> settled);
 
   Work work() const { return work_; }
 
  private:
-  Berth first_fit(const Mode& mode, Cost limit, bool ruthless);
+  Berth first_fit(const Mode& mode, Cost limit);
   double scarcity(Position low, Position high) const;
 
   const Problem& problem_;
@@ -40,7 +43,8 @@ class FloorPlan {
   Position bin_;              // the width of each entry of demand_below_
   std::vector<double>
       demand_below_;       // how much is asked of the quay up to there, 1 a position on average
-  std::vector<Box> near_;  // working space
+  std::vector<Box> near_;  // working space, like the next
+  std::vector<Tile> present_;
   Work work_ = 0;
 };
 

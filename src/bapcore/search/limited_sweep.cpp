@@ -11,23 +11,29 @@
 namespace bap {
 namespace {
 
-struct LimitedSweepTuning {
-  std::size_t window = 48;         // in vessels, besides the limited ones that they might block
-  std::size_t largest = 96;        // with those
-  std::size_t look_ahead = 16;     // planned with a window, but only fixed with the next
-  std::size_t fewest_fixed = 8;    // so that the sweep moves on whatever happens
-  double recreating_share = 0.15;  // of a try's work, for ruin and recreate before its beam pass
-  double heat = 0.1;               // at which that starts
-  int retries = 3;                 // of a window that has misses
-  double retry_growth = 3;         // of the work, from one try to the next
+struct Tactics {
+  std::size_t window;       // in vessels, besides the limited ones that they might block
+  std::size_t later_pins;   // planned with a window, and then forgotten
+  double recreating_share;  // of a try's work, for ruin and recreate before its beam pass
+  double heat;              // at which that starts
+};
 
-  // Where the beam leads. Without later pins, putting a long vessel off would look cheap.
-  double tight_share = 0.2;    // of the vessels, at least
-  std::size_t later_pins = 8;  // planned with a window, and then forgotten
-  double least_recreating_share = 0.03;
-  std::size_t longer_window = 64;
+struct LimitedSweepTuning {
+  Tactics both{.window = 48, .later_pins = 0, .recreating_share = 0.15, .heat = 0.1};
+  Tactics beam{.window = 64, .later_pins = 8, .recreating_share = 0.03, .heat = 0.1};
+  Tactics recreation{.window = 48, .later_pins = 0, .recreating_share = 0.9, .heat = 0.6};
+  double tight_share = 0.2;  // of the vessels; with more that can hardly wait, one method leads
+
+  std::size_t largest = 96;      // the vessels of a window with the limited ones
+  std::size_t look_ahead = 16;   // planned with a window, but only fixed with the next
+  std::size_t fewest_fixed = 8;  // so that the sweep moves on whatever happens
+  int retries = 3;               // of a window that has misses
+  double retry_growth = 3;       // of the work, from one try to the next
+
+  // Where one method leads.
   double horizon_lead = 1;    // in mean stays before the first arrival that a window does not have
   double late_surcharge = 2;  // for waiting beyond that, in a vessel's waiting rates
+  double aging = 0.5;  // more, for each mean stay that it has waited already, or it might starve
 
   // The pace is measured as if so much work had already been done in so many seconds.
   Work prior_work = 2e3;
@@ -44,7 +50,10 @@ class LimitedSweep {
         stop_(stop),
         random_(options.seed),
         began_(stop.elapsed()),
-        beam_leads_(beam_leads_sweep(problem)),
+        leader_(sweep_leader(problem)),
+        tactics_(leader_ == SweepLeader::kBeam         ? kLimited.beam
+                 : leader_ == SweepLeader::kRecreation ? kLimited.recreation
+                                                       : kLimited.both),
         plan_(problem.size()),
         left_(problem.size()) {
     for (int i = 0; i < problem.size(); ++i) enqueue(i);
@@ -77,8 +86,8 @@ class LimitedSweep {
   Time next_latest() const { return by_latest_.empty() ? kNever : by_latest_.begin()->first; }
 
   Window next_window() {
-    const std::size_t usual = beam_leads_ ? kLimited.longer_window : kLimited.window;
-    const std::size_t size = left_ <= usual + kLimited.look_ahead ? left_ : usual;
+    const std::size_t size =
+        left_ <= tactics_.window + kLimited.look_ahead ? left_ : tactics_.window;
     while (members_.size() < size) admit(by_release_.begin()->second);
     // In a queue, the window's vessels start long after they arrive.
     const Problem so_far = problem_from(problem_, members_, begin_, alongside_);
@@ -89,8 +98,7 @@ class LimitedSweep {
             .start;
     while (members_.size() < kLimited.largest && next_latest() <= reach)
       admit(by_latest_.begin()->second);
-    for (later_ = 0; beam_leads_ && later_ < kLimited.later_pins && next_latest() < kNever;
-         ++later_)
+    for (later_ = 0; later_ < tactics_.later_pins && next_latest() < kNever; ++later_)
       admit(by_latest_.begin()->second);
 
     Window window{problem_from(problem_, members_, begin_, alongside_), members_, {}};
@@ -99,7 +107,8 @@ class LimitedSweep {
       Vessel& vessel = window.problem.vessels[k];
       vessel.safe = pins && vessel.is_pinned() ? std::optional((*pins)[k]) : std::nullopt;
     }
-    if (beam_leads_ && !by_release_.empty()) discourage_putting_off(window.problem);
+    if (leader_ != SweepLeader::kNone && !by_release_.empty())
+      discourage_putting_off(window.problem);
     window.plan = first_plan(window.problem, stop_);
     return window;
   }
@@ -107,13 +116,16 @@ class LimitedSweep {
   // After a window's last arrival the quay looks empty, but a vessel that is put off until then
   // really waits for a rare gap between later pins.
   void discourage_putting_off(Problem& window) const {
-    const Time horizon = by_release_.begin()->first -
-                         static_cast<Time>(kLimited.horizon_lead * window.mean_duration());
-    for (Vessel& vessel : window.vessels) {
-      for (Mode& mode : vessel.modes) {
+    const double stay = window.mean_duration();
+    const Time horizon =
+        by_release_.begin()->first - static_cast<Time>(kLimited.horizon_lead * stay);
+    for (int k = 0; k < window.size(); ++k) {
+      const double waited = std::max(0, begin_ - problem_.vessels[members_[k]].release) / stay;
+      for (Mode& mode : window.vessels[k].modes) {
         if (mode.release > horizon || mode.tardiness_rate > 0) continue;
         mode.late_after = horizon;
-        mode.tardiness_rate = kLimited.late_surcharge * mode.waiting_rate;
+        mode.tardiness_rate =
+            (kLimited.late_surcharge + kLimited.aging * waited) * mode.waiting_rate;
       }
     }
   }
@@ -124,8 +136,7 @@ class LimitedSweep {
     const Work affordable = (options_.deadline - now) * pace / static_cast<double>(left_);
     const std::size_t count =
         members_.size() - (members_.size() < left_ ? kLimited.look_ahead + later_ : 0);
-    const double recreating =
-        beam_leads_ ? kLimited.least_recreating_share : kLimited.recreating_share;
+    const double recreating = tactics_.recreating_share;
     Work work = std::clamp(affordable, 0.0,
                            options_.work_per_vessel /
                                (options_.deadline == Stop::kNoLimit ? options_.segments : 1)) *
@@ -141,7 +152,7 @@ class LimitedSweep {
         Random random(Random::derive(seed, k));
         Window own = window;
         if (!own.problem.is_terminal())
-          own.plan = ruin_and_recreate(own.problem, own.plan, kLimited.heat, work * recreating,
+          own.plan = ruin_and_recreate(own.problem, own.plan, tactics_.heat, work * recreating,
                                        random, stop_);
         tries[k] = beam_pass(own, work * (1 - recreating), random, stop_);
       });
@@ -170,7 +181,7 @@ class LimitedSweep {
     begin_ = std::min(box(fixed - 1).begin, next_latest());
     std::erase_if(alongside_, [&](const Box& taken) { return taken.end <= begin_; });
     left_ -= fixed;
-    if (!beam_leads_) return;
+    if (tactics_.later_pins == 0) return;
     for (const int i : members_) enqueue(i);
     members_.clear();
   }
@@ -181,7 +192,8 @@ class LimitedSweep {
   Stop& stop_;
   Random random_;
   const double began_;
-  const bool beam_leads_;
+  const SweepLeader leader_;
+  const Tactics& tactics_;
   Work done_ = 0;
 
   Plan plan_;
@@ -195,9 +207,10 @@ class LimitedSweep {
 
 }  // namespace
 
-bool beam_leads_sweep(const Problem& problem) {
-  return problem.tight_share() > kLimited.tight_share && !problem.is_wide() &&
-         !problem.is_terminal();
+SweepLeader sweep_leader(const Problem& problem) {
+  if (problem.tight_share() <= kLimited.tight_share || problem.is_terminal())
+    return SweepLeader::kNone;
+  return problem.is_wide() ? SweepLeader::kRecreation : SweepLeader::kBeam;
 }
 
 Plan sweep_with_limits(const Problem& problem, const Plan& plan, const SweepOptions& options,

@@ -13,7 +13,9 @@ namespace bap {
 Plan sweep_with_limits(const Problem& problem, const Plan& plan, const SweepOptions& options,
                        Threads& threads, Stop& stop);
 
-// On a narrow quay with many pins, the sweep's beam finds nearly all that is ever found.
-bool beam_leads_sweep(const Problem& problem);
+// What does most for a quay where many vessels can hardly wait: the beam if it is narrow, and ruin
+// and recreate if it is wide.
+enum class SweepLeader { kNone, kBeam, kRecreation };
+SweepLeader sweep_leader(const Problem& problem);
 
 }  // namespace bap

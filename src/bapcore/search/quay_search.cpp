@@ -103,7 +103,7 @@ QuaySearch::QuaySearch(Part part, Plan plan)
       terminal_(part_.problem.is_terminal()),
       tight_(part_.problem.tight_share() > kQuay.tight_share),
       wide_(part_.problem.is_wide()),
-      swept_by_beam_(beam_leads_sweep(part_.problem)),
+      swept_by_beam_(sweep_leader(part_.problem) == SweepLeader::kBeam),
       berths_(part_.problem),
       plan_(std::move(plan)),
       next_relaxation_(kQuay.first_relaxation * part_.problem.size()),

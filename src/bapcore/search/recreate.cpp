@@ -166,12 +166,13 @@ class Recreator {
     sort_out();
     while (!out_.empty()) {
       const int i = out_.back();
-      Berth berth = floor_.best_berth(i, allowed - delay_, false);
+      Berth berth = floor_.best_berth(i, allowed - delay_);
       out_.pop_back();
       if ((berth.start == kNever || vessel(i).misses(berth)) && vessel(i).is_pinned() &&
           std::ssize(undo_) < kRecreate.most_evicted) {
+        // Those that it pushes out may be pinned too, and push others in turn; none moves twice.
         const Berth forced =
-            floor_.best_berth(i, std::min(allowed - delay_, problem_.miss_cost), true);
+            floor_.least_blocked(i, std::min(allowed - delay_, problem_.miss_cost), was_out_);
         const std::size_t waiting = out_.size();
         if (forced.start < kNever && evict(vessel(i).box(berth = forced))) {
           std::rotate(out_.begin(), out_.begin() + waiting, out_.end());

@@ -44,7 +44,7 @@ constexpr SearchTuning kSearch;
 
 SweepBudget main_sweep(const Problem& quay) {
   if (quay.is_plain()) return kSearch.thorough_sweep;
-  return beam_leads_sweep(quay) ? kSearch.longer_sweep : kSearch.shorter_sweep;
+  return sweep_leader(quay) == SweepLeader::kNone ? kSearch.shorter_sweep : kSearch.longer_sweep;
 }
 
 class Search {
