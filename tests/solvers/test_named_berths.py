@@ -96,7 +96,7 @@ def test_berths_get_the_optimum_and_no_bound_above_it(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_dives_and_mending_keep_every_rule_in_a_crowded_port(seed):
+def test_dives_mending_and_restarts_keep_every_rule_in_a_crowded_port(seed):
     port = berth_port(seed, 36)
     port["vessels"] = [
         replace(v, latest_departure=v.latest_departure and 4 * v.latest_departure)
@@ -107,6 +107,7 @@ def test_dives_and_mending_keep_every_rule_in_a_crowded_port(seed):
     early, late = (bap.solve(instance, iterations=n, seed=seed) for n in (30, 150))
     assert bap.check(instance, early) == bap.check(instance, late) == []
     assert max(early.lower_bound, late.lower_bound) <= min(early.objective, late.objective)
+    assert bap.solve(instance, iterations=150, seed=seed, threads=1).plan.rows() == late.plan.rows()
 
 
 def long_queues(count):

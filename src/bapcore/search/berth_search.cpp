@@ -80,11 +80,13 @@ void BerthSearch::choose_heuristic(Task& task, bool guided, Work most) {
   const int size = problem.size();
   const Cost unit = problem.mean_rate() * problem.mean_duration() * size;
   const Cost gap = has_dived_ ? problem.delay_cost(task.window.plan) - bound_ : 0;
+  rival_.claim(task, own_);
   const Tactics& tactics = gap <= kBerths.tight.gap * unit   ? kBerths.tight
                            : gap <= kBerths.loose.gap * unit ? kBerths.loose
                                                              : kBerths.unguided;
-  const Work grown = kBerths.first_anneal + kBerths.anneal_share * own_ / size;
-  if (guided && has_dived_ && mending_ < tactics.mending_share * (own_ - bounding_)) {
+  const Work grown = kBerths.first_anneal + kBerths.anneal_share * (own_ - task.rival_born) / size;
+  if (guided && has_dived_ && !task.afresh &&
+      mending_ < tactics.mending_share * (own_ - bounding_)) {
     task.kind = Task::Kind::kMend;
     task.mend_sizes = mend_sizes_;
     task.work = std::min(most, std::min(grown, kBerths.longest_mend) * size);
@@ -107,6 +109,7 @@ void BerthSearch::accept(const Task& task) {
   has_annealed_ |= task.kind == Task::Kind::kQueues;
   has_dived_ |= task.kind == Task::Kind::kDive;
   if (task.kind == Task::Kind::kMend) mend_sizes_ = task.mend_sizes;
+  rival_.accept(task, own_);
   if (task.kind != Task::Kind::kPaths) return;
   bound_ = std::max(bound_, task.bound);
   bound_running_ = false;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/task.hpp"
+#include "search/rival.hpp"
 
 namespace bap {
 
@@ -23,6 +23,7 @@ class BerthSearch {
   bool applies_;
   discrete::Guide guide_;
   discrete::MendSizes mend_sizes_;
+  Rival rival_;
   Work own_ = 0, bounding_ = 0, mending_ = 0;  // the work of all its tasks, and of two kinds
   Work next_bound_;
   Cost hopeless_at_ = kInfiniteCost;  // more work is no use to the bound until the delay is less

@@ -29,11 +29,13 @@ struct QuayTuning {
   Work first_beam = 40;      // every pass gets this
   double beam_share = 0.25;  // and this share of what was had
   double beam_spread = 5;    // or up to so many times that share, evenly on a log scale
+  // On a plain quay, a few wide passes tend to end alike, so later ones are of all widths.
+  Work vary_after = 2000;
+  double least_beam_scale = 0.01;  // evenly on a log scale
 
   // Annealing.
-  double tight_share =
-      0.1;                  // none if more vessels can hardly wait, since it shifts all that follow
-  Work anneal_after = 200;  // none until so much was had
+  double tight_share = 0.1;         // none if more can hardly wait, since it shifts all that follow
+  Work anneal_after = 200;          // none until so much was had
   double annealing_share = 0.15;    // of all the quay's work
   Work restart_after = 2000;        // no restarts until so much was had
   double restart_chance = 0.75;     // from then on
@@ -291,6 +293,8 @@ void QuaySearch::choose_improvement(Task& task, Time others_end) {
   const Work had = spent_ / part_.problem.size();
   Work per_vessel =
       kQuay.first_beam + had * kQuay.beam_share * std::pow(kQuay.beam_spread, random.unit());
+  if (plain_ && had > kQuay.vary_after)
+    per_vessel *= std::pow(kQuay.least_beam_scale, random.unit());
   task.kind = Task::Kind::kBeam;
   if (!tight_ && !terminal_ && had > kQuay.anneal_after &&
       annealed_ < (wide_ ? kQuay.wide_annealing_share : kQuay.annealing_share) * spent_) {

@@ -37,6 +37,7 @@ constexpr TaskTuning kTask;
 
 void Task::run(Stop& stop, Crew* crew) {
   const Problem& problem = window.problem;
+  if (afresh) window.plan = first_plan(problem, stop);
   switch (kind) {
     case Kind::kBeam:
       window.plan = beam_pass(window, work, random, stop);

@@ -32,11 +32,13 @@ struct Task {
   int quay;
   Work work;  // what it may use
   Random random;
-  Window window;  // running replaces its plan; only a restart or a sweep can make that worse
+  Window window;  // running replaces its plan; only a fresh start can make that worse
   Cost bound = 0;
   Work unused = 0;        // of its work
   discrete::Guide guide;  // for kDive, kMend and kPaths, which improves it
   discrete::MendSizes mend_sizes;
+  Work rival_born = 0;        // if its plan is not the incumbent but a rival, see rival.hpp
+  bool afresh = false;        // it begins by making a first plan
   double dive_heat = 0;       // the lowest
   std::vector<int> culprits;  // of the window's vessels, if it is refuted
 
