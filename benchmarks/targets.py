@@ -194,13 +194,17 @@ def batch() -> None:
     )
 
 
+def peak_megabytes() -> int:
+    if sys.platform == "linux":  # where ru_maxrss is inherited from the parent
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2**20
+
+
 def large_case(vessels: int, load: float, seconds: float) -> None:
     """Prints one row; it runs in a fresh process so that the peak memory is its own."""
     instance = bap.generate(vessels, load=load)
     result = bap.solve(instance, time_limit=seconds)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
-        2**20 if sys.platform == "darwin" else 1024
-    )
+    megabytes = peak_megabytes()
     share = result.plan.waiting.sum() / first_come_first_served(instance).waiting.sum()
     if bap.check(instance, result):
         raise SystemExit("an invalid plan")

@@ -78,6 +78,10 @@ struct QuayTuning {
   Work half_way = 60'000;  // what was had when the share is midway
   double stalled_share = 0.25;
 
+  // With tides or handling by place, plans settle much later.
+  double unsettled_proving_factor = 0.4;
+  double unsettled_annealing_share = 0.3;
+
   // On a wide quay.
   double wide_annealing_share = 0.6;
   Work wide_anneal = 450;  // for one run; more restarts do better than longer ones
@@ -226,6 +230,7 @@ bool QuaySearch::choose_proof(Task& task, Time others_end, Work most) {
       part_.problem.makespan_rate > 0 && should_bound_makespan(others_end, task.random);
   ProofSearch& proof = with_makespan ? full_proof_ : delay_proof_;
   const double grown =
+      (plain_ || terminal_ ? 1 : kQuay.unsettled_proving_factor) *
       std::lerp(kQuay.first_proving_share, kQuay.last_proving_share, had / (had + kQuay.half_way));
   if (proving_ > (proof.has_stalled() ? kQuay.stalled_share : grown) * spent_) return false;
   if (!proof.choose(task, problem_beside(0), plan_, most)) return false;
@@ -296,8 +301,10 @@ void QuaySearch::choose_improvement(Task& task, Time others_end) {
   if (plain_ && had > kQuay.vary_after)
     per_vessel *= std::pow(kQuay.least_beam_scale, random.unit());
   task.kind = Task::Kind::kBeam;
-  if (!tight_ && !terminal_ && had > kQuay.anneal_after &&
-      annealed_ < (wide_ ? kQuay.wide_annealing_share : kQuay.annealing_share) * spent_) {
+  const double annealing_share = wide_    ? kQuay.wide_annealing_share
+                                 : plain_ ? kQuay.annealing_share
+                                          : kQuay.unsettled_annealing_share;
+  if (!tight_ && !terminal_ && had > kQuay.anneal_after && annealed_ < annealing_share * spent_) {
     const bool restart = had > kQuay.restart_after && random.unit() < kQuay.restart_chance;
     task.kind = restart ? Task::Kind::kRestart : Task::Kind::kAnneal;
     per_vessel = std::min(
