@@ -11,7 +11,7 @@
 namespace bap {
 namespace {
 
-struct Tactics {
+struct SweepTactics {
   std::size_t window;       // in vessels, besides the limited ones that they might block
   std::size_t later_pins;   // planned with a window, and then forgotten
   double recreating_share;  // of a try's work, for ruin and recreate before its beam pass
@@ -19,9 +19,9 @@ struct Tactics {
 };
 
 struct LimitedSweepTuning {
-  Tactics both{.window = 48, .later_pins = 0, .recreating_share = 0.15, .heat = 0.1};
-  Tactics beam{.window = 64, .later_pins = 8, .recreating_share = 0.03, .heat = 0.1};
-  Tactics recreation{.window = 48, .later_pins = 0, .recreating_share = 0.9, .heat = 0.6};
+  SweepTactics both{.window = 48, .later_pins = 0, .recreating_share = 0.15, .heat = 0.1};
+  SweepTactics beam{.window = 64, .later_pins = 8, .recreating_share = 0.03, .heat = 0.1};
+  SweepTactics recreation{.window = 48, .later_pins = 0, .recreating_share = 0.9, .heat = 0.6};
   double tight_share = 0.2;  // of the vessels; with more that can hardly wait, one method leads
 
   std::size_t largest = 96;      // the vessels of a window with the limited ones
@@ -193,7 +193,7 @@ class LimitedSweep {
   Random random_;
   const double began_;
   const SweepLeader leader_;
-  const Tactics& tactics_;
+  const SweepTactics& tactics_;
   Work done_ = 0;
 
   Plan plan_;
