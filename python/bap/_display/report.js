@@ -185,7 +185,7 @@ function draw() {
     add(boxes, "rect", { ...shape, fill, class: i === chosen ? "vessel chosen" : "vessel", "data-call": i });
     const ready = data.holds[i] ?? end;
     if (ready < end) add(boxes, "rect", { ...box([ready, end, low, high]), class: "hold", fill: "url(#held)" });
-    drawName(names, name, data.cranes[i], box([start, ready, low, high]));
+    drawName(add(names, "g", { class: "name", stroke: fill }), name, data.cranes[i], box([start, ready, low, high]));
     if (arrival >= start || start < view[0]) return;
     const level = y(low + 0.12 * (high - low)), from = x(Math.max(arrival, view[0]));
     add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });

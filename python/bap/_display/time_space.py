@@ -240,6 +240,8 @@ def _label_vessels(
                 ha="center",
                 va="center",
                 zorder=4,
+                # Other vessels' lines of waiting pass behind it.
+                bbox={"facecolor": scene.colours[i], "linewidth": 0, "pad": 0, "alpha": 0.85},
                 clip_on=True,
                 **style,
             )
