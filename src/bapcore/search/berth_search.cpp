@@ -80,7 +80,7 @@ void BerthSearch::choose_heuristic(Task& task, bool guided, Work most) {
   const int size = problem.size();
   const Cost unit = problem.mean_rate() * problem.mean_duration() * size;
   const Cost gap = has_dived_ ? problem.delay_cost(task.window.plan) - bound_ : 0;
-  rival_.claim(task, own_);
+  rival_.claim(task, own_);  // after the gap, which is the incumbent's
   const Tactics& tactics = gap <= kBerths.tight.gap * unit   ? kBerths.tight
                            : gap <= kBerths.loose.gap * unit ? kBerths.loose
                                                              : kBerths.unguided;

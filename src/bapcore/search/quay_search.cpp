@@ -78,7 +78,7 @@ struct QuayTuning {
   Work half_way = 60'000;  // what was had when the share is midway
   double stalled_share = 0.25;
 
-  // With tides or handling by place, plans settle much later.
+  // Where vessels are not plain (tides, handling by place, pins), plans settle much later.
   double unsettled_proving_factor = 0.4;
   double unsettled_annealing_share = 0.3;
 
