@@ -1,10 +1,14 @@
 """The instances of a benchmark folder, with their published values."""
 
 import json
+import os
 from pathlib import Path
 from typing import NamedTuple
 
 import bap
+
+# Every benchmark imports this, and so fails on a bound that is above a valid plan.
+os.environ.setdefault("BAP_STRICT", "1")
 
 
 class Case(NamedTuple):

@@ -1,9 +1,13 @@
+import os
 import signal
 
 import pytest
 
 from bap._cli.main import main
 from support import SOLVERS
+
+# Also for the processes that tests start.
+os.environ["BAP_STRICT"] = "2"
 
 
 @pytest.fixture(autouse=True, scope="session")

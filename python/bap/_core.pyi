@@ -15,6 +15,7 @@ class _Outcome(TypedDict):
     history: NDArray[np.float64]
     history_seconds: NDArray[np.float64]
     sequences: NotRequired[int]
+    contradicted: NotRequired[bool]  # some quay's bound was above a valid plan
     proved_by: NotRequired[str]  # the MILP's solver, if the proof is its work
     # Mode and start of those that miss; whether every plan has a miss; who suffices for that.
     failure: NotRequired[tuple[dict[int, tuple[int, int]], bool, list[int]]]
@@ -40,8 +41,15 @@ class Problem:
         self, thorough: bool, seconds: float, report: _Report
     ) -> tuple[NDArray[np.int32] | None, list[int]]: ...
     def prove(
-        self, plan: _Ints, rules: int, work: float, rounds: int
-    ) -> tuple[float, float, float]: ...
+        self,
+        plan: _Ints,
+        rules: int,
+        work: float,
+        rounds: int,
+        method: str = ...,
+        incumbent: float = ...,
+        in_steps: bool = ...,
+    ) -> tuple[float, float, float] | None: ...
     def repair(self, previous: _Ints, seconds: float) -> NDArray[np.int32] | None: ...
     def with_promises(self, previous: _Ints, price: float, cost_step: float) -> Problem: ...
     def keep_berths(
@@ -72,3 +80,5 @@ class Problem:
     ) -> _Outcome: ...
 
 def kernels() -> list[str]: ...
+def compare_bound(bound: float, cost: float, step: float, rebates: float) -> int: ...
+def set_assertions(on: bool) -> None: ...

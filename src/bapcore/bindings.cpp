@@ -5,15 +5,14 @@
 #include <pybind11/stl.h>
 
 #include "construct/decoder.hpp"
-#include "construct/validity.hpp"
 #include "genetic/ga.hpp"
 #include "model/parts.hpp"
 #include "model/tables.hpp"
-#include "proof/block.hpp"
-#include "proof/capacity.hpp"
+#include "model/validity.hpp"
 #include "replan/keep_berths.hpp"
 #include "replan/promises.hpp"
 #include "replan/repair.hpp"
+#include "search/alone.hpp"
 #include "search/pins.hpp"
 #include "search/search.hpp"
 
@@ -34,6 +33,13 @@ Array<T> to_array(const std::vector<T>& values) {
 
 Ints to_array(const Problem& problem, const Plan& plan) {
   return Ints({problem.size(), kPlanColumns}, to_cells(problem, plan).data());
+}
+
+// For every whole plan that leaves the core. Only callers that deal with misses allow them.
+Ints checked_array(const Problem& problem, const Plan& plan, bool may_miss = false) {
+  if (!(may_miss ? fits : is_valid)(problem, plan))
+    throw std::logic_error("the plan that was found is not valid; this is a fault in bap");
+  return to_array(problem, plan);
 }
 
 template <class T>
@@ -83,8 +89,8 @@ class Run {
     return result;
   }
 
-  py::dict outcome(const Problem& problem, const Plan& plan) const {
-    return py::dict("plan"_a = to_array(problem, plan), "cost"_a = progress.cost.load(),
+  py::dict outcome(const Ints& plan) const {
+    return py::dict("plan"_a = plan, "cost"_a = progress.cost.load(),
                     "bound"_a = progress.bound.load(), "iterations"_a = progress.iterations.load(),
                     "history"_a = to_array(progress.history),
                     "history_seconds"_a = to_array(progress.history_seconds));
@@ -121,7 +127,7 @@ py::dict run_ga(const Problem& problem, int generations, int population, int eli
   Run run(seconds, std::move(report));
   const GaOutcome best =
       run([&] { return genetic_algorithm(problem, options, run.progress, run.stop); });
-  py::dict outcome = run.outcome(problem, best.plan);
+  py::dict outcome = run.outcome(checked_array(problem, best.plan));
   outcome["sequences"] = best.sequences;
   return outcome;
 }
@@ -134,7 +140,8 @@ py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
   if (start) options.start = to_plan(problem, *start).value();
   Run run(seconds, std::move(report));
   const SearchOutcome found = run([&] { return search(problem, options, run.progress, run.stop); });
-  py::dict outcome = run.outcome(problem, found.plan);
+  py::dict outcome = run.outcome(checked_array(problem, found.plan, true));
+  outcome["contradicted"] = found.contradicted;
   if (const std::vector<int> misses = problem.misses(found.plan); !misses.empty()) {
     py::dict lateness;
     for (const int i : misses)
@@ -148,7 +155,7 @@ std::optional<Ints> run_decode(const Problem& problem, const Ints& order, double
   const std::vector<int> turns(order.data(), order.data() + order.size());
   Run run(seconds);
   const std::optional<Plan> plan = run([&] { return decode(problem, turns, run.stop); });
-  return plan && problem.misses(*plan).empty() ? std::optional(to_array(problem, *plan))
+  return plan && problem.misses(*plan).empty() ? std::optional(checked_array(problem, *plan))
                                                : std::nullopt;
 }
 
@@ -162,23 +169,14 @@ py::tuple run_place_pins(const Problem& problem, bool thorough, double seconds, 
       outcome.culprits);
 }
 
-// For tests of the capacity programme by itself: its bounds without positions and with, and the
-// best cost that it knows. The problem must be one block.
-py::tuple run_prove(const Problem& problem, const Ints& plan, std::uint32_t rules, Work work,
-                    int rounds) {
-  if (problem.size() > proof::kMostVessels) throw py::value_error("too many vessels for a block");
-  const std::vector<int> arrivals = order_by_release(problem);
-  const Problem in_order = problem.restricted_to(arrivals);
-  Plan best = gather(to_plan(problem, plan).value(), arrivals);
-  proof::Block block(problem.size());
-  Stop stop;
-  for (int k = 0; k < rounds && problem.size() > 0; ++k) {
-    best = proof::advance(block, in_order, best, {work, true, rules, static_cast<std::uint64_t>(k)},
-                          stop)
-               .plan.value_or(best);
-  }
-  return py::make_tuple(block.tails[0], block.bound,
-                        is_valid(in_order, best) ? in_order.cost(best) : kInfiniteCost);
+std::optional<std::tuple<Cost, Cost, Cost>> run_alone(const Problem& problem, const Ints& plan,
+                                                      std::uint32_t rules, Work work, int rounds,
+                                                      const std::string& method, Cost incumbent,
+                                                      bool in_steps) {
+  const auto outcome = bound_alone(problem, to_plan(problem, plan).value(),
+                                   {method, work, incumbent, in_steps, rules, rounds});
+  if (!outcome) return std::nullopt;
+  return {{outcome->relaxed, outcome->bound, outcome->best}};
 }
 
 // A negative position marks a vessel that had no berth. A wish's mode tells only its number of
@@ -197,7 +195,7 @@ std::optional<Ints> run_repair(const Problem& problem, const Ints& previous, dou
   const auto wishes = to_wishes(problem, previous);
   Run run(seconds);
   const Plan plan = run([&] { return repair(problem, wishes, run.stop); });
-  return problem.misses(plan).empty() ? std::optional(to_array(problem, plan)) : std::nullopt;
+  return problem.misses(plan).empty() ? std::optional(checked_array(problem, plan)) : std::nullopt;
 }
 
 Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previous, double seconds,
@@ -205,7 +203,8 @@ Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previ
   const auto wishes = to_wishes(problem, previous);
   const Plan current = to_plan(problem, plan).value();
   Run run(seconds, std::move(report));
-  return to_array(problem, run([&] { return keep_berths(problem, current, wishes, run.stop); }));
+  return checked_array(problem,
+                       run([&] { return keep_berths(problem, current, wishes, run.stop); }));
 }
 
 Problem make_promises(const Problem& problem, const Ints& previous, Cost price, Cost cost_step) {
@@ -213,9 +212,18 @@ Problem make_promises(const Problem& problem, const Ints& previous, Cost price, 
 }
 
 // Infinite if the plan is not valid.
-Cost cost_of(const Problem& problem, const Ints& berths) {
+Cost cost_of(Problem problem, const Ints& berths) {
+  const Cost unit = problem.count_in_steps();
   const std::optional<Plan> plan = to_plan(problem, berths);
-  return plan && is_valid(problem, *plan) ? problem.cost(*plan) : kInfiniteCost;
+  return plan && is_valid(problem, *plan) ? problem.cost(*plan) * unit : kInfiniteCost;
+}
+
+// -1 if the bound leaves a gap, 0 if it proves the cost, and 1 if it contradicts it.
+int compare_bound(Cost bound, Cost cost, Cost step, Cost rebates) {
+  const Cost unit = step > 0 ? step : 1;
+  const CostScale scale{step / unit, rebates / unit, step > 0};
+  if (!scale.proves(bound / unit, cost / unit)) return -1;
+  return scale.contradicts(bound / unit, cost / unit);
 }
 
 std::vector<std::vector<int>> quay_members(const Problem& problem) {
@@ -244,7 +252,8 @@ PYBIND11_MODULE(_core, module) {
       .def("independent_quays", &quay_members)
       .def("decode", &run_decode, "order"_a, "seconds"_a)
       .def("place_pins", &run_place_pins, "thorough"_a, "seconds"_a, "report"_a)
-      .def("prove", &run_prove, "plan"_a, "rules"_a, "work"_a, "rounds"_a)
+      .def("prove", &run_alone, "plan"_a, "rules"_a, "work"_a, "rounds"_a, "method"_a = "capacity",
+           "incumbent"_a = kInfiniteCost, "in_steps"_a = true)
       .def("repair", &run_repair, "previous"_a, "seconds"_a)
       .def("with_promises", &make_promises, "previous"_a, "price"_a, "cost_step"_a)
       .def("keep_berths", &run_keep_berths, "plan"_a, "previous"_a, "seconds"_a, "report"_a)
@@ -253,4 +262,6 @@ PYBIND11_MODULE(_core, module) {
       .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "start"_a, "until_valid"_a,
            "seconds"_a, "report"_a);
   module.def("kernels", &kernel_names);
+  module.def("compare_bound", &compare_bound, "bound"_a, "cost"_a, "step"_a, "rebates"_a);
+  module.def("set_assertions", [](bool on) { assertions_on = on; }, "on"_a);
 }

@@ -55,8 +55,8 @@ class Result:
     changes
         After `replan`, what differs from the previous plan, one sentence each.
     notes
-        After `replan`, what it assumed about the time until now, and its warnings, which begin
-        with ``"Warning: "``.
+        Warnings, which begin with ``"Warning: "``; and after `replan`, what it assumed about the
+        time until now.
     proved_by
         Whose proof makes it optimal: ``"search"``, the name of the MILP's solver, or
         ``"inspection"`` if no vessel loses anything. ``None`` if it is not proved.

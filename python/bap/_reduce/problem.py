@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from enum import Enum
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -12,8 +13,22 @@ from numpy.typing import NDArray
 from bap import _core
 from bap._model import limits
 from bap._model.arrays import Floats, Ints
+from bap._model.strict import checks_everything
 
 NEVER = 2**30 - 1
+
+
+class Standing(Enum):
+    """Of a lower bound against a plan. ``src/bapcore/model/cost_scale.hpp`` decides it."""
+
+    BELOW = -1
+    MEETS = 0
+    ABOVE = 1
+
+
+def standing_of_scores(bound: float, score: float) -> Standing:
+    """For values that need not be multiples of a step."""
+    return Standing(_core.compare_bound(bound, score, 0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +88,12 @@ class Problem:
     def has_limits(self) -> bool:
         return bool(self.limited.any())
 
+    def standing(self, bound: float, cost: float) -> Standing:
+        rebates = -self.fee[self.fee < 0].sum()
+        return Standing(_core.compare_bound(bound, cost, self.cost_step, rebates))
+
     def core(self) -> _core.Problem:
+        _core.set_assertions(checks_everything())
         shape = self.release, self.duration, self.length, self.late_after, self.latest
         return _core.Problem(
             np.column_stack(
@@ -152,8 +172,8 @@ class Problem:
     def in_steps_of(self, step: int) -> "Problem":
         """The same problem, at the same costs, in a larger unit of time."""
         coarse = self.cost_step * step
-        fees = np.concatenate([self.fee, self.distance_rate]) / (coarse or 1)
-        fees_fit = not coarse or np.allclose(fees, np.rint(fees), 0, 1e-7)
+        fees = np.concatenate([self.fee, self.distance_rate]) / (self.cost_step or 1)
+        fees_fit = not (np.rint(fees) % step).any()
         return replace(
             self,
             release=self.release // step,

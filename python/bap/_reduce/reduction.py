@@ -7,13 +7,14 @@ clearance and the buffer, and each closure is shortened by them, because they do
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bap import _core
 from bap._model import limits
-from bap._model.arrays import Ints
+from bap._model.arrays import Floats, Ints
 from bap._model.errors import InputError, NoPlanError, Problems
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
@@ -29,6 +30,8 @@ from bap._reduce.problem import Problem, time_by
 _GLANCE_SECONDS, _GLANCE_SECONDS_A_PIN = 1, 2e-4
 _YARDSTICK_SECONDS = 3
 _MOST_NAMED = 20
+
+_Costs = TypeVar("_Costs", float, Floats)
 
 
 class Reduction:
@@ -93,6 +96,10 @@ class Reduction:
         return float(
             ideal.score - self.scenario.objective.makespan * sooner / self.scenario.clock.per_unit
         )
+
+    def score(self, cost: _Costs) -> _Costs:
+        """The core counts in ticks above the ideal; users in their own unit."""
+        return self.ideal_score + cost / self.scenario.clock.per_unit
 
     def miss(self, member: int, mode: int, start: int) -> str:
         """In words, for a vessel of the problem that starts too late."""

@@ -14,6 +14,7 @@ from bap._objects.instance import Instance
 from bap._objects.plan import Plan, plan_with
 from bap._solvers.run import Run
 from bap._solvers.safe import safe_problem
+from bap._solvers.verify import check_again
 
 
 def decode(instance: Instance, order: Iterable[int]) -> Plan:
@@ -35,6 +36,7 @@ def decode(instance: Instance, order: Iterable[int]) -> Plan:
             f"decoding so many vessels on so long a quay would take more than the limit of "
             f"{limits.DECODER_BYTES // 10**6} MB; use bap.solve"
         )
+    check_again(schedule, run.method)
     return plan_with(instance, schedule)
 
 

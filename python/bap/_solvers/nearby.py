@@ -15,12 +15,12 @@ from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule, snapped
 from bap._model.values import whole_number
 from bap._objects.instance import Instance
-from bap._objects.plan import plan_with, schedule_of
 from bap._objects.result import Progress, Result
 from bap._reduce.problem import common_divisor
 from bap._reduce.reduction import Reduction
 from bap._solvers.run import Callback, Run, thread_count
 from bap._solvers.search import search_from
+from bap._solvers.verify import quality_of
 
 # Shares of the time or iterations that are left.
 _SEARCH_SHARE = 0.8  # the rest is for giving berths back
@@ -55,32 +55,30 @@ def solve_nearby(
         progress and run.tell,
     )
     budget = round(iterations * _BOUND_SHARE) if iterations and priced and initial else iterations
-    result = search_from(first, initial, budget, seed, threads)
-    schedule = schedule_of(result.plan)
+    outcome = search_from(first, initial, budget, seed, threads)
+    found = first.found(outcome)
+    schedule = first.best(outcome, found, initial)
+    unpriced = Progress(
+        seconds=0,
+        objective=schedule.score,
+        lower_bound=quality_of(schedule, reduction, outcome, found).lower_bound,
+        iterations=outcome["iterations"],
+    )
+    run.tell(unpriced)
     if priced and schedule is not initial:
-        keeper = _Keeper(run, wishes, move_cost, result)
+        keeper = _Keeper(run, wishes, move_cost, unpriced)
         schedule = keeper.search([s for s in (initial, schedule) if s], iterations, seed, threads)
         if previous and previous.score <= schedule.score + move_cost * _moves(previous, schedule):
             schedule = previous
     if schedule is not previous and not run.stopped:
         schedule = _restored(run, schedule, wishes)
-    plan = plan_with(instance, schedule)
-    bound = min(result.lower_bound, plan.objective)
-    proved = plan.objective <= bound + 1e-9 * abs(bound)
-    return replace(
-        result,
-        plan=plan,
-        lower_bound=plan.objective if proved else bound,
-        status="optimal" if proved else "feasible",
-        proved_by=(result.proved_by or "search") if proved else None,
-        history=np.maximum(result.history, plan.objective),
-    )
+    return run.result_for(schedule, outcome, found)
 
 
 class _Keeper:
     """The search in which each move has its price."""
 
-    def __init__(self, run: Run, wishes: Ints, move_cost: float, unpriced: Result) -> None:
+    def __init__(self, run: Run, wishes: Ints, move_cost: float, unpriced: Progress) -> None:
         self.run, self.unpriced = run, unpriced
         problem, price = run.reduction.fine_problem, move_cost * run.scenario.clock.per_unit
         step = common_divisor(np.array([problem.cost_step, price])) if problem.cost_step else 0
@@ -106,14 +104,7 @@ class _Keeper:
     def report(self, cost: float, bound: float, iterations: int) -> bool:
         """These figures include the price of moves, so the user sees those without."""
         known = self.unpriced
-        return self.run.tell(
-            Progress(
-                seconds=0,
-                objective=known.objective,
-                lower_bound=known.lower_bound,
-                iterations=known.iterations + iterations,
-            )
-        )
+        return self.run.tell(replace(known, iterations=known.iterations + iterations))
 
 
 def _moves(old: Schedule, new: Schedule) -> int:

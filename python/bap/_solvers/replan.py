@@ -87,7 +87,7 @@ def replan_rows(
         result,
         plan=plan_with(result.plan.instance, schedule, revision),
         changes=(*account.changes(schedule, revision, before), *account.farewells(past)),
-        notes=tuple(remarks),
+        notes=(*remarks, *result.notes),
         seconds=run.elapsed(),
     )
 

@@ -8,20 +8,24 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from bap._model import limits
 from bap._model.arrays import Floats
 from bap._model.errors import InputError, quoted
+from bap._model.notes import notes
+from bap._model.revision import WARNING
 from bap._model.schedule import Schedule
 from bap._model.values import number, whole_number
 from bap._objects.instance import Instance, reduction_of, scenario_of
 from bap._objects.plan import plan_with
 from bap._objects.result import Progress, Result
+from bap._reduce.problem import Standing
 from bap._reduce.reduction import Reduction
 from bap._solvers.no_plan import no_plan
+from bap._solvers.verify import check_again, quality_of
 
 if TYPE_CHECKING:
     from bap._core import _Outcome
@@ -53,7 +57,7 @@ def _prover(outcome: "_Outcome") -> str:
 
 
 class Run:
-    """One call of a solver. The core counts in ticks above the ideal; users in their own unit."""
+    """One call of a solver."""
 
     def __init__(
         self, method: str, instance: Instance, time_limit: float | None, progress: Callback | None
@@ -78,13 +82,12 @@ class Run:
     def remaining(self) -> float:
         return max(0.0, self.limit - self.elapsed())
 
-    def score(self, cost: Any) -> Any:
-        return self.reduction.ideal_score + cost / self.scenario.clock.per_unit
-
     def report(self, cost: float, bound: float, iterations: int) -> bool:
         if cost == math.inf and not self.reduction.problem.has_limits:
             cost = self.reduction.problem.cost_in_single_file  # that plan is always at hand
-        return self._tell(self.score(cost), self.score(bound), iterations)
+        if self.reduction.problem.standing(bound, cost) is Standing.MEETS:
+            bound = cost  # they differ only by rounding
+        return self._tell(self.reduction.score(cost), self.reduction.score(bound), iterations)
 
     def reporter(self) -> Callable[[float, float, int], bool] | None:
         return self.report if self._progress else None
@@ -111,29 +114,44 @@ class Run:
         if "failure" in outcome:
             raise no_plan(self.reduction, *outcome["failure"], stopped=self.stopped)
 
+    def found(self, outcome: "_Outcome") -> Schedule | None:
+        return None if "failure" in outcome else self.reduction.expand(outcome["plan"])
+
+    def best(
+        self, outcome: "_Outcome", found: Schedule | None, initial: Schedule | None
+    ) -> Schedule:
+        """The initial plan, unless the one that was found is better."""
+        candidates = [schedule for schedule in (initial, found) if schedule is not None]
+        if not candidates:
+            raise no_plan(self.reduction, *outcome["failure"], stopped=self.stopped)
+        return min(candidates, key=lambda schedule: schedule.score)
+
     def result(self, outcome: "_Outcome", initial: Schedule | None = None) -> Result:
-        if initial is None:
-            self.require_plan(outcome)
-        schedule = self.reduction.expand(outcome["plan"])
-        if initial is not None and ("failure" in outcome or initial.score <= schedule.score):
-            schedule = initial
+        found = self.found(outcome)
+        return self.result_for(self.best(outcome, found, initial), outcome, found)
+
+    def result_for(self, schedule: Schedule, outcome: "_Outcome", found: Schedule | None) -> Result:
+        """For any plan, with the outcome's bound."""
+        check_again(schedule, self.method)
+        quality = quality_of(schedule, self.reduction, outcome, found)
+        if quality.warning:
+            notes.warning("%s", quality.warning)
         plan = plan_with(self.instance, schedule)
-        bound = min(self.score(outcome["bound"]), plan.objective)
-        proved = outcome["bound"] >= outcome["cost"] or bound == plan.objective
-        history: Floats = np.maximum(self.score(outcome["history"]), plan.objective)
-        # The last entries are the plan's score, which was summed in another order.
+        # The history ends at the plan's score, which was summed in another order. A replan may have
+        # passed over cheaper plans.
+        history: Floats = np.maximum(self.reduction.score(outcome["history"]), plan.objective)
         history[outcome["history"] == outcome["cost"]] = plan.objective
-        bound = plan.objective if proved else bound
-        self._tell(plan.objective, bound, outcome["iterations"])
+        self._tell(plan.objective, quality.lower_bound, outcome["iterations"])
         return Result(
             plan=plan,
-            lower_bound=bound,
-            status="optimal" if proved else "feasible",
-            proved_by=_prover(outcome) if proved else None,
+            lower_bound=quality.lower_bound,
+            status="optimal" if quality.is_proved else "feasible",
+            proved_by=_prover(outcome) if quality.is_proved else None,
             method=self.method,
             seconds=self.elapsed(),
             iterations=outcome["iterations"],
             sequences=outcome.get("sequences", 0),
             history=history,
             history_seconds=outcome["history_seconds"],
+            notes=(WARNING + quality.warning,) if quality.warning else (),
         )

@@ -1,6 +1,7 @@
 """The strongest solver."""
 
 import math
+from typing import TYPE_CHECKING
 
 from bap._check.judge import violations
 from bap._model.errors import InputError
@@ -12,8 +13,11 @@ from bap._objects.result import Result, plan_of
 from bap._reduce.reduction import Reduction
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 
+if TYPE_CHECKING:
+    from bap._core import _Outcome
+
 DEFAULT_SECONDS = 1.0
-_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY = 1e-6, 3e-5
+_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY = 2e-6, 3e-5
 
 
 def solve(
@@ -54,12 +58,13 @@ def solve(
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run("search", instance, time_limit, progress)
-    return search_from(run, valid_schedule(run.reduction, initial), iterations, seed, threads)
+    given = valid_schedule(run.reduction, initial)
+    return run.result(search_from(run, given, iterations, seed, threads), given)
 
 
 def search_from(
     run: Run, given: Schedule | None, iterations: int | None, seed: int, threads: int | None
-) -> Result:
+) -> "_Outcome":
     if iterations is not None:
         iterations = whole_number(iterations, "iterations", 0, 10**12)
     elif run.limit == math.inf and run.reporter() is None:
@@ -69,7 +74,7 @@ def search_from(
     finishing = (
         _SECONDS_TO_FINISH_A_VESSEL + _SECONDS_TO_TIME_A_STAY * run.scenario.timetable.stays_vary
     )
-    outcome = problem.search(
+    return problem.search(
         seed=checked_seed(seed),
         threads=thread_count(threads),
         iterations=iterations,
@@ -78,7 +83,6 @@ def search_from(
         seconds=run.remaining() - finishing * len(run.scenario.vessels),
         report=run.reporter(),
     )
-    return run.result(outcome, given)
 
 
 def valid_schedule(reduction: Reduction, initial: Plan | Result | None) -> Schedule | None:

@@ -6,6 +6,7 @@
 
 #include "bound/sides.hpp"
 #include "construct/arrange.hpp"
+#include "model/validity.hpp"
 
 namespace bap {
 namespace {
@@ -35,7 +36,7 @@ class Brancher {
         tail_bounds_(tail_bounds),
         stop_(stop),
         allowed_(work),
-        limit_(cutoff < kInfiniteCost ? problem.improvement_limit(cutoff) : cutoff),
+        limit_(problem.scale.improvement_limit(cutoff)),
         links_(problem.size()),
         above_(problem.size()),
         by_start_(order_by_release(problem)) {
@@ -88,7 +89,8 @@ class Brancher {
     for (; trail_.size() > mark; trail_.pop_back()) *trail_.back().first = trail_.back().second;
   }
 
-  // A push that comes back to `source`, where it began, has gone round a cycle.
+  // A push that comes back to `source`, where it began, has gone round a cycle that no plan meets:
+  // either all lags are constant, or all links that push wait for an end.
   bool delay(int i, Time start, int source) {
     if (start <= plan_[i].start) return true;
     if (has_calendars_) start = vessel(i).first_start(start);
@@ -165,13 +167,36 @@ class Brancher {
     return true;
   }
 
-  bool promising() const {
+  Cost distance_cost(int i) const { return vessel(i).distance_cost(plan_[i].position); }
+
+  // Beneath a node starts only rise, and no cost falls with a later start, holds included. An
+  // undecided vessel is in its cheapest mode. So the first vessels cost at least what their starts
+  // do now, and the others at least their tail's bound, which includes the makespan.
+  bool promising() {
+    Cost delay = 0;
+    bool doubtful = false;
+    for (int i = 0; i < problem_.size(); ++i) {
+      doubtful |= !tail_bounds_.empty() && delay + tail_bounds_[i] >= limit_;
+      if (doubtful && !sides_) return false;
+      delay += vessel(i).cost(plan_[i].start) + distance_cost(i);
+    }
+    const Cost makespan = problem_.makespan_rate > 0 ? problem_.makespan_cost(least_end()) : 0;
+    return delay + makespan < limit_ && (!doubtful || promising_at_terminal());
+  }
+
+  // Positions are the cheapest only for all vessels together: one of the first may have made way
+  // for one of the tail, and move back beneath this node. So a distance counts beside a tail's
+  // bound only if no vessel of that tail is in its group.
+  bool promising_at_terminal() {
+    sides_->find_last_of_groups(last_of_group_);
+    group_distance_.assign(problem_.size(), 0);
     Cost delay = 0;
     for (int i = 0; i < problem_.size(); ++i) {
-      if (!tail_bounds_.empty() && delay + tail_bounds_[i] >= limit_) return false;
-      delay += vessel(i).cost(plan_[i].start) + vessel(i).distance_cost(plan_[i].position);
+      if (delay + tail_bounds_[i] >= limit_) return false;
+      group_distance_[last_of_group_[i]] += distance_cost(i);
+      delay += vessel(i).cost(plan_[i].start) + group_distance_[i];
     }
-    return delay + (problem_.makespan_rate > 0 ? problem_.makespan_cost(least_end()) : 0) < limit_;
+    return true;
   }
 
   // Whether those alongside who are confined to the range of `host` are too long for it together.
@@ -240,7 +265,8 @@ class Brancher {
     return false;
   }
 
-  // One of the crowd must leave before another starts. Each branch rules out those before it.
+  // One of the crowd must leave before another starts, since stays that all meet in pairs share a
+  // moment. Each branch rules out those before it.
   void separate_in_time(int depth) {
     std::vector<Pair> pairs;
     for (const int a : crowd_) {
@@ -288,8 +314,8 @@ class Brancher {
     }
   }
 
-  // The vessel is already as early and as low as it can be, so it must go above or after. At
-  // a terminal it may also go below.
+  // The vessel is already as early and as low as it can be, and a later start never ends sooner, so
+  // it must go above or after. At a terminal it may also go below.
   void avoid(int depth, int i, int index) {
     const Box& obstacle = problem_.obstacles[index];
     const std::size_t mark = trail_.size();
@@ -346,8 +372,9 @@ class Brancher {
     }
     if (sides_ && breaks_chain(depth)) return;
     if (const Cost cost = problem_.cost(plan_); cost < limit_) {
+      BAP_ASSERT(is_valid(problem_, plan_));
       best_ = plan_;
-      limit_ = problem_.improvement_limit(cost);
+      limit_ = problem_.scale.improvement_limit(cost);
     }
     if (has_choices_ && promising()) {  // another mode for the last to leave may shorten the plan
       const auto last = [&](int i) { return -box(i).end; };
@@ -356,6 +383,8 @@ class Brancher {
   }
 
   // Whether the cranes run out. If so, branches on two of the chain that could still lie otherwise.
+  // If there are none, every plan beneath has this chain: a side is decided only for plans in which
+  // both are alongside together.
   bool breaks_chain(int depth) {
     const std::span<const int> chain = sides_->number_cranes(plan_, by_start_);
     if (chain.empty()) return false;
@@ -402,6 +431,8 @@ class Brancher {
   std::optional<std::pair<int, int>> clash_;
   std::optional<Sides> sides_;  // at a terminal, in place of above_
   double side_effort_ = 0;
+  std::vector<int> last_of_group_;  // working space, like the next
+  std::vector<Cost> group_distance_;
 };
 
 Problem with_one_stretch_a_mode(Problem problem) {
@@ -426,6 +457,7 @@ BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, S
     berth = *problem.vessels[i].berth_like(berth, split.vessels[i].modes[berth.mode].cranes);
   }
   if (outcome.plan) number_cranes(problem, Obstacles(problem.obstacles), *outcome.plan);
+  BAP_ASSERT(!outcome.plan || is_valid(problem, *outcome.plan));
   return outcome;
 }
 

@@ -23,7 +23,8 @@ struct BranchOutcome {
 //
 // At a terminal, read "cheapest" for "lowest" position; see Sides.
 //
-// Where given, tail_bounds[k] is a bound on the cost of vessels k, k + 1, ... alone.
+// Where given, tail_bounds[k] is a bound on the cost of vessels k, k + 1, ... alone, with the
+// makespan.
 BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, Stop& stop,
                                std::span<const Cost> tail_bounds = {});
 

@@ -48,7 +48,8 @@ void Choices::move_to_columns() {
   }
 }
 
-// The first start from the period's beginning on. It stands for all the starts in that period.
+// The first start from the period's beginning on. It stands for all the starts in that period,
+// since none of them ends sooner or costs less.
 Time Choices::start_in(const Option& option, int period) const {
   return option.mode->first_start(grid_.time_of(period));
 }
@@ -80,7 +81,8 @@ double Choices::price_at(const Option& option, int start, int column) const {
 }
 
 // No start is worth trying whose delay alone costs more than the option's previous choice does now,
-// or than `rival`. The result is before the release if no start ends by the deadline.
+// or than `rival`: rents and distances are never negative, and delays never fall. The result is
+// before the release if no start ends by the deadline.
 int Choices::last_worth_trying(const Option& option, int deadline, Cost rival) const {
   const auto last_that = [](int low, int high, auto holds) {
     while (low < high) {

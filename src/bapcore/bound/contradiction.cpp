@@ -6,10 +6,10 @@
 namespace bap {
 namespace {
 
-// With no costs, branch and bound ends at the first plan.
+// Costs forbid nothing, and without them branch and bound ends at the first plan.
 Problem without_costs(Problem problem) {
   problem.makespan_rate = 0;
-  problem.cost_step = 1;
+  problem.scale = {.step = 1, .whole = true};
   for (Vessel& vessel : problem.vessels) {
     for (Mode& mode : vessel.modes)
       mode.fee = mode.waiting_rate = mode.tardiness_rate = mode.hold_rate = mode.distance_rate = 0;

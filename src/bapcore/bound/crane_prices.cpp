@@ -54,6 +54,13 @@ double CranePrices::income(int period) const {
   return total;
 }
 
+double CranePrices::worth() const {
+  double total = 0;
+  for (int rail = 0; rail < rails_.size(); ++rail)
+    total += rent(rail, 0, periods_) * (rails_[rail].beyond - rails_[rail].first);
+  return total;
+}
+
 void CranePrices::sum() {
   for (int rail = 0; rail < rails_.size(); ++rail) {
     const auto first = price_.begin() + rail * periods_;

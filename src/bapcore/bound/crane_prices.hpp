@@ -21,6 +21,7 @@ class CranePrices {
     return sums_[rail * (periods_ + 1) + end] - sums_[rail * (periods_ + 1) + begin];
   }
   double income(int period) const;
+  double worth() const;  // of all cranes in all periods, at the prices last summed
   const std::vector<double>& best() const { return best_; }
 
   void sum();

@@ -17,7 +17,9 @@ Cost free_waiting(const Vessel& vessel) {
 }  // namespace
 
 // A vessel's area is used, on average, half a stay after its start. Serving the dearest area
-// first, with interruptions and at the quay's full width, makes those averages cheapest.
+// first, with interruptions and at the quay's full width, makes those averages cheapest. In any
+// mode a vessel takes at least its least length for its least duration, and its modes have one
+// waiting rate. Calendars, obstacles and cranes only forbid, and all other costs only add.
 Cost fluid_bound(const Problem& problem) {
   const auto area = [&](int i) {
     return static_cast<double>(problem.vessels[i].length()) * problem.vessels[i].duration();
@@ -33,20 +35,26 @@ Cost fluid_bound(const Problem& problem) {
     now = vessel.release;
     unserved[arrivals[k]] = area(arrivals[k]);
     queue.emplace(rate(arrivals[k]), arrivals[k]);
-    bound -= vessel.modes[0].waiting_rate * vessel.duration() / 2 + free_waiting(vessel);
+    const Cost uncharged =
+        vessel.modes[0].waiting_rate * vessel.duration() / 2 + free_waiting(vessel);
+    bound -= uncharged;
+    magnitude += uncharged;
     const double next =
         k + 1 < problem.size() ? problem.vessels[arrivals[k + 1]].release : kInfiniteCost;
     while (!queue.empty() && now < next) {
       const int i = queue.top().second;
       const double room = (next - now) * width, served = std::min(unserved[i], room);
       bound += rate(i) * served * (now + served / width / 2 - problem.vessels[i].release);
-      magnitude += rate(i) * served * now;
       now = served == room ? next : now + served / width;
+      magnitude += rate(i) * served * now;
       if ((unserved[i] -= served) <= 0) queue.pop();
     }
   }
-  return problem.round_bound(bound - 1e-12 * magnitude) +
-         problem.round_bound(problem.makespan_rate * (now * (1 - 1e-10) - problem.makespan_floor));
+  // The delays and the makespan are each a multiple of the step, so each is rounded by itself.
+  const CostScale& scale = problem.scale;
+  const Cost overrun = problem.makespan_rate * (now - problem.makespan_floor);
+  return scale.round_bound(scale.safe_bound(bound, magnitude)) +
+         scale.round_bound(scale.safe_bound(overrun, problem.makespan_rate * now));
 }
 
 }  // namespace bap

@@ -9,8 +9,9 @@
 namespace bap {
 
 // The cells of time and quay that the Lagrangian relaxation puts prices on, and how much of each
-// vessels may use. Fine units are floored to the grid. That maps every valid plan to a valid one
-// which costs no more, so a bound on the grid holds for the problem.
+// vessels may use. Fine units are floored to the grid: a vessel or an obstacle takes a cell only
+// if it covers that cell's last moment and last position. So no valid plan overfills a cell, and a
+// bound on the grid holds for the problem.
 struct Grid {
   Time origin = kNever;
   int shift = 0;  // a period is 2^shift units of time

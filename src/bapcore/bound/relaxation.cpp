@@ -22,7 +22,7 @@ class Relaxation {
   // Gives each position its own prices, unless that takes too many cells.
   bool refine(int most_columns, double usable);
 
-  Cost bound() const { return problem_.round_bound(best_value_); }
+  Cost bound() const { return problem_.scale.round_bound(best_value_); }
   Prices prices() const;
   TerminalPrices terminal_prices() const;
 
@@ -33,6 +33,7 @@ class Relaxation {
   void take_step(double size);
 
   const Problem& problem_;
+  const Position width_;
   const Zones zones_;
   Grid grid_;
   CranePrices cranes_;
@@ -50,6 +51,7 @@ class Relaxation {
 Relaxation::Relaxation(const Problem& problem, const Plan& plan, double periods_per_stay,
                        double usable)
     : problem_(problem),
+      width_(problem.width()),
       zones_(problem),
       grid_(zone_grid(problem, plan, zones_, periods_per_stay, usable)),
       cranes_(problem, grid_, usable),
@@ -112,8 +114,11 @@ std::optional<Cost> Relaxation::evaluate(double most_visits, Stop& stop) {
     }
   }
   if (!choices_.end_by(last_period_, stop)) return std::nullopt;
-  // The terms nearly cancel, so allow for rounding in proportion to their size.
-  return *value + least - 1e-12 * (*value + income);
+  // Rents are differences of running sums, so every price counts, even that of a closed cell.
+  const Cost magnitude =
+      std::abs(*value) + std::abs(least) + cranes_.worth() +
+      std::reduce(price_.begin(), price_.end()) * (grid_.by_position ? 1 : width_);
+  return problem_.scale.safe_bound(*value + least, magnitude);
 }
 
 // Averages the current choices' overuse of each cell into excess_, as the volume algorithm does.
@@ -204,7 +209,8 @@ TerminalPrices Relaxation::terminal_prices() const {
 }  // namespace
 
 Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop) {
-  const Cost target = std::min(problem.improvement_limit(problem.cost(plan)), problem.miss_cost);
+  const Cost target =
+      std::min(problem.scale.improvement_limit(problem.cost(plan)), problem.miss_cost);
   Relaxation relaxation(problem, plan, kRelaxation.fine_periods, 1);
   const Work left = relaxation.improve(work, kRelaxation.zone_steps, target, stop);
   if (left > work * kRelaxation.left_to_refine && relaxation.refine(kRelaxation.fine_columns, 1)) {

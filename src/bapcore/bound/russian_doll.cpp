@@ -26,6 +26,7 @@ Proof russian_doll_search(const Problem& problem, const Plan& plan, Work work, S
     if (end < problem.size()) tail.makespan_rate = 0;
     Cost optimum = std::min(tail.cost(gather(plan, members)), problem.miss_cost);
     optima[first - 1] = optima[first];
+    BAP_ASSERT(optimum == problem.miss_cost || !problem.scale.contradicts(optima[first], optimum));
     // Blocks still to come need their share, and a failed tail wastes what it gets.
     const Work share = (work - proof.work) / (1 + (first - 1) / kDoll.vessels_per_share);
     BranchOutcome outcome = branch_and_bound(tail, optimum, share, stop,

@@ -17,8 +17,9 @@ struct Proof {
 // optimum of each prunes the next. When a tail is too hard it closes that block of vessels and
 // starts afresh with those before it.
 //
-// Invariant: leaving vessels out never makes the others dearer, blocks share no vessel, and only
-// the last to arrive counts the makespan. So the blocks' optima add up to a bound.
+// Invariant: leaving vessels out never makes the others dearer, since a vessel only takes room and
+// cranes from them. Blocks share no vessel, and only the last to arrive counts the makespan. So the
+// blocks' optima add up to a bound.
 Proof russian_doll_search(const Problem& problem, const Plan& plan, Work work, Stop& stop);
 
 }  // namespace bap

@@ -6,7 +6,7 @@ namespace bap {
 
 Sides::Sides(const Problem& problem)
     : problem_(problem),
-      spacer_(problem.size()),
+      spacer_(problem.size(), problem.scale.whole),
       modes_(problem.size()),
       cranes_(problem.size()),
       decided_(problem.size()),

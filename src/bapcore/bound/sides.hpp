@@ -31,6 +31,7 @@ class Sides {
   bool put_beside(int vessel, int obstacle, bool above);
 
   Position position(int vessel) const { return spacer_.position(vessel); }
+  void find_last_of_groups(std::vector<int>& last) const { spacer_.find_last_of_groups(last); }
   bool are_decided(int vessel, int other) const;
   bool is_beside(int vessel, int obstacle) const { return are_decided(vessel, ~obstacle); }
 

@@ -54,7 +54,9 @@ Time end_after(const Vessel& vessel, Time time) {
   return end;
 }
 
-// Finds when each set of the members can be done, by its size. Uses up `work`.
+// Finds when each set of the members can be done, by its size. Only a set's earliest end matters,
+// since a later start never ends sooner; a set is dropped if some other member would miss after it.
+// Uses up `work`.
 bool has_no_order(const Problem& problem, const std::vector<int>& members, Work& work, Stop& stop) {
   std::unordered_map<VesselSet, Time> done{{0, 0}}, more;
   std::vector<std::pair<VesselSet, Time>> next;

@@ -49,7 +49,7 @@ int home_crane(const Mode& mode, Position position) {
 bool arrange(const Problem& problem, const Obstacles& obstacles, std::span<const int> upward,
              Plan& plan) {
   const auto mode = [&](int i) -> const Mode& { return problem.vessels[i].modes[plan[i].mode]; };
-  Spacer spacer(problem.size());
+  Spacer spacer(problem.size(), problem.scale.whole);
   std::vector<int> rank(plan.size());
   for (int k = 0; k < problem.size(); ++k) {
     const int i = upward[k];

@@ -1,15 +1,20 @@
 #include "construct/spacer.hpp"
 
 #include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "model/cost_scale.hpp"
 
 namespace bap {
 
-Spacer::Spacer(int count)
+Spacer::Spacer(int count, bool whole)
     : ground_(count),
       bodies_(count + 1),
       links_at_(count + 1),
       up_{1, {}, std::vector<int>(count + 1, kOutside)},
-      down_{-1, {}, up_.reached_by} {}
+      down_{-1, {}, up_.reached_by},
+      whole_(whole) {}
 
 Spacer::Body& Spacer::changed(int body) {
   old_bodies_.emplace_back(body, bodies_[body]);
@@ -18,7 +23,6 @@ Spacer::Body& Spacer::changed(int body) {
 
 void Spacer::reset(int vessel, Stretch range, Position preferred, Cost rate) {
   changed(vessel) = {range, preferred, std::clamp(preferred, range.first, range.last), rate, 0};
-  noise_ = std::max(noise_, 1e-13 * rate);
 }
 
 void Spacer::undo(Mark mark) {
@@ -29,6 +33,18 @@ void Spacer::undo(Mark mark) {
   for (; links_.size() > mark.links; links_.pop_back()) {
     links_at_[links_.back().below].pop_back();
     links_at_[links_.back().above].pop_back();
+  }
+}
+
+void Spacer::find_last_of_groups(std::vector<int>& last) const {
+  last.resize(ground_);
+  std::iota(last.begin(), last.end(), 0);
+  for (bool changed = true; std::exchange(changed, false);) {
+    for (const auto [below, above, distance, push] : links_) {
+      if (push <= 0 || below == ground_ || above == ground_ || last[below] == last[above]) continue;
+      last[below] = last[above] = std::max(last[below], last[above]);
+      changed = true;
+    }
   }
 }
 
@@ -52,13 +68,15 @@ int Spacer::gather(Convoy& convoy, int leader, const Convoy* opposite) {
   for (std::size_t k = 0; k < convoy.members.size(); ++k) {
     const int body = convoy.members[k];
     if (opposite && opposite->reached_by[body] != kOutside) return body;
-    if (resistance(body, convoy.direction) > noise_) return body;
+    // What rounding leaves of a resistance that was used up could be pushed against for ever.
+    const Cost noise = whole_ ? 0 : rounding_error(bodies_[body].rate);
+    if (resistance(body, convoy.direction) > noise) return body;
     effort_ += static_cast<double>(1 + links_at_[body].size());
     for (const int index : links_at_[body]) {
       const Link& link = links_[index];
       const int other = link.below + link.above - body;
       const bool ahead = (link.below == body) == (convoy.direction > 0);
-      if (convoy.reached_by[other] != kOutside || (ahead ? slack(link) > 0 : link.push <= noise_))
+      if (convoy.reached_by[other] != kOutside || (ahead ? slack(link) > 0 : link.push <= 0))
         continue;
       convoy.reached_by[other] = index;
       convoy.members.push_back(other);

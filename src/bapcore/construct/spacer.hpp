@@ -18,7 +18,8 @@ class Spacer {
     std::size_t bodies, pushes, links;
   };
 
-  explicit Spacer(int count);
+  // With `whole` rates, it is exact.
+  Spacer(int count, bool whole);
 
   // For a vessel that has no links.
   void reset(int vessel, Stretch range, Position preferred, Cost rate);
@@ -29,6 +30,11 @@ class Spacer {
   bool keep_up_to(int vessel, Position highest) { return link(vessel, ground_, -highest); }
 
   Position position(int vessel) const { return bodies_[vessel].position; }
+
+  // For each vessel, the highest number in its group: the vessels that push each other, directly or
+  // through others. A group's forces balance by themselves, so its positions would be the cheapest
+  // even without all other vessels. That does not hold for a part of a group.
+  void find_last_of_groups(std::vector<int>& last) const;
 
   Mark mark() const { return {old_bodies_.size(), old_pushes_.size(), links_.size()}; }
   void undo(Mark mark);
@@ -69,7 +75,7 @@ class Spacer {
   std::vector<Link> links_;
   std::vector<std::vector<int>> links_at_;  // by body
   Convoy up_, down_;
-  Cost noise_ = 0;  // a smaller force is rounding error
+  bool whole_;
   std::vector<std::pair<int, Body>> old_bodies_;
   std::vector<std::pair<int, Cost>> old_pushes_;
   double effort_ = 0;

@@ -7,8 +7,9 @@ namespace bap::discrete {
 namespace {
 
 constexpr double kMostArcs = 1.5e6;
-constexpr double kStaysToSpare = 2;  // between the plan's end and the horizon
-constexpr int kTimesPerArc = 8;      // up to which a table by time is faster than searching
+constexpr double kStaysToSpare = 2;    // between the plan's end and the horizon
+constexpr double kToFloat = 1 - 1e-6;  // a factor that keeps a number from rounding up to a float
+constexpr int kTimesPerArc = 8;        // up to which a table by time is faster than searching
 
 Time horizon_for(const Problem& problem, const Plan& plan) {
   const double horizon = problem.end(plan) + kStaysToSpare * problem.mean_duration();
@@ -89,6 +90,7 @@ std::vector<Arc> arcs_before(const Slots& slots, Time horizon) {
            start = slots.first_start(*mode, slot, start + 1)) {
         own.push_back({mode->cost_if_allowed(start), start, mode->end(start), i, group});
       }
+      // The way out stands for all later starts: it takes no slot, and none of them costs less.
       if (start <= mode->latest) too_late[i] = std::min(too_late[i], mode->cost_if_allowed(start));
     }
     append_by_start(own, horizon, arcs);
@@ -140,7 +142,8 @@ Cost Network::evaluate(std::span<const double> rewards, std::vector<int>& path) 
       path.push_back(a);
     }
   }
-  return value - 1e-12 * magnitude;  // the terms nearly cancel
+  // Paths that are worth far more than all rewards make the value negative, and so harmless.
+  return value - rounding_error(magnitude);
 }
 
 std::vector<float> Network::regrets(std::span<const double> rewards) const {
@@ -156,7 +159,7 @@ std::vector<float> Network::regrets(std::span<const double> rewards) const {
       before = std::min(before, so_far[a - first]);
       const Cost through = before + arc.cost - rewards[arc.vessel];
       so_far[arc.next - first] = std::min(so_far[arc.next - first], through);
-      regrets[a] = static_cast<float>((through + onward[arc.next] - onward[first]) * (1 - 1e-6));
+      regrets[a] = static_cast<float>((through + onward[arc.next] - onward[first]) * kToFloat);
     }
   }
   return regrets;

@@ -36,7 +36,7 @@ class QueueAnnealer {
       const double temperature = scale * heat * std::pow(kQueues.cooling, work_ / work);
       Cost cost = total();
       for (int move = 0; move < kQueues.moves_per_round; ++move) {
-        if (cost < problem_.improvement_limit(least) && (cost = total()) < least)
+        if (cost < problem_.scale.improvement_limit(least) && (cost = total()) < least)
           least = cost, store(best);
         cost += try_move(temperature);
       }

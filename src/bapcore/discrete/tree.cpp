@@ -53,9 +53,8 @@ class Tree {
                                      estimate.rewards, kTree.guide_reach * scale_, plan_))};
       work_ += all.copy_work();
     }
-    if (closes(estimate.bound)) return {best_, work_};
-    const Cost root = problem_.round_bound(estimate.bound);
-    if (stop_.due()) return {root, work_};
+    const Cost root = problem_.scale.round_bound(estimate.bound);
+    if (closes(root) || stop_.due()) return {root, work_};
     const std::vector<float> regrets = all.regrets(estimate.rewards);
     Network open = all.only([&](int a) { return !closes(estimate.bound + regrets[a]); });
     if (std::ssize(open.arcs()) > kTree.open_arcs_per_vessel * problem_.size())
@@ -71,14 +70,14 @@ class Tree {
 
  private:
   bool closes(Cost bound) const {
-    return problem_.round_bound(bound) >= problem_.improvement_limit(best_);
+    return problem_.scale.proves(problem_.scale.round_bound(bound), best_);
   }
 
   void climb(Network& network, Estimate& estimate, int steps, double boldness) {
     // Without a valid plan, the best cost says nothing of how far there is to go.
     const Cost aim = std::min(best_, 2 * std::abs(estimate.bound) + problem_.size() * scale_) +
-                     std::max(problem_.cost_step, problem_.mean_rate());
-    const Cost enough = best_ - 0.999 * problem_.cost_step;
+                     std::max(problem_.scale.step, problem_.mean_rate());
+    const Cost enough = best_ - 0.999 * problem_.scale.step;
     work_ += ascend(network, estimate, steps, boldness, aim, enough, stop_);
   }
 
@@ -138,7 +137,7 @@ class Tree {
     climb(network, estimate, kTree.node_steps, kTree.boldness);
     if (closes(estimate.bound)) return;
     const std::vector<int> likeliest = likeliest_arcs(network, estimate.shares, problem_.size());
-    if (std::count(likeliest.begin(), likeliest.end(), -1) > 0) return;
+    if (std::count(likeliest.begin(), likeliest.end(), -1) > 0) return;  // a vessel has no arc
     offer(plan_from(slots_, network, likeliest));
     if (closes(estimate.bound)) return;
 
@@ -164,7 +163,8 @@ class Tree {
     }
     const int vessel = std::get<int>(split);
     if (vessel < 0) {
-      // One arc is left for each. If one is a way out, the plan made of them does not settle this.
+      // One arc is left for each, and if they fit together their plan has been offered. If one is a
+      // way out, that plan does not settle this.
       const auto way_out = [&](int a) { return network.is_way_out(arcs[a]); };
       if (std::any_of(likeliest.begin(), likeliest.end(), way_out))
         leave_unexplored(estimate.bound);
@@ -180,7 +180,7 @@ class Tree {
   }
 
   void leave_unexplored(Cost bound) {
-    unexplored_ = std::min(unexplored_, problem_.round_bound(bound));
+    unexplored_ = std::min(unexplored_, problem_.scale.round_bound(bound));
   }
 
   const Slots& slots_;

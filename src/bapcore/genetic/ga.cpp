@@ -52,7 +52,7 @@ class Evolution {
       Stop grace(kGraceSeconds);
       plan = genome_.plan_of(best, grace);
       const Cost cost = problem_.cost(plan);
-      if (!best || std::abs(cost - best->cost) > cost - problem_.improvement_limit(cost)) {
+      if (!best || std::abs(cost - best->cost) > cost - problem_.scale.improvement_limit(cost)) {
         progress_.record(cost, stop_.elapsed());
       }
     }

@@ -36,7 +36,7 @@ Genome::Genome(const Problem& problem, int kept_genes, std::optional<LaneKernel>
   }
   for (const int q : order_by(quays.size(), [&](int i) { return -yield[i]; })) {
     const int size = quays[q].problem.size();
-    for (Cost& due : still_due_) due += bounds[q] * (1 - 1e-9);
+    for (Cost& due : still_due_) due += bounds[q] - rounding_error(bounds[q]);
     still_due_.push_back(0);
     blank_.orders.push_back(order_by(size, std::identity{}));
     blank_.turns.insert(blank_.turns.end(), size, static_cast<int>(quays_.size()));

@@ -6,7 +6,6 @@ namespace bap {
 namespace {
 
 constexpr double kTightStays = 3;
-constexpr double kRelativeError = 1e-11;
 constexpr double kDominantMakespan = 4;  // in typical vessels' rates
 
 template <class Value>
@@ -92,12 +91,14 @@ std::int64_t Problem::horizon() const {
   return quiet + stays;
 }
 
-void Problem::price_misses() {
+void Problem::settle_costs() {
   const auto last = static_cast<Time>(std::min<std::int64_t>(horizon(), kNever));
   miss_cost = makespan_cost(last);
+  scale.rebates = 0;
   for (const Vessel& vessel : vessels) {
     Cost dearest = 0;
     for (const Mode& mode : vessel.modes) {
+      scale.rebates += std::max(0.0, -mode.fee);
       if (mode.release > mode.latest) continue;
       const Cost furthest =
           std::max(mode.distance_cost(mode.lowest()), mode.distance_cost(mode.highest()));
@@ -106,7 +107,7 @@ void Problem::price_misses() {
     }
     miss_cost += dearest;
   }
-  miss_cost = 2 * (miss_cost + cost_step) + 1;  // so that rounding cannot blur the line
+  miss_cost = 2 * (miss_cost + scale.step) + 1;  // so that rounding cannot blur the line
   for (Vessel& vessel : vessels) {
     for (Mode& mode : vessel.modes) mode.miss_cost = miss_cost;
   }
@@ -132,17 +133,29 @@ Cost Problem::delay_cost(const Plan& plan) const {
   return total;
 }
 
-Cost Problem::improvement_limit(Cost cost) const {
-  return std::min(cost - cost_step / 2, cost * (1 - kRelativeError));
-}
-
-Cost Problem::round_bound(Cost bound) const {
-  bound = std::max(0.0, bound * (1 - 1e-9));
-  return cost_step > 0 ? std::max(0.0, std::ceil(bound / cost_step - 1e-4)) * cost_step : bound;
+Cost Problem::count_in_steps() {
+  const Cost step = scale.step;
+  if (miss_cost + scale.rebates >= CostScale::kMostSteps * step) return 1;
+  const auto count = [&](Cost& cost) {
+    const Cost steps = std::round(cost / step);
+    BAP_ASSERT(std::abs(cost - steps * step) <= rounding_error(miss_cost + std::abs(cost)));
+    cost = steps;
+  };
+  count(makespan_rate);
+  for (Vessel& vessel : vessels) {
+    for (Mode& mode : vessel.modes) {
+      for (Cost* cost : {&mode.fee, &mode.waiting_rate, &mode.tardiness_rate, &mode.hold_rate,
+                         &mode.distance_rate})
+        count(*cost);
+    }
+  }
+  scale = {.step = 1, .whole = true};
+  settle_costs();
+  return step;
 }
 
 Problem Problem::restricted_to(std::span<const int> members) const {
-  Problem part{{}, {}, makespan_rate, makespan_floor, cost_step, miss_cost, calendars};
+  Problem part{{}, {}, makespan_rate, makespan_floor, scale, miss_cost, calendars};
   Box reach{kNever, kNever, kNever, 0, kNever, 0};
   part.vessels.reserve(members.size());
   for (int member : members) {

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "model/cost_scale.hpp"
 #include "model/vessel.hpp"
 
 namespace bap {
@@ -21,7 +22,7 @@ struct Problem {
   std::vector<Box> obstacles;
   Cost makespan_rate = 0;
   Time makespan_floor = 0;  // ending earlier saves nothing; no vessel's earliest end exceeds it
-  Cost cost_step = 0;       // every plan costs a multiple of this; zero when there is none
+  CostScale scale;
 
   Cost miss_cost = kInfiniteCost;                          // more than any valid plan need cost
   std::shared_ptr<const std::vector<Calendar>> calendars;  // those that the modes point to
@@ -48,10 +49,9 @@ struct Problem {
   Cost delay_cost(const Plan& plan) const;
   Cost cost(const Plan& plan) const { return delay_cost(plan) + makespan_cost(end(plan)); }
 
-  // A plan that is really better than one of this cost costs less than the value returned.
-  Cost improvement_limit(Cost cost) const;
-  // Lifts a bound, which may carry rounding error, to the next cost that a plan can have.
-  Cost round_bound(Cost bound) const;
+  // Makes all costs whole numbers, if they have a step and are not too many of it. Returns what a
+  // cost of 1 then stands for.
+  Cost count_in_steps();
 
   // The vessels that cannot wait for ever.
   std::vector<int> limited_vessels() const;
@@ -60,8 +60,9 @@ struct Problem {
   std::int64_t horizon() const;
   // Whether a lower bound is beyond the cost of any valid plan, so that there is none.
   bool rules_out_every_plan(Cost bound) const { return bound > miss_cost / 2; }
-  // Sets miss_cost, here and in every mode.
-  void price_misses();
+  // Works out what follows from the rates and fees: miss_cost, here and in every mode, and the
+  // scale's rebates.
+  void settle_costs();
   // The same problem with only these vessels, and only the obstacles that they can meet.
   Problem restricted_to(std::span<const int> members) const;
 };

@@ -15,7 +15,7 @@ Problem make_problem(const ProblemTables& tables) {
   }
   const auto calendar = [&](int index) { return index < 0 ? nullptr : &calendars->at(index); };
 
-  Problem problem{{}, {},       tables.makespan_rate, tables.makespan_floor, tables.cost_step,
+  Problem problem{{}, {},       tables.makespan_rate, tables.makespan_floor, {tables.cost_step},
                   0,  calendars};
   for (int m = 0, k = 0; m < modes.rows(); ++m) {
     Mode mode{modes(m, 1),
@@ -49,7 +49,7 @@ Problem make_problem(const ProblemTables& tables) {
     problem.obstacles.push_back({obstacles(k, 0), obstacles(k, 1), obstacles(k, 2), obstacles(k, 3),
                                  obstacles(k, 4), obstacles(k, 5)});
   }
-  problem.price_misses();
+  problem.settle_costs();
   const std::vector<PlanRow> berths = tables.safe ? to_rows(*tables.safe) : std::vector<PlanRow>();
   for (int i = 0; i < std::ssize(berths); ++i) {
     Vessel& vessel = problem.vessels[i];

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "model/validity.hpp"
 #include "proof/packer.hpp"
 #include "proof/pass.hpp"
 
@@ -10,7 +11,10 @@ namespace bap::proof {
 // An atlas, and a packer that is part of the way through it.
 struct Chart {
   Chart(const Problem& given, std::uint32_t rules, std::uint64_t seed, Stop& stop)
-      : problem(given), capacity(problem), packer(capacity, atlas, rules, seed, stop) {}
+      : problem(given),
+        capacity(problem),
+        atlas(problem.scale),
+        packer(capacity, atlas, rules, seed, stop) {}
 
   const Problem problem;
   const Capacity capacity;
@@ -135,14 +139,16 @@ class Prover {
     const Work before = packer.work();
     const Packer::Verdict verdict = packer.pack(threshold, work);
     outcome_.work += packer.work() - before;
-    if (verdict == Packer::Verdict::kFound)
+    if (verdict == Packer::Verdict::kFound) {
       block_.best = problem_.cost(*(outcome_.plan = packer.plan()));
+      BAP_ASSERT(is_valid(problem_, packer.plan()) && block_.best < threshold);
+    }
     return verdict;
   }
 
   // The first of so many thresholds on the way from one cost to another.
   Cost step_from(Cost low, Cost high, int steps) const {
-    const Cost step = problem_.cost_step, next = low + (high - low) / steps;
+    const Cost step = problem_.scale.step, next = low + (high - low) / steps;
     return std::min(high, step > 0 ? std::max(low + step, std::round(next / step) * step) : next);
   }
 
@@ -161,7 +167,7 @@ class Prover {
   void guide(Work work) {
     const Work until = outcome_.work + work;
     const bool packs = packs_ && round_.is_whole;
-    Atlas atlas;
+    Atlas atlas(problem_.scale);
     const int width =
         std::clamp(width_for(kBlock.guide_beam_share * work, size()) / 2, 1, kBlock.widest_guide);
     const PassOutcome found = pass({.threshold = packs ? block_.best : block_.schedules[0],
@@ -195,7 +201,7 @@ class Prover {
     }
     while (block_.bound < charted()) {
       const Cost threshold =
-          step_from(block_.bound, charted(), problem_.cost_step > 0 ? kBlock.thresholds : 1);
+          step_from(block_.bound, charted(), problem_.scale.step > 0 ? kBlock.thresholds : 1);
       const Packer::Verdict verdict =
           pack(block_.chart->packer, threshold,
                (threshold < block_.best ? kBlock.proving_share : 1) * left());
@@ -226,6 +232,9 @@ RoundOutcome advance(Block& block, const Problem& problem, const Plan& plan, con
                      Stop& stop) {
   const auto before = std::pair(block.bound, std::min(block.best, problem.cost(plan)));
   RoundOutcome outcome = Prover(block, problem, plan, round, stop).run();
+  for (int k = 0; k < problem.size(); ++k)
+    BAP_ASSERT(!problem.scale.contradicts(block.tails[k], block.schedules[k]));
+  BAP_ASSERT(!problem.scale.contradicts(block.bound, block.best));
   block.stalls = before == std::pair(block.bound, block.best) ? block.stalls + 1 : 0;
   return outcome;
 }

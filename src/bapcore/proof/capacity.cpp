@@ -11,7 +11,9 @@ namespace {
 constexpr int kLargestSupply = 0x3fff;       // so that the sum of two amounts keeps to its lane
 constexpr std::size_t kMostObstacles = 200;  // leaving the rest out only weakens the bound
 
-// Two such vessels can change places in any plan, and that costs nothing if the first goes first.
+// Two such vessels can change places in any plan, and that costs nothing if the first goes first:
+// it gains at least its waiting rate, and the other loses just its own. With modes, calendars, a
+// latest start, cranes or a preferred position the exchange could be forbidden or dear.
 bool may_go_first(const Vessel& early, const Vessel& late) {
   if (!early.is_plain() || !late.is_plain()) return false;
   const Mode &a = early.modes[0], &b = late.modes[0];
@@ -31,7 +33,8 @@ int covered(std::span<const std::pair<int, int>> ranges, int low, int high) {
   return total;
 }
 
-// The least part of a range that a vessel in this mode takes, wherever it lies.
+// The least part of a range that a vessel in this mode takes, wherever it lies. Along a stretch
+// that part rises and then falls, so it is least at an end.
 int least_overlap(const Mode& mode, int low, int high) {
   int least = mode.length;
   for (const auto [first, last] : mode.stretches) {

@@ -38,9 +38,12 @@ struct Child {
 // Writes the child's stages to `out`, which needs room for one more than its parent has.
 Profile profile_of(const Child& child, const Capacity& capacity, Profile parent, Stage* out);
 
-// Makes states of the children that no other dominates. Two with the same vessels must come in one
-// call. If `heirs` is given, it gets for each child, in their new order, the state that stands for
-// it. Returns the number of comparisons.
+// Makes states of the children that no other dominates: one with the same vessels, no more cost,
+// and a profile that lies under its own. A profile holds all that the past means to the rest, the
+// last departure included, and an earlier start is never worse.
+//
+// Two with the same vessels must come in one call. If `heirs` is given, it gets for each child, in
+// their new order, the state that stands for it. Returns the number of comparisons.
 double sift(std::vector<Child>& children, const Capacity& capacity, const Frontier& parents,
             bool dominance, Frontier& out, std::vector<int>* heirs, Stop& stop);
 

@@ -22,6 +22,7 @@ void History::chart(const Capacity& capacity, VesselSet absent, Time now, Cost c
     }
   }
 
+  const Cost noise = capacity.problem().scale.tolerance(ceiling);
   Frontier before{{{absent, 0, 0, now, 0, 0, 0}}, {}}, after;
   std::array<Stage, kMostVessels + 1> stages;
   for (std::size_t k = 0; k + 1 < steps.size() && !stop.due(); ++k, std::swap(before, after)) {
@@ -32,7 +33,7 @@ void History::chart(const Capacity& capacity, VesselSet absent, Time now, Cost c
       const State& elder = before.states[parent];
       const Cost cost = steps[k].costs[s];
       // A state can only be on the way if its parent is, but rounding might say otherwise.
-      if (cost + rests[k][s] > ceiling || (k > 0 && !elder.started)) continue;
+      if (cost + rests[k][s] > ceiling + noise || (k > 0 && !elder.started)) continue;
       const Child child{elder.started | VesselSet{1} << capacity.way(way).vessel,
                         cost,
                         0,
@@ -49,7 +50,7 @@ void History::chart(const Capacity& capacity, VesselSet absent, Time now, Cost c
                          static_cast<int>(profile.stages.size()),
                          0};
       after.pool.insert(after.pool.end(), profile.stages.begin(), profile.stages.end());
-      atlas.add(child.started, cost, std::max(0.0, rests[k][s] - 1e-12 * ceiling), profile);
+      atlas.add(child.started, cost, std::max(0.0, rests[k][s]), profile);
     }
   }
 }

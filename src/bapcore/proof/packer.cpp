@@ -43,6 +43,7 @@ Packer::Packer(const Capacity& capacity, const Atlas& atlas, std::uint32_t rules
       stay_(problem_.mean_duration()),
       rate_(problem_.mean_rate() + problem_.makespan_rate),
       frames_(capacity.size() + 1, {nullptr, Spacing(problem_.width()), {}, {}, -1}) {
+  // A plan's mirror image is as good only if every mode may lie anywhere, and nothing is closed.
   for (int w = 0; w < capacity.ways(); ++w) {
     const Mode& mode = *capacity.way(w).mode;
     symmetric_ &= mode.stretches == std::vector<Stretch>{{0, problem_.width() - mode.length}};
@@ -51,7 +52,7 @@ Packer::Packer(const Capacity& capacity, const Atlas& atlas, std::uint32_t rules
 
 Packer::Verdict Packer::pack(Cost threshold, Work allowed) {
   if (situations_.bytes() > kPacker.most_bytes) situations_.forget();
-  ceiling_ = ceiling_below(problem_, threshold);
+  ceiling_ = problem_.scale.ceiling_below(threshold);
   allowed_ = work() + allowed;
   mismatch_ = kPacker.most_mismatch * random_.unit() * random_.unit();
   frames_[0].situation = &situations_.first();
@@ -74,7 +75,8 @@ Packer::Verdict Packer::search(int depth) {
   return Verdict::kNone;
 }
 
-// A gap is worth trying only when it has just opened or widened.
+// A gap is worth trying only when it has just opened or widened. Otherwise the vessel could have
+// taken it at its previous start, and would end no later and cost no more.
 void Packer::list_options(Frame& frame) {
   const Spacing& spacing = frame.spacing;
   frame.options.clear();
@@ -165,6 +167,8 @@ Packer::Failures* Packer::failures_like(const Frame& frame, bool make) {
   return &found->second;
 }
 
+// Whatever could follow here could have followed a failure that left as much room, as early, and
+// was allowed as much for the rest. Room is all that matters, since the packer serves no terminal.
 bool Packer::has_failed(const Frame& frame) {
   const Failures* const failures = failures_like(frame, false);
   const Cost cost = frame.situation->cost;

@@ -46,7 +46,7 @@ class Pass {
         threads_(lead_.most_cores(), stop),
         threshold_(options.threshold),
         exact_below_(options.threshold),
-        ceiling_(ceiling_below(problem_, threshold_)) {}
+        ceiling_(problem_.scale.ceiling_below(threshold_)) {}
 
   PassOutcome run() {
     const VesselSet absent = (VesselSet{1} << options_.first) - 1;
@@ -62,9 +62,9 @@ class Pass {
     for (const State& state : frontier_.states)
       least = std::min(least, left > 0 ? state.bound : state.cost);
     if (left == 0) outcome_.best = least;
-    outcome_.bound = std::min(exact_below_, left > 0 ? problem_.round_bound(least) : least);
+    outcome_.bound = std::min(exact_below_, left > 0 ? problem_.scale.round_bound(least) : least);
     if (options_.atlas && left == 0)
-      history_.chart(capacity_, absent, now, ceiling_ * (1 + 1e-12), *options_.atlas, stop_);
+      history_.chart(capacity_, absent, now, ceiling_, *options_.atlas, stop_);
     const bool charted = options_.atlas && !options_.beam && left == 0 && !stop_.due();
     outcome_.charted =
         charted ? exact_below_ - std::max(0.0, options_.presumed - outcome_.bound) : 0;
@@ -120,8 +120,12 @@ class Pass {
   }
 
   // The time by which some open vessel can be wholly served, in a way that no later start beats.
+  // No other need start that late: serving this one first hinders nobody, and it takes the way that
+  // is cheapest then, holds and least distance included.
+  //
   // For an atlas a hole is not enough, since the vessel might not fit where it is; but filling it
-  // must not gain so much that the schedule would then beat the presumed optimum.
+  // must not gain so much that the schedule would then beat the presumed optimum. Only for a plain
+  // vessel is that gain known: at least its waiting rate for each unit of time.
   Time first_hole_end(const State& state, const Outlook& outlook) const {
     const Cost needed =
         options_.atlas && !options_.beam ? ceiling_ - std::max(options_.presumed, state.bound) : -1;
@@ -139,9 +143,10 @@ class Pass {
       }
       if (needed >= 0 && end < kNever) {
         const bool simple = problem_.vessels[i].is_plain() && gain_rate > 0;
-        end = simple ? static_cast<Time>(
-                           std::clamp<double>(start + needed / gain_rate + 1 + 1e-9, end, kNever))
-                     : kNever;
+        end =
+            simple
+                ? static_cast<Time>(std::clamp<double>(start + needed / gain_rate + 1, end, kNever))
+                : kNever;
       }
       first = std::min(first, end);
     };
@@ -180,6 +185,7 @@ class Pass {
                        (capacity_.size() - outlook.far)) /
                       (2 * kPassing.near_vessels);
         if (!next.look(capacity_, child.started, profile)) continue;
+        // Whoever has left the profile did so before the last start, so this is the makespan.
         if (!next.open) child.cost += problem_.makespan_cost(profile.end());
         const Cost rest_bound = next.open ? prospect_.of(next, ceiling_ - child.cost) : 0;
         child.bound = std::max(state.bound, child.cost + rest_bound);
@@ -195,9 +201,10 @@ class Pass {
     }
   }
 
+  // A dropped state might have led to a schedule that costs its bound, so no more is proved.
   void drop_from(Cost bound) {
-    exact_below_ = std::min(exact_below_, problem_.round_bound(bound));
-    if (!options_.beam) ceiling_ = ceiling_below(problem_, threshold_ = exact_below_);
+    exact_below_ = std::min(exact_below_, problem_.scale.round_bound(bound));
+    if (!options_.beam) ceiling_ = problem_.scale.ceiling_below(threshold_ = exact_below_);
   }
 
   // Replaces the frontier by the next. False, having changed nothing, if it is stopped.

@@ -44,9 +44,4 @@ PassOutcome run_pass(const Capacity& capacity, const Periods& periods, std::span
 // The widest that keeps a pass within the cap on memory.
 int widest_pass(const Capacity& capacity, bool with_atlas);
 
-// Anything that costs less than the threshold costs at most this.
-inline Cost ceiling_below(const Problem& problem, Cost threshold) {
-  return std::min(threshold - 0.99 * problem.cost_step, threshold * (1 - 1e-11));
-}
-
 }  // namespace bap::proof

@@ -32,7 +32,8 @@ Prospect::Prospect(const Capacity& capacity, const Periods& periods, std::span<c
   }
 }
 
-// All that is left must be done at the full supply, at best.
+// All that is left must be done at the full supply, at best. The areas are whole numbers below
+// 2^53, so rounding cannot lift the end past the next whole time.
 Cost Prospect::makespan_cost(const Outlook& outlook) const {
   const Problem& problem = capacity_.problem();
   if (problem.makespan_rate == 0) return 0;
@@ -44,12 +45,13 @@ Cost Prospect::makespan_cost(const Outlook& outlook) const {
       area += static_cast<double>(lane(stage.usage(), r)) *
               (stage.end - std::exchange(time, stage.end));
     }
-    end = std::max(
-        end, outlook.profile.now + area / std::max(1, lane(capacity_.supply(), r)) * (1 - 1e-12));
+    end = std::max(end, outlook.profile.now + area / std::max(1, lane(capacity_.supply(), r)));
   }
   return problem.makespan_rate * std::max(0.0, end - problem.makespan_floor);
 }
 
+// A tail counts only if none of its vessels has started. Its bound has the makespan in it, so the
+// two are never added.
 Cost Prospect::by_tails(const Outlook& outlook, Cost makespan) const {
   Cost delays = 0, best = 0;
   outlook.for_each_before(outlook.far, [&](int i) {

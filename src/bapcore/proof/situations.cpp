@@ -54,10 +54,11 @@ void Situations::list_starts(Situation& situation, int w, Cost ceiling) {
     const Cost bound = cost + (outlook_.open ? atlas_.rest(started, cost, outlook_.profile, entries)
                                              : capacity_.problem().makespan_cost(outlook_.end));
     work_ += kStartWork + kEntryWork * entries;
-    if (bound > ceiling) return;  // and so is every later start
+    if (bound > ceiling) return;  // a later start costs no less, and leaves no more
     situation.starts.push_back({w, time, since, &find(started, cost, bound, outlook_.profile)});
     bytes_ += 1.5 * sizeof(Situation::Start);
 
+    // Until a vessel or an obstacle leaves, a later start finds no place that this one lacks.
     const auto next = std::partition_point(profile.stages.begin(), profile.stages.end(),
                                            [&](const Stage& s) { return s.end <= time; });
     from = next == profile.stages.end() ? kNever : next->end;

@@ -16,7 +16,8 @@ struct TariffTuning {
 };
 constexpr TariffTuning kTariff;
 
-// Without the cost of a hold, which may be avoided by starting later.
+// Without the cost of a hold, which may be avoided by starting later. Totals also leave out its
+// rent, and the calendars; each of these only lowers them.
 Cost plain_cost(const Capacity::Way& way, Time start) {
   const Mode& mode = *way.mode;
   return way.distance + mode.fee + mode.waiting_rate * (start - mode.release) +
@@ -143,8 +144,7 @@ Cost Tariff::bound(const Outlook& outlook) const {
   const int period = periods_->of(now);
   const double share = (now - periods_->begin(period)) / static_cast<double>(1 << periods_->shift);
   const double income = income_[period] + share * (income_[period + 1] - income_[period]);
-  // The terms nearly cancel, so allow for rounding in proportion to their size.
-  return sum - income * (1 + 1e-12);
+  return capacity_->problem().scale.safe_bound(sum - income, std::abs(sum) + whole_worth_);
 }
 
 // Each vessel takes its cheapest start, to the nearest period, and prices follow the excess.
@@ -214,6 +214,7 @@ Work Tariff::tune(const Outlook& outlook, int cut, int base, int steps, double f
          first_size * std::pow(kTariff.last_size / first_size, static_cast<double>(k) / steps),
          work);
   fill_tables(base);
+  whole_worth_ = worth(capacity_->supply(), periods_->origin);
   return work;
 }
 

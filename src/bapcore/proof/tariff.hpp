@@ -56,12 +56,13 @@ class Tariff {
   int stride_;      // the periods and two more
   double typical_;  // what all of a resource is worth for a period, where there is a short queue
   int cut_ = 0;
-  std::vector<double> price_;             // by resource, then period; for a whole period
-  std::vector<double> worth_;             // the same from each period on
-  std::vector<double> supply_;            // as much as there is at any time of a period
-  std::vector<double> income_;            // what all the supply is worth from each period on
-  std::vector<Cell> cells_;               // by way, then period
-  std::vector<Cost> rest_;                // by vessel: the least totals from it up to the cut
+  double whole_worth_ = 0;      // of the full supply; rents are differences of sums up to that size
+  std::vector<double> price_;   // by resource, then period; for a whole period
+  std::vector<double> worth_;   // the same from each period on
+  std::vector<double> supply_;  // as much as there is at any time of a period
+  std::vector<double> income_;  // what all the supply is worth from each period on
+  std::vector<Cell> cells_;     // by way, then period
+  std::vector<Cost> rest_;      // by vessel: the least totals from it up to the cut
   std::vector<double> excess_, changes_;  // working space
 };
 

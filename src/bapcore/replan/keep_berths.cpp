@@ -5,6 +5,7 @@
 #include "bound/branch_and_bound.hpp"
 #include "construct/arrange.hpp"
 #include "model/obstacles.hpp"
+#include "model/validity.hpp"
 #include "replan/promises.hpp"
 
 namespace bap {
@@ -70,7 +71,8 @@ class BerthKeeper {
   }
 
   bool adopt(Plan plan) {
-    if (problem_.cost(plan_) < problem_.improvement_limit(problem_.cost(plan))) return false;
+    if (problem_.cost(plan_) < problem_.scale.improvement_limit(problem_.cost(plan))) return false;
+    BAP_ASSERT(is_valid(problem_, plan));
     plan_ = std::move(plan);
     return true;
   }
@@ -126,7 +128,10 @@ class BerthKeeper {
       local.makespan_floor = std::max(local.makespan_floor, box(other).end);
     }
     members.resize(count);
-    Cost allowance = local.cost(gather(plan_, members));
+    // Branch and bound wants a plan that is really better than its cutoff, and an equal one will
+    // do.
+    const CostScale& scale = problem_.scale;
+    Cost cutoff = scale.just_above(scale.just_above(local.cost(gather(plan_, members))));
     for (std::size_t k = 0; k < count; ++k) {
       Vessel& vessel = local.vessels[k];
       const int member = members[k];
@@ -135,9 +140,8 @@ class BerthKeeper {
                             : held(member, must_keep && keeps_start(member),
                                    must_keep && keeps_position(member));
       if (vessel.modes.empty()) return false;
-      allowance -= vessel.postpone(0);
+      cutoff -= vessel.postpone(0);
     }
-    const Cost cutoff = allowance + std::max(problem_.cost_step, 1e-9 * (1 + std::abs(allowance)));
     const BranchOutcome outcome = branch_and_bound(local, cutoff, kKeep.attempt_work, stop_);
     if (!outcome.plan) return false;
     Plan plan = plan_;
@@ -160,7 +164,9 @@ class BerthKeeper {
 
 Plan keep_berths(const Problem& problem, Plan plan, std::span<const std::optional<Berth>> previous,
                  Stop& stop) {
-  return BerthKeeper(problem, std::move(plan), previous, stop).run();
+  Problem counted = problem;
+  counted.count_in_steps();
+  return BerthKeeper(counted, std::move(plan), previous, stop).run();
 }
 
 }  // namespace bap

@@ -32,8 +32,8 @@ Problem with_promises(Problem problem, std::span<const std::optional<Berth>> pre
     vessel.modes.insert(vessel.modes.end(), kept.begin(), kept.end());
     vessel.postpone(0);
   }
-  problem.cost_step = cost_step;
-  problem.price_misses();
+  problem.scale = {cost_step};
+  problem.settle_costs();
   return problem;
 }
 

@@ -68,7 +68,7 @@ class Annealer {
           scale_ * heat * std::pow(kAnnealing.last_heat / heat, work_ / work);
       for (int move = 0; move < kAnnealing.moves_per_round; ++move) {
         if (crowded && stop.due()) return best;
-        if (cost_ < problem_.improvement_limit(least)) {
+        if (cost_ < problem_.scale.improvement_limit(least)) {
           least = cost_;
           store(best);
         }

@@ -84,7 +84,9 @@ void BerthSearch::choose_heuristic(Task& task, bool guided, Work most) {
   const Tactics& tactics = gap <= kBerths.tight.gap * unit   ? kBerths.tight
                            : gap <= kBerths.loose.gap * unit ? kBerths.loose
                                                              : kBerths.unguided;
-  const Work grown = kBerths.first_anneal + kBerths.anneal_share * (own_ - task.rival_born) / size;
+  // A bound that was running at a rival's birth may since have given back more than was spent.
+  const Work age = std::max(0.0, own_ - task.rival_born);
+  const Work grown = kBerths.first_anneal + kBerths.anneal_share * age / size;
   if (guided && has_dived_ && !task.afresh &&
       mending_ < tactics.mending_share * (own_ - bounding_)) {
     task.kind = Task::Kind::kMend;

@@ -44,7 +44,7 @@ bool merge(const Problem& problem, std::span<const int> members, const Plan& ber
   for (Plan* offer : {&gaining, &all}) {
     // An earlier end at no cost is progress too: another quay may be about to match it.
     const Cost cost = problem.cost(*offer), current = problem.cost(plan);
-    if (cost < problem.improvement_limit(current) ||
+    if (cost < problem.scale.improvement_limit(current) ||
         (problem.makespan_rate > 0 && cost <= current && problem.end(*offer) < problem.end(plan))) {
       plan.swap(*offer);
       improved = true;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bound/fluid.hpp"
+#include "model/validity.hpp"
 #include "proof/capacity.hpp"
 #include "search/limited_sweep.hpp"
 #include "search/merge.hpp"
@@ -119,9 +120,23 @@ QuaySearch::QuaySearch(Part part, Plan plan)
   full_bound_ = fluid_bound(delays);
   delays.makespan_rate = 0;
   delay_bound_ = fluid_bound(delays);
+  check_bounds();
+}
+
+// With the makespan, as if there were no other quay.
+Cost QuaySearch::full_cost() const {
+  return delay_ + part_.problem.makespan_rate * std::max(0, end_ - own_floor_);
+}
+
+// Each quay by itself, since in the sum another's gap could hide the fault.
+void QuaySearch::check_bounds() {
+  const CostScale& scale = part_.problem.scale;
+  contradicted_ |= misses_.empty() && (scale.contradicts(delay_bound_, delay_) ||
+                                       scale.contradicts(full_bound(), full_cost()));
 }
 
 void QuaySearch::refresh() {
+  BAP_ASSERT(fits(part_.problem, plan_));
   by_start_ = order_by_start(plan_);
   delay_ = part_.problem.delay_cost(plan_);
   end_ = part_.problem.end(plan_);
@@ -142,11 +157,10 @@ Problem& QuaySearch::problem_beside(Time others_end) {
 bool QuaySearch::solved(Time others_end) const {
   const Problem& problem = part_.problem;
   if (!misses_.empty()) return impossible() && spent_ >= kQuay.after_refuting * problem.size();
-  const Cost overrun = problem.makespan_rate * std::max(0, end_ - own_floor_);
-  if (end_ > others_end && (overrun > 0 || others_end == 0)) {
-    return full_bound() >= problem.improvement_limit(delay_ + overrun);
-  }
-  return !sets_makespan(others_end) && delay_bound_ >= problem.improvement_limit(delay_);
+  if (contradicted_) return false;
+  if (end_ > others_end && (sets_makespan(others_end) || others_end == 0))
+    return problem.scale.proves(full_bound(), full_cost());
+  return !sets_makespan(others_end) && problem.scale.proves(delay_bound_, delay_);
 }
 
 bool QuaySearch::should_bound_makespan(Time others_end, Random& random) const {
@@ -333,7 +347,7 @@ Task QuaySearch::next_task(int index, Time others_end, Work most, Random& random
 }
 
 double QuaySearch::work_per_claim() const {
-  const Cost cost = delay_ + part_.problem.makespan_rate * std::max(0, end_ - own_floor_);
+  const Cost cost = full_cost();
   if (!misses_.empty()) return spent_ / part_.problem.size() / kQuay.claim_with_misses;
   const double gap = cost > 0 ? std::max(0.0, 1 - full_bound() / cost) : 0;
   return spent_ / part_.problem.size() / (kQuay.least_claim + gap);
@@ -357,15 +371,19 @@ void QuaySearch::accept(const Task& task, Time others_end) {
   by_kind = std::max(by_kind, task.bound);
   const bool too_large =
       task.kind == Task::Kind::kProve && part_.problem.size() > kQuay.largest_whole;
-  if (task.kind == Task::Kind::kRelax || task.kind == Task::Kind::kRefute || too_large) return;
-  if (merge(problem_beside(others_end), task.window.members, task.window.plan, plan_)) refresh();
+  const bool has_plan =
+      task.kind != Task::Kind::kRelax && task.kind != Task::Kind::kRefute && !too_large;
+  if (has_plan && merge(problem_beside(others_end), task.window.members, task.window.plan, plan_))
+    refresh();
+  check_bounds();
 }
 
 void QuaySearch::offer(const Plan& plan, Time others_end) {
   const Problem& problem = problem_beside(others_end);
-  if (problem.cost(plan) >= problem.improvement_limit(problem.cost(plan_))) return;
+  if (problem.cost(plan) >= problem.scale.improvement_limit(problem.cost(plan_))) return;
   plan_ = plan;
   refresh();
+  check_bounds();
 }
 
 }  // namespace bap

@@ -29,6 +29,9 @@ class QuaySearch {
   bool has_misses() const { return !misses_.empty(); }
   // Whether every plan is proved to have a miss, and some vessels that suffice for that, if known.
   bool impossible() const { return part_.problem.rules_out_every_plan(full_bound()); }
+  // Whether a bound has been above a valid plan. That is a fault, and its bounds then prove
+  // nothing.
+  bool is_contradicted() const { return contradicted_; }
   const std::vector<int>& culprits() const { return culprits_; }
   // The work that it has had, against its claim: hard quays, with a wide gap, claim more.
   double work_per_claim() const;
@@ -52,7 +55,9 @@ class QuaySearch {
   bool choose_sweep(Task& task, Time others_end);
   bool choose_recreation(Task& task, Time others_end);
   void choose_improvement(Task& task, Time others_end);
+  Cost full_cost() const;
   void refresh();
+  void check_bounds();
 
   Part part_;
   Time own_floor_;  // the makespan's floor, whatever the other quays do
@@ -64,6 +69,7 @@ class QuaySearch {
   Cost delay_ = 0;
   Time end_ = 0;
   Cost delay_bound_ = 0, full_bound_ = 0;
+  bool contradicted_ = false;
   Cost relaxed_bound_ = 0, proved_bound_ = 0;  // the best from each kind of task
   Work spent_ = 0, annealed_ = 0;              // on all tasks, and on those that anneal
   Work refuting_ = 0, proving_ = 0, recreated_ = 0, swept_ = 0;

@@ -48,7 +48,7 @@ class Recreator {
     for (Work moves = 0, done = 0; done < work && least > 0; moves += kRecreate.move_work) {
       const double temperature = scale * heat * std::pow(kRecreate.cooling, done / work);
       try_move(-temperature * std::log(random_.unit()));
-      if (cost_ < problem_.improvement_limit(least)) least = cost_, best = plan_;
+      if (cost_ < problem_.scale.improvement_limit(least)) least = cost_, best = plan_;
       const Work before = std::exchange(done, floor_.work() + moves);
       if (pacer.due(kRecreate.effort_per_work * (done - before))) break;
     }

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <mutex>
 
+#include "beam/beam.hpp"
 #include "construct/first_plan.hpp"
 #include "search/limited_sweep.hpp"
 #include "search/quay_search.hpp"
@@ -49,8 +50,11 @@ SweepBudget main_sweep(const Problem& quay) {
 
 class Search {
  public:
-  Search(const Problem& problem, const SearchOptions& options, Progress& progress, Stop& stop)
-      : problem_(problem),
+  // The GA falls back on the first valid plan. Its plans must stay the same, ties included, so a
+  // search for that one keeps the costs as they are given.
+  Search(Problem problem, const SearchOptions& options, Progress& progress, Stop& stop)
+      : problem_(std::move(problem)),
+        unit_(options.until_valid ? 1 : problem_.count_in_steps()),
         options_(options),
         progress_(progress),
         stop_(stop),
@@ -71,6 +75,7 @@ class Search {
     for (const QuaySearch& quay : quays_) {
       quay.part().insert(quay.plan(), outcome.plan);
       outcome.impossible |= quay.impossible();
+      outcome.contradicted |= quay.is_contradicted();
       for (const int k : quay.culprits()) outcome.culprits.push_back(quay.part().members[k]);
     }
     return outcome;
@@ -100,10 +105,11 @@ class Search {
   // Adds up the quays. Only one of them may count the makespan in the bound.
   void take_stock() {
     Cost cost = 0, bound = 0, makespan_bound = 0;
-    bool valid = true, refuted = false;
+    bool valid = true, refuted = false, trusted = true;
     last_end_ = runner_up_end_ = 0;
     for (const QuaySearch& quay : quays_) {
       valid &= !quay.has_misses();
+      trusted &= !quay.is_contradicted();
       refuted |= quay.has_misses() && quay.solved(0);
       cost += quay.delay();
       bound += quay.delay_bound();
@@ -113,9 +119,9 @@ class Search {
     }
     cost += problem_.makespan_cost(last_end_);
     bound += makespan_bound;
-    optimal_ = valid && bound >= problem_.improvement_limit(cost);
-    if (valid && cost < progress_.cost) progress_.record(cost, stop_.elapsed());
-    progress_.bound = optimal_ ? progress_.cost.load() : bound;
+    optimal_ = valid && trusted && problem_.scale.proves(bound, cost);
+    if (valid && cost * unit_ < progress_.cost) progress_.record(cost * unit_, stop_.elapsed());
+    progress_.bound = bound * unit_;
     progress_.iterations = std::llround(spent_ / kWorkPerIteration);
     if (optimal_ || refuted || (valid && options_.until_valid)) stop_.request();
   }
@@ -148,6 +154,7 @@ class Search {
       const Work per_vessel = options_.work
                                   ? std::min(budget.per_vessel, budget.share * work / vessels)
                                   : budget.per_vessel;
+      if (per_vessel < kBeamNodeWork) continue;  // even the narrowest beam would overrun the budget
       const double now = stop_.elapsed(), claim = problem.size() * budget.share;
       const double own_share = claim / std::max(claims_left, claim);
       const SweepOptions options{per_vessel, now + (deadline - now) * own_share,
@@ -229,7 +236,8 @@ class Search {
     }
   }
 
-  const Problem& problem_;
+  Problem problem_;
+  const Cost unit_;  // what its cost of 1 is to the caller
   const SearchOptions& options_;
   Progress& progress_;
   Stop& stop_;

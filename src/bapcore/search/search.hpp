@@ -21,13 +21,15 @@ struct SearchOutcome {
   Plan plan;                  // with misses only if no plan without was found
   bool impossible = false;    // it is proved that there is none
   std::vector<int> culprits;  // vessels that suffice for that proof, if they are known
+  bool contradicted = false;  // some quay's bound was above a valid plan, which is a fault
 };
 
 // Gives each independent quay a first plan, sweeps the long ones, and then hands out tasks: each to
 // the quay that has had least work for its size and gap. The quay chooses the task.
 //
 // Invariant: every quay has a valid plan and a bound at all times, so the search can stop at any.
-// It needs a time limit or a work budget, and ends early when the bound is met.
+// It needs a time limit or a work budget, and ends early when the bound is met. The bound is
+// reported as it was found, and never cut off at the plan's cost.
 SearchOutcome search(const Problem& problem, const SearchOptions& options, Progress& progress,
                      Stop& stop);
 

@@ -10,6 +10,7 @@
 #include "discrete/dive.hpp"
 #include "discrete/queues.hpp"
 #include "discrete/tree.hpp"
+#include "model/validity.hpp"
 #include "search/anneal.hpp"
 #include "search/beam_pass.hpp"
 #include "search/limited_sweep.hpp"
@@ -19,6 +20,8 @@ namespace bap {
 namespace {
 
 struct TaskTuning {
+  Work setup_work = 1;  // for each vessel
+
   double lowest_heat = 0.05;           // annealing from the window's plan starts at this heat
   double heat_spread = 5;              // or up to so many times more, evenly on a log scale
   double recreating_heat_spread = 10;  // the same for ruin and recreate
@@ -37,6 +40,7 @@ constexpr TaskTuning kTask;
 
 void Task::run(Stop& stop, Crew* crew) {
   const Problem& problem = window.problem;
+  BAP_ASSERT(work > 0 && (kind == Kind::kRefute || fits(problem, window.plan)));
   if (afresh) window.plan = first_plan(problem, stop);
   switch (kind) {
     case Kind::kBeam:
@@ -117,6 +121,9 @@ void Task::run(Stop& stop, Crew* crew) {
       if (proof.plan) window.plan = std::move(*proof.plan);
       break;
   }
+  BAP_ASSERT(unused <= work && (kind == Kind::kRefute || fits(problem, window.plan)));
+  // However little a task did, it is charged for being set up. So every budget runs out.
+  unused = std::min(unused, work - kTask.setup_work * problem.size());
 }
 
 }  // namespace bap

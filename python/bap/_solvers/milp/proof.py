@@ -10,7 +10,7 @@ import numpy as np
 
 from bap._check.judge import violations
 from bap._model.arrays import Ints
-from bap._reduce.problem import Problem
+from bap._reduce.problem import Problem, Standing
 from bap._solvers.milp.process import Request, SolverFailure, Worker
 from bap._solvers.run import Run
 
@@ -27,9 +27,13 @@ class Proof:
         self.run, self.solver, self.outcome = run, solver, outcome
         self.problem = run.reduction.problem
 
+    def is_closed(self) -> bool:
+        outcome = self.outcome
+        return self.problem.standing(outcome["bound"], outcome["cost"]) is not Standing.BELOW
+
     def over(self) -> bool:
         outcome = self.outcome
-        if outcome["bound"] >= outcome["cost"] or self.run.remaining() <= 0:
+        if self.is_closed() or self.run.remaining() <= 0:
             return True
         return self.run.report(outcome["cost"], outcome["bound"], outcome["iterations"])
 
@@ -64,7 +68,7 @@ class Proof:
         cost = part.cost(self.outcome["plan"][members].astype(np.int64))
         bound = 0.0
         # A solver that stops at a gap proves nothing, so go on until it finds no better plan.
-        while bound < cost and not self.over():
+        while part.standing(bound, cost) is Standing.BELOW and not self.over():
             margin = max(part.cost_step / 2, 10 * _SOLVER_TOLERANCE * cost * (part.cost_step == 0))
             unit = max(part.cost_step, cost / 1e6) if part.cost_step else cost / 1e3
             answer = worker.ask(
@@ -72,17 +76,14 @@ class Proof:
             )
             if answer is None:
                 break
-            better = (
-                answer.plan is not None
-                and part.cost(answer.plan) < cost
-                and part.admits(answer.plan)
-            )
-            if better and answer.plan is not None:
-                cost = part.cost(answer.plan)
-                self.offer(members, answer.plan)
+            # The solver's bound is for the plans below the cutoff; the rest cost at least `cost`.
             bound = max(bound, min(cost, _rounded(answer.bound, part.cost_step)))
-            if not better:
+            if answer.plan is None or (better := part.cost(answer.plan)) >= cost:
                 break
+            cost = better
+            self.offer(members, answer.plan)
+        if part.standing(bound, cost) is Standing.ABOVE:
+            self.outcome["contradicted"] = True
         return bound
 
     def offer(self, members: list[int], berths: Ints) -> None:
@@ -97,9 +98,9 @@ class Proof:
 
     def raise_bound(self, bound: float) -> None:
         outcome = self.outcome
-        if bound >= outcome["cost"] * (1 - 1e-11):
-            outcome["bound"], outcome["proved_by"] = outcome["cost"], self.solver
-        outcome["bound"] = max(outcome["bound"], min(bound, outcome["cost"]))
+        if self.problem.standing(bound, outcome["cost"]) is not Standing.BELOW:
+            outcome["proved_by"] = self.solver
+        outcome["bound"] = max(outcome["bound"], bound)
 
 
 def _rounded(bound: float, step: float) -> float:

@@ -1,0 +1,81 @@
+"""No answer leaves a solver unchecked: its plan must be valid, and its bound not above that."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from bap._check.judge import violations
+from bap._model.schedule import Schedule
+from bap._model.strict import checks_everything, fails_on_false_bounds
+from bap._reduce.problem import Standing, standing_of_scores
+from bap._reduce.reduction import Reduction
+
+if TYPE_CHECKING:
+    from bap._core import _Outcome
+
+_MOST_VESSELS_CHECKED_TWICE = 2000  # the checker then takes less than a tenth of a second
+_REPORT = "this is a fault in bap, so please report it with the instance and the seed"
+
+
+class Quality(NamedTuple):
+    """What may be claimed of a plan."""
+
+    lower_bound: float
+    is_proved: bool
+    warning: str | None = None
+
+
+def check_again(schedule: Schedule, method: str) -> None:
+    """The core has checked its plan against the reduced problem; this catches a wrong reduction.
+
+    It would take longer than `decode` itself, and a large share of a short GA run.
+    """
+    affordable = (
+        method not in ("decode", "ga") and len(schedule.quay) <= _MOST_VESSELS_CHECKED_TWICE
+    )
+    if (affordable or checks_everything()) and (broken := violations(schedule)):
+        raise RuntimeError(f"the plan that was found is not valid ({broken[0]}); {_REPORT}")
+
+
+def quality_of(
+    schedule: Schedule, reduction: Reduction, outcome: "_Outcome", found: Schedule | None
+) -> Quality:
+    """`found` is the outcome's own plan, if it has one. `schedule` may be another."""
+    bound, standing = reduction.score(outcome["bound"]), None
+    if found is not None:
+        claimed = reduction.score(outcome["cost"])
+        if standing_of_scores(claimed, found.score) is not Standing.MEETS:
+            return _fault(schedule, f"a plan of {found.score:.12g} was counted as {claimed:.12g}")
+        # Costs leave out what no plan can change, and so tell closer plans apart than scores do.
+        standing = reduction.problem.standing(outcome["bound"], outcome["cost"])
+        if standing is Standing.ABOVE or outcome.get("contradicted"):
+            return _fault(schedule, "a lower bound was above a valid plan")
+    if found is None or schedule.score != found.score:
+        standing = standing_of_scores(bound, schedule.score)
+    if standing is Standing.ABOVE:
+        if _has_equal_on_grid(schedule, reduction):
+            return _fault(schedule, "a lower bound was above a valid plan")
+        return _unbounded(
+            schedule,
+            "this plan is tighter than the solvers' grid allows, and beats every plan on that "
+            "grid, so their bound does not hold for it",
+        )
+    is_proved = standing is Standing.MEETS
+    return Quality(schedule.score if is_proved else bound, is_proved)
+
+
+def _has_equal_on_grid(schedule: Schedule, reduction: Reduction) -> bool:
+    berths = reduction.contract(schedule, step=1)
+    return (
+        reduction.fine_problem.admits(berths)
+        and reduction.expand(berths, step=1).score <= schedule.score
+    )
+
+
+def _fault(schedule: Schedule, what: str) -> Quality:
+    if fails_on_false_bounds():
+        raise RuntimeError(f"{what}; {_REPORT}")
+    return _unbounded(schedule, f"{what}. The plan is valid, but may not be optimal; {_REPORT}")
+
+
+def _unbounded(schedule: Schedule, warning: str) -> Quality:
+    # Off the grid, a start can precede the rounded arrival, and so a score can be negative.
+    return Quality(min(0.0, schedule.score), False, warning)

@@ -1,0 +1,77 @@
+#include "search/alone.hpp"
+
+#include <stdexcept>
+
+#include "bound/branch_and_bound.hpp"
+#include "bound/contradiction.hpp"
+#include "bound/fluid.hpp"
+#include "bound/relaxation.hpp"
+#include "bound/russian_doll.hpp"
+#include "discrete/tree.hpp"
+#include "model/validity.hpp"
+#include "proof/block.hpp"
+#include "proof/capacity.hpp"
+
+namespace bap {
+namespace {
+
+// The problem's vessels are in order of release. Improves `plan`, and leaves `best` unset.
+std::optional<AloneOutcome> run_method(const Problem& problem, Plan& plan,
+                                       const AloneOptions& options) {
+  const std::string_view method = options.method;
+  Stop stop;
+  if (method == "fluid") return {{.bound = fluid_bound(problem)}};
+  if (method == "prices") return {{.bound = lagrangian_bound(problem, plan, options.work, stop)}};
+  if (method == "refutation")
+    return {
+        {.bound = contradiction_among(problem, options.work, stop).empty() ? 0 : kInfiniteCost}};
+  if (method == "branching") {
+    const Cost cutoff = std::min(problem.cost(plan), problem.miss_cost);
+    const BranchOutcome outcome = branch_and_bound(problem, cutoff, options.work, stop);
+    plan = outcome.plan.value_or(plan);
+    return {{.bound = outcome.finished ? std::min(cutoff, problem.cost(plan)) : 0}};
+  }
+  if (method == "tails") {
+    const Proof proof = russian_doll_search(problem, plan, options.work, stop);
+    plan = proof.plan.value_or(plan);
+    return {{.bound = proof.bound}};
+  }
+  if (method == "paths") {
+    const std::optional<discrete::Slots> slots = discrete::Slots::of(problem);
+    if (!slots || problem.mean_rate() == 0 || !discrete::Network::is_small_enough(*slots, plan))
+      return std::nullopt;
+    discrete::Guide guide;
+    Plan own = plan;  // it is improved for its delay alone, and on the way may miss
+    const Cost bound = discrete::bound_by_paths(*slots, own, guide, options.work, stop).bound;
+    if (problem.cost(own) < problem.cost(plan)) plan = own;
+    return {{.bound = bound}};
+  }
+  if (method != "capacity") throw std::invalid_argument("there is no such bound");
+  if (problem.size() > proof::kMostVessels) return std::nullopt;
+  proof::Block block(problem.size());
+  for (int k = 0; k < options.rounds; ++k) {
+    const proof::Round round{options.work, true, options.rules, static_cast<std::uint64_t>(k)};
+    plan = proof::advance(block, problem, plan, round, stop).plan.value_or(plan);
+  }
+  return {{.relaxed = block.tails[0], .bound = block.bound}};
+}
+
+}  // namespace
+
+std::optional<AloneOutcome> bound_alone(const Problem& problem, const Plan& plan,
+                                        const AloneOptions& options) {
+  if (problem.vessels.empty()) return {{.best = 0}};
+  const std::vector<int> arrivals = order_by_release(problem);
+  Problem own = problem.restricted_to(arrivals);
+  const Cost unit = options.in_steps ? own.count_in_steps() : 1;
+  // No prover looks for plans that cost as much as a miss.
+  const Cost incumbent = options.incumbent / unit;
+  own.miss_cost = std::min(own.miss_cost, own.scale.whole ? std::round(incumbent) : incumbent);
+  Plan best = gather(plan, arrivals);
+  const std::optional<AloneOutcome> outcome = run_method(own, best, options);
+  if (!outcome) return std::nullopt;
+  return {{outcome->relaxed * unit, outcome->bound * unit,
+           is_valid(own, best) ? own.cost(best) * unit : kInfiniteCost}};
+}
+
+}  // namespace bap
