@@ -19,13 +19,13 @@ class Draft:
     def __init__(self, rng, count):
         self.rng = rng
         self.width = rng.randint(9, 20)
-        quays, berths = rng.choice([(1, 0)] * 6 + [(2, 0), (1, 1), (0, 2), (0, 3), (0, 4)])
+        quays, berths = rng.choice([(1, 0)] * 8 + [(2, 0), (1, 1), (0, 1), (0, 2), (0, 3), (0, 4)])
         self.quays, self.berths = ["A", "B"][:quays], [f"P{k}" for k in range(berths)]
         self.quay = [bap.Section(0, self.width, quay=name) for name in self.quays]
         self.quay += [bap.Berth(name) for name in self.berths]
-        # The times lie on a coarse grid, on a fine one, or on sixtieths.
-        self.unit, self.parts = rng.choice([(1, 1), (1, 1), (1, 1), (37, 37), (1, 4), (1, 60)])
-        load = rng.choice([0.7, 0.9] if count > 50 else [0.8, 1.3, 2, 4])
+        # An hour is `unit` long, and times are multiples of one in `parts` of it.
+        self.unit, self.parts = rng.choice([(1, 1), (1, 1), (60, 1), (37, 37), (1, 4), (1, 60)])
+        load = rng.choice([0.7, 0.9] if count > 50 else [0.8, 1.3, 2, 4, 12])
         self.span = math.ceil(4 * count / (2.5 * quays + berths) / load)
         self.horizon = 2 * self.span + 5 * count + 20
         # Vessels of one shape give the rules of symmetry work to do.
@@ -100,8 +100,9 @@ def hours(port):
 
 
 def holds(port):
-    """A few vessels are ready before they may leave, whenever they come."""
-    for vessel in port.rng.sample(port.vessels, port.rng.randint(1, 2)):
+    """The first vessel, and perhaps others, would be ready before they may leave."""
+    first = min(port.vessels, key=lambda vessel: vessel.arrival)
+    for vessel in [first, *port.rng.sample(port.vessels, port.rng.choice([0, 0, 1, 4]))]:
         opens = vessel.arrival + vessel.handling + port.time(1, 5)
         end = opens + port.horizon * port.unit
         port.windows.append(bap.Window(opens, end, direction="out", vessels=vessel.name))
@@ -191,7 +192,11 @@ def name_of(place):
 
 def with_costs(rng, port):
     weights = rng.choice(WEIGHTS)
-    waiting, makespan, tardiness = (rng.choice(RATES) * (rng.random() < p) for p in (0.9, 0.4, 0.5))
+    waiting, makespan, tardiness = (
+        rng.choice(RATES) * (rng.random() < p) for p in (0.93, 0.35, 0.5)
+    )
+    if rng.random() < 0.1:
+        waiting, makespan, tardiness = 0, rng.choice(RATES), 0
     objective = bap.Objective(
         waiting=waiting,
         makespan=makespan,

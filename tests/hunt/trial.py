@@ -20,7 +20,7 @@ from hunt.ports import draw
 BOUNDS = "fluid", "prices", "branching", "tails", "paths", "capacity", "refutation"
 ALL_RULES = 127
 ITERATIONS = {"tiny": 30, "small": 20, "crowded": 60, "long": 500}
-MOST_OVERRUN = 100  # iterations; some steps of a task cannot be cut short
+MOST_OVERRUN = 100  # iterations beyond twice the budget; some steps cannot be cut short
 PATIENCE = 60  # seconds, for a run that should take less than one
 NOISE = 1e-9  # of a score
 
@@ -65,7 +65,7 @@ class Trial:
             self.bounds[name] = math.inf if error.proved else 0
             return None
         self.note(name, result, rise)
-        if not 0 <= result.iterations <= budget + MOST_OVERRUN or result.seconds >= PATIENCE:
+        if not 0 <= result.iterations <= 2 * budget + MOST_OVERRUN or result.seconds >= PATIENCE:
             self.faults.append(f"{name} took {result.iterations} iterations of {budget}")
         return result, rise
 
@@ -96,11 +96,11 @@ class Trial:
             found = core.prove(
                 plan,
                 ALL_RULES if self.rng.random() < 0.7 else self.rng.randint(0, ALL_RULES),
-                work=self.rng.choice([300, 3e3, 3e4, 3e4]),
+                work=self.rng.choice([40, 300, 3e3, 3e4, 3e4]),
                 rounds=2,
                 method=method,
                 incumbent=least + step if start == "poor" else math.inf,
-                in_steps=self.rng.random() < 0.6,
+                in_steps=self.rng.random() < 0.5,
             )
             if found is None:
                 continue

@@ -73,3 +73,32 @@ def test_a_berth_without_a_length_grows_with_the_vessels():
 def test_short_vessels_get_fine_positions():
     plan = bap.solve(Instance([Vessel(0, 1, 0.45)] * 6, 2.7)).plan
     assert sorted(plan.position) == [0, 0.45, 0.9, 1.35, 1.8, 2.25]
+
+
+@pytest.mark.parametrize(
+    ("more", "extra_stay"),
+    [
+        ({"quay": "Slow"}, 4),
+        ({"berths": "Slow"}, 0),
+        ({"quay": "Slow", "draft": None}, 0),
+        ({"quay": "Slow", "draft": 11}, 0),
+        ({"quay": "Q", "position": 20}, 8),
+        ({"quay": "Q", "min_position": 10}, 0),
+    ],
+    ids=str,
+)
+def test_the_shortest_handling_is_over_all_that_suits_a_vessel_whatever_its_pins(more, extra_stay):
+    quay = [bap.Berth("Fast", depth=10, opens=99), bap.Berth("Slow", factor=2)]
+    quay += [bap.Section(0, 10, quay="Q", depth=10), bap.Section(10, 30, quay="Q", factor=3)]
+    instance = bap.Instance(
+        [bap.Vessel(0, 4, 10, **{"draft": 9} | more)], quay, objective=bap.Objective(makespan=0)
+    )
+    assert bap.solve(instance).objective == extra_stay
+
+
+def test_a_pinned_number_of_cranes_is_not_the_shortest_handling():
+    vessel = bap.Vessel(0, 4, 10, handling_by_cranes={1: 9, 2: 4}, cranes=1)
+    instance = bap.Instance(
+        [vessel], bap.Section(0, 30, cranes=2), objective=bap.Objective(makespan=0)
+    )
+    assert bap.solve(instance).objective == 5

@@ -159,6 +159,9 @@ def test_the_milp_has_the_exhaustive_optimum_and_nothing_below(draw, seed):
     plan = plan_with(instance, reduction.expand(answer.plan))
     assert bap.check(instance, plan) == []
     assert (plan.objective, answer.bound) == pytest.approx((optimum, least), abs=1e-3)
+    # With an incumbent that is one step worse, it must find the optimum and not prove that one.
+    cutoff = least + (problem.cost_step / 2 or 1e-4 * (1 + least))
+    assert worker._answer(Request(problem, cutoff, 1, "HIGHS", np.inf)).bound <= least + 1e-5
     if least > 0.1:
         assert worker._answer(Request(problem, least - 0.05, 1, "HIGHS", np.inf)).bound == math.inf
 

@@ -77,7 +77,7 @@ class Tree {
     // Without a valid plan, the best cost says nothing of how far there is to go.
     const Cost aim = std::min(best_, 2 * std::abs(estimate.bound) + problem_.size() * scale_) +
                      std::max(problem_.scale.step, problem_.mean_rate());
-    const Cost enough = best_ - 0.999 * problem_.scale.step;
+    const Cost enough = std::nextafter(problem_.scale.ceiling_below(best_), kInfiniteCost);
     work_ += ascend(network, estimate, steps, boldness, aim, enough, stop_);
   }
 

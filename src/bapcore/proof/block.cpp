@@ -103,6 +103,8 @@ class Prover {
   PassOutcome pass(PassOptions options) {
     options.rules = round_.rules;
     options.seed = random_.next();
+    // A width only estimates the work, and a pass that is nearly done is worth finishing.
+    options.most_work = left() + round_.work;
     options.crew = round_.is_whole ? round_.crew : nullptr;
     if (options.atlas) options.width = std::min(options.width, widest_pass(capacity_, true));
     const PassOutcome found = run_pass(capacity_, periods_, block_.tails, options, stop_);

@@ -255,7 +255,8 @@ class Pass {
       for (const State& state : shard.frontier.states) ranks.emplace_back(state.bound, state.now);
     }
     const bool full = options_.atlas && history_.bytes() > kPassing.most_bytes / 2;
-    const int width = full ? std::min(options_.width, kPassing.states_per_chunk) : options_.width;
+    int width = full ? std::min(options_.width, kPassing.states_per_chunk) : options_.width;
+    if (outcome_.work > options_.most_work) width = 1;
     Rank last{kInfiniteCost, kNever};
     if (std::ssize(ranks) > width) {
       std::nth_element(ranks.begin(), ranks.begin() + width, ranks.end());

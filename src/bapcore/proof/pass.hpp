@@ -19,9 +19,10 @@ namespace bap::proof {
 struct PassOptions {
   int first = 0;  // the vessels before it are left out
   Cost threshold = kInfiniteCost;
-  Cost known = 0;          // a lower bound; the pass ends if it can no longer beat that
-  Cost presumed = 0;       // the least cost; if that is wrong, the atlas is exact for less
-  int width = 1;           // the most states of a frontier
+  Cost known = 0;                  // a lower bound; the pass ends if it can no longer beat that
+  Cost presumed = 0;               // the least cost; if that is wrong, the atlas is exact for less
+  int width = 1;                   // the most states of a frontier
+  Work most_work = kInfiniteCost;  // beyond that it keeps one state, and so soon ends
   bool beam = false;       // if states are dropped it goes on to a schedule, not to the best bound
   Atlas* atlas = nullptr;  // gets the states on the way to the schedules
   std::uint32_t rules = kAllRules;

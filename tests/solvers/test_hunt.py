@@ -1,0 +1,32 @@
+"""A short run of the hunt for false proofs. `python -m hunt.mutants` shows that it can fail."""
+
+from collections import Counter
+from functools import cache
+
+import pytest
+
+from hunt.mutants import MUTANTS, ROOT
+from hunt.trial import BOUNDS, Trial, size_of
+
+SEEDS = range(300)
+
+
+@cache
+def trial_of(seed):
+    return Trial(seed, size_of(seed)).run()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_claim_is_contradicted(seed):
+    assert trial_of(seed).faults == []
+
+
+def test_the_bounds_come_close_enough_for_a_fault_to_show():
+    proofs = Counter(what for seed in SEEDS for _, what in trial_of(seed).tally)
+    exact = set(BOUNDS) - {"fluid", "refutation"}
+    assert {name for name in exact if proofs[f"proved by {name}"] < 20} == set()
+
+
+@pytest.mark.parametrize(("path", "right", "wrong"), MUTANTS.values(), ids=MUTANTS)
+def test_each_planted_fault_still_has_its_place(path, right, wrong):
+    assert (ROOT / path).read_text("utf-8").count(right) == 1
