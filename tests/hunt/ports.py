@@ -10,7 +10,7 @@ from support import random_port
 # Binary fractions, decimals that doubles cannot hold, and numbers with no common divisor at all.
 WEIGHTS = [1], [1, 2, 3, 0], [1, 0.5, 0.25], [1, 1.1, 0.3, 1 / 3, 2.7], [1, 1.1, math.pi / 3]
 RATES = [1, 1, 2, 0.1, 0.7, 1 / 3]
-SIZES = {"small": (5, 8), "crowded": (9, 15), "long": (66, 140)}
+SIZES = {"small": (5, 8), "crowded": (9, 15), "large": (16, 40), "long": (66, 140)}
 
 
 class Draft:
@@ -25,7 +25,7 @@ class Draft:
         self.quay += [bap.Berth(name) for name in self.berths]
         # An hour is `unit` long, and times are multiples of one in `parts` of it.
         self.unit, self.parts = rng.choice([(1, 1), (1, 1), (60, 1), (37, 37), (1, 4), (1, 60)])
-        load = rng.choice([0.7, 0.9] if count > 50 else [0.8, 1.3, 2, 4, 12])
+        load = rng.choice([0.6, 0.8, 1] if count > 15 else [0.8, 1.3, 2, 4, 12])
         self.span = math.ceil(4 * count / (2.5 * quays + berths) / load)
         self.horizon = 2 * self.span + 5 * count + 20
         # Vessels of one shape give the rules of symmetry work to do.

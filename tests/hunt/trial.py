@@ -19,8 +19,8 @@ from hunt.ports import draw
 
 BOUNDS = "fluid", "prices", "branching", "tails", "paths", "capacity", "refutation"
 ALL_RULES = 127
-ITERATIONS = {"tiny": 30, "small": 20, "crowded": 60, "long": 500}
-MOST_OVERRUN = 100  # iterations beyond twice the budget; some steps cannot be cut short
+ITERATIONS = {"tiny": 30, "small": 20, "crowded": 60, "large": 400, "long": 400}
+MOST_OVERRUN = 1000  # iterations; the first bound by paths cannot be cut short
 PATIENCE = 60  # seconds, for a run that should take less than one
 NOISE = 1e-9  # of a score
 
@@ -65,7 +65,7 @@ class Trial:
             self.bounds[name] = math.inf if error.proved else 0
             return None
         self.note(name, result, rise)
-        if not 0 <= result.iterations <= 2 * budget + MOST_OVERRUN or result.seconds >= PATIENCE:
+        if not 0 <= result.iterations <= budget + MOST_OVERRUN or result.seconds >= PATIENCE:
             self.faults.append(f"{name} took {result.iterations} iterations of {budget}")
         return result, rise
 
@@ -136,4 +136,5 @@ def next_best(core, plan):
 
 
 def size_of(seed):
-    return "long" if seed % 100 == 99 else ["tiny", "small", "small", "small", "crowded"][seed % 5]
+    rare = {49: "large", 99: "long"}
+    return rare.get(seed % 100) or ["tiny", "small", "small", "small", "crowded"][seed % 5]
