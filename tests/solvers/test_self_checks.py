@@ -2,6 +2,7 @@
 
 import logging
 import math
+import random
 from dataclasses import replace
 from pathlib import Path
 
@@ -175,6 +176,45 @@ def test_the_core_lets_no_invalid_plan_out(method, monkeypatch):
     monkeypatch.setattr(reduction_of(instance), "problem", wrong)
     with pytest.raises(RuntimeError, match="the plan that was found is not valid; this is a fault"):
         bap.ga(instance, evaluations=1) if method == "ga" else bap.decode(instance, range(3))
+
+
+def test_pins_that_clash_only_once_rounded_give_no_plan(solver, monkeypatch):
+    monkeypatch.delenv("BAP_STRICT")
+    pins = {"2027-03-08 00:00:20": "9:59:40", "2027-03-08 10:00": "1:00"}
+    vessels = [bap.Vessel(t, stay, 90, start=t, position=0) for t, stay in pins.items()]
+    instance = bap.Instance(vessels, 100)
+    assert bap.check(instance, bap.Plan(instance, pins, [0, 0])) == []
+    with pytest.raises(bap.NoPlanError, match="rounded up to the grid, vessel 1 and vessel 2 over"):
+        solver(instance)
+
+
+def test_values_off_the_grid_never_give_an_invalid_plan():
+    """Times in sixths of a tick and lengths in quarters, packed so that rounding matters."""
+    rng, plans = random.Random(0), 0
+
+    def time(low, high):
+        return rng.randint(6 * low, 6 * high) / 360
+
+    for _ in range(400):
+        vessels = [
+            bap.Vessel(
+                arrival,
+                time(1, 3),
+                rng.randint(32, 64) / 4,
+                start=rng.choice([None, arrival, arrival]),
+                position=rng.choice([None, 0, 8.25, 16.5]),
+            )
+            for arrival in (time(0, 6) for _ in range(3))
+        ]
+        closure = bap.Closure(10.5, 12, time(3, 5), time(6, 8))
+        try:
+            instance = bap.Instance(vessels, 40, closures=[closure], buffer=time(0, 1))
+            result = bap.solve(instance, iterations=3, threads=1)
+        except bap.NoPlanError:
+            continue
+        assert bap.check(instance, result) == []
+        plans += 1
+    assert plans > 50
 
 
 def test_the_cores_assertions_are_on_in_these_tests():

@@ -31,6 +31,13 @@ def violations(schedule: Schedule, indices: Sequence[int] = ()) -> list[str]:
     return _listed(judge)
 
 
+def violations_among(schedule: Schedule, members: Sequence[int]) -> list[str]:
+    """Those that these vessels would have without the others."""
+    judge = _Judge(schedule, members, members)
+    judge.excuse_history()
+    return _listed(judge)
+
+
 def faults_among(schedule: Schedule, members: Sequence[int]) -> list[str]:
     """The rules that these vessels break by themselves, even where they are history."""
     return _listed(_Judge(schedule, members, members))

@@ -46,7 +46,7 @@ class Reduction:
         self._pinned_position = np.array(
             [np.nan if v.position is None else v.position for v in vessels]
         )
-        fixed = [
+        self.fixed = fixed = [
             i
             for i, v in enumerate(vessels)
             if v.start is not None and _has_one_berth(v, modes[i], scenario)

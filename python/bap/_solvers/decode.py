@@ -36,7 +36,7 @@ def decode(instance: Instance, order: Iterable[int]) -> Plan:
             f"decoding so many vessels on so long a quay would take more than the limit of "
             f"{limits.DECODER_BYTES // 10**6} MB; use bap.solve"
         )
-    check_again(schedule, run.method)
+    check_again(schedule, run.reduction, run.method)
     return plan_with(instance, schedule)
 
 

@@ -132,7 +132,7 @@ class Run:
 
     def result_for(self, schedule: Schedule, outcome: "_Outcome", found: Schedule | None) -> Result:
         """For any plan, with the outcome's bound."""
-        check_again(schedule, self.method)
+        check_again(schedule, self.reduction, self.method)
         quality = quality_of(schedule, self.reduction, outcome, found)
         if quality.warning:
             notes.warning("%s", quality.warning)

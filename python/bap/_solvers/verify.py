@@ -1,10 +1,13 @@
 """No answer leaves a solver unchecked: its plan must be valid, and its bound not above that."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from bap._check.judge import violations
+from bap._check.judge import violations, violations_among
+from bap._model.errors import NoPlanError
 from bap._model.schedule import Schedule
 from bap._model.strict import checks_everything, fails_on_false_bounds
+from bap._model.vessel import is_history
 from bap._reduce.problem import Standing, standing_of_scores
 from bap._reduce.reduction import Reduction
 
@@ -23,16 +26,26 @@ class Quality(NamedTuple):
     warning: str | None = None
 
 
-def check_again(schedule: Schedule, method: str) -> None:
-    """The core has checked its plan against the reduced problem; this catches a wrong reduction.
-
-    It would take longer than `decode` itself, and a large share of a short GA run.
-    """
-    affordable = (
-        method not in ("decode", "ga") and len(schedule.quay) <= _MOST_VESSELS_CHECKED_TWICE
-    )
-    if (affordable or checks_everything()) and (broken := violations(schedule)):
+def check_again(schedule: Schedule, reduction: Reduction, method: str) -> None:
+    """The core has checked its plan against the reduced problem; this catches a wrong reduction."""
+    _require_pins_apart(schedule, reduction.fixed)
+    # The checker would take longer than `decode` itself, and a large share of a short GA run.
+    is_cheap = method not in ("decode", "ga") and len(schedule.quay) <= _MOST_VESSELS_CHECKED_TWICE
+    if (is_cheap or checks_everything()) and (broken := violations(schedule)):
         raise RuntimeError(f"the plan that was found is not valid ({broken[0]}); {_REPORT}")
+
+
+def _require_pins_apart(schedule: Schedule, fixed: Sequence[int]) -> None:
+    """The core sees these only as obstacles. They fit as given, but perhaps not once rounded."""
+    if all(is_history(schedule.scenario.vessels[i]) for i in fixed):
+        return
+    if broken := violations_among(schedule, fixed):
+        raise NoPlanError(
+            *(
+                f"with pinned times rounded up to the grid, {fault}; move or free a pinned vessel"
+                for fault in broken
+            )
+        )
 
 
 def quality_of(

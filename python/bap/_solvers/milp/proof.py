@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bap._check.judge import violations
 from bap._model.arrays import Ints
 from bap._reduce.problem import Problem, Standing
 from bap._solvers.milp.process import Request, SolverFailure, Worker
@@ -91,7 +90,7 @@ class Proof:
         plan = outcome["plan"].copy()
         plan[members] = berths
         cost = self.problem.cost(plan.astype(np.int64))
-        if cost < outcome["cost"] and not violations(self.run.reduction.expand(plan)):
+        if cost < outcome["cost"]:
             outcome["plan"], outcome["cost"] = plan, cost
             outcome["history"] = np.append(outcome["history"], cost)
             outcome["history_seconds"] = np.append(outcome["history_seconds"], self.run.elapsed())
