@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import bap
 
-# Every benchmark imports this, and so fails on a bound that is above a valid plan.
+# The benchmark scripts import this, and so fail on a bound that is above a valid plan.
 os.environ.setdefault("BAP_STRICT", "1")
 
 
