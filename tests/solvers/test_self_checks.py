@@ -15,6 +15,7 @@ from bap._objects.instance import reduction_of
 from bap._objects.plan import schedule_of
 from bap._reduce.problem import Standing
 from bap._solvers.milp.process import Answer, Worker
+from hunt.trial import Trial
 from support import TABLE_1
 
 TWELVE = [(23, 3, 9), (24, 6, 9), (7, 3, 7), (7, 4, 6), (23, 7, 6), (4, 5, 4), (18, 8, 4)]
@@ -66,6 +67,19 @@ def test_a_vessel_that_made_way_for_a_later_one_may_move_back():
     )
     result = bap.solve(instance, iterations=1000)
     assert (result.objective, result.status) == (pytest.approx(24.476667), "optimal")
+
+
+def test_escaping_a_dear_hold_does_not_pay_for_a_miss():
+    vessels = [bap.Vessel(0, 9, 5), bap.Vessel(1, 1, 5, start=1, name="Held")]
+    instance = bap.Instance(
+        vessels,
+        5,
+        windows=[bap.Window(10, 99, direction="out", vessels="Held")],
+        objective=bap.Objective(waiting=0, makespan=0, extra_stay=50),
+    )
+    result = bap.solve(instance, iterations=50)
+    assert (result.plan.start.tolist(), result.objective) == ([10, 1], 400)
+    assert Trial(7213, "small").run().faults == []
 
 
 def test_a_budget_ends_a_run_at_named_berths():

@@ -62,7 +62,11 @@ struct Mode {
   Cost penalty(Time start) const {
     return start > latest ? miss_cost * (1 + static_cast<double>(start - latest) / duration) : 0;
   }
-  Cost cost(Time start) const { return cost_if_allowed(start) + penalty(start); }
+  // A miss may escape a hold that the fee was set against; that must not pay for the miss.
+  Cost cost(Time start) const {
+    const Cost allowed = cost_if_allowed(start);
+    return start > latest ? std::max(0.0, allowed) + penalty(start) : allowed;
+  }
 
   // What a position adds to that.
   Cost distance_cost(Position position) const {
