@@ -152,6 +152,14 @@ def test_a_fault_in_the_bound_costs_a_user_only_the_claim(search, fault, monkeyp
     assert "may not be optimal" in " ".join(str(result).split())
 
 
+def test_a_contradicted_bound_proves_no_initial_plan(monkeypatch):
+    best = bap.solve(TABLE_1)
+    tamper(monkeypatch, contradicted=True, failure=())
+    monkeypatch.delenv("BAP_STRICT")
+    result = bap.solve(TABLE_1, initial=best)
+    assert (result.status, result.objective, result.lower_bound) == ("feasible", 15, 0)
+
+
 def test_the_core_notices_a_false_bound_that_another_quays_gap_would_hide(monkeypatch):
     # The fluid bound takes a vessel's modes to share their waiting rate.
     calls = [bap.Vessel(0, 5, 9, quay="A", handling_at={("A", 0, 1): 6})] * 3

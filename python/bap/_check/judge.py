@@ -23,27 +23,21 @@ _MOST_VIOLATIONS = 1000
 _PAIRS_AT_ONCE = 100_000
 
 
-def violations(schedule: Schedule, indices: Sequence[int] = ()) -> list[str]:
-    """`indices` numbers the vessels, if they are only some of the user's."""
-    everyone = range(len(schedule.quay))
-    judge = _Judge(schedule, everyone, indices or everyone)
-    judge.excuse_history()
-    return _listed(judge)
+def violations(
+    schedule: Schedule,
+    indices: Sequence[int] = (),
+    *,
+    among: Sequence[int] | None = None,
+    excusing_history: bool = True,
+) -> list[str]:
+    """`indices` numbers the vessels, if they are only some of the user's.
 
-
-def violations_among(schedule: Schedule, members: Sequence[int]) -> list[str]:
-    """Those that these vessels would have without the others."""
-    judge = _Judge(schedule, members, members)
-    judge.excuse_history()
-    return _listed(judge)
-
-
-def faults_among(schedule: Schedule, members: Sequence[int]) -> list[str]:
-    """The rules that these vessels break by themselves, even where they are history."""
-    return _listed(_Judge(schedule, members, members))
-
-
-def _listed(judge: "_Judge") -> list[str]:
+    With `among`, only those vessels are judged, as if the others were not there.
+    """
+    members = range(len(schedule.quay)) if among is None else among
+    judge = _Judge(schedule, members, indices or members)
+    if excusing_history:
+        judge.excuse_history()
     found = chain(
         judge.times(),
         judge.hours(),

@@ -88,9 +88,12 @@ class Problem:
     def has_limits(self) -> bool:
         return bool(self.limited.any())
 
+    @cached_property
+    def rebates(self) -> float:
+        return float(-self.fee[self.fee < 0].sum())
+
     def standing(self, bound: float, cost: float) -> Standing:
-        rebates = -self.fee[self.fee < 0].sum()
-        return Standing(_core.compare_bound(bound, cost, self.cost_step, rebates))
+        return Standing(_core.compare_bound(bound, cost, self.cost_step, self.rebates))
 
     def core(self) -> _core.Problem:
         _core.set_assertions(checks_everything())

@@ -121,9 +121,9 @@ class Run:
         self, outcome: "_Outcome", found: Schedule | None, initial: Schedule | None
     ) -> Schedule:
         """The initial plan, unless the one that was found is better."""
+        if initial is None:
+            self.require_plan(outcome)
         candidates = [schedule for schedule in (initial, found) if schedule is not None]
-        if not candidates:
-            raise no_plan(self.reduction, *outcome["failure"], stopped=self.stopped)
         return min(candidates, key=lambda schedule: schedule.score)
 
     def result(self, outcome: "_Outcome", initial: Schedule | None = None) -> Result:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from bap._check.judge import violations, violations_among
+from bap._check.judge import violations
 from bap._model.errors import NoPlanError
 from bap._model.schedule import Schedule
 from bap._model.strict import checks_everything, fails_on_false_bounds
@@ -39,7 +39,7 @@ def _require_pins_apart(schedule: Schedule, fixed: Sequence[int]) -> None:
     """The core sees these only as obstacles. They fit as given, but perhaps not once rounded."""
     if all(is_history(schedule.scenario.vessels[i]) for i in fixed):
         return
-    if broken := violations_among(schedule, fixed):
+    if broken := violations(schedule, among=fixed):
         raise NoPlanError(
             *(
                 f"with pinned times rounded up to the grid, {fault}; move or free a pinned vessel"
@@ -52,6 +52,8 @@ def quality_of(
     schedule: Schedule, reduction: Reduction, outcome: "_Outcome", found: Schedule | None
 ) -> Quality:
     """`found` is the outcome's own plan, if it has one. `schedule` may be another."""
+    if outcome.get("contradicted"):
+        return _fault(schedule, "a lower bound was above a valid plan")
     bound, standing = reduction.score(outcome["bound"]), None
     if found is not None:
         claimed = reduction.score(outcome["cost"])
@@ -59,7 +61,7 @@ def quality_of(
             return _fault(schedule, f"a plan of {found.score:.12g} was counted as {claimed:.12g}")
         # Costs leave out what no plan can change, and so tell closer plans apart than scores do.
         standing = reduction.problem.standing(outcome["bound"], outcome["cost"])
-        if standing is Standing.ABOVE or outcome.get("contradicted"):
+        if standing is Standing.ABOVE:
             return _fault(schedule, "a lower bound was above a valid plan")
     if found is None or schedule.score != found.score:
         standing = standing_of_scores(bound, schedule.score)

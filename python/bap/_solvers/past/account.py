@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bap._check.judge import faults_among
+from bap._check.judge import violations
 from bap._model.berthing import Berthing
 from bap._model.clock import time_text
 from bap._model.rail import run_text
@@ -51,7 +51,8 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
         judged = list(range(len(listed.vessels)))  # limits were lifted for some that are to come
     start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")
     as_listed = replace(plan, scenario=listed, start=start)
-    return [f"{WARNING}{fault}" for fault in faults_among(as_listed, judged)]
+    broken = violations(as_listed, among=judged, excusing_history=False)
+    return [f"{WARNING}{fault}" for fault in broken]
 
 
 def revision_of(past: Past, plan: Schedule, before: dict[int, Berthing], now: float) -> Revision:
