@@ -54,7 +54,7 @@ def interface():
         if isinstance(value, schemas.Schema) and value is not schemas.SETTINGS
     ):
         yield from (f"column {schema.titles[0]}.{field}" for field in schema.fields)
-    yield from (f"port.toml {key}" for key in settings._KEYS)
+    yield from (f"port.toml {key}" for key in settings.KEYS)
     yield from (f"instance.json {key}" for key in documents._KEYS)
     yield from (f"setting {key}" for key in parts._SHEET_SETTINGS)
     yield from (f"bap.NoPlanError.{member}" for member in vars(bap.NoPlanError()))

@@ -105,9 +105,9 @@ def test_a_replan_shows_what_moved(show):
     longer = bap.Instance([bap.Vessel(0, 12, 9, name="<b>"), second], 9)
     page = show(bap.replan(longer, previous, now=11))
     counts = [page.locator(mark).count() for mark in (".previous", "line.move", ".now", "b")]
-    assert counts == [1, 1, 1, 0]
+    assert counts == [2, 2, 1, 0]
     assert page.locator("td:last-child").all_text_contents() == [
-        "alongside",
+        "alongside; planned for 0 at Quay 0 until 10",
         "moved from 10 at Quay 0",
     ]
 

@@ -297,7 +297,7 @@ def test_what_the_barcelona_format_has_beyond_that_is_refused_by_name(read, chan
     ("text", "words"),
     [
         ('{"vessels": [], "tides": 1}', "'tides' is not supported"),
-        ('{"vessels": [], "version": 3}', "upgrade bap"),
+        ('{"vessels": [], "version": 99}', "upgrade bap"),
         ('{"quay": 1, "quay": 2}', "twice"),
         ("[" * 10**5, "nested"),
         ('{"a": ', "line 1, column 7"),

@@ -195,7 +195,7 @@ def test_a_results_table_of_version_1_resumes(cli):
 
 def test_a_later_workbook_asks_for_an_upgrade(folder):
     book = openpyxl.load_workbook(SAVED / "instance-v2.xlsx")
-    book["settings"]["B2"] = 3
+    book["settings"]["B2"] = 99
     book.save("a.xlsx")
     with pytest.raises(bap.InputError, match="upgrade bap"):
         bap.read("a.xlsx")

@@ -4,8 +4,8 @@ from bap._check.judge import violations
 from bap._check.rows import mismatches, stale_ends
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
-from bap._io.read_plan import read_berthings
-from bap._model.berthing import Berthing
+from bap._io.read_plan import read_berthings, with_stays_of
+from bap._model.berthing import Berthing, berthings_of
 from bap._model.errors import InputError
 from bap._model.matching import match_berthings
 from bap._model.values import fold
@@ -28,7 +28,12 @@ def check(instance: Instance, plan: Plan | Result | PathLike) -> list[str]:
     if not isinstance(plan, Plan | Result):
         return check_rows(instance, read_berthings(plan, scenario.clock, Spelling(), {}))[0]
     try:
-        return violations(schedule_of(plan_of(plan)).on(scenario))
+        given = schedule_of(plan_of(plan))
+        schedule = given.on(scenario)
+        if given.scenario is not scenario:
+            instance, _ = with_stays_of(instance, dict(enumerate(berthings_of(given, scenario))))
+            schedule = given.on(scenario_of(instance))
+        return violations(schedule)
     except InputError as error:
         return [f"the plan is not for this instance: {problem}" for problem in error.problems]
 
@@ -37,7 +42,10 @@ def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[str], Pla
     """The violations, and the plan of the vessels that the rows do place."""
     scenario = scenario_of(instance)
     matched = match_berthings(scenario, rows)
-    found = mismatches(scenario, rows, matched) + stale_ends(scenario, matched)
+    found = mismatches(scenario, rows, matched)
+    instance, matched = with_stays_of(instance, matched)
+    scenario = scenario_of(instance)
+    found += stale_ends(scenario, matched)
     quays = {fold(name) for name in scenario.quays.sections}
     placed = {
         i: row

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from bap._check.judge import violations
 from bap._display.convergence import Course, draw_convergence
 from bap._display.pictures import new_axes
 from bap._display.time_space import draw_plan
@@ -18,7 +19,8 @@ def plot(plan: Plan | Result, *, ax: "Axes | None" = None) -> "Axes":
 
     The tide and any windows lie under the quays, and a vessel's wait to leave is hatched.
 
-    For a replan it also shows the present, and the previous berths of the vessels that moved.
+    For a replan it also shows the present, and the previous berths of the vessels that moved. Late
+    vessels are marked, and the title of a plan that is not valid says so.
 
     Parameters
     ----------
@@ -29,7 +31,7 @@ def plot(plan: Plan | Result, *, ax: "Axes | None" = None) -> "Axes":
     """
     schedule = schedule_of(plan_of(plan))
     ax = ax or new_axes()
-    draw_plan(schedule, revision_of(plan_of(plan)), ax)
+    draw_plan(schedule, revision_of(plan_of(plan)), violations(schedule), ax)
     return ax
 
 

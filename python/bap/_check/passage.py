@@ -93,15 +93,20 @@ class Gates:
                 self._by_kind[fold(kind)].append(window)
             if not (window.vessels or window.kinds):
                 self._for_all.append(window)
-        self._given: dict[tuple[str | None, str | None, str], dict[str, Rule]] = {}
+        self._names = {fold(vessel.name or "") for vessel in scenario.vessels if self._by_name}
+        self._given: dict[object, dict[str, Rule]] = {}
 
     def given(self, vessel: Vessel, way: str) -> dict[str, Rule]:
         """By the name of the rule, which may be empty."""
         name, kind = fold(vessel.name or ""), fold(vessel.kind or "")
-        key = name if name in self._by_name else None, kind if kind in self._by_kind else None, way
+        number = fold(vessel.call_id or "")
+        labels = [name] if number in self._names else [name, number]
+        labels = [label for label in labels if label in self._by_name]
+        key = *labels, kind if kind in self._by_kind else None, way
         if key not in self._given:
             periods, spelt = defaultdict(list), dict[str, str]()
-            for w in (*self._for_all, *self._by_name.get(name, ()), *self._by_kind.get(kind, ())):
+            named = (w for label in labels for w in self._by_name[label])
+            for w in (*self._for_all, *named, *self._by_kind.get(kind, ())):
                 if w.direction in (way, "both"):
                     rule = spelt.setdefault(fold(w.rule or ""), w.rule or "")
                     periods[rule].append((self.clock.ticks(w.start), self.clock.ticks(w.end)))
@@ -110,7 +115,8 @@ class Gates:
 
     def first_open(self, vessel: Vessel, way: str, time: float) -> float:
         """The first time from this one on that all the rules allow; infinite if there is none."""
-        if not self.exist:
+        has_left = way == "out" and vessel.start is not None and vessel.departed is not None
+        if has_left or not self.exist:
             return time
         rules = list(self.given(vessel, way).values())
         if water := self.water:

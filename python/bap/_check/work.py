@@ -23,6 +23,8 @@ class Work:
 
     def time(self, vessel: Vessel, quay: str, low: float, cranes: int) -> float:
         """In the user's unit."""
+        if vessel.start is not None and vessel.departed is not None:
+            return vessel.handling  # which is the time between the two
         if self._even and not (vessel.handling_at or needs_cranes(vessel)):
             return vessel.handling
         quay = fold(quay)

@@ -29,7 +29,7 @@ from bap._objects.result import Result
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
 _NO_INSTANCES = ("reference", "published", "license", "licence", "readme")
 # These change no plan, so a run is not repeated for them.
-_NO_MATTER = ("imo", "call_id", "berthing", "moored")
+_NO_MATTER = ("imo", "call_id", "berthing", "moored", "departure", "departed", "status")
 
 
 def configure(parser: ArgumentParser) -> None:

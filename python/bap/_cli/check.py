@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from bap._api.check import check_rows
 from bap._cli import options as shared
-from bap._display.summary import summary
+from bap._display.summary import invalidity, summary
 from bap._objects.result import briefing_of
 
 
@@ -19,7 +19,7 @@ def _check(options: Namespace) -> int:
     instance = shared.instance_of(options, settings)
     found, plan = check_rows(instance, shared.berthings_in(options.plan, instance, settings))
     if found:
-        print(f"The plan is NOT valid: {len(found)} violation{'s' * (len(found) > 1)}")
+        print(invalidity(found))
         print(*(f"  {violation}" for violation in found), sep="\n")
     else:
         print("The plan is valid.")

@@ -28,6 +28,8 @@ def _write_example(options: Namespace) -> int:
         for name, rows in instance_tables(instance).items()
         if rows
     }
+    if "tide" in tables:
+        tables["tide"] = tables["tide"].replace(b"height", b"height (m)", 1)
     files = {folder / f"{name}.csv": data for name, data in tables.items()}
     workbook = folder / f"{options.name}.xlsx"
     files[workbook] = instance_bytes(instance, ".xlsx")

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from bap import __version__
-from bap._cli import batch, check, example, replan, solve
+from bap._cli import batch, check, example, inspect, replan, solve
 from bap._cli.signals import Terminated, terminations_as_ctrl_c
 from bap._cli.streams import forgiving_streams
 from bap._model.errors import InputError
@@ -30,6 +30,7 @@ def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argumen
         ("solve", "make a plan", solve.configure_solve),
         ("replan", "update the last plan for a changed call list", replan.configure_replan),
         ("check", "judge a plan, perhaps edited by hand", check.configure),
+        ("inspect", "show how a port's files are read, without solving", inspect.configure),
         ("batch", "solve many instances into one table of results", batch.configure),
         ("example", "write an example's files, as a template", example.configure),
     ):
@@ -57,9 +58,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return status
 
 
+class _NoteFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return (
+            f"{'warning' if record.levelno >= logging.WARNING else 'note'}: {record.getMessage()}"
+        )
+
+
 def _run(options: argparse.Namespace) -> int:
     notes, handler = logging.getLogger("bap"), logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    handler.setFormatter(_NoteFormatter())
     level = notes.level
     notes.addHandler(handler)
     notes.setLevel(logging.WARNING if options.command == "batch" else logging.INFO)

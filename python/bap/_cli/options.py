@@ -117,7 +117,8 @@ def add_port(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="COLUMN=VALUE",
-        help="take only such rows, or with != all others; may be repeated",
+        help="take only such rows, or with != all others; may be repeated. tide.COLUMN=VALUE is "
+        "for the rows of the tide table",
     )
     add("--from", dest="from_time", metavar="TIME", help="take the calls that arrive from then on")
     add("--until", metavar="TIME", help="and before then; a day without a time counts whole")
@@ -129,6 +130,12 @@ def add_port(parser: ArgumentParser) -> None:
     )
     add(
         "--skip-hidden-rows", action="store_true", default=None, help="leave out what a sheet hides"
+    )
+    add(
+        "--skip-repeated-calls",
+        action="store_true",
+        default=None,
+        help="of the rows with one call number, take the last",
     )
     add(
         "--default",
@@ -195,7 +202,7 @@ def settings_of(options: Namespace) -> Settings:
     as_given = (
         "closures", "register", "timezone", "sheet", "dates", "decimal", "encoding", "from_time",
         "until", "skip_bad_rows", "skip_hidden_rows", "berths", "windows", "tide", "channel_depth",
-        "under_keel", "tide_curve",
+        "under_keel", "tide_curve", "skip_repeated_calls",
     )  # fmt: skip
     settings = Settings(
         quay=quay,

@@ -27,7 +27,7 @@ def _solve(options: Namespace) -> int:
     if options.initial is not None:
         if options.method == "ga":
             raise InputError("--initial is not for --method ga; drop it or change the method")
-        spelling = vars(settings.spelling)
+        spelling = {name: getattr(settings, name) for name in ("dates", "decimal", "encoding")}
         arguments["initial"] = read_plan(
             options.initial, instance, columns=settings.columns, **spelling
         )

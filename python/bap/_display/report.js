@@ -185,7 +185,9 @@ function draw() {
     add(boxes, "rect", { ...shape, fill, class: i === chosen ? "vessel chosen" : "vessel", "data-call": i });
     const ready = data.holds[i] ?? end;
     if (ready < end) add(boxes, "rect", { ...box([ready, end, low, high]), class: "hold", fill: "url(#held)" });
-    drawName(add(names, "g", { class: "name", stroke: fill }), name, data.cranes[i], box([start, ready, low, high]));
+    const [due, lateness] = data.late[i] ?? [];
+    if (lateness) add(boxes, "rect", { ...box([due, end, high - 0.1 * (high - low), high]), class: "late" });
+    drawName(add(names, "g", { class: "name", stroke: fill }), lateness ? `${name} (${lateness})` : name, data.cranes[i], box([start, ready, low, high]));
     if (arrival >= start || start < view[0]) return;
     const level = y(low + 0.12 * (high - low)), from = x(Math.max(arrival, view[0]));
     add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });
@@ -280,6 +282,7 @@ addEventListener("afterprint", () => {
 const keys = [...data.kinds.slice(0, 8), ["waiting", "linear-gradient(transparent 40%, #c0392b 40% 60%, transparent 60%)"]];
 if (data.closures.length) keys.push(["closed", "repeating-linear-gradient(135deg, #999 0 2px, white 2px 5px)"]);
 if (data.holdLabel) keys.push([data.holdLabel, "repeating-linear-gradient(45deg, #1f4e79 0 1px, white 1px 4px)"]);
+if (Object.keys(data.late).length) keys.push(["after its due time", "linear-gradient(#b00020 40%, transparent 40%)"]);
 if (data.previous.length) keys.push(["previous berth", "repeating-linear-gradient(90deg, #5b2a9d 0 4px, white 4px 6px) center / 100% 2px no-repeat"]);
 if (data.now !== null) keys.push(["now", "linear-gradient(#0b6e4f, #0b6e4f) center / 2px 100% no-repeat"]);
 for (const [name, background] of keys) {

@@ -2,6 +2,7 @@
 
 import json
 from bisect import bisect_left
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from html import escape
 from importlib.resources import files
@@ -10,23 +11,24 @@ from typing import Any
 
 from bap._display.scene import Band, Scene, section_label
 from bap._display.sheets import sheets_of
-from bap._display.summary import Briefing, key_figures
+from bap._display.summary import Briefing, invalidity, key_figures
 from bap._model.clock import time_text
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 from bap._model.values import position_text
 
 _TIMES = {"Arrives": "arrival", "Moors": "start", "Leaves": "end"}
-_FIGURES = ("From", "To", "Waits", "Held", "Off preferred")
+_FIGURES = ("From", "To", "Waits", "Held", "Late", "Off preferred")
 _NEWS = "Since the last plan"
 
 
-def report_html(briefing: Briefing) -> str:
+def report_html(briefing: Briefing, violations: Sequence[str]) -> str:
     plan, revision = briefing.plan, briefing.revision
     scene, figures = Scene(plan, revision), key_figures(briefing)
     columns = _columns(plan, scene, revision)
     numeric = ", ".join(f":nth-child({k})" for k, name in enumerate(columns, 1) if name in _FIGURES)
     period = f"{scene.clock.text(scene.first)} to {scene.clock.text(scene.last)}"
+    lists = briefing.lists() | {"Warnings on the files that were read": briefing.reading_warnings}
     assets = {
         name: files("bap._display").joinpath(f"report.{name}").read_text("utf-8")
         for name in ("html", "css", "js")
@@ -38,15 +40,18 @@ def report_html(briefing: Briefing) -> str:
         figures="".join(
             f"<div><dt>{escape(name)}</dt><dd>{escape(text)}</dd></div>" for name, text in figures
         ),
-        lists="".join(
-            f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
-            for heading, lines in briefing.lists().items()
-        ),
+        alert=f'<section id="invalid">{_list(invalidity(violations), violations)}</section>'
+        * bool(violations),
+        lists="".join(_list(heading, lines) for heading, lines in lists.items() if lines),
         headings="".join(f"<th>{heading}</th>" for heading in columns),
         rows="\n".join(_rows(plan, columns, revision)),
         # With every "<" escaped, no name can end the script element.
         data=json.dumps(_chart_data(plan, scene)).replace("<", "\\u003c"),
     )
+
+
+def _list(heading: str, lines: Sequence[str]) -> str:
+    return f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
 
 
 def _columns(plan: Schedule, scene: Scene, revision: Revision | None) -> dict[str, list[str]]:
@@ -65,6 +70,8 @@ def _columns(plan: Schedule, scene: Scene, revision: Revision | None) -> dict[st
         **{heading: [time_text(row[key]) for row in rows] for heading, key in _TIMES.items()},
         "Waits": [lasting(ticks) if ticks else "" for ticks in plan.waiting.tolist()],
         "Held": [lasting(ticks) if ticks else "" for ticks in (plan.end - plan.ready).tolist()],
+        "Due": ["" if v.due is None else time_text(v.due) for v in scenario.vessels],
+        "Late": [lasting(ticks) if ticks else "" for ticks in plan.tardiness.tolist()],
         "Off preferred": [position_text(far) if far else "" for far in plan.distance.tolist()],
     }
     if revision is not None:
@@ -90,6 +97,8 @@ def _news(plan: Schedule, revision: Revision, i: int, end: float) -> str:
     if (row := revision.moved.get(i)) is not None:
         place = plan.scenario.quays.place_text(row.quay or "", row.low)
         berth = f"{plan.scenario.clock.text(row.start)} at {place}"
+        if row.end is not None and end - row.end > max(0, plan.start[i] - row.start):
+            berth += f" until {plan.scenario.clock.text(row.end)}"
         news.append(f"{'planned for' if i in revision.moored else 'moved from'} {berth}")
     return "; ".join(news)
 
@@ -120,6 +129,7 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
         "marks": list(scene.marks.items()),
         "cranes": scene.cranes if any(scene.cranes) else [],
         "holds": {i: block.start for i, block in scene.holds.items()},
+        "late": {i: [block.start, text] for i, (block, text) in scene.late.items()},
         "holdLabel": scene.hold_label if scene.holds else None,
         "vessels": [
             [*block, arrival, colour, vessel.name]

@@ -13,6 +13,7 @@ from bap._model.values import figure, fold
 
 PALETTE = ("#8ec1e8", "#f5c07a", "#9bd3a5", "#d7b3e0", "#f2a6a0", "#c9c98b", "#8fd8d2", "#c8b8a8")
 WAITING_COLOUR, MOVE_COLOUR, NOW_COLOUR = "#c0392b", "#5b2a9d", "#0b6e4f"
+LATE_COLOUR = "#b00020"
 WATER_COLOUR, HOLD_COLOUR, CRANE_COLOUR = "#2b7bb9", "#1f4e79", "#b35c00"
 
 # Shares of the quays' height, and of a berth's row.
@@ -89,6 +90,16 @@ class Scene:
             i: block._replace(start=ready)
             for i, (block, ready) in enumerate(zip(self.vessels, plan.ready.tolist(), strict=True))
             if ready < block.end
+        }
+        self.late = {  # from the due time until it leaves, and how long that is
+            i: (
+                block._replace(start=max(block.start, block.end - late)),
+                f"{self.clock.duration_text(late)} late",
+            )
+            for i, (block, late) in enumerate(
+                zip(self.vessels, plan.tardiness.tolist(), strict=True)
+            )
+            if late > 0
         }
         self.hold_label = f"held for {cause_of_holds(scenario)}"
         self.first = min([*self.arrivals, *(block.start for block in self.vessels)], default=0)

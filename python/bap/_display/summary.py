@@ -31,17 +31,33 @@ class Briefing:
     changes: Sequence[str] = ()
     notes: Sequence[str] = ()
     literature: tuple[str, float] | None = None  # its name, and what it adds to the objective
+    reading_warnings: Sequence[str] = ()  # they were logged then, so only a report repeats them
 
     def lists(self) -> dict[str, Sequence[str]]:
         """By heading, those that are not empty."""
         left_out = [line for omission in self.omissions for line in omission.details]
         lists = {
             "Warnings": [n.removeprefix(WARNING) for n in self.notes if n.startswith(WARNING)],
+            "Late": late_vessels(self.plan),
             "Assumed": [note for note in self.notes if not note.startswith(WARNING)],
             _CHANGES: self.changes,
             _LEFT_OUT: left_out,
         }
         return {heading: lines for heading, lines in lists.items() if lines}
+
+
+def late_vessels(plan: Schedule) -> list[str]:
+    """The latest first."""
+    scenario, clock, late = plan.scenario, plan.scenario.clock, plan.tardiness
+    return [
+        f"{scenario.vessels[i].name}: leaves {clock.duration_text(late[i])} late, at "
+        f"{clock.text(plan.end[i])}; due at {clock.text(scenario.timetable.due[i])}"
+        for i in np.argsort(-late, kind="stable")[: np.count_nonzero(late)].tolist()
+    ]
+
+
+def invalidity(violations: Sequence[str]) -> str:
+    return f"The plan is NOT valid: {len(violations):,} violation{'s' * (len(violations) > 1)}"
 
 
 def score_text(scenario: Scenario, score: float) -> str:

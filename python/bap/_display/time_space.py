@@ -1,8 +1,11 @@
 """The time-space chart. matplotlib is loaded only when one is drawn."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC
+from functools import cache
+from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +13,7 @@ import numpy as np
 from bap._display.quay_axis import draw_quays
 from bap._display.scene import (
     HOLD_COLOUR,
+    LATE_COLOUR,
     MOVE_COLOUR,
     NOW_COLOUR,
     WAITING_COLOUR,
@@ -18,7 +22,7 @@ from bap._display.scene import (
     Scene,
 )
 from bap._display.sheets import Period
-from bap._display.summary import score_text
+from bap._display.summary import invalidity, score_text
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 
@@ -28,6 +32,7 @@ if TYPE_CHECKING:
 
 _MOST_LABELS = 400
 _KEYS_A_ROW = 6
+_LONGEST_ALERT = 100
 _OTHER_SCRIPTS = (
     "Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans CJK SC", "Malgun Gothic", "Microsoft YaHei",
     "Yu Gothic", "Apple SD Gothic Neo", "Hiragino Sans", "Arial Unicode MS", "NanumGothic",
@@ -35,7 +40,11 @@ _OTHER_SCRIPTS = (
 
 
 def draw_plan(
-    plan: Schedule, revision: Revision | None, ax: "Axes", period: Period | None = None
+    plan: Schedule,
+    revision: Revision | None,
+    violations: Sequence[str],
+    ax: "Axes",
+    period: Period | None = None,
 ) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
     from matplotlib.lines import Line2D
@@ -103,6 +112,10 @@ def draw_plan(
             PolyCollection(holds, linewidths=0.15 if thin else 0.7, zorder=2.2, **held)
         )
         keys.append((Patch(**held), scene.hold_label))
+    if scene.late:
+        bars = [b._replace(low=b.high - 0.1 * (b.high - b.low)) for b, _ in scene.late.values()]
+        ax.add_collection(PolyCollection(outlines(bars), facecolors=LATE_COLOUR, zorder=2.3))
+        keys.append((Patch(facecolor=LATE_COLOUR), "after its due time"))
     if scene.windows:
         water: dict[str, Any] = {
             "facecolor": WATER_COLOUR,
@@ -138,7 +151,10 @@ def draw_plan(
         title = f"{len(scene.vessels):,} vessels, objective {score_text(plan.scenario, plan.score)}"
     else:
         title = f"{len(in_view):,} of the {len(scene.vessels):,} vessels"
-    ax.set_title(title, loc="left", pad=8 + 15 * math.ceil(len(keys) / _KEYS_A_ROW))
+    alert = {"color": LATE_COLOUR, "fontweight": "bold", **style} if violations else {}
+    if violations:
+        title = f"{invalidity(violations)}; {title}\n{shorten(violations[0], _LONGEST_ALERT)}"
+    ax.set_title(title, loc="left", pad=8 + 15 * math.ceil(len(keys) / _KEYS_A_ROW), **alert)
     if not thin:
         names = [vessel.name or "" for vessel in plan.scenario.vessels]
         _label_vessels(ax, scene, in_view, names, x, style)
@@ -159,11 +175,21 @@ def _link_moves(ax: "Axes", scene: Scene, x: Callable[[float], float], thin: boo
         ax.scatter(ends[:, 0], ends[:, 1], s=16, color=MOVE_COLOUR, zorder=3)
 
 
+@cache
+def _font_names() -> set[str]:
+    """matplotlib keeps its first list of fonts for good, and would miss one installed since."""
+    from matplotlib.font_manager import findSystemFonts, fontManager
+
+    if not any(font.name in _OTHER_SCRIPTS for font in fontManager.ttflist):
+        for path in set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}:
+            with suppress(OSError, RuntimeError, NotImplementedError):  # as matplotlib does
+                fontManager.addfont(path)
+    return {font.name for font in fontManager.ttflist}
+
+
 def _text_style() -> dict[str, Any]:
     """For users' words: never mathematics, and in a font that has their letters if there is one."""
-    from matplotlib.font_manager import fontManager
-
-    installed = {font.name for font in fontManager.ttflist}
+    installed = _font_names()
     families = [
         "DejaVu Sans",
         *(name for name in _OTHER_SCRIPTS if name in installed),
@@ -224,6 +250,8 @@ def _label_vessels(
                 *([*way, tail] for way in ways for tail in (cranes, short)),
                 [f"{name} {short}"],
             ]
+        if i in scene.late:
+            ways = [[*way, scene.late[i][1]] for way in ways]
         for rank, lines in enumerate(ways):
             letters = 0.62 * max(sum(1 + (ord(c) > 0x2E7F) for c in line) for line in lines)
             for turned, (along, thick) in enumerate([(width, height), (height, width)]):

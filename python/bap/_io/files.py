@@ -7,8 +7,8 @@ import stat
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Collection, Iterable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -32,19 +32,17 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(path))
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
         reason = "it is a folder; name a file in it" if path.is_dir() else reason_of(error)
         raise InputError(f"{path}: cannot be read: {reason}") from None
-    if len(data) > limits.FILE_BYTES:
-        raise InputError(
-            f"{path}: larger than the limit of {limits.FILE_BYTES // 10**6} MB; split it"
-        )
+    if len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit // 10**6} MB; split it")
     return data
 
 
@@ -80,21 +78,26 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[Path] =
         raise InputError(f"{path}: cannot be written: {reason_of(error)}") from None
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """The file is either as it was or complete, whatever happens on the way."""
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
     try:
-        with ExitStack() as cleanup:
-            temporary = _temporary_beside(path)
-            cleanup.callback(_discard, temporary)
-            with temporary.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if path.exists():
-                shutil.copymode(path, temporary)
-            _replace(temporary, os.path.realpath(path))
+        yield
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {reason_of(error)}") from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """The file is either as it was or complete, whatever happens on the way."""
+    with writing(path), ExitStack() as cleanup:
+        temporary = _temporary_beside(path)
+        cleanup.callback(_discard, temporary)
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, temporary)
+        _replace(temporary, os.path.realpath(path))
 
 
 def _replace(source: Path, target: str) -> None:

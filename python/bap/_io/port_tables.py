@@ -8,14 +8,26 @@ from typing import Any
 
 from bap._io.port import parts
 from bap._io.port.documents import INSTANCE_FORMAT, settings_of_document
-from bap._io.port.passage_rows import channel_of, tide_of, windows_of, with_channel
 from bap._io.port.quay_rows import is_list_of_lengths, places_of
 from bap._io.port.records import Records
 from bap._io.port.register import Register
-from bap._io.port.schemas import BERTHS, CLOSURES, QUAY, REGISTER, SETTINGS, TIDE, WINDOWS, Schema
+from bap._io.port.schemas import (
+    BERTHS,
+    CALLS,
+    CLOSURES,
+    QUAY,
+    REGISTER,
+    SETTINGS,
+    TIDE,
+    WINDOWS,
+    Schema,
+)
 from bap._io.port.settings import CHANNEL_NAMES, Settings
+from bap._io.port.tide_rows import channel_of, tide_of, with_channel
+from bap._io.port.window_rows import windows_of
 from bap._io.tables.source import Source, open_source
 from bap._io.tables.table import Table, is_frame
+from bap._model.clock import find_zone
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
 from bap._model.quay import Berth, Quays, Section
@@ -46,6 +58,8 @@ class PortTables:
             self.version = own.pop("version", 1)
         self._own_channel = {name: own.pop(name) for name in CHANNEL_NAMES if name in own}
         rules = own | self.settings.rules
+        if rules.get("timezone") is not None:
+            self.spelling = replace(self.spelling, zone=find_zone(rules["timezone"]))
         if "objective" in rules:
             with self.problems.at(main.name):
                 rules["objective"] = parts.objective_of(rules.pop("objective"))
@@ -84,7 +98,7 @@ class PortTables:
             return None
         before = len(self.problems)
         records = self._records(table, schema)
-        places = places_of(records, self.problems)
+        places = places_of(records, self.problems, self.is_saved(given, schema))
         if len(self.problems) == before and (places or given is not None):
             with self.problems.at(table.source):
                 Quays(places)
@@ -108,12 +122,21 @@ class PortTables:
             return () if given is None else list(given) if isinstance(given, Iterator) else given
         return self._records(table, schema, **times) if table.rows else ()
 
+    def is_saved(self, given: object = None, schema: Schema = CALLS) -> bool:
+        """Whether the table is part of an instance in bap's own format, and means what it says."""
+        if given is None:
+            return "format" in (self.main.document or {}) or self.version > 1
+        source = self.opened.get(schema.titles)
+        return source is not None and "format" in (source.document or {})
+
     def has_tide(self) -> bool:
         has_depth = "channel_depth" in self._own_channel | self.settings.channel
         return self.settings.tide is not None or (has_depth and self.main.part(TIDE) is not None)
 
-    def tide(self, known: Tide | None = None, **times: Any) -> Tide | None:
-        """`known` is an example's own."""
+    def tide(
+        self, known: Tide | None = None, needs_wall_times: bool = False, **times: Any
+    ) -> Tide | None:
+        """`known` is an example's own. See `tide_of` for the second."""
         given, own = self.settings.tide, dict(self._own_channel)
         if given is not None:
             own.pop("tide_curve", None)  # it was for the file's own table
@@ -140,8 +163,14 @@ class PortTables:
                 self.problems.append(f"{table.source}: the channel has no depth; {mend}")
             return None
         before = len(self.problems)
-        records = self._records(table, TIDE, **times)
-        return tide_of(records, channel, self.problems) if len(self.problems) == before else None
+        records = self._records(table, TIDE, where=self.settings.where_of_tide, **times)
+        how = {"needs_wall_times": needs_wall_times, "is_saved": self.is_saved(given, TIDE)}
+        try:
+            if len(self.problems) == before:
+                return tide_of(records, channel, **how)
+        except InputError as error:
+            self.problems += error.problems
+        return None
 
     def register(self) -> Register | None:
         given = self.settings.register
@@ -167,7 +196,8 @@ class PortTables:
                 return berths
             if self.settings.berths is None:
                 notes.warning("%s: is not used; give the file as --berths too", berths.source)
-        return source.table(schema)
+        table = source.table(schema)
+        return table if source.part(CALLS) else source.with_remarks(table)
 
     def _records(self, table: Table, schema: Schema, **known: Any) -> Records:
         schema = schema.with_columns(self.settings.columns)

@@ -47,6 +47,7 @@ def read(
     cranes: int | None = None,
     crane_rate: float | None = None,
     crane_loss: float | None = None,
+    skip_repeated_calls: bool | None = None,
 ) -> Instance:
     """Read an instance from CSV, spreadsheet or JSON files, or from DataFrames.
 
@@ -76,6 +77,7 @@ def read(
         A ``port.toml``, which holds any of the other arguments.
     where
         The rows to take, as in ``["Terminal=A", "Status!=Sailed"]`` or ``{"Terminal": "A"}``.
+        ``"tide.station=Gull Point"`` chooses among the rows of the tide table.
     from_time, until
         Takes the calls that arrive in this period. A last day without a time counts whole.
     skip_bad_rows, skip_hidden_rows
@@ -92,6 +94,8 @@ def read(
         The `depth`, `under_keel` and `curve` of the `Tide`. A tide table needs the first.
     cranes, crane_rate, crane_loss
         As for a `Section`, but for every quay and berth.
+    skip_repeated_calls
+        Of the rows that share a call number, takes only the last.
 
     Raises
     ------
@@ -125,6 +129,7 @@ def read(
         until=until,
         skip_bad_rows=skip_bad_rows,
         skip_hidden_rows=skip_hidden_rows,
+        skip_repeated_calls=skip_repeated_calls,
         defaults={} if defaults is None else defaults,
     )
     return Reader(settings.over_port(port)).read(calls)

@@ -3,19 +3,21 @@
 from collections.abc import Mapping
 
 from bap._check.rows import mismatches, stale_ends
+from bap._check.stays import with_listed_stays
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
 from bap._io.port.records import Records
 from bap._io.port.schemas import PLAN
 from bap._io.tables.source import open_source
-from bap._model.berthing import Berthing, schedule_of_berthings
+from bap._model.berthing import Berthing, on_this_clock, schedule_of_berthings
 from bap._model.clock import Clock
 from bap._model.errors import Problems
 from bap._model.matching import match_berthings
 from bap._model.notes import notes
+from bap._model.scenario import revised_scenario
 from bap._model.values import imo_number
 from bap._model.vessel import crane_count
-from bap._objects.instance import Instance, scenario_of
+from bap._objects.instance import Instance, scenario_of, with_scenario
 from bap._objects.plan import Plan, plan_with
 
 PLAN_FORMAT = "bap-plan"
@@ -45,9 +47,22 @@ def read_plan(
     rows = read_berthings(path, scenario.clock, Spelling(encoding, dates, decimal), columns or {})
     matched = match_berthings(scenario, rows)
     Problems(mismatches(scenario, rows, matched)).raise_if_any()
+    instance, matched = with_stays_of(instance, matched)
+    scenario = scenario_of(instance)
     for remark in stale_ends(scenario, matched):
         notes.warning("%s", remark)
     return plan_with(instance, schedule_of_berthings(scenario, matched.values()))
+
+
+def with_stays_of(
+    instance: Instance, rows: dict[int, Berthing]
+) -> tuple[Instance, dict[int, Berthing]]:
+    """Where a replan has gone by a vessel's ETD, ATD or status, its plan is judged so too."""
+    scenario = scenario_of(instance)
+    if (vessels := with_listed_stays(scenario, rows)) is None:
+        return instance, rows
+    revised = revised_scenario(scenario, vessels, scenario.closures, scenario.not_before)
+    return with_scenario(instance, revised), on_this_clock(rows, scenario.clock, revised.clock)
 
 
 def read_berthings(

@@ -12,10 +12,10 @@ from bap._io.port import parts
 from bap._io.port.berth_choice import BerthChoice
 from bap._io.port.call_list import CallList, Surroundings
 from bap._io.port.documents import calls_of_document
-from bap._io.port.passage_rows import look_over_passages
 from bap._io.port.plausibility import look_over
 from bap._io.port.schemas import CALLS, CRANE_COLUMNS, PORT_TABLES
 from bap._io.port.settings import FILES, Settings
+from bap._io.port.window_rows import look_over_passages
 from bap._io.port_tables import Opened, PortTables, quays_of
 from bap._io.suites.benchmark import Benchmark
 from bap._io.suites.formats import benchmark_in, is_benchmark_text
@@ -48,9 +48,11 @@ class Reader:
         if settings.objective is None and objective is not None:
             settings = replace(settings, objective=objective)
         schema = CALLS.with_columns(settings.columns)
-        main = open_source(calls, schema, settings.encoding, is_benchmark_text)
-        reading, benchmark = _Reading(settings, self._opened, main), benchmark_in(main)
-        instance = reading.port() if benchmark is None else reading.benchmark(benchmark)
+        with notes.gathering_warnings() as warnings:
+            main = open_source(calls, schema, settings.encoding, is_benchmark_text)
+            reading, benchmark = Reading(settings, self._opened, main), benchmark_in(main)
+            instance = reading.port() if benchmark is None else reading.benchmark(benchmark)
+        instance = _with_warnings(instance, warnings)
         if not instance.objective.tardiness and any(v.due is not None for v in instance.vessels):
             notes.info(
                 "%s: due times count only with --objective tardiness=1 or the like", main.name
@@ -60,7 +62,11 @@ class Reader:
 
     def amend(self, instance: Instance) -> Instance:
         """The instance with the port's quay, closures and rules."""
-        reading = _Reading(self.settings, self._opened, Source("the example"))
+        with notes.gathering_warnings() as warnings:
+            return self._finished(_with_warnings(self._amended(instance), warnings))
+
+    def _amended(self, instance: Instance) -> Instance:
+        reading = Reading(self.settings, self._opened, Source("the example"))
         reading.refuse_choosing()
         tables = reading.tables
         changes = tables.rules()
@@ -73,7 +79,7 @@ class Reader:
         tables.problems.raise_if_any()
         amended = instance.replace(**changes)
         look_over_passages(scenario_of(amended), getattr(changes.get("windows"), "places", ()))
-        return self._finished(amended)
+        return amended
 
     def side_files(self) -> Iterator[Path]:
         for name in (*FILES, "file"):
@@ -93,7 +99,11 @@ class Reader:
         return with_sources(instance, self.side_files())
 
 
-class _Reading:
+def _with_warnings(instance: Instance, warnings: list[str]) -> Instance:
+    return with_provenance(instance, replace(provenance_of(instance), warnings=tuple(warnings)))
+
+
+class Reading:
     """One instance in the making. Its problems are gathered, so that all are told at once."""
 
     def __init__(self, settings: Settings, opened: Opened, main: Source) -> None:
@@ -104,12 +114,11 @@ class _Reading:
     def port(self) -> Instance:
         main, tables = self.main, self.tables
         rules = tables.rules()
-        table = self._calls_table()
-        quay = tables.quay()
-        calls = CallList(table, self.settings, self._surroundings(quay, rules), self.problems)
+        calls, quay = self.calls(rules)
         times = {"usual_order": calls.order, "dated": calls.dated}
+        is_bare = bool(calls.dated and not (tables.spelling.zone or calls.has_offsets))
         rules["closures"] = tables.closures(quay, **times)
-        rules |= {"windows": tables.windows(**times), "tide": tables.tide(None, **times)}
+        rules |= {"windows": tables.windows(**times), "tide": tables.tide(None, is_bare, **times)}
         instance = None
         while instance is None and not tables.quay_is_broken:
             vessels = calls.vessels()
@@ -129,6 +138,11 @@ class _Reading:
         look_over_passages(scenario_of(instance), getattr(rules["windows"], "places", ()))
         return with_provenance(instance, Provenance(omissions=tuple(calls.omissions())))
 
+    def calls(self, rules: dict[str, Any]) -> tuple[CallList, Any]:
+        """Also returns the quay, which decides on some of their columns."""
+        table, quay = self._calls_table(), self.tables.quay()
+        return CallList(table, self.settings, self._surroundings(quay, rules), self.problems), quay
+
     def _surroundings(self, quay: Any, rules: dict[str, Any]) -> Surroundings:
         tables, quays = self.tables, quays_of(quay)
         berths = BerthChoice(quays)
@@ -142,12 +156,13 @@ class _Reading:
         spare += [] if berths.has_cranes else CRANE_COLUMNS
         return Surroundings(
             tables.spelling,
-            rules.get("timezone"),
             tables.register(),
             spare,
             berths,
             tables.quay_is_a_berth_list or bool(quays and quays.berths),
             tables.quay_is_broken,
+            tables.has_tide(),
+            tables.is_saved(),
         )
 
     def benchmark(self, benchmark: Benchmark) -> Instance:

@@ -19,7 +19,8 @@ from bap._model.objective import Objective
 from bap._model.quay import CRANE_FIELDS, Berth, Section
 from bap._model.rail import Rail, with_handling
 from bap._model.tide import tidy_tide
-from bap._model.vessel import Vessel, is_history, needs_cranes
+from bap._model.vessel import Vessel, has_fixed_stay, is_history, needs_cranes
+from bap._model.windows import call_numbers_in
 from bap._objects.instance import Instance, scenario_of
 
 TEMPLATE_COLUMNS = {
@@ -43,6 +44,10 @@ _VESSEL_FIELDS_OF_2 = (
 
 
 def format_version(instance: Instance) -> int:
+    if any(map(has_fixed_stay, instance.vessels)) or call_numbers_in(
+        instance.windows, instance.vessels
+    ):
+        return 3
     needs_2 = (
         instance.windows
         or instance.tide is not None
@@ -60,7 +65,7 @@ def format_version(instance: Instance) -> int:
 
 
 def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = ()) -> bytes:
-    """`without` names fields of the vessels to leave out; `moored` stays where it sets a rule."""
+    """`without` names fields of the vessels to leave out; one stays where it sets a rule."""
     version, objective = format_version(instance), asdict(instance.objective)
     if instance.objective.extra_stay == instance.objective.waiting:
         del objective["extra_stay"]
@@ -88,6 +93,8 @@ def instance_tables(
     instance: Instance, without: Collection[str] = (), *, in_cells: bool = True
 ) -> dict[str, Rows]:
     """Rows without the values that are not set. `in_cells` is for a sheet, rather than JSON."""
+    if call_numbers_in(instance.windows, instance.vessels):
+        without = set(without) - {"call_id"}
     order = ["name", "kind", *(field.name for field in fields(Vessel) if field.name not in without)]
     # The places keep their order, so a berth that comes before a section is among the sections.
     split = max((k for k, p in enumerate(instance.quay, 1) if isinstance(p, Section)), default=0)
@@ -119,9 +126,12 @@ def instance_tables(
 def _vessel_row(
     vessel: Vessel, order: list[str], in_cells: bool, rails: Collection[Rail]
 ) -> dict[str, Any]:
-    row = {key: getattr(vessel, key) for key in order if key != "moored"}
+    row = {key: getattr(vessel, key) for key in order if key not in ("moored", "departed")}
     row["weight"] = None if vessel.weight == 1 else vessel.weight
     row["actual_berthing"] = vessel.moored if "moored" in order or is_history(vessel) else None
+    row["actual_departure"] = (
+        vessel.departed if "departed" in order or has_fixed_stay(vessel) else None
+    )
     if pairs := list(dict(vessel.handling_at).items()):
         row["handling_at"] = _handling_cell(pairs) if in_cells else as_objects(pairs)
     times = dict(vessel.handling_by_cranes).items()
@@ -131,6 +141,7 @@ def _vessel_row(
             needs_cranes(vessel)
             and with_handling(vessel, rails) == vessel
             and not vessel.handling_at
+            and (row.get("departure"), row["actual_departure"]) == (None, None)
         ):
             row["handling"] = None  # whoever edits the moves would have to edit this too
     return row

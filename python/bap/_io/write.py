@@ -3,11 +3,12 @@
 from functools import partial
 from pathlib import Path
 
+from bap._check.judge import violations
 from bap._display.pictures import A4, LARGE, PICTURES, picture_bytes
 from bap._display.report import report_html
 from bap._display.sheets import sheets_of
 from bap._display.time_space import draw_plan
-from bap._io.files import PathLike, as_path, check_output, write_atomically
+from bap._io.files import PathLike, as_path, check_output, write_atomically, writing
 from bap._io.read_plan import PLAN_FORMAT
 from bap._io.saved_instance import format_version, instance_bytes
 from bap._io.saved_rows import grid_of, json_bytes, table_bytes
@@ -35,18 +36,19 @@ def write(item: Plan | Result | Instance, path: PathLike) -> None:
         ``.xlsx`` (for `read`).
     """
     target = as_path(path)
-    if isinstance(item, Instance):
-        check_output(target, INSTANCE_SUFFIXES, provenance_of(item).paths)
-        data = instance_bytes(item, target.suffix.lower())
-    else:
-        check_output(target, PLAN_SUFFIXES, provenance_of(plan_of(item).instance).paths)
-        data = _plan_bytes(item, target)
+    with writing(target):  # a workbook is made in temporary files
+        if isinstance(item, Instance):
+            check_output(target, INSTANCE_SUFFIXES, provenance_of(item).paths)
+            data = instance_bytes(item, target.suffix.lower())
+        else:
+            check_output(target, PLAN_SUFFIXES, provenance_of(plan_of(item).instance).paths)
+            data = _plan_bytes(item, target)
     write_atomically(target, data)
 
 
 def _chart_bytes(plan: Plan, suffix: str) -> bytes:
     """A long plan gets further pages in a PDF, and else a wider picture."""
-    draw = partial(draw_plan, schedule_of(plan), revision_of(plan))
+    draw = partial(draw_plan, schedule_of(plan), revision_of(plan), violations(schedule_of(plan)))
     sheets = sheets_of(schedule_of(plan))
     if suffix == ".pdf":
         pages = [draw, *(partial(draw, period=sheet) for sheet in sheets)]
@@ -60,7 +62,7 @@ def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
     if suffix in PICTURES:
         return _chart_bytes(plan, suffix)
     if suffix == ".html":
-        return report_html(briefing_of(item)).encode()
+        return report_html(briefing_of(item), violations(schedule_of(plan))).encode()
     if suffix == ".xlsx":
         return workbook_bytes({"plan": grid_of(plan.rows(), COLUMNS)})
     if suffix == ".csv":

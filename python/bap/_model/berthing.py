@@ -3,6 +3,9 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+import numpy as np
+
+from bap._model.clock import Clock
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule, make_schedule
 
@@ -70,3 +73,22 @@ def schedule_of_berthings(scenario: Scenario, rows: Collection[Berthing]) -> Sch
         [row.cranes for row in rows],
         [row.first_crane for row in rows],
     )
+
+
+def on_this_clock(rows: dict[int, Berthing], old: Clock, new: Clock) -> dict[int, Berthing]:
+    """A fractional or an earlier time gives a scenario other ticks."""
+    if (old.origin, old.per_unit) == (new.origin, new.per_unit):
+        return rows
+    zero, one = new.ticks_from(old, np.array([0.0, 1.0]), "start").tolist()
+
+    def moved(ticks: float) -> float:
+        return float(zero + ticks * (one - zero))
+
+    return {
+        i: row._replace(
+            start=moved(row.start),
+            end=None if row.end is None else moved(row.end),
+            arrival=None if row.arrival is None else moved(row.arrival),
+        )
+        for i, row in rows.items()
+    }

@@ -1,9 +1,12 @@
 """The one error that bad input raises, and a way to gather many before raising it."""
 
+import reprlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _MOST_SHOWN = 200
+_SHORT = reprlib.Repr()  # which does not go through millions of items
+_SHORT.maxlevel, _SHORT.maxdict, _SHORT.maxstring = 3, 6, 80
 
 
 class InputError(ValueError):
@@ -82,7 +85,7 @@ class Problems(list[str]):
 def quoted(value: object) -> str:
     """A user's value for a message: escaped, and cut short if long."""
     try:
-        text = repr(value)
+        text = _SHORT.repr(value) if type(value) in (list, dict) else repr(value)
     except ValueError:  # Python refuses to print an integer of thousands of digits
         return "a huge number"
     return text if len(text) <= 80 else text[:77] + "..."

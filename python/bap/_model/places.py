@@ -11,7 +11,7 @@ from bap._model.notes import notes
 from bap._model.quay import Quays, Section, Span
 from bap._model.rail import Rail, most_cranes
 from bap._model.values import position_text, round_down, round_up
-from bap._model.vessel import Vessel, needs_cranes
+from bap._model.vessel import Vessel, has_fixed_stay, needs_cranes
 
 # Positions are whole unless a vessel is shorter than 1, or rounding the lengths up loses more than
 # this share of them on a quay that is this short.
@@ -54,6 +54,8 @@ class Places:
 
     def handling(self, vessel: Vessel, quay: str, low: float, cranes: int = 0) -> float:
         """Anywhere, whether or not it may lie there. If it needs cranes, 0 stands for its most."""
+        if has_fixed_stay(vessel):
+            return float(vessel.handling)
         own = self._own_handling(vessel, quay, low) if vessel.handling_at else None
         if needs_cranes(vessel):
             rail, most = self.quays.rails.get(quay) or Rail(), most_cranes(vessel)

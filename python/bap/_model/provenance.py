@@ -20,6 +20,7 @@ class Omission(NamedTuple):
 class Provenance:
     paths: tuple[Path, ...] = ()  # no output may replace these
     omissions: tuple[Omission, ...] = ()
+    warnings: tuple[str, ...] = ()  # of reading, which a report repeats
     move_cost: float | str = 0  # as the port's file writes it; only a replan looks at it
     # What a benchmark's papers call their value, and the constant that it adds to the objective.
     literature: tuple[str, float] | None = None

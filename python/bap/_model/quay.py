@@ -337,8 +337,19 @@ class Quays:
                 raise InputError(
                     f"is pinned to {quoted(vessel.quay)}, which its berths lack; add it there"
                 )
-        if needs_cranes(vessel):
-            names = self._with_cranes_for(vessel, names)
+        if not needs_cranes(vessel):
+            return self._spans_among(vessel, names)
+        enough = self._with_cranes_for(vessel, names)
+        try:
+            return self._spans_among(vessel, enough)
+        except InputError:
+            suitable = dict.fromkeys(span.quay for span in self._spans_among(vessel, names))
+        raise InputError(
+            f"fits nowhere: {', '.join(map(quoted, suitable))} is deep enough and takes its kind, "
+            "but has no cranes or too few; give that quay its cranes, or check its spelling"
+        )
+
+    def _spans_among(self, vessel: Vessel, names: list[str]) -> list[Span]:
         draft = deepest_draft(vessel)
         sections = [(name, section) for name in names for section in self.sections[name]]
         kind = fold(vessel.kind or "")

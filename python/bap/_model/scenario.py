@@ -18,7 +18,7 @@ from bap._model.tide import Tide, tidy_tide
 from bap._model.timetable import Timetable
 from bap._model.values import DurationLike, Time, TimeLike, duration, number, time
 from bap._model.vessel import Vessel, crane_counts, describe, is_history, tidy_vessel
-from bap._model.windows import Calendar, Direction, Passages, Window, tidy_window
+from bap._model.windows import Calendar, Direction, Passages, Window, call_numbers_in, tidy_window
 
 T = TypeVar("T")
 
@@ -128,7 +128,10 @@ def make_scenario(
 
 
 def revised_scenario(
-    scenario: Scenario, vessels: Sequence[Vessel], closures: Sequence[Closure], not_before: Time
+    scenario: Scenario,
+    vessels: Sequence[Vessel],
+    closures: Sequence[Closure],
+    not_before: Time | None,
 ) -> Scenario:
     """With values that are in their standard form already, which saves checking them again."""
     unchanged = scenario.windows, scenario.tide, scenario.places, scenario.rows
@@ -178,7 +181,7 @@ def _timetable(
     lengths = [int(d) if d % 1 == 0 else d for d in durations] + [0.5] * (tide is not None)
     clock = Clock.fitting(style, [t for t in times if t is not None], lengths)
 
-    passages = Passages(windows, tide, clock)
+    passages = Passages(windows, tide, clock, call_numbers_in(windows, vessels))
     calendars: dict[Direction, dict[int, Calendar]] = {"in": {}, "out": {}}
     for index, vessel in enumerate(vessels if windows or tide else ()):
         try:

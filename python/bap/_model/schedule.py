@@ -108,6 +108,8 @@ class Schedule:
         columns = (array.tolist() for array in (self.start, self.end, positions, waits))
         vessels, rows = self.scenario.vessels, []
         known = [key for key in _IDENTIFIERS if any(getattr(vessel, key) for vessel in vessels)]
+        has_dues = np.isfinite(self.scenario.timetable.due).any()
+        lateness = clock.durations(self.tardiness).tolist()
         for i, (start, end, low, waiting) in enumerate(zip(*columns, strict=True)):
             vessel = vessels[i]
             period = clock.time(start), clock.time(end)
@@ -119,6 +121,9 @@ class Schedule:
                 rows[-1].update(
                     cranes=self.cranes.item(i), first_crane=self.first_crane.item(i) or None
                 )
+            if has_dues:
+                late = None if vessel.due is None else round(lateness[i], 6)
+                rows[-1].update(due=vessel.due, late=late)
             rows[-1].update((key, getattr(vessel, key)) for key in known)
         return rows
 

@@ -1,11 +1,12 @@
 """One call of one vessel."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from datetime import datetime
 from functools import partial
 from itertools import compress, pairwise
 from operator import attrgetter, is_not
-from typing import Any
+from typing import Any, Literal
 
 from bap._model import limits
 from bap._model.clock import TimeStyle, time_text
@@ -13,6 +14,7 @@ from bap._model.errors import InputError, quoted
 from bap._model.values import Time, duration, fold, imo_number, label, labels, number
 
 _NONE = ()
+_STATUSES = ("expected", "waiting", "alongside", "left")
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +76,14 @@ class Vessel:
     preferred_position, preferred_quay
         Where its low end should lie, at a cost for the distance. At any other quay or berth, the
         distance is the length of the longest.
+    departure
+        When the port expects it to leave. Only `replan` goes by it, once the vessel has moored.
+    departed
+        When it really left, which `replan` takes as a fact. If its start is pinned too, it stays
+        from the one to the other, whatever its handling, its place and the tide.
+    status
+        ``"expected"``, ``"waiting"`` (at anchor), ``"alongside"`` or ``"left"``, which `replan`
+        takes as a fact.
     """
 
     arrival: Time
@@ -106,6 +116,9 @@ class Vessel:
     first_crane: int | None = None
     preferred_position: float | None = None
     preferred_quay: str | None = None
+    departure: Time | None = None
+    departed: Time | None = None
+    status: Literal["expected", "waiting", "alongside", "left"] | None = None
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -141,7 +154,28 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
             f"is pinned to start at {time_text(result.start)}, before it arrives at "
             f"{time_text(result.arrival)}; change one of them"
         )
-    return result
+    return with_stay(result, result.start, result.departed) if has_fixed_stay(result) else result
+
+
+def has_fixed_stay(vessel: Vessel) -> bool:
+    """Its `handling` is then that stay."""
+    return vessel.departed is not None and vessel.start is not None
+
+
+def with_stay(vessel: Vessel, start: Any, end: Any) -> Vessel:
+    if end <= start:
+        raise InputError(
+            f"has departed at {time_text(end)}, which is not after its start at "
+            f"{time_text(start)}; correct one of them"
+        )
+    stay = duration(end - start if isinstance(end, datetime) else round(end - start, 12), "stay")
+    return replace(vessel, start=start, departed=end, handling=stay)
+
+
+def _status(value: object, what: str) -> str:
+    if not isinstance(value, str) or value not in _STATUSES:
+        raise InputError(f"{what} must be one of {', '.join(_STATUSES)}, not {quoted(value)}")
+    return value
 
 
 def _imo(value: object, what: str) -> str:
@@ -244,6 +278,9 @@ _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] =
     ("first_crane", partial(crane_count, positive=True), None),
     ("preferred_position", partial(number, signed=True), None),
     ("preferred_quay", label, None),
+    ("departure", None, None),
+    ("departed", None, None),
+    ("status", _status, None),
 )
 _FIELDS, _, _EMPTIES = zip(*_CONVERSIONS, strict=True)
 _values_of = attrgetter(*_FIELDS)

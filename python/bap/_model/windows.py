@@ -12,7 +12,7 @@ from bap._model.clock import Clock, TimeStyle, time_text
 from bap._model.errors import InputError, quoted
 from bap._model.tide import Tide, high_enough
 from bap._model.values import Time, fold, label, labels, round_down, round_up
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, has_fixed_stay
 
 Direction = Literal["in", "out"]
 _Periods = list[tuple[int, int]]
@@ -31,7 +31,8 @@ class Window:
     direction
         ``"in"`` for mooring, ``"out"`` for leaving, or ``"both"``.
     vessels, kinds
-        The names, or the kinds, of the vessels that it is for. By default it is for all.
+        The names or call numbers, or the kinds, of the vessels that it is for. By default it is for
+        all.
     rule
         Tells sets of windows apart that must all be kept, such as ``"daylight"`` and ``"lock"``.
     """
@@ -61,6 +62,13 @@ def tidy_window(window: object, style: TimeStyle) -> Window:
     if end < start:  # type: ignore[operator]
         raise InputError(f"end ({time_text(end)}) must not be before start ({time_text(start)})")
     return replace(window, start=start, end=end)
+
+
+def call_numbers_in(windows: Iterable[Window], vessels: Sequence[Vessel]) -> set[str]:
+    """Folded. A vessel's name comes before a call number that is spelt alike."""
+    named = {fold(name) for window in windows for name in window.vessels}
+    numbers = named and {fold(vessel.call_id) for vessel in vessels if vessel.call_id} & named
+    return numbers and numbers - {fold(vessel.name or "") for vessel in vessels}
 
 
 class Calendar:
@@ -100,8 +108,11 @@ class Calendar:
 class Passages:
     """Each vessel's calendars, rounded inward. Vessels that are alike share theirs."""
 
-    def __init__(self, windows: Sequence[Window], tide: Tide | None, clock: Clock) -> None:
-        self.tide, self.clock = tide, clock
+    def __init__(
+        self, windows: Sequence[Window], tide: Tide | None, clock: Clock, numbers: Collection[str]
+    ) -> None:
+        """`numbers` are the `call_numbers_in` the windows."""
+        self.tide, self.clock, self._numbers = tide, clock, numbers
         self._for: dict[tuple[str, str], list[Window]] = defaultdict(list)
         for window in windows:
             keys = [("name", fold(name)) for name in window.vessels] + [
@@ -121,7 +132,10 @@ class Passages:
         )
         if self.tide is not None and draft is None:
             raise InputError("has no draft, but the port has a tide; give its draft")
-        own = (("", ""), ("name", fold(vessel.name or "")), ("kind", fold(vessel.kind or "")))
+        if direction == "out" and has_fixed_stay(vessel):
+            return None
+        own = [("", ""), ("name", fold(vessel.name or "")), ("kind", fold(vessel.kind or ""))]
+        own += [("name", n) for n in (fold(vessel.call_id or ""),) if n in self._numbers]
         groups = tuple(key for key in own if key in self._for)
         key = (groups, direction if groups else None, draft if self.tide else None)
         if key not in self._known:

@@ -113,6 +113,7 @@ def briefing_of(source: Plan | Result) -> Briefing:
         provenance.omissions,
         revision_of(plan),
         literature=provenance.literature,
+        reading_warnings=provenance.warnings,
     )
     if isinstance(source, Result):
         return replace(

@@ -42,6 +42,7 @@ class Reduction:
         self.scenario = scenario
         self.layout = layout or Layout(scenario)
         vessels, buffer = scenario.vessels, round_up(scenario.buffer * scenario.clock.per_unit)
+        self._buffer = buffer
         self._modes = modes = _modes(scenario, self.layout)
         self._pinned_position = np.array(
             [np.nan if v.position is None else v.position for v in vessels]
@@ -141,6 +142,11 @@ class Reduction:
         start = (schedule.start - self._origin) / (step or self.step)
         rows = np.column_stack([start, place, self.layout.gangs_of(schedule)])
         return np.asarray(np.floor(rows[self.free] + 1e-6), np.int64)
+
+    def rectangle_ends(self, departures: Floats) -> Ints:
+        """In the `fine_problem`, for these departures of all the vessels."""
+        ends = np.floor(departures[self.free] - self._origin + self._buffer + 1e-6)
+        return np.asarray(ends.clip(-1, limits.HORIZON), np.int64)
 
     def on_the_grid(self, schedule: Schedule | None) -> Ints | None:
         """A valid schedule for the core to start from, unless it is too tight for the grid."""

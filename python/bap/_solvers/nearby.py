@@ -66,7 +66,7 @@ def solve_nearby(
     )
     run.tell(unpriced)
     if priced and schedule is not initial:
-        keeper = _Keeper(run, wishes, move_cost, unpriced)
+        keeper = _Keeper(run, wishes, _promised_ends(reduction, before), move_cost, unpriced)
         schedule = keeper.search([s for s in (initial, schedule) if s], iterations, seed, threads)
         if previous and previous.score <= schedule.score + move_cost * _moves(previous, schedule):
             schedule = previous
@@ -78,11 +78,13 @@ def solve_nearby(
 class _Keeper:
     """The search in which each move has its price."""
 
-    def __init__(self, run: Run, wishes: Ints, move_cost: float, unpriced: Progress) -> None:
+    def __init__(
+        self, run: Run, wishes: Ints, ends: Ints, move_cost: float, unpriced: Progress
+    ) -> None:
         self.run, self.unpriced = run, unpriced
         problem, price = run.reduction.fine_problem, move_cost * run.scenario.clock.per_unit
         step = common_divisor(np.array([problem.cost_step, price])) if problem.cost_step else 0
-        self.problem = problem.core().with_promises(wishes, price, step)
+        self.problem = problem.core().with_promises(wishes, ends.tolist(), price, step)
 
     def search(
         self, starts: list[Schedule], iterations: int | None, seed: int, threads: int | None
@@ -109,7 +111,8 @@ class _Keeper:
 
 def _moves(old: Schedule, new: Schedule) -> int:
     other_quay = np.array(old.quay) != np.array(new.quay)
-    return int(((old.start != new.start) | (old.position != new.position) | other_quay).sum())
+    other_times = (old.start != new.start) | (old.end < new.end)
+    return int((other_times | (old.position != new.position) | other_quay).sum())
 
 
 def _still_valid(scenario: Scenario, before: dict[int, Berthing]) -> Schedule | None:
@@ -143,6 +146,13 @@ def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
             gangs[:, i] = row.cranes, row.first_crane
     wished = Schedule(scenario, start, position, tuple(quay), *gangs)
     return reduction.contract(wished, step=1).clip(-1, limits.HORIZON)
+
+
+def _promised_ends(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
+    ends = np.full(len(reduction.scenario.vessels), np.inf)
+    for i, row in before.items():
+        ends[i] = np.inf if row.end is None else row.end
+    return reduction.rectangle_ends(ends)
 
 
 def _repaired(reduction: Reduction, wishes: Ints, seconds: float) -> Schedule | None:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from bap._model.berthing import Berthing
+from bap._model.berthing import Berthing, on_this_clock
 from bap._model.errors import InputError, NoPlanError
 from bap._model.matching import match_earlier_berthings, unmatched
 from bap._model.notes import notes
@@ -18,6 +18,7 @@ from bap._model.quay import Closure
 from bap._model.revision import WARNING
 from bap._model.scenario import Scenario, revised_scenario
 from bap._model.values import DurationLike, Time, TimeLike, duration, number
+from bap._model.vessel import has_fixed_stay, with_stay
 from bap._objects.instance import Instance, provenance_of, scenario_of, with_scenario
 from bap._objects.plan import plan_with, schedule_of
 from bap._objects.result import Result
@@ -25,7 +26,7 @@ from bap._solvers.nearby import solve_nearby
 from bap._solvers.past import account
 from bap._solvers.past.assumptions import Past, likely_pasts
 from bap._solvers.past.facts import Facts
-from bap._solvers.past.last_plan import on_these_quays, on_this_clock
+from bap._solvers.past.last_plan import on_these_quays
 from bap._solvers.past.ledger import TOLERANCE
 from bap._solvers.past.overtaken import Easing, has_no_plan
 from bap._solvers.run import Run
@@ -161,6 +162,10 @@ def _as_things_stand(past: Past, now: Time) -> Scenario:
         )
         if stay and stay.cranes:
             vessels[i] = replace(vessels[i], cranes=stay.cranes, first_crane=stay.first_crane)
+        if (end := _listed_departure(past, i, start)) is not None:
+            vessels[i] = with_stay(vessels[i], start, end)
+    for i in facts.not_yet:
+        vessels[i] = replace(vessels[i], start=None)
     for stay in past.held:
         extent = max(0, stay.low - listed.clearance), stay.high + listed.clearance
         until = clock.time(facts.on_the_grid(stay.end + past.ledger.buffer))
@@ -176,6 +181,20 @@ def _as_things_stand(past: Past, now: Time) -> Scenario:
         )
     opening = now if listed.not_before is None else max(now, listed.not_before)
     return revised_scenario(listed, vessels, closures, opening)
+
+
+def _listed_departure(past: Past, i: int, start: Time) -> Time | None:
+    """If the list has one, or says more than the handling time does."""
+    facts, stay = past.facts, past.stays.get(i)
+    vessel, table = facts.scenario.vessels[i], facts.scenario.timetable
+    if stay is None:
+        begin = facts.on_the_grid(past.clock.ticks(start))
+        end, usual = facts.departure(i, begin, None, 0).time, table.end_of(i, begin)
+    else:
+        end, usual = stay.end, table.end_of(i, stay.begin, stay.quay, stay.low, stay.cranes)
+    if has_fixed_stay(vessel) and vessel.start == start:
+        return None
+    return past.clock.time(end) if end != usual or vessel.departed is not None else None
 
 
 def _assumed_start(past: Past, i: int) -> float:

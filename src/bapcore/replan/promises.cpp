@@ -17,8 +17,8 @@ std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
   return vessel.modes;
 }
 
-Problem with_promises(Problem problem, std::span<const std::optional<Berth>> previous, Cost price,
-                      Cost cost_step) {
+Problem with_promises(Problem problem, std::span<const std::optional<Berth>> previous,
+                      std::span<const Time> ends, Cost price, Cost cost_step) {
   const Obstacles obstacles(problem.obstacles);
   for (int i = 0; i < problem.size(); ++i) {
     if (!previous[i]) continue;
@@ -28,6 +28,8 @@ Problem with_promises(Problem problem, std::span<const std::optional<Berth>> pre
     const std::vector<Mode> on_time = narrowed(vessel, start, {}, obstacles);
     if (kept.empty()) kept = on_time.empty() ? narrowed(vessel, {}, position, obstacles) : on_time;
     if (kept.empty()) continue;
+    const auto ends_later = [&](const Mode& mode) { return mode.end(mode.release) > ends[i]; };
+    if (!on_time.empty() && !std::ranges::all_of(kept, ends_later)) std::erase_if(kept, ends_later);
     for (Mode& mode : vessel.modes) mode.fee += price;
     vessel.modes.insert(vessel.modes.end(), kept.begin(), kept.end());
     vessel.postpone(0);

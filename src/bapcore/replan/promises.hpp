@@ -12,10 +12,11 @@ namespace bap {
 std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
                            std::optional<Position> position, const Obstacles& obstacles);
 
-// The problem in which a vessel pays `price` for losing its previous start or position. What it
-// cannot keep in any case is not asked of it. It gains a mode that keeps them, and its other modes
-// carry the price, so the search needs to know nothing of promises.
-Problem with_promises(Problem problem, std::span<const std::optional<Berth>> previous, Cost price,
-                      Cost cost_step);
+// The problem in which a vessel pays `price` for losing its previous start or position, or for
+// ending after its previous end. What it cannot keep in any case is not asked of it. It gains a
+// mode that keeps them, and its other modes carry the price, so the search needs to know nothing of
+// promises.
+Problem with_promises(Problem problem, std::span<const std::optional<Berth>> previous,
+                      std::span<const Time> ends, Cost price, Cost cost_step);
 
 }  // namespace bap

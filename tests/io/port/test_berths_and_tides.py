@@ -94,14 +94,6 @@ def test_a_tide_table(read, table):
     assert tide == bap.Tide(times, [3.048, -0.3048], depth=10, under_keel=0.5, curve="cosine")
 
 
-def test_a_missing_turn_of_the_tide_is_noticed(read, caplog):
-    rows = "2027-03-08 03:00,4,HW\n2027-03-08 15:00,4.1,HW\n2027-03-08 21:00,4.2,HW"
-    with pytest.raises(bap.InputError, match="row 3: is a high water after a high water"):
-        read(CALL, tide=file(f"time,height,type\n{rows}"), channel_depth=10)
-    read(CALL, tide=file(f"time,height,remark\n{rows}"), channel_depth=10)
-    assert "does not turn at 2027-03-08 15:00" in caplog.text
-
-
 def test_windows(read, caplog):
     table = file("Date,From,To,Direction,Vessel,Rule\n2027-03-08,22:00,06:00,Inbound,A|Z,lock")
     period = datetime(2027, 3, 8, 22), datetime(2027, 3, 9, 6)

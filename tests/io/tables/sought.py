@@ -11,6 +11,9 @@ class Calls:
     def recognised(self, cells):
         return len({"vessel", "eta"} & {str(cell).lower() for cell in cells})
 
+    def leads(self, cells):
+        return "eta" in cells
+
     def fits(self, table):
         return any(self.recognised(cells) == 2 for _, cells in table.rows)
 

@@ -20,7 +20,7 @@ def test_spellings_of_version_one(folder, version):
 
 @pytest.mark.parametrize(
     ("version", "words"),
-    [("one", "whole number"), (True, "whole number"), (0, "whole number"), ("3", "upgrade")],
+    [("one", "whole number"), (True, "whole number"), (0, "whole number"), ("99", "upgrade")],
 )
 def test_only_a_later_version_asks_for_an_upgrade(folder, version, words):
     with pytest.raises(InputError, match=words):

@@ -1,34 +1,42 @@
 """From the table of a call list to the vessels that are to be planned."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bap._io.port.berth_choice import CARGO_FIELDS, BerthChoice
 from bap._io.port.cells import DECIMAL_MARKS, Spelling, as_text
-from bap._io.port.completion import Completer, defaults_of
+from bap._io.port.completion import Completer, NoStay, defaults_of
 from bap._io.port.conventions import converter_for
 from bap._io.port.crane_calls import drop_crane_columns
 from bap._io.port.dates import DATE_ORDERS
-from bap._io.port.grid import Column
+from bap._io.port.grid import Column, Record
 from bap._io.port.handling_cells import json_list
 from bap._io.port.handling_columns import warn_of_unknown_berths
-from bap._io.port.proposals import require_columns
+from bap._io.port.proposals import proposals, require_columns
 from bap._io.port.records import (
     Complaints,
-    Record,
     is_dated,
     lay_out,
     note_unused_columns,
     records_of,
 )
 from bap._io.port.register import Register
+from bap._io.port.repeated_calls import repeated_calls, warn_of_repeats
 from bap._io.port.schemas import CALLS, STAY_FIELDS
-from bap._io.port.selection import Period, cancelled_rows, place_of, rows_where, says_cancelled
+from bap._io.port.selection import (
+    Period,
+    cancelled_rows,
+    place_of,
+    rows_where,
+    says_cancelled,
+    status_of,
+)
 from bap._io.port.settings import Settings
 from bap._io.tables.table import Table
-from bap._model.clock import find_zone
+from bap._model import limits
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.provenance import Omission
+from bap._model.quay import DEFAULT_QUAY
 from bap._model.scenario import Placed
 from bap._model.vessel import Vessel
 
@@ -38,12 +46,13 @@ class Surroundings:
     """What the rest of the port means for the reading of its calls."""
 
     spelling: Spelling
-    timezone: object
     register: Register | None
     spare: Collection[str]  # the fields that make no difference to a plan here
     berths: BerthChoice
     quay_is_a_berth_list: bool
     quay_is_broken: bool
+    has_tide: bool
+    is_saved: bool  # the list is part of an instance that bap wrote, and means what it says
 
 
 class CallList:
@@ -54,6 +63,7 @@ class CallList:
         self.calls: dict[int, Vessel] = {}  # by row
         self.order: str | None = None  # of its dates, if it shows one
         self.dated: bool | None = None
+        self.has_offsets = False
         self._omissions: list[Omission] = []
         self._bad_rows: list[str] = []
         self._bad_count = 0
@@ -63,6 +73,7 @@ class CallList:
         self.grid = grid = lay_out(table, schema, port.spelling, port.spare, port.berths.names)
         if not grid.header:
             return
+        self._arrive_at_the_berth()
         if "cargo" in port.spare:
             grid.columns.pop("cargo", None)
         if not (port.berths.has_cranes or port.quay_is_broken):
@@ -75,24 +86,42 @@ class CallList:
         require_columns(grid, [*schema.needs, *([] if by_cargo or by_place else [STAY_FIELDS])])
         self._decide_on_berths(port)
         warn_of_unknown_berths(grid)
-        note_unused_columns(grid, [place_of(grid, condition) for condition in settings.where])
+        note_unused_columns(grid, settings.where_of_calls)
 
+        repeats, cancelled = repeated_calls(grid), self._cancelled_rows()
+        replaced = {
+            k for rows in repeats.values() for k in rows[:-1] if settings.skip_repeated_calls
+        }
+        chosen = self._chosen_by_value()
+        self._require_few(len(chosen) - len(cancelled) - len(replaced))
         converter = converter_for(grid, port.spelling, None)
         self.order = converter.order if converter.order in DATE_ORDERS else None
-        zone = None if port.timezone is None else find_zone(port.timezone)
-        records = records_of(grid, converter, self._chosen_by_value())
+        zone = port.spelling.zone
+        records = records_of(grid, converter, chosen)
         if records:
             self.dated = is_dated(records, ["arrival", "actual_arrival"])
+            arrivals = (r.values.get("actual_arrival", r.values.get("arrival")) for r in records)
+            self.has_offsets = any(getattr(arrival, "tzinfo", None) for arrival in arrivals)
         records = self._within(
             Period(settings.from_time, settings.until, self.order, zone), records
         )
-        records = self._without_hidden(self._without_cancelled(records))
+        records = self._without(records, replaced, "replaced by a later row")
+        records = self._without_hidden(self._without(records, cancelled, "cancelled"))
+        warn_of_repeats(grid, repeats, {record.number for record in records})
+        if not port.is_saved and self._status_is_idle():
+            for record in records:
+                record.values.pop("status", None)
 
-        completer = Completer(grid, defaults, port.register, zone, port.spare, port.berths)
+        needs_drafts = port.has_tide and not port.is_saved
+        completer = Completer(
+            grid, defaults, port.register, zone, port.spare, port.berths, needs_drafts
+        )
         complaints = Complaints(grid, problems)
         for record in records:
-            vessel = completer.vessel(record)
-            if vessel is None or record.number in grid.overfull:
+            vessel = None if record.number in grid.slid else completer.vessel(record)
+            if vessel is None:
+                if port.quay_is_broken and isinstance(record.faults.get("handling"), NoStay):
+                    del record.faults["handling"]  # the quay's rates may give it
                 self._reject(complaints.about(record.number, record.faults))
             else:
                 self.calls[record.number] = vessel
@@ -142,8 +171,47 @@ class CallList:
         for problem in self._bad_rows:
             self.grid.warn(f"skipped {problem.removeprefix(f'{self.grid.table.source}, ')}")
 
+    def _arrive_at_the_berth(self) -> None:
+        """A list that has no arrivals is planned from its times of berthing."""
+        grid, columns = self.grid, self.grid.columns
+        berthings = [columns[name] for name in ("berthing", "actual_berthing") if name in columns]
+        if not berthings or {"arrival", "actual_arrival"} & {*columns, *grid.schema.chosen}:
+            return
+        for name in [name for name in columns if "berthing" in name]:
+            field = name.replace("berthing", "arrival")
+            source = columns[name] if name.startswith("actual") else columns.pop(name)
+            columns[field] = replace(source, field=field)
+        headers = " or ".join(column.label for column in berthings)
+        text = f"there is no column for the arrival, so each call is planned from {headers}"
+        if flag := proposals(grid, ["arrival"]).get("arrival"):
+            grid.warn(f"{text}; if this is right, add {flag}")
+        else:
+            grid.note(text)
+
+    def _require_few(self, count: int) -> None:
+        """Before the cells are read, unless that decides how many calls there are."""
+        settings = self.settings
+        unknown = settings.skip_bad_rows or settings.skip_hidden_rows
+        if not unknown and settings.from_time is None and settings.until is None:
+            mend = "choose a period with --from and --until"
+            limits.at_most(count, limits.VESSELS, f"vessels in {self.grid.table.source}", mend)
+
+    def _status_is_idle(self) -> bool:
+        """If all are "expected" and nothing has happened, nobody may be keeping the column up."""
+        columns = self.grid.columns
+        if "status" not in columns or any(
+            any(column.values) for name, column in columns.items() if name.startswith("actual_")
+        ):
+            return False
+        texts = {cell for cell in columns["status"].cells if isinstance(cell, str)}
+        return set(map(status_of, texts)) <= {"expected", None}
+
     def _decide_on_berths(self, port: Surroundings) -> None:
         """A column of berths pins the calls to a list of berths. Beside a long quay it may not."""
+        pin = self.grid.columns.get("quay")
+        choosing = {place_of(self.grid, c) for c in self.settings.where_of_calls if c.wanted}
+        if pin and pin.place in choosing and port.berths.names == [DEFAULT_QUAY]:
+            del self.grid.columns["quay"]  # the one quay, which has no name, is the chosen one
         listed = self.grid.columns.get("berths")
         if listed and not port.quay_is_a_berth_list and self._names_quays(listed, port) is False:
             self.grid.warn(f"{quoted(listed.header)} names no berth or quay, and is not used")
@@ -174,7 +242,7 @@ class CallList:
         return any(port.berths.knows(str(name)) for name in names) if names else None
 
     def _chosen_by_value(self) -> list[int]:
-        where = self.settings.where
+        where = self.settings.where_of_calls
         indices = rows_where(self.grid, where)
         reason = f"not chosen by {', '.join(map(str, where))}"
         self._omissions.append(Omission(len(self.grid.rows) - len(indices), reason))
@@ -196,13 +264,9 @@ class CallList:
             )
         return kept
 
-    def _without_cancelled(self, records: list[Record]) -> list[Record]:
-        if any(
-            condition.wanted and says_cancelled(condition.value)
-            for condition in self.settings.where
-        ):
-            return records
-        return self._without(records, cancelled_rows(self.grid), "cancelled")
+    def _cancelled_rows(self) -> set[int]:
+        wanted = any(c.wanted and says_cancelled(c.value) for c in self.settings.where_of_calls)
+        return set() if wanted else cancelled_rows(self.grid)
 
     def _without_hidden(self, records: list[Record]) -> list[Record]:
         hidden = self.grid.table.hidden

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,7 @@ class Spelling:
     encoding: str | None = None
     dates: str | None = None
     decimal: str | None = None
+    zone: tzinfo | None = None  # the port's
 
     def __post_init__(self) -> None:
         for name, choices in (("dates", DATE_CHOICES), ("decimal", tuple(DECIMAL_MARKS))):
@@ -70,6 +71,8 @@ class Converter:
         """``None`` if the cell is empty, or says that the value is not known."""
         if is_empty(cell):
             return None
+        if isinstance(cell, InputError):
+            raise cell
         if column.kind == "text":
             return as_text(cell)
         if column.kind == "list":
@@ -105,6 +108,13 @@ class Converter:
         if column.kind in ("time", "date"):
             return self._time(cell, unit, column)
         return _quantity(cell, column, unit)
+
+    @staticmethod
+    def states_unit(cell: Any, column: Column) -> bool:
+        """For a length."""
+        if isinstance(cell, Formatted):
+            return bool(_shown_unit(cell, column))
+        return isinstance(cell, str) and bool(re.search(r"\d ?(?:[^\W\d_eE]|')", cell))
 
     def _number(self, text: str) -> float | None:
         return parse_number(text, self.mark, self.assumed_mark)

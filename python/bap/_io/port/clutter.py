@@ -5,10 +5,15 @@ from bisect import bisect_left, bisect_right
 from typing import Any
 
 from bap._io.port.grid import Grid, cell_at, some_of
+from bap._io.port.slid_rows import mark_rows_of_odd_length
 from bap._io.port.vocabulary import TOTALS, plain
-from bap._io.tables.table import is_empty
+from bap._io.tables.table import is_empty, line_of
 from bap._model.errors import quoted
 
+_OVERFULL = (
+    "has more cells than the header; put quotes round values that contain the separator, or give "
+    "every column a header"
+)
 _DIGIT = re.compile(r"\d")
 _TOTAL = re.compile(rf"({'|'.join(map(re.escape, sorted(TOTALS)))})\b.{{0,20}}")
 _FIGURE = re.compile(r"\s*[-+]?[\d.,]+\s*")
@@ -19,6 +24,7 @@ def clear_clutter(grid: Grid) -> None:
         _fill_merged_cells(grid)
         _set_remarks_aside(grid)
     _drop_lines_of_text(grid)
+    mark_rows_of_odd_length(grid)
 
 
 def _fill_merged_cells(grid: Grid) -> None:
@@ -64,10 +70,11 @@ def _set_remarks_aside(grid: Grid) -> None:
         else:
             slipped = figure or not (last_is_figure or is_empty(beyond[0]))
         if slipped and grid.table.separated:
-            grid.overfull.add(number)
+            grid.slid[number] = _OVERFULL
         elif not all(map(is_empty, cells[len(grid.header) :])):
             remarks.append((number, next(cell for cell in beyond if not is_empty(cell))))
     if remarks:
+        grid.remarks += [str(cell) for _, cell in remarks]
         listed = some_of((f"{quoted(str(cell))} in row {number}" for number, cell in remarks), 5)
         grid.note(f"cells beside the table have no header and are skipped: {listed}")
 
@@ -96,7 +103,7 @@ def _drop_lines_of_text(grid: Grid) -> None:
         elif _is_total(first, [cell_at(cells, place) for place in times]):
             grid.warn("skipped as a row of totals", [number])
         elif times and _is_text(filled, [cell_at(cells, place) for place in figures]):
-            grid.text_lines[number] = " ".join(" ".join(map(str, filled)).split())
+            grid.text_lines[number] = line_of(filled)
             grid.warn(f"skipped as a line of text: {quoted(grid.text_lines[number])}", [number])
         else:
             kept.append(row)

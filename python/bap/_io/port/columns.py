@@ -5,10 +5,15 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from bap._io.port.grid import Column, Grid
-from bap._io.port.headers import Header, unit_within
+from bap._io.port.headers import Header, is_unrelated, meanings_within, sense_of, unit_within
+from bap._io.port.schemas import CALLS, WAYS, without_last_brackets
 from bap._io.port.units import short_unit, suits, usable_units
 from bap._io.port.vocabulary import UNKNOWN, plain
 from bap._model.errors import Problems, quoted
+from bap._model.values import fold
+
+_EVENTS = ("arrival", "berthing", "departure")
+_BY_INNER_KEY = {*_EVENTS, *(f"actual_{e}" for e in _EVENTS), "length", "draft", "time", "height"}
 
 
 def match_columns(grid: Grid, units: Mapping[int, str], spare: Collection[str]) -> None:
@@ -21,14 +26,16 @@ def match_columns(grid: Grid, units: Mapping[int, str], spare: Collection[str]) 
     taken = {column.place: twins.get(name, ()) for name in found for column in found[name]}
     others: dict[str, list[Column]] = defaultdict(list)
     for place in grid.unused_places():
-        column = _recognised(grid, place, units.get(place, ""))
+        column = _recognised(grid, place, grid.header[place], units.get(place, ""))
         if column is None or column.field not in taken.get(place, [column.field]):
             continue
         # Whoever names the arrival's column does not want the actual arrival in its stead.
         estimate = column.field.removeprefix("actual_").removesuffix("_date")
         if column.field not in chosen and not ("actual_" in column.field and estimate in chosen):
             others[column.field].append(column)
-    found |= {name: [c for c in rivals if c.certain] or rivals for name, rivals in others.items()}
+    _add_inner_keys(grid, others, chosen)
+    _tell_actuals_from_estimates(others, chosen)
+    found |= {name: _contenders(grid, rivals) for name, rivals in others.items()}
 
     problems = Problems()
     for name, rivals in found.items():
@@ -62,32 +69,92 @@ def _without_actuals(grid: Grid) -> dict[str, str]:
 
 def _chosen(grid: Grid, name: str, units: Mapping[int, str]) -> list[Column]:
     schema, columns = grid.schema, []
-    kind = schema.fields[name].kind
+    kind, wanted = schema.fields[name].kind, schema.chosen[name]
     for place in schema.chosen_places(name, grid.header):
         header = str(grid.header[place]).strip()
         # "length=ESLORA (ft)" supplies a unit that the header lacks, or that bap cannot read.
-        stated = [Header.of(header).unit, Header.of(schema.chosen[name]).unit, units.get(place, "")]
+        bare = without_last_brackets(wanted)
+        added = Header.of(wanted.removeprefix(bare)).unit if fold(bare) == fold(header) else ""
         known, within = schema.certain_field(header)
-        stated = [short_unit(u, kind) for u in ([within] * (known == name) + stated) if u]
+        stated = [within * (known == name), Header.of(header).unit, Header.of(wanted).unit]
+        stated = [added] if added else [*stated, units.get(place, "")]
+        stated = [short_unit(unit, kind) for unit in stated if unit]
         unit = next((u for u in stated if suits(u, kind)), stated[0] if stated else "")
+        if not (added or suits(unit, kind)):
+            if not ((remark := sense_of(unit)) and not remark.unit):
+                grid.warn(
+                    f"{quoted(unit)} in {quoted(header)} is not taken as a unit; if the column has "
+                    f"one, add it, as in {grid.flag(name, header, 'UNIT')}"
+                )
+            unit = ""
         inferred = "" if unit else short_unit(unit_within(header, kind), kind)
         inferred = inferred if suits(inferred, kind) else ""
         columns.append(Column(place, header, name, kind, unit or inferred, True, bool(inferred)))
-    return columns
+    return _as_one(columns) if schema.summed_places(name, grid.header) else columns
 
 
-def _recognised(grid: Grid, place: int, unit_beneath: str) -> Column | None:
-    cell, columns = grid.header[place], []
+def _recognised(grid: Grid, place: int, words: object, unit_beneath: str) -> Column | None:
+    header, columns = str(grid.header[place]).strip(), []
     for certain, read in ((True, grid.schema.certain_field), (False, grid.schema.likely_field)):
-        name, unit = read(cell)
+        name, unit = read(words)
         if name is not None:
             kind = grid.schema.fields[name].kind
             short = short_unit(unit or unit_beneath, kind)
-            column = Column(place, str(cell).strip(), name, kind, short, certain)
+            column = Column(place, header, name, kind, short, certain)
             if certain or _holds_figures(grid, column):
                 columns.append(column)
     sound = (column for column in columns if suits(column.unit, column.kind))
     return next(sound, columns[0] if columns else None)
+
+
+def _add_inner_keys(grid: Grid, found: dict[str, list[Column]], chosen: Collection[str]) -> None:
+    """A figure in a nested object goes by its own key, if no other column has its field."""
+    taken = {*found, *chosen, *(f"actual_{name}" for name in chosen)}
+    used = {column.place for rivals in found.values() for column in rivals}
+    used.update(k for name in chosen for k in grid.schema.chosen_places(name, grid.header))
+    for place in grid.unused_places() if grid.table.inner_keys else ():
+        header = grid.header[place]
+        if place in used or header not in grid.table.inner_keys or is_unrelated(header):
+            continue
+        column = _recognised(grid, place, grid.table.inner_keys[header], "")
+        if column and column.field not in taken and column.field in _BY_INNER_KEY:
+            found[column.field].append(column)
+            grid.note(f"{quoted(header)} is taken as the {column.field}, by its last key")
+
+
+def _tell_actuals_from_estimates(found: dict[str, list[Column]], chosen: Collection[str]) -> None:
+    """Beside "Expected arrival", a plain "Arrival" is the actual one."""
+    for name, rivals in list(found.items()):
+        actual = f"actual_{name}"
+        if len(rivals) != 2 or actual in found or actual in chosen or actual not in CALLS.fields:
+            continue
+        senses = [sense_of(column.header) for column in rivals]
+        plain_ones = [c for c, s in zip(rivals, senses, strict=True) if s and not s.is_estimate]
+        if len(plain_ones) == 1 and all(senses):
+            rivals.remove(plain_ones[0])
+            found[actual] = [replace(plain_ones[0], field=actual, certain=False)]
+
+
+def _contenders(grid: Grid, rivals: list[Column]) -> list[Column]:
+    """Those among which there is a real doubt."""
+    if len(rivals) < 2:
+        return rivals
+    name = rivals[0].field
+    if grid.schema.fields[name].takes_least and all(suits(c.unit, c.kind) for c in rivals):
+        (column,) = _as_one(rivals)
+        grid.note(f"the {name} is the least of {column.label}")
+        return [column]
+    if rivals[0].kind == "amount":
+        ways = [meanings_within(column.header).intersection(WAYS) for column in rivals]
+        if totals := [column for column, own in zip(rivals, ways, strict=True) if not own]:
+            return totals
+        if len(set[str]().union(*ways)) == len(rivals):
+            return _as_one(rivals)
+    return [column for column in rivals if column.certain] or rivals
+
+
+def _as_one(columns: list[Column]) -> list[Column]:
+    return [replace(columns[0], also=columns[1:])]
 
 
 def _holds_figures(grid: Grid, column: Column) -> bool:
@@ -111,7 +178,8 @@ def _doubt(rivals: list[Column], flag: str, needed: bool) -> str | None:
         return None
     return (
         f", column {quoted(column.header)}: bap does not convert the unit {quoted(column.unit)}; "
-        f"use {usable_units(column.kind)}, or give the true one as in {flag}'HEADER (unit)'"
+        f"use {usable_units(column.kind)}, or give the true one as in {flag}'HEADER (unit)', or if "
+        f"that is no unit, {flag}HEADER"
         + ("" if needed or column.field == "handling" else f", or leave it out with {flag}")
     )
 

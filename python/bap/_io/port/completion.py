@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
-from datetime import date, tzinfo
+from datetime import tzinfo
 from typing import Any
 
 from bap._io.port.berth_choice import (
@@ -14,25 +14,29 @@ from bap._io.port.berth_choice import (
 )
 from bap._io.port.cells import Converter
 from bap._io.port.crane_calls import gather_crane_times, keep_to_its_stay, wants_cranes
-from bap._io.port.grid import Column, FaultOf, Grid
+from bap._io.port.grid import Column, FaultOf, Grid, Record
 from bap._io.port.handling_cells import is_by_place
 from bap._io.port.handling_columns import AT, WITH
-from bap._io.port.records import EMPTY, Record
+from bap._io.port.records import EMPTY
 from bap._io.port.register import Register
 from bap._io.port.schemas import CALLS, CRANE_COLUMNS
+from bap._io.port.selection import status_of
+from bap._io.port.stays import ENDS, Stays, among
 from bap._io.port.vocabulary import UNKNOWN, plain
-from bap._model.clock import TimeStyle
 from bap._model.errors import InputError, quoted
 from bap._model.values import imo_number
 from bap._model.vessel import Vessel
 
 _VESSEL_FIELDS = frozenset(field.name for field in fields(Vessel))
-_ENDS = ("actual_departure", "departure")
 _DISPENSABLE = ("berthing", "cranes", "preferred_position")  # lists often have words there
 _WITH_DEFAULTS = (
     "handling", "length", "draft", "kind", "weight", "moves", "tonnes", "rate", "quay",
     "min_position", "max_position", "cranes", "min_cranes", "max_cranes",
 )  # fmt: skip
+
+
+class NoStay(FaultOf):
+    """Nothing in the row gives a handling time."""
 
 
 def defaults_of(given: Mapping[str, Any], mark: str | None) -> dict[str, Any]:
@@ -69,9 +73,11 @@ class Completer:
         zone: tzinfo | None,
         spare: Collection[str],
         berths: BerthChoice,
+        needs_drafts: bool,
     ) -> None:
         self.grid, self.defaults, self.register = grid, defaults, register
-        self.zone, self.spare, self.berths = zone, spare, berths
+        self.spare, self.berths = spare, berths
+        self.stays = Stays(grid, zone, self._note, self._warn)
         self._notes: dict[str, list[int]] = defaultdict(list)
         self._warnings: dict[str, list[int]] = defaultdict(list)
         columns = set(grid.columns)
@@ -88,7 +94,10 @@ class Completer:
             (self._take_the_cargo, berths.counts_cargo),
             (self._work_out_the_stay, True),
             (self._weigh_the_cranes, berths.has_cranes),
+            (self._require_a_draft, needs_drafts),
             (self._doubt_an_empty_ship, "departure_draft" in columns.difference(spare)),
+            (self.stays.keep_the_departures, columns.intersection(ENDS)),
+            (self._read_the_status, "status" in columns),
             (self._prefer_what_happened, {"actual_arrival", "actual_berthing"} & columns),
             (self._tidy_imo_number, "imo" in columns),
             (self._tidy_call_number, "call_id" in columns),
@@ -118,10 +127,19 @@ class Completer:
         for text, numbers in self._warnings.items():
             self.grid.warn(text, numbers)
 
+    def _note(self, text: str, number: int) -> None:
+        self._notes[text].append(number)
+
+    def _warn(self, text: str, number: int) -> None:
+        self._warnings[text].append(number)
+
     def _header(self, name: str) -> str:
-        return (
-            quoted(self.grid.columns[name].header) if name in self.grid.columns else f"the {name}"
-        )
+        return self.grid.columns[name].label if name in self.grid.columns else f"the {name}"
+
+    def _rate_text(self) -> str:
+        if (column := self.grid.columns.get("rate")) is None:
+            return "the default rate, for an hour"
+        return f"{column.label}, a rate for {'a day' if column.unit == 'd' else 'an hour'}"
 
     def _missing(self, name: str, header: str) -> str:
         if name == "arrival":
@@ -149,7 +167,7 @@ class Completer:
             try:
                 if (value := self.register.look_up(values, name)) is not None:
                     values[name] = value
-                    self._notes[f"the {name} is from the register"].append(number)
+                    self._note(f"the {name} is from the register", number)
             except InputError as error:
                 faults[name] = error
 
@@ -160,7 +178,7 @@ class Completer:
             if unknown and name not in faults and name != "handling":
                 values[name] = value
                 if name != "rate":
-                    self._notes[f"the {name} is the default"].append(number)
+                    self._note(f"the {name} is the default", number)
 
     def _take_the_cargo(self, record: Record) -> None:
         number, values, faults = record
@@ -175,7 +193,7 @@ class Completer:
                 text = (
                     f"at a place with a rate, the handling time is {self._header(source)} over it"
                 )
-                self._notes[text].append(number)
+                self._note(text, number)
 
     def _weigh_the_cranes(self, record: Record) -> None:
         number, values, _ = record
@@ -183,68 +201,83 @@ class Completer:
             if (
                 "cargo" in values
                 and self.berths.has_crane_rates
-                and not _among(values, "cranes", "max_cranes")
+                and not among(values, "cranes", "max_cranes")
             ):
                 text = (
                     "is planned without cranes; give its max_cranes, 0 if it needs none, or "
                     "--default max_cranes=4"
                 )
-                self._warnings[text].append(number)
+                self._warn(text, number)
         elif (
             values.get("handling")
             and "actual_berthing" in values
-            and _among(values, *_ENDS)
-            and not _among(self.grid.columns, "handling")
+            and among(values, *ENDS)
+            and not among(self.grid.columns, "handling")
         ):
             keep_to_its_stay(values)
-            self._notes["a moored vessel stays until its departure, whatever its cranes"].append(
-                number
-            )
+            self._note("a moored vessel stays until its departure, whatever its cranes", number)
         elif (
             "cargo" in values and self.berths.has_crane_rates and "handling_by_cranes" not in values
         ):
-            self._notes["the handling time follows from the moves and the crane rate"].append(
-                number
-            )
+            self._note("the handling time follows from the moves and the crane rate", number)
 
     def _cranes_give_the_stay(self, values: dict[str, Any]) -> bool:
         by_rate = "cargo" in values and self.berths.has_crane_rates and wants_cranes(values)
         return by_rate or bool(values.get("handling_by_cranes"))
 
+    def _require_a_draft(self, record: Record) -> None:
+        """Exports write 0 for a draft that is not known, and it would pass at any tide."""
+        number, values, faults = record
+        if values.get("draft") == 0:
+            faults["draft"] = InputError(
+                "is 0, which would pass at any tide; give the draft, or --default draft=METRES"
+            )
+        if values.get("departure_draft") == 0:
+            del values["departure_draft"]
+            self._warn("the departure draft is 0, so the draft on arrival counts instead", number)
+
+    def _read_the_status(self, record: Record) -> None:
+        if status := status_of(record.values.pop("status", "")):
+            record.values["status"] = status
+        record.faults.pop("status", None)
+
     def _doubt_an_empty_ship(self, record: Record) -> None:
         if record.values.get("departure_draft") == 0:
             text = "the departure draft is 0; if it is not known, leave the cell empty"
-            self._warnings[text].append(record.number)
+            self._warn(text, record.number)
 
     def _work_out_the_stay(self, record: Record) -> None:
         """The handling time, else the departure, else the cargo and its rate, else the default."""
         number, values, faults = record
         if "handling" in values or "handling" in faults:
             return
-        ends = _among(values, *_ENDS)
+        ends = among(values, *ENDS)
         if self._cranes_give_the_stay(values) and not (ends and "actual_berthing" in values):
             values["handling"] = None
             return
         cargo = next((name for name in ("moves", "tonnes", "cargo") if values.get(name)), None)
         if ends:
-            self._stay_until(record, ends)
-        elif broken := _among(faults, "departure", "actual_departure"):
+            self.stays.take_from_the_times(record)
+        elif broken := among(faults, "departure", "actual_departure"):
             faults["handling"] = FaultOf(broken[0], faults.pop(broken[0]))
         elif cargo and values.get("rate", 0) > 0:
             values["handling"] = values[cargo] / values["rate"]
-            self._notes[f"the handling time is {self._header(cargo)} over the rate"].append(number)
-        elif broken := _among(faults, "moves", "tonnes", "rate"):
+            self._note(
+                f"the handling time is {self._header(cargo)} over {self._rate_text()}", number
+            )
+        elif broken := among(faults, "moves", "tonnes", "rate"):
             faults["handling"] = FaultOf(broken[0], faults.pop(broken[0]))
         elif "handling" in self.defaults:
             values["handling"] = self.defaults["handling"]
-            self._notes["the handling time is the default"].append(number)
+            self._note("the handling time is the default", number)
         elif "cargo" in values and (rate := self.berths.slowest_rate):
             values["handling"] = round(values["cargo"] / rate, 9)
             if not self.berths.all_have_rates:
-                self._warnings[
+                self._warn(
                     "a place without a rate is taken to be as slow as the slowest that has one; "
-                    "give it a rate, or the call a handling time"
-                ].append(number)
+                    "give it a rate, or the call a handling time",
+                    number,
+                )
         elif any(
             name.startswith((AT, WITH, "handling_at", "handling_by", "cargo", *CRANE_COLUMNS))
             for name in faults
@@ -252,6 +285,13 @@ class Completer:
             return
         elif "handling_at" in values:
             self._keep_to_timed_places(record)
+        elif "laytime" in values:
+            values["handling"] = values["laytime"]
+            self._warn(
+                f"the handling time is {self._header('laytime')}, which is an allowance and not "
+                "the work; give the ETD, or the cargo and its rate",
+                number,
+            )
         else:
             sources = ("rate",) * bool(cargo) + (
                 "departure",
@@ -260,18 +300,21 @@ class Completer:
                 "moves",
                 "tonnes",
                 "cargo",
+                "laytime",
                 *(name for name in self.grid.columns if name.startswith("handling")),
             )
+            source = next((name for name in sources if name in self.grid.columns), "handling")
             lack = InputError(
-                "is empty; give the handling time or the ETD, or --default handling=12h"
+                f"is {'0' if values.get(source) == 0 else 'empty'}; give the handling time or the "
+                "ETD, or --default handling=12h"
             )
             if cargo and self.berths.has_crane_rates:
                 lack = InputError(
                     "gives a handling time only with cranes; add max_cranes, or --default "
                     "max_cranes=4"
                 )
-                sources = (cargo, *sources)
-            faults["handling"] = FaultOf(next(n for n in sources if n in self.grid.columns), lack)
+                source = cargo
+            faults["handling"] = NoStay(source, lack)
 
     def _keep_to_timed_places(self, record: Record) -> None:
         try:
@@ -280,46 +323,7 @@ class Completer:
             record.faults["handling"] = error
             return
         if len(record.values["berths"]) < len(self.berths.names):
-            self._notes["a call uses only the berths that it has a time for"].append(record.number)
-
-    def _stay_until(self, record: Record, ends: list[str]) -> None:
-        """From the berthing if it is known: the wait before it is no work."""
-        number, values, faults = record
-        berthings = _among(values, "actual_berthing", "berthing")
-        begins = berthings or _among(values, "actual_arrival", "arrival")
-        try:
-            # An estimate that events have overtaken still says how long the work takes.
-            for begin in begins:
-                if (hours := self._hours_between(values[begin], values[ends[0]])) > 0:
-                    values["handling"] = hours
-                    if (begin, ends[0]) != (
-                        "arrival",
-                        "departure",
-                    ) or "handling" in self.grid.columns:
-                        span = f"{self._header(begin)} to {self._header(ends[0])}"
-                        self._notes[f"the handling time is from {span}"].append(number)
-                    if not berthings and values.get("start", values[begin]) != values[begin]:
-                        self._doubt_the_pinned_wait(number)
-                    return
-            if begins:
-                raise InputError(
-                    f"the ETD is not after the {'ETB' if berthings else 'ETA'}; correct one of them"
-                )
-        except InputError as error:
-            faults["handling"] = FaultOf(ends[0], error)
-
-    def _doubt_the_pinned_wait(self, number: int) -> None:
-        self._warnings[
-            "the handling time counts from the arrival, not from the pinned start; if the ETD "
-            f'allows for that wait, add --column "berthing={self.grid.columns["start"].header}"'
-        ].append(number)
-
-    def _hours_between(self, begin: Any, end: Any) -> float:
-        dated = isinstance(begin, date)
-        own_zone = dated and self.zone is None and getattr(begin, "tzinfo", None)
-        style = TimeStyle(dated, own_zone or self.zone, needs_offsets=bool(own_zone))
-        stay: Any = style.tidy(end, "the ETD") - style.tidy(begin, "the ETA")  # type: ignore[operator]
-        return float(stay.total_seconds() / 3600 if dated else round(stay, 12))
+            self._note("a call uses only the berths that it has a time for", record.number)
 
     def _prefer_what_happened(self, record: Record) -> None:
         number, values, faults = record
@@ -327,7 +331,7 @@ class Completer:
             values["arrival"] = values["actual_arrival"]
             faults.pop("arrival", None)
             if "arrival" in self.grid.columns:
-                self._notes[f"the arrival is {self._header('actual_arrival')}"].append(number)
+                self._note(f"the arrival is {self._header('actual_arrival')}", number)
         elif "actual_arrival" in faults and "arrival" not in values:
             faults.setdefault("arrival", FaultOf("actual_arrival", faults.pop("actual_arrival")))
         if "actual_berthing" in values:
@@ -345,14 +349,10 @@ class Completer:
     def _forgive_what_is_not_needed(self, record: Record) -> None:
         number, _, faults = record
         for name in [name for name in faults if not name.startswith((AT, WITH))]:
-            if name in self.spare or name not in _VESSEL_FIELDS or name in _DISPENSABLE:
+            if name in self.spare or name not in _VESSEL_FIELDS or name in (*_DISPENSABLE, *ENDS):
                 del faults[name]
                 if name in self.grid.columns and not name.endswith("date"):
                     # These would have changed the call, had they been readable.
-                    telling = name.endswith(("actual_arrival", *_DISPENSABLE))
+                    telling = name.endswith(("actual_arrival", "actual_departure", *_DISPENSABLE))
                     text = f"{self._header(name)} cannot be read, and is done without"
-                    (self._warnings if telling else self._notes)[text].append(number)
-
-
-def _among(present: Collection[str], *names: str) -> list[str]:
-    return [name for name in names if name in present]
+                    (self._warn if telling else self._note)(text, number)

@@ -38,7 +38,7 @@ def converter_for(grid: Grid, spelling: Spelling, usual_order: str | None) -> Co
 
 
 def _texts(grid: Grid, *kinds: str) -> list[str]:
-    columns = [column for column in grid.columns.values() if column.kind in kinds]
+    columns = [column for column in grid.all_columns() if column.kind in kinds]
     found = {cell for column in columns for cell in column.cells if isinstance(cell, str)}
     telling = (text for text in found if len(text) < 100 and not text.isdigit())
     return [plain(text) for text in telling if not ISO.fullmatch(text)]

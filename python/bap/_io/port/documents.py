@@ -41,7 +41,7 @@ def calls_of_document(source: Source, schema: Schema) -> Table:
     is_instance |= any(get_close_matches(key, _KEYS[1:-2], 1, 0.85) for key in unknown)
     if unknown and not is_instance and (table := source.wrapped_table(schema)):
         notes.info("%s: is taken as the calls; keys beside it are not used", table.source)
-        return table
+        return source.with_remarks(table)
     Problems(
         f"{source.name}: the key {quoted(key)} is not supported; use only {some_of(_KEYS, 20)}"
         for key in unknown

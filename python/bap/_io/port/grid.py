@@ -1,9 +1,12 @@
 """A table whose header has been found, seen as columns."""
 
 import dataclasses
+import re
+import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from datetime import tzinfo
+from typing import Any, NamedTuple
 
 from bap._io.port.schemas import Schema
 from bap._io.port.units import Kind
@@ -23,7 +26,22 @@ class Column:
     unit: str  # by its short name
     certain: bool = True  # named to the letter, or by the user
     unit_is_inferred: bool = False  # from words that are not set apart as a unit
+    unit_source: str = ""  # the words that gave the unit, if the header did not
+    also: list["Column"] = dataclasses.field(default_factory=list)  # added, or the least is taken
+    piece: tuple[int, int] | None = None  # which of how many values in each cell
     cells: list[Any] = dataclasses.field(default_factory=list)
+    values: list[Any] = dataclasses.field(default_factory=list)  # of the rows that were read
+
+    @property
+    def label(self) -> str:
+        """For messages."""
+        return " and ".join(quoted(column.header) for column in (self, *self.also))
+
+
+class Record(NamedTuple):
+    number: int  # of its row
+    values: dict[str, Any]  # without the empty cells
+    faults: dict[str, InputError]  # of the cells that cannot be read
 
 
 class FaultOf(InputError):
@@ -46,12 +64,14 @@ class Grid:
     header: list[Any]
     rows: list[Row]  # those beneath the header
     columns: dict[str, Column] = dataclasses.field(default_factory=dict)
-    overfull: set[int] = dataclasses.field(
-        default_factory=set
-    )  # rows whose cells may have slipped sideways
-    text_lines: dict[int, str] = dataclasses.field(
-        default_factory=dict
-    )  # rows that were no part of the table
+    zone: tzinfo | None = None  # the port's
+    remarks: list[str] = dataclasses.field(default_factory=list)  # above and beside the table
+    # By row: why its cells may be in the wrong columns; and its text, if it is only a remark.
+    slid: dict[int, str] = dataclasses.field(default_factory=dict)
+    text_lines: dict[int, str] = dataclasses.field(default_factory=dict)
+
+    def all_columns(self) -> list[Column]:
+        return [each for column in self.columns.values() for each in (column, *column.also)]
 
     def cells(self, place: int) -> list[Any]:
         return [cells[place] if place < len(cells) else None for _, cells in self.rows]
@@ -62,7 +82,7 @@ class Grid:
         return [cell for _, cells in rows if not is_empty(cell := cell_at(cells, place))]
 
     def unused_places(self) -> list[int]:
-        used = {column.place for column in self.columns.values()}
+        used = {column.place for column in self.all_columns()}
         return [place for place in range(len(self.header)) if place not in used]
 
     def place(self, number: int) -> str:
@@ -78,12 +98,25 @@ class Grid:
         where = f", {self.name_rows(numbers)}" if numbers else ""
         notes.warning("%s%s: %s", self.table.source, where, text)
 
+    def flag(self, field: str, header: object, unit: str = "") -> str:
+        """The option that maps a column, ready to be pasted."""
+        text = f"{self.schema.prefix}{field}={str(header).strip()}" + f" ({unit})" * bool(unit)
+        return f"--column {shell_word(text)}"
+
     def list_headers(self) -> str:
         return some_of((quoted(cell) for cell in self.header if not is_empty(cell)), 60)
 
 
 def cell_at(cells: list[Any], place: int) -> Any:
     return cells[place] if place < len(cells) else None
+
+
+def shell_word(text: str) -> str:
+    """Double quotes work in every shell."""
+    if re.fullmatch(r"[\w.=/-]+", text):
+        return text
+    text = " ".join(text.split())
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
 
 
 def some_of(words: Iterable[str], most: int) -> str:

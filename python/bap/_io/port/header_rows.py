@@ -9,7 +9,8 @@ from bap._io.port.headers import UNIT_WORDS, Header, sense_of, unit_within
 from bap._io.port.schemas import Schema
 from bap._io.port.units import short_unit, suits
 from bap._io.port.vocabulary import MEANINGS, UNITS, squeezed
-from bap._io.tables.table import HEADER_SEARCH_ROWS, Table, is_empty
+from bap._io.tables.table import HEADER_SEARCH_ROWS, Table, is_empty, line_of
+from bap._model import limits
 from bap._model.errors import InputError
 from bap._model.values import fold
 
@@ -22,6 +23,8 @@ def find_header(table: Table, schema: Schema) -> tuple[Grid, dict[int, str]]:
     rows = table.rows
     if not rows:
         raise InputError(f"{table.source}: there are no rows; export it again")
+    width = max(len(cells) for _, cells in rows)
+    limits.at_most(width, limits.COLUMNS, f"columns in {table.source}", "give each call a row")
     if table.headed:
         named = [None if _NAMED_BY_PANDAS.fullmatch(str(cell)) else cell for cell in rows[0][1]]
         return Grid(table, schema, named, rows[1:]), {}
@@ -44,7 +47,8 @@ def find_header(table: Table, schema: Schema) -> tuple[Grid, dict[int, str]]:
     body = rows[last + 1 :]
     for repeat in repeats:
         body = [row for row in body if row[1][: len(repeat)] != repeat]
-    return Grid(table, schema, header, body), units or {}
+    titles = [line_of(cells) for _, cells in rows[:first]]
+    return Grid(table, schema, header, body, remarks=titles), units or {}
 
 
 def _trimmed(cells: list[Any]) -> list[Any]:

@@ -6,7 +6,18 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from bap._io.port.units import METRES_IN, Kind, suits
-from bap._io.port.vocabulary import FILLERS, MEANINGS, UNITS, plain, squeezed, tokens
+from bap._io.port.vocabulary import (
+    CAMEL_HUMP,
+    ESTIMATES,
+    FILLERS,
+    MEANINGS,
+    UNITS,
+    UNRELATED,
+    phrases,
+    plain,
+    squeezed,
+    tokens,
+)
 from bap._model.values import HOURS_IN as ENGLISH_TIME_UNITS
 from bap._model.values import fold
 
@@ -17,8 +28,7 @@ UNIT_WORDS = {
 }  # fmt: skip
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
-_LONGEST_HEADER = 200
+_LONGEST_HEADER, _LONGEST_LINE = 200, 1000
 
 
 class Header(NamedTuple):
@@ -44,6 +54,7 @@ class Sense(NamedTuple):
 
     meanings: frozenset[str]
     unit: str
+    is_estimate: bool = False
 
 
 def sense_of(cell: object) -> Sense | None:
@@ -52,15 +63,16 @@ def sense_of(cell: object) -> Sense | None:
 
 @lru_cache(maxsize=4096)
 def _sense(text: str) -> Sense | None:
-    text = plain(_CAMEL_HUMP.sub(" ", text))
+    text = plain(CAMEL_HUMP.sub(" ", text))
     sense = _sense_of_words(tokens(_BRACKETS.sub(" ", text)))
     for inside in _BRACKETS.findall(text):
         if sense is None:
             break
         remark = suits(inside, "time") or squeezed(inside) in UNITS
         more = None if remark else _sense_of_words(tokens(inside))
-        meanings, unit = more or Sense(frozenset(), inside.strip(" ."))
-        sense = Sense(sense.meanings | meanings, f"{sense.unit} {unit}".strip())
+        meanings, unit, is_estimate = more or Sense(frozenset(), inside.strip(" ."))
+        unit = f"{sense.unit} {unit}".strip()
+        sense = Sense(sense.meanings | meanings, unit, sense.is_estimate or is_estimate)
     return sense
 
 
@@ -79,7 +91,7 @@ def _sense_of_words(words: list[str]) -> Sense | None:
             meanings |= MEANINGS[piece]
         elif piece not in FILLERS:
             return None
-    return Sense(frozenset(meanings), " ".join(units))
+    return Sense(frozenset(meanings), " ".join(units), not ESTIMATES.isdisjoint(pieces))
 
 
 def _is_filler(word: str, place: int, count: int) -> bool:
@@ -105,11 +117,21 @@ def _pieces(words: list[str]) -> list[str] | None:
     return best.get(len(text))
 
 
+def meanings_within(text: str) -> set[str]:
+    """Of the words that are known, whatever others there are."""
+    return {m for phrase in phrases(text[:_LONGEST_LINE]) for m in MEANINGS.get(phrase, ())}
+
+
+def is_unrelated(header: str) -> bool:
+    """Such as "Cargo cut-off" or "Next port ETA"."""
+    return not UNRELATED.isdisjoint(phrases(header[:_LONGEST_HEADER]))
+
+
 def unit_within(header: str, kind: Kind) -> str:
     """The unit among the words of any header, as in "berthStayMinutes" or "DAYS ALONGSIDE"."""
     if (sense := sense_of(header)) and sense.unit:
         return sense.unit
-    words = tokens(_CAMEL_HUMP.sub(" ", header[:_LONGEST_HEADER]))
+    words = tokens(CAMEL_HUMP.sub(" ", header[:_LONGEST_HEADER]))
     candidates = [*words[1:][-1:], *(word for word in words if len(word) > 3 or word == "utc")]
     candidates += [u for u in UNITS if (len(u) > 3 or u == "utc") and "".join(words).endswith(u)]
     for word in candidates:

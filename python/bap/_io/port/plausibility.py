@@ -7,15 +7,19 @@ from datetime import datetime, time, timedelta
 from itertools import pairwise
 
 from bap._io.port.grid import Grid
+from bap._io.port.schemas import STAY_FIELDS
 from bap._io.port.vocabulary import UNKNOWN, plain
 from bap._model.errors import quoted
+from bap._model.quay import Berth, Section
 from bap._model.scenario import Scenario
 from bap._model.values import figure
 
 _LONGEST_SHIP = 490  # in metres, like the next
-_DEEPEST_DRAFT = 26
+_DEEPEST_DRAFT, _DEEPEST_BERTH = 26, 28
+_LARGE_SHIP = 100
 _LONGEST_STAY = 14 * 24  # in hours, like the next
 _SHORT_TYPICAL_STAY = 2
+_SHORTEST_STAY, _SHORT_WORK_ON_CARGO = 1, 5  # of a large ship
 _HEAVIEST_PRIORITY = 1000
 _LONGEST_LULL = timedelta(days=120)
 _MOST_WARNINGS = 10
@@ -32,9 +36,23 @@ def look_over(scenario: Scenario, grid: Grid, numbers: Sequence[int]) -> None:
     if scenario.clock.style.dated:
         inspector.sizes()
         inspector.stays()
+        inspector.short_stays()
         inspector.midnights()
         inspector.stray_dates()
         inspector.tonnage_as_priority()
+
+
+def look_over_places(places: Sequence[Section | Berth], grid: Grid, numbers: Sequence[int]) -> None:
+    """Figures in feet would admit every ship."""
+    for field, most in (("depth", _DEEPEST_BERTH), ("length", 2 * _LONGEST_SHIP)):
+        column = grid.columns.get(field) or grid.columns.get(f"max_{field}")
+        odd = [k for k, place in enumerate(places) if (getattr(place, field, 0) or 0) > most]
+        if odd and column and not column.unit:
+            grid.warn(
+                f"a {field} of {figure(getattr(places[odd[0]], field))} m admits any ship; is it "
+                f"in feet? If so, give {grid.flag(column.field, column.header, 'ft')}",
+                [numbers[k] for k in odd],
+            )
 
 
 class _Inspector:
@@ -50,10 +68,10 @@ class _Inspector:
         column = self.grid.columns.get(field)
         if column is None or column.unit:
             return "correct it"
-        return f'give --column "{field}={column.header} ({unit})"'
+        return f"give {self.grid.flag(field, column.header, unit)}"
 
     def unknown_drafts(self) -> None:
-        if any(section.depth is not None for section in self.scenario.quay):
+        if self.scenario.tide or any(section.depth is not None for section in self.scenario.quay):
             self.warn(
                 "a draft of 0 fits any depth, but mostly means that it is not known; fill it in, "
                 "or give --default draft=METRES",
@@ -108,6 +126,27 @@ class _Inspector:
                 self.grid.warn(
                     f"no stay is over {figure(max(hours))} h; are they in days? If so, {mend}"
                 )
+
+    def short_stays(self) -> None:
+        """Mostly a rate for a day that is taken for an hour's."""
+        hours = self.scenario.timetable.handling / self.scenario.clock.per_unit
+        rate, mend = self.grid.columns.get("rate"), "check its unit, or the times of the call"
+        by_rate = any(section.rate for section in self.scenario.quay)
+        cargoes = [i for i, vessel in enumerate(self.vessels) if by_rate and vessel.cargo]
+        if cargoes:
+            mend = 'if the rates are for a day, head their column "rate (t/day)"'
+        elif rate and not rate.unit and not self.grid.columns.keys() & set(STAY_FIELDS[:3]):
+            cargoes = list(range(len(hours)))
+            mend = f"if {rate.label} is for a day, {self.unit_flag('rate', 't/day')}"
+        large = [i for i, vessel in enumerate(self.vessels) if vessel.length >= _LARGE_SHIP]
+        short = [i for i in large if hours[i] < _SHORTEST_STAY]
+        if (working := sorted(set(cargoes).intersection(large))) and (
+            statistics.median(hours[working]) < _SHORT_WORK_ON_CARGO
+        ):
+            short = sorted({*short, *(i for i in working if hours[i] < _SHORT_WORK_ON_CARGO)})
+        if short:
+            least = self.scenario.clock.duration_text(60 * hours[short].min())
+            self.warn(f"a stay as short as {least} is unusual for so large a ship; {mend}", short)
 
     def midnights(self) -> None:
         if len(self.vessels) < 2 and "departure" not in self.grid.columns:

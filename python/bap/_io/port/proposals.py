@@ -1,7 +1,6 @@
 """Refuses a table that lacks a column, and proposes the likely one. Nothing is guessed."""
 
 import re
-import shlex
 import statistics
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -10,13 +9,14 @@ from typing import Any
 
 from bap._io.port.cells import Converter
 from bap._io.port.grid import Column, Grid
-from bap._io.port.headers import Header
-from bap._io.port.vocabulary import MEANINGS, squeezed
+from bap._io.port.headers import Header, is_unrelated, meanings_within
+from bap._io.port.vocabulary import MEANINGS, phrases, squeezed
 from bap._io.tables.table import is_empty
 from bap._model.errors import InputError, Problems, quoted
 
 # The medians that a column of numbers may have: at all, and as a rule.
 _RANGES = {"length": ((5, 1500), (60, 400)), "handling": ((0.1, 6000), (3, 60))}
+_MISSPELT = 0.8  # the likeness of a word with one wrong letter in six
 _WORDS = {"handling": "handling time or the ETD"}
 _OTHER_MENDS = {
     "length": "a ship register with --register FILE",
@@ -38,7 +38,7 @@ def require_columns(grid: Grid, needs: Sequence[Sequence[str]]) -> None:
         for need in needs
         if not any(name in grid.columns or schema.chosen.get(name) for name in need)
     ]
-    flags = _proposals(grid, missing)
+    flags = proposals(grid, missing)
     for name in missing:
         mend = f"add it, or map one with --column {schema.prefix}{name}=HEADER {advice}"
         if name in flags:
@@ -57,24 +57,34 @@ def require_columns(grid: Grid, needs: Sequence[Sequence[str]]) -> None:
     problems.raise_if_any()
 
 
-def _proposals(grid: Grid, missing: list[str]) -> dict[str, str]:
+def proposals(grid: Grid, missing: Sequence[str]) -> dict[str, str]:
+    """The flag for each field that has a likely column."""
     if not missing:
         return {}
-    lesser = [c.place for name, c in grid.columns.items() if name.endswith(("berthing", "date"))]
-    places = [k for k in sorted({*grid.unused_places(), *lesser}) if not is_empty(grid.header[k])]
+    lesser = [c.place for name, c in grid.columns.items() if name.endswith("date")]
+    places = [
+        place
+        for place in sorted({*grid.unused_places(), *lesser})[:200]
+        if not is_empty(grid.header[place]) and not is_unrelated(str(grid.header[place]))
+    ]
+    # Values alone tell little, unless bap knows no word of the headers that are left.
+    is_foreign = (len(grid.columns) <= 1 or len(grid.unused_places()) == 1) and not any(
+        meanings_within(str(grid.header[place])) for place in places
+    )
     offers = []
     for need in missing:
         for name in (need, "departure") if need == "handling" else (need,):
-            for place in places[:200]:
-                if (score := _score(grid, place, name)) is not None:
-                    offers.append((-score, place, need, name))
+            scores = {k: score for k in places if (score := _score(grid, k, name)) is not None}
+            alike = [k for k in scores if _likeness(str(grid.header[k]), name, grid)]
+            most = 2 if grid.schema.fields[name].kind == "time" else 1  # a beginning and an end
+            likely = alike or (list(scores) if is_foreign and len(scores) <= most else [])
+            offers += [(-scores[place], place, need, name) for place in likely]
     flags: dict[str, str] = {}
     taken = set()
     for _, place, need, name in sorted(offers):
         if need not in flags and place not in taken:
             taken.add(place)
-            mapping = f"{grid.schema.prefix}{name}={str(grid.header[place]).strip()}"
-            flags[need] = f"--column {_shell_word(mapping)}"
+            flags[need] = grid.flag(name, grid.header[place])
     return {need: flags[need] for need in missing if need in flags}
 
 
@@ -83,8 +93,10 @@ def _score(grid: Grid, place: int, name: str) -> float | None:
     kind, cells = grid.schema.fields[name].kind, grid.sample(place)
     likeness = _likeness(str(grid.header[place]), name, grid)
     values = _values(cells, Column(place, "", name, kind, ""))
-    if kind == "text" or not values or 2 * len(values) < len(cells):
-        return likeness if likeness and kind == "text" else None
+    if kind in ("text", "list"):
+        return likeness or None
+    if not values or 2 * len(values) < len(cells):
+        return None
     if kind == "time":
         if not all(isinstance(value, date) for value in values):
             return likeness or None
@@ -94,7 +106,7 @@ def _score(grid: Grid, place: int, name: str) -> float | None:
         return 0.5 + likeness + (lateness if name in ("departure", "end") else 0.5 - lateness)
     if any(isinstance(cell, timedelta) for cell in cells):
         return 1 + likeness
-    (least, most), (low, high) = _RANGES.get(name, ((0, 1e6), (0, 0)))
+    (least, most), (low, high) = _RANGES.get(name, ((-1e6, 1e6), (0, 0)))
     middle, counts_rows = statistics.median(values), values == list(range(1, len(values) + 1))
     if not least <= middle <= most or (counts_rows and len(values) > 2):
         return None
@@ -119,16 +131,9 @@ def _likeness(header: str, name: str, grid: Grid) -> float:
     """From 0 to 2: whether the header holds, or nearly is, a word for the field."""
     meaning = frozenset(grid.schema.fields[name].meanings.split(",")[0].split())
     words = [squeezed(name), *(word for word, meant in MEANINGS.items() if meant == meaning)]
-    text = squeezed(Header.of(header).words)
-    if any(word in text for word in words if len(word) > 2 or not word.isascii()):
+    text, own = squeezed(Header.of(header).words), phrases(header[:200])
+    # A short word turns up inside others by chance, as "arr" does in "carrier".
+    if any(word in (text if len(word) > 4 or not word.isascii() else own) for word in words):
         return 2
     nearest = max(SequenceMatcher(None, text, word).ratio() for word in words)
-    return 2 * nearest if nearest > 0.7 else 0
-
-
-def _shell_word(text: str) -> str:
-    """Double quotes work in every shell."""
-    if re.fullmatch(r"[\w.=/-]+", text):
-        return text
-    text = " ".join(text.split())
-    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+    return 2 * nearest if nearest > _MISSPELT and not meanings_within(header) else 0

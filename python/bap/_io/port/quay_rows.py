@@ -3,7 +3,10 @@
 from collections import defaultdict
 from typing import Any
 
-from bap._io.port.records import Records
+from bap._io.port.grid import some_of
+from bap._io.port.plausibility import look_over_places
+from bap._io.port.proposals import proposals
+from bap._io.port.records import Records, unused_columns
 from bap._io.port.schemas import BERTHS
 from bap._model.errors import InputError, Problems
 from bap._model.notes import notes
@@ -17,7 +20,7 @@ def is_list_of_lengths(records: Records) -> bool:
     return bool(records) and not {"from", "to"} & set(records.grid.columns)
 
 
-def places_of(records: Records, problems: Problems) -> list[Section | Berth]:
+def places_of(records: Records, problems: Problems, is_saved: bool) -> list[Section | Berth]:
     """A row that names a berth, and has no positions along a quay, is a berth."""
     places: list[Section | Berth] = []
     columns = set(records.grid.columns)
@@ -26,13 +29,24 @@ def places_of(records: Records, problems: Problems) -> list[Section | Berth]:
     key = "berth" if "berth" in columns and (by_lengths or only_berths) else "quay"
     _drop_cranes_by_section(records)
     filled = {name for _, values in records for name in values}
+    has_berths = only_berths or key == "berth"
+    if records and not is_saved:
+        _say_what_is_admitted(records, filled, has_berths)
+    for _, values in records:
+        _keep_to_the_longest_vessel(values, has_berths)
+    if rows := [k for k, (_, v) in zip(records.numbers, records, strict=True) if "max_length" in v]:
+        records.grid.warn(
+            f"{records.grid.columns['max_length'].label} is not kept, since any vessel may use a "
+            "quay that is long enough; list named berths, or give the calls their usable berths",
+            rows,
+        )
     for count, (place, values) in enumerate(records, 1):
         if "depth" in filled and "depth" not in values:
             notes.warning("%s: no depth is given, so any draft is taken to fit there", place)
         with problems.at(place):
             if only_berths or ("berth" in values and not {"from", "to"} & set(values)):
                 places.append(berth := _berth(values))
-                if berth.length is None and filled & {"length", "to"}:
+                if berth.length is None and filled & {"length", "max_length", "to"}:
                     notes.warning("%s: no length is given, so any vessel fits there", place)
             elif key in filled and key not in values:
                 raise InputError(f"the {key} has no name, though others do; fill it in")
@@ -44,7 +58,44 @@ def places_of(records: Records, problems: Problems) -> list[Section | Berth]:
             "each berth takes one vessel at a time; for quays that vessels share, head the column "
             "'quay'"
         )
+    if not is_saved and len(places) == len(records):
+        look_over_places(places, records.grid, records.numbers)
     return places
+
+
+def _say_what_is_admitted(records: Records, filled: set[str], has_berths: bool) -> None:
+    """A limit may be in a column whose header is not known."""
+    grid, unused = records.grid, unused_columns(records.grid)
+    lacking = {"depth": "any draft", "kinds": "any kind of vessel"}
+    if has_berths and not filled & {"max_length", "to"}:
+        lacking = {"length": "a vessel of any length"} | lacking
+    lacking = {
+        name: admitted
+        for name, admitted in lacking.items()
+        if name not in filled and grid.schema.chosen.get(name) != ""
+    }
+    if not lacking or not (unused or "length" in lacking):
+        return
+    likely = proposals(grid, list(lacking))
+    flags = " or ".join(likely.get(name) or grid.flag(name, "HEADER") for name in lacking)
+    silence = " ".join(grid.flag(name, "") for name in lacking)
+    grid.warn(
+        f"no {' or '.join(lacking)} is given, so {', '.join(lacking.values())} fits "
+        f"{'every berth' if has_berths else 'everywhere'}; "
+        + (f"if {some_of(unused, 10)} has such a limit, give {flags}" if unused else "add a column")
+        + f", or confirm with {silence}"
+    )
+
+
+def _keep_to_the_longest_vessel(values: dict[str, Any], is_berth: bool) -> None:
+    """Leaves the `max_length` where it is a limit that the place cannot have."""
+    if (most := values.pop("max_length", None)) is None:
+        return
+    own = values["to"] - values["from"] if {"from", "to"} <= set(values) else values.get("length")
+    if own is None or is_berth:
+        values["length"] = most if own is None else min(own, most)
+    elif most < own:
+        values["max_length"] = most
 
 
 def _drop_cranes_by_section(records: Records) -> None:

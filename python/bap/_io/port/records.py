@@ -1,35 +1,34 @@
 """Turns a table into records of values: the steps from cells to values, in their order."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 from bap._io.port.cells import Converter, Spelling
 from bap._io.port.clutter import clear_clutter
 from bap._io.port.columns import match_columns
 from bap._io.port.conventions import converter_for
 from bap._io.port.dates import TimeOfDay
-from bap._io.port.grid import Column, FaultOf, Grid, some_of
+from bap._io.port.grid import Column, FaultOf, Grid, Record, some_of
 from bap._io.port.handling_columns import claim_crane_columns, claim_handling_columns
 from bap._io.port.header_rows import find_header
 from bap._io.port.proposals import require_columns
-from bap._io.port.schemas import Schema
+from bap._io.port.schemas import TIDE, Schema
+from bap._io.port.selection import Condition, place_of, rows_where
+from bap._io.port.shared_cells import piece_of, split_shared_columns
+from bap._io.port.slid_rows import Shapes
 from bap._io.port.split_times import adopt_neighbouring_times, date_the_times, mark_times_of_day
+from bap._io.port.statements import heed_statements
+from bap._io.port.tide_layouts import unfold_tide_table
 from bap._io.tables.table import Table, is_empty
 from bap._model.errors import Ambiguous, InputError, Problems, quoted
 
 EMPTY = "is empty; fill it in, or remove the row"
-OVERFULL = (
-    "has more cells than the header; put quotes round values that contain the separator, or give "
-    "every column a header"
-)
 _DISPENSABLE = frozenset({"cranes"})  # tables often describe them in words
 
-
-class Record(NamedTuple):
-    number: int  # of its row
-    values: dict[str, Any]  # without the empty cells
-    faults: dict[str, InputError]  # of the cells that cannot be read
+# Whoever wants to know how the tables are read sets a list, which gets their grids.
+GRIDS_READ: ContextVar[list[Grid] | None] = ContextVar("grids read", default=None)
 
 
 def lay_out(
@@ -43,24 +42,36 @@ def lay_out(
     grid, units = find_header(table, schema)
     if not grid.header:
         return grid  # an empty JSON list has no keys to look at
+    grid.zone = spelling.zone
+    if (read := GRIDS_READ.get()) is not None:
+        read.append(grid)
+    if schema.titles == TIDE.titles:
+        units = unfold_tide_table(grid, units)
     claim_handling_columns(grid, units, berths)
     claim_crane_columns(grid, units)
     match_columns(grid, units, spare)
+    split_shared_columns(grid)
     adopt_neighbouring_times(grid)
     clear_clutter(grid)
-    for column in grid.columns.values():
+    heed_statements(grid)
+    for column in grid.all_columns():
         column.cells = grid.cells(column.place)
+        if column.piece:
+            column.cells = [piece_of(cell, *column.piece) for cell in column.cells]
     mark_times_of_day(grid, digits_are_plain=spelling.dates == "numbers")
     return grid
 
 
-def note_unused_columns(grid: Grid, used: Collection[int] = ()) -> None:
-    names = [
+def unused_columns(grid: Grid, used: Collection[int] = ()) -> list[str]:
+    return [
         f"column {place + 1}, which has no header" if is_empty(header) else quoted(header)
         for place in grid.unused_places()
         if place not in used and (not is_empty(header := grid.header[place]) or grid.sample(place))
     ]
-    if names:
+
+
+def note_unused_columns(grid: Grid, where: Sequence[Condition]) -> None:
+    if names := unused_columns(grid, [place_of(grid, condition) for condition in where]):
         grid.note(f"columns not used: {some_of(names, 30)}")
 
 
@@ -70,12 +81,17 @@ def records_of(
     """The rows with these indices. `dated` says whether times are clock times, if that is known."""
     records = [Record(grid.rows[index][0], {}, {}) for index in indices]
     for name, column in grid.columns.items():
-        converted = _converted(column, converter, indices)
-        for record, value in zip(records, converted, strict=True):
+        column.values = list(_converted(column, converter, indices))
+        for other in column.also:
+            combine = min if grid.schema.fields[name].takes_least else sum
+            pairs = zip(column.values, _converted(other, converter, indices), strict=True)
+            column.values = [_combined(pair, combine) for pair in pairs]
+        for record, value in zip(records, column.values, strict=True):
             if isinstance(value, InputError):
                 record.faults[name] = value
             elif value is not None:
                 record.values[name] = value
+    _mark_slid_rows(grid, records, indices)
     times = [name for name, column in grid.columns.items() if column.kind == "time"]
     times.sort(key=list(grid.schema.fields).index)
     if any(TimeOfDay in map(type, grid.columns[name].cells) for name in times):
@@ -83,6 +99,21 @@ def records_of(
     if times and (dated or (dated is None and is_dated(records, times[:2]))):
         _refuse_bare_numbers(records, times)
     return records
+
+
+def _combined(pair: tuple[Any, Any], combine: Callable[[list[Any]], Any]) -> Any:
+    given = [value for value in pair if value is not None]
+    faults = [value for value in given if isinstance(value, InputError)]
+    return faults[0] if faults else combine(given) if given else None
+
+
+def _mark_slid_rows(grid: Grid, records: list[Record], indices: Sequence[int]) -> None:
+    """An unreadable cell may be forgiven, but not if the others stand in the wrong columns."""
+    faulty = [index for index, record in zip(indices, records, strict=True) if record.faults]
+    shapes = Shapes(grid) if faulty and grid.table.row_word == "row" else None
+    for number, cells in (grid.rows[index] for index in faulty):
+        if shapes and number not in grid.slid and (why := shapes.slide_in(cells, 2)):
+            grid.slid[number] = why
 
 
 def _converted(column: Column, converter: Converter, indices: Sequence[int]) -> Iterator[Any]:
@@ -131,15 +162,15 @@ class Complaints:
     def about(self, number: int, faults: dict[str, InputError]) -> list[str]:
         """The row's own problems. Doubts about the whole table go straight to `problems`."""
         place, found = self.grid.place(number), Problems()
-        if number in self.grid.overfull:
-            return [f"{place}: {OVERFULL}"]
+        if number in self.grid.slid:
+            return [f"{place}: {self.grid.slid[number]}"]
         by_cell = [
             (fault.field, fault.error) if isinstance(fault, FaultOf) else (name, fault)
             for name, fault in faults.items()
         ]
         for name, error in dict(by_cell).items():
             column = self.grid.columns.get(name)
-            where = f"{place}, column {quoted(column.header)}" if column else place
+            where = f"{place}, column {column.label}" if column else place
             if not isinstance(error, Ambiguous):
                 found.note(where, error)
             elif column and column.kind not in self._doubts:
@@ -160,28 +191,35 @@ class Records(list[tuple[str, dict[str, Any]]]):
         *,
         usual_order: str | None = None,
         dated: bool | None = None,
+        where: Sequence[Condition] = (),
     ) -> None:
         super().__init__()
         self.grid = grid = lay_out(table, schema, spelling, _DISPENSABLE)
+        self.numbers: list[int] = []  # of the sound rows
+        self.empty: list[int] = []  # the rows that are passed over
         if not grid.header:
             return
         require_columns(grid, schema.needs)
-        note_unused_columns(grid)
+        note_unused_columns(grid, where)
         converter, complaints = (
             converter_for(grid, spelling, usual_order),
             Complaints(grid, problems),
         )
         needed = {next(name for name in need if name in grid.columns) for need in schema.needs}
-        for number, values, faults in records_of(grid, converter, range(len(grid.rows)), dated):
+        for number, values, faults in records_of(grid, converter, rows_where(grid, where), dated):
             for name in _DISPENSABLE.intersection(faults):
                 del faults[name]
                 grid.warn(
                     f"{quoted(grid.columns[name].header)} is no number, and is done without",
                     [number],
                 )
+            if schema.may_be_empty in needed.difference(values, faults) and number not in grid.slid:
+                self.empty.append(number)
+                continue
             if schema.enough not in values:
                 faults |= {name: InputError(EMPTY) for name in sorted(needed - {*values, *faults})}
-            if faults or number in grid.overfull:
+            if faults or number in grid.slid:
                 problems += complaints.about(number, faults)
             else:
                 self.append((grid.place(number), values))
+                self.numbers.append(number)

@@ -5,8 +5,9 @@ from typing import Any
 
 from bap._io.port.cells import Spelling
 from bap._io.port.conventions import converter_for
+from bap._io.port.grid import Record
 from bap._io.port.proposals import require_columns
-from bap._io.port.records import Record, lay_out, records_of
+from bap._io.port.records import lay_out, records_of
 from bap._io.port.schemas import Schema
 from bap._io.port.vocabulary import squeezed
 from bap._io.tables.table import Table
@@ -40,8 +41,8 @@ class Register:
         ]
         for entry in entries:
             place = self.grid.place(entry.number)
-            if entry.number in self.grid.overfull:
-                raise InputError(f"its {field} is in {place}, which has too many cells; mend that")
+            if entry.number in self.grid.slid:
+                raise InputError(f"its {field} is in {place}: {self.grid.slid[entry.number]}")
             if field in entry.faults:
                 raise InputError(f"its {field} is in {place}, where {entry.faults[field]}")
         found = {entry.values[field]: entry.number for entry in entries if entry.values.get(field)}

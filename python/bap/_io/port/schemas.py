@@ -20,6 +20,7 @@ class Field(NamedTuple):
     kind: Kind
     headers: str | None = ""  # besides its own name, separated by commas; None if not even that
     meanings: str = ""  # of the vocabulary; alternatives are separated by commas
+    takes_least: bool = False  # of several such columns, as of two limits
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,16 @@ class Schema:
     needs: tuple[tuple[str, ...], ...]  # a table has one field of each
     chosen: Mapping[str, str] = field(default_factory=dict)  # the user's own field -> header
     enough: str | None = None  # a row that has this field may leave the needed ones empty
+    may_be_empty: str | None = None  # a row that lacks this field is passed over
 
     @property
     def prefix(self) -> str:
         """Of its fields in ``--column``."""
         return "" if "calls" in self.titles else f"{self.titles[0]}."
+
+    @property
+    def noun(self) -> str:
+        return self.prefix.rstrip(".") or "calls"
 
     @property
     def first_time(self) -> str | None:
@@ -95,19 +101,24 @@ class Schema:
     def likely_field(self, cell: object) -> tuple[str | None, str]:
         """The field that a header's words mean in any language, and its unit."""
         sense = sense_of(cell)
-        return (self._by_meaning.get(sense.meanings), sense.unit) if sense else (None, "")
+        if sense is None:
+            return None, ""
+        return self._by_meaning.get(sense.meanings), sense.unit or "d" * ("daily" in sense.meanings)
 
     def field_of(self, cell: object) -> str | None:
         return self.certain_field(cell)[0] or self.likely_field(cell)[0]
 
     def chosen_places(self, name: str, header: Sequence[object]) -> list[int]:
         """The columns that the user's header for a field may mean."""
+        return places_called(self.chosen[name], header) or self.summed_places(name, header)
+
+    def summed_places(self, name: str, header: Sequence[object]) -> list[int]:
+        """For ``moves=Discharge+Load``."""
         wanted = self.chosen[name]
-        if not wanted:
+        if self.fields[name].kind not in ("amount", "duration") or places_called(wanted, header):
             return []
-        exact = [k for k, cell in enumerate(header) if fold(str(cell)) == fold(wanted)]
-        words = Header.of(wanted).words
-        return exact or [k for k, cell in enumerate(header) if words == Header.of(cell).words != ""]
+        terms = [places_called(term.strip(), header) for term in wanted.split("+")]
+        return [term[0] for term in terms] if all(len(term) == 1 for term in terms) else []
 
     def _named_by(self, cells: Sequence[object]) -> set[str | None]:
         cells = cells[:_MOST_COLUMNS]
@@ -117,16 +128,37 @@ class Schema:
     def recognised(self, cells: Sequence[object]) -> int:
         return len(self._named_by(cells))
 
+    def leads(self, cells: Sequence[object]) -> bool:
+        return _meets(self._named_by(cells), self.needs[:1])
+
     def fits(self, table: Table) -> bool:
-        rows = (self._named_by(cells) for _, cells in table.rows[:HEADER_SEARCH_ROWS])
-        return any(
-            all(any({name, f"{name}_date"} & named for name in need) for need in self.needs)
-            for named in rows
-        )
+        inner = self._named_by(list(table.inner_keys.values()))
+        rows = table.rows[: 1 if table.headed else HEADER_SEARCH_ROWS]
+        return any(_meets(self._named_by(cells) | inner, self.needs) for _, cells in rows)
 
     def without_need_for(self, names: set[str]) -> "Schema":
         """These fields come from elsewhere if the table lacks them."""
         return replace(self, needs=tuple(need for need in self.needs if not names & set(need)))
+
+
+def places_called(wanted: str, header: Sequence[object]) -> list[int]:
+    """The columns that match best: to the letter, but for an added unit, or by their words."""
+    if not wanted:
+        return []
+    for text in (wanted, without_last_brackets(wanted)):
+        for tidy in (str.strip, fold):
+            if found := [k for k, cell in enumerate(header) if tidy(str(cell)) == tidy(text)]:
+                return found
+    words = Header.of(wanted).words
+    return [k for k, cell in enumerate(header) if words == Header.of(cell).words != ""]
+
+
+def without_last_brackets(text: str) -> str:
+    return (text.rpartition("(")[0].rstrip() if text.endswith(")") else "") or text
+
+
+def _meets(named: set[str | None], needs: Sequence[Sequence[str]]) -> bool:
+    return all(any({name, f"{name}_date"} & named for name in need) for need in needs)
 
 
 def _timed(
@@ -141,6 +173,14 @@ def _timed(
     }
 
 
+WAYS = ("discharge", "load", "restow")  # the parts of a call's work, which add up
+
+
+def _by_way(meaning: str) -> str:
+    return ",".join(f"{way} {meaning}" for way in WAYS)
+
+
+_RATE = Field("rate", None, f"rate,rate daily,{_by_way('rate')}")
 _NAME = Field(
     "text",
     "vessel,vessel name,ship,ship name,name of vessel,name of ship",
@@ -173,14 +213,19 @@ CALLS = Schema(
         "imo": _IMO,
         "call_id": Field("text", "visit id,port call id", "call number,vessel call number"),
         "kind": _KIND,
-        **_timed("arrival", "arrival,vessel arrival", _ARRIVAL, "eta date,date of arrival"),
-        **_timed("actual_arrival", "actual arrival"),
-        **_timed("berthing", "berthing", ""),
-        **_timed("actual_berthing", "actual berthing", ""),
         **_timed(
-            "departure", "departure,vessel departure", _DEPARTURE, "etd date,date of departure"
+            "arrival", "arrival,vessel arrival,arrival roads", _ARRIVAL, "eta date,date of arrival"
         ),
-        **_timed("actual_departure", "actual departure"),
+        **_timed("actual_arrival", "actual arrival,actual arrival roads"),
+        **_timed("berthing", "berthing,arrival berth", ""),
+        **_timed("actual_berthing", "actual berthing,actual arrival berth", ""),
+        **_timed(
+            "departure",
+            "departure,vessel departure,departure berth",
+            _DEPARTURE,
+            "etd date,date of departure",
+        ),
+        **_timed("actual_departure", "actual departure,actual departure berth"),
         "date": Field("date", None, "date,call date"),
         "handling": Field(
             "duration",
@@ -188,11 +233,12 @@ CALLS = Schema(
             "time alongside",
             "stay,stay time,stay quay,stay berth,stay call",
         ),
+        "laytime": Field("duration", None, "laytime"),
         "handling_at": Field("duration", "handling by berth,handling per berth"),
         "cargo": Field("amount", None, "cargo,cargo tonnes,cargo moves"),
-        "moves": Field("amount", None, "moves,moves number"),
-        "tonnes": Field("amount", None, "tonnes"),
-        "rate": Field("rate", None, "rate"),
+        "moves": Field("amount", None, f"moves,moves number,{_by_way('')},{_by_way('moves')}"),
+        "tonnes": Field("amount", None, f"tonnes,{_by_way('tonnes')}"),
+        "rate": _RATE,
         "length": _LENGTH,
         "draft": _DRAFT,
         "fore_draft": Field("length", None, "fore draft,arrival fore draft"),
@@ -224,10 +270,10 @@ CALLS = Schema(
         "status": Field("text", None, "status,call status,vessel status"),
         "cancelled": Field("text", None, "cancelled"),
     },
-    (("arrival", "actual_arrival"), ("length",)),
+    (("arrival", "actual_arrival", "berthing", "actual_berthing"), ("length",)),
 )
 CRANE_COLUMNS = ("cranes", "min_cranes", "max_cranes", "first_crane", "handling_by_cranes")
-STAY_FIELDS = ("handling", "departure", "actual_departure")
+STAY_FIELDS = ("handling", "departure", "actual_departure", "laytime")
 REGISTER = Schema(
     ("register", "ship register"),
     {"name": _NAME, "imo": _IMO, "kind": _KIND, "length": _LENGTH, "draft": _DRAFT},
@@ -241,11 +287,19 @@ QUAY = Schema(
         "from": Field("length", f"start,{_FROM}", "from,start"),
         "to": Field("length", f"end,{_TO}", "to,end"),
         "length": Field("length", None, "length,quay length,berth length"),
-        "depth": Field("length", "water depth,max draft,max draught", "depth,draft"),
+        "max_length": Field(
+            "length", "loa,max loa", "vessel length,allowed length,allowed vessel length", True
+        ),
+        "depth": Field(
+            "length",
+            "water depth,max draft,max draught,depth alongside,draft limit",
+            "depth,berth depth,quay depth,depth datum,draft,vessel draft,allowed draft,berth draft",
+            takes_least=True,
+        ),
         "kinds": Field(
             "list",
             "kind,type,types,accepts,accepted kinds,vessel types,ship types",
-            "kind,vessel kind",
+            "kind,vessel kind,allowed kind,allowed vessel kind",
         ),
         "opens": Field(
             "time", "open from,available from", "opens,opens time,opens date,opens date time"
@@ -254,12 +308,12 @@ QUAY = Schema(
             "time", "open until,available until", "closes,closes time,closes date,closes date time"
         ),
         "factor": Field("number", "handling factor", "factor,stay factor"),
-        "rate": Field("rate", None, "rate"),
+        "rate": _RATE,
         "cranes": _CRANES,
         "crane_rate": Field("rate", "moves per crane hour,gross crane rate", "cranes rate"),
         "crane_loss": Field("number"),
     },
-    (("from", "length", "berth"), ("to", "length", "berth")),
+    (("from", "length", "max_length", "berth"), ("to", "length", "max_length", "berth")),
     enough="berth",
 )
 BERTHS = Schema(("berths",), QUAY.fields, (("berth", "quay"),))
@@ -270,7 +324,7 @@ WINDOWS = Schema(
         **_timed("end", "end,to,closes", "end time,until,window end,sunset"),
         "date": Field("date", None, "date"),
         "direction": Field("text", "in/out,movement", "direction"),
-        "vessels": Field("list", _NAME.headers, "vessel,vessel name"),
+        "vessels": Field("list", _NAME.headers, "vessel,vessel name,call number"),
         "kinds": QUAY.fields["kinds"],
         "rule": Field("text", "", "rule"),
     },
@@ -279,12 +333,19 @@ WINDOWS = Schema(
 TIDE = Schema(
     ("tide", "tides", "tide table"),
     {
-        "time": Field("time", "", "time,date time,tide time"),
+        "time": Field("time", "t", "time,date time,tide time"),
         "time_date": Field("date", None, "date"),
-        "height": Field("length", "prediction,pred,predicted height", "height,tide height,tide"),
+        "height": Field(
+            "length",
+            "prediction,pred,predicted height,v",
+            "height,tide height,tide,height datum,tide height datum",
+            takes_least=True,
+        ),
         "water": Field("text", "hw/lw,lw/hw,h/l,high/low,hi/lo,event", "kind,tide kind,status"),
+        "station": Field("text", "port", "station,station name,station number"),
     },
     (("time",), ("height",)),
+    may_be_empty="height",
 )
 CLOSURES = Schema(
     ("closures",),
@@ -312,8 +373,7 @@ PLAN = Schema(
         "to": Field("length", _TO),
         "waiting": Field("text"),
         "arrival": Field("time", _ARRIVAL),
-        "imo": Field("text"),
-        "call_id": Field("text"),
+        **dict.fromkeys(("due", "late", "imo", "call_id"), Field("text")),
         "cranes": Field("number"),
         "first_crane": Field("number"),
     },

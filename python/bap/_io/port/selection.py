@@ -5,19 +5,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from bap._io.port.cells import as_text
 from bap._io.port.dates import DATE_ORDERS, parse_moment
-from bap._io.port.grid import Grid, some_of
+from bap._io.port.grid import Grid, Record, some_of
 from bap._io.port.headers import Header
 from bap._io.port.numbers import parse_number
-from bap._io.port.records import Record
-from bap._io.port.vocabulary import CANCELLED, YES, plain, tokens
+from bap._io.port.vocabulary import CANCELLED, STATUSES, YES, phrases, plain, squeezed, tokens
 from bap._io.tables.table import is_empty
 from bap._model import values
 from bap._model.clock import time_text
 from bap._model.errors import InputError, quoted
+
+_DOUBTS = {"not", "no", "non", "nicht", "niet", "nao", "request", "requested", "pending"}
 
 
 class Condition(NamedTuple):
@@ -33,7 +35,7 @@ def conditions_of(where: object) -> tuple[Condition, ...]:
     """From texts such as "Terminal=North", or a dictionary of columns and values."""
     if isinstance(where, Mapping):
         return tuple(
-            Condition(str(column), _comparable(value, str), True)
+            Condition(str(column), comparable(value, str), True)
             for column, given in where.items()
             for value in (given if isinstance(given, list | tuple | set) else [given])
         )
@@ -52,7 +54,7 @@ def conditions_of(where: object) -> tuple[Condition, ...]:
     return tuple(conditions)
 
 
-def _comparable(cell: Any, tidy: Any = plain) -> str:
+def comparable(cell: Any, tidy: Any = plain) -> str:
     with suppress(InputError):
         return "" if is_empty(cell) else str(tidy(as_text(cell) or ""))
     return str(cell)
@@ -61,7 +63,7 @@ def _comparable(cell: Any, tidy: Any = plain) -> str:
 def place_of(grid: Grid, condition: Condition) -> int:
     """A column goes by its header, or by the field that it is."""
     name, header = condition.column, grid.header
-    places = [k for k, cell in enumerate(header) if _comparable(cell) == plain(name)]
+    places = [k for k, cell in enumerate(header) if comparable(cell) == plain(name)]
     words = Header.of(name).words
     places = places or [k for k, cell in enumerate(header) if words == Header.of(cell).words != ""]
     if not places and (column := grid.columns.get(grid.schema.field_called(name) or "")):
@@ -82,7 +84,7 @@ def rows_where(grid: Grid, conditions: Sequence[Condition]) -> list[int]:
         by_place[place_of(grid, condition)].append(condition)
     indices = list(range(len(grid.rows)))
     for place, own in by_place.items():
-        cells = [_comparable(cell) for cell in grid.cells(place)]
+        cells = [comparable(cell) for cell in grid.cells(place)]
         present = set(cells)
         sought: dict[bool, set[str]] = {True: set(), False: set()}
         for condition in own:
@@ -97,9 +99,20 @@ def rows_where(grid: Grid, conditions: Sequence[Condition]) -> list[int]:
         indices = [
             k
             for k in indices
-            if (cells[k] in wanted and cells[k] not in unwanted) or grid.rows[k][0] in grid.overfull
+            if (cells[k] in wanted and cells[k] not in unwanted) or grid.rows[k][0] in grid.slid
         ]
     return indices
+
+
+@lru_cache(maxsize=256)
+def status_of(text: str) -> str | None:
+    """As `Vessel.status` has it; ``None`` if the words are not known, or say two things."""
+    if status := STATUSES.get(squeezed(text)):
+        return status
+    # "Expected to sail" is not expected to come.
+    found = {STATUSES.get(phrase) for phrase in phrases(text[:60])} - {None}
+    is_clear = len(found) == 1 and found != {"expected"} and _DOUBTS.isdisjoint(tokens(text))
+    return found.pop() if is_clear else None
 
 
 def says_cancelled(cell: object) -> bool:
@@ -107,8 +120,7 @@ def says_cancelled(cell: object) -> bool:
         return False
     words = tokens(cell)
     # A cancellation that is only asked for, or denied, is none.
-    doubted = {"not", "no", "non", "nicht", "niet", "nao", "request", "requested", "pending"}
-    return not CANCELLED.isdisjoint(words) and doubted.isdisjoint(words) and "?" not in cell
+    return not CANCELLED.isdisjoint(words) and _DOUBTS.isdisjoint(words) and "?" not in cell
 
 
 def cancelled_rows(grid: Grid) -> set[int]:
@@ -123,7 +135,7 @@ def cancelled_rows(grid: Grid) -> set[int]:
             zip(grid.rows, column.cells, strict=True) if marks or name == "cancelled" else ()
         ):
             if (isinstance(cell, str) and cell in marks) or (
-                name == "cancelled" and _comparable(cell) in YES
+                name == "cancelled" and comparable(cell) in YES
             ):
                 found.add(number)
     return found

@@ -12,9 +12,11 @@ from typing import Any
 from bap._io.files import as_path, read_bytes
 from bap._io.port.cells import Spelling
 from bap._io.port.numbers import parse_number
+from bap._io.port.schemas import TIDE
 from bap._io.port.selection import Condition, conditions_of
-from bap._io.tables.table import table_of_records
+from bap._io.tables.nesting import table_of_records
 from bap._io.tables.text import decode_text
+from bap._model import limits
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.quay import CRANE_FIELDS
 from bap._model.values import fold
@@ -51,11 +53,12 @@ class Settings:
     dates: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    where: tuple[Condition, ...] = ()
+    where: tuple[Condition, ...] = ()  # for the calls; a column that begins "tide." is the tide's
     from_time: Any = None
     until: Any = None
     skip_bad_rows: bool | None = None
     skip_hidden_rows: bool | None = None
+    skip_repeated_calls: bool | None = None
     defaults: Mapping[str, Any] = field(default_factory=dict)
     buffer_needs_unit: bool | None = None  # with clock times; whoever types 30 means no hours
     file: Path | None = None
@@ -84,8 +87,17 @@ class Settings:
         return {name: value for name in CRANE_FIELDS if (value := getattr(self, name)) is not None}
 
     @property
+    def where_of_calls(self) -> list[Condition]:
+        return [c for c in self.where if not fold(c.column).startswith(TIDE.prefix)]
+
+    @property
+    def where_of_tide(self) -> list[Condition]:
+        own = (c for c in self.where if c not in self.where_of_calls)
+        return [c._replace(column=c.column.partition(".")[2]) for c in own]
+
+    @property
     def chooses_rows(self) -> bool:
-        return bool(self.where) or self.from_time is not None or self.until is not None
+        return bool(self.where_of_calls) or self.from_time is not None or self.until is not None
 
     def over_port(self, path: object) -> "Settings":
         """These settings, and those of a port's file where these say nothing."""
@@ -110,7 +122,7 @@ class Settings:
 
 _NUMBER, _TEXT, _TABLE = (int, float), (str,), (dict,)
 # For each key: its types, and how it is written.
-_KEYS: dict[str, tuple[tuple[type, ...], str]] = {
+KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "format": (_TEXT, f'"{PORT_FORMAT}"'),
     "version": ((int,), str(PORT_VERSION)),
     "quay": ((*_TEXT, *_NUMBER, list), '"quay.csv"'),
@@ -140,20 +152,27 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "until": ((*_TEXT, *_NUMBER, date), "2027-03-14"),
     "skip_bad_rows": ((bool,), "true"),
     "skip_hidden_rows": ((bool,), "true"),
+    "skip_repeated_calls": ((bool,), "true"),
     "defaults": (_TABLE, '{ handling = "12h" }'),
 }
+_KEY_PART = r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
+_DEEP_KEY = re.compile(rf"(?:\.[ \t\xa0]*+(?:{_KEY_PART})[ \t\xa0]*+){{{limits.TOML_DEPTH}}}")
 _AS_THE_FLAGS = {"column": "columns", "default": "defaults", "from_time": "from"}
 
 
 def _read_port(path: Path) -> Settings:
-    data = read_bytes(path)
+    data = read_bytes(path, limits.PORT_FILE_BYTES)
     try:
         text = decode_text(data, str(path), None)
     except InputError:
         raise InputError(f"{path}: not UTF-8; save it again as UTF-8") from None
+    if _DEEP_KEY.search(text):  # tomllib takes time and memory by the square of its length
+        raise InputError(
+            f"{path}: a key has more parts than the limit of {limits.TOML_DEPTH}; shorten it"
+        )
     try:
         document = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: not valid TOML: {error}; put text in double quotes, and write / in paths"
         ) from None
@@ -184,11 +203,11 @@ def _read_port(path: Path) -> Settings:
 
 
 def _setting(key: str, value: Any, path: Path) -> Any:
-    if key not in _KEYS:
-        near = get_close_matches(key, _KEYS, 1)
-        mend = f"is it '{near[0]}'?" if near else f"use only {', '.join(_KEYS)}"
+    if key not in KEYS:
+        near = get_close_matches(key, KEYS, 1)
+        mend = f"is it '{near[0]}'?" if near else f"use only {', '.join(KEYS)}"
         raise InputError(f"the key {quoted(key)} is not known; {mend}")
-    types, example = _KEYS[key]
+    types, example = KEYS[key]
     if not isinstance(value, types) or (isinstance(value, bool) and bool not in types):
         raise InputError(f"{key} cannot be {quoted(value)}; write it like {key} = {example}")
     if key == "where":

@@ -3,13 +3,26 @@
 import re
 from typing import Literal
 
-from bap._io.port.vocabulary import UNITS, squeezed, tokens
+from bap._io.port.vocabulary import MEANINGS, UNITS, phrases, squeezed, tokens
+from bap._io.port.zones import zones_in
 
 Kind = Literal["text", "list", "number", "amount", "rate", "length", "duration", "time", "date"]
 
-METRES_IN = {"m": 1.0, "ft": 0.3048, "cm": 0.01, "dm": 0.1, "km": 1000.0}
+METRES_IN = {
+    "m": 1.0,
+    "ft": 0.3048,
+    "cm": 0.01,
+    "mm": 0.001,
+    "dm": 0.1,
+    "km": 1e3,
+    "fathom": 1.8288,
+}
+UNIT_NAMES = {
+    "m": "metres", "ft": "feet", "cm": "centimetres", "mm": "millimetres", "dm": "decimetres",
+    "km": "kilometres", "fathom": "fathoms",
+}  # fmt: skip
 HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "m": 1 / 60, "h": 1.0, "d": 24.0}
-ZONE = re.compile(r"utc|(utc|gmt)[+-]\d\d?(:?\d\d)?")
+ZONE = re.compile(r"utc|(utc|gmt)[+-]\d\d?(:?\d\d)?|[A-Z]\w+/[\w/-]+")
 
 _CARGO = re.compile(r"m?t|tonnes?|tons?|moves?|boxes|teus?")
 _TIME_REMARK = re.compile(r"local|date ?/? ?time|date|time|iso( 8601)?|[dmyhsjat/.: -]{5,}|h+:?mm")
@@ -28,6 +41,8 @@ def short_unit(text: str, kind: Kind) -> str:
         text = {"tph": "h", "tpd": "d"}.get(words[-1], words[-1])
         return "" if _CARGO.fullmatch(text) else UNITS.get(text, text)
     text = text.removeprefix("in ").removeprefix("en ").removeprefix("em ")
+    if kind == "length" and any("datum" in MEANINGS.get(p, ()) for p in phrases(text)):
+        return next((UNITS[word] for word in tokens(text) if UNITS.get(word) in METRES_IN), "")
     return UNITS.get(squeezed(text), text)
 
 
@@ -35,7 +50,8 @@ def suits(unit: str, kind: Kind) -> bool:
     if not unit or kind in ("text", "list"):
         return True
     if kind in ("time", "date"):
-        return unit in HOURS_IN or bool(ZONE.fullmatch(unit) or _TIME_REMARK.fullmatch(unit))
+        is_remark = ZONE.fullmatch(unit) or _TIME_REMARK.fullmatch(unit)
+        return unit in HOURS_IN or bool(is_remark or zones_in(unit, is_labelled=True))
     if kind in ("duration", "rate"):
         return unit in HOURS_IN or bool(re.fullmatch("h+:mm(:ss)?", unit))
     return (

@@ -8,6 +8,7 @@ from importlib.resources import files
 
 from bap._model.values import fold
 
+CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _LANGUAGES = [
     tomllib.loads(entry.read_text("utf-8"))
@@ -29,6 +30,12 @@ def tokens(text: str) -> list[str]:
 
 def squeezed(text: str) -> str:
     return "".join(tokens(text))
+
+
+def phrases(text: str) -> set[str]:
+    """Its runs of up to four words, each squeezed as the vocabulary's entries are."""
+    words = tokens(CAMEL_HUMP.sub(" ", text))
+    return {"".join(words[k : k + n]) for k in range(len(words)) for n in range(1, 5)}
 
 
 def _split(listed: str) -> list[str]:
@@ -58,8 +65,13 @@ def _months() -> dict[str, int]:
     return {form: min(found) for form, found in numbers.items() if len(found) == 1}
 
 
-MEANINGS = {word: frozenset(meaning.split()) for word, meaning in _lookup("meanings").items()}
-FILLERS = frozenset(map(squeezed, _words("filler")))
+CHART_DATUMS, OTHER_DATUMS = _words("chart_datums"), _words("other_datums")
+MEANINGS = {squeezed(datum): frozenset(["datum"]) for datum in CHART_DATUMS | OTHER_DATUMS}
+MEANINGS |= {word: frozenset(meaning.split()) for word, meaning in _lookup("meanings").items()}
+ESTIMATES = frozenset(map(squeezed, _words("estimated")))
+FILLERS = frozenset(map(squeezed, _words("filler"))) | ESTIMATES.difference(MEANINGS)
+UNRELATED = frozenset(map(squeezed, _words("unrelated")))
+STATUSES, DATE_PARTS = _lookup("statuses"), _lookup("date_parts")
 UNITS = _lookup("units")
 DIRECTIONS, WATERS = _lookup("directions"), _lookup("waters")
 MONTHS = _months()

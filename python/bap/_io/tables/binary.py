@@ -8,8 +8,9 @@ from zipfile import ZipFile
 
 from bap._io.tables.ods import parse_ods
 from bap._io.tables.sheets import Book, Locked
-from bap._io.tables.xls import parse_xls
+from bap._io.tables.xls import is_xls, parse_xls
 from bap._io.tables.xlsx import parse_xlsx
+from bap._io.tables.xml_parts import TooDeep, require_within_limits
 from bap._model import limits
 from bap._model.errors import InputError
 
@@ -39,9 +40,10 @@ _REFUSED_BY_PART = {
 def parse_binary(data: bytes, source: str) -> Book | None:
     """``None`` if the file may be text."""
     if data.startswith(b"PK\x03\x04"):
+        limits.at_most(data.count(b"PK\x01\x02"), limits.ZIP_PARTS, f"parts of {source}", _SAVE)
         with _reading(source, "xlsx workbook"), ZipFile(io.BytesIO(data)) as archive:
-            return _parse_zip(data, archive, source)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+            return _parse_zip(archive, source)
+    if is_xls(data):
         with _reading(source, ".xls workbook"):
             return parse_xls(data, source)
     for start, refusal in _REFUSED_BY_START.items():
@@ -50,10 +52,8 @@ def parse_binary(data: bytes, source: str) -> Book | None:
     return None
 
 
-def _parse_zip(data: bytes, archive: ZipFile, source: str) -> Book:
-    size = sum(entry.file_size for entry in archive.infolist())
-    mend = "remove sheets, or save as CSV"
-    limits.at_most(size, limits.UNPACKED_BYTES, f"unpacked bytes in {source}", mend)
+def _parse_zip(archive: ZipFile, source: str) -> Book:
+    require_within_limits(archive, source)
     names = set(archive.namelist())
     for part, refusal in _REFUSED_BY_PART.items():
         if part in names:
@@ -62,7 +62,7 @@ def _parse_zip(data: bytes, archive: ZipFile, source: str) -> Book:
         if b"spreadsheet" not in archive.read("mimetype"):
             raise InputError(f"{source}: is an OpenDocument file but no spreadsheet; {_COPY}")
         with _reading(source, "OpenDocument spreadsheet"):
-            return parse_ods(data, archive, source)
+            return parse_ods(archive, source)
     if names.isdisjoint(("[Content_Types].xml", "xl/workbook.xml")):
         raise InputError(f"{source}: is a zip archive, not a workbook; {_UNPACK}")
     return parse_xlsx(archive, source)
@@ -78,9 +78,11 @@ def _reading(source: str, kind: str) -> Iterator[None]:
         raise InputError(
             f"{source}: is locked with a password; open it and save it as xlsx without one"
         ) from None
-    except BaseException as error:  # a damaged file can raise anything, even a panic in Rust
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-            raise
+    except TooDeep:
+        raise InputError(
+            f"{source}: its XML is nested deeper than the limit of {limits.XML_DEPTH}; {_SAVE}"
+        ) from None
+    except Exception:  # a damaged file can raise anything
         raise InputError(
             f"{source}: not a readable {kind}: it is damaged, cut short or of another kind; {_SAVE}"
         ) from None

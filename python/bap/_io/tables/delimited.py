@@ -12,6 +12,7 @@ from bap._model import limits
 from bap._model.errors import InputError
 
 _SEPARATORS = ",;\t|"
+_GAPS = re.compile(r"\t\s*+| \s++"), re.compile(r"\s+")
 
 # A spreadsheet would run these as formulas. A leading apostrophe makes them text.
 _FORMULA = re.compile(r"'*[=+\-@]")
@@ -27,9 +28,41 @@ def parse_delimited(text: str, source: str, schema: Sought) -> Table:
     cells = text.count(separator) + max(text.count("\n"), text.count("\r"))
     limits.at_most(cells, limits.CELLS, f"cells in {source}", "remove columns or split it")
     rows = list(_rows(text, separator, source))
+    rows = _without_padding(text, rows, separator, schema) or rows
     if "'" in text:
         rows = [(k, [unguarded(cell) for cell in row]) for k, row in rows]
     return Table(source, rows, "." if separator == "," else None, separated=True)
+
+
+def _without_padding(text: str, rows: list[Row], separator: str, schema: Sought) -> list[Row]:
+    """The rows of a table whose columns are lined up with tabs or spaces; none if it is not so."""
+    _, known, header = _header_of(rows, schema)
+    is_padded = separator == "\t" and any(len(cells) > len(header) for _, cells in rows[-20:])
+    is_one_column = all(len(cells) == 1 for _, cells in rows[-20:-5] or rows)
+    if not (is_padded or (is_one_column and not known)):
+        return []
+    head = text[:100_000].splitlines()[:HEADER_SEARCH_ROWS]
+    for gap in _GAPS:
+        first, found, header = _header_of(_split_lines(head, gap), schema)
+        if found >= max(1, known) and len(header) > 1:
+            lined_up = _split_lines(text.splitlines(), gap)
+            # An empty cell would move those after it, so only lines of words may differ.
+            others = (c for _, c in lined_up[first:] if len(c) != len(header))
+            if not any(
+                cells[0][0].isdigit() or sum(c[0].isdigit() for c in cells) > 1 for cells in others
+            ):
+                return lined_up
+    return []
+
+
+def _split_lines(lines: list[str], gap: re.Pattern[str]) -> list[Row]:
+    return [(k, gap.split(line.strip())) for k, line in enumerate(lines, 1) if line.strip()]
+
+
+def _header_of(rows: list[Row], schema: Sought) -> tuple[int, int, list[str]]:
+    """Its index, how many columns it names, and its cells."""
+    heads = [(k, schema.recognised(c), c) for k, (_, c) in enumerate(rows[:HEADER_SEARCH_ROWS])]
+    return max(heads, key=lambda head: head[1], default=(0, 0, []))
 
 
 def _plausibility(text: str, separator: str, schema: Sought) -> tuple[int, int]:

@@ -6,21 +6,34 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from bap._io.tables.table import Sought, Table, table_of_records
+from bap._io.tables.nesting import table_of_records
+from bap._io.tables.table import Sought, Table
+from bap._model import limits
 from bap._model.errors import InputError, quoted
 from bap._model.values import fold
 
 _SPACE = re.compile(r"[ \t\r\n]*")
+_LONG_OBJECT = re.compile(rf"[{{}}][^{{}}]{{{limits.JSON_KEYS},}}+")
 _DEEPEST = 20
+_MOST_LISTS_TRIED = 100
 
 _Path = tuple[str, ...]
 
 
 def parse_json(text: str, name: str, spellings: dict[str, str] | None = None) -> Any:
     """Keys are folded, and `spellings` gets each as first written. JSON Lines give a list."""
+    count = sum(map(text.count, ",{[")) + text.count("\n{")
+    limits.at_most(count, limits.JSON_VALUES, f"values in {name}", "split it")
+
+    def require_few(keys: int) -> None:
+        limits.at_most(keys, limits.JSON_KEYS, f"different keys in {name}", "give a list of rows")
+
+    for long in _LONG_OBJECT.finditer(text):  # before the parser has made all its keys
+        require_few(text.count(":", *long.span()) if "[" not in long[0] else 0)
 
     @cache
     def folded(key: str) -> str:
+        require_few(folded.cache_info().currsize)
         if spellings is not None:
             spellings.setdefault(fold(key), key)
         return fold(key)
@@ -64,12 +77,14 @@ def _after_space(text: str, place: int) -> int:
     return match.end() if match else place
 
 
-def table_of_list(source: str, value: object, spellings: Mapping[str, str]) -> Table:
+def table_of_list(
+    source: str, value: object, spellings: Mapping[str, str], schema: Sought
+) -> Table:
     if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
         raise InputError(
             f"{source}: must be a list of objects, one for each row, not {quoted(value)}"
         )
-    return table_of_records(source, value, spellings)
+    return table_of_records(source, value, spellings, schema)
 
 
 def wrapped_table(
@@ -83,22 +98,34 @@ def wrapped_table(
 
     def table_at(keys: _Path) -> Table:
         shown = ".".join(spellings.get(key, key)[:80] for key in keys)
-        return table_of_records(f"{name}, '{shown}'", lists[keys], spellings)
+        return table_of_records(f"{name}, '{shown}'", lists[keys], spellings, schema)
 
     lists = dict(_lists_of_objects(document, path))
     titled = [keys for keys in lists if {key.replace("_", " ") for key in keys} & {*schema.titles}]
     # An empty list of calls is not made up for by a list of something else.
     likely = [keys for keys in titled or lists if lists[keys]]
-    if len(likely) > 1:
+    if 1 < len(likely) <= _MOST_LISTS_TRIED:
         likely = [keys for keys in likely if schema.fits(table_at(keys))]
     if len(likely) != 1:
         return None
-    table, records = table_at(likely[0]), lists[likely[0]]
-    if len(records) == 1 and not schema.fits(table):  # that one object may be a wrapper too
+    records = lists[likely[0]]
+    # One object may be a wrapper too.
+    if len(records) == 1 and not schema.fits(table_of_records(name, records, spellings)):
         inner = wrapped_table(name, records[0], schema, spellings, likely[0])
         if inner and schema.fits(inner):
             return inner
-    return table
+    return table_at(likely[0])
+
+
+def lines_beside_lists(value: object, depth: int = 0) -> Iterator[str]:
+    """The single values of a document, as "key: value"."""
+    if isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    for key, inner in value.items() if isinstance(value, dict) and depth < _DEEPEST else ():
+        if isinstance(inner, dict | list):
+            yield from (f"{key} {line}" for line in lines_beside_lists(inner, depth + 1))
+        elif inner is not None:
+            yield f"{key}: {inner}"
 
 
 def _lists_of_objects(value: object, path: _Path) -> Iterator[tuple[_Path, list[dict[str, Any]]]]:

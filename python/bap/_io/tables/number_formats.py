@@ -26,6 +26,7 @@ _DAY = 86_400
 _FULL_DATE = 1000  # days; no stay is as long, and no date as early
 _TOKEN = re.compile(r'"[^"]*"?|\[[^\]]*\]?|[\\_*].|general|am/pm|a/p|e[+-]\d+|.', re.I | re.S)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?\d+(?:\.\d+)?)\]")
+_SHOWN = re.compile(r"(\D*)(\d(?:.{0,30}\d)?)(\D*)", re.ASCII)
 _COMPARE: dict[str, Callable[[float, float], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -94,6 +95,27 @@ class NumberFormat:
         return moment if section.shows_time or seconds % _DAY else moment.date()
 
 
+def number_as_shown(value: float, shown: str) -> Any:
+    """Like `NumberFormat.cell`, from the text that a format has made of the number."""
+    if not math.isfinite(value):
+        return "#NUM!"
+    value = int(value) if value.is_integer() else value
+    if not (match := _SHOWN.fullmatch(shown[:_LONGEST_CODE])):
+        return value
+    before, figure, after = match.groups()
+    if not (before or after or figure[0] == "0"):
+        return value
+    digits = re.sub(r"\D", "", figure)
+    decimals = next(
+        (k for k in range(len(digits)) if abs(abs(value) * 10.0**k - int(digits)) <= 0.51), None
+    )
+    if decimals is None:
+        return value  # its text is about a scaled number
+    zeros = len(digits) - decimals if digits[0] == "0" and len(digits) - decimals > 1 else 0
+    suffix = _text([after]) or _text([before])
+    return Formatted(value, suffix, zeros) if suffix or zeros else value
+
+
 def _condition(tokens: list[str]) -> tuple[str, float] | None:
     matches = filter(None, map(_CONDITION.fullmatch, tokens))
     return next(((match[1], float(match[2])) for match in matches), None)
@@ -127,7 +149,7 @@ def _number_section(tokens: list[str], codes: str) -> _Section:
 
 def _text(tokens: list[str]) -> str:
     """The words that these tokens show, unless they are only punctuation or a currency."""
-    text = "".join(token[1:] if token[0] == "\\" else token.strip('"') for token in tokens)
+    text = "".join(token[1:] if token[:1] == "\\" else token.strip('"') for token in tokens)
     text = text.strip(" \xa0\u202f()[]-+.,:")
     is_money = _CURRENCY.fullmatch(text.lower()) or "Sc" in map(unicodedata.category, text)
     return text if not is_money and re.search(r"[^\W\d_]|['\u2019\u2032]", text) else ""

@@ -17,6 +17,7 @@ class Book:
     source: str
     epoch: datetime = WINDOWS_EPOCH
     sheets: list["Sheet"] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # the text of a page outside its tables
     _cells: int = 0
 
     def add_sheet(self, title: str, is_hidden: bool = False) -> "Sheet":
@@ -27,8 +28,11 @@ class Book:
     def count(self, cells: int) -> None:
         self._cells += cells
         if self._cells > limits.CELLS:
-            mend = "remove sheets, columns, or stray cells far from the table"
-            limits.at_most(self._cells, limits.CELLS, f"cells in {self.source}", mend)
+            self.require_room(0)
+
+    def require_room(self, cells: int) -> None:
+        mend = "remove sheets, columns, or stray cells far from the table"
+        limits.at_most(self._cells + cells, limits.CELLS, f"cells in {self.source}", mend)
 
     def tables(self) -> dict[str, Table]:
         tables: dict[str, Table] = {}
@@ -84,6 +88,7 @@ class Sheet:
             hidden=frozenset(self.hidden_rows),
             merged=tuple(sorted(merged)),
             epoch=self.book.epoch,
+            remarks=(self.title, *self.book.remarks),
         )
 
     def _clear_covered_cells(self, merge: Merge) -> None:
@@ -92,5 +97,6 @@ class Sheet:
         for row in range(merge.first_row, merge.last_row + 1):
             cells = self.rows.get(row, [])
             first = merge.first_column + (row == merge.first_row)
-            for column in range(first, min(merge.last_column + 1, len(cells))):
-                cells[column] = None
+            covered = max(0, min(merge.last_column + 1, len(cells)) - first)
+            self.book.count(covered // 100)  # or overlapping merges could take hours
+            cells[first : first + covered] = [None] * covered

@@ -2,25 +2,27 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from typing import Any
 
 from bap._io.files import as_path, read_bytes
 from bap._io.tables.binary import parse_binary
 from bap._io.tables.delimited import parse_delimited
 from bap._io.tables.frames import table_of_frame
-from bap._io.tables.json_text import parse_json, table_of_list, wrapped_table
-from bap._io.tables.markup import declared_encoding, parse_markup
+from bap._io.tables.json_text import lines_beside_lists, parse_json, table_of_list, wrapped_table
 from bap._io.tables.sheets import Book
-from bap._io.tables.table import Sought, Table, is_frame
+from bap._io.tables.table import Sought, Table, is_frame, line_of
 from bap._io.tables.text import decode_text
+from bap._io.tables.web_page import declared_encoding, parse_markup
 from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
 from bap._model.values import fold
 
 __all__ = ["FORMAT_VERSION", "Source", "known_version", "open_source", "parse_json"]
 
-FORMAT_VERSION = 2  # the newest
+FORMAT_VERSION = 3  # the newest
+_MOST_REMARKS = 60
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,9 @@ class Source:
             if key in schema.titles and value is not None:
                 may_wrap = isinstance(value, dict) and "format" not in document
                 inner = may_wrap and wrapped_table(self.name, {key: value}, schema, self.spellings)
-                return inner or table_of_list(f"{self.name}, '{key}'", value, self.spellings)
+                return inner or table_of_list(
+                    f"{self.name}, '{key}'", value, self.spellings, schema
+                )
         return None
 
     def wrapped_table(self, schema: Sought) -> Table | None:
@@ -69,6 +73,13 @@ class Source:
         if "format" not in self.document and (found := self.wrapped_table(schema)):
             return found
         raise InputError(f"{self.name}: the key '{schema.titles[0]}' is missing; add it")
+
+    def with_remarks(self, table: Table) -> Table:
+        """For a file that is all about one table: its other keys and small sheets describe that."""
+        small = [t for t in self.sheets.values() if t is not table and len(t.rows) <= _MOST_REMARKS]
+        rows = (line_of(cells) for sheet in small for _, cells in sheet.rows)
+        lines = islice(chain(lines_beside_lists(self.document), rows), _MOST_REMARKS)
+        return replace(table, remarks=(*table.remarks, *lines))
 
     def _titles(self) -> str:
         return ", ".join(map(repr, self.sheets)) or "none"
@@ -150,7 +161,7 @@ def open_source(
     if isinstance(value, dict) and path.suffix.lower() not in (".jsonl", ".ndjson"):
         return Source(name, document=value, spellings=spellings)
     items = [value] if isinstance(value, dict) else value
-    return Source(name, table_of_list(name, items, spellings), items=items)
+    return Source(name, table_of_list(name, items, spellings, schema), items=items)
 
 
 def _source_of_book(book: Book) -> Source:

@@ -1,12 +1,9 @@
 """Rows of cells, whatever kind of file they came from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple, Protocol
-
-from bap._io.tables.nesting import flattened
-from bap._model import limits
 
 HEADER_SEARCH_ROWS = 50
 
@@ -51,20 +48,16 @@ class Table:
     hidden: frozenset[int] = frozenset()  # the numbers of rows that are hidden or filtered out
     merged: tuple[Merge, ...] = ()  # only the first cell of each has the value
     epoch: datetime = WINDOWS_EPOCH  # day 0 of its day numbers
+    remarks: tuple[str, ...] = ()  # what the file says outside the table, a line each
+    inner_keys: Mapping[str, str] = field(default_factory=dict)  # the last key of a nested column
 
 
 def is_empty(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip(" \t\r\n\xa0\0"))
 
 
-def table_of_records(
-    source: str, records: list[dict[str, Any]], spellings: Mapping[str, str] | None = None
-) -> Table:
-    """`spellings` has keys as they were written, since capitals part the words of ``loaFt``."""
-    header, flat = flattened(source, records, spellings or {})
-    limits.at_most(len(header) * len(flat), limits.CELLS, f"cells in {source}", "remove keys")
-    rows = [(k, [record.get(key) for key in header]) for k, record in enumerate(flat, 1)]
-    return Table(source, [(0, header), *rows], ".", "item", headed=True)
+def line_of(cells: Sequence[object]) -> str:
+    return " ".join(" ".join(str(cell) for cell in cells if not is_empty(cell)).split())
 
 
 def is_frame(value: object) -> bool:
@@ -82,6 +75,9 @@ class Sought(Protocol):
 
     def recognised(self, cells: Sequence[object]) -> int:
         """How many of its columns a row names."""
+
+    def leads(self, cells: Sequence[object]) -> bool:
+        """Whether a row names the column that it needs most, such as the arrival."""
 
     def fits(self, table: Table) -> bool:
         """Whether a table has all the columns that it needs."""

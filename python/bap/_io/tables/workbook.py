@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -15,6 +16,7 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.utils.exceptions import WorkbookAlreadySaved
 
     def cell(sheet: Any, value: Any, bold: bool) -> Any:
         if isinstance(value, datetime) and (value.tzinfo or value.microsecond):
@@ -29,14 +31,25 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
         return result
 
     book = openpyxl.Workbook(write_only=True)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
+
+    def fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
         sheet.freeze_panes = "A2"
         for k, column in enumerate(zip(*rows[:200], strict=True), 1):
             longest = max(len(str(value or "")) for value in column)
             sheet.column_dimensions[get_column_letter(k)].width = min(40, max(9, longest + 2))
         for number, row in enumerate(rows):
             sheet.append([cell(sheet, value, number == 0) for value in row])
+
     out = io.BytesIO()
-    book.save(out)
+    try:
+        for name, rows in sheets.items():
+            fill(book.create_sheet(name), rows)
+            book[name].close()
+        book.save(out)
+    except OSError:
+        # Each sheet goes through a temporary file. Left open, it would fail again when collected.
+        for sheet in book:
+            with suppress(OSError, StopIteration, WorkbookAlreadySaved):
+                sheet.close()
+        raise
     return out.getvalue()

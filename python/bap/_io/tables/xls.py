@@ -1,12 +1,21 @@
 """Reads the .xls workbooks of Excel 97 to 2003."""
 
 import io
+import re
 from functools import cache
 from typing import Any
 
 from bap._io.tables.number_formats import BUILT_IN_FORMATS, MAC_EPOCH, NumberFormat
 from bap._io.tables.sheets import Book, Locked
 from bap._io.tables.table import WINDOWS_EPOCH, Merge
+
+_CONTAINER = b"\xd0\xcf\x11\xe0"
+# Many web exports write the records without their container.
+_FIRST_RECORD = re.compile(rb"\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00")
+
+
+def is_xls(data: bytes) -> bool:
+    return data.startswith(_CONTAINER) or bool(_FIRST_RECORD.match(data))
 
 
 def parse_xls(data: bytes, source: str) -> Book:
@@ -17,7 +26,7 @@ def parse_xls(data: bytes, source: str) -> Book:
 
     @cache
     def number_format(style: int) -> NumberFormat:
-        key = workbook.xf_list[style].format_key
+        key = workbook.xf_list[style].format_key if style < len(workbook.xf_list) else 0
         own = getattr(workbook.format_map.get(key), "format_str", None)
         return NumberFormat(own or BUILT_IN_FORMATS.get(key, ""), book.epoch)
 
@@ -49,13 +58,8 @@ def _open(data: bytes) -> Any:
     import xlrd
 
     log = io.StringIO()  # xlrd would print its remarks
-    container = xlrd.compdoc.CompDoc(data, logfile=log)
-    for entry in container.dirlist:
-        if entry.name == "EncryptedPackage":
-            raise Locked
-        is_short = entry.tot_size < container.min_size_std_stream
-        if is_short and entry.name.lower() in ("workbook", "book"):
-            _require_end(container.SSAT, entry.first_SID)
+    if data.startswith(_CONTAINER):
+        _look_into(xlrd.compdoc.CompDoc(data, logfile=log))
     try:
         return xlrd.open_workbook(
             file_contents=data, logfile=log, formatting_info=True, on_demand=True, ragged_rows=True
@@ -64,6 +68,15 @@ def _open(data: bytes) -> Any:
         if "encrypted" in str(error):
             raise Locked from None
         raise
+
+
+def _look_into(container: Any) -> None:
+    for entry in container.dirlist:
+        if entry.name == "EncryptedPackage":
+            raise Locked
+        is_short = entry.tot_size < container.min_size_std_stream
+        if is_short and entry.name.lower() in ("workbook", "book"):
+            _require_end(container.SSAT, entry.first_SID)
 
 
 def _require_end(next_sector: list[int], sector: int) -> None:

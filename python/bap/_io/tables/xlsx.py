@@ -1,7 +1,6 @@
 """Reads xlsx and xlsm workbooks in one pass over their XML.
 
-openpyxl warns through state that all threads share, and calamine hides formats and allots memory
-for the whole rectangle up to a stray cell.
+No library gives all that a call list needs; docs/architecture.md has the comparison.
 """
 
 import posixpath
@@ -38,12 +37,15 @@ def parse_xlsx(archive: ZipFile, source: str) -> Book:
     path = dict(_relations(archive, "").values()).get("officeDocument", "xl/workbook.xml")
     related = _relations(archive, path)
     parts = dict(related.values())
-    book, sheets = Book(source), {}
+    book, sheets, is_uncalculated = Book(source), {}, False
 
     def start(name: str, attributes: Attributes) -> None:
+        nonlocal is_uncalculated
         name = local(name)
         if name == "workbookPr" and attributes.get("date1904") in _TRUE:
             book.epoch = MAC_EPOCH
+        elif name == "calcPr":
+            is_uncalculated = attributes.get("fullCalcOnLoad") in _TRUE
         elif name == "sheet":
             link = next((value for key, value in attributes.items() if local(key) == "id"), "")
             if link and related[link][0] == "worksheet":
@@ -58,7 +60,7 @@ def parse_xlsx(archive: ZipFile, source: str) -> Book:
     texts = _shared_strings(archive, strings, source) if strings in present else []
     formats = _formats(archive, styles, book) if styles in present else {}
     for part, sheet in sheets.items():
-        reader = _SheetReader(sheet, texts, formats)
+        reader = _SheetReader(sheet, texts, formats, is_uncalculated)
         scan(archive, part, reader.start, reader.end, reader.characters.append)
         reader.mark_unsaved_arrays()
     return book
@@ -86,14 +88,19 @@ def _formats(archive: ZipFile, path: str, book: Book) -> dict[str, NumberFormat]
     codes = dict(BUILT_IN_FORMATS)
     used: list[int] = []
     within = ""
+    before_choices = 0
 
     def start(name: str, attributes: Attributes) -> None:
-        nonlocal within
+        nonlocal within, before_choices
         name = local(name)
         if name in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
             within = name
         elif (within, name) == ("numFmts", "numFmt"):
             codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
+        elif name == "AlternateContent":
+            before_choices = len(used)
+        elif name in ("Choice", "Fallback"):  # each replaces the one before it
+            del used[before_choices:]
         elif (within, name) == ("cellXfs", "xf"):
             book.count(1)
             used.append(int(attributes.get("numFmtId", 0)))
@@ -125,7 +132,15 @@ def _shared_strings(archive: ZipFile, path: str, source: str) -> list[str]:
 
 
 class _SheetReader:
-    def __init__(self, sheet: Sheet, strings: list[str], formats: dict[str, NumberFormat]) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        strings: list[str],
+        formats: dict[str, NumberFormat],
+        is_uncalculated: bool,
+    ) -> None:
+        # A program that cannot calculate saves a 0, and asks the spreadsheet to do it on opening.
+        self._no_value = ("", "0") if is_uncalculated else ("",)
         self.characters: list[str] = []
         self._sheet, self._strings, self._formats = sheet, strings, formats
         self._row, self._column, self._row_is_hidden = 0, -1, False
@@ -150,6 +165,8 @@ class _SheetReader:
             self._row_is_hidden = attributes.get("hidden") in _TRUE or height == 0
         elif name == "f":
             self._formula = attributes
+        elif name == "is":  # it replaces a value before it
+            self._texts = []
         elif name == "mergeCell":
             self._sheet.merge(_area(attributes["ref"]))
 
@@ -173,9 +190,11 @@ class _SheetReader:
 
     def _value(self) -> Any:
         kind, text = self._cell.get("t", "n"), "".join(self._texts)
+        # A formula whose saved value is "" has the kind "str".
+        if self._formula is not None and text in self._no_value and kind != "str":
+            return self._unsaved(self._formula)
         if not text:
-            # A formula whose saved value is "" has the kind "str".
-            return None if self._formula is None or kind == "str" else self._unsaved(self._formula)
+            return None
         if kind == "n":
             number = int(text) if len(text) < 20 and text.lstrip("-").isdigit() else float(text)
             shown = self._formats.get(self._cell.get("s", "0"))

@@ -1,33 +1,76 @@
 """Streams the XML files inside a zipped workbook."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from typing import NoReturn
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from bap._model import limits
+from bap._model.errors import InputError
+
 Attributes = dict[str, str]
 
 _CHUNK = 2**22
+_HOLDS_CELLS = re.compile(r"worksheets|sharedstrings|styles|^content\.xml", re.I)
+_SHRINK = "remove sheets or columns, or save it as CSV"
+
+
+def require_within_limits(archive: ZipFile, source: str) -> None:
+    """Counts bytes, which is a hundred times faster than finding out by parsing."""
+    size = sum(entry.file_size for entry in archive.infolist())
+    limits.at_most(size, limits.UNPACKED_BYTES, f"unpacked bytes in {source}", _SHRINK)
+    tags = cells = 0
+    for path in filter(_HOLDS_CELLS.search, archive.namelist()):
+        for chunk in _chunks(archive, path) if path.lower().endswith(".xml") else ():
+            if len(chunk) == _CHUNK and b"<" not in chunk:
+                raise InputError(f"{source}: has a cell of over {_CHUNK // 10**6} MB; shorten it")
+            tags += chunk.count(b"<")
+            cells += sum(map(chunk.count, (b"</v>", b"</is>", b" office:value-type=")))
+            limits.at_most(tags, limits.XML_TAGS, f"XML tags in {source}", _SHRINK)
+            limits.at_most(cells, limits.CELLS, f"cells in {source}", _SHRINK)
+
+
+class TooDeep(Exception):
+    """The elements are nested beyond the limit."""
 
 
 def scan(
     archive: ZipFile,
     path: str,
     start: Callable[[str, Attributes], None],
-    end: Callable[[str], None] | None = None,
+    end: Callable[[str], None] = lambda _: None,
     text: Callable[[str], None] | None = None,
 ) -> None:
     """Names keep their prefixes, as in ``x:row``."""
+    depth = 0
+
+    def enter(name: str, attributes: Attributes) -> None:
+        nonlocal depth
+        if (depth := depth + 1) > limits.XML_DEPTH:
+            raise TooDeep
+        start(name, attributes)
+
+    def leave(name: str) -> None:
+        nonlocal depth
+        depth -= 1
+        end(name)
+
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartDoctypeDeclHandler = _refuse_doctype
-    parser.StartElementHandler = start
-    parser.EndElementHandler = end
+    parser.StartElementHandler = enter
+    parser.EndElementHandler = leave
     parser.CharacterDataHandler = text
+    for chunk in _chunks(archive, path):
+        parser.Parse(chunk)
+    parser.Parse(b"", True)
+
+
+def _chunks(archive: ZipFile, path: str) -> Iterator[bytes]:
     with archive.open(path) as file:
         while chunk := file.read(_CHUNK):
-            parser.Parse(chunk)
-    parser.Parse(b"", True)
+            yield chunk
 
 
 def _refuse_doctype(*_: object) -> NoReturn:

@@ -8,9 +8,12 @@ from bap._model.berthing import Berthing
 from bap._model.clock import time_text
 from bap._model.rail import run_text
 from bap._model.revision import WARNING, Revision
+from bap._model.scenario import revised_scenario
 from bap._model.schedule import Schedule
 from bap._model.values import bare_ship_name
+from bap._model.vessel import has_fixed_stay, with_stay
 from bap._solvers.past.assumptions import Past
+from bap._solvers.past.facts import Place
 from bap._solvers.past.ledger import Standing
 
 _MOST_NAMED = 10
@@ -20,6 +23,7 @@ _SAME = 1e-6
 def assumptions(past: Past) -> Iterator[str]:
     facts, vessels = past.facts, past.facts.scenario.vessels
     stays = [stay for i, stay in sorted(past.stays.items()) if i not in past.remarks]
+    stays = [stay for stay in stays if stay.vessel not in facts.untimed]
     assumed = [stay for stay in stays if stay.standing is Standing.ASSUMED]
     started = [stay for stay in stays if stay.standing is Standing.STARTED]
     for what, group in (
@@ -31,6 +35,15 @@ def assumptions(past: Past) -> Iterator[str]:
             more = f" and {len(group) - _MOST_NAMED:,} more" * (len(group) > _MOST_NAMED)
             yield f"Taken to have {what}: {', '.join(s.name for s in group[:_MOST_NAMED])}{more}"
     yield from (remark for _, remark in sorted(past.remarks.items()))
+    for i, stay in sorted(past.stays.items()):
+        if i in facts.untimed:
+            when = past.clock.text(stay.begin)
+            yield f"{stay.name}: has no ATB, so it is taken to have moored at {when}"
+        if remark := facts.departure(i, stay.begin, Place(stay.quay, stay.low), stay.cranes).remark:
+            yield remark
+    for i in facts.not_yet:
+        state = "waiting" if vessels[i].status == "waiting" else "still expected"
+        yield f"{vessels[i].name}: is listed as {state}, and so has not moored; it is planned anew"
     for i, row in facts.rows.items():
         name = vessels[i].name or ""
         if name != row.name and bare_ship_name(name) != bare_ship_name(row.name):
@@ -49,6 +62,13 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
         for old, new in zip(listed.vessels, current.vessels, strict=True)
     ):
         judged = list(range(len(listed.vessels)))  # limits were lifted for some that are to come
+    fixed = {i: v for i, v in enumerate(current.vessels) if has_fixed_stay(v) and i in past.stays}
+    if fixed:
+        vessels = [
+            with_stay(v, fixed[i].start, fixed[i].departed) if i in fixed else v
+            for i, v in enumerate(listed.vessels)
+        ]
+        listed = revised_scenario(listed, vessels, listed.closures, listed.not_before)
     start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")
     as_listed = replace(plan, scenario=listed, start=start)
     broken = violations(as_listed, among=judged, excusing_history=False)
@@ -56,14 +76,21 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
 
 
 def revision_of(past: Past, plan: Schedule, before: dict[int, Berthing], now: float) -> Revision:
-    starts, lows = plan.start.tolist(), plan.position.tolist()
+    starts, ends, lows = plan.start.tolist(), plan.end.tolist(), plan.position.tolist()
     moved = {
         i: row
         for i, row in before.items()
-        if abs(starts[i] - row.start) > _SAME or _lay_elsewhere(row, plan.quay[i], lows[i])
+        if abs(starts[i] - row.start) > _SAME
+        or _lay_elsewhere(row, plan.quay[i], lows[i])
+        or _slip(row, ends[i]) > _SAME
     }
     new = frozenset(range(len(starts))).difference(before)
     return Revision(now, moved, new, frozenset({*past.stays, *past.facts.started}))
+
+
+def _slip(row: Berthing, end: float) -> float:
+    """By how much it leaves later than it was to."""
+    return 0 if row.end is None else end - row.end
 
 
 def _lay_elsewhere(row: Berthing, quay: str, low: float) -> bool:
@@ -92,6 +119,10 @@ def changes(plan: Schedule, revision: Revision, before: dict[int, Berthing]) -> 
         if gangs[i][0] and gangs[i] != (row.cranes, row.first_crane):
             parts.append(
                 f"has {run_text(*gangs[i])} instead of {run_text(row.cranes, row.first_crane)}"
+            )
+        if abs((slip := _slip(row, plan.end.item(i))) - shift) > _SAME and slip > _SAME:
+            parts.append(
+                f"leaves {clock.duration_text(slip)} later, at {clock.text(plan.end.item(i))}"
             )
         yield f"{name}: {', and '.join(parts)}"
 

@@ -83,8 +83,9 @@ class Past:
 
     def _enter_the_started(self, insisted: dict[int, Place]) -> None:
         facts, others = self.facts, []
-        for i, time in facts.started.items():
-            start = self.clock.ticks(time)
+        starts = {i: facts.likely_mooring(i) for i in insisted if i in facts.untimed}
+        starts |= {i: self.clock.ticks(time) for i, time in facts.started.items()}
+        for i, start in starts.items():
             if place := facts.listed_place(i) or insisted.get(i):
                 self._enter(facts.stay(Standing.FACT, i, start, place))
                 if i in insisted:
@@ -133,7 +134,7 @@ class Past:
             later = self.facts.stay(stay.standing, stay.vessel, free, Place(stay.quay, stay.low))
             if self.facts.is_closed(stay.quay, later.begin):
                 self._reopen(stay.vessel, f"{why}, and then is closed")
-            elif later.begin <= self.now + TOLERANCE:
+            elif later.begin <= self.facts.last_mooring(stay.vessel):
                 heappush(turns, (later.begin, planned, number, tries + 1, later, why))
             elif all(other.standing is Standing.CLAIM for other in obstacles):
                 self._reopen(stay.vessel, f"{last.name} is pinned and needs its berth", WARNING)
@@ -161,7 +162,7 @@ class Past:
         earliest = scenario.timetable.earliest.tolist()
         arrivals = scenario.timetable.exact_arrival.tolist()
         opening = None if scenario.not_before is None else self.clock.ticks(scenario.not_before)
-        for i in facts.due:
+        for i in (i for i in facts.due if i not in self.stays):
             start = planned = facts.rows[i].start
             why = ""
             if opening is not None and opening > max(planned + TOLERANCE, arrivals[i]):
@@ -173,7 +174,7 @@ class Past:
                 why or (place and facts.is_closed(place.quay, start))
             ):
                 start, why = self._once_it_can_enter(i, start, place.quay if place else None, why)
-            if start > self.now + TOLERANCE:
+            if start > facts.last_mooring(i):
                 self._reopen(i, why)
             elif place and facts.is_closed(place.quay, start):
                 self._reopen(i, "its berth is closed")
@@ -216,6 +217,9 @@ class Past:
             self.remarks[stay.vessel] = f"{stay.name}: taken to have moored at {when}, as {why}"
 
     def _reopen(self, i: int, why: str, prefix: str = "") -> None:
+        if i in self.facts.untimed:  # it has moored all the same
+            self._placeless[i] = self.facts.likely_mooring(i)
+            return
         name, planned = self.facts.scenario.vessels[i].name, self.facts.rows[i].start
         self.remarks[i] = (
             f"{prefix}{name}: taken not to have moored at {self.clock.text(planned)}, as {why}; "
@@ -247,13 +251,16 @@ class Past:
             standing = Standing.STARTED if i in facts.started else Standing.ASSUMED
             stay = facts.stay(standing, i, start, place)
             others = {other.standing for other in self.ledger.in_the_way(stay)}
-            if last_resort and Standing.CLAIM in others:
+            if last_resort and Standing.CLAIM in others and i not in facts.untimed:
                 self.remarks[i] = (
                     f"{WARNING}{stay.name}: has moored, but its berth is chosen anew to leave room "
                     "for the pinned vessels; give its position"
                 )
                 continue
-            if i in facts.started and others & {Standing.ASSUMED, Standing.UNLISTED}:
+            if (i in facts.started or i in facts.untimed) and others & {
+                Standing.ASSUMED,
+                Standing.UNLISTED,
+            }:
                 self.crowded[i] = place
             self._enter(stay)
             self._remark_on_guess(stay)

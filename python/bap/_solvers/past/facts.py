@@ -7,6 +7,7 @@ from bap._model.rail import most_cranes
 from bap._model.scenario import Scenario
 from bap._model.values import Time, round_up
 from bap._model.vessel import is_history, needs_cranes
+from bap._solvers.past.departures import Departure, Departures
 from bap._solvers.past.ledger import TOLERANCE, Standing, Stay
 
 _FINEST_STEPS = 60  # to a unit of time
@@ -28,20 +29,71 @@ class Facts:
         self.due: list[int] = []  # only the last plan says that they have moored
         self.pinned_ahead: dict[int, float] = {}  # to a start after now, in ticks
         self.premature: list[int] = []  # their actual berthing is after now
-        clock, present = scenario.clock, now + TOLERANCE
-        for i, vessel in enumerate(scenario.vessels):
-            if vessel.moored is not None:
-                if clock.ticks(vessel.moored) <= present:
-                    self.started[i] = vessel.moored
-                    continue
-                self.premature.append(i)
-            if vessel.start is None:
-                if i in rows and rows[i].start <= present and vessel.moored is None:
-                    self.due.append(i)
-            elif clock.ticks(vessel.start) <= present or is_history(vessel):
-                self.started[i] = vessel.start
+        self.untimed: set[int] = set()  # the list says that they have moored, but not when
+        self.not_yet: list[int] = []  # should have moored, but the list says that they have not
+        self.departures = Departures(scenario, rows, self.started, now)
+        for i in range(len(scenario.vessels)):
+            self._sort(i)
+
+    def _sort(self, i: int) -> None:
+        vessel, row, clock = self.scenario.vessels[i], self.rows.get(i), self.scenario.clock
+        present = self.now + TOLERANCE
+        if vessel.moored is not None:
+            if clock.ticks(vessel.moored) <= present:
+                self.started[i] = vessel.moored
+                return
+            self.premature.append(i)
+        has_moored = vessel.status in ("alongside", "left") or self.departures.actual(i) is not None
+        is_outside = vessel.status in ("expected", "waiting") and not has_moored
+        pin = None if vessel.start is None else clock.ticks(vessel.start)
+        if vessel.start is not None and pin is not None and (pin <= present or is_history(vessel)):
+            if is_outside and pin < self.now - TOLERANCE and vessel.moored is None:
+                self.not_yet.append(i)
             else:
-                self.pinned_ahead[i] = clock.ticks(vessel.start)
+                self.started[i] = vessel.start
+        elif has_moored and vessel.moored is None:
+            self.untimed.add(i)
+            if (
+                row
+                and pin is None
+                and max(row.start, clock.ticks(vessel.arrival)) <= self.last_mooring(i)
+            ):
+                self.due.append(i)
+            else:
+                self.started[i] = clock.time(self.likely_mooring(i))
+        elif pin is not None:
+            self.pinned_ahead[i] = pin
+        elif row and row.start <= present and vessel.moored is None:
+            (self.not_yet if is_outside else self.due).append(i)
+
+    def _gone_by(self, i: int) -> float | None:
+        actual = self.departures.actual(i)
+        return self.now if actual is None and self.scenario.vessels[i].status == "left" else actual
+
+    def last_mooring(self, i: int) -> float:
+        """No later start is assumed. One that has left needed half its handling time at least."""
+        gone = self._gone_by(i)
+        work = 0 if gone is None else self.scenario.timetable.handling.item(i) / 2
+        return float((self.now if gone is None else gone) - work + TOLERANCE)
+
+    def likely_mooring(self, i: int) -> float:
+        """Of an `untimed` vessel that did not moor as planned; if it is there, just now."""
+        table = self.scenario.timetable
+        if (gone := self._gone_by(i)) is None:
+            return self.now
+        start, arrival = gone - table.handling.item(i), table.exact_arrival.item(i)
+        start = max(start, arrival) if arrival < gone else start
+        return float(start if self.scenario.clock.style.dated else max(0, start))
+
+    def departure(self, i: int, begin: float, place: Place | None, cranes: int) -> Departure:
+        quay, low = place or (None, 0)
+        end = self.scenario.timetable.end_of(i, begin, quay, low, cranes)
+        believed = self.departures.of(i, begin, end)
+        return (
+            believed
+            if believed.time == end
+            else believed._replace(time=self.on_the_grid(believed.time))
+        )
 
     def closures(self) -> list[Stay]:
         ticks, stays = self.scenario.clock.ticks, []
@@ -64,7 +116,10 @@ class Facts:
             row = None
         begin = self.on_the_grid(start)
         gang = self._gang(i, place.quay, row) if needs_cranes(vessel) else (0, 0)
-        end = self.scenario.timetable.end_of(i, begin, *place, gang[0])
+        if standing is Standing.CLAIM:
+            end = self.scenario.timetable.end_of(i, begin, *place, gang[0])
+        else:
+            end = self.departure(i, begin, place, gang[0]).time
         extent = place.low, place.low + vessel.length
         return Stay(standing, vessel.name or "", place.quay, begin, end, *extent, i, row, *gang)
 

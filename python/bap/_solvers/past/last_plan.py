@@ -1,11 +1,8 @@
-"""Brings the rows of the last plan to the quays and the clock of a scenario."""
+"""Brings the rows of the last plan to the quays of a scenario."""
 
 from contextlib import suppress
 
-import numpy as np
-
 from bap._model.berthing import Berthing
-from bap._model.clock import Clock
 from bap._model.errors import InputError
 from bap._model.quay import Quays
 from bap._model.revision import WARNING
@@ -27,22 +24,3 @@ def on_these_quays(rows: list[Berthing], quays: Quays) -> tuple[list[Berthing], 
             notes = [f"The last plan's quay {gone[0]} is taken to be {quay}"]
     spelt = [r if names[r.quay] == r.quay else r._replace(quay=names[r.quay]) for r in rows]
     return spelt, notes
-
-
-def on_this_clock(rows: dict[int, Berthing], old: Clock, new: Clock) -> dict[int, Berthing]:
-    """A fractional or an earlier time gives a scenario other ticks."""
-    if (old.origin, old.per_unit) == (new.origin, new.per_unit):
-        return rows
-    zero, one = new.ticks_from(old, np.array([0.0, 1.0]), "start").tolist()
-
-    def moved(ticks: float) -> float:
-        return float(zero + ticks * (one - zero))
-
-    return {
-        i: row._replace(
-            start=moved(row.start),
-            end=None if row.end is None else moved(row.end),
-            arrival=None if row.arrival is None else moved(row.arrival),
-        )
-        for i, row in rows.items()
-    }

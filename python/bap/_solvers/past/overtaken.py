@@ -13,7 +13,7 @@ from bap._model.errors import NoPlanError
 from bap._model.scenario import Scenario, revised_scenario
 from bap._model.values import Time, fold
 from bap._model.vessel import Vessel, is_history
-from bap._model.windows import Window
+from bap._model.windows import Window, call_numbers_in
 from bap._reduce.layout import Layout
 from bap._reduce.modes import modes_of
 from bap._reduce.reduction import Reduction
@@ -27,6 +27,7 @@ class Easing:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._windows = scenario.windows
+        self._numbers = call_numbers_in(scenario.windows, scenario.vessels)
         self._extended: set[int] = set()
 
     def one_by_one(self) -> Scenario:
@@ -55,10 +56,9 @@ class Easing:
                 vessels[i], eased = replace(vessel, latest_departure=None, due=due), True
             elif self._windows and i not in self._extended:
                 self._extended.add(i)
-                windows += _extensions(self._windows, vessel, self._far_off)
+                windows += _extensions(self._windows, vessel, self._numbers, self._far_off)
                 eased = True
         if eased:
-            assert scenario.not_before is not None
             wider = replace(scenario, windows=tuple(windows))
             self.scenario = revised_scenario(wider, vessels, scenario.closures, scenario.not_before)
         return eased
@@ -115,15 +115,20 @@ def _too_late(scenario: Scenario) -> Iterator[int]:
             yield i
 
 
-def _extensions(windows: Iterable[Window], vessel: Vessel, until: Time) -> list[Window]:
+def _extensions(
+    windows: Iterable[Window], vessel: Vessel, numbers: set[str], until: Time
+) -> list[Window]:
     """For each of its rules and directions, a window from the end of the last one."""
     name, kind = fold(vessel.name or ""), fold(vessel.kind or "")
     last: dict[tuple[str, str], Window] = {}
     for w in sorted(windows, key=lambda window: window.end):
-        if name in map(fold, w.vessels) or kind in map(fold, w.kinds) or not (w.vessels or w.kinds):
+        named = set(map(fold, w.vessels))
+        by_number = fold(vessel.call_id or "") in named & numbers
+        if by_number or name in named or kind in map(fold, w.kinds) or not (named or w.kinds):
+            whom = vessel.call_id if by_number else vessel.name
             for way in ("in", "out"):
                 if w.direction in (way, "both"):
                     last[fold(w.rule or ""), way] = Window(
-                        w.end, until, direction=way, vessels=vessel.name or (), rule=w.rule
+                        w.end, until, direction=way, vessels=whom or (), rule=w.rule
                     )
     return list(last.values())

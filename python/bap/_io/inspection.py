@@ -1,0 +1,140 @@
+"""Reads a port's files without solving, and keeps what became of each table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from bap._io.port.conventions import converter_for
+from bap._io.port.grid import Grid
+from bap._io.port.records import GRIDS_READ, records_of
+from bap._io.port.schemas import BERTHS, CALLS, CLOSURES, QUAY, REGISTER, TIDE, WINDOWS, Schema
+from bap._io.port.settings import FILES, Settings
+from bap._io.port.tide_layouts import may_be_a_tide_table
+from bap._io.reader import Reader, Reading
+from bap._io.suites.formats import benchmark_in, is_benchmark_text
+from bap._io.tables.source import Source, open_source
+from bap._io.tables.table import HEADER_SEARCH_ROWS
+from bap._model import limits
+from bap._model.errors import InputError, Problems
+from bap._model.provenance import Omission
+from bap._model.quay import Section
+from bap._objects.instance import Instance, provenance_of
+
+_SCHEMAS = {
+    "calls": CALLS, "tide": TIDE, "windows": WINDOWS, "closures": CLOSURES, "register": REGISTER,
+    "berths": BERTHS, "quay": QUAY,
+}  # fmt: skip
+
+
+@dataclass
+class Inspection:
+    settings: Settings  # with the file under the kind of table that it was taken for
+    grids: list[Grid] = field(default_factory=list)
+    omissions: list[Omission] = field(default_factory=list)
+    problems: Problems = field(default_factory=Problems)
+    instance: Instance | None = None  # if the files make a whole one
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.problems += [p for p in error.problems if p not in self.problems]
+
+
+def inspect_files(file: str | None, settings: Settings) -> Inspection:
+    """The `file` may be any of the port's tables. One that fails does not hide the others."""
+    main = Source("the port")
+    if file is not None:
+        schema = CALLS.with_columns(settings.columns)
+        main = open_source(file, schema, settings.encoding, is_benchmark_text)
+        if (kind := _kind_of(file, main, settings)) != "calls":
+            main, settings, file = Source(main.name), replace(settings, **{kind: file}), None  # type: ignore[arg-type]
+    if file is None and all(getattr(settings, name) is None for name in FILES):
+        raise InputError("give a FILE, --port, or a table such as --tide FILE")
+    found = Inspection(settings)
+    token = GRIDS_READ.set(found.grids)
+    try:
+        with found.gathering():
+            if benchmark_in(main) is not None:
+                found.instance = Reader(settings).read(file)
+            else:
+                _read_tables(found, main, has_calls=file is not None)
+    finally:
+        GRIDS_READ.reset(token)
+    found.grids = [grid for grid in found.grids if grid.schema.noun in _SCHEMAS]
+    for grid in found.grids:
+        if not any(column.values for column in grid.columns.values()):  # it lacks a column
+            with found.gathering():
+                rows = range(min((len(c.cells) for c in grid.all_columns()), default=0))
+                records_of(grid, converter_for(grid, settings.spelling, None), rows)
+    return found
+
+
+def _kind_of(file: str, source: Source, settings: Settings) -> str:
+    if source.text is not None or source.part(CALLS):
+        return "calls"
+    if settings.sheet is not None or benchmark_in(source) is not None:
+        return "calls"
+    scores = {}
+    for kind, schema in _SCHEMAS.items():
+        try:
+            schema = schema.with_columns(settings.columns)
+            own = source if kind == "calls" else open_source(file, schema, settings.encoding)
+            scores[kind] = _likeness(own, schema)
+        except InputError:
+            continue
+        if kind == "calls" and scores[kind][0] and scores[kind][1] > 2:
+            break
+    return max(scores, key=scores.__getitem__, default="calls")
+
+
+def _likeness(source: Source, schema: Schema) -> tuple[bool, int]:
+    table = source.table(schema)
+    rows = [cells for _, cells in table.rows[:HEADER_SEARCH_ROWS]]
+    known = max(map(schema.recognised, rows), default=0)
+    if schema.titles == CALLS.titles:
+        return schema.without_need_for({"length"}).fits(table), known
+    if schema.titles == TIDE.titles:
+        return schema.fits(table) or any(map(may_be_a_tide_table, rows)), known
+    if schema.titles == BERTHS.titles:
+        named = {schema.field_of(cell) for cells in rows for cell in cells}
+        return "berth" in named and "from" not in named, known
+    return schema.fits(table), known
+
+
+def _read_tables(found: Inspection, main: Source, has_calls: bool) -> None:
+    # The tables can be shown before the channel's depth, or any quay, is known.
+    settings = found.settings
+    if settings.channel_depth is None and settings.tide is not None:
+        settings = replace(settings, channel_depth=0)
+    has_places = main.part(QUAY) or main.part(BERTHS) or settings.quay or settings.berths
+    is_whole = has_calls and bool(has_places) and settings is found.settings
+    if not has_places and not isinstance((main.document or {}).get("quay"), int | float):
+        settings = replace(settings, quay=Section(0, limits.QUAY_LENGTH))
+    if settings.tide is None and main.part(TIDE) is None:
+        settings = replace(settings, channel_depth=None, under_keel=None, tide_curve=None)
+    reading = Reading(settings, {}, main)
+    tables = reading.tables
+    with found.gathering():
+        if is_whole:
+            found.instance = reading.port()
+            found.omissions += provenance_of(found.instance).omissions
+        elif has_calls:
+            found.omissions += reading.calls(tables.rules())[0].omissions()
+        else:
+            tables.rules()
+    seen = {grid.schema.titles for grid in found.grids}
+    for titles, step in (
+        ({QUAY.titles, BERTHS.titles}, tables.quay),
+        ({CLOSURES.titles}, partial(tables.closures, None)),
+        ({WINDOWS.titles}, tables.windows),
+        ({TIDE.titles}, tables.tide),
+        ({REGISTER.titles}, tables.register),
+    ):
+        if not titles & seen and found.instance is None:
+            with found.gathering():
+                step()
+    with found.gathering():
+        tables.problems.raise_if_any()

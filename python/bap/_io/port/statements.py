@@ -1,0 +1,187 @@
+"""The unit, zone and datum that a file states outside its headers, and what follows from them."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+from bap._io.port.cells import Converter
+from bap._io.port.dates import TimeOfDay
+from bap._io.port.grid import Column, Grid
+from bap._io.port.headers import Header, meanings_within
+from bap._io.port.schemas import TIDE
+from bap._io.port.units import METRES_IN, UNIT_NAMES, ZONE
+from bap._io.port.vocabulary import CAMEL_HUMP, CHART_DATUMS, OTHER_DATUMS, UNITS, plain, squeezed
+from bap._io.port.zones import LOCAL, agreed_zone, zones_in
+from bap._model.errors import InputError, quoted
+
+_MOST_LINES, _LONGEST_LINE = 300, 1000
+_MOST_COLUMNS = 200
+_SAMPLE = 50
+_TIME_UNITS = {"s": "second", "min": "minute", "m": "minute", "d": "day"}
+IN_THE_CELLS = "each cell's own unit"
+_SYSTEMS = {"english": "ft", "imperial": "ft", "metric": "m"}
+_NO_UNITS = ("berths", "foot", "pe", "pie", "km")  # these are more often other words
+_DATUM = re.compile(
+    rf"\b({'|'.join(map(re.escape, sorted(CHART_DATUMS | OTHER_DATUMS, key=len, reverse=True)))})\b"
+)
+
+
+class Statement(NamedTuple):
+    values: set[str]
+    line: str  # the first that says so
+
+
+def heed_statements(grid: Grid) -> None:
+    """Gives columns the unit and zone that are stated, or warns where it does not."""
+    lines = _lines(grid)
+    lengths = [column for column in grid.all_columns() if column.kind == "length"]
+    if lengths and (units := _stated(lines, _units_in, "unit")):
+        for column in lengths:
+            _heed_units(grid, column, units)
+    is_tide = grid.schema.titles == TIDE.titles
+    around = _stated(lines, lambda line, about: _zones_in(line, about, is_tide), "zone")
+    for column in grid.columns.values():
+        if column.kind in ("time", "date"):
+            own = zones_in(column.unit, is_labelled=True)
+            if stated := Statement(own, column.header) if own else around:
+                _heed_zones(grid, column, stated, is_tide)
+
+
+def datums_of(grid: Grid) -> Statement | None:
+    headers = [column.header for column in grid.all_columns() if column.kind == "length"]
+    return _stated(headers, _datums_in, "datum") or _stated(_lines(grid), _datums_in, "datum")
+
+
+def unit_text(grid: Grid, column: Column) -> str:
+    """The unit or zone that a column is read in."""
+    says = f" (the file says {quoted(column.unit_source)})" * bool(column.unit_source)
+    if column.kind == "length":
+        if any(Converter.states_unit(cell, column) for cell in column.cells[:_SAMPLE]):
+            return IN_THE_CELLS
+        names = (UNIT_NAMES.get(each.unit or "m", each.unit) for each in (column, *column.also))
+        return " and ".join(dict.fromkeys(names)) + says
+    if column.kind in ("duration", "rate"):
+        name = _TIME_UNITS.get(column.unit, "hour")
+        return f"per {name}" if column.kind == "rate" else f"{name}s"
+    if column.kind != "time":
+        return ""
+    some = [value for value in column.values[:_SAMPLE] if isinstance(value, date | TimeOfDay)]
+    if ZONE.fullmatch(column.unit):
+        return (column.unit if "/" in column.unit else column.unit.upper()) + says
+    if any(getattr(value, "tzinfo", None) or getattr(value, "zone", None) for value in some):
+        return "each cell's own zone"
+    if column.values and not some:
+        return "plain numbers" * any(isinstance(value, int | float) for value in column.values)
+    return f"{grid.zone or 'the time of the port'}{says}"
+
+
+def _lines(grid: Grid) -> list[str]:
+    """Titles, footnotes and the like, and the columns that say the same in every row."""
+    lines = [*grid.remarks, *grid.table.remarks, *grid.text_lines.values()]
+    lines = list(dict.fromkeys(lines))[:_MOST_LINES]
+    for place in grid.unused_places()[:_MOST_COLUMNS]:
+        texts = sorted({str(cell).strip() for cell in grid.sample(place)})
+        header = str(grid.header[place] or "")
+        if 0 < len(texts) <= 2 and (
+            _topics(header) & {"unit", "zone", "datum"}
+            or all(len(text) > 1 and squeezed(text) in UNITS for text in texts)
+        ):
+            lines.append(f"{header}: {' and '.join(texts)}")
+    return [line[:_LONGEST_LINE] for line in lines]
+
+
+def _topics(line: str) -> set[str]:
+    """Those of the words before a colon, or of all."""
+    return (meanings_within(line) - {"datum"}) | (
+        {"datum"} & set(plain(line).split(":")[0].split())
+    )
+
+
+def _stated(
+    lines: list[str], read: Callable[[str, set[str]], set[str]], topic: str
+) -> Statement | None:
+    """Lines that name the topic, as in "Units: feet", overrule those that only mention a value."""
+    found = []
+    for line in lines:
+        about = _topics(line)
+        if values := read(line, about):
+            found.append((topic in about, values, line))
+    best = [entry for entry in found if entry[0]] or found
+    return Statement({v for _, values, _ in best for v in values}, best[0][2]) if best else None
+
+
+def _units_in(line: str, about: set[str]) -> set[str]:
+    text, found = plain(CAMEL_HUMP.sub(" ", line)), set()
+    # After a number, a unit belongs to that number.
+    for figure, lead, word in re.findall(r"(\d[ -]?)?((?:[(\[:=]|\b[ie][nm]) ?)?([^\W\d_]+)", text):
+        unit = UNITS.get(word) or (_SYSTEMS.get(word) if "unit" in about else None)
+        is_marked = lead or "unit" in about or (len(word) > 1 and word != "mm")
+        if unit in METRES_IN and (lead or not figure) and is_marked and word not in _NO_UNITS:
+            found.add(str(unit))
+    return found - {"mm"} if re.search(r"[hd]\W?mm|mm\W?[dy]", text) else found
+
+
+def _zones_in(line: str, about: set[str], is_tide: bool) -> set[str]:
+    is_labelled = {"zone", "time"} <= about or ("zone" in about and bool(re.search("[:=]", line)))
+    is_labelled &= not re.search(r"\bzone\b", plain(line)) or "time" in about
+    if not (is_tide or is_labelled or "time" in about):
+        return set()
+    found = zones_in(line, is_labelled, is_about_times="time" in about)
+    return found or ({line} if is_labelled else set())
+
+
+def _datums_in(line: str, about: set[str]) -> set[str]:
+    found = set(_DATUM.findall(plain(line).replace("_", " ")))
+    # "Lat" is a latitude too, and two letters may be anything.
+    is_meant = about & {"datum", "height"}
+    return {datum for datum in found if len(datum) > 3 or is_meant or datum in ("msl", "nap")}
+
+
+def _heed_units(grid: Grid, column: Column, stated: Statement) -> None:
+    chosen = grid.schema.chosen.get(column.field, "")
+    if (chosen != column.header and Header.of(chosen).unit) or column.unit in stated.values:
+        return
+    says = f"the file says {quoted(stated.line)}"
+    other = min(stated.values - {"m"}, default="m")
+    flag = grid.flag(column.field, column.header, other)
+    if column.field == "height" and not column.unit:
+        if len(stated.values) > 1:
+            raise InputError(
+                f"{grid.table.source}: {says}, and names {' and '.join(sorted(stated.values))}; "
+                f"say which {quoted(column.header)} has, as in {flag}"
+            )
+        column.unit, column.unit_source = other, stated.line
+    elif column.field == "height" or (not column.unit and other != "m"):
+        # Elsewhere such a line may be about only some of the columns.
+        grid.warn(
+            f"{says}, but {quoted(column.header)} is read in {column.unit or 'metres'}; if it is "
+            f"not, give {flag}"
+        )
+
+
+def _heed_zones(grid: Grid, column: Column, stated: Statement, is_tide: bool) -> None:
+    port, in_header = grid.zone, stated.line == column.header
+    if column.kind == "date" and not in_header:
+        return
+    is_binding = is_tide or in_header
+    zone = agreed_zone(stated.values, port)
+    says = f"the file says {quoted(stated.line)}"
+    is_for_certain = any(name.startswith("utc") for name in stated.values) and is_binding
+    if zone and (port or is_for_certain or zone == LOCAL):
+        column.unit = zone
+        column.unit_source = stated.line * (not in_header)
+        if column.unit_source and not is_binding and zone != LOCAL:
+            grid.note(f"{quoted(column.header)} is read in {zone.upper()}, since {says}")
+        return
+    flags = " or ".join(grid.flag(column.field, column.header, z) for z in ("UTC+1", "local"))
+    if is_binding and (port or is_for_certain):
+        raise InputError(
+            f"{grid.table.source}: {says}, from which bap cannot tell the zone of "
+            f"{quoted(column.header)}; give it, as in {flags}"
+        )
+    if in_header and not is_tide:
+        raise InputError(f"{grid.table.source}: {says}; name the port's zone with --timezone")
+    if port or grid.schema.prefix:  # the calls' own zone is the plan's, unless another is given
+        mend = f"give its zone, as in {flags}" if port else "give the calls' zone with --timezone"
+        grid.warn(f"{says}, but {quoted(column.header)} is read as the port's time; else {mend}")

@@ -1,0 +1,109 @@
+"""A call's handling time from its times of arrival, berthing and departure."""
+
+from collections.abc import Callable, Collection
+from datetime import date, tzinfo
+from typing import Any
+
+from bap._io.port.grid import FaultOf, Grid, Record
+from bap._model.clock import TimeStyle
+from bap._model.errors import InputError
+
+ENDS = ("actual_departure", "departure")
+_SAYS_NO_MORE = "the departure says no more than the handling time"  # a key of the values
+
+Tell = Callable[[str, int], None]  # a text, and the row that it is about
+
+
+def among(present: Collection[str], *names: str) -> list[str]:
+    return [name for name in names if name in present]
+
+
+class Stays:
+    def __init__(self, grid: Grid, zone: tzinfo | None, note: Tell, warn: Tell) -> None:
+        self.grid, self.zone, self._note, self._warn = grid, zone, note, warn
+
+    def _header(self, name: str) -> str:
+        return self.grid.columns[name].label
+
+    def take_from_the_times(self, record: Record) -> None:
+        """From the berthing if it is known: the wait before it is no work."""
+        number, values, faults = record
+        end = among(values, *ENDS)[0]
+        berthings = among(values, "actual_berthing", "berthing")
+        try:
+            if berthings == ["berthing"] and self._is_stale(record, end):
+                berthings = []
+            begins = berthings or among(values, "actual_arrival", "arrival")
+            # An estimate that events have overtaken still says how long the work takes.
+            for begin in begins:
+                if (hours := self.hours_between(values[begin], values[end])) > 0:
+                    values["handling"] = hours
+                    if (begin, end) != ("arrival", "departure") or "handling" in self.grid.columns:
+                        span = f"{self._header(begin)} to {self._header(end)}"
+                        self._note(f"the handling time is from {span}", number)
+                    if not berthings and values.get("start", values[begin]) != values[begin]:
+                        self._doubt_the_pinned_wait(number)
+                    values[_SAYS_NO_MORE] = begin != "actual_berthing"
+                    return
+            if begins:
+                raise InputError(
+                    f"the ETD is not after the {'ETB' if berthings else 'ETA'}; correct one of them"
+                )
+        except InputError as error:
+            faults["handling"] = FaultOf(end, error)
+
+    def _is_stale(self, record: Record, end: str) -> bool:
+        """Whether the ETB is before the arrival, and so was not updated with the other times."""
+        number, values, _ = record
+
+        def is_after(first: str, second: str) -> bool:
+            return self.hours_between(values[second], values[first]) > 0
+
+        arrivals = among(values, "actual_arrival", "arrival")
+        if not arrivals or not is_after(arrivals[0], "berthing"):
+            return False
+        # If the ship was only late, and the estimates agree, none of them need have been updated.
+        agree = end == "departure" and not is_after(arrivals[-1], "berthing")
+        is_stale = is_after(end, arrivals[0]) and not agree
+        self._warn(
+            f"{self._header('berthing')} is before {self._header(arrivals[0])}; the stay is "
+            f"counted from the {'arrival' if is_stale else 'ETB all the same'}, so check the ETB",
+            number,
+        )
+        return is_stale
+
+    def _doubt_the_pinned_wait(self, number: int) -> None:
+        flag = self.grid.flag("berthing", self.grid.columns["start"].header)
+        self._warn(
+            "the handling time counts from the arrival, not from the pinned start; if the ETD "
+            f"allows for that wait, add {flag}",
+            number,
+        )
+
+    def keep_the_departures(self, record: Record) -> None:
+        """For a replan. One that is not after the vessel came cannot be right."""
+        number, values, faults = record
+        came = among(values, "actual_berthing", "start", "actual_arrival")
+        for name in among(values, *ENDS):
+            try:
+                self.hours_between(values.get("arrival", values[name]), values[name])
+                stays = [self.hours_between(values[begin], values[name]) for begin in came]
+            except InputError as error:
+                faults[name] = error
+                stays = [0]
+            if min(stays, default=1) <= 0:
+                del values[name]
+                if name == "actual_departure" and name not in faults:
+                    text = f"{self._header(name)} is not after the vessel came, and is done without"
+                    self._warn(text, number)
+        if "actual_departure" in values:
+            values["departed"] = values["actual_departure"]
+        if "departed" in values or values.get(_SAYS_NO_MORE):
+            values.pop("departure", None)
+
+    def hours_between(self, begin: Any, end: Any) -> float:
+        dated = isinstance(begin, date)
+        own_zone = dated and self.zone is None and getattr(begin, "tzinfo", None)
+        style = TimeStyle(dated, own_zone or self.zone, needs_offsets=bool(own_zone))
+        stay: Any = style.tidy(end, "the ETD") - style.tidy(begin, "the ETA")  # type: ignore[operator]
+        return float(stay.total_seconds() / 3600 if dated else round(stay, 12))

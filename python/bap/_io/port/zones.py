@@ -1,0 +1,91 @@
+"""The time zones that a file may state in words."""
+
+import re
+from datetime import UTC, datetime, timedelta, tzinfo
+
+from bap._model.clock import find_zone
+from bap._model.errors import InputError
+
+LOCAL, STANDARD = "local", "local standard time"
+
+# Many of these mean different offsets in different countries, so only the port's zone settles one.
+_ABBREVIATIONS = (
+    "[ecmpahn][sd]t|ak[sd]t|a[ecw][sd]t|nz[sd]t|[ce]es?t|mes?z|met|bst|[ijk]st|hkt|sgt|sast|msk|brt"
+)
+_IN_OTHER_WORDS = {"mez": "cet", "met": "cet", "mesz": "cest"}
+_ONE_OFFSET = {"jst": 9, "kst": 9, "hkt": 8, "sgt": 8, "sast": 2, "brt": -3, "cet": 1, "cest": 2}
+_OFFSET = r" ?[+-] ?[01]?\d(?::?[0-5]\d)?"
+_UNIVERSAL = re.compile(rf"\b(?:utc|gmt|ut|zulu|universal time|greenwich mean time)\b({_OFFSET})?")
+_NAMED = re.compile(r"\b(?:africa|america|asia|atlantic|australia|europe|indian|pacific)/[\w/-]+")
+_SUMMER_TOO = re.compile(r"\blst[/ _-]?ldt\b|\blocal(?! standard)|\blt\b|\bortszeit|\bgesetzlich")
+_NO_SUMMER = re.compile(
+    r"\badd (?:one|an|1) h|\b(?:not? |un|without )(?:adjusted|corrected|daylight|summer|dst)"
+)
+_TIMESTAMP = re.compile(r"\d:\d\d(?::\d\d)? ?(?:[ap]m )?\(?(?:utc|gmt|[a-z]{2,3}t)\b\)?")
+
+
+def zones_in(text: str, is_labelled: bool, is_about_times: bool = True) -> set[str]:
+    """Each is `LOCAL`, `STANDARD`, an offset such as "utc+1", an abbreviation or a zone's name.
+
+    A text that `is_labelled` as a zone can hold no other words that look like one.
+    """
+    text = _TIMESTAMP.sub(" ", text.lower().replace("−", "-"))
+    found = {f"utc{match[1] or ''}".replace(" ", "") for match in _UNIVERSAL.finditer(text)}
+    found.update(_NAMED.findall(text))
+    if not (is_labelled or is_about_times):
+        return found
+    text = text.replace("_", " ")
+    if _NO_SUMMER.search(text):
+        return set(sorted(found)[:1]) or {STANDARD}
+    words = f"{_ABBREVIATIONS}|wes?t" if is_labelled else _ABBREVIATIONS
+    found.update(_IN_OTHER_WORDS.get(word, word) for word in re.findall(rf"\b(?:{words})\b", text))
+    if _SUMMER_TOO.search(text) or re.search(r"\bdaylight sav|\bsummer time", text):
+        found.add(LOCAL)
+    elif not found and re.search(r"\blst\b|\bstandard time", text):
+        found.add(STANDARD)
+    if is_labelled and not found:
+        found.update(f"utc{offset}" for offset in re.findall(r"[+-][01]\d:[0-5]\d", text))
+    return found
+
+
+def agreed_zone(stated: set[str], port: tzinfo | None) -> str | None:
+    """`LOCAL`, or a name that `find_zone` takes; ``None`` if they disagree or cannot be told."""
+    seasons = _seasons(port) if port else {}
+    zones = {_zone(name, seasons) for name in stated - {LOCAL}}
+    offsets = {find_zone(zone).utcoffset(None) for zone in zones if zone}
+    if None in zones:
+        return None
+    if LOCAL in stated or len(offsets) > 1:
+        named = [zone for zone in zones if zone and "/" in zone]
+        if port is None:
+            return LOCAL if LOCAL in stated else None
+        return LOCAL if offsets - {None} <= set(seasons.values()) and len(named) < 2 else None
+    return zones.pop()
+
+
+def _seasons(zone: tzinfo) -> dict[str, timedelta]:
+    year = datetime.now(UTC).year
+    moments = [datetime(year, month, 15, tzinfo=zone) for month in (1, 7)]
+    return {str(m.tzname()).lower(): m.utcoffset() or timedelta() for m in moments}
+
+
+def _zone(name: str, seasons: dict[str, timedelta]) -> str | None:
+    if name == STANDARD:
+        return _offset_name(min(seasons.values())) if seasons else None
+    if name in seasons and name.isalpha():
+        return _offset_name(seasons[name])
+    if name in _ONE_OFFSET:
+        return _offset_name(timedelta(hours=_ONE_OFFSET[name]))
+    if not (name.startswith("utc") or "/" in name):
+        return None
+    name = name.title().replace("_Of_", "_of_") if "/" in name else name
+    try:
+        find_zone(name)
+    except InputError:
+        return None
+    return name
+
+
+def _offset_name(offset: timedelta) -> str:
+    hours, minutes = divmod(abs(offset) // timedelta(minutes=1), 60)
+    return f"utc{'-' if offset < timedelta() else '+'}{hours:02}:{minutes:02}"
