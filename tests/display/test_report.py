@@ -124,3 +124,22 @@ def test_a_long_plan_prints_whole_and_in_parts(show):
     assert set.union(*parts) == whole and max(map(len, parts)) < 100
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert page.locator(".vessel").count() == on_screen
+
+
+LATE = bap.Instance([bap.Vessel(0, 10, 9, name="<b>", due=6), bap.Vessel(0, 5, 9, due=30)], 9)
+
+
+def test_late_vessels_are_named(show):
+    plan = bap.decode(LATE, [0, 1])
+    assert [(row["due"], row["late"]) for row in plan.rows()] == [(6, 4), (30, 0)]
+    page = show(plan)
+    assert page.locator("li").all_text_contents() == ["<b>: leaves 4 late, at 10; due at 6"]
+    assert [page.locator(mark).count() for mark in ("rect.late", "#invalid", "b")] == [1, 0, 0]
+    assert any("4 late" in text.get_text() for text in bap.plot(plan).texts)
+
+
+def test_an_invalid_plan_says_so_at_the_top(show):
+    plan = bap.Plan(LATE, [0, 2], [0, 0])
+    alert = show(plan).locator("h1 + #invalid").inner_text()
+    assert "NOT valid: 1 violation" in alert and "'<b>' and vessel 2 overlap" in alert
+    assert bap.plot(plan).get_title("left").startswith("The plan is NOT valid")

@@ -166,6 +166,10 @@ def pins(port):
         return {"cranes": counts[0], "first_crane": rng.choice([None, 1])} if counts else {}
 
     port.change(share, own_cranes)
+    port.vessels = [
+        v if v.start is None or v.length % 3 else replace(v, departed=v.start + 2 * port.unit)
+        for v in port.vessels
+    ]
 
 
 # With the chance that a case has it. They apply in this order.

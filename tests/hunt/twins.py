@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 import bap
 from hunt.ports import name_of
 
-TIMES = {"arrival", "due", "start", "end", "latest_departure", "opens", "closes"}
+TIMES = {"arrival", "due", "start", "end", "latest_departure", "departed", "opens", "closes"}
 
 
 def unchanged(port, rng):

@@ -47,7 +47,7 @@ def inspect_files(file: str | None, settings: Settings) -> Inspection:
     """The `file` may be any of the port's tables. One that fails does not hide the others."""
     main = Source("the port")
     if file is not None:
-        schema = CALLS.with_columns(settings.columns)
+        schema = settings.schema_of_calls
         main = open_source(file, schema, settings.encoding, is_benchmark_text)
         if (kind := _kind_of(file, main, settings)) != "calls":
             main, settings, file = Source(main.name), replace(settings, **{kind: file}), None  # type: ignore[arg-type]

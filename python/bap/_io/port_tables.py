@@ -187,6 +187,7 @@ class PortTables:
         if not (isinstance(given, str | os.PathLike) or is_frame(given)):
             return self.main.part(schema) if given is None else None
         schema = schema.with_columns(self.settings.columns)
+        schema = schema.with_any_number_of_rows(bool(self.settings.where_of_tide))
         if schema.titles not in self.opened:
             self.opened[schema.titles] = open_source(given, schema, self.spelling.encoding)
         source = self.opened[schema.titles]

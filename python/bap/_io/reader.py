@@ -13,7 +13,7 @@ from bap._io.port.berth_choice import BerthChoice
 from bap._io.port.call_list import CallList, Surroundings
 from bap._io.port.documents import calls_of_document
 from bap._io.port.plausibility import look_over
-from bap._io.port.schemas import CALLS, CRANE_COLUMNS, PORT_TABLES
+from bap._io.port.schemas import CRANE_COLUMNS, PORT_TABLES
 from bap._io.port.settings import FILES, Settings
 from bap._io.port.window_rows import look_over_passages
 from bap._io.port_tables import Opened, PortTables, quays_of
@@ -47,7 +47,7 @@ class Reader:
         settings = self.settings
         if settings.objective is None and objective is not None:
             settings = replace(settings, objective=objective)
-        schema = CALLS.with_columns(settings.columns)
+        schema = settings.schema_of_calls
         with notes.gathering_warnings() as warnings:
             main = open_source(calls, schema, settings.encoding, is_benchmark_text)
             reading, benchmark = Reading(settings, self._opened, main), benchmark_in(main)
@@ -196,7 +196,7 @@ class Reading:
             )
 
     def _calls_table(self) -> Table:
-        main, schema = self.main, CALLS.with_columns(self.settings.columns)
+        main, schema = self.main, self.settings.schema_of_calls
         if main.document is not None and self.settings.sheet is None:
             return calls_of_document(main, schema)
         supplied = {*self.settings.defaults, *["length"] * (self.settings.register is not None)}

@@ -1,7 +1,8 @@
 """Where a vessel may lie on the grid of positions, and how long its handling takes there."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import islice, pairwise, product, takewhile
 from typing import NamedTuple
 
@@ -50,7 +51,8 @@ class Places:
             self.scale * max(high - low for _, low, high in quays.extents.values())
         )
         self._known: dict[object, list[tuple[str, int, int]]] = {}  # many vessels are alike
-        self._timed: dict[Vessel, list[Place]] = {}  # several stages ask, and every replanning
+        self._distinct: dict[object, list[tuple[str, int, int]]] = {}  # so that `id` compares them
+        self._timed: dict[object, list[Place]] = {}  # several stages ask, and every replanning
 
     def handling(self, vessel: Vessel, quay: str, low: float, cranes: int = 0) -> float:
         """Anywhere, whether or not it may lie there. If it needs cranes, 0 stands for its most."""
@@ -67,11 +69,7 @@ class Places:
             return round(factor * rail.handling(vessel, cranes or most), 9)
         if own:
             return own
-        times = (
-            (vessel.cargo and section.rate and vessel.cargo / section.rate)
-            or round(vessel.handling * section.factor, 9)
-            for section in self._under(vessel, quay, low)
-        )
+        times = (_time_in(section, vessel) for section in self._under(vessel, quay, low))
         return max(times, default=float(vessel.handling))
 
     def _own_handling(self, vessel: Vessel, quay: str, low: float) -> float | None:
@@ -95,6 +93,23 @@ class Places:
         high = low + vessel.length - 1e-9
         return takewhile(lambda s: s.from_position < high, islice(sections, first, None))
 
+    def require_few_stretches(self, vessels: Sequence[Vessel]) -> None:
+        """Counts those that are long enough, before any is looked at closely."""
+        if len(vessels) * len(self.quays.all_sections()) <= limits.STRETCHES:
+            return
+        count, lengths = 0, dict[object, list[float]]()
+        for vessel in vessels:
+            is_free = (vessel.position, vessel.min_position, vessel.max_position) == (None,) * 3
+            with suppress(InputError):  # it is told with the vessel's other faults
+                if is_free and (key := self.quays.needs_of(vessel)) not in lengths:
+                    lengths[key] = sorted(
+                        high - low for _, low, high in self.quays.spans_for(vessel)
+                    )
+                count += (
+                    len(lengths[key]) - bisect_left(lengths[key], vessel.length) if is_free else 1
+                )
+            require_few_stretches(count)
+
     def has_one_pace(self, vessel: Vessel) -> bool:
         """Whether its handling time is the same everywhere."""
         return not (vessel.handling_at or self.quays.paced or needs_cranes(vessel))
@@ -103,13 +118,25 @@ class Places:
         """For each number of cranes in order along each quay, and never empty."""
         if self.has_one_pace(vessel):
             return [Place(*where, vessel.handling) for where in self._ranges(vessel)]
-        if (places := self._timed.get(vessel)) is None:
-            places = self._timed[vessel] = self._timed_places(vessel)
+        if (places := self._timed.get(key := self.likeness(vessel))) is None:
+            places = self._timed[key] = self._timed_places(vessel)
         return places
+
+    def likeness(self, vessel: Vessel) -> object:
+        """Vessels for which this is the same have the same places, and take as much room there."""
+        if _has_own_pace(vessel):
+            return vessel
+        fills_a_berth = len(self.quays.berths) == len(self.quays.extents)
+        shape = None if fills_a_berth else (vessel.length, vessel.position)
+        return id(self._ranges(vessel)), vessel.handling, vessel.cargo, shape
 
     def _timed_places(self, vessel: Vessel) -> list[Place]:
         places: list[Place] = []
+        is_plain = not _has_own_pace(vessel)
         for quay, first, last in self._ranges(vessel):
+            if is_plain and len(sections := self.quays.sections[quay]) == 1:  # as at any berth
+                places.append(Place(quay, first, last, _time_in(sections[0], vessel)))
+                continue
             changes = self._changes(vessel, quay) if first < last else ()
             cuts = {first, last + 1, *(cut for cut in changes if first < cut <= last)}
             for count, (begin, beyond) in product(
@@ -174,7 +201,9 @@ class Places:
     def _ranges_in(self, vessel: Vessel, spans: list[Span]) -> list[tuple[str, int, int]]:
         ranges, scale, pin = [], self.scale, vessel.position
         for quay, low, high in spans:
-            if pin is None:
+            if pin is None and low == 0 and vessel.length <= high and quay in self.quays.berths:
+                first = last = 0
+            elif pin is None:
                 first, last = round_up(low * scale), round_down((high - vessel.length) * scale)
             elif round_down(pin - low) >= 0 >= round_up(pin + vessel.length - high):
                 first = last = round_down(pin * scale)
@@ -185,7 +214,7 @@ class Places:
             if first <= last:
                 ranges.append((quay, first, last))
         if ranges:
-            return ranges
+            return self._distinct.setdefault(tuple(ranges), ranges)
         usable = [span for span in spans if span.high > span.low]
         listed = ", ".join(
             f"{q} {position_text(low)} to {position_text(high)}" for q, low, high in usable[:10]
@@ -200,6 +229,21 @@ class Places:
             f"fits nowhere: its length is {position_text(vessel.length)}, and the stretches that "
             f"suit its kind, draft and position range are too short ({listed or 'none'})"
         )
+
+
+def _has_own_pace(vessel: Vessel) -> bool:
+    return bool(vessel.handling_at) or needs_cranes(vessel) or has_fixed_stay(vessel)
+
+
+def _time_in(section: Section, vessel: Vessel) -> float:
+    if vessel.cargo and section.rate:
+        return vessel.cargo / section.rate
+    return round(vessel.handling * section.factor, 9)
+
+
+def require_few_stretches(count: int) -> None:
+    what = "separate stretches over all vessels"
+    limits.at_most(count, limits.STRETCHES, what, "plan fewer quays at once")
 
 
 def _steps_in_one(quays: Quays, vessels: Sequence[Vessel], clearance: float) -> int:

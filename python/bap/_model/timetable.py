@@ -54,7 +54,7 @@ class Timetable:
                 self.earliest[i] = up(vessel.start)
 
     def in_ticks(self, handling: float) -> int:
-        return max(1, round_up(handling * self.clock.per_unit))
+        return round_up(handling * self.clock.per_unit) or 1
 
     def work_of(self, index: int, quay: str | None, low: float, cranes: int) -> int:
         """The handling time at a place; the shortest if the place is not known."""

@@ -1,7 +1,7 @@
 """Puts the free vessels' modes into a `Problem`, with costs counted from the cheapest choices."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -30,11 +30,13 @@ def problem_of(
         np.int64
     )
     owner = free[vessel]
-    rows = [
-        (m.release, m.handling, m.departure(), m.footprint.length, min(m.latest, origin + NEVER))
+    never = origin + NEVER
+    rows = (
+        (m.release, m.handling, m.departure(), m.footprint.length, min(m.latest, never))
         for m in flat
-    ]
-    release, handling, departure, length, latest = np.array(rows, dtype=np.int64).reshape(-1, 5).T
+    )
+    columns = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 5).T
+    release, handling, departure, length, latest = columns
 
     last_on_time = table.due[owner] - handling - origin
     can_be_late = last_on_time < limits.HORIZON
@@ -105,7 +107,8 @@ def _stretches_of(modes: Sequence[Mode]) -> Ints:
     """Rows of a mode and its first and last position. Many modes share one list of them."""
     lists = [mode.footprint.stretches for mode in modes]
     distinct = {id(own): own for own in lists}
-    rows = np.array([s for own in distinct.values() for s in own], dtype=np.int64).reshape(-1, 2)
+    ends = chain.from_iterable(chain.from_iterable(distinct.values()))
+    rows = np.fromiter(ends, np.int64).reshape(-1, 2)
     first_row = dict(
         zip(distinct, accumulate(map(len, distinct.values()), initial=0), strict=False)
     )

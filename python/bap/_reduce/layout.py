@@ -33,6 +33,7 @@ class Draw(NamedTuple):
 
 
 _NO_GANG, _NO_DRAW = Gang(), Draw()
+_ALWAYS_OPEN = None, None
 _shape_of = attrgetter("length", "position", "min_position", "max_position")
 
 
@@ -121,8 +122,9 @@ class Layout:
         if is_history(vessel):
             return [self._where_it_lies(vessel)]
         if self._has_preferences or not self.places.has_one_pace(vessel):
-            if (own := self._known.get(vessel)) is None:
-                own = self._known[vessel] = self._footprints(vessel)
+            likeness = vessel if self._has_preferences else self.places.likeness(vessel)
+            if (own := self._known.get(likeness)) is None:
+                own = self._known[likeness] = self._footprints(vessel)
             return own
         key = self.quays.needs_of(vessel), *_shape_of(vessel)
         if (alike := self._known.get(key)) is None:
@@ -135,23 +137,19 @@ class Layout:
     def _footprints(self, vessel: Vessel) -> list[Footprint]:
         pin = (vessel.position or 0) * self.scale
         length = max(1, round_up(pin - round_down(pin) + vessel.length * self.scale))
-        alike: dict[
-            tuple[int, float, tuple[object, object], Gang, Draw], list[tuple[int, int]]
-        ] = {}
+        alike: dict[tuple[object, ...], Footprint] = {}
         for quay, first, last, handling, cranes in self.places.of(vessel):
             berth, offset = self.quays.berths.get(quay), self.offsets[quay]
-            hours = (berth.opens, berth.closes) if berth else (None, None)
-            gang = self.gang(quay, cranes, vessel.first_crane)
-            draw = self._draw(vessel, quay, first, last) if self._has_preferences else _NO_DRAW
             key = (
                 (self.berth_width if berth else length) + self.clearance,
                 handling,
-                hours,
-                gang,
-                draw,
+                (berth.opens, berth.closes) if berth else _ALWAYS_OPEN,
+                self.gang(quay, cranes, vessel.first_crane) if cranes else _NO_GANG,
+                self._draw(vessel, quay, first, last) if self._has_preferences else _NO_DRAW,
             )
-            alike.setdefault(key, []).append((first + offset, last + offset))
-        return [Footprint(*key, stretches) for key, stretches in alike.items()]
+            footprint = alike.setdefault(key, Footprint(*key, []))
+            footprint.stretches.append((first + offset, last + offset))
+        return list(alike.values())
 
     def _where_it_lies(self, vessel: Vessel) -> Footprint:
         quay, position = self.quays.named(vessel.quay), vessel.position or 0

@@ -1,14 +1,18 @@
 """The ways of serving a vessel: its footprints, each with the starts that the hard rules allow."""
 
 import math
+from contextlib import suppress
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from bap._model.errors import NoPlanError
+from bap._model.errors import InputError, NoPlanError
 from bap._model.scenario import Scenario
 from bap._model.values import round_down, round_up
 from bap._model.vessel import is_history
 from bap._model.windows import Calendar
-from bap._reduce.layout import Footprint
+from bap._reduce.layout import Footprint, Layout
+
+_MANY_PERIODS = 2000  # a tide's of three years
 
 
 class Mode(NamedTuple):
@@ -27,7 +31,10 @@ class Mode(NamedTuple):
         return int(self.exits.next_open(ready)) if self.exits else ready
 
 
-def modes_of(scenario: Scenario, index: int, footprints: list[Footprint]) -> list[Mode]:
+def modes_of(
+    scenario: Scenario, index: int, footprints: list[Footprint], until: float
+) -> list[Mode]:
+    """Where each opening of the exits needs a mode of its own, they go on only `until` then."""
     table, vessel = scenario.timetable, scenario.vessels[index]
     earliest = table.earliest.item(index)
     entries, exits = table.entries.get(index), table.exits.get(index)
@@ -71,7 +78,9 @@ def modes_of(scenario: Scenario, index: int, footprints: list[Footprint]) -> lis
         if release > latest:
             nearest = min(nearest, miss_of(scenario, index, mode, release))
         elif exits and latest > release and _waits_outside(scenario, index):
-            modes += _without_needless_holds(mode, exits)
+            modes += _without_needless_holds(
+                mode._replace(latest=max(release, min(latest, until))), exits
+            )
         else:
             modes.append(mode)
     if not modes:
@@ -126,6 +135,35 @@ def miss_of(scenario: Scenario, index: int, mode: Mode, start: int) -> tuple[flo
     return late, f"misses {rule} by {scenario.clock.duration_text(late)}"
 
 
+def last_useful_start(scenario: Scenario, layout: Layout) -> float:
+    """No best plan has a later one. It keeps a very long table of windows from crawling.
+
+    After `quiet`, any vessel can be served within any `turn` in which the port is empty. The others
+    leave such a turn within two turns each. Starting there instead of `patience` later saves more
+    waiting than any hold costs, and worsens nothing else.
+    """
+    table, terms, ticks = scenario.timetable, scenario.objective, scenario.clock.ticks
+    calendars = [c.periods for c in {*table.entries.values(), *table.exits.values()} if c.periods]
+    if (
+        not terms.extra_stay > terms.waiting > 0
+        or max(map(len, calendars), default=0) < _MANY_PERIODS
+    ):
+        return math.inf
+    gap = max(b[0] - a[1] for periods in calendars for a, b in pairwise(periods))
+    work = 0.0
+    for vessel in scenario.vessels:
+        with suppress(InputError):  # it is told when its modes are made
+            work = max(work, *(footprint.handling for footprint in layout.footprints(vessel)))
+    turn = 2 * gap + table.in_ticks(work) + 2 * round_up(scenario.buffer * scenario.clock.per_unit)
+    events = [closure.end for closure in scenario.closures]
+    events += [berth.opens for berth in scenario.quays.berths.values() if berth.opens is not None]
+    quiet = max(
+        table.earliest.max(), *map(ticks, events), *(periods[0][0] for periods in calendars)
+    )
+    patience = gap * terms.extra_stay / terms.waiting
+    return math.ceil(float(quiet) + 2 * turn * len(scenario.vessels) + patience)
+
+
 def _waits_outside(scenario: Scenario, index: int) -> bool:
     """Whether holding a berth costs the vessel more than waiting for it."""
     return (
@@ -138,12 +176,14 @@ def _without_needless_holds(mode: Mode, exits: Calendar) -> list[Mode]:
     """Of the starts with one departure, only the last is worth having."""
     allowed = Calendar([(mode.release, int(mode.latest))])
     allowed = allowed & mode.entries if mode.entries else allowed
-    prompt = allowed & exits.shifted(-mode.handling)
+    ready = mode.release + mode.handling, int(exits.next_open(mode.latest + mode.handling))
+    near = Calendar([ready]) & exits
+    prompt = allowed & near.shifted(-mode.handling)
     modes = []
     if prompt.periods:
         first, last = prompt.periods[0][0], prompt.periods[-1][1]
         modes.append(mode._replace(release=first, latest=last, entries=prompt, exits=None))
-    for opening, _ in exits.periods:
+    for opening, _ in near.periods:
         start = allowed.last_open(opening - mode.handling)
         if start is not None and start + mode.handling < opening == exits.next_open(
             start + mode.handling

@@ -16,13 +16,14 @@ from bap import _core
 from bap._model import limits
 from bap._model.arrays import Floats, Ints
 from bap._model.errors import InputError, NoPlanError, Problems
+from bap._model.places import require_few_stretches
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import round_up
 from bap._model.vessel import Vessel
 from bap._reduce.costs import problem_of
 from bap._reduce.layout import Layout
-from bap._reduce.modes import Mode, miss_of, modes_of
+from bap._reduce.modes import Mode, last_useful_start, miss_of, modes_of
 from bap._reduce.obstacles import obstacles_of
 from bap._reduce.problem import Problem, time_by
 
@@ -168,9 +169,10 @@ class Reduction:
 
 def _modes(scenario: Scenario, layout: Layout) -> list[list[Mode]]:
     problems, modes, stretches, only_rules = Problems(), [], 0, True
+    until = last_useful_start(scenario, layout)
     for index, vessel in enumerate(scenario.vessels):
         try:
-            modes.append(modes_of(scenario, index, layout.footprints(vessel)))
+            modes.append(modes_of(scenario, index, layout.footprints(vessel), until))
         except InputError as error:
             problems.note_vessel(index, scenario.describe(index), error)
             only_rules &= isinstance(error, NoPlanError)
@@ -179,12 +181,7 @@ def _modes(scenario: Scenario, layout: Layout) -> list[list[Mode]]:
             stretches += len(mode.footprint.stretches)
         if stretches > limits.STRETCHES:
             break
-    limits.at_most(
-        stretches,
-        limits.STRETCHES,
-        "separate stretches over all vessels",
-        "plan fewer quays at once",
-    )
+    require_few_stretches(stretches)
     if problems:
         raise (NoPlanError if only_rules else InputError)(*problems)
     return modes

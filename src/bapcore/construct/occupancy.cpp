@@ -99,6 +99,13 @@ std::optional<Position> Occupancy::lowest_gap(const Mode& mode, Time start) {
 
 std::optional<Berth> Occupancy::first_fit(const Mode& mode, Time from, Pacer& pacer) {
   const int low_word = mode.lowest() / 64, high_word = (mode.highest() - 1) / 64;
+  // With one position, as at a named berth, any taken cell of it rules a row out.
+  const Position cell = mode.lowest();
+  const Word own_cell = cell + mode.length == mode.highest() ? Word{1} << (cell % 64) : 0;
+  const auto may_fit = [&](const Row& row) {
+    return row.free_cells >= mode.length &&
+           !(own_cell && words_[row.first_word + low_word] & own_cell);
+  };
   // Room only appears where a row begins, and the last row is empty.
   for (std::size_t first = row_at(from);; ++first) {
     const Time start = mode.first_start(std::max(from, rows_[first].begin));
@@ -108,7 +115,7 @@ std::optional<Berth> Occupancy::first_fit(const Mode& mode, Time from, Pacer& pa
       return index < rows_.size() && rows_[index].begin < end;
     };
     std::size_t last = first;
-    while (covered(last) && rows_[last].free_cells >= mode.length) ++last;
+    while (covered(last) && may_fit(rows_[last])) ++last;
     if (covered(last)) {
       first = last;  // every start up to that row's end would cover it too
       continue;

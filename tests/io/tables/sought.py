@@ -7,6 +7,7 @@ from bap._io.tables.source import open_source
 
 class Calls:
     titles = ("calls", "call list")
+    most_rows = 250_000
 
     def recognised(self, cells):
         return len({"vessel", "eta"} & {str(cell).lower() for cell in cells})

@@ -47,3 +47,38 @@ def test_a_header_in_angle_brackets_is_not_markup(folder):
 def test_other_markup_is_refused_by_its_cause(folder, text, words):
     with pytest.raises(InputError, match=words):
         opened(text)
+
+
+@pytest.mark.parametrize(
+    ("cell", "text"),
+    [
+        ('<span style="display:none">8</span>8', "8"),
+        ("<span hidden><b>8</b></span>8", "8"),
+        ('<span class="key">0008</span>8', "8"),
+        ('<span class="paper">8</span>', "8"),
+        ("<span hidden>8<td>8", None),
+        ("8<sup>1</sup>", "8"),
+        ("8<sup>th</sup>", "8th"),
+        ("<s>7</s>8", "8"),
+        ("<del>8</del>", "8"),
+        ("<table><tr><td>8</td></tr></table>", "8"),
+        ("<h4>8</h4>9", "8 9"),
+    ],
+)
+def test_a_cell_is_what_a_browser_shows(folder, cell, text):
+    style = "<style>td .x, .key {display: none} @media print {.paper {display: none}}</style>"
+    page = f"<html>{style}<table><tr><th>vessel<th>eta<tr><td>{cell}<td>end</table></html>"
+    assert cells_of(opened(page).table(CALLS))[1][0] == text
+
+
+@pytest.mark.parametrize(
+    ("label", "codec", "name"),
+    [
+        ("Windows-31J", "cp932", "日本丸"),
+        ("windows-874", "cp874", "เจ้าพระยา"),
+        ("big5", "cp950", "恒春"),
+    ],
+)
+def test_the_labels_that_browsers_know(folder, label, codec, name):
+    page = f'<meta charset="{label}"><table><tr><td>{name}</table>'.encode(codec)
+    assert cells_of(opened(page).table(CALLS)) == [[name]]

@@ -2,6 +2,7 @@
 
 import io
 import random
+import struct
 import warnings
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -285,3 +286,59 @@ def test_damage_gives_cells_or_our_own_error(folder, kind, capfd):
             refused += 1
     assert refused
     assert capfd.readouterr() == ("", "")
+
+
+def ods_cell(xml):
+    last = "<table:table-cell><text:p>end</text:p></table:table-cell>"
+    row = f"<table:table-row>{xml}{last}</table:table-row>"
+    return opened(ods_with(row)).sheets["Old"].rows[1][1][0]
+
+
+BOX = "<draw:frame><draw:text-box><text:p>7</text:p></draw:text-box></draw:frame>"
+
+
+@pytest.mark.parametrize(
+    ("attributes", "content", "value"),
+    [
+        ('table:formula="of:=IF(1;2)"', "<text:p/>", None),
+        ('table:formula="of:=1+1"', "", Formula("=1+1")),
+        ("", BOX, None),
+        ('office:value-type="string"', f"<text:p>a</text:p>{BOX}<text:p>b</text:p>", "a\nb"),
+        ('office:value-type="boolean" office:boolean-value="true"', "<text:p>WAHR</text:p>", True),
+        (
+            'office:value-type="float" office:value="1250.46"',
+            "<text:p>1.250,5 ft</text:p>",
+            Formatted(1250.46, "ft"),
+        ),
+    ],
+)
+def test_the_ways_in_which_ods_holds_a_cell(folder, attributes, content, value):
+    assert ods_cell(f"<table:table-cell {attributes}>{content}</table:table-cell>") == value
+
+
+def test_an_inline_string_beside_a_value_counts_once(folder):
+    data = with_rows('<row><c t="inlineStr"><v>8</v><is><t>8</t></is></c></row>')
+    assert cells_of(opened(data).table(CALLS)) == [["8"]]
+
+
+def test_a_formulas_zero_is_no_value_until_it_is_calculated(folder):
+    data = with_rows("<row><c><f>46*0.3048</f><v>0</v></c></row>")
+    assert cells_of(opened(data).table(CALLS)) == [[Formula("=46*0.3048")]]
+    calculated = edited(data, "xl/workbook.xml", 'fullCalcOnLoad="1"', "")
+    assert cells_of(opened(calculated).table(CALLS)) == [[0]]
+
+
+def test_a_style_with_alternatives_is_one_style(folder):
+    book = openpyxl.Workbook()
+    book.active.cell(1, 1, 1.5).number_format = "[h]:mm"
+    choices = "<mc:Choice><xf/></mc:Choice><mc:Fallback><xf/></mc:Fallback>"
+    styles = f'<cellXfs><mc:AlternateContent>{choices}</mc:AlternateContent><xf numFmtId="46"/>'
+    data = edited(saved(book), "xl/styles.xml", '<cellXfs count="2">', styles)
+    assert cells_of(opened(data).table(CALLS)) == [[timedelta(hours=36)]]
+
+
+def test_an_xls_without_its_container(folder):
+    records = struct.pack("<6H", 0x809, 8, 0, 0x10, 0, 0)
+    records += struct.pack("<6H", 0x204, 11, 0, 0, 0, 3) + b"eta"
+    records += struct.pack("<5Hd", 0x203, 14, 1, 0, 0, 8.5) + struct.pack("<2H", 0x0A, 0)
+    assert cells_of(opened(records).table(CALLS)) == [["eta"], [8.5]]

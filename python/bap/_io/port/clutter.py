@@ -14,6 +14,7 @@ _OVERFULL = (
     "has more cells than the header; put quotes round values that contain the separator, or give "
     "every column a header"
 )
+_MOST_WARNINGS = 20
 _DIGIT = re.compile(r"\d")
 _TOTAL = re.compile(rf"({'|'.join(map(re.escape, sorted(TOTALS)))})\b.{{0,20}}")
 _FIGURE = re.compile(r"\s*[-+]?[\d.,]+\s*")
@@ -104,9 +105,13 @@ def _drop_lines_of_text(grid: Grid) -> None:
             grid.warn("skipped as a row of totals", [number])
         elif times and _is_text(filled, [cell_at(cells, place) for place in figures]):
             grid.text_lines[number] = line_of(filled)
-            grid.warn(f"skipped as a line of text: {quoted(grid.text_lines[number])}", [number])
         else:
             kept.append(row)
+    numbers = list(grid.text_lines)
+    for number in numbers[:_MOST_WARNINGS]:
+        grid.warn(f"skipped as a line of text: {quoted(grid.text_lines[number])}", [number])
+    if more := numbers[_MOST_WARNINGS:]:
+        grid.warn("skipped as lines of text", more)
     grid.rows = kept
 
 

@@ -14,6 +14,7 @@ from bap._model.notes import notes
 
 INSTANCE_FORMAT = "bap-instance"
 
+_MOST_UNKNOWN = 200
 _SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, "objective")
 _KEYS = (
     "vessels",
@@ -37,6 +38,7 @@ def calls_of_document(source: Source, schema: Schema) -> Table:
     """An instance may have no key that bap does not know: it might be a rule that is not kept."""
     document = source.document or {}
     unknown = [key for key in document if key not in (*_KEYS, *CALLS.titles, *QUAY.titles)]
+    unknown = unknown[:_MOST_UNKNOWN]
     is_instance = bool({"format", "closures", "objective", *QUAY.titles} & set(document))
     is_instance |= any(get_close_matches(key, _KEYS[1:-2], 1, 0.85) for key in unknown)
     if unknown and not is_instance and (table := source.wrapped_table(schema)):

@@ -92,7 +92,7 @@ def _score(grid: Grid, place: int, name: str) -> float | None:
     """How well a column's header and values suit a field; ``None`` if its values do not."""
     kind, cells = grid.schema.fields[name].kind, grid.sample(place)
     likeness = _likeness(str(grid.header[place]), name, grid)
-    values = _values(cells, Column(place, "", name, kind, ""))
+    values = _values(cells, Column(place, "", "", kind, ""))
     if kind in ("text", "list"):
         return likeness or None
     if not values or 2 * len(values) < len(cells):

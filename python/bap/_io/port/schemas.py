@@ -1,5 +1,6 @@
 """The columns that each kind of table has, and the headers that name them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from bap._io.port.headers import Header, sense_of
 from bap._io.port.units import Kind
 from bap._io.tables.table import HEADER_SEARCH_ROWS, Table
+from bap._model import limits
 from bap._model.errors import InputError, quoted
 from bap._model.values import fold
 
@@ -31,6 +33,7 @@ class Schema:
     chosen: Mapping[str, str] = field(default_factory=dict)  # the user's own field -> header
     enough: str | None = None  # a row that has this field may leave the needed ones empty
     may_be_empty: str | None = None  # a row that lacks this field is passed over
+    most_rows: float = limits.ROWS
 
     @property
     def prefix(self) -> str:
@@ -135,6 +138,9 @@ class Schema:
         inner = self._named_by(list(table.inner_keys.values()))
         rows = table.rows[: 1 if table.headed else HEADER_SEARCH_ROWS]
         return any(_meets(self._named_by(cells) | inner, self.needs) for _, cells in rows)
+
+    def with_any_number_of_rows(self, is_wanted: bool) -> "Schema":
+        return replace(self, most_rows=math.inf) if is_wanted else self
 
     def without_need_for(self, names: set[str]) -> "Schema":
         """These fields come from elsewhere if the table lacks them."""
@@ -278,6 +284,7 @@ REGISTER = Schema(
     ("register", "ship register"),
     {"name": _NAME, "imo": _IMO, "kind": _KIND, "length": _LENGTH, "draft": _DRAFT},
     (("name", "imo"), ("length", "draft", "kind")),
+    most_rows=math.inf,
 )
 QUAY = Schema(
     ("quay", "quays", "sections"),

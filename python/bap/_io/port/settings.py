@@ -12,7 +12,7 @@ from typing import Any
 from bap._io.files import as_path, read_bytes
 from bap._io.port.cells import Spelling
 from bap._io.port.numbers import parse_number
-from bap._io.port.schemas import TIDE
+from bap._io.port.schemas import CALLS, TIDE, Schema
 from bap._io.port.selection import Condition, conditions_of
 from bap._io.tables.nesting import table_of_records
 from bap._io.tables.text import decode_text
@@ -99,6 +99,12 @@ class Settings:
     def chooses_rows(self) -> bool:
         return bool(self.where_of_calls) or self.from_time is not None or self.until is not None
 
+    @property
+    def schema_of_calls(self) -> Schema:
+        skips = self.skip_bad_rows or self.skip_hidden_rows or self.skip_repeated_calls
+        chooses = self.chooses_rows or skips or self.sheet is not None
+        return CALLS.with_columns(self.columns).with_any_number_of_rows(bool(chooses))
+
     def over_port(self, path: object) -> "Settings":
         """These settings, and those of a port's file where these say nothing."""
         if path is None:
@@ -176,6 +182,7 @@ def _read_port(path: Path) -> Settings:
         raise InputError(
             f"{path}: not valid TOML: {error}; put text in double quotes, and write / in paths"
         ) from None
+    limits.at_most(len(document), 2 * len(KEYS), f"keys in {path}", "is it a port's file?")
     problems, given = Problems(), {}
     for spelt, value in document.items():
         key = re.sub("[- ]", "_", fold(spelt))

@@ -8,6 +8,7 @@ from zipfile import ZipFile
 
 from bap._io.tables.ods import parse_ods
 from bap._io.tables.sheets import Book, Locked
+from bap._io.tables.table import Sought
 from bap._io.tables.xls import is_xls, parse_xls
 from bap._io.tables.xlsx import parse_xlsx
 from bap._io.tables.xml_parts import TooDeep, require_within_limits
@@ -37,11 +38,12 @@ _REFUSED_BY_PART = {
 }
 
 
-def parse_binary(data: bytes, source: str) -> Book | None:
+def parse_binary(data: bytes, source: str, schema: Sought) -> Book | None:
     """``None`` if the file may be text."""
     if data.startswith(b"PK\x03\x04"):
         limits.at_most(data.count(b"PK\x01\x02"), limits.ZIP_PARTS, f"parts of {source}", _SAVE)
         with _reading(source, "xlsx workbook"), ZipFile(io.BytesIO(data)) as archive:
+            require_within_limits(archive, source, schema)
             return _parse_zip(archive, source)
     if is_xls(data):
         with _reading(source, ".xls workbook"):
@@ -53,7 +55,6 @@ def parse_binary(data: bytes, source: str) -> Book | None:
 
 
 def _parse_zip(archive: ZipFile, source: str) -> Book:
-    require_within_limits(archive, source)
     names = set(archive.namelist())
     for part, refusal in _REFUSED_BY_PART.items():
         if part in names:

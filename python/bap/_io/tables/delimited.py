@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from bap._io.tables.table import HEADER_SEARCH_ROWS, Row, Sought, Table, is_empty
+from bap._io.tables.table import HEADER_SEARCH_ROWS, Row, Sought, Table, is_empty, require_few_rows
 from bap._model import limits
 from bap._model.errors import InputError
 
@@ -27,7 +27,8 @@ def parse_delimited(text: str, source: str, schema: Sought) -> Table:
         separator = max(_SEPARATORS, key=lambda mark: _plausibility(text[:100_000], mark, schema))
     cells = text.count(separator) + max(text.count("\n"), text.count("\r"))
     limits.at_most(cells, limits.CELLS, f"cells in {source}", "remove columns or split it")
-    rows = list(_rows(text, separator, source))
+    rows = list(islice(_rows(text, separator, source), int(min(schema.most_rows, cells) + 1)))
+    require_few_rows(len(rows), schema, source)
     rows = _without_padding(text, rows, separator, schema) or rows
     if "'" in text:
         rows = [(k, [unguarded(cell) for cell in row]) for k, row in rows]

@@ -2,8 +2,10 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from bap._io.tables.nesting import table_of_records
@@ -14,6 +16,7 @@ from bap._model.values import fold
 
 _SPACE = re.compile(r"[ \t\r\n]*")
 _LONG_OBJECT = re.compile(rf"[{{}}][^{{}}]{{{limits.JSON_KEYS},}}+")
+_INNER = re.compile(r":\s*+[{\[]")
 _DEEPEST = 20
 _MOST_LISTS_TRIED = 100
 
@@ -22,11 +25,15 @@ _Path = tuple[str, ...]
 
 def parse_json(text: str, name: str, spellings: dict[str, str] | None = None) -> Any:
     """Keys are folded, and `spellings` gets each as first written. JSON Lines give a list."""
-    count = sum(map(text.count, ",{[")) + text.count("\n{")
+    # An empty object costs as much as a full one, and a file that bap saves has none.
+    count = sum(map(text.count, ",{[")) + text.count("\n{") + 8 * text.count("{}")
     limits.at_most(count, limits.JSON_VALUES, f"values in {name}", "split it")
 
     def require_few(keys: int) -> None:
-        limits.at_most(keys, limits.JSON_KEYS, f"different keys in {name}", "give a list of rows")
+        if keys > limits.JSON_KEYS:
+            limits.at_most(
+                keys, limits.JSON_KEYS, f"different keys in {name}", "give a list of rows"
+            )
 
     for long in _LONG_OBJECT.finditer(text):  # before the parser has made all its keys
         require_few(text.count(":", *long.span()) if "[" not in long[0] else 0)
@@ -39,12 +46,12 @@ def parse_json(text: str, name: str, spellings: dict[str, str] | None = None) ->
         return fold(key)
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        for written, value in pairs:
-            key = folded(written)
-            if key in found:
-                raise InputError(f"{name}: the key {quoted(written)} appears twice; remove one")
-            found[key] = value
+        require_few(len(pairs))
+        found = {folded(written): value for written, value in pairs}
+        if len(found) < len(pairs):
+            counts = Counter(folded(written) for written, _ in pairs)
+            twice = [written for written, _ in pairs if counts[folded(written)] > 1]
+            raise InputError(f"{name}: the key {quoted(twice[-1])} appears twice; remove one")
         return found
 
     try:
@@ -58,6 +65,11 @@ def parse_json(text: str, name: str, spellings: dict[str, str] | None = None) ->
     except (RecursionError, ValueError):
         raise InputError(f"{name}: the JSON is nested too deeply or has a huge number") from None
     return values[0] if len(values) == 1 else values
+
+
+def rows_if_flat(text: str) -> int:
+    """Without parsing; 0 if the objects may be of several tables, or within each other."""
+    return 0 if len(list(islice(_INNER.finditer(text), 3))) > 2 else text.count("{") - 2
 
 
 def _values(text: str, decoder: json.JSONDecoder) -> Iterator[Any]:

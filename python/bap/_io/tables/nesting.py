@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import repeat
 from typing import Any
 
-from bap._io.tables.table import Sought, Table
+from bap._io.tables.table import Sought, Table, require_few_rows
 from bap._model import limits
 from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
@@ -32,6 +32,8 @@ def table_of_records(
 
     `spellings` has keys as they were written, since capitals part the words of ``loaFt``.
     """
+    if sought is not None:
+        require_few_rows(len(records), sought, source)
     flat = _Flattener(source, spellings or {})
     rows = [flat.row(number, record) for number, record in enumerate(records, 1)]
     header, word = flat.header(rows), "item"

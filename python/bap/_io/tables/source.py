@@ -10,9 +10,15 @@ from bap._io.files import as_path, read_bytes
 from bap._io.tables.binary import parse_binary
 from bap._io.tables.delimited import parse_delimited
 from bap._io.tables.frames import table_of_frame
-from bap._io.tables.json_text import lines_beside_lists, parse_json, table_of_list, wrapped_table
+from bap._io.tables.json_text import (
+    lines_beside_lists,
+    parse_json,
+    rows_if_flat,
+    table_of_list,
+    wrapped_table,
+)
 from bap._io.tables.sheets import Book
-from bap._io.tables.table import Sought, Table, is_frame, line_of
+from bap._io.tables.table import Sought, Table, is_frame, line_of, require_few_rows
 from bap._io.tables.text import decode_text
 from bap._io.tables.web_page import declared_encoding, parse_markup
 from bap._model.errors import InputError, quoted
@@ -145,17 +151,18 @@ def open_source(
         return Source(table.source, table)
     path = as_path(given)
     name, data = str(path), read_bytes(path)
-    if book := parse_binary(data, name):
+    if book := parse_binary(data, name, schema):
         return _source_of_book(book)
     text = decode_text(data, name, encoding or declared_encoding(data))
     if not text.strip():
         raise InputError(f"{name}: the file is empty; export it again")
     if is_no_table(text):
         return Source(name, text=text)
-    if book := parse_markup(text, name):
+    if book := parse_markup(text, name, schema):
         return _source_of_book(book)
     if path.suffix.lower() != ".json" and not re.match(r'\s*(\{\s*"|\[\s*\{)', text):
         return Source(name, parse_delimited(text, name, schema))
+    require_few_rows(rows_if_flat(text), schema, name)
     spellings: dict[str, str] = {}
     value = parse_json(text, name, spellings)
     if isinstance(value, dict) and path.suffix.lower() not in (".jsonl", ".ndjson"):

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple, Protocol
 
+from bap._model.errors import InputError
+
 HEADER_SEARCH_ROWS = 50
 
 WINDOWS_EPOCH = datetime(1899, 12, 30)
@@ -56,6 +58,14 @@ def is_empty(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip(" \t\r\n\xa0\0"))
 
 
+def require_few_rows(count: int, sought: "Sought", source: str) -> None:
+    if count > sought.most_rows:
+        raise InputError(
+            f"{source}: has more rows than the limit of {sought.most_rows:,.0f}; split it, or "
+            "choose among them with --where, --from, --until or --sheet"
+        )
+
+
 def line_of(cells: Sequence[object]) -> str:
     return " ".join(" ".join(str(cell) for cell in cells if not is_empty(cell)).split())
 
@@ -72,6 +82,10 @@ class Sought(Protocol):
     @property
     def titles(self) -> tuple[str, ...]:
         """The names of a sheet or JSON key that holds one."""
+
+    @property
+    def most_rows(self) -> float:
+        """Of any one table in the file."""
 
     def recognised(self, cells: Sequence[object]) -> int:
         """How many of its columns a row names."""

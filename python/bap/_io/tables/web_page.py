@@ -9,7 +9,7 @@ from html.parser import HTMLParser
 from typing import NamedTuple
 
 from bap._io.tables.sheets import Book, Sheet
-from bap._io.tables.table import Merge
+from bap._io.tables.table import Merge, Sought, require_few_rows
 from bap._model import limits
 from bap._model.errors import InputError
 
@@ -21,6 +21,8 @@ _XML = re.compile(r"<\?xml|<!|<[\w:.-]+(?:\s+[\w:.-]+\s*=|\s*>\s*<[\w/!])")
 _CHARSET = re.compile(rb"""(?:charset|encoding) *= *["']?([\w-]+)""", re.I)
 _HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*(?:collapse|hidden)", re.I)
 _STYLE_SHEET = re.compile(r"<style[^<>]*+>([^<]*+)", re.I)
+_MOST_WORDS_IN_A_TAG = 100_000
+_LONG_TAG = re.compile(rf"<[^<>]{{{_MOST_WORDS_IN_A_TAG},}}+")
 _FOOTNOTE_MARK = re.compile(r"[\W\d_]*|\s*[(\[]\w+[)\]]\s*")  # unlike the "th" of 8th
 _TABLE_PARTS = {"table", "caption", "thead", "tbody", "tfoot", "tr", "td", "th"}
 _ENDED_BY_THE_NEXT = {"p", "li", "dt", "dd", "option"}
@@ -57,7 +59,7 @@ def declared_encoding(data: bytes) -> str | None:
     return _WIDER.get(name, name)
 
 
-def parse_markup(text: str, source: str) -> Book | None:
+def parse_markup(text: str, source: str, schema: Sought) -> Book | None:
     """``None`` if the text is neither a web page nor XML."""
     head = text.lstrip()[:_HEAD]
     if head.startswith("MIME-Version:"):
@@ -67,6 +69,7 @@ def parse_markup(text: str, source: str) -> Book | None:
     root = re.search(r"<[A-Za-z][^>]*>?", head)
     is_html = _HTML.match(head) or (root and _HTML.match(root[0]))
     if is_html or (not head.startswith("<?xml") and _HTML.search(head) and "<td" in text.lower()):
+        _require_within_limits(text, source, schema)
         return _parse_page(text, source)
     if _XML.match(head):
         raise InputError(
@@ -76,8 +79,15 @@ def parse_markup(text: str, source: str) -> Book | None:
     return None
 
 
-def _parse_page(text: str, source: str) -> Book:
+def _require_within_limits(text: str, source: str, schema: Sought) -> None:
     limits.at_most(text.count("<"), limits.HTML_TAGS, f"tags in {source}", _SAVE)
+    require_few_rows(text.count("<tr") + text.count("<TR"), schema, source)
+    for tag in _LONG_TAG.finditer(text):  # an embedded picture is long too, but has no spaces
+        words = sum(text.count(space, *tag.span()) for space in " \t\n")
+        limits.at_most(words, _MOST_WORDS_IN_A_TAG, f"words in one tag of {source}", _SAVE)
+
+
+def _parse_page(text: str, source: str) -> Book:
     page = _Page(Book(source), _hiding_classes(text))
     try:
         page.feed(text)

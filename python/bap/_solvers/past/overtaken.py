@@ -110,7 +110,7 @@ def _too_late(scenario: Scenario) -> Iterator[int]:
     layout = Layout(scenario)
     for i in limited:
         try:
-            modes_of(scenario, i, layout.footprints(scenario.vessels[i]))
+            modes_of(scenario, i, layout.footprints(scenario.vessels[i]), until=0)
         except NoPlanError:
             yield i
 

@@ -1,0 +1,73 @@
+"""Sound files to damage, by the option that takes each."""
+
+import json
+from pathlib import Path
+
+TESTS = Path(__file__).parents[1]
+CALLS = "name,eta,handling,loa,draft,Terminal\nAlder,2027-01-12 06:00,2,120,9.5,North\n"
+WATERS = [("00:10", 2.1, "H"), ("06:20", 0.2, "L"), ("12:30", 2.2, "H"), ("18:45", 0.1, "L")]
+
+
+def lines(pattern):
+    return "".join(pattern.format(*water) + "\n" for water in WATERS)
+
+
+def saved(name):
+    return (TESTS / name).read_bytes()
+
+
+CALL = {
+    "vessel": {"name": "Alder", "loaFt": 600},
+    "areas": [{"eta": "2027-03-08T06:00Z", "etd": "2027-03-08T18:00Z"}] * 2,
+}
+SAMPLES = [
+    ("calls", CALLS + "Birch,12-JAN-2027 0830,1d 6h,590 ft,7/8.5\n"),
+    (
+        "calls",
+        "All times UTC\nCall No;Navio;LOA/Calado;Date;ETA;ETB;ATB;ETD;ATD;Status;discharge;load;Prancha\n"
+        "K1;Alder;200/9,5;14.03.2027;06:00;0700;07:10;19:00;;Alongside;700;500;2.400,0\n"
+        "K1;Birch;180 7;15.03.2027;2200;;;06:00+1;;At anchor;0;600;\nTotal;;;;;;;;;;700;1100;\n",
+    ),
+    (
+        "calls",
+        "ship,eta_date,eta_time,etd_date,etd_time,loa,start,atd,handling_at,laytime\n"
+        "A,03/17/27,06:00,03/17/27,20:00,200,,,0-200: 7,72\n"
+        "B,03/18/27,19:00,03/20/27,06:00,210,2027-03-18 20:00,2027-03-19 02:00,,\n",
+    ),
+    ("calls", "eta,etd,atb,atd,loa,moves,max cranes\n0,130,100,120,90,50,2\n5,9,,,80,,\n"),
+    ("calls", json.dumps({"timezone ": "UTC", "portCalls": [CALL, CALL]})),
+    (
+        "calls",
+        "<html><meta charset=big5><style>.k{display:none}</style><p>Times in GMT</p><table>"
+        "<caption>Calls</caption><thead><tr><th rowspan=2>name<th colspan=2>ETA<th>stay<th>loa"
+        "<tr><th>date<th>time</thead><tr><td><s>X</s>A<td>2027-03-08<td>04:40<td>"
+        "<span class=k>8</span>8<sup>1</sup><td><table><tr><td>200</table></table></html>",
+    ),
+    *(("instance", saved(f"saved/instance-v2{name}")) for name in (".xlsx", ".json", "-terminal.xlsx")),
+    *(("sheets", saved(f"io/tables/week.{suffix}")) for suffix in ("ods", "xls")),
+    ("tide", "Units: Feet\nTime Zone: LST/LDT\nDatum: MLLW\nDate \t\tDay\tTime\tPred(Ft)\tPred(cm)\tHigh/Low\n"
+     + lines("2027/01/12\tTue\t{}\t{}\t\t210\t\t\t{}")),
+    ("tide", "station,time (UTC),height,type,unit\n" + lines("Gull,2027-11-07 {},{},{},m")),
+    ("tide", "time,height\n" + lines("2027-11-07 {},{}") + "2027-11-07 01:20,1\n2027-11-09 01:20,"),
+    ("tide", "Tides 2027\nMonth,Day,Time,Height,Time,Height\n1,12,0010,2.1,0620,0.2\n,13,0100,2,,"),
+    ("tide", "Date,High 1,Low 1\n2027-01-12,00:10 2.1m,06:20 0.2m\n2027-01-13,01:00 2.1m,-\n"),
+    ("tide", "#YY MM DD hh mm height\n27 01 12 00 10 2.1\n27 01 12 06 20 0.2\n"),
+    ("tide", "Date," + ",".join(map(str, range(24))) + "\n2027-01-12" + ",1.5" * 24),
+    ("tide", json.dumps({"units": "metric", "data": [{"t": f"2027-01-12 {t}", "v": v} for t, v, _ in WATERS]})),
+    ("berths", "In feet\nberth,length,max loa,depth,max draft,kinds,opens\nE,400,350,15,14,,2027-01-01\n"),
+    ("quay", "quay,from,to,depth,cranes,crane_rate,note\nN,0,350,12,5,30,\nN,350,900,16,,,x\n"),
+    ("windows", "Date,From,To,Direction,Vessel,Rule\n2027-01-12,22:00,06:00,in,Alder|Z,lock\n"),
+    ("port", saved("saved/port-v1.toml").replace(b"Boat", b"name").replace(b"Size", b"loa")),
+    ("port", 'channel_depth = 11\n[[tide]]\ntime = 2027-01-12T00:10:00\nheight = 2\n[[tide]]\n'
+     'time = "2027-01-12 06:20"\nheight = 0\n[columns]\ntide.height = "height (ft)"\n'),
+]  # fmt: skip
+
+# Pieces that mean something to some reader.
+WORDS = [
+    *",;\t|\n\r\"'()[]{}<>/\\:+-=. \0#",
+    *("0", "-1", "1e308", "nan", "inf", "9" * 30, "9" * 5000, "24:00", "0001", "9999", "2400", "²", "٣"),
+    *("true", "null", "[]", "{}", "[{}]", "Z", "+14:00", "UTC-19", "EST", "Asia/..", "ft", "(cm)", "H"),
+    *("0001-01-01 00:00", "9999-12-31 23:59", "2027-03-14 02:30", "2027-01-12", "n/a", "cancelled"),
+    *("<table>", "</table>", "<tr>", "<td rowspan=0>", "<![", "<!--", "&#", "<sup>", "</s>", "<caption>"),
+    *("eta", "atd", "date", "time", "height", "hour", "year", "loa", "draft", "rate", "status", "日"),
+]  # fmt: skip
