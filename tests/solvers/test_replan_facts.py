@@ -150,6 +150,11 @@ def test_departures_are_read_beside_a_handling_time(folder):
     ]
 
 
+def test_a_placeholder_is_no_departure(folder):
+    Path("calls.csv").write_text("eta,atd,stay,loa\n2027-03-08 06:00,1970-01-01 00:00,10,9")
+    assert bap.read("calls.csv", quay=99).vessels[0].departed is None
+
+
 def test_a_window_for_one_call_of_a_ship(solver, folder):
     calls = [bap.Vessel(t, 5, 9, name="Elbe", call_id=f"V{t}") for t in (1, 50)]
     instance = bap.Instance(calls, 9, windows=[bap.Window(8, 20, direction="in", vessels="v1")])

@@ -116,7 +116,7 @@ function drawQuays(y) {
   }
 }
 
-function drawName(parent, name, cranes, { x, y, width, height }) {
+function drawName(parent, name, cranes, lateness, { x, y, width, height }) {
   const advance = /[\u2e80-\uffff]/.test(name) ? 11 : 6.2, space = name.indexOf(" ");
   const fits = (lines, along, across) =>
     across >= 11 * lines.length && lines.every((line) => [...line].length * advance <= along - 2);
@@ -124,7 +124,8 @@ function drawName(parent, name, cranes, { x, y, width, height }) {
   const short = cranes && `[${cranes.split(" ").at(-1)}]`;
   const full = cranes ? [...bare.flatMap((way) => [[...way, cranes], [...way, short]]), [`${name} ${short}`]] : [];
   let lines, turned;
-  for (const ways of [full, bare]) {
+  const late = lateness ? (cranes ? full : bare).map((way) => [...way, lateness]) : [];
+  for (const ways of [late, full, bare]) {
     if ((lines = ways.find((way) => fits(way, width, height)))) turned = false;
     else if ((turned = height > width)) lines = ways.find((way) => fits(way, height, width));
     if (lines) break;
@@ -187,7 +188,7 @@ function draw() {
     if (ready < end) add(boxes, "rect", { ...box([ready, end, low, high]), class: "hold", fill: "url(#held)" });
     const [due, lateness] = data.late[i] ?? [];
     if (lateness) add(boxes, "rect", { ...box([due, end, high - 0.1 * (high - low), high]), class: "late" });
-    drawName(add(names, "g", { class: "name", stroke: fill }), lateness ? `${name} (${lateness})` : name, data.cranes[i], box([start, ready, low, high]));
+    drawName(add(names, "g", { class: "name", stroke: fill }), name, data.cranes[i], lateness, box([start, ready, low, high]));
     if (arrival >= start || start < view[0]) return;
     const level = y(low + 0.12 * (high - low)), from = x(Math.max(arrival, view[0]));
     add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });

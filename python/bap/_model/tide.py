@@ -17,7 +17,8 @@ class Tide:
     """A tide table, and the channel that every vessel passes when it moors and when it leaves.
 
     A vessel may pass while depth + height >= draft + under_keel. One that can at the table's lowest
-    water may pass at any time; any other only within the period of the table.
+    water may pass at any time; any other only within the period of the table. The curve joins
+    all the entries as given; only `read` looks a table over for missing ones.
 
     Parameters
     ----------

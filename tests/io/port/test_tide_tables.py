@@ -44,6 +44,8 @@ DAY = "2027-01-12,00:10,2.1,06:20,0.2,12:30,2.2,18:45,0.1\n2027-01-13,01:00,2.1,
 BY_WATER = "2027-01-12,00:10,2.1,12:30,2.2,06:20,0.2,18:45,0.1\n2027-01-13,01:00,2.1,-,-,,,,"
 LAYOUTS = {
     "padded tabs": "Date \t\tDay\tTime\tPred(cm)\tHigh/Low\n" + rows("{t:%Y/%m/%d}\t{t:%a}\t{t:%I:%M %p}\t{h}\t\t\t{w}", 0.01),
+    "a padded header": "Date \t\tDay\tTime\tPred\tHigh/Low\n" + rows("{t:%Y/%m/%d}\t{t:%a}\t{t:%H:%M}\t{h}\t{w}"),
+    "two datums": "time,Water_Level_LAT,Water_Level_OD_Malin\n" + rows("{t},{h},-3"),
     "spaces": "Tides\nDate        Time   Height (m)\n" + rows("{t:%Y-%m-%d}  {t:%H:%M}  {h}"),
     "one space": "date time height\n" + rows("{t:%Y-%m-%d} {t:%H:%M} {h}"),
     "two units": "Date Time,Height (ft),Height (m)\n" + rows("{t},{h}1,{h}").replace(",2.11", ",6.89").replace(",2.21", ",7.22").replace(",0.21", ",0.66").replace(",0.11", ",0.33"),
@@ -81,6 +83,9 @@ FEET = {
     "title": "Units: Feet\n" + table(scale=0.3048),
     "comment": "# Heights are in feet above MLLW; the mean range is 1.9 m\n" + table(scale=0.3048),
     "footnote": table(scale=0.3048) + "All heights in feet",
+    "a row below": table(scale=0.3048) + "Units,feet",
+    "a title with a comma": "Tides (Gull Point, feet)\n" + table(scale=0.3048),
+    "marks": table(scale=0.3048, more="'"),
     "column": table("time,height,unit", 0.3048, ",ft"),
     "with the datum": table("time,height (ft above MLLW)", 0.3048),
     "cells": table(scale=0.3048, more=" ft"),
@@ -141,6 +146,7 @@ def test_the_users_unit_and_zone_beat_the_files(tide, caplog):
         ("Time Zone: LST", "America/New_York", -5),
         ("Time Zone: LST_LDT", "America/New_York", -4),
         ("Times in EST", "America/New_York", -5),
+        ("All times Eastern Standard Time", "America/New_York", -5),
         ("Times in EST/EDT", "America/New_York", -4),
         ("Time zone: America/Chicago", "America/New_York", -5),
         ("Issued 2026-12-01 10:00 UTC", "America/New_York", -4),
@@ -161,6 +167,8 @@ def test_a_zone_in_the_header_or_a_column(tide):
     summer = table("Time (LST),height").replace("-01-", "-07-")
     assert tide(summer, **NEW_YORK).times[0].hour == 1
     assert tide(table("time,height,tz", more=",GMT"), **NEW_YORK).times[0].hour == 19
+    assert tide(table("UTC,height"), **NEW_YORK).times[0].hour == 19
+    assert tide("time,height\n" + rows("{t:%Y-07-%d %H:%M} EST,{h}"), **NEW_YORK).times[0].hour == 1
 
 
 STATIONS = table("where,time,height").replace("\n2", "\nGull Point,2") + rows(

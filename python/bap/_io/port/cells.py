@@ -147,7 +147,9 @@ class Converter:
             unit = aft[1] if fore[1] == column.unit else fore[1]  # "31/36 ft"
             return max(fore[0], aft[0]), unit
         match = re.fullmatch(r"(.*\d) ?(\D+?)\.?", text)
-        if match and suits(unit := short_unit(match[2], column.kind), column.kind):
+        if match and suits(
+            unit := short_unit(match[2].replace("'", "ft"), column.kind), column.kind
+        ):
             value = self._number(match[1])
             return None if value is None else (value, unit)
         return None

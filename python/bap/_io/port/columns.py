@@ -8,7 +8,7 @@ from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header, is_unrelated, meanings_within, sense_of, unit_within
 from bap._io.port.schemas import CALLS, WAYS, without_last_brackets
 from bap._io.port.units import short_unit, suits, usable_units
-from bap._io.port.vocabulary import UNKNOWN, plain
+from bap._io.port.vocabulary import OTHER_DATUMS, UNKNOWN, phrases, plain, squeezed
 from bap._model.errors import Problems, quoted
 from bap._model.values import fold
 
@@ -140,6 +140,10 @@ def _contenders(grid: Grid, rivals: list[Column]) -> list[Column]:
     if len(rivals) < 2:
         return rivals
     name = rivals[0].field
+    others = set(map(squeezed, OTHER_DATUMS))
+    on_the_chart = [column for column in rivals if others.isdisjoint(phrases(column.header))]
+    if 0 < len(on_the_chart) < len(rivals):
+        return _contenders(grid, on_the_chart)
     if grid.schema.fields[name].takes_least and all(suits(c.unit, c.kind) for c in rivals):
         (column,) = _as_one(rivals)
         grid.note(f"the {name} is the least of {column.label}")

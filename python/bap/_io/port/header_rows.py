@@ -87,6 +87,7 @@ def _groups(above: list[Any], header: list[Any], schema: Schema) -> bool:
         return schema.recognised(cells), units
 
     is_title = sum(not is_empty(cell) for cell in above) == 1 and not is_empty(above[0])
+    is_title |= any(str(cell).count("(") != str(cell).count(")") for cell in above)  # cut at commas
     return not is_title and says(_joined(above, header, schema)) > says(header)
 
 

@@ -19,7 +19,7 @@ from bap._io.port.selection import Condition, place_of, rows_where
 from bap._io.port.shared_cells import piece_of, split_shared_columns
 from bap._io.port.slid_rows import Shapes
 from bap._io.port.split_times import adopt_neighbouring_times, date_the_times, mark_times_of_day
-from bap._io.port.statements import heed_statements
+from bap._io.port.statements import heed_statements, with_offsets
 from bap._io.port.tide_layouts import unfold_tide_table
 from bap._io.tables.table import Table, is_empty
 from bap._model.errors import Ambiguous, InputError, Problems, quoted
@@ -56,6 +56,8 @@ def lay_out(
     heed_statements(grid)
     for column in grid.all_columns():
         column.cells = grid.cells(column.place)
+        if column.kind == "time":
+            column.cells = with_offsets(column.cells, grid.zone)
         if column.piece:
             column.cells = [piece_of(cell, *column.piece) for cell in column.cells]
     mark_times_of_day(grid, digits_are_plain=spelling.dates == "numbers")

@@ -340,11 +340,12 @@ WINDOWS = Schema(
 TIDE = Schema(
     ("tide", "tides", "tide table"),
     {
-        "time": Field("time", "t", "time,date time,tide time"),
+        "time": Field("time", "t,utc,gmt,event date", "time,date time,tide time"),
         "time_date": Field("date", None, "date"),
         "height": Field(
             "length",
-            "prediction,pred,predicted height,v",
+            "prediction,pred,predicted height,v,value,height value,reading,"
+            "valeur,valor,wert,waarde,meting",
             "height,tide height,tide,height datum,tide height datum",
             takes_least=True,
         ),

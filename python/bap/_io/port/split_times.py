@@ -15,6 +15,7 @@ from bap._io.tables.table import Formatted, is_empty
 from bap._model.errors import InputError, quoted
 
 _DAY = timedelta(days=1)
+_IF_SERIAL = ", or if the number beside it is a spreadsheet's day, give --dates serial"
 # The times that a time follows, the nearest first. Any other follows its table's first.
 _FOLLOWS = {
     "berthing": ("arrival", "actual_arrival"),
@@ -167,7 +168,7 @@ def date_the_times(
                 faults[name] = (
                     FaultOf(source, faults[source])
                     if source in faults
-                    else InputError("has a time but no date; add it")
+                    else InputError("has a time but no date; add it" + _IF_SERIAL * bool(day))
                 )
                 continue
             values[name] = moment = hour.on(day)

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
-from datetime import date
-from typing import NamedTuple
+from datetime import date, tzinfo
+from functools import cache
+from typing import Any, NamedTuple
 
 from bap._io.port.cells import Converter
 from bap._io.port.dates import TimeOfDay
@@ -18,6 +19,7 @@ from bap._model.errors import InputError, quoted
 _MOST_LINES, _LONGEST_LINE = 300, 1000
 _MOST_COLUMNS = 200
 _SAMPLE = 50
+_ENDS_IN_A_ZONE = re.compile(r"(.{0,30}\d:\d\d(?: ?[AP]M)?) ([A-Z]{2,3}T|MES?Z)")
 _TIME_UNITS = {"s": "second", "min": "minute", "m": "minute", "d": "day"}
 IN_THE_CELLS = "each cell's own unit"
 _SYSTEMS = {"english": "ft", "imperial": "ft", "metric": "m"}
@@ -43,9 +45,26 @@ def heed_statements(grid: Grid) -> None:
     around = _stated(lines, lambda line, about: _zones_in(line, about, is_tide), "zone")
     for column in grid.columns.values():
         if column.kind in ("time", "date"):
-            own = zones_in(column.unit, is_labelled=True)
+            is_a_zone = UNITS.get(squeezed(column.header)) == "utc"
+            own = zones_in(column.unit or column.header * is_a_zone, is_labelled=True)
             if stated := Statement(own, column.header) if own else around:
                 _heed_zones(grid, column, stated, is_tide)
+
+
+def with_offsets(cells: list[Any], port: tzinfo | None) -> list[Any]:
+    """Times such as "04:40 EDT" get the offset that this has in the port's zone."""
+
+    @cache
+    def offset(word: str) -> str:
+        zone = agreed_zone(zones_in(word, is_labelled=True), port) if port else None
+        return zone if zone and zone != LOCAL else word
+
+    def spelt_out(cell: Any) -> Any:
+        match = isinstance(cell, str) and _ENDS_IN_A_ZONE.fullmatch(cell)
+        return f"{match[1]} {offset(match[2])}" if match else cell
+
+    is_wanted = any(isinstance(c, str) and _ENDS_IN_A_ZONE.fullmatch(c) for c in cells[:_SAMPLE])
+    return list(map(spelt_out, cells)) if is_wanted else cells
 
 
 def datums_of(grid: Grid) -> Statement | None:

@@ -9,6 +9,7 @@ from bap._model.clock import TimeStyle
 from bap._model.errors import InputError
 
 ENDS = ("actual_departure", "departure")
+_MOST_HOURS_EARLY = 120
 _SAYS_NO_MORE = "the departure says no more than the handling time"  # a key of the values
 
 Tell = Callable[[str, int], None]  # a text, and the row that it is about
@@ -86,12 +87,14 @@ class Stays:
         came = among(values, "actual_berthing", "start", "actual_arrival")
         for name in among(values, *ENDS):
             try:
-                self.hours_between(values.get("arrival", values[name]), values[name])
+                early = self.hours_between(values[name], values.get("arrival", values[name]))
                 stays = [self.hours_between(values[begin], values[name]) for begin in came]
+                # Exports write 1970-01-01 or the like for a time that is not known.
+                stays = stays or [_MOST_HOURS_EARLY - early]
             except InputError as error:
                 faults[name] = error
                 stays = [0]
-            if min(stays, default=1) <= 0:
+            if min(stays) <= 0:
                 del values[name]
                 if name == "actual_departure" and name not in faults:
                     text = f"{self._header(name)} is not after the vessel came, and is done without"

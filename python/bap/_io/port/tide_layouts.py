@@ -22,6 +22,7 @@ _FIGURE = re.compile(r"[-+−]?\d*[.,]?\d+ ?[a-z']{0,6}")
 _READING = re.compile(
     r"(?:[a-z]{1,4}:? )?(\d\d?[:h]\d\d(?: ?[ap]m)?)[ /(,;]+([-+−]?\d+(?:[.,]\d+)? ?[a-z]{0,6})\)?"
 )
+_FIGURE_FIRST = re.compile(r"\W{0,3}\d|.*\d:\d\d.{0,12}$")
 _HOUR = re.compile(r"h?(\d\d?)(?:[:h]?00)? ?h?")
 _LEAST_HOURS, _WIDEST = 12, 200
 
@@ -38,6 +39,7 @@ def unfold_tide_table(grid: Grid, units: dict[int, str]) -> dict[int, str]:
     """Changes the grid, and returns the units from their own row by their new places."""
     if len(grid.header) > _WIDEST:
         return units
+    _set_words_aside(grid)
     _join_date_parts(grid)
     fields = [grid.schema.field_of(header) for header in grid.header]
     days = _chosen_place(grid, "time_date") or [k for k, f in enumerate(fields) if f == "time_date"]
@@ -85,6 +87,16 @@ def _mostly(grid: Grid, place: int, test: Callable[[Any], object], or_empty: boo
 def _is_reading(cells: list[Any]) -> bool:
     """Unlike a footnote or a heading."""
     return sum(map(_has_digit, cells)) > 1
+
+
+def _set_words_aside(grid: Grid) -> None:
+    """A row such as "Units,feet" says something of the table."""
+    for number, cells in grid.rows if not grid.table.headed else ():
+        if all(
+            isinstance(cell, str | None) and not _FIGURE_FIRST.match(cell or "") for cell in cells
+        ):
+            grid.text_lines[number] = line_of(cells)
+    grid.rows = [row for row in grid.rows if row[0] not in grid.text_lines]
 
 
 def _chosen_place(grid: Grid, field: str) -> list[int]:

@@ -17,6 +17,9 @@ _ONE_OFFSET = {"jst": 9, "kst": 9, "hkt": 8, "sgt": 8, "sast": 2, "brt": -3, "ce
 _OFFSET = r" ?[+-] ?[01]?\d(?::?[0-5]\d)?"
 _UNIVERSAL = re.compile(rf"\b(?:utc|gmt|ut|zulu|universal time|greenwich mean time)\b({_OFFSET})?")
 _NAMED = re.compile(r"\b(?:africa|america|asia|atlantic|australia|europe|indian|pacific)/[\w/-]+")
+_SPELT_OUT = re.compile(
+    r"\b(?:australian )?(?:eastern|central|mountain|pacific|atlantic) (?:standard|daylight) time"
+)
 _SUMMER_TOO = re.compile(r"\blst[/ _-]?ldt\b|\blocal(?! standard)|\blt\b|\bortszeit|\bgesetzlich")
 _NO_SUMMER = re.compile(
     r"\badd (?:one|an|1) h|\b(?:not? |un|without )(?:adjusted|corrected|daylight|summer|dst)"
@@ -34,7 +37,7 @@ def zones_in(text: str, is_labelled: bool, is_about_times: bool = True) -> set[s
     found.update(_NAMED.findall(text))
     if not (is_labelled or is_about_times):
         return found
-    text = text.replace("_", " ")
+    text = _SPELT_OUT.sub(lambda m: "".join(w[0] for w in m[0].split()), text.replace("_", " "))
     if _NO_SUMMER.search(text):
         return set(sorted(found)[:1]) or {STANDARD}
     words = f"{_ABBREVIATIONS}|wes?t" if is_labelled else _ABBREVIATIONS
@@ -53,7 +56,7 @@ def agreed_zone(stated: set[str], port: tzinfo | None) -> str | None:
     seasons = _seasons(port) if port else {}
     zones = {_zone(name, seasons) for name in stated - {LOCAL}}
     offsets = {find_zone(zone).utcoffset(None) for zone in zones if zone}
-    if None in zones:
+    if None in zones or not stated:
         return None
     if LOCAL in stated or len(offsets) > 1:
         named = [zone for zone in zones if zone and "/" in zone]

@@ -10,6 +10,7 @@ from typing import Any
 from bap._io.tables.table import HEADER_SEARCH_ROWS, Row, Sought, Table, is_empty, require_few_rows
 from bap._model import limits
 from bap._model.errors import InputError
+from bap._model.notes import notes
 
 _SEPARATORS = ",;\t|"
 _GAPS = re.compile(r"\t\s*+| \s++"), re.compile(r"\s+")
@@ -29,7 +30,9 @@ def parse_delimited(text: str, source: str, schema: Sought) -> Table:
     limits.at_most(cells, limits.CELLS, f"cells in {source}", "remove columns or split it")
     rows = list(islice(_rows(text, separator, source), int(min(schema.most_rows, cells) + 1)))
     require_few_rows(len(rows), schema, source)
-    rows = _without_padding(text, rows, separator, schema) or rows
+    if lined_up := _without_padding(text, rows, separator, schema):
+        notes.info("%s: any run of tabs or spaces is taken to separate two columns", source)
+        rows = lined_up
     if "'" in text:
         rows = [(k, [unguarded(cell) for cell in row]) for k, row in rows]
     return Table(source, rows, "." if separator == "," else None, separated=True)
@@ -38,7 +41,12 @@ def parse_delimited(text: str, source: str, schema: Sought) -> Table:
 def _without_padding(text: str, rows: list[Row], separator: str, schema: Sought) -> list[Row]:
     """The rows of a table whose columns are lined up with tabs or spaces; none if it is not so."""
     _, known, header = _header_of(rows, schema)
-    is_padded = separator == "\t" and any(len(cells) > len(header) for _, cells in rows[-20:])
+    # A program that separates with one tab gives every row as many, or drops those at its end.
+    is_padded = separator == "\t" and any(
+        len(cells) > len(header)
+        or (1 < len(cells) < len(header) and "" in header[:-1] and all(cells))
+        for _, cells in rows[-20:]
+    )
     is_one_column = all(len(cells) == 1 for _, cells in rows[-20:-5] or rows)
     if not (is_padded or (is_one_column and not known)):
         return []
