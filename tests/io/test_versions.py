@@ -169,6 +169,23 @@ def test_saved_plans_of_version_2_open_whole(name):
     assert bap.check(plan.instance, SAVED / name) == []
 
 
+FACTS = bap.Instance(
+    [
+        bap.Vessel(
+            0, 9, 90, name="Elbe", call_id="V1", start=2, moored=2, departed=7, status="left"
+        ),
+        bap.Vessel(20, 9, 90, name="Elbe", call_id="V2", departure=40, status="expected"),
+    ],
+    100,
+    windows=[bap.Window(22, 50, vessels="V2")],
+)
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_a_saved_instance_of_version_3_opens_whole(suffix):
+    assert bap.read(SAVED / f"instance-v3.{suffix}") == FACTS
+
+
 def test_a_saved_port_file_opens_whole(folder):
     Path("calls.csv").write_text(
         "Boat,ETA,Size,Terminal\nDune,09/03/2027 04:00,120,North\nSkua,,,South\n"

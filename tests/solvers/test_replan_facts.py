@@ -79,6 +79,20 @@ def test_the_plan_is_valid_for_the_list_that_has_the_facts(folder, facts):
     assert "its handling lasts until 16" in bap.check(bare, "plan.csv")[0]
 
 
+def test_a_stay_that_breaks_a_limit_is_a_violation_and_no_error(folder):
+    first = FIRST.replace(vessels=[replace(A, latest_departure=20), B])
+    today, result = replanned(15, first, A={"moored": 6, "departure": 23})
+    bap.write(result, "plan.csv")
+    (violation,) = bap.check(today, "plan.csv")
+    assert "3 after its latest departure" in violation and f"Warning: {violation}" in result.notes
+
+
+def test_a_ship_that_came_before_the_last_had_left_lies_elsewhere():
+    first = FIRST.replace(quay=[bap.Berth("X"), bap.Berth("Y", factor=2)])
+    _, result = replanned(22, first, A={"moored": 6, "departed": 21}, B={"moored": 18})
+    assert result.plan.quay == ("X", "Y")
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_any_facts_are_believed(seed):
     rng, now = random.Random(seed), 30
@@ -145,7 +159,7 @@ def test_departures_are_read_beside_a_handling_time(folder):
     vessels = bap.read("calls.csv", quay=99).vessels
     assert [(v.handling, v.departure, v.departed) for v in vessels] == [
         (10, 123, None),
-        (10, None, 121),
+        (10, 123, 121),
         (10, None, None),
     ]
 

@@ -5,12 +5,12 @@ from bap._check.rows import mismatches, stale_ends
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
 from bap._io.read_plan import read_berthings, with_stays_of
-from bap._model.berthing import Berthing, berthings_of
+from bap._model.berthing import Berthing, berthings_of, on_this_clock, schedule_of_berthings
 from bap._model.errors import InputError
 from bap._model.matching import match_berthings
 from bap._model.values import fold
 from bap._objects.instance import Instance, scenario_of
-from bap._objects.plan import Plan, schedule_of
+from bap._objects.plan import Plan, plan_with, schedule_of
 from bap._objects.result import Result, plan_of
 
 
@@ -42,23 +42,18 @@ def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[str], Pla
     """The violations, and the plan of the vessels that the rows do place."""
     scenario = scenario_of(instance)
     matched = match_berthings(scenario, rows)
-    found = mismatches(scenario, rows, matched)
-    instance, matched = with_stays_of(instance, matched)
-    scenario = scenario_of(instance)
-    found += stale_ends(scenario, matched)
+    stayed, on_its_clock = with_stays_of(instance, matched)
+    found = mismatches(scenario, rows, matched) + stale_ends(scenario_of(stayed), on_its_clock)
     quays = {fold(name) for name in scenario.quays.sections}
     placed = {
         i: row
         for i, row in matched.items()
         if (fold(row.quay) in quays if row.quay else len(quays) == 1)
     }
-    starts = [scenario.clock.time(row.start) for row in placed.values()]
     if len(placed) < len(instance.vessels):
-        instance = instance.replace(vessels=[instance.vessels[i] for i in placed])
-    lows, names = [row.low for row in placed.values()], [row.quay for row in placed.values()]
-    cranes, firsts = (
-        [row.cranes for row in placed.values()],
-        [row.first_crane for row in placed.values()],
-    )
-    plan = Plan(instance, starts, lows, quay=names, cranes=cranes, first_crane=firsts)
-    return found + violations(schedule_of(plan), list(placed)), plan
+        stayed = instance.replace(vessels=[instance.vessels[i] for i in placed])
+        own = dict(enumerate(placed.values()))
+        own = on_this_clock(own, scenario.clock, scenario_of(stayed).clock)
+        stayed, on_its_clock = with_stays_of(stayed, own)
+    schedule = schedule_of_berthings(scenario_of(stayed), on_its_clock.values())
+    return found + violations(schedule, list(placed)), plan_with(stayed, schedule)

@@ -27,12 +27,12 @@ def with_listed_stays(scenario: Scenario, rows: Mapping[int, Berthing]) -> list[
     for i in known:
         vessel, row = vessels[i], rows[i]
         pinned = row.start if vessel.start is None else clock.ticks(vessel.start)
-        if row.end is None or not clock.ticks(vessel.arrival) <= row.start < row.end:
+        if row.end is None or not clock.ticks(vessel.arrival) - 1e-3 <= row.start < row.end:
             continue
         quay = row.quay or next(iter(scenario.quays.sections))
         ready = row.start + work.time(vessel, quay, row.low, row.cranes) * clock.per_unit
         end = gates.first_open(vessel, "out", ready)
-        if -1e-3 < row.end - end < slack or not 0 <= row.start - pinned < slack:
+        if -1e-3 < row.end - end < slack or not -1e-3 <= row.start - pinned < slack:
             continue
         stated = [clock.ticks(t) for t in (vessel.departed, vessel.departure) if t is not None][:1]
         stated += [gates.first_open(vessel, "out", time) for time in stated]

@@ -17,7 +17,7 @@ from bap._model.notes import notes
 from bap._model.scenario import revised_scenario
 from bap._model.values import imo_number
 from bap._model.vessel import crane_count
-from bap._objects.instance import Instance, scenario_of, with_scenario
+from bap._objects.instance import Instance, for_judging, scenario_of
 from bap._objects.plan import Plan, plan_with
 
 PLAN_FORMAT = "bap-plan"
@@ -62,7 +62,7 @@ def with_stays_of(
     if (vessels := with_listed_stays(scenario, rows)) is None:
         return instance, rows
     revised = revised_scenario(scenario, vessels, scenario.closures, scenario.not_before)
-    return with_scenario(instance, revised), on_this_clock(rows, scenario.clock, revised.clock)
+    return for_judging(instance, revised), on_this_clock(rows, scenario.clock, revised.clock)
 
 
 def read_berthings(

@@ -79,6 +79,8 @@ def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = (
         settings["dates"] = "numbers"
     else:
         settings["buffer"] = f"{instance.buffer * 60:.9f}".rstrip("0").rstrip(".") + " min"
+    if any(vessel.status == "expected" for vessel in instance.vessels):
+        version = max(2, version)  # else the column could be passed over as one that is not kept up
     if version > 1:
         settings = {"version": version} | settings
     sheets = {

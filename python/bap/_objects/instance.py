@@ -97,13 +97,13 @@ class Instance(_Prepared):
             windows=windows,
             tide=tide,
         )
-        self._hold(scenario)
+        self._hold(scenario, _reduction_unless_overtaken(scenario, None))
 
-    def _hold(self, scenario: Scenario, layout: Layout | None = None) -> None:
+    def _hold(self, scenario: Scenario, reduction: Reduction | None) -> None:
         for field in fields(Instance):
             object.__setattr__(self, field.name, getattr(scenario, field.name))
         object.__setattr__(self, "_scenario", scenario)
-        object.__setattr__(self, "_reduction", _reduction_unless_overtaken(scenario, layout))
+        object.__setattr__(self, "_reduction", reduction)
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
@@ -160,7 +160,15 @@ def with_scenario(instance: Instance, scenario: Scenario) -> Instance:
     """Another problem from the same files."""
     twin = copy.copy(instance)
     known = instance._reduction
-    twin._hold(scenario, known.layout if known and known.layout.places is scenario.places else None)
+    layout = known.layout if known and known.layout.places is scenario.places else None
+    twin._hold(scenario, _reduction_unless_overtaken(scenario, layout))
+    return twin
+
+
+def for_judging(instance: Instance, scenario: Scenario) -> Instance:
+    """Likewise, but it need have no valid plan."""
+    twin = copy.copy(instance)
+    twin._hold(scenario, None)
     return twin
 
 

@@ -101,7 +101,7 @@ class Stays:
                     self._warn(text, number)
         if "actual_departure" in values:
             values["departed"] = values["actual_departure"]
-        if "departed" in values or values.get(_SAYS_NO_MORE):
+        if values.get(_SAYS_NO_MORE):
             values.pop("departure", None)
 
     def hours_between(self, begin: Any, end: Any) -> float:

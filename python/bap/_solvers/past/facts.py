@@ -121,7 +121,9 @@ class Facts:
         else:
             end = self.departure(i, begin, place, gang[0]).time
         extent = place.low, place.low + vessel.length
-        return Stay(standing, vessel.name or "", place.quay, begin, end, *extent, i, row, *gang)
+        stay = Stay(standing, vessel.name or "", place.quay, begin, end, *extent, i, row, *gang)
+        stay.has_left = self.departures.actual(i) is not None
+        return stay
 
     def _gang(self, i: int, quay: str, row: Berthing | None) -> tuple[int, int]:
         """Its number of cranes by the list, else by the last plan; and the first, if known."""

@@ -40,6 +40,7 @@ class Stay:
     row: Berthing | None = None  # of the last plan, if it lies where that put it
     cranes: int = 0
     first_crane: int = 0  # if it is known
+    has_left: bool = False  # at its `end`, by the list
 
     def is_tangled_with(self, other: "Stay") -> bool:
         """Whether their cranes would be shared, or pass each other."""

@@ -31,8 +31,8 @@ def lies_elsewhere(stay: Stay, other: Stay, now: float) -> bool:
         return _came_during_planned_stay(other, stay)
     if other.standing is Standing.ASSUMED and _came_during_planned_stay(stay, other):
         return True
-    # If the other has gone by now, it more likely left sooner than the list says.
-    return other.row is None or other.end > now + TOLERANCE
+    # If the other has gone by now, it more likely left sooner than its handling time says.
+    return other.has_left or other.row is None or other.end > now + TOLERANCE
 
 
 def _is_on_time(stay: Stay) -> bool:
