@@ -21,8 +21,10 @@ def test_damaged_files_are_read_or_refused(folder, monkeypatch):
     ("option", "text", "words"),
     [
         ("calls", "eta,loa,x\n0,90,B1: 7", "no column for the handling"),
+        ("tide", f"Zone: Asia{'/a' * 450}\ntime,height\n0,1\n6,2", "cannot tell the zone"),
     ],
+    ids=lambda value: value[:20],
 )
 def test_what_fuzzing_found(folder, option, text, words):
     with pytest.raises(bap.InputError, match=words):
-        read(option, text.encode(), folder)
+        read(option, text.encode(), folder, timezone="UTC")

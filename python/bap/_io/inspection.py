@@ -8,7 +8,17 @@ from functools import partial
 from bap._io.port.conventions import converter_for
 from bap._io.port.grid import Grid
 from bap._io.port.records import GRIDS_READ, records_of
-from bap._io.port.schemas import BERTHS, CALLS, CLOSURES, QUAY, REGISTER, TIDE, WINDOWS, Schema
+from bap._io.port.schema import Schema
+from bap._io.port.schemas import (
+    BERTHS,
+    CALLS,
+    CLOSURES,
+    QUAY,
+    REGISTER,
+    TIDE,
+    WINDOWS,
+    with_columns,
+)
 from bap._io.port.settings import FILES, Settings
 from bap._io.port.tide_layouts import may_be_a_tide_table
 from bap._io.reader import Reader, Reading
@@ -80,7 +90,7 @@ def _kind_of(file: str, source: Source, settings: Settings) -> str:
     scores = {}
     for kind, schema in _SCHEMAS.items():
         try:
-            schema = schema.with_columns(settings.columns)
+            schema = with_columns(schema, settings.columns)
             own = source if kind == "calls" else open_source(file, schema, settings.encoding)
             scores[kind] = _likeness(own, schema)
         except InputError:

@@ -11,6 +11,7 @@ from bap._io.port.documents import INSTANCE_FORMAT, settings_of_document
 from bap._io.port.quay_rows import is_list_of_lengths, places_of
 from bap._io.port.records import Records
 from bap._io.port.register import Register
+from bap._io.port.schema import Schema
 from bap._io.port.schemas import (
     BERTHS,
     CALLS,
@@ -20,7 +21,7 @@ from bap._io.port.schemas import (
     SETTINGS,
     TIDE,
     WINDOWS,
-    Schema,
+    with_columns,
 )
 from bap._io.port.settings import CHANNEL_NAMES, Settings
 from bap._io.port.tide_rows import channel_of, tide_of, with_channel
@@ -177,7 +178,7 @@ class PortTables:
         table = self._table(given, REGISTER)
         if table is None and given is not None:
             raise InputError(f"register must be a file or a DataFrame, not {quoted(given)}")
-        schema = REGISTER.with_columns(self.settings.columns)
+        schema = with_columns(REGISTER, self.settings.columns)
         return None if table is None else Register(table, schema, self.spelling)
 
     def _table(self, given: object, schema: Schema) -> Table | None:
@@ -186,7 +187,7 @@ class PortTables:
             return given
         if not (isinstance(given, str | os.PathLike) or is_frame(given)):
             return self.main.part(schema) if given is None else None
-        schema = schema.with_columns(self.settings.columns)
+        schema = with_columns(schema, self.settings.columns)
         schema = schema.with_any_number_of_rows(bool(self.settings.where_of_tide))
         if schema.titles not in self.opened:
             self.opened[schema.titles] = open_source(given, schema, self.spelling.encoding)
@@ -201,7 +202,7 @@ class PortTables:
         return table if source.part(CALLS) else source.with_remarks(table)
 
     def _records(self, table: Table, schema: Schema, **known: Any) -> Records:
-        schema = schema.with_columns(self.settings.columns)
+        schema = with_columns(schema, self.settings.columns)
         return Records(table, schema, self.spelling, self.problems, **known)
 
     def _admit(self, source: Source) -> int:

@@ -7,7 +7,7 @@ from bap._check.stays import with_listed_stays
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
 from bap._io.port.records import Records
-from bap._io.port.schemas import PLAN
+from bap._io.port.schemas import PLAN, with_columns
 from bap._io.tables.source import open_source
 from bap._model.berthing import Berthing, on_this_clock, schedule_of_berthings
 from bap._model.clock import Clock
@@ -68,7 +68,7 @@ def with_stays_of(
 def read_berthings(
     path: object, clock: Clock, spelling: Spelling, columns: Mapping[str, str]
 ) -> list[Berthing]:
-    schema = PLAN.with_columns(columns)
+    schema = with_columns(PLAN, columns)
     source = open_source(path, schema, spelling.encoding)
     source.require_format(PLAN_FORMAT)
     problems, rows = Problems(), []

@@ -10,7 +10,8 @@ from typing import Any
 from bap._io.files import as_path
 from bap._io.port import parts
 from bap._io.port.berth_choice import BerthChoice
-from bap._io.port.call_list import CallList, Surroundings
+from bap._io.port.call_columns import Surroundings
+from bap._io.port.call_list import CallList
 from bap._io.port.documents import calls_of_document
 from bap._io.port.plausibility import look_over
 from bap._io.port.schemas import CRANE_COLUMNS, PORT_TABLES
@@ -134,7 +135,7 @@ class Reading:
         self.problems.raise_if_any()
         assert instance is not None
         calls.report_bad_rows()
-        look_over(scenario_of(instance), calls.grid, list(calls.calls))
+        look_over(scenario_of(instance), calls.grid, list(calls.calls), calls.by_rate)
         look_over_passages(scenario_of(instance), getattr(rules["windows"], "places", ()))
         return with_provenance(instance, Provenance(omissions=tuple(calls.omissions())))
 

@@ -14,6 +14,7 @@ from bap._model.errors import InputError, quoted
 from bap._model.values import Time, figure, named_zone, time
 
 _MINUTE = timedelta(minutes=1)
+_LONGEST_ZONE_NAME = 100
 
 
 def find_zone(name: object) -> tzinfo:
@@ -25,7 +26,7 @@ def find_zone(name: object) -> tzinfo:
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return timezone(-offset if match[1] == "-" else offset)
     try:
-        return ZoneInfo(text)
+        return ZoneInfo(text[:_LONGEST_ZONE_NAME])  # each "/" of a name costs it a recursion
     except (KeyError, ValueError, OSError):
         raise InputError(
             f"unknown time zone {quoted(name)}; use a name such as Europe/Madrid or an offset "

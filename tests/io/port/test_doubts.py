@@ -40,7 +40,8 @@ def test_the_limits_of_a_berth(read, headers, cells, limits):
     [
         ("berths", "berth,depth\nEast,14", "a vessel of any length"),
         ("berths", "berth,pituus,depth,kinds\nEast,90,14,container", "--column berths.length="),
-        ("berths", "berth,length,syvyys\nEast,400,9", "any draft, any kind of vessel fits every berth; if 'syvyys'"),
+        ("berths", "berth,length,syvyys\nEast,400,9", "every berth admits a vessel of any draft and any kind; if the limit is in 'syvyys'"),
+        ("berths", "berth,length,depth,kinds,draft at neaps\nEast,400,14,container,9", '--column "berths.depth=draft at neaps"'),
         ("quay", "from,to,depth,trade\n0,400,14,oil", "--column quay.kinds=HEADER"),
         ("quay", "from,to,max loa\n0,900,200", "'max loa' is not kept"),
         ("berths", "berth,length,depth\nEast,400,45", 'is it in feet? If so, give --column "berths.depth=depth (ft)"'),
@@ -121,6 +122,9 @@ def test_a_rate_for_a_day(read, caplog, header):
     ("headers", "cells", "words"),
     [
         ("tonnes,rate", "30000,15000", '--column "rate=rate (t/day)"'),
+        ("tonnes,rate,handling", "30000,15000,", "if the rate is for a day"),
+        ("tonnes,rate,rate unit", "60000,8000,per day", "says 'rate unit: per day'"),
+        ("load,rate,20' discharge", "600,50,300", "moves=load+20' discharge"),
         ("etd", "2027-03-08 06:10", "as short as 10 min"),
         ("laytime", "72", "an allowance and not the work"),
     ],
@@ -213,6 +217,13 @@ def test_times_in_an_inner_list(read, columns):
             ("Alder", at(8, 6), 12),
             *(("Birch", at(day, 6), 12) for day in days),
         ]
+
+
+def test_the_name_of_a_berth_is_no_time(read, caplog):
+    text = (
+        "eta,etd,loa,Arrival port,Departure berth\n2027-03-08 06:00,2027-03-08 16:00,90,Vigo 1,B2"
+    )
+    assert read(text).vessels[0].handling == 10 and "WARNING" not in caplog.text
 
 
 def test_the_column_that_chooses_the_rows_is_no_pin(read):

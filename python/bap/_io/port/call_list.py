@@ -1,32 +1,22 @@
 """From the table of a call list to the vessels that are to be planned."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
 
-from bap._io.port.berth_choice import CARGO_FIELDS, BerthChoice
-from bap._io.port.cells import DECIMAL_MARKS, Spelling, as_text
+from bap._io.port.call_columns import Surroundings, lay_out_calls
+from bap._io.port.cells import DECIMAL_MARKS
 from bap._io.port.completion import Completer, NoStay, defaults_of
 from bap._io.port.conventions import converter_for
-from bap._io.port.crane_calls import drop_crane_columns
 from bap._io.port.dates import DATE_ORDERS
-from bap._io.port.grid import Column, Record
-from bap._io.port.handling_cells import json_list
-from bap._io.port.handling_columns import warn_of_unknown_berths
-from bap._io.port.proposals import proposals, require_columns
+from bap._io.port.grid import Record
 from bap._io.port.records import (
     Complaints,
     is_dated,
-    lay_out,
-    note_unused_columns,
     records_of,
 )
-from bap._io.port.register import Register
 from bap._io.port.repeated_calls import repeated_calls, warn_of_repeats
-from bap._io.port.schemas import CALLS, STAY_FIELDS
 from bap._io.port.selection import (
     Period,
     cancelled_rows,
-    place_of,
     rows_where,
     says_cancelled,
     status_of,
@@ -36,23 +26,8 @@ from bap._io.tables.table import Table
 from bap._model import limits
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.provenance import Omission
-from bap._model.quay import DEFAULT_QUAY
 from bap._model.scenario import Placed
 from bap._model.vessel import Vessel
-
-
-@dataclass(frozen=True)
-class Surroundings:
-    """What the rest of the port means for the reading of its calls."""
-
-    spelling: Spelling
-    register: Register | None
-    spare: Collection[str]  # the fields that make no difference to a plan here
-    berths: BerthChoice
-    quay_is_a_berth_list: bool
-    quay_is_broken: bool
-    has_tide: bool
-    is_saved: bool  # the list is part of an instance that bap wrote, and means what it says
 
 
 class CallList:
@@ -64,29 +39,14 @@ class CallList:
         self.order: str | None = None  # of its dates, if it shows one
         self.dated: bool | None = None
         self.has_offsets = False
+        self.by_rate: set[int] = set()
         self._omissions: list[Omission] = []
         self._bad_rows: list[str] = []
         self._bad_count = 0
         defaults = defaults_of(settings.defaults, DECIMAL_MARKS.get(port.spelling.decimal or ""))
-        supplied = {*defaults, *(port.register.fields if port.register else ())}
-        schema = CALLS.with_columns(settings.columns).without_need_for(supplied)
-        self.grid = grid = lay_out(table, schema, port.spelling, port.spare, port.berths.names)
+        self.grid = grid = lay_out_calls(table, settings, port, defaults, problems)
         if not grid.header:
             return
-        self._arrive_at_the_berth()
-        if "cargo" in port.spare:
-            grid.columns.pop("cargo", None)
-        if not (port.berths.has_cranes or port.quay_is_broken):
-            drop_crane_columns(grid)
-        has = {*grid.columns, *defaults}
-        by_cargo = ("rate" in has or port.berths.counts_cargo) and has.intersection(CARGO_FIELDS)
-        by_place = any(name.startswith("handling") for name in has)
-        if port.quay_is_broken and not (by_cargo or by_place or has.intersection(STAY_FIELDS)):
-            problems.raise_if_any()  # its rates or names may be what is missing
-        require_columns(grid, [*schema.needs, *([] if by_cargo or by_place else [STAY_FIELDS])])
-        self._decide_on_berths(port)
-        warn_of_unknown_berths(grid)
-        note_unused_columns(grid, settings.where_of_calls)
 
         repeats, cancelled = repeated_calls(grid), self._cancelled_rows()
         replaced = {
@@ -126,6 +86,7 @@ class CallList:
             else:
                 self.calls[record.number] = vessel
         completer.report()
+        self.by_rate = completer.by_rate
 
     def vessels(self) -> Placed[Vessel]:
         if (
@@ -171,23 +132,6 @@ class CallList:
         for problem in self._bad_rows:
             self.grid.warn(f"skipped {problem.removeprefix(f'{self.grid.table.source}, ')}")
 
-    def _arrive_at_the_berth(self) -> None:
-        """A list that has no arrivals is planned from its times of berthing."""
-        grid, columns = self.grid, self.grid.columns
-        berthings = [columns[name] for name in ("berthing", "actual_berthing") if name in columns]
-        if not berthings or {"arrival", "actual_arrival"} & {*columns, *grid.schema.chosen}:
-            return
-        for name in [name for name in columns if "berthing" in name]:
-            field = name.replace("berthing", "arrival")
-            source = columns[name] if name.startswith("actual") else columns.pop(name)
-            columns[field] = replace(source, field=field)
-        headers = " or ".join(column.label for column in berthings)
-        text = f"there is no column for the arrival, so each call is planned from {headers}"
-        if flag := proposals(grid, ["arrival"]).get("arrival"):
-            grid.warn(f"{text}; if this is right, add {flag}")
-        else:
-            grid.note(text)
-
     def _require_few(self, count: int) -> None:
         """Before the cells are read, unless that decides how many calls there are."""
         settings = self.settings
@@ -205,41 +149,6 @@ class CallList:
             return False
         texts = {cell for cell in columns["status"].cells if isinstance(cell, str)}
         return set(map(status_of, texts)) <= {"expected", None}
-
-    def _decide_on_berths(self, port: Surroundings) -> None:
-        """A column of berths pins the calls to a list of berths. Beside a long quay it may not."""
-        pin = self.grid.columns.get("quay")
-        choosing = {place_of(self.grid, c) for c in self.settings.where_of_calls if c.wanted}
-        if pin and pin.place in choosing and port.berths.names == [DEFAULT_QUAY]:
-            del self.grid.columns["quay"]  # the one quay, which has no name, is the chosen one
-        listed = self.grid.columns.get("berths")
-        if listed and not port.quay_is_a_berth_list and self._names_quays(listed, port) is False:
-            self.grid.warn(f"{quoted(listed.header)} names no berth or quay, and is not used")
-            del self.grid.columns["berths"]
-        wished = self.grid.columns.get("preferred_quay")
-        if wished and not port.quay_is_broken and self._names_quays(wished, port) is False:
-            self.grid.warn(f"{quoted(wished.header)} names no berth or quay, and is not used")
-            del self.grid.columns["preferred_quay"]
-        column = self.grid.columns.get("berth")
-        if column is None or column.certain:
-            return
-        names_quays = self._names_quays(column, port) and "quay" not in self.grid.columns
-        if names_quays and port.quay_is_a_berth_list:
-            self.grid.note(f"{quoted(column.header)} pins each call; --column berth= frees them")
-            return
-        del self.grid.columns["berth"]
-        if names_quays:
-            self.grid.note(f'to keep each call at its quay, give --column "quay={column.header}"')
-
-    def _names_quays(self, column: Column, port: Surroundings) -> bool | None:
-        """``None`` if its cells are empty."""
-        names: list[object] = []
-        for cell in self.grid.sample(column.place):
-            if not isinstance(cell, dict):
-                names += json_list(cell) or port.berths.listed_in(
-                    str(cell if isinstance(cell, list) else as_text(cell))
-                )
-        return any(port.berths.knows(str(name)) for name in names) if names else None
 
     def _chosen_by_value(self) -> list[int]:
         where = self.settings.where_of_calls

@@ -111,7 +111,6 @@ class Converter:
 
     @staticmethod
     def states_unit(cell: Any, column: Column) -> bool:
-        """For a length."""
         if isinstance(cell, Formatted):
             return bool(_shown_unit(cell, column))
         return isinstance(cell, str) and bool(re.search(r"\d ?(?:[^\W\d_eE]|')", cell))

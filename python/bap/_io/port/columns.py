@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header, is_unrelated, meanings_within, sense_of, unit_within
-from bap._io.port.schemas import CALLS, WAYS, without_last_brackets
+from bap._io.port.schema import without_last_brackets
+from bap._io.port.schemas import CALLS, WAYS
 from bap._io.port.units import short_unit, suits, usable_units
 from bap._io.port.vocabulary import OTHER_DATUMS, UNKNOWN, phrases, plain, squeezed
 from bap._model.errors import Problems, quoted
@@ -51,6 +52,25 @@ def match_columns(grid: Grid, units: Mapping[int, str], spare: Collection[str]) 
         grid.columns[name] = column
     problems.raise_if_any()
     _settle(grid)
+    _doubt_a_part_of_the_work(grid)
+
+
+def _doubt_a_part_of_the_work(grid: Grid) -> None:
+    """Such as "Load" alone, beside a "20' discharge" that is not known."""
+
+    def is_a_part(header: object) -> bool:
+        return isinstance(header, str) and not meanings_within(header).isdisjoint(WAYS)
+
+    for column in grid.columns.values():
+        if column.kind != "amount" or column.certain or not is_a_part(column.header):
+            continue
+        others = (replace(column, place=k, header=grid.header[k]) for k in grid.unused_places())
+        if more := [c for c in others if is_a_part(c.header) and _holds_figures(grid, c)]:
+            total = "+".join(c.header for c in (column, *column.also, *more))
+            grid.warn(
+                f"the {column.field} are only {column.label}; if {more[0].label} is part of the "
+                f"work too, give {grid.flag(column.field, total)}"
+            )
 
 
 def _without_actuals(grid: Grid) -> dict[str, str]:
@@ -167,7 +187,9 @@ def _holds_figures(grid: Grid, column: Column) -> bool:
         return True
     texts = [str(cell) for cell in grid.sample(column.place)]
     texts = [text for text in texts if plain(text) not in UNKNOWN]
-    least = 3 if column.kind in ("time", "date") and column.field.endswith("berthing") else 1
+    may_be_a_place = meanings_within(column.header) & {"berthing", "berth", "roads"}
+    is_berthing = column.field.endswith("berthing")
+    least = 3 if column.kind in ("time", "date") and (is_berthing or may_be_a_place) else 1
     return 3 * sum(sum(map(str.isdigit, text)) >= least for text in texts) >= len(texts)
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
 from datetime import tzinfo
+from functools import cached_property
 from typing import Any
 
 from bap._io.port.berth_choice import (
@@ -80,6 +81,7 @@ class Completer:
         self.stays = Stays(grid, zone, self._note, self._warn)
         self._notes: dict[str, list[int]] = defaultdict(list)
         self._warnings: dict[str, list[int]] = defaultdict(list)
+        self.by_rate: set[int] = set()  # the rows whose stay is their cargo over their rate
         columns = set(grid.columns)
         by_place = any(name.startswith((AT, "handling_at")) for name in columns) or (
             "handling" in columns and any(map(is_by_place, grid.columns["handling"].cells))
@@ -136,9 +138,12 @@ class Completer:
     def _header(self, name: str) -> str:
         return self.grid.columns[name].label if name in self.grid.columns else f"the {name}"
 
+    @cached_property
     def _rate_text(self) -> str:
         if (column := self.grid.columns.get("rate")) is None:
             return "the default rate, for an hour"
+        if any(Converter.states_unit(cell, column) for cell in column.cells[:20]):
+            return column.label
         return f"{column.label}, a rate for {'a day' if column.unit == 'd' else 'an hour'}"
 
     def _missing(self, name: str, header: str) -> str:
@@ -262,9 +267,8 @@ class Completer:
             faults["handling"] = FaultOf(broken[0], faults.pop(broken[0]))
         elif cargo and values.get("rate", 0) > 0:
             values["handling"] = values[cargo] / values["rate"]
-            self._note(
-                f"the handling time is {self._header(cargo)} over {self._rate_text()}", number
-            )
+            self.by_rate.add(number)
+            self._note(f"the handling time is {self._header(cargo)} over {self._rate_text}", number)
         elif broken := among(faults, "moves", "tonnes", "rate"):
             faults["handling"] = FaultOf(broken[0], faults.pop(broken[0]))
         elif "handling" in self.defaults:

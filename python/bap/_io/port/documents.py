@@ -5,7 +5,8 @@ from typing import Any
 
 from bap._io.port.grid import some_of
 from bap._io.port.parts import SETTING_NAMES
-from bap._io.port.schemas import CALLS, QUAY, Schema
+from bap._io.port.schema import Schema
+from bap._io.port.schemas import CALLS, QUAY
 from bap._io.port.settings import CHANNEL_NAMES
 from bap._io.tables.source import Source
 from bap._io.tables.table import Table

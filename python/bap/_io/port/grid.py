@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Any, NamedTuple
 
-from bap._io.port.schemas import Schema
+from bap._io.port.schema import Schema
 from bap._io.port.units import Kind
 from bap._io.tables.table import Row, Table, is_empty
 from bap._model.errors import InputError, quoted

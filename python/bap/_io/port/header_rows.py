@@ -6,7 +6,7 @@ from typing import Any
 
 from bap._io.port.grid import Grid, cell_at
 from bap._io.port.headers import UNIT_WORDS, Header, sense_of, unit_within
-from bap._io.port.schemas import Schema
+from bap._io.port.schema import Schema
 from bap._io.port.units import short_unit, suits
 from bap._io.port.vocabulary import MEANINGS, UNITS, squeezed
 from bap._io.tables.table import HEADER_SEARCH_ROWS, Table, is_empty, line_of

@@ -2,12 +2,11 @@
 
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime, time, timedelta
 from itertools import pairwise
 
 from bap._io.port.grid import Grid
-from bap._io.port.schemas import STAY_FIELDS
 from bap._io.port.vocabulary import UNKNOWN, plain
 from bap._model.errors import quoted
 from bap._model.quay import Berth, Section
@@ -25,8 +24,13 @@ _LONGEST_LULL = timedelta(days=120)
 _MOST_WARNINGS = 10
 
 
-def look_over(scenario: Scenario, grid: Grid, numbers: Sequence[int]) -> None:
-    """`numbers` are the vessels' rows. Plain times go with any units, so less is said of them."""
+def look_over(
+    scenario: Scenario, grid: Grid, numbers: Sequence[int], by_rate: Collection[int]
+) -> None:
+    """`numbers` are the vessels' rows, and `by_rate` those whose stay a rate of theirs has given.
+
+    Plain times go with any units, so less is said of them.
+    """
     inspector = _Inspector(scenario, grid, numbers)
     if not scenario.vessels:
         return
@@ -36,7 +40,7 @@ def look_over(scenario: Scenario, grid: Grid, numbers: Sequence[int]) -> None:
     if scenario.clock.style.dated:
         inspector.sizes()
         inspector.stays()
-        inspector.short_stays()
+        inspector.short_stays(by_rate)
         inspector.midnights()
         inspector.stray_dates()
         inspector.tonnage_as_priority()
@@ -127,7 +131,7 @@ class _Inspector:
                     f"no stay is over {figure(max(hours))} h; are they in days? If so, {mend}"
                 )
 
-    def short_stays(self) -> None:
+    def short_stays(self, rows_by_rate: Collection[int]) -> None:
         """Mostly a rate for a day that is taken for an hour's."""
         hours = self.scenario.timetable.handling / self.scenario.clock.per_unit
         rate, mend = self.grid.columns.get("rate"), "check its unit, or the times of the call"
@@ -135,9 +139,10 @@ class _Inspector:
         cargoes = [i for i, vessel in enumerate(self.vessels) if by_rate and vessel.cargo]
         if cargoes:
             mend = 'if the rates are for a day, head their column "rate (t/day)"'
-        elif rate and not rate.unit and not self.grid.columns.keys() & set(STAY_FIELDS[:3]):
-            cargoes = list(range(len(hours)))
-            mend = f"if {rate.label} is for a day, {self.unit_flag('rate', 't/day')}"
+        elif rows_by_rate and not (rate and rate.unit):
+            cargoes = [i for i, number in enumerate(self.numbers) if number in rows_by_rate]
+            flag = self.unit_flag("rate", "t/day") if rate else 'give it as "rate=NUMBER t/day"'
+            mend = f"if the rate is for a day, {flag}"
         large = [i for i, vessel in enumerate(self.vessels) if vessel.length >= _LARGE_SHIP]
         short = [i for i in large if hours[i] < _SHORTEST_STAY]
         if (working := sorted(set(cargoes).intersection(large))) and (

@@ -11,7 +11,7 @@ from bap._io.files import as_path
 from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header
 from bap._io.port.records import unused_columns
-from bap._io.port.schemas import places_called
+from bap._io.port.schema import places_called
 from bap._io.port.settings import FILES, KEYS, PORT_FORMAT, PORT_VERSION, Settings
 from bap._io.port.units import short_unit
 from bap._io.tables.table import Table

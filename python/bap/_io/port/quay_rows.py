@@ -4,16 +4,20 @@ from collections import defaultdict
 from typing import Any
 
 from bap._io.port.grid import some_of
+from bap._io.port.headers import meanings_within
 from bap._io.port.plausibility import look_over_places
 from bap._io.port.proposals import proposals
 from bap._io.port.records import Records, unused_columns
 from bap._io.port.schemas import BERTHS
-from bap._model.errors import InputError, Problems
+from bap._io.port.vocabulary import tokens
+from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
 from bap._model.quay import DEFAULT_QUAY, USE_FIELDS, Berth, Section
 from bap._model.values import fold
 
 _HOURS = ("opens", "closes")
+_ADMITTED = {"length": "any length", "depth": "any draft", "kinds": "any kind"}
+_LIMITS = tuple(_ADMITTED)
 
 
 def is_list_of_lengths(records: Records) -> bool:
@@ -30,7 +34,7 @@ def places_of(records: Records, problems: Problems, is_saved: bool) -> list[Sect
     _drop_cranes_by_section(records)
     filled = {name for _, values in records for name in values}
     has_berths = only_berths or key == "berth"
-    if records and not is_saved:
+    if records and (unused_columns(records.grid) or not is_saved):
         _say_what_is_admitted(records, filled, has_berths)
     for _, values in records:
         _keep_to_the_longest_vessel(values, has_berths)
@@ -66,25 +70,36 @@ def places_of(records: Records, problems: Problems, is_saved: bool) -> list[Sect
 def _say_what_is_admitted(records: Records, filled: set[str], has_berths: bool) -> None:
     """A limit may be in a column whose header is not known."""
     grid, unused = records.grid, unused_columns(records.grid)
-    lacking = {"depth": "any draft", "kinds": "any kind of vessel"}
-    if has_berths and not filled & {"max_length", "to"}:
-        lacking = {"length": "a vessel of any length"} | lacking
-    lacking = {
-        name: admitted
-        for name, admitted in lacking.items()
+    has_length = not has_berths or filled & {"max_length", "to"}
+    lacking = [
+        name
+        for name in _LIMITS[bool(has_length) :]
         if name not in filled and grid.schema.chosen.get(name) != ""
-    }
-    if not lacking or not (unused or "length" in lacking):
-        return
-    likely = proposals(grid, list(lacking))
-    flags = " or ".join(likely.get(name) or grid.flag(name, "HEADER") for name in lacking)
-    silence = " ".join(grid.flag(name, "") for name in lacking)
-    grid.warn(
-        f"no {' or '.join(lacking)} is given, so {', '.join(lacking.values())} fits "
-        f"{'every berth' if has_berths else 'everywhere'}; "
-        + (f"if {some_of(unused, 10)} has such a limit, give {flags}" if unused else "add a column")
-        + f", or confirm with {silence}"
-    )
+    ]
+    if lacking and (unused or "length" in lacking):
+        likely = proposals(grid, lacking)
+        flags = " or ".join(likely.get(name) or grid.flag(name, "HEADER") for name in lacking)
+        admitted = " and ".join(_ADMITTED[name] for name in lacking)
+        mend = (
+            f"if the limit is in {some_of(unused, 10)}, give {flags}" if unused else "add a column"
+        )
+        grid.warn(
+            f"without a column for the {' or '.join(lacking)}, every "
+            f"{'berth' if has_berths else 'section'} admits a vessel of {admitted}; {mend}, or "
+            f"confirm with {' '.join(grid.flag(name, '') for name in lacking)}"
+        )
+    for place in grid.unused_places():
+        header = str(grid.header[place])
+        meant = meanings_within(header)
+        name = (
+            "depth" if meant & {"depth", "draft"} else "max_length" if "length" in meant else None
+        )
+        is_told = {name, "length" * (name == "max_length")} & {*lacking, *grid.schema.chosen}
+        if name and not is_told and "unit" not in meant and "air" not in tokens(header):
+            grid.warn(
+                f"{quoted(header)} is not used; if it is the limit that counts, give "
+                f"{grid.flag(name, header)}"
+            )
 
 
 def _keep_to_the_longest_vessel(values: dict[str, Any], is_berth: bool) -> None:

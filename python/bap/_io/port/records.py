@@ -14,7 +14,8 @@ from bap._io.port.grid import Column, FaultOf, Grid, Record, some_of
 from bap._io.port.handling_columns import claim_crane_columns, claim_handling_columns
 from bap._io.port.header_rows import find_header
 from bap._io.port.proposals import require_columns
-from bap._io.port.schemas import TIDE, Schema
+from bap._io.port.schema import Schema
+from bap._io.port.schemas import TIDE
 from bap._io.port.selection import Condition, place_of, rows_where
 from bap._io.port.shared_cells import piece_of, split_shared_columns
 from bap._io.port.slid_rows import Shapes

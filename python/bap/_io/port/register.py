@@ -8,7 +8,7 @@ from bap._io.port.conventions import converter_for
 from bap._io.port.grid import Record
 from bap._io.port.proposals import require_columns
 from bap._io.port.records import lay_out, records_of
-from bap._io.port.schemas import Schema
+from bap._io.port.schema import Schema
 from bap._io.port.vocabulary import squeezed
 from bap._io.tables.table import Table
 from bap._model.errors import InputError, quoted

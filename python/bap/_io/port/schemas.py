@@ -1,170 +1,12 @@
 """The columns that each kind of table has, and the headers that name them."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
 
-from bap._io.port.headers import Header, sense_of
-from bap._io.port.units import Kind
-from bap._io.tables.table import HEADER_SEARCH_ROWS, Table
-from bap._model import limits
+from bap._io.port.schema import Field, Schema
 from bap._model.errors import InputError, quoted
 from bap._model.values import fold
-
-_MOST_COLUMNS = 500
-
-
-class Field(NamedTuple):
-    """A column is certain if it has one of the `headers`, and likely with one of the meanings."""
-
-    kind: Kind
-    headers: str | None = ""  # besides its own name, separated by commas; None if not even that
-    meanings: str = ""  # of the vocabulary; alternatives are separated by commas
-    takes_least: bool = False  # of several such columns, as of two limits
-
-
-@dataclass(frozen=True)
-class Schema:
-    titles: tuple[str, ...]  # the names of a sheet or JSON key that holds such a table
-    fields: Mapping[str, Field]
-    needs: tuple[tuple[str, ...], ...]  # a table has one field of each
-    chosen: Mapping[str, str] = field(default_factory=dict)  # the user's own field -> header
-    enough: str | None = None  # a row that has this field may leave the needed ones empty
-    may_be_empty: str | None = None  # a row that lacks this field is passed over
-    most_rows: float = limits.ROWS
-
-    @property
-    def prefix(self) -> str:
-        """Of its fields in ``--column``."""
-        return "" if "calls" in self.titles else f"{self.titles[0]}."
-
-    @property
-    def noun(self) -> str:
-        return self.prefix.rstrip(".") or "calls"
-
-    @property
-    def first_time(self) -> str | None:
-        """The field whose day the other times of a row may leave out."""
-        return next((name for name, spec in self.fields.items() if spec.kind == "time"), None)
-
-    def with_columns(self, columns: Mapping[str, str]) -> "Schema":
-        """Takes its own entries, such as ``quay.depth``; bare ones are for the calls."""
-        chosen = {}
-        for key, header in columns.items():
-            table, _, name = fold(str(key)).rpartition(".")
-            owner = next((s for s in _MAPPABLE if (table or "calls") in s.titles), CALLS)
-            known = owner.field_called(name) if table in ("", *owner.titles) else None
-            if known is None:
-                raise InputError(
-                    f"--column: there is no column {quoted(key)} to map; use one of "
-                    f"{', '.join(owner.fields)}"
-                )
-            if owner.titles == self.titles:
-                chosen[known] = str(header)
-        return replace(self, chosen=chosen)
-
-    def field_called(self, name: str) -> str | None:
-        """The field that an option names."""
-        words = Header.of(name).words
-        own = (known for known in self.fields if known.replace("_", "") == words)
-        return next(own, self._by_header.get(words))
-
-    @cached_property
-    def _by_header(self) -> dict[str, str]:
-        return {
-            Header.of(header).words: name
-            for name, spec in self.fields.items()
-            if spec.headers is not None
-            for header in (name, *spec.headers.split(","))
-            if header
-        }
-
-    @cached_property
-    def _by_meaning(self) -> dict[frozenset[str], str]:
-        return {
-            frozenset(meaning.split()): name
-            for name, spec in self.fields.items()
-            for meaning in spec.meanings.split(",")
-            if meaning
-        }
-
-    def certain_field(self, cell: object) -> tuple[str | None, str]:
-        """The field that a header names to the letter, and its unit."""
-        header = Header.of(cell)
-        known = self._by_header.get(header.words)
-        # The brackets may name the field too, as in "Eslora (LOA ft)" or "Length (LOA)".
-        inner = Header.of(header.unit)
-        bracketed = self._by_header.get(inner.words)
-        if bracketed and header.words and known in (None, bracketed):
-            return bracketed, inner.unit
-        return known, header.unit
-
-    def likely_field(self, cell: object) -> tuple[str | None, str]:
-        """The field that a header's words mean in any language, and its unit."""
-        sense = sense_of(cell)
-        if sense is None:
-            return None, ""
-        return self._by_meaning.get(sense.meanings), sense.unit or "d" * ("daily" in sense.meanings)
-
-    def field_of(self, cell: object) -> str | None:
-        return self.certain_field(cell)[0] or self.likely_field(cell)[0]
-
-    def chosen_places(self, name: str, header: Sequence[object]) -> list[int]:
-        """The columns that the user's header for a field may mean."""
-        return places_called(self.chosen[name], header) or self.summed_places(name, header)
-
-    def summed_places(self, name: str, header: Sequence[object]) -> list[int]:
-        """For ``moves=Discharge+Load``."""
-        wanted = self.chosen[name]
-        if self.fields[name].kind not in ("amount", "duration") or places_called(wanted, header):
-            return []
-        terms = [places_called(term.strip(), header) for term in wanted.split("+")]
-        return [term[0] for term in terms] if all(len(term) == 1 for term in terms) else []
-
-    def _named_by(self, cells: Sequence[object]) -> set[str | None]:
-        cells = cells[:_MOST_COLUMNS]
-        named = {self.field_of(cell) for cell in cells if isinstance(cell, str)} - {None}
-        return named | {name for name in self.chosen if self.chosen_places(name, cells)}
-
-    def recognised(self, cells: Sequence[object]) -> int:
-        return len(self._named_by(cells))
-
-    def leads(self, cells: Sequence[object]) -> bool:
-        return _meets(self._named_by(cells), self.needs[:1])
-
-    def fits(self, table: Table) -> bool:
-        inner = self._named_by(list(table.inner_keys.values()))
-        rows = table.rows[: 1 if table.headed else HEADER_SEARCH_ROWS]
-        return any(_meets(self._named_by(cells) | inner, self.needs) for _, cells in rows)
-
-    def with_any_number_of_rows(self, is_wanted: bool) -> "Schema":
-        return replace(self, most_rows=math.inf) if is_wanted else self
-
-    def without_need_for(self, names: set[str]) -> "Schema":
-        """These fields come from elsewhere if the table lacks them."""
-        return replace(self, needs=tuple(need for need in self.needs if not names & set(need)))
-
-
-def places_called(wanted: str, header: Sequence[object]) -> list[int]:
-    """The columns that match best: to the letter, but for an added unit, or by their words."""
-    if not wanted:
-        return []
-    for text in (wanted, without_last_brackets(wanted)):
-        for tidy in (str.strip, fold):
-            if found := [k for k, cell in enumerate(header) if tidy(str(cell)) == tidy(text)]:
-                return found
-    words = Header.of(wanted).words
-    return [k for k, cell in enumerate(header) if words == Header.of(cell).words != ""]
-
-
-def without_last_brackets(text: str) -> str:
-    return (text.rpartition("(")[0].rstrip() if text.endswith(")") else "") or text
-
-
-def _meets(named: set[str | None], needs: Sequence[Sequence[str]]) -> bool:
-    return all(any({name, f"{name}_date"} & named for name in need) for need in needs)
 
 
 def _timed(
@@ -293,13 +135,17 @@ QUAY = Schema(
         "berth": Field("text", None, "berth,berth name,berth number"),
         "from": Field("length", f"start,{_FROM}", "from,start"),
         "to": Field("length", f"end,{_TO}", "to,end"),
-        "length": Field("length", None, "length,quay length,berth length"),
+        "length": Field("length", None, "length,quay length,berth length", takes_least=True),
         "max_length": Field(
-            "length", "loa,max loa", "vessel length,allowed length,allowed vessel length", True
+            "length",
+            "loa,max loa,loa limit,length limit,loa restriction",
+            "vessel length,allowed length,allowed vessel length",
+            True,
         ),
         "depth": Field(
             "length",
-            "water depth,max draft,max draught,depth alongside,draft limit",
+            "water depth,max draft,max draught,depth alongside,draft limit,draught limit,"
+            "draft restriction,min depth,minimum depth,declared depth,design depth,charted depth",
             "depth,berth depth,quay depth,depth datum,draft,vessel draft,allowed draft,berth draft",
             takes_least=True,
         ),
@@ -401,3 +247,20 @@ REFERENCE = Schema(
 )
 PORT_TABLES = (QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, REGISTER, SETTINGS)
 _MAPPABLE = (CALLS, QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, PLAN, REGISTER)
+
+
+def with_columns(schema: Schema, columns: Mapping[str, str]) -> Schema:
+    """Takes its own entries, such as ``quay.depth``; bare ones are for the calls."""
+    chosen = {}
+    for key, header in columns.items():
+        table, _, name = fold(str(key)).rpartition(".")
+        owner = next((s for s in _MAPPABLE if (table or "calls") in s.titles), CALLS)
+        known = owner.field_called(name) if table in ("", *owner.titles) else None
+        if known is None:
+            raise InputError(
+                f"--column: there is no column {quoted(key)} to map; use one of "
+                f"{', '.join(owner.fields)}"
+            )
+        if owner.titles == schema.titles:
+            chosen[known] = str(header)
+    return replace(schema, chosen=chosen)

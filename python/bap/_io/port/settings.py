@@ -12,7 +12,8 @@ from typing import Any
 from bap._io.files import as_path, read_bytes
 from bap._io.port.cells import Spelling
 from bap._io.port.numbers import parse_number
-from bap._io.port.schemas import CALLS, TIDE, Schema
+from bap._io.port.schema import Schema
+from bap._io.port.schemas import CALLS, TIDE, with_columns
 from bap._io.port.selection import Condition, conditions_of
 from bap._io.tables.nesting import table_of_records
 from bap._io.tables.text import decode_text
@@ -103,7 +104,7 @@ class Settings:
     def schema_of_calls(self) -> Schema:
         skips = self.skip_bad_rows or self.skip_hidden_rows or self.skip_repeated_calls
         chooses = self.chooses_rows or skips or self.sheet is not None
-        return CALLS.with_columns(self.columns).with_any_number_of_rows(bool(chooses))
+        return with_columns(CALLS, self.columns).with_any_number_of_rows(bool(chooses))
 
     def over_port(self, path: object) -> "Settings":
         """These settings, and those of a port's file where these say nothing."""

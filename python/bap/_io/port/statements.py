@@ -12,13 +12,22 @@ from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header, meanings_within
 from bap._io.port.schemas import TIDE
 from bap._io.port.units import METRES_IN, UNIT_NAMES, ZONE
-from bap._io.port.vocabulary import CAMEL_HUMP, CHART_DATUMS, OTHER_DATUMS, UNITS, plain, squeezed
+from bap._io.port.vocabulary import (
+    CAMEL_HUMP,
+    CHART_DATUMS,
+    OTHER_DATUMS,
+    UNITS,
+    phrases,
+    plain,
+    squeezed,
+)
 from bap._io.port.zones import LOCAL, agreed_zone, zones_in
 from bap._model.errors import InputError, quoted
 
 _MOST_LINES, _LONGEST_LINE = 300, 1000
 _MOST_COLUMNS = 200
 _SAMPLE = 50
+_DAILY = {word for word, unit in UNITS.items() if unit == "d" and len(word) > 2}
 _ENDS_IN_A_ZONE = re.compile(r"(.{0,30}\d:\d\d(?: ?[AP]M)?) ([A-Z]{2,3}T|MES?Z)")
 _TIME_UNITS = {"s": "second", "min": "minute", "m": "minute", "d": "day"}
 IN_THE_CELLS = "each cell's own unit"
@@ -41,6 +50,13 @@ def heed_statements(grid: Grid) -> None:
     if lengths and (units := _stated(lines, _units_in, "unit")):
         for column in lengths:
             _heed_units(grid, column, units)
+    if (rate := grid.columns.get("rate")) and not rate.unit:
+        about_rates = (line for line in lines if _topics(line) & {"rate", "unit"})
+        for line in (line for line in about_rates if _DAILY.intersection(phrases(line))):
+            grid.warn(
+                f"the file says {quoted(line)}, but {rate.label} is read as a rate for an hour; "
+                f"if it is for a day, give {grid.flag('rate', rate.header, 't/day')}"
+            )
     is_tide = grid.schema.titles == TIDE.titles
     around = _stated(lines, lambda line, about: _zones_in(line, about, is_tide), "zone")
     for column in grid.columns.values():

@@ -84,6 +84,8 @@ class Stays:
     def keep_the_departures(self, record: Record) -> None:
         """For a replan. One that is not after the vessel came cannot be right."""
         number, values, faults = record
+        if values.get(_SAYS_NO_MORE):
+            values.pop("departure", None)
         came = among(values, "actual_berthing", "start", "actual_arrival")
         for name in among(values, *ENDS):
             try:
@@ -101,8 +103,6 @@ class Stays:
                     self._warn(text, number)
         if "actual_departure" in values:
             values["departed"] = values["actual_departure"]
-        if values.get(_SAYS_NO_MORE):
-            values.pop("departure", None)
 
     def hours_between(self, begin: Any, end: Any) -> float:
         dated = isinstance(begin, date)
