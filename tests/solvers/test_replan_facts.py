@@ -79,6 +79,12 @@ def test_the_plan_is_valid_for_the_list_that_has_the_facts(folder, facts):
     assert "its handling lasts until 16" in bap.check(bare, "plan.csv")[0]
 
 
+def test_an_etd_does_not_excuse_an_end_that_was_not_edited(folder):
+    Path("plan.csv").write_text("name,start,end,from\nA,8,16,0")
+    (violation,) = bap.check(bap.Instance([replace(A, departure=16)], 250), "plan.csv")
+    assert "its handling lasts until 18" in violation
+
+
 def test_a_stay_that_breaks_a_limit_is_a_violation_and_no_error(folder):
     first = FIRST.replace(vessels=[replace(A, latest_departure=20), B])
     today, result = replanned(15, first, A={"moored": 6, "departure": 23})

@@ -39,8 +39,11 @@ def with_listed_stays(scenario: Scenario, rows: Mapping[int, Berthing]) -> list[
         is_moored = vessel.status == "alongside" or (
             vessel.moored is not None and abs(clock.ticks(vessel.moored) - row.start) < slack
         )
+        # Else a row whose start was put off by hand could keep its old end, which is the ETD.
+        may_be_shorter = is_moored or (vessel.start, vessel.departed) != (None, None)
+        is_stated = any(-1e-3 < row.end - time < slack for time in stated)
         if (
-            any(-1e-3 < row.end - time < slack for time in stated)
+            (is_stated and (may_be_shorter or row.end > end))
             or (vessel.departed is None and vessel.status == "left")
             or (vessel.departed is None and is_moored and row.end > min([end, *stated]))
         ):

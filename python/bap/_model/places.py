@@ -51,7 +51,6 @@ class Places:
             self.scale * max(high - low for _, low, high in quays.extents.values())
         )
         self._known: dict[object, list[tuple[str, int, int]]] = {}  # many vessels are alike
-        self._distinct: dict[object, list[tuple[str, int, int]]] = {}  # so that `id` compares them
         self._timed: dict[object, list[Place]] = {}  # several stages ask, and every replanning
 
     def handling(self, vessel: Vessel, quay: str, low: float, cranes: int = 0) -> float:
@@ -128,7 +127,7 @@ class Places:
             return vessel
         fills_a_berth = len(self.quays.berths) == len(self.quays.extents)
         shape = None if fills_a_berth else (vessel.length, vessel.position)
-        return id(self._ranges(vessel)), vessel.handling, vessel.cargo, shape
+        return tuple(self._ranges(vessel)), vessel.handling, vessel.cargo, shape
 
     def _timed_places(self, vessel: Vessel) -> list[Place]:
         places: list[Place] = []
@@ -214,7 +213,7 @@ class Places:
             if first <= last:
                 ranges.append((quay, first, last))
         if ranges:
-            return self._distinct.setdefault(tuple(ranges), ranges)
+            return ranges
         usable = [span for span in spans if span.high > span.low]
         listed = ", ".join(
             f"{q} {position_text(low)} to {position_text(high)}" for q, low, high in usable[:10]

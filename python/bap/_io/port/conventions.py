@@ -46,8 +46,10 @@ def _texts(grid: Grid, *kinds: str) -> list[str]:
 
 def _order_in_headers(grid: Grid) -> str | None:
     for column in grid.columns.values():
-        if column.kind in ("time", "date") and re.match(r"dd?\Wmm?\Wy|mm?\Wdd?\Wy", column.unit):
-            return "dmy" if column.unit[0] == "d" else "mdy"
+        # A zone that the file states has taken the place of the unit.
+        unit = Header.of(column.header).unit if column.unit_source else column.unit
+        if column.kind in ("time", "date") and re.match(r"dd?\Wmm?\Wy|mm?\Wdd?\Wy", unit):
+            return "dmy" if unit[0] == "d" else "mdy"
     return None
 
 

@@ -11,7 +11,7 @@ from bap._io.port.dates import TimeOfDay
 from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header, meanings_within
 from bap._io.port.schemas import TIDE
-from bap._io.port.units import METRES_IN, UNIT_NAMES, ZONE
+from bap._io.port.units import HOURS_IN, METRES_IN, UNIT_NAMES, ZONE
 from bap._io.port.vocabulary import (
     CAMEL_HUMP,
     CHART_DATUMS,
@@ -60,7 +60,7 @@ def heed_statements(grid: Grid) -> None:
     is_tide = grid.schema.titles == TIDE.titles
     around = _stated(lines, lambda line, about: _zones_in(line, about, is_tide), "zone")
     for column in grid.columns.values():
-        if column.kind in ("time", "date"):
+        if column.kind in ("time", "date") and column.unit not in HOURS_IN:
             is_a_zone = UNITS.get(squeezed(column.header)) == "utc"
             own = zones_in(column.unit or column.header * is_a_zone, is_labelled=True)
             if stated := Statement(own, column.header) if own else around:
@@ -127,7 +127,7 @@ def _lines(grid: Grid) -> list[str]:
 
 
 def _topics(line: str) -> set[str]:
-    """Those of the words before a colon, or of all."""
+    """The meanings of its words. "Datum" must be its label: a name of one is no topic."""
     return (meanings_within(line) - {"datum"}) | (
         {"datum"} & set(plain(line).split(":")[0].split())
     )
@@ -207,7 +207,10 @@ def _heed_zones(grid: Grid, column: Column, stated: Statement, is_tide: bool) ->
         column.unit = zone
         column.unit_source = stated.line * (not in_header)
         if column.unit_source and not is_binding and zone != LOCAL:
-            grid.note(f"{quoted(column.header)} is read in {zone.upper()}, since {says}")
+            flag = grid.flag(column.field, column.header, "local")
+            grid.warn(
+                f"{quoted(column.header)} is read in {zone.upper()}, since {says}; else give {flag}"
+            )
         return
     flags = " or ".join(grid.flag(column.field, column.header, z) for z in ("UTC+1", "local"))
     if is_binding and (port or is_for_certain):

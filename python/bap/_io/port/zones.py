@@ -10,9 +10,9 @@ LOCAL, STANDARD = "local", "local standard time"
 
 # Many of these mean different offsets in different countries, so only the port's zone settles one.
 _ABBREVIATIONS = (
-    "[ecmpahn][sd]t|ak[sd]t|a[ecw][sd]t|nz[sd]t|[ce]es?t|mes?z|met|bst|[ijk]st|hkt|sgt|sast|msk|brt"
+    "[ecmpahn][sd]t|ak[sd]t|a[ecw][sd]t|nz[sd]t|[ce]es?t|mes?z|bst|[ijk]st|hkt|sgt|sast|msk|brt"
 )
-_IN_OTHER_WORDS = {"mez": "cet", "met": "cet", "mesz": "cest"}
+_IN_OTHER_WORDS = {"mez": "cet", "mesz": "cest"}
 _ONE_OFFSET = {"jst": 9, "kst": 9, "hkt": 8, "sgt": 8, "sast": 2, "brt": -3, "cet": 1, "cest": 2}
 _OFFSET = r" ?[+-] ?[01]?\d(?::?[0-5]\d)?"
 _UNIVERSAL = re.compile(rf"\b(?:utc|gmt|ut|zulu|universal time|greenwich mean time)\b({_OFFSET})?")
@@ -22,9 +22,12 @@ _SPELT_OUT = re.compile(
 )
 _SUMMER_TOO = re.compile(r"\blst[/ _-]?ldt\b|\blocal(?! standard)|\blt\b|\bortszeit|\bgesetzlich")
 _NO_SUMMER = re.compile(
-    r"\badd (?:one|an|1) h|\b(?:not? |un|without )(?:adjusted|corrected|daylight|summer|dst)"
+    r"\badd (?:one|an|1) h"
+    r"|\b(?:(?:not |un)(?:adjusted|corrected) for|no|without) (?:daylight|summer|dst|bst)"
 )
-_TIMESTAMP = re.compile(r"\d:\d\d(?::\d\d)? ?(?:[ap]m )?\(?(?:utc|gmt|[a-z]{2,3}t)\b\)?")
+# Elsewhere, "EST" may be an estimate, and "ist" or "est" a verb.
+_AS_A_ZONE = re.compile(r"(?i:\b(?:in|en|em|are|or|and|times?) |[(/:,] ?)([A-Z]{3,4})\b|(\w+)\W*$")
+_TIMESTAMP = re.compile(r"\d:\d\d(?::\d\d)? ?(?:[ap]m )?\(?(?:utc|gmt|[a-z]{2,3}t)\b\)?", re.I)
 
 
 def zones_in(text: str, is_labelled: bool, is_about_times: bool = True) -> set[str]:
@@ -32,16 +35,20 @@ def zones_in(text: str, is_labelled: bool, is_about_times: bool = True) -> set[s
 
     A text that `is_labelled` as a zone can hold no other words that look like one.
     """
-    text = _TIMESTAMP.sub(" ", text.lower().replace("−", "-"))
+    text = _TIMESTAMP.sub(" ", text.replace("−", "-"))
+    capitals = [word for pair in _AS_A_ZONE.findall(text) for word in pair if word.isupper()]
+    text = text.lower()
     found = {f"utc{match[1] or ''}".replace(" ", "") for match in _UNIVERSAL.finditer(text)}
     found.update(_NAMED.findall(text))
     if not (is_labelled or is_about_times):
         return found
-    text = _SPELT_OUT.sub(lambda m: "".join(w[0] for w in m[0].split()), text.replace("_", " "))
+    text = text.replace("_", " ")
+    capitals += ["".join(word[0] for word in name.split()) for name in _SPELT_OUT.findall(text)]
     if _NO_SUMMER.search(text):
         return set(sorted(found)[:1]) or {STANDARD}
     words = f"{_ABBREVIATIONS}|wes?t" if is_labelled else _ABBREVIATIONS
-    found.update(_IN_OTHER_WORDS.get(word, word) for word in re.findall(rf"\b(?:{words})\b", text))
+    short = re.findall(rf"\b(?:{words})\b", " ".join(capitals).lower() or text * is_labelled)
+    found.update(_IN_OTHER_WORDS.get(word, word) for word in short)
     if _SUMMER_TOO.search(text) or re.search(r"\bdaylight sav|\bsummer time", text):
         found.add(LOCAL)
     elif not found and re.search(r"\blst\b|\bstandard time", text):
