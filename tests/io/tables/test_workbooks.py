@@ -214,13 +214,14 @@ def repeated(rows, columns, text=""):
     "rows",
     [
         repeated(10**9, 10**4, "x"),
+        repeated(7 * 10**5, 4, "x"),
         repeated(10**5, 1, "x" * 10**4),
         repeated(1, 1, '<text:s text:c="9999999999"/>'),
     ],
-    ids=["block", "text", "spaces"],
+    ids=["block", "rows", "text", "spaces"],
 )
 def test_ods_repeats_are_limited(folder, rows):
-    with pytest.raises(InputError, match="more than the limit"):
+    with pytest.raises(InputError, match="than the limit"):
         opened(ods_with(rows))
 
 

@@ -43,8 +43,7 @@ def parse_binary(data: bytes, source: str, schema: Sought) -> Book | None:
     if data.startswith(b"PK\x03\x04"):
         limits.at_most(data.count(b"PK\x01\x02"), limits.ZIP_PARTS, f"parts of {source}", _SAVE)
         with _reading(source, "xlsx workbook"), ZipFile(io.BytesIO(data)) as archive:
-            require_within_limits(archive, source, schema)
-            return _parse_zip(archive, source)
+            return _parse_zip(archive, source, schema)
     if is_xls(data):
         with _reading(source, ".xls workbook"):
             return parse_xls(data, source)
@@ -54,7 +53,8 @@ def parse_binary(data: bytes, source: str, schema: Sought) -> Book | None:
     return None
 
 
-def _parse_zip(archive: ZipFile, source: str) -> Book:
+def _parse_zip(archive: ZipFile, source: str, schema: Sought) -> Book:
+    require_within_limits(archive, source, schema)
     names = set(archive.namelist())
     for part, refusal in _REFUSED_BY_PART.items():
         if part in names:
@@ -63,7 +63,7 @@ def _parse_zip(archive: ZipFile, source: str) -> Book:
         if b"spreadsheet" not in archive.read("mimetype"):
             raise InputError(f"{source}: is an OpenDocument file but no spreadsheet; {_COPY}")
         with _reading(source, "OpenDocument spreadsheet"):
-            return parse_ods(archive, source)
+            return parse_ods(archive, source, schema)
     if names.isdisjoint(("[Content_Types].xml", "xl/workbook.xml")):
         raise InputError(f"{source}: is a zip archive, not a workbook; {_UNPACK}")
     return parse_xlsx(archive, source)

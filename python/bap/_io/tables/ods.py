@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from bap._io.tables.number_formats import NumberFormat, number_as_shown
 from bap._io.tables.sheets import Book, Locked, Sheet
-from bap._io.tables.table import Formula, Merge
+from bap._io.tables.table import Formula, Merge, Sought, require_few_rows
 from bap._io.tables.xml_parts import Attributes, scan
 from bap._model import limits
 from bap._model.values import hours_in_text
@@ -20,17 +20,17 @@ _BREAKS = {"text:tab": "\t", "text:line-break": "\n"}
 _FIRST_YEAR_OF_DATES = 1903  # an earlier date is a duration whose format shows days
 
 
-def parse_ods(archive: ZipFile, source: str) -> Book:
+def parse_ods(archive: ZipFile, source: str, schema: Sought) -> Book:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise Locked
-    content = _Content(Book(source))
+    content = _Content(Book(source), schema)
     scan(archive, "content.xml", content.start, content.end, content.text)
     return content.book
 
 
 class _Content:
-    def __init__(self, book: Book) -> None:
-        self.book = book
+    def __init__(self, book: Book, schema: Sought) -> None:
+        self.book, self._schema = book, schema
         self._sheet: Sheet | None = None
         self._row, self._column = 1, 0
         self._row_attributes: Attributes = {}
@@ -99,6 +99,7 @@ class _Content:
         height = _times(self._row_attributes, "table:number-rows-repeated")
         if (copies := height * (self._column - first)) > 1:
             self.book.require_room(copies)
+            require_few_rows(height, self._schema, self.book.source)
             self._count_characters(len(str(value)) * copies)
         for row in range(self._row, self._row + height):
             for column in range(first, self._column):
