@@ -31,8 +31,9 @@ def check(instance: Instance, plan: Plan | Result | PathLike) -> list[str]:
         given = schedule_of(plan_of(plan))
         schedule = given.on(scenario)
         if given.scenario is not scenario:
-            instance, _ = with_stays_of(instance, dict(enumerate(berthings_of(given, scenario))))
-            schedule = given.on(scenario_of(instance))
+            stayed, _ = with_stays_of(instance, dict(enumerate(berthings_of(given, scenario))))
+            if stayed is not instance:
+                schedule = given.on(scenario_of(stayed))
         return violations(schedule)
     except InputError as error:
         return [f"the plan is not for this instance: {problem}" for problem in error.problems]

@@ -141,7 +141,7 @@ class PortTables:
         given, own = self.settings.tide, dict(self._own_channel)
         if given is not None:
             own.pop("tide_curve", None)  # it was for the file's own table
-        table = self._table(given, TIDE)
+        table = self._table(given, TIDE.with_any_number_of_rows(bool(self.settings.where_of_tide)))
         if table is None and given is not None:
             own = {}
         channel = channel_of(own | self.settings.channel)
@@ -188,7 +188,6 @@ class PortTables:
         if not (isinstance(given, str | os.PathLike) or is_frame(given)):
             return self.main.part(schema) if given is None else None
         schema = with_columns(schema, self.settings.columns)
-        schema = schema.with_any_number_of_rows(bool(self.settings.where_of_tide))
         if schema.titles not in self.opened:
             self.opened[schema.titles] = open_source(given, schema, self.spelling.encoding)
         source = self.opened[schema.titles]

@@ -92,7 +92,7 @@ class Places:
         high = low + vessel.length - 1e-9
         return takewhile(lambda s: s.from_position < high, islice(sections, first, None))
 
-    def require_few_stretches(self, vessels: Sequence[Vessel]) -> None:
+    def refuse_too_many_stretches(self, vessels: Sequence[Vessel]) -> None:
         """Counts those that are long enough, before any is looked at closely."""
         if len(vessels) * len(self.quays.all_sections()) <= limits.STRETCHES:
             return
@@ -123,7 +123,7 @@ class Places:
 
     def likeness(self, vessel: Vessel) -> object:
         """Vessels for which this is the same have the same places, and take as much room there."""
-        if _has_own_pace(vessel):
+        if _is_timed_apart(vessel):
             return vessel
         fills_a_berth = len(self.quays.berths) == len(self.quays.extents)
         shape = None if fills_a_berth else (vessel.length, vessel.position)
@@ -131,7 +131,7 @@ class Places:
 
     def _timed_places(self, vessel: Vessel) -> list[Place]:
         places: list[Place] = []
-        is_plain = not _has_own_pace(vessel)
+        is_plain = not _is_timed_apart(vessel)
         for quay, first, last in self._ranges(vessel):
             if is_plain and len(sections := self.quays.sections[quay]) == 1:  # as at any berth
                 places.append(Place(quay, first, last, _time_in(sections[0], vessel)))
@@ -230,7 +230,7 @@ class Places:
         )
 
 
-def _has_own_pace(vessel: Vessel) -> bool:
+def _is_timed_apart(vessel: Vessel) -> bool:
     return bool(vessel.handling_at) or needs_cranes(vessel) or has_fixed_stay(vessel)
 
 

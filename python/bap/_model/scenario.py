@@ -161,7 +161,7 @@ def _timetable(
 ) -> Timetable:
     problems, shortest, durations = Problems(), [], {buffer}
     preferences: dict[int, Preference] = {}
-    places.require_few_stretches(vessels)
+    places.refuse_too_many_stretches(vessels)
     for index, vessel in enumerate(vessels):
         try:
             handling = _handling_times(vessel, places)

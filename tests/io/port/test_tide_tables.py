@@ -103,6 +103,12 @@ def test_a_unit_counts_wherever_it_is_stated(tide, text, caplog):
     assert "unit" not in warnings(caplog)
 
 
+def test_choosing_a_station_lifts_no_other_tables_limit_on_rows(tide):
+    Path("windows.csv").write_text("vessel,from,to\n" + "a,b,c\n" * 250_001)
+    with pytest.raises(bap.InputError, match=r"windows\.csv: has more rows than the limit"):
+        tide(table("time,height,station", more=",A"), where="tide.station=A", windows="windows.csv")
+
+
 def test_a_unit_on_another_sheet(read):
     book = openpyxl.Workbook()
     for row in [("time", "height"), *zip(TIMES, (210, 20, 220, 10, 210), strict=True)]:

@@ -109,7 +109,7 @@ def _decide_on_berths(grid: Grid, settings: Settings, port: Surroundings) -> Non
         return
     del grid.columns["berth"]
     if names_quays:
-        grid.note(f'to keep each call at its quay, give --column "quay={column.header}"')
+        grid.note(f"to keep each call at its quay, give {grid.flag('quay', column.header)}")
 
 
 def _names_quays(grid: Grid, column: Column, port: Surroundings) -> bool | None:

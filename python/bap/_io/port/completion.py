@@ -135,9 +135,6 @@ class Completer:
     def _warn(self, text: str, number: int) -> None:
         self._warnings[text].append(number)
 
-    def _header(self, name: str) -> str:
-        return self.grid.columns[name].label if name in self.grid.columns else f"the {name}"
-
     @cached_property
     def _rate_text(self) -> str:
         if (column := self.grid.columns.get("rate")) is None:
@@ -195,10 +192,8 @@ class Completer:
         else:
             values["cargo"] = values[source]
             if source != "cargo" and self.berths.slowest_rate:
-                text = (
-                    f"at a place with a rate, the handling time is {self._header(source)} over it"
-                )
-                self._note(text, number)
+                label = self.grid.label_of(source)
+                self._note(f"at a place with a rate, the handling time is {label} over it", number)
 
     def _weigh_the_cranes(self, record: Record) -> None:
         number, values, _ = record
@@ -268,7 +263,9 @@ class Completer:
         elif cargo and values.get("rate", 0) > 0:
             values["handling"] = values[cargo] / values["rate"]
             self.by_rate.add(number)
-            self._note(f"the handling time is {self._header(cargo)} over {self._rate_text}", number)
+            self._note(
+                f"the handling time is {self.grid.label_of(cargo)} over {self._rate_text}", number
+            )
         elif broken := among(faults, "moves", "tonnes", "rate"):
             faults["handling"] = FaultOf(broken[0], faults.pop(broken[0]))
         elif "handling" in self.defaults:
@@ -292,8 +289,8 @@ class Completer:
         elif "laytime" in values:
             values["handling"] = values["laytime"]
             self._warn(
-                f"the handling time is {self._header('laytime')}, which is an allowance and not "
-                "the work; give the ETD, or the cargo and its rate",
+                f"the handling time is {self.grid.label_of('laytime')}, which is an allowance "
+                "and not the work; give the ETD, or the cargo and its rate",
                 number,
             )
         else:
@@ -335,7 +332,7 @@ class Completer:
             values["arrival"] = values["actual_arrival"]
             faults.pop("arrival", None)
             if "arrival" in self.grid.columns:
-                self._note(f"the arrival is {self._header('actual_arrival')}", number)
+                self._note(f"the arrival is {self.grid.label_of('actual_arrival')}", number)
         elif "actual_arrival" in faults and "arrival" not in values:
             faults.setdefault("arrival", FaultOf("actual_arrival", faults.pop("actual_arrival")))
         if "actual_berthing" in values:
@@ -358,5 +355,5 @@ class Completer:
                 if name in self.grid.columns and not name.endswith("date"):
                     # These would have changed the call, had they been readable.
                     telling = name.endswith(("actual_arrival", "actual_departure", *_DISPENSABLE))
-                    text = f"{self._header(name)} cannot be read, and is done without"
+                    text = f"{self.grid.label_of(name)} cannot be read, and is done without"
                     (self._warn if telling else self._note)(text, number)

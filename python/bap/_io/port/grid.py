@@ -103,6 +103,9 @@ class Grid:
         text = f"{self.schema.prefix}{field}={str(header).strip()}" + f" ({unit})" * bool(unit)
         return f"--column {shell_word(text)}"
 
+    def label_of(self, field: str) -> str:
+        return self.columns[field].label if field in self.columns else f"the {field}"
+
     def list_headers(self) -> str:
         return some_of((quoted(cell) for cell in self.header if not is_empty(cell)), 60)
 

@@ -117,7 +117,7 @@ class _Inspector:
             if column is not None:
                 mend = (
                     f"if it is in minutes, {self.unit_flag('handling', 'min')}; if it is moves or "
-                    f'tonnes, --column "moves={column.header}" --default rate=NUMBER'
+                    f"tonnes, {self.grid.flag('moves', column.header)} --default rate=NUMBER"
                 )
             self.warn(f"{text}; {mend}", long)
         elif column and not column.unit and len(hours) > 2 and max(hours) < 2 * _SHORT_TYPICAL_STAY:

@@ -23,9 +23,6 @@ class Stays:
     def __init__(self, grid: Grid, zone: tzinfo | None, note: Tell, warn: Tell) -> None:
         self.grid, self.zone, self._note, self._warn = grid, zone, note, warn
 
-    def _header(self, name: str) -> str:
-        return self.grid.columns[name].label
-
     def take_from_the_times(self, record: Record) -> None:
         """From the berthing if it is known: the wait before it is no work."""
         number, values, faults = record
@@ -40,7 +37,7 @@ class Stays:
                 if (hours := self.hours_between(values[begin], values[end])) > 0:
                     values["handling"] = hours
                     if (begin, end) != ("arrival", "departure") or "handling" in self.grid.columns:
-                        span = f"{self._header(begin)} to {self._header(end)}"
+                        span = f"{self.grid.label_of(begin)} to {self.grid.label_of(end)}"
                         self._note(f"the handling time is from {span}", number)
                     if not berthings and values.get("start", values[begin]) != values[begin]:
                         self._doubt_the_pinned_wait(number)
@@ -67,8 +64,9 @@ class Stays:
         agree = end == "departure" and not is_after(arrivals[-1], "berthing")
         is_stale = is_after(end, arrivals[0]) and not agree
         self._warn(
-            f"{self._header('berthing')} is before {self._header(arrivals[0])}; the stay is "
-            f"counted from the {'arrival' if is_stale else 'ETB all the same'}, so check the ETB",
+            f"{self.grid.label_of('berthing')} is before {self.grid.label_of(arrivals[0])}; the "
+            f"stay is counted from the {'arrival' if is_stale else 'ETB all the same'}, so check "
+            "the ETB",
             number,
         )
         return is_stale
@@ -99,8 +97,8 @@ class Stays:
             if min(stays) <= 0:
                 del values[name]
                 if name == "actual_departure" and name not in faults:
-                    text = f"{self._header(name)} is not after the vessel came, and is done without"
-                    self._warn(text, number)
+                    label = self.grid.label_of(name)
+                    self._warn(f"{label} is not after the vessel came, and is done without", number)
         if "actual_departure" in values:
             values["departed"] = values["actual_departure"]
 

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date, time, timedelta
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from bap._io.port.cells import as_text
 from bap._io.port.grid import Grid, cell_at, some_of
 from bap._io.port.headers import Header
+from bap._io.port.selection import comparable
 from bap._io.port.units import METRES_IN, short_unit
 from bap._io.port.vocabulary import DATE_PARTS, MONTHS, UNKNOWN, WATERS, phrases, plain, squeezed
 from bap._io.tables.table import is_empty, line_of
@@ -53,34 +52,28 @@ def unfold_tide_table(grid: Grid, units: dict[int, str]) -> dict[int, str]:
 
 def may_be_a_tide_table(header: list[Any]) -> bool:
     """Whether a row may head one in a layout that has no column for the height."""
-    hours = sum(bool(_HOUR.fullmatch(_text(cell))) for cell in header[:_WIDEST])
+    hours = sum(bool(_HOUR.fullmatch(comparable(cell))) for cell in header[:_WIDEST])
     return hours >= _LEAST_HOURS or {"high", "low"} <= set(map(_water_in, header[:_WIDEST]))
 
 
-def _text(cell: Any) -> str:
-    with suppress(InputError):
-        return plain(as_text(cell) or "") if not is_empty(cell) else ""
-    return ""
-
-
 def _has_digit(cell: Any) -> bool:
-    return bool(re.search(r"\d", _text(cell)))
+    return bool(re.search(r"\d", comparable(cell)))
 
 
 def _is_clock(cell: Any) -> bool:
-    return isinstance(cell, time | timedelta | date) or bool(_CLOCK.fullmatch(_text(cell)))
+    return isinstance(cell, time | timedelta | date) or bool(_CLOCK.fullmatch(comparable(cell)))
 
 
 def _is_figure(cell: Any) -> bool:
-    return bool(_FIGURE.fullmatch(_text(cell)))
+    return bool(_FIGURE.fullmatch(comparable(cell)))
 
 
 def _is_count(cell: Any) -> bool:
-    return bool(re.fullmatch("[0-9]{1,4}", _text(cell)))
+    return bool(re.fullmatch("[0-9]{1,4}", comparable(cell)))
 
 
 def _mostly(grid: Grid, place: int, test: Callable[[Any], object], or_empty: bool = False) -> bool:
-    cells = [cell for cell in grid.sample(place) if _text(cell) not in UNKNOWN]
+    cells = [cell for cell in grid.sample(place) if comparable(cell) not in UNKNOWN]
     return 2 * sum(bool(test(cell)) for cell in cells) > len(cells) if cells else or_empty
 
 
@@ -113,9 +106,11 @@ def _date_parts(grid: Grid) -> dict[str, int]:
     for place, header in enumerate(grid.header):
         part = DATE_PARTS.get(squeezed(Header.of(header).words))
         part = "minute" if part == "month" and "hour" in found else part  # both are "mm"
-        if part and _mostly(grid, place, lambda cell: _is_count(cell) or _text(cell) in MONTHS):
+        if part and _mostly(
+            grid, place, lambda cell: _is_count(cell) or comparable(cell) in MONTHS
+        ):
             found.setdefault(part, place)
-    if "hour" in found and any(len(_text(cell)) > 2 for cell in grid.sample(found["hour"])):
+    if "hour" in found and any(len(comparable(cell)) > 2 for cell in grid.sample(found["hour"])):
         del found["hour"]  # it has the minutes too
     needs = {"year": "day month", "month": "day", "day": "month", "minute": "hour"}
     return {
@@ -133,7 +128,7 @@ def _join_date_parts(grid: Grid) -> None:
         if not _is_reading(given):
             continue
         cells = given + [None] * (len(grid.header) - len(given))
-        now = last | {part: text for part, k in parts.items() if (text := _text(cells[k]))}
+        now = last | {part: text for part, k in parts.items() if (text := comparable(cells[k]))}
         if "day" in parts:
             month = str(MONTHS.get(now.get("month", ""), now.get("month", ""))).zfill(2)
             if "year" not in parts and (last.get("month"), month) == ("12", "01"):
@@ -179,11 +174,11 @@ def _split_readings(grid: Grid, units: dict[int, str]) -> dict[int, str]:
     """Cells such as "03:10 4.9 m" become two."""
 
     def halves(cell: Any) -> list[Any]:
-        match = _READING.fullmatch(_text(cell))
+        match = _READING.fullmatch(comparable(cell))
         return list(match.groups()) if match else [cell, cell]
 
     for place in reversed(range(len(grid.header))):
-        if _mostly(grid, place, lambda cell: _READING.fullmatch(_text(cell))):
+        if _mostly(grid, place, lambda cell: _READING.fullmatch(comparable(cell))):
             header = str(grid.header[place] or "")
             unit = short_unit(Header.of(header).unit or units.get(place, ""), "length")
             water = _water_in(header) or ""
@@ -199,7 +194,9 @@ def _split_readings(grid: Grid, units: dict[int, str]) -> dict[int, str]:
 
 
 def _by_hour(grid: Grid) -> list[_Reading]:
-    hours = {k: int(m[1]) for k, h in enumerate(grid.header) if (m := _HOUR.fullmatch(_text(h)))}
+    hours = {
+        k: int(m[1]) for k, h in enumerate(grid.header) if (m := _HOUR.fullmatch(comparable(h)))
+    }
     is_a_day = len(set(hours.values())) == len(hours) >= _LEAST_HOURS and max(hours.values()) <= 24
     return [_Reading(f"{hour}:00", place, None) for place, hour in hours.items() if is_a_day]
 
@@ -235,7 +232,7 @@ def _side_by_side(grid: Grid, day: int | None) -> list[_Reading]:
     for side in (-1, 2):
         marks = [int(reading.time) + side for reading in readings]
         if marks and all(
-            _mostly(grid, k, lambda cell: squeezed(_text(cell)) in WATERS, k != marks[0])
+            _mostly(grid, k, lambda cell: squeezed(comparable(cell)) in WATERS, k != marks[0])
             for k in marks
         ):
             readings = [r._replace(water=k) for r, k in zip(readings, marks, strict=True)]
@@ -274,7 +271,9 @@ def _unfold(
         lead = [cell_at(cells, k) for k in shared]
         for reading in readings:
             own = [value(cells, place) for place in reading]
-            if any(_text(c) not in ("", *UNKNOWN) for c in own[isinstance(reading.time, str) : 2]):
+            if any(
+                comparable(c) not in ("", *UNKNOWN) for c in own[isinstance(reading.time, str) : 2]
+            ):
                 rows.append((number, lead + own))
     names = ["time", "height"]
     if isinstance(first.time, int):

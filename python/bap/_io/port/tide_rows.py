@@ -66,7 +66,8 @@ def tide_of(
     ]
     if len(readings) < 2:
         raise InputError(f"{grid.table.source}: has {len(readings)} heights; give 2 or more")
-    _require_one_station(records, readings)
+    _require_one_station(grid, readings)
+    _require_one_block(grid, readings)
     readings = _in_order(grid, _zoned(grid, readings, needs_wall_times))
     if not is_saved:
         readings = without_placeholders(grid, readings)
@@ -83,9 +84,9 @@ def _moment(value: Any) -> Any:
     return datetime.combine(value, time()) if type(value) is date else value
 
 
-def _require_one_station(records: Records, readings: list[Reading]) -> None:
+def _require_one_station(grid: Grid, readings: list[Reading]) -> None:
     """A column under any header names stations if its blocks of rows cover the same period."""
-    grid, rows = records.grid, dict(records.grid.rows)
+    rows = dict(grid.rows)
     station = grid.columns.get("station")
     for place in [station.place] if station else grid.unused_places()[:20]:
         names = [comparable(cell_at(rows[r.number], place), str) for r in readings]
@@ -103,6 +104,10 @@ def _require_one_station(records: Records, readings: list[Reading]) -> None:
                 f"{grid.table.source}: column {quoted(header)} has several stations: "
                 f"{some_of(listed, 10)}; choose one, as in --where {choice} (where= in Python)"
             )
+
+
+def _require_one_block(grid: Grid, readings: list[Reading]) -> None:
+    """Times that begin again under a heading are those of another station."""
     headings = sorted(grid.text_lines)
     for earlier, later in pairwise(readings) if headings else ():
         between = (
