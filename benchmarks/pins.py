@@ -1,31 +1,12 @@
 """How near the search comes to a good plan when half, or all, of that plan's starts are pinned."""
 
 import argparse
-import random
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import bap
 from cases import print_table
-
-
-def with_pins(plan: bap.Plan, share: float, seed: int) -> bap.Instance:
-    draw = random.Random(seed).random
-    vessels = [
-        replace(vessel, start=row["start"]) if draw() < share else vessel
-        for vessel, row in zip(plan.instance.vessels, plan.rows(), strict=True)
-    ]
-    return plan.instance.replace(vessels=vessels)
-
-
-def port(vessels: int, load: float, seed: int) -> bap.Instance:
-    """Three quays with a shallow, a middling and a deep section each; long ships are deep."""
-    depths = ((0, 350, 10), (350, 900, 13), (900, 1400, 16))
-    quay = [bap.Section(a, b, depth=depth, quay=name) for name in "ABC" for a, b, depth in depths]
-    plain = bap.generate(vessels, quay=4200, load=load, seed=seed)
-    calls = [replace(vessel, draft=5 + vessel.length / 40) for vessel in plain.vessels]
-    return bap.Instance(calls, quay, clearance=15, buffer=30)
+from families import depths, with_pins
 
 
 def good_plan(
@@ -59,8 +40,8 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     rows = []
     for make, vessels, load, share, seconds, seeds in (
-        (port, 150, 0.7, 0.5, 1, 4),
-        (port, 1000, 0.65, 0.5, 5, 1),
+        (depths, 150, 0.7, 0.5, 1, 4),
+        (depths, 1000, 0.65, 0.5, 5, 1),
         (bap.generate, 150, 0.7, 0.5, 1, 4),
         (bap.generate, 150, 0.85, 0.5, 1, 4),
         (bap.generate, 1000, 0.8, 0.5, 5, 2),
@@ -68,7 +49,7 @@ def main() -> None:
     ):
         plans = [good_plan(vessels, load, seed, folder, make) for seed in range(seeds)]
         cells = [excess(plan, share, seconds, seed) for seed, plan in enumerate(plans)]
-        quay = "three, with depths" if make is port else "one"
+        quay = "three, with depths" if make is depths else "one"
         rows.append([quay, vessels, f"{load:.0%}", f"{share:.0%}", seconds, " ".join(cells)])
     last = "above the good plan, or time to a plan, by seed"
     print_table(["quays", "vessels", "load", "pinned", "limit (s)", last], rows)

@@ -72,10 +72,15 @@ def constant_of(folder: Path, instance: bap.Instance) -> float:
     return 0
 
 
-def run(folder: Path, entry: Entry, seconds: float, seed: int) -> Run:
+def instance_of(folder: Path, entry: Entry) -> bap.Instance:
     instance = bap.read(folder / entry["file"])
     if "objective" in entry:
-        instance = instance.replace(objective=bap.Objective(**entry["objective"]))
+        return instance.replace(objective=bap.Objective(**entry["objective"]))
+    return instance
+
+
+def run(folder: Path, entry: Entry, seconds: float, seed: int) -> Run:
+    instance = instance_of(folder, entry)
     try:
         result = bap.solve(instance, time_limit=seconds, threads=2, seed=seed)
     except bap.NoPlanError as error:

@@ -30,6 +30,7 @@ def interface():
         if name not in (
             "Result",
             "Progress",
+            "MethodStatistics",
             "Failure",
             "InputError",
             "NoPlanError",

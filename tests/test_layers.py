@@ -30,8 +30,11 @@ CORE_ORDER = [
     "beam",
     "discrete",
     "terminal",
-    "proof",
+    "capacity",
+    "improve",
     "search",
+    "methods",
+    "fallback",
     "replan",
 ]
 CORE = Path(__file__).parents[1] / "src" / "bapcore"

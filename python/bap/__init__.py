@@ -17,11 +17,11 @@ from bap._model.vessel import Vessel
 from bap._model.windows import Window
 from bap._objects.instance import Instance
 from bap._objects.plan import Plan
-from bap._objects.result import Progress, Result
+from bap._objects.result import MethodStatistics, Progress, Result
 from bap._solvers.decode import decode
 from bap._solvers.ga import ga
 from bap._solvers.milp.solve import milp
-from bap._solvers.search import solve
+from bap._solvers.search import search_methods, solve
 
 __version__ = "1.1.0"
 
@@ -31,6 +31,7 @@ __all__ = [
     "Failure",
     "InputError",
     "Instance",
+    "MethodStatistics",
     "NoPlanError",
     "Objective",
     "Plan",
@@ -51,6 +52,7 @@ __all__ = [
     "read",
     "read_plan",
     "replan",
+    "search_methods",
     "solve",
     "solve_many",
     "write",

@@ -1,11 +1,20 @@
 from collections.abc import Callable
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 _Ints = NDArray[np.int64]
 _Report = Callable[[float, float, int], object] | None
+
+class _Statistics(TypedDict):
+    name: str
+    tasks: int
+    iterations: float
+    seconds: float
+    improvements: int
+    gain: float
+    bound: float | None
 
 class _Outcome(TypedDict):
     plan: NDArray[np.int32]
@@ -14,6 +23,7 @@ class _Outcome(TypedDict):
     iterations: int
     history: NDArray[np.float64]
     history_seconds: NDArray[np.float64]
+    statistics: NotRequired[list[_Statistics]]
     sequences: NotRequired[int]
     contradicted: NotRequired[bool]  # some quay's bound was above a valid plan
     proved_by: NotRequired[str]  # the MILP's solver, if the proof is its work
@@ -21,18 +31,7 @@ class _Outcome(TypedDict):
     failure: NotRequired[tuple[dict[int, tuple[int, int]], bool, list[int]]]
 
 class Problem:
-    def __init__(
-        self,
-        modes: _Ints,
-        costs: NDArray[np.float64],
-        stretches: _Ints,
-        periods: _Ints,
-        obstacles: _Ints,
-        makespan_rate: float,
-        makespan_floor: int,
-        cost_step: float,
-        safe: _Ints | None,
-    ) -> None: ...
+    def __init__(self, columns: dict[str, NDArray[Any]]) -> None: ...
     def cost(self, plan: _Ints) -> float: ...
     def decoder_memory(self) -> float: ...
     def independent_quays(self) -> list[list[int]]: ...
@@ -79,8 +78,12 @@ class Problem:
         until_valid: bool,
         seconds: float,
         report: _Report,
+        disabled: list[str] = ...,
+        seconds_to_finish: float = ...,
     ) -> _Outcome: ...
+    def fallback(self, threads: int, seconds: float, report: _Report) -> _Outcome: ...
 
+def methods() -> list[str]: ...
 def kernels() -> list[str]: ...
 def compare_bound(bound: float, cost: float, step: float, rebates: float) -> int: ...
 def set_assertions(on: bool) -> None: ...

@@ -5,15 +5,17 @@
 #include <pybind11/stl.h>
 
 #include "construct/decoder.hpp"
+#include "fallback/fallback.hpp"
 #include "genetic/ga.hpp"
+#include "improve/pins.hpp"
+#include "methods/alone.hpp"
+#include "methods/methods.hpp"
 #include "model/parts.hpp"
 #include "model/tables.hpp"
 #include "model/validity.hpp"
 #include "replan/keep_berths.hpp"
 #include "replan/promises.hpp"
 #include "replan/repair.hpp"
-#include "search/alone.hpp"
-#include "search/pins.hpp"
 #include "search/search.hpp"
 
 namespace py = pybind11;
@@ -31,8 +33,12 @@ Array<T> to_array(const std::vector<T>& values) {
   return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
+constexpr int kPlanColumns = sizeof(PlanRow) / sizeof(std::int32_t);
+
 Ints to_array(const Problem& problem, const Plan& plan) {
-  return Ints({problem.size(), kPlanColumns}, to_cells(problem, plan).data());
+  Ints array({problem.size(), kPlanColumns});
+  std::ranges::copy(to_rows(problem, plan), reinterpret_cast<PlanRow*>(array.mutable_data()));
+  return array;
 }
 
 // For every whole plan that leaves the core. Only callers that deal with misses allow them.
@@ -42,34 +48,29 @@ Ints checked_array(const Problem& problem, const Plan& plan, bool may_miss = fal
   return to_array(problem, plan);
 }
 
-template <class T>
-Table<T> to_table(const Array<T>& array) {
-  return {{array.data(), static_cast<std::size_t>(array.size())}, static_cast<int>(array.shape(1))};
-}
-
-std::vector<PlanRow> to_rows(const Problem& problem, const Ints& array) {
+std::span<const PlanRow> to_rows(const Problem& problem, const Ints& array) {
   if (array.size() != kPlanColumns * problem.size())
     throw py::value_error("a plan needs a row a vessel");
-  return bap::to_rows(to_table(array));
+  return {reinterpret_cast<const PlanRow*>(array.data()), problem.vessels.size()};
 }
 
 // The modes follow from the rows. None if a vessel has no such mode.
 std::optional<Plan> to_plan(const Problem& problem, const Ints& array) {
   Plan plan;
-  for (const auto [wish, cranes] : to_rows(problem, array)) {
-    const std::optional<Berth> berth = problem.vessels[plan.size()].berth_like(wish, cranes);
-    if (!berth) return std::nullopt;
-    plan.push_back(*berth);
+  for (const PlanRow row : to_rows(problem, array)) {
+    const std::optional<Placement> placement =
+        problem.vessels[plan.size()].placement_like(row.without_mode(), row.cranes);
+    if (!placement) return std::nullopt;
+    plan.push_back(*placement);
   }
   return plan;
 }
 
-Problem to_problem(const Ints& modes, const Array<double>& costs, const Ints& stretches,
-                   const Ints& periods, const Ints& obstacles, Cost makespan_rate,
-                   Time makespan_floor, Cost cost_step, const std::optional<Ints>& safe) {
-  return make_problem({to_table(modes), to_table(costs), to_table(stretches), to_table(periods),
-                       to_table(obstacles), makespan_rate, makespan_floor, cost_step,
-                       safe ? std::optional(to_table(*safe)) : std::nullopt});
+Problem to_problem(const std::map<std::string, Array<double>>& arrays) {
+  Columns columns;
+  for (const auto& [name, array] : arrays)
+    columns[name] = {array.data(), static_cast<std::size_t>(array.size())};
+  return make_problem(columns);
 }
 
 // Runs the job without the GIL. Ctrl-C, or an exception in `report`, stops it and is raised once
@@ -132,14 +133,7 @@ py::dict run_ga(const Problem& problem, int generations, int population, int eli
   return outcome;
 }
 
-py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
-                    std::optional<std::int64_t> iterations, const std::optional<Ints>& start,
-                    bool until_valid, double seconds, py::object report) {
-  SearchOptions options{seed, threads, {}, {}, until_valid};
-  if (iterations) options.work = kWorkPerIteration * static_cast<double>(*iterations);
-  if (start) options.start = to_plan(problem, *start).value();
-  Run run(seconds, std::move(report));
-  const SearchOutcome found = run([&] { return search(problem, options, run.progress, run.stop); });
+py::dict to_outcome(const Problem& problem, const Run& run, const SearchOutcome& found) {
   py::dict outcome = run.outcome(checked_array(problem, found.plan, true));
   outcome["contradicted"] = found.contradicted;
   if (const std::vector<int> misses = problem.misses(found.plan); !misses.empty()) {
@@ -149,6 +143,44 @@ py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
     outcome["failure"] = py::make_tuple(lateness, found.impossible, found.culprits);
   }
   return outcome;
+}
+
+py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
+                    std::optional<std::int64_t> iterations, const std::optional<Ints>& start,
+                    bool until_valid, double seconds, py::object report,
+                    const std::vector<std::string>& disabled, double seconds_to_finish) {
+  SearchOptions options{.seed = seed,
+                        .threads = threads,
+                        .seconds_to_finish = seconds_to_finish,
+                        .until_valid = until_valid};
+  for (const MethodKind& method : all_methods()) {
+    if (std::ranges::count(disabled, method.name) == 0) options.methods.push_back(method);
+  }
+  if (iterations) options.work = kWorkPerIteration * static_cast<double>(*iterations);
+  if (start) options.start = to_plan(problem, *start).value();
+  Run run(seconds, std::move(report));
+  const SearchOutcome found = run([&] { return search(problem, options, run.progress, run.stop); });
+  py::list statistics;
+  for (std::size_t k = 0; const MethodStatistics& own : found.statistics) {
+    statistics.append(py::dict("name"_a = options.methods[k++].name, "tasks"_a = own.tasks,
+                               "iterations"_a = own.work / kWorkPerIteration,
+                               "seconds"_a = own.seconds, "improvements"_a = own.improvements,
+                               "gain"_a = own.gain, "bound"_a = own.bound));
+  }
+  py::dict outcome = to_outcome(problem, run, found);
+  outcome["statistics"] = statistics;
+  return outcome;
+}
+
+py::dict run_fallback(const Problem& problem, int threads, double seconds, py::object report) {
+  Run run(seconds, std::move(report));
+  return to_outcome(problem, run, run([&] { return fallback_plan(problem, threads, run.stop); }));
+}
+
+std::vector<std::string_view> method_names() {
+  std::vector<std::string_view> names;
+  for (const MethodKind& method : all_methods()) names.push_back(method.name);
+  return names;
 }
 
 std::optional<Ints> run_decode(const Problem& problem, const Ints& order, double seconds) {
@@ -179,14 +211,16 @@ std::optional<std::tuple<Cost, Cost, Cost>> run_alone(const Problem& problem, co
   return {{outcome->relaxed, outcome->bound, outcome->best}};
 }
 
-// A negative position marks a vessel that had no berth. A wish's mode tells only its number of
+// A negative position marks a vessel that had no placement. A wish's mode tells only its number of
 // cranes.
-std::vector<std::optional<Berth>> to_wishes(const Problem& problem, const Ints& previous) {
-  std::vector<std::optional<Berth>> wishes;
-  for (auto [berth, cranes] : to_rows(problem, previous)) {
+std::vector<std::optional<Placement>> to_wishes(const Problem& problem, const Ints& previous) {
+  std::vector<std::optional<Placement>> wishes;
+  for (const PlanRow row : to_rows(problem, previous)) {
+    Placement placement = row.without_mode();
     const std::vector<Mode>& modes = problem.vessels[wishes.size()].modes;
-    while (berth.mode + 1 < std::ssize(modes) && modes[berth.mode].cranes != cranes) ++berth.mode;
-    wishes.push_back(berth.position < 0 ? std::nullopt : std::optional(berth));
+    while (placement.mode + 1 < std::ssize(modes) && modes[placement.mode].cranes != row.cranes)
+      ++placement.mode;
+    wishes.push_back(placement.position < 0 ? std::nullopt : std::optional(placement));
   }
   return wishes;
 }
@@ -214,9 +248,9 @@ Problem make_promises(const Problem& problem, const Ints& previous, const std::v
 }
 
 // Infinite if the plan is not valid.
-Cost cost_of(Problem problem, const Ints& berths) {
+Cost cost_of(Problem problem, const Ints& placements) {
   const Cost unit = problem.count_in_steps();
-  const std::optional<Plan> plan = to_plan(problem, berths);
+  const std::optional<Plan> plan = to_plan(problem, placements);
   return plan && is_valid(problem, *plan) ? problem.cost(*plan) * unit : kInfiniteCost;
 }
 
@@ -247,8 +281,7 @@ std::vector<std::string> kernel_names() {
 PYBIND11_MODULE(_core, module) {
   using namespace bap;
   py::class_<Problem>(module, "Problem")
-      .def(py::init(&to_problem), "modes"_a, "costs"_a, "stretches"_a, "periods"_a, "obstacles"_a,
-           "makespan_rate"_a, "makespan_floor"_a, "cost_step"_a, "safe"_a)
+      .def(py::init(&to_problem), "columns"_a)
       .def("cost", &cost_of, "plan"_a)
       .def("decoder_memory", &decoder_memory)
       .def("independent_quays", &quay_members)
@@ -262,7 +295,10 @@ PYBIND11_MODULE(_core, module) {
       .def("ga", &run_ga, "generations"_a, "population"_a, "elites"_a, "offspring"_a,
            "kept_genes"_a, "seed"_a, "threads"_a, "kernel"_a, "seconds"_a, "report"_a)
       .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "start"_a, "until_valid"_a,
-           "seconds"_a, "report"_a);
+           "seconds"_a, "report"_a, "disabled"_a = std::vector<std::string>(),
+           "seconds_to_finish"_a = 0)
+      .def("fallback", &run_fallback, "threads"_a, "seconds"_a, "report"_a);
+  module.def("methods", &method_names);
   module.def("kernels", &kernel_names);
   module.def("compare_bound", &compare_bound, "bound"_a, "cost"_a, "step"_a, "rebates"_a);
   module.def("set_assertions", [](bool on) { assertions_on = on; }, "on"_a);

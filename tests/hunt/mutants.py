@@ -15,10 +15,10 @@ ROOT = Path(__file__).parents[2]
 
 TESTS = "tests/solvers/test_hunt.py", "tests/solvers/test_self_checks.py"
 
-# The file, the right text and the wrong one. Release 1.1 had the first three faults.
+# The file, the right text and the wrong one. Release 1.1 had the first two faults.
 MUTANTS = {
     "a relative tolerance on a negative cost": (
-        "src/bapcore/proof/atlas.hpp",
+        "src/bapcore/capacity/cost_to_go.hpp",
         "entry.cost < dearer",
         "entry.cost <= cost * (1 + 1e-12)",
     ),
@@ -27,30 +27,30 @@ MUTANTS = {
         "if (doubtful && !sides_)",
         "if (doubtful)",
     ),
-    "a task with negative work": (
-        "src/bapcore/search/berth_search.cpp",
-        "std::max(0.0, own_ - task.rival_born)",
-        "own_ - task.rival_born",
+    "a plan in another mode than its arc": (
+        "src/bapcore/discrete/rounding.cpp",
+        "modes[arc->mode]",
+        "modes[0]",
     ),
     "the earlier vessel first, whatever the due times": (
-        "src/bapcore/proof/capacity.cpp",
+        "src/bapcore/capacity/resources.cpp",
         " && b.tardiness_rate == 0",
         "",
     ),
     "dominance that ignores the present time": (
-        "src/bapcore/proof/capacity.cpp",
+        "src/bapcore/capacity/resources.cpp",
         "if (now > other.now) return false;",
         "",
     ),
     "a packer that stops one step short": (
-        "src/bapcore/proof/packer.cpp",
+        "src/bapcore/capacity/packer.cpp",
         "ceiling_below(threshold)",
         "ceiling_below(threshold) - problem_.scale.step",
     ),
     "the makespan beside a tail that has it": (
-        "src/bapcore/proof/prospect.cpp",
-        "std::max(makespan, tails_[outlook.far])",
-        "makespan + tails_[outlook.far]",
+        "src/bapcore/capacity/completion_bound.cpp",
+        "std::max(makespan, tails_[heads.far])",
+        "makespan + tails_[heads.far]",
     ),
     "a tail's best plan as its optimum, without a proof": (
         "src/bapcore/bound/russian_doll.cpp",
@@ -72,13 +72,13 @@ MUTANTS = {
         "start <= mode.latest",
         "start < mode.latest",
     ),
-    "regrets that are too high": (
+    "reduced costs that are too high": (
         "src/bapcore/discrete/network.cpp",
         "kToFloat = 1 - 1e-6",
         "kToFloat = 2",
     ),
     "merged plans whose cranes cross": (
-        "src/bapcore/search/merge.cpp",
+        "src/bapcore/improve/merge.cpp",
         ".clashes(old)",
         ".overlaps(old)",
     ),

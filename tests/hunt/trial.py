@@ -17,7 +17,7 @@ from bap._objects.plan import schedule_of
 from hunt import twins
 from hunt.ports import draw
 
-BOUNDS = "fluid", "prices", "branching", "tails", "paths", "capacity", "refutation"
+BOUNDS = "fluid", "lagrangian", "branching", "russian-doll", "paths", "capacity", "refutation"
 ALL_RULES = 127
 ITERATIONS = {"tiny": 30, "small": 20, "crowded": 60, "large": 400, "long": 400}
 MOST_OVERRUN = 1000  # iterations; the first bound by paths cannot be cut short

@@ -5,7 +5,6 @@ import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 
@@ -34,10 +33,9 @@ def problems():
 
 
 def numbers(problem):
-    with patch("bap._core.Problem", lambda *arguments: arguments):
-        *given, safe = problem.core()
-    for value in [*given, *([0] if safe is None else [1, safe])]:
-        yield from (*np.shape(value), *np.ravel(value).tolist())
+    yield len(columns := problem.columns())
+    for name, cells in columns.items():
+        yield from (name, len(cells), *cells.tolist())
 
 
 def ga_options(problem, seed):

@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "genetic/ga.hpp"
+#include "methods/methods.hpp"
 #include "model/tables.hpp"
 #include "search/search.hpp"
 
@@ -17,19 +18,23 @@ T next() {
   return value;
 }
 
-template <class T>
-bap::Table<T> next_table() {
-  static std::deque<std::vector<T>> kept;
-  const int rows = next<int>(), columns = next<int>();
-  std::vector<T>& cells = kept.emplace_back(rows * columns);
-  for (T& cell : cells) cell = next<T>();
-  return {cells, columns};
+bap::Problem next_problem() {
+  std::deque<std::vector<double>> kept;
+  bap::Columns columns;
+  for (int left = next<int>(); left > 0; --left) {
+    const std::string name = next<std::string>();
+    std::vector<double>& cells = kept.emplace_back(next<int>());
+    for (double& cell : cells) cell = next<double>();
+    columns[name] = cells;
+  }
+  return bap::make_problem(columns);
 }
 
 void print(const char* name, const bap::Problem& problem, const bap::Plan& plan,
            const bap::Progress& progress) {
   std::cout << name << std::setprecision(17) << ' ' << progress.cost << ' ' << progress.bound;
-  for (const int cell : to_cells(problem, plan)) std::cout << ' ' << cell;
+  for (const auto [start, position, cranes, first_crane] : to_rows(problem, plan))
+    std::cout << ' ' << start << ' ' << position << ' ' << cranes << ' ' << first_crane;
   std::cout << std::endl;
 }
 
@@ -44,10 +49,7 @@ void run_ga(const bap::Problem& problem, const bap::GaOptions& options) {
 
 int main() {
   for (int left = next<int>(); left > 0; --left) {
-    const bap::Problem problem = bap::make_problem(
-        {next_table<int>(), next_table<double>(), next_table<int>(), next_table<int>(),
-         next_table<int>(), next<double>(), next<int>(), next<double>(),
-         next<int>() ? std::optional(next_table<int>()) : std::nullopt});
+    const bap::Problem problem = next_problem();
     bap::GaOptions ga{next<int>(), next<int>(),           next<int>(), next<int>(),
                       next<int>(), next<std::uint64_t>(), next<int>(), {}};
     run_ga(problem, ga);
@@ -57,7 +59,11 @@ int main() {
     }
     bap::Progress progress;
     bap::Stop stop;
-    const bap::SearchOptions options{ga.seed, ga.threads, next<double>(), {}};
+    const bap::SearchOptions options{{bap::all_methods().begin(), bap::all_methods().end()},
+                                     ga.seed,
+                                     ga.threads,
+                                     next<double>(),
+                                     {}};
     print("search", problem, search(problem, options, progress, stop).plan, progress);
   }
 }

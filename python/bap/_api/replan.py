@@ -1,5 +1,7 @@
 """`replan`: hands the last plan, or the rows of its file, to the replanner."""
 
+from collections.abc import Iterable
+
 from bap._io.files import PathLike, as_path
 from bap._io.port.cells import Spelling
 from bap._io.read_plan import read_berthings
@@ -11,6 +13,7 @@ from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
 from bap._solvers.replan import replan_rows, start_run, with_clock_for
 from bap._solvers.run import Callback
+from bap._solvers.search import method_names
 
 
 def replan(
@@ -24,6 +27,7 @@ def replan(
     seed: int = 0,
     threads: int | None = None,
     progress: Callback | None = None,
+    disable: str | Iterable[str] = (),
 ) -> Result:
     """Plan an updated call list, given the last plan and the present time.
 
@@ -43,7 +47,7 @@ def replan(
     move_cost
         The price of changing a vessel's planned start or place, given like a handling time. By
         default that of the ``port.toml`` that the instance was read with, or else 0.
-    time_limit, iterations, seed, threads, progress
+    time_limit, iterations, seed, threads, progress, disable
         As for `solve`.
 
     Raises
@@ -60,4 +64,4 @@ def replan(
     else:
         rows = read_berthings(previous, scenario.clock, Spelling(), {})
     options = {"iterations": iterations, "seed": seed, "threads": threads, "progress": progress}
-    return replan_rows(run, rows, now, move_cost, **options)
+    return replan_rows(run, rows, now, move_cost, disable=method_names(disable), **options)

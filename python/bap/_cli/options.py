@@ -45,6 +45,17 @@ _METHOD_FLAGS = dict(
             "default: 1 for the search, 60 for the MILP, none for the GA",
         ),
         _valued("iterations", int, "N", "search: a reproducible budget of work instead of time"),
+        (
+            "disable",
+            _Flag(
+                "--disable",
+                {
+                    "action": "append",
+                    "metavar": "NAME",
+                    "help": "search: switch off one of its methods; may be repeated",
+                },
+            ),
+        ),
         _valued("evaluations", int, "N", "GA: generations (default: 3000)"),
         _valued("population", int, "N", "GA: default twice the vessels"),
         _valued("elite_share", float, "SHARE", "GA: the share that survives (default: 0.125)"),

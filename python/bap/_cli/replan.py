@@ -9,6 +9,7 @@ from bap._io.port.vocabulary import plain
 from bap._objects.result import Result
 from bap._solvers.replan import replan_rows, start_run, with_clock_for, written_move_cost
 from bap._solvers.run import Callback
+from bap._solvers.search import method_names
 
 
 def configure_replan(parser: ArgumentParser) -> None:
@@ -40,9 +41,10 @@ def _replan(options: Namespace) -> int:
         cost = written_move_cost(instance, shared.number_or_text(options.move_cost), "--move-cost")
     rows = shared.berthings_in(options.previous, instance, settings)
     budget = {name: getattr(options, name) for name in ("iterations", "seed", "threads")}
+    disable = method_names(options.disable or ())
 
     def method(progress: Callback) -> Result:
         run = start_run(instance, options.time_limit, options.iterations)
-        return replan_rows(run, rows, now, cost, progress=progress, **budget)
+        return replan_rows(run, rows, now, cost, progress=progress, disable=disable, **budget)
 
     return run_and_save(options, instance, options.previous, method)

@@ -31,6 +31,7 @@ def add_outputs(parser: ArgumentParser) -> None:
     )
     add("--plot", metavar="FILE", help="the time-space chart as .png, .svg or .pdf")
     add("--convergence", metavar="FILE", help="the convergence chart, likewise")
+    add("--statistics", action="store_true", help="print what each method of the search did")
 
 
 def run_and_save(
@@ -52,10 +53,35 @@ def run_and_save(
         print(result)
         if options.command == "replan" and not result.changes:
             print("\nNothing changes.")
+        if options.statistics:
+            print(f"\n{_statistics(result)}")
         _print_saving(saving, result)
         if stopped_early:
             print("bap: stopped early; this is the best plan so far", file=sys.stderr)
     return 2 if saving.errors else stop.status
+
+
+def _statistics(result: Result) -> str:
+    if not result.statistics:
+        return "No method of the search has run."
+    rows = [("Method", "Tasks", "Iterations", "Seconds", "Improvements", "Gain", "Lower bound")]
+    rows += [
+        (
+            own.name,
+            f"{own.tasks:,}",
+            f"{own.iterations:,.1f}",
+            f"{own.seconds:.3f}",
+            f"{own.improvements:,}",
+            figure(own.gain),
+            "" if own.lower_bound is None else figure(own.lower_bound),
+        )
+        for own in result.statistics
+    ]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+        for name, *cells in rows
+    )
 
 
 def _print_saving(saving: Saving, result: Result) -> None:

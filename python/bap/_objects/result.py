@@ -29,6 +29,31 @@ class Progress:
     iterations: int
 
 
+@dataclass(frozen=True, kw_only=True)
+class MethodStatistics:
+    """What one of the search's methods did; see `Result.statistics`.
+
+    Attributes
+    ----------
+    name
+        As ``solve(disable=...)`` takes it.
+    tasks, iterations, seconds
+        How often it ran, the work that it was charged, and the time that its tasks took.
+    improvements, gain
+        How often it improved the plan, and by how much it lowered the score of a valid one.
+    lower_bound
+        What its own bounds prove, or ``None`` if it gave none.
+    """
+
+    name: str
+    tasks: int
+    iterations: float
+    seconds: float
+    improvements: int
+    gain: float
+    lower_bound: float | None
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """A valid plan and what is known of its quality. ``print`` it for a summary.
@@ -60,6 +85,8 @@ class Result:
     proved_by
         Whose proof makes it optimal: ``"search"``, the name of the MILP's solver, or
         ``"inspection"`` if no vessel loses anything. ``None`` if it is not proved.
+    statistics
+        A `MethodStatistics` for each of the search's methods that ran.
     """
 
     plan: Plan
@@ -74,6 +101,7 @@ class Result:
     changes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     proved_by: str | None = None
+    statistics: tuple[MethodStatistics, ...] = ()
 
     @property
     def objective(self) -> float:

@@ -77,6 +77,7 @@ def problem_of(
         gangs[:] = [mode.footprint.gang for mode in flat]
     problem = Problem(
         vessel=vessel,
+        turn=np.argsort(np.argsort(table.arrival, kind="stable"))[owner],
         release=release - origin,
         duration=handling + buffer,
         length=length,

@@ -17,6 +17,13 @@ from bap._model.strict import checks_everything
 
 NEVER = 2**30 - 1
 
+# The columns of the tables that have several.
+_GANG = "cranes", "lowest_crane", "highest_crane", "rail_first", "rail_beyond"
+_STRETCH = "mode", "first", "last"
+_PERIOD = "calendar", "first", "last"
+_OBSTACLE = "begin", "end", "low", "high", "first_crane", "beyond_crane"
+_BERTH = "start", "position", "cranes", "first_crane"
+
 
 class Standing(Enum):
     """Of a lower bound against a plan. ``src/bapcore/model/cost_scale.hpp`` decides it."""
@@ -40,6 +47,7 @@ class Problem:
     """
 
     vessel: Ints
+    turn: Ints  # its vessel's place in the order of arrival
     release: Ints
     duration: Ints
     length: Ints
@@ -54,9 +62,9 @@ class Problem:
     preferred: Ints
     distance_rate: Floats
     gangs: Ints  # a row for each mode, as in `Gang`
-    stretches: Ints  # rows of (mode, first, last)
-    periods: Ints  # rows of (calendar, first, last)
-    obstacles: Ints  # rows of (begin, end, low, high, first crane, beyond crane)
+    stretches: Ints
+    periods: Ints
+    obstacles: Ints
     makespan_rate: float
     makespan_floor: int
     cost_step: float
@@ -95,30 +103,28 @@ class Problem:
     def standing(self, bound: float, cost: float) -> Standing:
         return Standing(_core.compare_bound(bound, cost, self.cost_step, self.rebates))
 
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """All of it, by the names that ``src/bapcore/model/tables.cpp`` reads."""
+        named = {f"modes.{name}": values for name, values in self._by_mode().items()}
+        for name in ("makespan_rate", "makespan_floor", "cost_step"):
+            named[name] = np.array([getattr(self, name)])
+        for table, rows, names in (
+            ("modes", self.gangs, _GANG),
+            ("stretches", self.stretches, _STRETCH),
+            ("periods", self.periods, _PERIOD),
+            ("obstacles", self.obstacles, _OBSTACLE),
+            ("safe", np.empty((0, len(_BERTH))) if self.safe is None else self.safe, _BERTH),
+        ):
+            named |= {f"{table}.{name}": cells for name, cells in zip(names, rows.T, strict=True)}
+        return named
+
+    def _by_mode(self) -> dict[str, NDArray[Any]]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {k: v for k, v in values.items() if isinstance(v, np.ndarray) and v.ndim == 1}
+
     def core(self) -> _core.Problem:
         _core.set_assertions(checks_everything())
-        shape = self.release, self.duration, self.length, self.late_after, self.latest
-        return _core.Problem(
-            np.column_stack(
-                [self.vessel, *shape, self.entries, self.exits, self.gangs, self.preferred]
-            ),
-            np.column_stack(
-                [
-                    self.fee,
-                    self.waiting_rate,
-                    self.tardiness_rate,
-                    self.hold_rate,
-                    self.distance_rate,
-                ]
-            ),
-            self.stretches,
-            self.periods,
-            self.obstacles,
-            self.makespan_rate,
-            self.makespan_floor,
-            self.cost_step,
-            self.safe,
-        )
+        return _core.Problem(self.columns())
 
     def cost(self, plan: Ints) -> float:
         """Infinite unless the plan is valid on the grid, which is stricter than the exact rules."""
@@ -199,8 +205,7 @@ class Problem:
         modes = np.flatnonzero(np.isin(self.vessel, members))
         stretches = self.stretches[np.isin(self.stretches[:, 0], modes)]
         stretches[:, 0] = np.searchsorted(modes, stretches[:, 0])
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        own = {k: v[modes] for k, v in values.items() if isinstance(v, np.ndarray) and v.ndim == 1}
+        own = {name: values[modes] for name, values in self._by_mode().items()}
         own["vessel"] = np.searchsorted(members, own["vessel"])
         return replace(self, stretches=stretches, gangs=self.gangs[modes], safe=None, **own)  # type: ignore[arg-type]
 

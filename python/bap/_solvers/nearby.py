@@ -1,8 +1,10 @@
 """Solves an instance without leaving a previous plan for no good reason."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,11 +18,15 @@ from bap._model.schedule import Schedule, snapped
 from bap._model.values import whole_number
 from bap._objects.instance import Instance
 from bap._objects.result import Progress, Result
-from bap._reduce.problem import common_divisor
+from bap._reduce.problem import common_divisor, time_by
 from bap._reduce.reduction import Reduction
 from bap._solvers.run import Callback, Run, thread_count
 from bap._solvers.search import search_from
 from bap._solvers.verify import quality_of
+
+if TYPE_CHECKING:
+    from bap import _core
+    from bap._core import _Statistics
 
 # Shares of the time or iterations that are left.
 _SEARCH_SHARE = 0.8  # the rest is for giving berths back
@@ -37,6 +43,7 @@ def solve_nearby(
     seed: int = 0,
     threads: int | None = None,
     progress: Callback | None = None,
+    disable: Sequence[str] = (),
 ) -> Result:
     """`before` has the previous berths by vessel, in the instance's ticks."""
     run = Run("search", instance, time_limit, progress)
@@ -55,7 +62,7 @@ def solve_nearby(
         progress and run.tell,
     )
     budget = round(iterations * _BOUND_SHARE) if iterations and priced and initial else iterations
-    outcome = search_from(first, initial, budget, seed, threads)
+    outcome = search_from(first, initial, budget, seed, threads, disable)
     found = first.found(outcome)
     schedule = first.best(outcome, found, initial)
     unpriced = Progress(
@@ -67,7 +74,9 @@ def solve_nearby(
     run.tell(unpriced)
     if priced and schedule is not initial:
         keeper = _Keeper(run, wishes, _promised_ends(reduction, before), move_cost, unpriced)
-        schedule = keeper.search([s for s in (initial, schedule) if s], iterations, seed, threads)
+        starts = [s for s in (initial, schedule) if s]
+        schedule, statistics = keeper.search(starts, iterations, seed, threads, disable)
+        outcome["statistics"] += statistics
         if previous and previous.score <= schedule.score + move_cost * _moves(previous, schedule):
             schedule = previous
     if schedule is not previous and not run.stopped:
@@ -82,26 +91,48 @@ class _Keeper:
         self, run: Run, wishes: Ints, ends: Ints, move_cost: float, unpriced: Progress
     ) -> None:
         self.run, self.unpriced = run, unpriced
-        problem, price = run.reduction.fine_problem, move_cost * run.scenario.clock.per_unit
-        step = common_divisor(np.array([problem.cost_step, price])) if problem.cost_step else 0
-        self.problem = problem.core().with_promises(wishes, ends.tolist(), price, step)
+        self.wishes, self.ends = wishes, ends
+        self.price = move_cost * run.scenario.clock.per_unit
+
+    def _priced_problem(self, step: int) -> "_core.Problem":
+        problem = self.run.reduction.fine_problem.in_steps_of(step)
+        rates = np.array([problem.cost_step, self.price])
+        return problem.core().with_promises(
+            self.wishes // time_by(step),
+            (self.ends // step).tolist(),
+            self.price,
+            common_divisor(rates) if problem.cost_step else 0,
+        )
 
     def search(
-        self, starts: list[Schedule], iterations: int | None, seed: int, threads: int | None
-    ) -> Schedule:
+        self,
+        starts: list[Schedule],
+        iterations: int | None,
+        seed: int,
+        threads: int | None,
+        disable: Sequence[str],
+    ) -> tuple[Schedule, list["_Statistics"]]:
         reduction = self.run.reduction
         plans = [reduction.contract(start, step=1).clip(-1, limits.HORIZON) for start in starts]
-        best = min(plans, key=self.problem.cost)
-        outcome = self.problem.search(
+        # The coarsest grid that has the promised starts, since finer ones slow some methods down.
+        times = np.concatenate([plan[:, 0] for plan in (self.wishes, *plans)])
+        step = math.gcd(reduction.step, int(np.gcd.reduce(times[times > 0])))
+        problem = self._priced_problem(step)
+        best = min((plan // time_by(step) for plan in plans), key=problem.cost)
+        outcome = problem.search(
             seed=seed,
             threads=thread_count(threads),
             iterations=iterations,
-            start=best if self.problem.cost(best) < math.inf else None,
+            start=best if problem.cost(best) < math.inf else None,
             until_valid=False,
             seconds=0 if self.run.stopped else _SEARCH_SHARE * self.run.remaining(),
             report=self.report,
+            disabled=list(disable),
         )
-        return starts[0] if "failure" in outcome else reduction.expand(outcome["plan"], step=1)
+        for own in outcome["statistics"]:
+            own["bound"] = None  # it includes the price of moves
+        found = starts[0] if "failure" in outcome else reduction.expand(outcome["plan"], step=step)
+        return found, outcome["statistics"]
 
     def report(self, cost: float, bound: float, iterations: int) -> bool:
         """These figures include the price of moves, so the user sees those without."""

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -21,7 +21,7 @@ from bap._model.schedule import Schedule
 from bap._model.values import number, whole_number
 from bap._objects.instance import Instance, reduction_of, scenario_of
 from bap._objects.plan import plan_with
-from bap._objects.result import Progress, Result
+from bap._objects.result import MethodStatistics, Progress, Result
 from bap._reduce.problem import Standing
 from bap._reduce.reduction import Reduction
 from bap._solvers.no_plan import no_plan
@@ -154,4 +154,21 @@ class Run:
             history=history,
             history_seconds=outcome["history_seconds"],
             notes=(WARNING + quality.warning,) if quality.warning else (),
+            statistics=tuple(self.statistics(outcome, with_bounds=not quality.warning)),
         )
+
+    def statistics(self, outcome: "_Outcome", with_bounds: bool) -> Iterator[MethodStatistics]:
+        """A replan may have searched twice, and then has two entries for a method."""
+        entries = [entry for entry in outcome.get("statistics", ()) if entry["tasks"]]
+        for name in dict.fromkeys(entry["name"] for entry in entries):
+            own = [entry for entry in entries if entry["name"] == name]
+            bound = own[0]["bound"] if with_bounds else None
+            yield MethodStatistics(
+                name=name,
+                tasks=sum(entry["tasks"] for entry in own),
+                iterations=sum(entry["iterations"] for entry in own),
+                seconds=sum(entry["seconds"] for entry in own),
+                improvements=sum(entry["improvements"] for entry in own),
+                gain=sum(entry["gain"] for entry in own) / self.scenario.clock.per_unit,
+                lower_bound=None if bound is None else self.reduction.score(bound),
+            )

@@ -9,7 +9,6 @@ from bap._reduce.problem import Problem, time_by
 from bap._solvers.run import Run, thread_count
 
 _PIN_SECONDS = 20
-_MOST_ITERATIONS = 20_000  # without a time limit
 
 
 def safe_problem(run: Run, threads: int | None = None) -> Problem:
@@ -24,14 +23,18 @@ def safe_problem(run: Run, threads: int | None = None) -> Problem:
             raise reduction.no_room_for(culprits)
         if plan is not None:
             return replace(problem, safe=plan.astype(np.int64) // time_by(reduction.step))
-    outcome = problem.core().search(
-        seed=0,
-        threads=thread_count(threads),
-        iterations=_MOST_ITERATIONS if run.limit == math.inf else None,
-        start=None,
-        until_valid=True,
-        seconds=run.remaining(),
-        report=run.reporter(),
-    )
+    core, threads = problem.core(), thread_count(threads)
+    outcome = core.fallback(threads, run.remaining() / 2, run.reporter())
+    if "failure" in outcome and not (outcome["failure"][1] or run.stopped or run.limit == math.inf):
+        # That search does not pace itself by the clock, and this one does.
+        outcome = core.search(
+            seed=0,
+            threads=threads,
+            iterations=None,
+            start=None,
+            until_valid=True,
+            seconds=run.remaining(),
+            report=run.reporter(),
+        )
     run.require_plan(outcome)
     return replace(problem, safe=outcome["plan"].astype(np.int64))

@@ -1,10 +1,12 @@
 """The strongest solver."""
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from bap import _core
 from bap._check.judge import violations
-from bap._model.errors import InputError
+from bap._model.errors import InputError, quoted
 from bap._model.schedule import Schedule
 from bap._model.values import whole_number
 from bap._objects.instance import Instance
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from bap._core import _Outcome
 
 DEFAULT_SECONDS = 1.0
-_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY = 2e-6, 3e-5
+_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY = 2e-6, 8e-6
 
 
 def solve(
@@ -29,6 +31,7 @@ def solve(
     threads: int | None = None,
     initial: Plan | Result | None = None,
     progress: Callback | None = None,
+    disable: str | Iterable[str] = (),
 ) -> Result:
     """Search for the best plan, and bound how far from optimal it can be.
 
@@ -49,6 +52,8 @@ def solve(
         A valid plan to start from. The result is never worse, and is this plan unless it is better.
     progress
         Called with a `Progress` about 30 times a second and at the end; returns ``True`` to stop.
+    disable
+        Methods of the search to switch off, by the names that `search_methods` gives.
 
     Raises
     ------
@@ -59,11 +64,21 @@ def solve(
         time_limit = DEFAULT_SECONDS
     run = Run("search", instance, time_limit, progress)
     given = valid_schedule(run.reduction, initial)
-    return run.result(search_from(run, given, iterations, seed, threads), given)
+    return run.result(search_from(run, given, iterations, seed, threads, disable), given)
+
+
+def search_methods() -> tuple[str, ...]:
+    """The names of the methods that `solve` shares its time among. Releases may change them."""
+    return tuple(_core.methods())
 
 
 def search_from(
-    run: Run, given: Schedule | None, iterations: int | None, seed: int, threads: int | None
+    run: Run,
+    given: Schedule | None,
+    iterations: int | None,
+    seed: int,
+    threads: int | None,
+    disable: str | Iterable[str] = (),
 ) -> "_Outcome":
     if iterations is not None:
         iterations = whole_number(iterations, "iterations", 0, 10**12)
@@ -80,9 +95,22 @@ def search_from(
         iterations=iterations,
         start=berths,
         until_valid=False,
-        seconds=run.remaining() - finishing * len(run.scenario.vessels),
+        seconds=run.remaining(),
+        seconds_to_finish=finishing * len(run.scenario.vessels),
         report=run.reporter(),
+        disabled=method_names(disable),
     )
+
+
+def method_names(given: str | Iterable[str]) -> list[str]:
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    for name in names:
+        if name not in search_methods():
+            raise InputError(
+                f"cannot disable {quoted(name)}; the search's methods are "
+                f"{', '.join(search_methods())}"
+            )
+    return names
 
 
 def valid_schedule(reduction: Reduction, initial: Plan | Result | None) -> Schedule | None:

@@ -38,6 +38,12 @@ Plan trace_back(const Setting& setting, const std::vector<std::vector<Trace>>& t
   return plan;
 }
 
+Plan at_release(const Problem& problem) {
+  Plan plan;
+  for (const Vessel& vessel : problem.vessels) plan.push_back({vessel.release, 0});
+  return plan;
+}
+
 // `known` gives the vessels their numbers, and is the first incumbent if it is valid.
 std::optional<Plan> run(const Problem& problem, const Problem& ranking, const Plan& known,
                         bool valid, const Prices& prices, const BeamOptions& options, Stop& stop) {
@@ -62,8 +68,8 @@ std::optional<Plan> run(const Problem& problem, const Problem& ranking, const Pl
         next.admit(level, candidate.move, wary);
       }
     };
-    admit_best(next.has_foresight());
-    if (next.has_foresight() && next.size() <= 1) admit_best(false);  // a miss is unavoidable
+    admit_best(next.looks_ahead());
+    if (next.looks_ahead() && next.size() <= 1) admit_best(false);  // a miss is unavoidable
     traces.push_back(next.finish(level));
     if (level.nodes.empty()) return std::nullopt;
 
@@ -82,14 +88,14 @@ namespace bap {
 
 Plan beam_search(const Problem& problem, const Problem& ranking, const Plan& incumbent,
                  const Prices& prices, const BeamOptions& options, Stop& stop) {
-  return *beam::run(problem, ranking, incumbent, true, prices, options, stop);
+  if (!options.afresh) return *beam::run(problem, ranking, incumbent, true, prices, options, stop);
+  return beam::run(problem, ranking, beam::at_release(problem), false, prices, options, stop)
+      .value_or(incumbent);
 }
 
 std::optional<Plan> beam_construct(const Problem& problem, int width, Stop& stop) {
-  Plan ideal;
-  for (const Vessel& vessel : problem.vessels) ideal.push_back({vessel.release, 0});
   const BeamOptions options{.width = width, .look_alikes = width, .strict = true};
-  return beam::run(problem, problem, ideal, false, Prices{}, options, stop);
+  return beam::run(problem, problem, beam::at_release(problem), false, Prices{}, options, stop);
 }
 
 }  // namespace bap

@@ -24,11 +24,13 @@ namespace bap {
 
 struct BeamOptions {
   int width = 1;            // the nodes of a level, besides the incumbent's
+  int candidates = 3;       // moves that are listed for each of those, since some are dominated
   double roughness = 0.07;  // the penalty on neighbours that leave at different times
   double edges = 0;         // how much of that also applies at the quay's ends
   double reach = 0.35;      // the longest idle time before the next start, in mean stays
   int look_alikes = 8;      // the most nodes of a level that differ in positions only
-  int keep_last = 0;        // so many of the last vessels to start must keep their berths
+  bool afresh = false;      // it does not follow the incumbent, and so may return a worse plan
+  int keep_last = 0;        // so many of the last vessels to start must keep their placements
   bool strict =
       false;  // a node that is sure to miss is dropped, where otherwise it only costs more
 };

@@ -31,10 +31,10 @@ Expander::Expander(const Setting& setting)
       fixed_reach_(setting.options.strict ? 0
                                           : static_cast<Time>(setting.problem.mean_duration() *
                                                               kTuning.fixed_start_reach)),
-      headroom_(setting),
+      pinned_load_(setting),
       limited_(setting.problem.size()),
       most_candidates_(
-          (headroom_.empty() ? kTuning.candidates_per_place : kTuning.wary_candidates_per_place) *
+          (pinned_load_.empty() ? setting.options.candidates : kTuning.wary_candidates_per_place) *
               setting.options.width +
           kTuning.spare_candidates),
       too_many_candidates_(static_cast<int>(kTuning.candidate_slack * most_candidates_)),
@@ -53,7 +53,7 @@ Expander::Expander(const Setting& setting)
 
 // What counts against a lineup beyond the room that it takes: neighbours that leave at different
 // times, free length that is in pieces or useless until the next one leaves, and lost leeway.
-double Expander::untidiness(Lineup lineup, Time now) const {
+double Expander::fragmentation(Lineup lineup, Time now) const {
   const auto height = [&](Time time) { return setting_.tables.worth(time) - idle_price_ * time; };
   const double ground = height(now);
   double uneven = 0, previous = ground, share = setting_.options.edges, leeway = 0;
@@ -84,16 +84,33 @@ template <bool kPlain>
 BAP_INLINE Time Expander::list_moorings_of(int way, Horizon horizon, bool its_turn) {
   const Mode& mode = setting_.ways[way];
   const Time limit = kPlain ? horizon.usual : horizon.of(mode);
-  const bool yields = !kPlain && !headroom_.empty() && !headroom_.counts(way);
+  const bool yields = !kPlain && !pinned_load_.empty() && !pinned_load_.counts(way);
   const auto first_start = [&](Time time) {
     if constexpr (kPlain) return std::max(time, mode.release);
-    return yields ? headroom_.first_start(mode, time) : mode.first_start(time);
+    return yields ? pinned_load_.first_start(mode, time) : mode.first_start(time);
   };
   Time earliest = kNever;
   std::uint64_t used = 0;  // there is no point in waiting for a gap that it fits to widen
+  if (kPlain && is_clear_ && mode.stretches.size() == 1) {  // what follows, for the usual case
+    const Stretch stretch = mode.stretches[0];
+    const Time release = mode.release;
+    const Position length = mode.length;
+    for (const Gap& gap : gaps_) {
+      if (gap.opens >= std::max(limit, earliest)) break;
+      const Time start = std::max(gap.opens, release);
+      const Stretch range{std::max(stretch.first, gap.floor),
+                          std::min(stretch.last, gap.ceiling - length)};
+      if ((range.first > range.last) | (start >= gap.closes) | ((used & gap.span()) != 0)) continue;
+      earliest = std::min(earliest, start);
+      used |= gap.span();
+      if (its_turn && start < limit)
+        moorings_.push_back({way, start, gap.below, gap.above, range, 0});
+    }
+    return earliest;
+  }
   for (const Gap& gap : gaps_) {
     if (gap.opens >= std::max(limit, earliest)) break;
-    const std::uint64_t span = gap.above < 63 ? (2ull << gap.above) - (1ull << (gap.below + 1)) : 0;
+    const std::uint64_t span = gap.span();
     if (gap.ceiling - gap.floor < mode.length || (used & span)) continue;
     for_each_range(gap, mode, first_start, setting_.obstacles, boxes_,
                    [&](Time start, Stretch range) {
@@ -110,8 +127,9 @@ BAP_INLINE Time Expander::list_moorings_of(int way, Horizon horizon, bool its_tu
 template <bool kPlain>
 Expander::Horizon Expander::list_moorings(const Node& node, Lineup lineup) {
   const int choices = std::min(kChoices, setting_.problem.size() - node.base);
-  list_gaps(lineup, node.now, setting_.width, gaps_);
-  if (!kPlain && !headroom_.empty()) headroom_.look_from(lineup, node.now);
+  list_gaps(lineup, node.now, setting_.width, shortest_, gaps_);
+  is_clear_ = node.now >= setting_.obstacles.last_end();
+  if (!kPlain && !pinned_load_.empty()) pinned_load_.look_from(lineup, node.now);
   moorings_.clear();
   waiting_.clear();
   Horizon horizon;
@@ -192,16 +210,21 @@ template <bool kPlain>
 void Expander::expand(const Node& node, Lineup lineup, int index) {
   const Horizon horizon = list_moorings<kPlain>(node, lineup);
   scratch_.resize(node.count + 2);
-  Time end = node.end, own_end = kNever, start = -1;
-  for (const Waiting& waiting : waiting_) {
+  Time end = node.end, own_end = kNever;
+  for (const Waiting& waiting :
+       std::span(waiting_).first(setting_.problem.makespan_rate > 0 ? waiting_.size() : 0)) {
     own_end = std::min(own_end, setting_.ways[waiting.way].end(waiting.earliest));
     if (waiting.last) end = std::max(end, std::exchange(own_end, kNever));
   }
-  double start_score = 0;
+  start_scores_.clear();
   for (Mooring mooring : moorings_) {
     const Mode& mode = setting_.ways[mooring.way];
     if (mooring.start >= (kPlain ? horizon.usual : horizon.of(mode))) continue;
-    if (mooring.start != start) start_score = score_of_start<kPlain>(lineup, start = mooring.start);
+    const Time start = mooring.start;
+    auto known = std::ranges::find(start_scores_, start, &StartScore::start);
+    if (known == start_scores_.end())
+      known = start_scores_.insert(known, {start, score_of_start<kPlain>(lineup, start)});
+    const double start_score = known->score;
     const Time leaves = mode.end(start);
     const double bound = estimate_after(setting_, node, mooring) + start_score +
                          mode.length * setting_.tables.rent(mooring.way, start, leaves) -
@@ -211,7 +234,7 @@ void Expander::expand(const Node& node, Lineup lineup, int index) {
     const auto consider = [&] {
       const int count = moor(lineup, mooring, mode, scratch_.data());
       if (count == 0) return;
-      const double score = bound + untidiness(Lineup(scratch_).first(count), start);
+      const double score = bound + fragmentation(Lineup(scratch_).first(count), start);
       if (score < cutoff_) candidates_.push_back({score, {index, mooring}});
     };
     consider();

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "beam/headroom.hpp"
 #include "beam/level.hpp"
+#include "beam/pinned_load.hpp"
 #include "support/stop.hpp"
 
 namespace bap::beam {
@@ -36,6 +36,11 @@ class Expander {
     Time earliest;
     bool last;  // of its vessel's
   };
+  struct StartScore {
+    Time start;
+    double score;
+  };
+
   // The next vessel must start before `usual`, or if its start is fixed, before `fixed`.
   struct Horizon {
     Time usual = kNever, fixed = kNever;
@@ -54,7 +59,7 @@ class Expander {
   double regret(int first_waiting, Time start) const;
   template <bool kPlain>
   double score_of_start(Lineup lineup, Time start) const;
-  double untidiness(Lineup lineup, Time now) const;
+  double fragmentation(Lineup lineup, Time now) const;
   void drop_worst_candidates();
 
   const Setting& setting_;
@@ -62,7 +67,7 @@ class Expander {
   const Time reach_;
   const double roughness_, idle_price_;
   const Time fixed_reach_;
-  Headroom headroom_;
+  PinnedLoad pinned_load_;
   bool has_limits_ = false;    // some way has a latest start
   std::vector<char> limited_;  // for each vessel, whether one of its ways has
   const int most_candidates_, too_many_candidates_;
@@ -75,7 +80,9 @@ class Expander {
   double effort_ = 0;  // since the clock was last looked at
 
   // Working space for the node in hand.
+  bool is_clear_ = false;  // of obstacles, from its last start on
   std::vector<Gap> gaps_;
+  std::vector<StartScore> start_scores_;
   std::vector<Mooring> moorings_;
   std::vector<Waiting> waiting_;
   std::vector<int> first_waiting_;  // by vessel

@@ -15,17 +15,17 @@ Incumbent::Incumbent(const Setting& setting, Plan plan, bool valid)
   }
 }
 
-Berth Incumbent::berth_of(int vessel, bool mirrored) const {
-  Berth berth = plan_[vessel];
+Placement Incumbent::placement_of(int vessel, bool mirrored) const {
+  Placement placement = plan_[vessel];
   const Position highest =
-      setting_.width - setting_.problem.vessels[vessel].modes[berth.mode].length;
-  if (mirrored) berth.position = highest - berth.position;
-  return berth;
+      setting_.width - setting_.problem.vessels[vessel].modes[placement.mode].length;
+  if (mirrored) placement.position = highest - placement.position;
+  return placement;
 }
 
 Move Incumbent::step(const Level& level, int i) {
   const Lineup lineup = level.lineup(level.nodes[node_]);
-  const auto [start, position, mode, crane] = berth_of(i, mirrored_);
+  const auto [start, position, mode, crane] = placement_of(i, mirrored_);
   const int way = setting_.ways.first[i] + mode;
   Mooring mooring{way, start, -1, static_cast<int>(lineup.size()), {position, position}, 0};
   for (int k = 0; k < mooring.above; ++k) {
@@ -51,7 +51,7 @@ bool Incumbent::remainder_fits(const Node& node, Lineup lineup, bool mirrored) {
     Position position = moored.lowest;
     if (!fitted_.empty()) position = std::max(position, fitted_.back() + moored.pitch);
     for (int i = node.base; i < setting_.problem.size() && plan_[i].start < moored.end; ++i) {
-      const Box box = setting_.problem.vessels[i].box(berth_of(i, mirrored));
+      const Box box = setting_.problem.vessels[i].box(placement_of(i, mirrored));
       if (box.low >= position + moored.length || box.high <= position) continue;
       position = box.high;
       i = node.base - 1;

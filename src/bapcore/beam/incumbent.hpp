@@ -19,15 +19,15 @@ class Incumbent {
   bool exists() const { return node_ >= 0; }
   int node() const { return node_; }
 
-  // The move that gives this vessel, the first of the remainder, exactly its berth. It must be the
-  // first to enter the next level.
+  // The move that gives this vessel, the first of the remainder, exactly its placement. It must be
+  // the first to enter the next level.
   Move step(const Level& level, int vessel);
 
   // `placed` is the number of vessels in each node of the level.
   void adopt_better_beginning(const Level& level, int placed);
 
  private:
-  Berth berth_of(int vessel, bool mirrored) const;
+  Placement placement_of(int vessel, bool mirrored) const;
   bool remainder_fits(const Node& node, Lineup lineup, bool mirrored);
 
   const Setting& setting_;

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "beam/foresight.hpp"
 #include "beam/lineup.hpp"
+#include "beam/pin_lookahead.hpp"
 #include "beam/setting.hpp"
 
 namespace bap::beam {
@@ -30,7 +30,7 @@ struct Move {
 struct Trace {
   int parent;
   int way, below, above;
-  Berth lowest;
+  Placement lowest;
 };
 
 struct Level {
@@ -60,22 +60,32 @@ class LevelBuilder {
   // With `wary` set, a node in which the next pinned vessels have no room is refused too.
   void admit(const Level& parents, const Move& move, bool wary);
   int size() const { return static_cast<int>(next_.nodes.size()); }
-  bool has_foresight() const { return !foresight_.empty(); }
+  bool looks_ahead() const { return !lookahead_.empty(); }
   bool full() const { return std::ssize(next_.nodes) > setting_.options.width; }
   // Replaces `level` by the new one. Returns the move that made each node.
   std::vector<Trace> finish(Level& level);
 
  private:
-  bool dominated(const Node& node, Lineup lineup, int newest) const;
+  // Sums over a node's lineup, of which a node that dominates it has no more. They settle most
+  // comparisons, whichever way round the lineups lie.
+  struct Summary {
+    Cost cost;
+    std::int64_t ends, stiffness;
+    Time now;
+    int older;  // the next node in its chain
+  };
+
+  bool dominated(const Node& node, Lineup lineup, const Summary& summary) const;
 
   const Setting& setting_;
-  Foresight foresight_;
+  PinLookahead lookahead_;
   Level next_;
   std::vector<Trace> traces_;
   std::vector<Moored> scratch_;
   // Nodes with the same vessels and order of lengths hash to one chain, which runs newest first.
-  std::vector<int> newest_of_kind_, older_;
-  std::vector<int> look_alikes_;  // counts, by hash
+  std::vector<int> newest_of_kind_;
+  std::vector<Summary> summaries_;  // by node
+  std::vector<int> look_alikes_;    // counts, by hash
 };
 
 }  // namespace bap::beam

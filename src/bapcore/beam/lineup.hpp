@@ -28,6 +28,9 @@ struct Gap {
   Time opens, closes;
   Position floor, ceiling;
   int below, above;
+
+  // A bit for each place in the lineup that it covers.
+  std::uint64_t span() const { return above < 63 ? (2ull << above) - (1ull << (below + 1)) : 0; }
 };
 
 struct Mooring {
@@ -38,8 +41,9 @@ struct Mooring {
   Position spare_below;  // the part of the gap's spare length that is to stay below the vessel
 };
 
-// Lists the gaps in the order in which they open.
-inline void list_gaps(Lineup lineup, Time now, Position width, std::vector<Gap>& gaps) {
+// Lists the gaps that are not shorter than this, in the order in which they open.
+inline void list_gaps(Lineup lineup, Time now, Position width, Position shortest,
+                      std::vector<Gap>& gaps) {
   gaps.clear();
   const int count = static_cast<int>(lineup.size());
   for (int below = -1; below < count; ++below) {
@@ -50,7 +54,8 @@ inline void list_gaps(Lineup lineup, Time now, Position width, std::vector<Gap>&
       const Time end = above < count ? lineup[above].end : kNever;
       if (end <= opens) continue;
       const Position ceiling = above < count ? lineup[above].highest : width;
-      gaps.push_back({opens, std::min(leaves, end), floor, ceiling, below, above});
+      if (ceiling - floor >= shortest)
+        gaps.push_back({opens, std::min(leaves, end), floor, ceiling, below, above});
       opens = end;
     }
   }

@@ -4,9 +4,7 @@ namespace bap::beam {
 
 // What stays the same from one beam search to the next; BeamOptions holds what varies.
 struct BeamTuning {
-  // Some candidates turn out to be dominated, so there are more of them than places in a level.
-  int candidates_per_place = 3;
-  int spare_candidates = 4;      // besides, for the narrowest beams
+  int spare_candidates = 4;      // besides those of BeamOptions, for the narrowest beams
   double candidate_slack = 1.5;  // the list grows by this factor before the worst are dropped
 
   // The penalties on an untidy lineup.
@@ -17,10 +15,10 @@ struct BeamTuning {
 
   // Vessels whose start is fixed.
   int pins_foreseen = 8;              // the most that must be shown to fit beside a new node
-  int foresight_tries = 40;           // the moorings that are tried for that
-  int wary_candidates_per_place = 6;  // in place of the above, since more are refused
-  int headroom_steps = 48;        // how many changes in the room that they leave a node looks ahead
-  int most_headroom_boxes = 200;  // the obstacles that count against that room
+  int lookahead_tries = 40;           // the moorings that are tried for that
+  int wary_candidates_per_place = 6;  // in place of those of BeamOptions, since more are refused
+  int load_steps = 48;           // how many changes in the room that they leave a node looks ahead
+  int most_load_boxes = 200;     // the obstacles that count against that room
   double fixed_start_reach = 1;  // in mean stays: how much longer the quay may be kept idle for one
 
   int most_dominance_tests = 48;     // the nodes that a newcomer to a level is compared with

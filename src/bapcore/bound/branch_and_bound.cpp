@@ -73,7 +73,7 @@ class Brancher {
     int before, after;
   };
 
-  static Berth limits_of(const Mode& mode) {
+  static Placement limits_of(const Mode& mode) {
     return {std::min(mode.latest, kNever - mode.duration), mode.stretches.back().last};
   }
 
@@ -453,8 +453,9 @@ BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, S
   const Problem split = with_one_stretch_a_mode(problem);
   BranchOutcome outcome = Brancher(split, cutoff, work, stop, tail_bounds).run();
   for (int i = 0; outcome.plan && i < problem.size(); ++i) {
-    Berth& berth = (*outcome.plan)[i];
-    berth = *problem.vessels[i].berth_like(berth, split.vessels[i].modes[berth.mode].cranes);
+    Placement& placement = (*outcome.plan)[i];
+    placement = *problem.vessels[i].placement_like(placement,
+                                                   split.vessels[i].modes[placement.mode].cranes);
   }
   if (outcome.plan) number_cranes(problem, Obstacles(problem.obstacles), *outcome.plan);
   BAP_ASSERT(!outcome.plan || is_valid(problem, *outcome.plan));

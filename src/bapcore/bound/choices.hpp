@@ -13,7 +13,8 @@ namespace bap {
 // The vessels' side of the Lagrangian relaxation: at given prices, each takes the mode, start and
 // column that are cheapest for it alone.
 //
-// Invariant: a total is never above what the vessel would really pay for any berth in its cells.
+// Invariant: a total is never above what the vessel would really pay for any placement in its
+// cells.
 class Choices {
  public:
   // A mode in the units of the grid.

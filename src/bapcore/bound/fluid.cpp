@@ -20,7 +20,7 @@ Cost free_waiting(const Vessel& vessel) {
 // first, with interruptions and at the quay's full width, makes those averages cheapest. In any
 // mode a vessel takes at least its least length for its least duration, and its modes have one
 // waiting rate. Calendars, obstacles and cranes only forbid, and all other costs only add.
-Cost fluid_bound(const Problem& problem) {
+FluidBound fluid_bound(const Problem& problem) {
   const auto area = [&](int i) {
     return static_cast<double>(problem.vessels[i].length()) * problem.vessels[i].duration();
   };
@@ -53,8 +53,8 @@ Cost fluid_bound(const Problem& problem) {
   // The delays and the makespan are each a multiple of the step, so each is rounded by itself.
   const CostScale& scale = problem.scale;
   const Cost overrun = problem.makespan_rate * (now - problem.makespan_floor);
-  return scale.round_bound(scale.safe_bound(bound, magnitude)) +
-         scale.round_bound(scale.safe_bound(overrun, problem.makespan_rate * now));
+  return {scale.round_bound(scale.safe_bound(bound, magnitude)),
+          scale.round_bound(scale.safe_bound(overrun, problem.makespan_rate * now))};
 }
 
 }  // namespace bap

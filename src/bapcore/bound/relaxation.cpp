@@ -114,7 +114,7 @@ std::optional<Cost> Relaxation::evaluate(double most_visits, Stop& stop) {
     }
   }
   if (!choices_.end_by(last_period_, stop)) return std::nullopt;
-  // Rents are differences of running sums, so every price counts, even that of a closed cell.
+  // PriceTables are differences of running sums, so every price counts, even that of a closed cell.
   const Cost magnitude =
       std::abs(*value) + std::abs(least) + cranes_.worth() +
       std::reduce(price_.begin(), price_.end()) * (grid_.by_position ? 1 : width_);

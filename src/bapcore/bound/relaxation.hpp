@@ -8,8 +8,8 @@
 namespace bap {
 
 // The Lagrangian relaxation: vessels may overlap, but pay for the cells of time and quay that they
-// use, so each finds its cheapest berth alone. Step by step, prices rise where cells are overused
-// and fall where they are idle.
+// use, so each finds its cheapest placement alone. Step by step, prices rise where cells are
+// overused and fall where they are idle.
 //
 // Invariant: for any prices that are not negative, the vessels' least totals minus the price of all
 // capacity is a lower bound. The steps can therefore end at any time.

@@ -15,12 +15,13 @@ constexpr RussianDollTuning kDoll;
 
 }  // namespace
 
-Proof russian_doll_search(const Problem& problem, const Plan& plan, Work work, Stop& stop) {
+RussianDollOutcome russian_doll_search(const Problem& problem, const Plan& plan, Work work,
+                                       Stop& stop) {
   const std::vector<int> arrivals = order_by_release(problem);
-  Proof proof{0, std::nullopt, 0};
+  RussianDollOutcome result{0, std::nullopt, 0};
   std::vector<Cost> optima(problem.size() + 1);  // of the tails of the block that ends at `end`
   int end = problem.size(), first = end;
-  for (; first > 0 && proof.work < work && !stop.due(); --first) {
+  for (; first > 0 && result.work < work && !stop.due(); --first) {
     const auto members = std::span(arrivals).subspan(first - 1, end - first + 1);
     Problem tail = problem.restricted_to(members);
     if (end < problem.size()) tail.makespan_rate = 0;
@@ -28,24 +29,24 @@ Proof russian_doll_search(const Problem& problem, const Plan& plan, Work work, S
     optima[first - 1] = optima[first];
     BAP_ASSERT(optimum == problem.miss_cost || !problem.scale.contradicts(optima[first], optimum));
     // Blocks still to come need their share, and a failed tail wastes what it gets.
-    const Work share = (work - proof.work) / (1 + (first - 1) / kDoll.vessels_per_share);
+    const Work share = (work - result.work) / (1 + (first - 1) / kDoll.vessels_per_share);
     BranchOutcome outcome = branch_and_bound(tail, optimum, share, stop,
                                              std::span(optima).subspan(first - 1, members.size()));
-    proof.work +=
+    result.work +=
         outcome.work + kDoll.tail_work + kDoll.vessel_work * static_cast<double>(members.size());
     if (outcome.plan) {
       optimum = tail.cost(*outcome.plan);
-      if (tail.size() == problem.size()) scatter(*outcome.plan, members, proof.plan.emplace(plan));
+      if (tail.size() == problem.size()) scatter(*outcome.plan, members, result.plan.emplace(plan));
     }
     if (outcome.finished) optima[first - 1] = optimum;
     if (!outcome.finished || tail.size() == kDoll.longest_tail) {
-      proof.bound += optima[first - 1];
+      result.bound += optima[first - 1];
       end = first - 1;
       optima[end] = 0;
     }
   }
-  proof.bound += optima[first];
-  return proof;
+  result.bound += optima[first];
+  return result;
 }
 
 }  // namespace bap

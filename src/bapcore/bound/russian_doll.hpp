@@ -7,7 +7,7 @@
 
 namespace bap {
 
-struct Proof {
+struct RussianDollOutcome {
   Cost bound;
   std::optional<Plan> plan;  // better than the one given
   Work work;
@@ -20,6 +20,7 @@ struct Proof {
 // Invariant: leaving vessels out never makes the others dearer, since a vessel only takes room and
 // cranes from them. Blocks share no vessel, and only the last to arrive counts the makespan. So the
 // blocks' optima add up to a bound.
-Proof russian_doll_search(const Problem& problem, const Plan& plan, Work work, Stop& stop);
+RussianDollOutcome russian_doll_search(const Problem& problem, const Plan& plan, Work work,
+                                       Stop& stop);
 
 }  // namespace bap

@@ -6,14 +6,14 @@ namespace bap {
 
 Sides::Sides(const Problem& problem)
     : problem_(problem),
-      spacer_(problem.size(), problem.scale.whole),
+      lp_(problem.size(), problem.scale.whole),
       modes_(problem.size()),
       cranes_(problem.size()),
       decided_(problem.size()),
       pushed_by_(problem.size()) {}
 
 void Sides::undo(Mark mark) {
-  spacer_.undo(mark.spacer);
+  lp_.undo(mark.lp);
   for (; decisions_.size() > mark.decisions; decisions_.pop_back()) {
     const auto [vessel, cranes] = decisions_.back();
     decided_[vessel].pop_back();
@@ -24,8 +24,8 @@ void Sides::undo(Mark mark) {
 void Sides::set_mode(int vessel, const Mode& mode) {
   modes_[vessel] = &mode;
   cranes_[vessel] = {mode.lowest_crane, mode.highest_crane};
-  spacer_.reset(vessel, mode.stretches[0], mode.distance_rate > 0 ? mode.preferred : 0,
-                mode.distance_rate);
+  lp_.reset(vessel, mode.stretches[0], mode.distance_rate > 0 ? mode.preferred : 0,
+            mode.distance_rate);
 }
 
 void Sides::decide(int vessel, int other) {
@@ -40,7 +40,7 @@ bool Sides::are_decided(int vessel, int other) const {
 bool Sides::put_below(int low, int high) {
   decide(low, high);
   decide(high, low);
-  return spacer_.link(low, high, modes_[low]->length);
+  return lp_.link(low, high, modes_[low]->length);
 }
 
 bool Sides::put_beside(int vessel, int obstacle, bool above) {
@@ -52,8 +52,8 @@ bool Sides::put_beside(int vessel, int obstacle, bool above) {
     if (above) cranes.first = std::max(cranes.first, box.beyond_crane);
     if (!above) cranes.last = std::min(cranes.last, box.first_crane - mode.cranes);
   }
-  return cranes.first <= cranes.last && (above ? spacer_.keep_from(vessel, box.high)
-                                               : spacer_.keep_up_to(vessel, box.low - mode.length));
+  return cranes.first <= cranes.last &&
+         (above ? lp_.keep_from(vessel, box.high) : lp_.keep_up_to(vessel, box.low - mode.length));
 }
 
 std::span<const int> Sides::number_cranes(Plan& plan, std::span<const int> by_start) {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "construct/spacer.hpp"
+#include "construct/position_lp.hpp"
 #include "model/problem.hpp"
 
 namespace bap {
@@ -14,13 +14,13 @@ namespace bap {
 class Sides {
  public:
   struct Mark {
-    Spacer::Mark spacer;
+    PositionLp::Mark lp;
     std::size_t decisions;
   };
 
   explicit Sides(const Problem& problem);
 
-  Mark mark() const { return {spacer_.mark(), decisions_.size()}; }
+  Mark mark() const { return {lp_.mark(), decisions_.size()}; }
   void undo(Mark mark);
 
   // For a vessel of which nothing is decided. It is not undone.
@@ -30,8 +30,8 @@ class Sides {
   bool put_below(int low, int high);
   bool put_beside(int vessel, int obstacle, bool above);
 
-  Position position(int vessel) const { return spacer_.position(vessel); }
-  void find_last_of_groups(std::vector<int>& last) const { spacer_.find_last_of_groups(last); }
+  Position position(int vessel) const { return lp_.position(vessel); }
+  void find_last_of_groups(std::vector<int>& last) const { lp_.find_last_of_groups(last); }
   bool are_decided(int vessel, int other) const;
   bool is_beside(int vessel, int obstacle) const { return are_decided(vessel, ~obstacle); }
 
@@ -39,7 +39,7 @@ class Sides {
   // vessels that cause that: downward, each alongside with the next.
   std::span<const int> number_cranes(Plan& plan, std::span<const int> by_start);
 
-  double effort() const { return spacer_.effort() + effort_; }
+  double effort() const { return lp_.effort() + effort_; }
 
  private:
   struct Decision {
@@ -50,7 +50,7 @@ class Sides {
   void decide(int vessel, int other);
 
   const Problem& problem_;
-  Spacer spacer_;
+  PositionLp lp_;
   std::vector<const Mode*> modes_;
   std::vector<Stretch> cranes_;            // what each vessel's first crane may be
   std::vector<std::vector<int>> decided_;  // for each vessel: others, and obstacles as ~index

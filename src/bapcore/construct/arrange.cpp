@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "construct/spacer.hpp"
+#include "construct/position_lp.hpp"
 
 namespace bap {
 namespace {
@@ -24,11 +24,10 @@ void for_each_neighbours(const Problem& problem, const Plan& plan, Counts counts
   }
 }
 
-Stretch free_positions(const Mode& mode, Berth berth, const Obstacles& obstacles) {
-  Stretch range = *std::partition_point(mode.stretches.begin(), mode.stretches.end() - 1,
-                                        [&](Stretch s) { return s.last < berth.position; });
-  obstacles.for_each_during(mode.box(berth), [&](const Box& box) {
-    if (box.high <= berth.position) {
+Stretch free_positions(const Mode& mode, Placement placement, const Obstacles& obstacles) {
+  Stretch range = mode.stretch_at(placement.position);
+  obstacles.for_each_during(mode.box(placement), [&](const Box& box) {
+    if (box.high <= placement.position) {
       range.first = std::max(range.first, box.high);
     } else {
       range.last = std::min(range.last, box.low - mode.length);
@@ -37,19 +36,12 @@ Stretch free_positions(const Mode& mode, Berth berth, const Obstacles& obstacles
   return range;
 }
 
-int home_crane(const Mode& mode, Position position) {
-  const double share =
-      (position - mode.lowest() + mode.length / 2.0) / (mode.highest() - mode.lowest());
-  return static_cast<int>(std::lround(
-      mode.rail_first + share * (mode.rail_beyond - mode.rail_first) - mode.cranes / 2.0));
-}
-
 }  // namespace
 
 bool arrange(const Problem& problem, const Obstacles& obstacles, std::span<const int> upward,
              Plan& plan) {
   const auto mode = [&](int i) -> const Mode& { return problem.vessels[i].modes[plan[i].mode]; };
-  Spacer spacer(problem.size(), problem.scale.whole);
+  PositionLp lp(problem.size(), problem.scale.whole);
   std::vector<int> rank(plan.size());
   for (int k = 0; k < problem.size(); ++k) {
     const int i = upward[k];
@@ -57,19 +49,19 @@ bool arrange(const Problem& problem, const Obstacles& obstacles, std::span<const
     const Stretch range = free_positions(mode(i), plan[i], obstacles);
     if (range.first > range.last) return false;
     const Cost rate = mode(i).distance_rate;
-    spacer.reset(i, range, rate > 0 ? mode(i).preferred : plan[i].position, rate);
+    lp.reset(i, range, rate > 0 ? mode(i).preferred : plan[i].position, rate);
   }
   bool fits = true;
   for_each_neighbours(
       problem, plan, [](int) { return true; }, [&](int i) { return rank[i]; },
-      [&](int below, int above) { fits = fits && spacer.link(below, above, mode(below).length); });
+      [&](int below, int above) { fits = fits && lp.link(below, above, mode(below).length); });
   if (!fits) return false;
-  for (int i = 0; i < problem.size(); ++i) plan[i].position = spacer.position(i);
+  for (int i = 0; i < problem.size(); ++i) plan[i].position = lp.position(i);
   return number_cranes(problem, obstacles, plan);
 }
 
 bool number_cranes(const Problem& problem, const Obstacles& obstacles, Plan& plan,
-                   std::span<const std::optional<Berth>> wishes) {
+                   std::span<const std::optional<Placement>> wishes) {
   const auto mode = [&](int i) -> const Mode& { return problem.vessels[i].modes[plan[i].mode]; };
   std::vector<std::pair<int, int>> pairs;
   for_each_neighbours(
@@ -89,7 +81,7 @@ bool number_cranes(const Problem& problem, const Obstacles& obstacles, Plan& pla
   for (int i = 0; i < problem.size(); ++i) {
     if (ranges[i].first > ranges[i].last) return false;
     const bool wished = !wishes.empty() && wishes[i];
-    plan[i].crane = std::clamp(wished ? wishes[i]->crane : home_crane(mode(i), plan[i].position),
+    plan[i].crane = std::clamp(wished ? wishes[i]->crane : mode(i).home_crane(plan[i].position),
                                ranges[i].first, ranges[i].last);
   }
   for (const int k : upward) {

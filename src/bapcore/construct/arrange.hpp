@@ -20,6 +20,6 @@ bool arrange(const Problem& problem, const Obstacles& obstacles, std::span<const
 // Only the cranes, for positions without an overlap. A vessel gets those nearest to its wish if it
 // has one, or else to where they would stand if they were spread evenly along the quay.
 bool number_cranes(const Problem& problem, const Obstacles& obstacles, Plan& plan,
-                   std::span<const std::optional<Berth>> wishes = {});
+                   std::span<const std::optional<Placement>> wishes = {});
 
 }  // namespace bap

@@ -14,10 +14,14 @@ struct DecoderTuning {
 };
 constexpr DecoderTuning kDecoder;
 
+constexpr Work kWorkPerEffort = 0.003;
+constexpr double kLeastShareJudged = 0.1;
+
 }  // namespace
 
-Decoder::Decoder(const Problem& problem, Stop& stop)
+Decoder::Decoder(const Problem& problem, Stop& stop, Work most_work)
     : problem_(problem),
+      most_work_(most_work),
       safe_(problem.has_limits()),
       empty_(problem.width(), problem.obstacles, stop),
       occupancy_(empty_),
@@ -26,13 +30,13 @@ Decoder::Decoder(const Problem& problem, Stop& stop)
     pinned_.push_back(vessel.is_pinned());
     safe_ &= vessel.safe || !vessel.is_limited();
   }
-  if (problem.is_terminal()) dock_.emplace(problem);
+  if (problem.is_terminal()) terminal_.emplace(problem);
 }
 
-void Decoder::clear() { dock_ ? dock_->load({}, {}) : void(occupancy_ = empty_); }
+void Decoder::clear() { terminal_ ? terminal_->load({}, {}) : void(occupancy_ = empty_); }
 
-void Decoder::take(int i, Berth berth) {
-  dock_ ? dock_->add(i, berth) : occupancy_.take(problem_.vessels[i].box(berth));
+void Decoder::take(int i, Placement placement) {
+  terminal_ ? terminal_->add(i, placement) : occupancy_.take(problem_.vessels[i].box(placement));
 }
 
 // A vessel cannot start before a smaller one that had its chance first. In a long queue that
@@ -53,22 +57,25 @@ Time Decoder::first_hope(std::span<const int> placed, const Plan& plan, const Mo
 }
 
 bool Decoder::place(int i, std::span<const int> placed, Plan& plan, Pacer& pacer) {
-  if (dock_) {
-    const double before = dock_->effort();
-    take(i, plan[i] = dock_->cheapest(i, 0));
-    return !pacer.due(dock_->effort() - before);
+  // The first few vessels say little of the pace.
+  const double done = std::max(kLeastShareJudged, static_cast<double>(++placed_) / problem_.size());
+  if (pacer.effort() * kWorkPerEffort > done * most_work_) return false;
+  if (terminal_) {
+    const double before = terminal_->effort();
+    take(i, plan[i] = terminal_->cheapest(i, 0));
+    return !pacer.due(terminal_->effort() - before);
   }
   const Vessel& vessel = problem_.vessels[i];
   plan[i] = best_of_modes(vessel, [&](const Mode& mode) {
     const Time hope = first_hope(placed, plan, mode);
-    return occupancy_.first_fit(mode, hope, pacer).value_or(Berth{kNever, 0});
+    return occupancy_.first_fit(mode, hope, pacer).value_or(Placement{kNever, 0});
   });
   if (pacer.due(0)) return false;
   occupancy_.take(vessel.box(plan[i]));
   return true;
 }
 
-// Ends at the first miss if there are safe berths to fall back on.
+// Ends at the first miss if there are safe placements to fall back on.
 Decoder::Outcome Decoder::place_all(std::span<const int> order, Plan& plan, Pacer& pacer) {
   for (const bool pins : {true, false}) {
     for (std::size_t k = 0; k < order.size(); ++k) {
@@ -84,12 +91,13 @@ Decoder::Outcome Decoder::place_all(std::span<const int> order, Plan& plan, Pace
 bool Decoder::decode(std::span<const int> order, Plan& plan, Stop& stop) {
   if (!usable_) return false;
   Pacer pacer(stop);
+  placed_ = 0;
   plan.resize(order.size());
-  return decode_berths(order, plan, pacer) &&
-         (!dock_ || number_cranes(problem_, dock_->obstacles(), plan));
+  return decode_placements(order, plan, pacer) &&
+         (!terminal_ || number_cranes(problem_, terminal_->obstacles(), plan));
 }
 
-bool Decoder::decode_berths(std::span<const int> order, Plan& plan, Pacer& pacer) {
+bool Decoder::decode_placements(std::span<const int> order, Plan& plan, Pacer& pacer) {
   clear();
   const Outcome outcome = place_all(order, plan, pacer);
   if (outcome != Outcome::kMissed) return outcome == Outcome::kPlaced;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "construct/dock.hpp"
 #include "construct/occupancy.hpp"
+#include "construct/terminal_occupancy.hpp"
 #include "model/problem.hpp"
 #include "support/stop.hpp"
 
@@ -9,35 +9,39 @@ namespace bap {
 
 // Algorithm 1 of the paper: each vessel in turn takes the first start at which it fits, and the
 // lowest position then; of several modes, the one in which that costs least. Vessels pinned in time
-// go first. Should the order make any vessel miss, all the limited ones take their safe berths, if
-// they have them. At a terminal, a vessel takes its cheapest berth, be that later.
+// go first. Should the order make any vessel miss, all the limited ones take their safe placements,
+// if they have them. At a terminal, a vessel takes its cheapest placement, be that later.
 class Decoder {
  public:
-  Decoder(const Problem& problem, Stop& stop);
+  // It gives up on an order that is on course to take more than `most_work`.
+  Decoder(const Problem& problem, Stop& stop, Work most_work = kInfiniteCost);
 
-  // Fills `plan`; returns false if stopped part way.
+  // Fills `plan`; returns false if it is stopped part way, or gives up.
   bool decode(std::span<const int> order, Plan& plan, Stop& stop);
 
  private:
   enum class Outcome { kPlaced, kMissed, kStopped };
 
   void clear();
-  void take(int vessel, Berth berth);
-  bool decode_berths(std::span<const int> order, Plan& plan, Pacer& pacer);
+  void take(int vessel, Placement placement);
+  bool decode_placements(std::span<const int> order, Plan& plan, Pacer& pacer);
   Outcome place_all(std::span<const int> order, Plan& plan, Pacer& pacer);
   bool place(int vessel, std::span<const int> placed, Plan& plan, Pacer& pacer);
   Time first_hope(std::span<const int> placed, const Plan& plan, const Mode& mode) const;
 
   const Problem& problem_;
+  const Work most_work_;
+  int placed_ = 0;  // of the order in hand
   std::vector<char> pinned_;
-  bool safe_;  // there are limited vessels, and all have safe berths
+  bool safe_;  // there are limited vessels, and all have safe placements
   const Occupancy empty_;
   Occupancy occupancy_;
-  std::optional<Dock> dock_;  // in its stead at a terminal
-  const bool usable_;         // it was not stopped while taking the obstacles in
+  std::optional<TerminalOccupancy> terminal_;  // in its stead at a terminal
+  const bool usable_;                          // it was not stopped while taking the obstacles in
 };
 
-// An upper limit on the bytes that decoding takes.
+// An upper limit on the bytes that decoding takes, and the most that it may take.
+inline constexpr double kMostDecoderBytes = 5e8;
 double decoder_memory(const Problem& problem);
 
 // Decodes an order of the whole problem, one independent quay at a time.

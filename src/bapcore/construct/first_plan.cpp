@@ -9,14 +9,13 @@
 namespace bap {
 namespace {
 
-// First come, first served is left out if decoding it could take more memory than this.
-constexpr double kMostDecoderBytes = 6e7;
+// first_plan() leaves Algorithm 1 out if that could take more memory than this.
+constexpr double kMostBytesOfFirstPlan = 6e7;
 // And at a terminal, with more vessels than this: each looks through the whole queue.
 constexpr int kMostDecodedAtTerminal = 500;
 
-// Of the vessels that have arrived, the one whose delay costs most for its area goes next.
 template <class AnyStacker>
-Plan dispatch(const Problem& problem, AnyStacker stacker) {
+auto dispatch(const Problem& problem, AnyStacker stacker) {
   const std::vector<int> arrivals = order_by_release(problem);
   std::priority_queue<std::pair<double, int>> queue;
   Time now = 0;
@@ -35,31 +34,71 @@ Plan dispatch(const Problem& problem, AnyStacker stacker) {
   return stacker.plan();
 }
 
-Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
-  return problem.is_terminal() ? dispatch(problem, DockStacker(problem, stop))
+// Serves one vessel at a time, with the whole quay or all its cranes.
+class Fluid {
+ public:
+  Fluid(const Problem& problem, double usable)
+      : problem_(problem), width_(problem.width()), usable_(usable), starts_(problem.size()) {}
+
+  Time place(int i, std::nullopt_t) {
+    const Mode& mode = problem_.vessels[i].modes[problem_.vessels[i].cheapest_mode()];
+    const double share = std::max(
+        mode.length / width_,
+        mode.cranes / std::max(1.0, static_cast<double>(mode.rail_beyond - mode.rail_first)));
+    now_ = std::max<double>(now_, mode.release);
+    starts_[i] = static_cast<Time>(std::min<double>(now_, kNever / 2));
+    now_ += share * mode.duration / usable_;
+    return starts_[i];
+  }
+  const std::vector<Time>& plan() const { return starts_; }
+
+ private:
+  const Problem& problem_;
+  const double width_, usable_;
+  double now_ = 0;
+  std::vector<Time> starts_;
+};
+
+Plan dispatch_all(const Problem& problem, Stop& stop) {
+  return problem.is_terminal() ? dispatch(problem, TerminalStacker(problem, stop))
                                : dispatch(problem, Stacker(problem, stop));
 }
 
 }  // namespace
 
-std::optional<Plan> safe_berths(const Problem& problem) {
+std::optional<Plan> safe_placements(const Problem& problem) {
   Plan plan;
   for (const Vessel& vessel : problem.vessels) {
     if (vessel.is_limited() && !vessel.safe) return std::nullopt;
-    plan.push_back(vessel.safe.value_or(Berth{vessel.release, 0}));
+    plan.push_back(vessel.safe.value_or(Placement{vessel.release, 0}));
   }
   return plan;
 }
 
-Plan first_plan(const Problem& problem, Stop& stop) {
+Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
+  std::optional<Plan> plan = problem.has_limits() ? safe_placements(problem) : std::nullopt;
+  if (!plan) return dispatch_all(problem, stop);
+  const Part rest = all_but(problem, problem.limited_vessels(), *plan);
+  if (!rest.members.empty()) rest.insert(dispatch_all(rest.problem, stop), *plan);
+  return *plan;
+}
+
+std::vector<Time> fluid_starts(const Problem& problem, double usable) {
+  return dispatch(problem, Fluid(problem, usable));
+}
+
+std::optional<Plan> first_come_first_served(const Problem& problem, Work most, Stop& stop) {
+  if (decoder_memory(problem) > kMostDecoderBytes) return std::nullopt;
+  const std::vector<int> order =
+      order_by(problem.size(), [&](int i) { return problem.vessels[i].turn; });
   Plan plan;
-  if (const std::optional<Plan> safe = safe_berths(problem); safe && problem.has_limits()) {
-    const Part rest = all_but(problem, problem.limited_vessels(), plan = *safe);
-    if (!rest.members.empty()) rest.insert(dispatch_by_urgency(rest.problem, stop), plan);
-  } else {
-    plan = dispatch_by_urgency(problem, stop);
-  }
-  if (decoder_memory(problem) > kMostDecoderBytes || stop.due()) return plan;
+  if (!Decoder(problem, stop, most).decode(order, plan, stop)) return std::nullopt;
+  return plan;
+}
+
+Plan first_plan(const Problem& problem, Stop& stop) {
+  const Plan plan = dispatch_by_urgency(problem, stop);
+  if (decoder_memory(problem) > kMostBytesOfFirstPlan || stop.due()) return plan;
   if (problem.size() > kMostDecodedAtTerminal && problem.is_terminal()) return plan;
   Plan in_turn;
   const bool decoded = Decoder(problem, stop).decode(order_by_release(problem), in_turn, stop);

@@ -97,7 +97,7 @@ std::optional<Position> Occupancy::lowest_gap(const Mode& mode, Time start) {
   return std::nullopt;
 }
 
-std::optional<Berth> Occupancy::first_fit(const Mode& mode, Time from, Pacer& pacer) {
+std::optional<Placement> Occupancy::first_fit(const Mode& mode, Time from, Pacer& pacer) {
   const int low_word = mode.lowest() / 64, high_word = (mode.highest() - 1) / 64;
   // With one position, as at a named berth, any taken cell of it rules a row out.
   const Position cell = mode.lowest();
@@ -117,6 +117,7 @@ std::optional<Berth> Occupancy::first_fit(const Mode& mode, Time from, Pacer& pa
     std::size_t last = first;
     while (covered(last) && may_fit(rows_[last])) ++last;
     if (covered(last)) {
+      if (pacer.due(1)) return std::nullopt;
       first = last;  // every start up to that row's end would cover it too
       continue;
     }
@@ -128,7 +129,7 @@ std::optional<Berth> Occupancy::first_fit(const Mode& mode, Time from, Pacer& pa
       const Word* const words = &words_[rows_[index].first_word];
       for (int w = low_word; w <= high_word; ++w) window_[w] |= words[w];
     }
-    if (const auto position = lowest_gap(mode, start)) return Berth{start, *position};
+    if (const auto position = lowest_gap(mode, start)) return Placement{start, *position};
   }
 }
 

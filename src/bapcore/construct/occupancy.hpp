@@ -20,7 +20,7 @@ class Occupancy {
 
   // The first start from `from` on at which the vessel fits, and the lowest position then. None if
   // stopped.
-  std::optional<Berth> first_fit(const Mode& mode, Time from, Pacer& pacer);
+  std::optional<Placement> first_fit(const Mode& mode, Time from, Pacer& pacer);
 
  private:
   using Word = std::uint64_t;

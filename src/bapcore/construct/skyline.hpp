@@ -63,12 +63,12 @@ BAP_INLINE Time start_at(const Step* sky, const Mode& mode, Position position,
   return obstacles.first_clear_start(mode, {start, position});
 }
 
-// Visits the berths at which the vessel lies against a neighbour, an obstacle or the end of a
-// stretch, at either side. One berth may be visited twice.
+// Visits the placements at which the vessel lies against a neighbour, an obstacle or the end of a
+// stretch, at either side. One placement may be visited twice.
 template <class Visit>
 void for_each_corner(const Step* sky, const Mode& mode, const Obstacles& obstacles, Visit visit) {
   const auto offer = [&](Time start, Position position) {
-    visit(Berth{obstacles.first_clear_start(mode, {start, position}), position});
+    visit(Placement{obstacles.first_clear_start(mode, {start, position}), position});
   };
   const Step* step = sky;
   for (const auto [first, last] : mode.stretches) {
@@ -107,55 +107,56 @@ void for_each_corner(const Step* sky, const Mode& mode, const Obstacles& obstacl
     if (box.end <= earliest) continue;
     for (const Position position : {box.low - mode.length, box.high}) {
       if (mode.allows(position)) {
-        visit(Berth{start_at(sky, mode, position, obstacles), position});
+        visit(Placement{start_at(sky, mode, position, obstacles), position});
       }
     }
   }
 }
 
 // The corner with the first start; of several, the one nearest to the position `wish`.
-inline Berth earliest_corner(const Step* sky, const Mode& mode, const Obstacles& obstacles,
-                             Position wish) {
-  Berth best{kNever, 0};
+inline Placement earliest_corner(const Step* sky, const Mode& mode, const Obstacles& obstacles,
+                                 Position wish) {
+  Placement best{kNever, 0};
   std::int64_t least = std::numeric_limits<std::int64_t>::max();
-  for_each_corner(sky, mode, obstacles, [&](Berth berth) {
-    const std::int64_t key = (std::int64_t{berth.start} << 32) + std::abs(berth.position - wish);
-    if (key < least) least = key, best = berth;
+  for_each_corner(sky, mode, obstacles, [&](Placement placement) {
+    const std::int64_t key =
+        (std::int64_t{placement.start} << 32) + std::abs(placement.position - wish);
+    if (key < least) least = key, best = placement;
   });
   return best;
 }
 
-// The cheapest of the berths that `place` gives for the vessel's modes; of equals, the first to
+// The cheapest of the placements that `place` gives for the vessel's modes; of equals, the first to
 // end. `place` returns a start of kNever for a mode that has none, and so does this if none has
 // one.
 template <class Place>
-Berth best_of_modes(const Vessel& vessel, Place place) {
+Placement best_of_modes(const Vessel& vessel, Place place) {
   if (vessel.modes.size() == 1) return place(vessel.modes[0]);
-  Berth best{kNever, 0};
+  Placement best{kNever, 0};
   std::pair<Cost, Time> least{kInfiniteCost, kNever};
   for (int m = 0; m < std::ssize(vessel.modes); ++m) {
     const Mode& mode = vessel.modes[m];
     if (mode.cost(mode.release) > least.first) continue;
-    const Berth berth = place(mode);
-    if (berth.start == kNever) continue;
-    const std::pair key(mode.cost(berth.start), mode.end(berth.start));
-    if (key < least) least = key, best = {berth.start, berth.position, m};
+    const Placement placement = place(mode);
+    if (placement.start == kNever) continue;
+    const std::pair key(mode.cost(placement.start), mode.end(placement.start));
+    if (key < least) least = key, best = {placement.start, placement.position, m};
   }
   return best;
 }
 
-inline Berth best_corner(const Step* sky, const Vessel& vessel, const Obstacles& obstacles,
-                         Position wish) {
+inline Placement best_corner(const Step* sky, const Vessel& vessel, const Obstacles& obstacles,
+                             Position wish) {
   return best_of_modes(
       vessel, [&](const Mode& mode) { return earliest_corner(sky, mode, obstacles, wish); });
 }
 
-// The best berth on top of the skyline at this position; its start is kNever if there is none.
-inline Berth best_at(const Step* sky, const Vessel& vessel, Position position,
-                     const Obstacles& obstacles) {
+// The best placement on top of the skyline at this position; its start is kNever if there is none.
+inline Placement best_at(const Step* sky, const Vessel& vessel, Position position,
+                         const Obstacles& obstacles) {
   return best_of_modes(vessel, [&](const Mode& mode) {
-    return Berth{mode.allows(position) ? start_at(sky, mode, position, obstacles) : kNever,
-                 position};
+    return Placement{mode.allows(position) ? start_at(sky, mode, position, obstacles) : kNever,
+                     position};
   });
 }
 

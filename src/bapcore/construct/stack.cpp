@@ -10,46 +10,47 @@ namespace {
 // No vessel starts before the one that was placed so many earlier, which keeps long queues quick.
 constexpr int kHolesLookedInto = 16;
 
-Berth as_wished(Dock& dock, const Vessel& vessel, Time from, Berth wish) {
-  Berth best{kNever, 0};
+Placement as_wished(TerminalOccupancy& terminal, const Vessel& vessel, Time from, Placement wish) {
+  Placement best{kNever, 0};
   for (int m = 0; m < std::ssize(vessel.modes); ++m) {
     const Mode& mode = vessel.modes[m];
     if (mode.cranes != vessel.modes[wish.mode].cranes || !mode.allows(wish.position)) continue;
-    Berth berth =
-        dock.cheapest(mode, std::min(from, mode.latest), kInfiniteCost, wish.position, true);
-    berth.mode = m;
-    if (!vessel.misses(berth) && (best.start == kNever || vessel.cost(berth) < vessel.cost(best)))
-      best = berth;
+    Placement placement =
+        terminal.cheapest(mode, std::min(from, mode.latest), kInfiniteCost, wish.position, true);
+    placement.mode = m;
+    if (!vessel.misses(placement) &&
+        (best.start == kNever || vessel.cost(placement) < vessel.cost(best)))
+      best = placement;
   }
   return best;
 }
 
 }  // namespace
 
-DockStacker::DockStacker(const Problem& problem, Stop& stop)
-    : problem_(problem), dock_(problem), pacer_(stop), plan_(problem.size()) {
+TerminalStacker::TerminalStacker(const Problem& problem, Stop& stop)
+    : problem_(problem), terminal_(problem), pacer_(stop), plan_(problem.size()) {
   for (const Box& box : problem.obstacles) all_clear_ = std::max(all_clear_, box.end);
 }
 
-Time DockStacker::place(int i, std::optional<Berth> wish) {
+Time TerminalStacker::place(int i, std::optional<Placement> wish) {
   const Vessel& vessel = problem_.vessels[i];
   if (std::ssize(starts_) >= kHolesLookedInto)
     from_ = std::max(from_, starts_.end()[-kHolesLookedInto]);
-  if (pacer_.due(dock_.effort() - std::exchange(effort_, dock_.effort()))) {
+  if (pacer_.due(terminal_.effort() - std::exchange(effort_, terminal_.effort()))) {
     plan_[i] = best_of_modes(vessel, [&](const Mode& mode) {
-      return Berth{mode.first_start(all_clear_), mode.lowest()};
+      return Placement{mode.first_start(all_clear_), mode.lowest()};
     });
   } else {
-    plan_[i] = wish ? as_wished(dock_, vessel, from_, *wish) : Berth{kNever, 0};
-    if (plan_[i].start == kNever) plan_[i] = dock_.cheapest(i, from_);
-    dock_.add(i, plan_[i]);
+    plan_[i] = wish ? as_wished(terminal_, vessel, from_, *wish) : Placement{kNever, 0};
+    if (plan_[i].start == kNever) plan_[i] = terminal_.cheapest(i, from_);
+    terminal_.add(i, plan_[i]);
   }
   all_clear_ = std::max(all_clear_, vessel.box(plan_[i]).end);
   return starts_.emplace_back(plan_[i].start);
 }
 
-const Plan& DockStacker::plan() {
-  number_cranes(problem_, dock_.obstacles(), plan_);
+const Plan& TerminalStacker::plan() {
+  number_cranes(problem_, terminal_.obstacles(), plan_);
   return plan_;
 }
 
@@ -62,15 +63,15 @@ Stacker::Stacker(const Problem& problem, Stop& stop)
   for (const Box& box : problem.obstacles) all_clear_ = std::max(all_clear_, box.end);
 }
 
-Time Stacker::place(int i, std::optional<Berth> wish) {
+Time Stacker::place(int i, std::optional<Placement> wish) {
   const Vessel& vessel = problem_.vessels[i];
   if (pacer_.due(static_cast<double>(skyline_.size() + problem_.obstacles.size()))) {
     plan_[i] = best_of_modes(vessel, [&](const Mode& mode) {
-      return Berth{mode.first_start(all_clear_), mode.lowest()};
+      return Placement{mode.first_start(all_clear_), mode.lowest()};
     });
   } else {
     const Step* const sky = skyline_.steps();
-    plan_[i] = wish ? best_at(sky, vessel, wish->position, obstacles_) : Berth{kNever, 0};
+    plan_[i] = wish ? best_at(sky, vessel, wish->position, obstacles_) : Placement{kNever, 0};
     if (plan_[i].start == kNever || vessel.misses(plan_[i])) {
       plan_[i] = best_corner(sky, vessel, obstacles_, wish ? wish->position : 0);
     }
@@ -85,7 +86,7 @@ Plan stack(const Problem& problem, std::span<const int> order, Stop& stop, const
     for (const int i : order) stacker.place(i, wishes ? std::optional((*wishes)[i]) : std::nullopt);
     return stacker.plan();
   };
-  return problem.is_terminal() ? place_all(DockStacker(problem, stop))
+  return problem.is_terminal() ? place_all(TerminalStacker(problem, stop))
                                : place_all(Stacker(problem, stop));
 }
 

@@ -3,8 +3,8 @@
 #include <optional>
 #include <span>
 
-#include "construct/dock.hpp"
 #include "construct/skyline.hpp"
+#include "construct/terminal_occupancy.hpp"
 #include "model/problem.hpp"
 #include "support/stop.hpp"
 
@@ -18,7 +18,7 @@ class Stacker {
 
   // Places the vessel at its wished position if it may lie there in time, or else at its best
   // corner. Returns its start.
-  Time place(int vessel, std::optional<Berth> wish);
+  Time place(int vessel, std::optional<Placement> wish);
 
   const Plan& plan() const { return plan_; }
 
@@ -33,21 +33,21 @@ class Stacker {
 
 // The same at a terminal. A vessel keeps its wished number of cranes too, and may fill a recent
 // hole.
-class DockStacker {
+class TerminalStacker {
  public:
-  DockStacker(const Problem& problem, Stop& stop);
+  TerminalStacker(const Problem& problem, Stop& stop);
 
-  Time place(int vessel, std::optional<Berth> wish);
+  Time place(int vessel, std::optional<Placement> wish);
   const Plan& plan();
 
  private:
   const Problem& problem_;
-  Dock dock_;
+  TerminalOccupancy terminal_;
   Pacer pacer_;
   Plan plan_;
   std::vector<Time> starts_;  // in the order of placing
   Time from_ = 0, all_clear_ = 0;
-  double effort_ = 0;  // the dock's, when the clock was last looked at
+  double effort_ = 0;  // the occupancy's, when the clock was last looked at
 };
 
 // Stacks the vessels in this order, each at its position in `wishes` if that is allowed.

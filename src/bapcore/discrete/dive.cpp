@@ -2,15 +2,15 @@
 
 #include <cmath>
 
+#include "discrete/lbfgs.hpp"
 #include "discrete/rounding.hpp"
-#include "discrete/soft_ascent.hpp"
 
 namespace bap::discrete {
 namespace {
 
 // Reach is a share of what it costs one vessel to wait one stay.
 struct DiveTuning {
-  double reach = 0.2;          // the largest regret of an arc that it considers
+  double reach = 0.2;          // the largest reduced cost of an arc that it considers
   double reach_per_heat = 15;  // or so many temperatures, if that is more
   double noise = 1;            // on the arcs' costs, in temperatures, so that dives differ
   double most_loyalty = 0.4;   // likewise off the arcs of the plan, so that dives stay near it
@@ -26,19 +26,19 @@ constexpr DiveTuning kDive;
 
 class Diver {
  public:
-  Diver(const Slots& slots, Network network, std::vector<double> rewards, double haste)
-      : slots_(slots),
-        problem_(slots.problem()),
+  Diver(const Berths& berths, Network network, std::vector<double> multipliers, double haste)
+      : berths_(berths),
+        problem_(berths.problem()),
         network_(std::move(network)),
-        estimate_{std::move(rewards), 0, {}},
+        estimate_{std::move(multipliers), 0, {}},
         fixed_(problem_.size()),
         haste_(haste / problem_.mean_duration()) {}
 
   Plan run(double temperature, Work work, Stop& stop) {
-    SoftAscent ascent;
+    Lbfgs ascent;
     work -= ascent.run(network_, estimate_, temperature, kDive.first_steps, stop);
     const double most_at_once = problem_.size() / kDive.fewest_rounds;
-    Work round = SoftAscent::work_for(network_, problem_.size(), kDive.steps);
+    Work round = Lbfgs::work_for(network_, problem_.size(), kDive.steps);
     while (!stop.due()) {
       const double open = problem_.size() - static_cast<double>(taken_.size());
       const double rounds = std::max(work, 1.0) / (kDive.shrinkage * round);
@@ -47,7 +47,8 @@ class Diver {
           ascent.run(network_, estimate_, temperature, kDive.steps, stop) + network_.copy_work();
       work -= round;
     }
-    return plan_from(slots_, network_, likeliest_arcs(network_, estimate_.shares, problem_.size()));
+    return plan_from(berths_, network_,
+                     likeliest_arcs(network_, estimate_.shares, problem_.size()));
   }
 
  private:
@@ -65,7 +66,7 @@ class Diver {
       const auto there = [&](const Arc* other) {
         return other->start <= time && time < other->end;
       };
-      return std::count_if(rivals.begin(), rivals.end(), there) <= network_.slots_in(arc.group);
+      return std::count_if(rivals.begin(), rivals.end(), there) <= network_.berths_in(arc.group);
     });
   }
 
@@ -87,7 +88,7 @@ class Diver {
       if (a < 0 || count <= 0) break;
       if (!has_room(arcs[a])) continue;
       taken_.push_back(arcs[a]);
-      if (network_.slots_in(arcs[a].group) == 1) blocking.push_back(arcs[a]);
+      if (network_.berths_in(arcs[a].group) == 1) blocking.push_back(arcs[a]);
       fixed_[arcs[a].vessel] = true;
       chosen[arcs[a].vessel] = a;
       count -= estimate_.shares[a] < kDive.sure_share;
@@ -101,7 +102,7 @@ class Diver {
     return true;
   }
 
-  const Slots& slots_;
+  const Berths& berths_;
   const Problem& problem_;
   Network network_;
   Estimate estimate_;
@@ -112,21 +113,22 @@ class Diver {
 
 }  // namespace
 
-Plan dive(const Slots& slots, const Plan& plan, const Guide& guide, double heat, Work work,
+Plan dive(const Berths& berths, const Plan& plan, const Duals& duals, double heat, Work work,
           Random& random, Stop& stop) {
-  const Cost scale = slots.problem().mean_rate() * slots.problem().mean_duration();
+  const Cost scale = berths.problem().mean_rate() * berths.problem().mean_duration();
   const double temperature = scale * heat;
-  Network core = guide.core->with(slots, plan);
+  Network core = duals.core->with(berths, plan);
   Network network = core.near(
-      guide.rewards, std::max(kDive.reach * scale, kDive.reach_per_heat * temperature), plan);
+      duals.multipliers, std::max(kDive.reach * scale, kDive.reach_per_heat * temperature), plan);
   const double loyalty = kDive.most_loyalty * random.unit();
   for (int a = 0; a < std::ssize(network.arcs()); ++a) {
     const Arc& arc = network.arcs()[a];
-    const Berth berth = plan[arc.vessel];
-    const bool kept = arc.start == berth.start && arc.group == slots.group_at(berth.position);
+    const Placement placement = plan[arc.vessel];
+    const bool kept =
+        arc.start == placement.start && arc.group == berths.group_at(placement.position);
     network.add_cost(a, temperature * (kDive.noise * random.unit() - kept * loyalty));
   }
-  return Diver(slots, std::move(network), guide.rewards, kDive.most_haste * random.unit())
+  return Diver(berths, std::move(network), duals.multipliers, kDive.most_haste * random.unit())
       .run(temperature, work - 2 * core.copy_work(), stop);
 }
 

@@ -6,10 +6,11 @@
 
 namespace bap::discrete {
 
-// Makes a new plan from the soft paths: fixes a few arcs that are early and likely, finds the
-// rewards again, and so on. Going forward in time leaves no gaps that later vessels would have to
-// fit exactly. `heat` is the temperature, as a share of what it costs one vessel to wait one stay.
-Plan dive(const Slots& slots, const Plan& plan, const Guide& guide, double heat, Work work,
+// Makes a new plan from the smoothed paths: fixes a few arcs that are early and likely, finds the
+// multipliers again, and so on. Going forward in time leaves no gaps that later vessels would have
+// to fit exactly. `heat` is the temperature, as a share of what it costs one vessel to wait one
+// stay.
+Plan dive(const Berths& berths, const Plan& plan, const Duals& duals, double heat, Work work,
           Random& random, Stop& stop);
 
 }  // namespace bap::discrete

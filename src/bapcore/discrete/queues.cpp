@@ -17,15 +17,15 @@ constexpr QueueTuning kQueues;
 
 class QueueAnnealer {
  public:
-  QueueAnnealer(const Slots& slots, const Plan& plan, Random& random)
-      : slots_(slots),
-        problem_(slots.problem()),
+  QueueAnnealer(const Berths& berths, const Plan& plan, Random& random)
+      : berths_(berths),
+        problem_(berths.problem()),
         random_(random),
-        queues_(slots.size()),
+        queues_(berths.size()),
         places_(plan.size()) {
     for (const int i : order_by_start(plan))
-      queues_[slots.slot_at(plan[i].position)].push_back({i});
-    for (int slot = 0; slot < slots.size(); ++slot) replay(slot, 0);
+      queues_[berths.berth_at(plan[i].position)].push_back({i});
+    for (int berth = 0; berth < berths.size(); ++berth) replay(berth, 0);
   }
 
   Plan run(Plan best, double heat, Work work, Stop& stop) {
@@ -52,93 +52,91 @@ class QueueAnnealer {
     Cost cost_so_far = 0;  // of the queue up to and with it
   };
   struct Place {
-    int slot, index;
+    int berth, index;
   };
   // The entries first..beyond of a queue give way to others.
   struct Edit {
-    int slot, first, beyond;
+    int berth, first, beyond;
     std::span<const int> vessels;
   };
 
-  Cost cost_before(int slot, int index) const {
-    return index ? queues_[slot][index - 1].cost_so_far : 0;
+  Cost cost_before(int berth, int index) const {
+    return index ? queues_[berth][index - 1].cost_so_far : 0;
   }
-  Time free_before(int slot, int index) const { return index ? queues_[slot][index - 1].end : 0; }
-  int length(int slot) const { return static_cast<int>(queues_[slot].size()); }
+  Time free_before(int berth, int index) const { return index ? queues_[berth][index - 1].end : 0; }
+  int length(int berth) const { return static_cast<int>(queues_[berth].size()); }
 
   Time last_end_but(int a, int b) const {
     Time end = 0;
-    for (int slot = 0; slot < slots_.size(); ++slot) {
-      if (slot != a && slot != b) end = std::max(end, free_before(slot, length(slot)));
+    for (int berth = 0; berth < berths_.size(); ++berth) {
+      if (berth != a && berth != b) end = std::max(end, free_before(berth, length(berth)));
     }
     return end;
   }
 
   Cost total() const {
     Cost cost = problem_.makespan_cost(last_end_but(-1, -1));
-    for (int slot = 0; slot < slots_.size(); ++slot) cost += cost_before(slot, length(slot));
+    for (int berth = 0; berth < berths_.size(); ++berth) cost += cost_before(berth, length(berth));
     return cost;
   }
 
   void store(Plan& plan) const {
-    for (int slot = 0; slot < slots_.size(); ++slot) {
-      for (const Entry& entry : queues_[slot])
-        plan[entry.vessel] = slots_.berth(entry.vessel, slot, entry.start);
+    for (int berth = 0; berth < berths_.size(); ++berth) {
+      for (int k = 0; const Entry& entry : queues_[berth])
+        plan[entry.vessel] = berths_.placement(
+            entry.vessel, berth, berths_.serve(entry.vessel, berth, free_before(berth, k++)));
     }
   }
 
-  void replay(int slot, int first) {
-    for (int k = first; k < length(slot); ++k) {
-      Entry& entry = queues_[slot][k];
-      const Mode& mode = *slots_.mode(entry.vessel, slot);
-      entry.start = slots_.first_start(mode, slot, free_before(slot, k));
-      entry.end = mode.end(entry.start);
-      entry.cost_so_far = cost_before(slot, k) + mode.cost(entry.start);
-      places_[entry.vessel] = {slot, k};
+  void replay(int berth, int first) {
+    for (int k = first; k < length(berth); ++k) {
+      Entry& entry = queues_[berth][k];
+      const Berths::Service service = berths_.serve(entry.vessel, berth, free_before(berth, k));
+      entry = {entry.vessel, service.start, service.end, cost_before(berth, k) + service.cost};
+      places_[entry.vessel] = {berth, k};
     }
   }
 
   // What the edit adds to its queue's cost; it may give up, and return any more than `limit`. Sets
   // `free` to the queue's new end.
   Cost rise_of(const Edit& edit, Cost limit, Time& free) {
-    const std::vector<Entry>& queue = queues_[edit.slot];
-    free = free_before(edit.slot, edit.first);
-    Cost cost = cost_before(edit.slot, edit.first);
+    const std::vector<Entry>& queue = queues_[edit.berth];
+    free = free_before(edit.berth, edit.first);
+    Cost cost = cost_before(edit.berth, edit.first);
     const auto serve = [&](int vessel) {
-      const Mode& mode = *slots_.mode(vessel, edit.slot);
-      const Time start = slots_.first_start(mode, edit.slot, free);
-      free = mode.end(start);
-      cost += mode.cost(start);
+      const Berths::Service service = berths_.serve(vessel, edit.berth, free);
+      free = service.end;
+      cost += service.cost;
       work_ += kQueues.vessel_work;
     };
     for (const int vessel : edit.vessels) serve(vessel);
     int k = edit.beyond;
     for (; k < std::ssize(queue); ++k) {
-      const Time was_free = free_before(edit.slot, k);
+      const Time was_free = free_before(edit.berth, k);
       // Once the queue is behind, the rest cannot gain.
-      if (free == was_free || (free > was_free && cost - cost_before(edit.slot, k) > limit)) {
+      if (free == was_free || (free > was_free && cost - cost_before(edit.berth, k) > limit)) {
         free = queue.back().end;
         break;
       }
       serve(queue[k].vessel);
     }
-    return cost - cost_before(edit.slot, k);
+    return cost - cost_before(edit.berth, k);
   }
 
   void apply(const Edit& edit) {
-    std::vector<Entry>& queue = queues_[edit.slot];
+    std::vector<Entry>& queue = queues_[edit.berth];
     queue.erase(queue.begin() + edit.first, queue.begin() + edit.beyond);
     queue.insert(queue.begin() + edit.first, edit.vessels.size(), {});
     for (std::size_t k = 0; k < edit.vessels.size(); ++k)
       queue[edit.first + k].vessel = edit.vessels[k];
-    replay(edit.slot, edit.first);
+    replay(edit.berth, edit.first);
   }
 
-  // Lists part of a queue. False if one of those cannot use the slot `to`.
-  bool take(int slot, int first, int beyond, int to, std::vector<int>& vessels) const {
+  // Lists part of a queue. False if one of those cannot use the berth `to`.
+  bool take(int berth, int first, int beyond, int to, std::vector<int>& vessels) const {
     for (int k = first; k < beyond; ++k) {
-      if (!slots_.mode(queues_[slot][k].vessel, to)) return false;
-      vessels.push_back(queues_[slot][k].vessel);
+      if (berths_.modes(queues_[berth][k].vessel, to).empty()) return false;
+      vessels.push_back(queues_[berth][k].vessel);
     }
     return true;
   }
@@ -147,7 +145,7 @@ class QueueAnnealer {
   Cost try_move(double temperature) {
     const int vessel = random_.below(problem_.size());
     const auto [a, i] = places_[vessel];
-    const std::vector<int>& usable = slots_.slots_for(vessel);
+    const std::vector<int>& usable = berths_.berths_for(vessel);
     const int b = usable[random_.below(static_cast<int>(usable.size()))];
     const double kind = random_.unit();
     int j = random_.below(length(b) + 1);
@@ -195,10 +193,10 @@ class QueueAnnealer {
     return rise + new_makespan - makespan;
   }
 
-  const Slots& slots_;
+  const Berths& berths_;
   const Problem& problem_;
   Random& random_;
-  std::vector<std::vector<Entry>> queues_;  // by slot
+  std::vector<std::vector<Entry>> queues_;  // by berth
   std::vector<Place> places_;               // by vessel
   std::vector<int> for_a_, for_b_;
   Work work_ = 0;
@@ -206,9 +204,20 @@ class QueueAnnealer {
 
 }  // namespace
 
-Plan anneal_queues(const Slots& slots, const Plan& plan, double heat, Work work, Random& random,
+Plan anneal_queues(const Berths& berths, const Plan& plan, double heat, Work work, Random& random,
                    Stop& stop) {
-  return QueueAnnealer(slots, plan, random).run(plan, heat, work, stop);
+  return QueueAnnealer(berths, plan, random).run(plan, heat, work, stop);
+}
+
+Plan improve_queues(const Problem& problem, const Plan& plan, Work work, Random& random,
+                    Stop& stop) {
+  constexpr double kSlowness = 3;  // what a unit of work, as it is counted above, really takes
+  const Cost one_stay_each =
+      (problem.mean_rate() * problem.size() + problem.makespan_rate) * problem.mean_duration();
+  const double stays =
+      problem.cost(plan) < 2 * one_stay_each ? problem.cost(plan) / one_stay_each : 2;
+  const double heat = random.log_uniform(0.07, 0.35) * std::sqrt(stays);
+  return anneal_queues(Berths::of(problem).value(), plan, heat, work / kSlowness, random, stop);
 }
 
 }  // namespace bap::discrete

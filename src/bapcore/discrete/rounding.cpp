@@ -14,24 +14,26 @@ std::vector<int> likeliest_arcs(const Network& network, std::span<const float> s
   return likeliest;
 }
 
-Plan plan_from(const Slots& slots, const Network& network, const std::vector<int>& chosen) {
+Plan plan_from(const Berths& berths, const Network& network, const std::vector<int>& chosen) {
   const auto start_of = [&](int i) {
     return chosen[i] < 0 ? kNever : network.arcs()[chosen[i]].start;
   };
-  std::vector<Time> free(slots.size());
+  std::vector<Time> free(berths.size());
   Plan plan(chosen.size());
   for (const int i : order_by(chosen.size(), start_of)) {
-    const bool anywhere = chosen[i] < 0 || network.is_way_out(network.arcs()[chosen[i]]);
-    std::tuple<Cost, Time, int> best{kInfiniteCost, 0, -1};
-    for (const int slot :
-         anywhere ? slots.slots_for(i) : slots.groups()[network.arcs()[chosen[i]].group]) {
-      const Mode& mode = *slots.mode(i, slot);
-      const std::tuple here(mode.cost(slots.first_start(mode, slot, free[slot])), free[slot], slot);
-      if (std::get<2>(best) < 0 || here < best) best = here;
-    }
-    const int slot = std::get<2>(best);
-    plan[i] = slots.berth(i, slot, slots.first_start(*slots.mode(i, slot), slot, free[slot]));
-    free[slot] = slots.problem().vessels[i].box(plan[i]).end;
+    const Arc* const arc = chosen[i] < 0 ? nullptr : &network.arcs()[chosen[i]];
+    const bool anywhere = !arc || network.is_way_out(*arc);
+    // A cheaper mode than the arc's could end later, and so delay the next.
+    const auto serve = [&](int berth) {
+      return anywhere
+                 ? berths.serve(i, berth, free[berth])
+                 : berths.serve(berths.problem().vessels[i].modes[arc->mode], berth, free[berth]);
+    };
+    const int berth =
+        std::ranges::min(anywhere ? berths.berths_for(i) : berths.groups()[arc->group], {},
+                         [&](int s) { return std::tuple(serve(s).cost, free[s], s); });
+    plan[i] = berths.placement(i, berth, serve(berth));
+    free[berth] = serve(berth).end;
   }
   return plan;
 }

@@ -11,17 +11,21 @@ struct PathBound {
 };
 
 // The Network's bound, and then branch and bound by where and when a vessel starts. An arc whose
-// regret closes the gap to the best plan is in no better one, which leaves few.
+// reduced cost closes the gap to the best plan is in no better one, which leaves few.
 //
-// Improves `plan`, which must have a Network, and `guide`, which may be empty at first.
-PathBound bound_by_paths(const Slots& slots, Plan& plan, Guide& guide, Work work, Stop& stop);
+// Improves `plan`, which must have a Network, and `duals`, which may be empty at first.
+PathBound bound_by_paths(const Berths& berths, Plan& plan, Duals& duals, Work work, Stop& stop);
+
+// Only the bound and the dual solution, from nothing. It is quicker than the above without a dual
+// solution, since it begins on a coarser grid of starts.
+PathBound find_duals(const Berths& berths, Plan& plan, Duals& duals, Stop& stop);
 
 // Branch and bound alone, on some arcs and for their plans. Improves `plan`.
 struct Branching {
   Work work;
   bool finished;
 };
-Branching branch_on(const Slots& slots, Plan& plan, Network network, std::vector<double> rewards,
-                    Work work, Stop& stop);
+Branching branch_on(const Berths& berths, Plan& plan, Network network,
+                    std::vector<double> multipliers, Work work, Stop& stop);
 
 }  // namespace bap::discrete

@@ -22,17 +22,17 @@ struct Stretch {
   bool operator==(const Stretch&) const = default;
 };
 
-struct Berth {
+struct Placement {
   Time start;
   Position position;
   int mode = 0;   // of the vessel's
   int crane = 0;  // the first of its cranes, if the mode has any
 
-  bool operator==(const Berth&) const = default;
+  bool operator==(const Placement&) const = default;
 };
 
-// One berth for each vessel of a problem.
-using Plan = std::vector<Berth>;
+// One placement for each vessel of a problem.
+using Plan = std::vector<Placement>;
 
 // Half-open on both axes. A closure that is shorter than the margins built into the vessels has
 // end <= begin or high <= low, and still blocks whatever straddles it.

@@ -19,6 +19,7 @@ class Obstacles {
   }
 
   bool empty() const { return boxes_.empty(); }
+  Time last_end() const { return empty() ? -kNever : latest_end_.back(); }
 
   // In order of begin: every box that ends after `time`, and perhaps some that do not.
   std::span<const Box> after(Time time) const {
@@ -26,14 +27,15 @@ class Obstacles {
     return std::span(boxes_).subspan(first - latest_end_.begin());
   }
 
-  // The first start, from berth.start on, that the mode allows and that is clear at berth.position.
-  Time first_clear_start(const Mode& mode, Berth berth) const {
-    if (mode.entries) berth.start = mode.first_start(berth.start);
-    if (empty()) return berth.start;
-    Box stay = mode.box(berth);
+  // The first start, from placement.start on, that the mode allows and that is clear at
+  // placement.position.
+  Time first_clear_start(const Mode& mode, Placement placement) const {
+    if (mode.entries) placement.start = mode.first_start(placement.start);
+    if (empty()) return placement.start;
+    Box stay = mode.box(placement);
     for (const Box& box : after(stay.begin)) {
       if (box.begin >= stay.end) break;
-      if (box.overlaps(stay)) stay = mode.box({mode.first_start(box.end), berth.position});
+      if (box.overlaps(stay)) stay = mode.box({mode.first_start(box.end), placement.position});
     }
     return stay.begin;
   }
@@ -53,18 +55,12 @@ class Obstacles {
     return found;
   }
 
-  // The first cranes that those beside it leave to a vessel at this berth.
-  Stretch free_cranes(const Mode& mode, Berth berth) const {
+  // The first cranes that those beside it leave to a vessel at this placement.
+  Stretch free_cranes(const Mode& mode, Placement placement) const {
     Stretch range{mode.lowest_crane, mode.highest_crane};
     if (mode.cranes == 0) return range;
-    for_each_during(mode.box(berth), [&](const Box& box) {
-      if (!box.has_cranes()) return;
-      if (box.high <= berth.position) {
-        range.first = std::max(range.first, box.beyond_crane);
-      } else {
-        range.last = std::min(range.last, box.first_crane - mode.cranes);
-      }
-    });
+    for_each_during(mode.box(placement),
+                    [&](const Box& box) { mode.keep_clear_of(box, placement.position, range); });
     return range;
   }
 

@@ -32,19 +32,6 @@ void join_by_cranes(const Problem& whole, Groups& rivals) {
   }
 }
 
-}  // namespace
-
-Plan Part::extract(const Plan& whole) const {
-  Plan plan = gather(whole, members);
-  for (Berth& berth : plan) berth.position -= offset;
-  return plan;
-}
-
-void Part::insert(const Plan& plan, Plan& whole) const {
-  scatter(plan, members, whole);
-  for (int member : members) whole[member].position += offset;
-}
-
 Part make_part(const Problem& whole, std::vector<int> members) {
   Part part{whole.restricted_to(members), std::move(members), kNever};
   for (const Vessel& vessel : part.problem.vessels) {
@@ -64,6 +51,23 @@ Part make_part(const Problem& whole, std::vector<int> members) {
     obstacle.high -= part.offset;
   }
   return part;
+}
+
+}  // namespace
+
+Plan Part::extract(const Plan& whole) const {
+  Plan plan = gather(whole, members);
+  for (Placement& placement : plan) placement.position -= offset;
+  return plan;
+}
+
+void Part::insert(const Plan& plan, Plan& whole) const {
+  scatter(plan, members, whole);
+  for (int member : members) whole[member].position += offset;
+}
+
+Part whole_as_part(const Problem& whole) {
+  return make_part(whole, order_by(whole.size(), std::identity{}));
 }
 
 Part all_but(const Problem& whole, std::span<const int> fixed, const Plan& plan) {

@@ -16,7 +16,7 @@ struct Part {
   void insert(const Plan& plan, Plan& whole) const;
 };
 
-Part make_part(const Problem& whole, std::vector<int> members);
+Part whole_as_part(const Problem& whole);
 
 // All vessels but some, given in ascending order, which are obstacles where `plan` has them.
 Part all_but(const Problem& whole, std::span<const int> fixed, const Plan& plan);

@@ -43,6 +43,17 @@ std::vector<int> Problem::limited_vessels() const {
   return members;
 }
 
+std::vector<int> Problem::limited_vessels_near(int vessel, int count) const {
+  std::vector<int> members = limited_vessels();
+  const auto distance = [&](int i) {
+    return std::abs(vessels[i].release - vessels[vessel].release);
+  };
+  std::stable_sort(members.begin(), members.end(),
+                   [&](int a, int b) { return distance(a) < distance(b); });
+  members.resize(std::min<std::size_t>(members.size(), count));
+  return members;
+}
+
 std::vector<int> Problem::misses(const Plan& plan) const {
   std::vector<int> members;
   for (int i = 0; i < size(); ++i) {

@@ -37,17 +37,27 @@ struct Problem {
   bool is_plain() const;       // every vessel is
   // So many vessels lie abreast that their orders are too many for the beam and the packer.
   bool is_wide() const { return width() > kManyAbreast * mean_length(); }
+
+  // The same by degrees: from 0 at one vessel fewer abreast to 1 at one more.
+  double wideness() const {
+    return std::clamp((width() / mean_length() - kManyAbreast + 1) / 2, 0.0, 1.0);
+  }
   // Some vessel needs cranes, or pays for its position. The lowest place is then no longer as good
   // as any, and boxes that do not overlap may still clash, so other heuristics take over.
   bool is_terminal() const;
   // Whether ending early matters far more than any one vessel's delay.
   bool makespan_dominates() const;
 
-  Cost makespan_cost(Time end) const { return makespan_rate * std::max(0, end - makespan_floor); }
+  // `others_end` is when vessels outside this problem leave; ending before that saves nothing.
+  Cost makespan_cost(Time end, Time others_end = 0) const {
+    return makespan_rate * std::max(0, end - std::max(makespan_floor, others_end));
+  }
   Time earliest_end() const;
   Time end(const Plan& plan) const;
   Cost delay_cost(const Plan& plan) const;
-  Cost cost(const Plan& plan) const { return delay_cost(plan) + makespan_cost(end(plan)); }
+  Cost cost(const Plan& plan, Time others_end = 0) const {
+    return delay_cost(plan) + makespan_cost(end(plan), others_end);
+  }
 
   // Makes all costs whole numbers, if they have a step and are not too many of it. Returns what a
   // cost of 1 then stands for.
@@ -55,6 +65,9 @@ struct Problem {
 
   // The vessels that cannot wait for ever.
   std::vector<int> limited_vessels() const;
+  // So many of them, those that arrive nearest to this vessel first.
+  std::vector<int> limited_vessels_near(int vessel, int count) const;
+
   std::vector<int> misses(const Plan& plan) const;
   // A time by which some best plan has ended: all could go one by one.
   std::int64_t horizon() const;

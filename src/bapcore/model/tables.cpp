@@ -1,79 +1,129 @@
 #include "model/tables.hpp"
 
 namespace bap {
+namespace {
 
-Problem make_problem(const ProblemTables& tables) {
-  const IntTable modes = tables.modes, stretches = tables.stretches, periods = tables.periods,
-                 obstacles = tables.obstacles;
-  const Table<double> costs = tables.costs;
-  auto calendars = std::make_shared<std::vector<Calendar>>();
-  for (int k = 0; k < periods.rows();) {
+// One column, whose cells are read as T.
+template <class T>
+class Column {
+ public:
+  Column(const Columns& columns, const std::string& name) : cells_(columns.at(name)) {}
+
+  int size() const { return static_cast<int>(cells_.size()); }
+  T operator[](int row) const { return static_cast<T>(cells_[row]); }
+
+ private:
+  std::span<const double> cells_;
+};
+
+using Ints = Column<std::int32_t>;
+
+std::vector<Calendar> calendars_of(const Columns& columns) {
+  const Ints calendar(columns, "periods.calendar"), first(columns, "periods.first"),
+      last(columns, "periods.last");
+  std::vector<Calendar> calendars;
+  for (int k = 0; k < calendar.size();) {
     std::vector<Period> own;
-    for (; k < periods.rows() && periods(k, 0) == std::ssize(*calendars); ++k)
-      own.push_back({periods(k, 1), periods(k, 2)});
-    calendars->emplace_back(std::move(own));
+    for (; k < calendar.size() && calendar[k] == std::ssize(calendars); ++k)
+      own.push_back({first[k], last[k]});
+    calendars.emplace_back(std::move(own));
   }
-  const auto calendar = [&](int index) { return index < 0 ? nullptr : &calendars->at(index); };
+  return calendars;
+}
 
-  Problem problem{{}, {},       tables.makespan_rate, tables.makespan_floor, {tables.cost_step},
-                  0,  calendars};
-  for (int m = 0, k = 0; m < modes.rows(); ++m) {
-    Mode mode{modes(m, 1),
-              modes(m, 2),
-              modes(m, 3),
-              modes(m, 4),
-              std::min(modes(m, 5), kNever),
-              costs(m, 0),
-              costs(m, 1),
-              costs(m, 2),
-              costs(m, 3),
-              0,
-              calendar(modes(m, 6)),
-              calendar(modes(m, 7)),
-              {},
-              modes(m, 8),
-              modes(m, 9),
-              modes(m, 10),
-              modes(m, 11),
-              modes(m, 12),
-              modes(m, 13),
-              costs(m, 4)};
-    for (; k < stretches.rows() && stretches(k, 0) == m; ++k)
-      mode.stretches.push_back({stretches(k, 1), stretches(k, 2)});
-    if (modes(m, 0) == problem.size()) problem.vessels.push_back({{}, kNever, {}});
-    Vessel& vessel = problem.vessels.back();
+// Sets one member of every row.
+template <class Row, class T>
+void fill(std::vector<Row>& rows, T Row::* member, const Columns& columns,
+          const std::string& name) {
+  const Column<T> column(columns, name);
+  rows.resize(column.size());
+  for (int k = 0; k < column.size(); ++k) rows[k].*member = column[k];
+}
+
+std::vector<Mode> modes_of(const Columns& columns, const std::vector<Calendar>& calendars) {
+  std::vector<Mode> modes;
+  const auto read = [&](auto member, const std::string& name) {
+    fill(modes, member, columns, "modes." + name);
+  };
+  read(&Mode::release, "release");
+  read(&Mode::duration, "duration");
+  read(&Mode::length, "length");
+  read(&Mode::late_after, "late_after");
+  read(&Mode::latest, "latest");
+  read(&Mode::fee, "fee");
+  read(&Mode::waiting_rate, "waiting_rate");
+  read(&Mode::tardiness_rate, "tardiness_rate");
+  read(&Mode::hold_rate, "hold_rate");
+  read(&Mode::cranes, "cranes");
+  read(&Mode::lowest_crane, "lowest_crane");
+  read(&Mode::highest_crane, "highest_crane");
+  read(&Mode::rail_first, "rail_first");
+  read(&Mode::rail_beyond, "rail_beyond");
+  read(&Mode::preferred, "preferred");
+  read(&Mode::distance_rate, "distance_rate");
+
+  const Ints entries(columns, "modes.entries"), exits(columns, "modes.exits");
+  for (int m = 0; m < std::ssize(modes); ++m) {
+    modes[m].latest = std::min(modes[m].latest, kNever);
+    if (entries[m] >= 0) modes[m].entries = &calendars.at(entries[m]);
+    if (exits[m] >= 0) modes[m].exits = &calendars.at(exits[m]);
+  }
+  const Ints mode(columns, "stretches.mode"), first(columns, "stretches.first"),
+      last(columns, "stretches.last");
+  for (int k = 0; k < mode.size(); ++k) modes[mode[k]].stretches.push_back({first[k], last[k]});
+  return modes;
+}
+
+std::vector<Box> obstacles_of(const Columns& columns) {
+  std::vector<Box> boxes;
+  fill(boxes, &Box::begin, columns, "obstacles.begin");
+  fill(boxes, &Box::end, columns, "obstacles.end");
+  fill(boxes, &Box::low, columns, "obstacles.low");
+  fill(boxes, &Box::high, columns, "obstacles.high");
+  fill(boxes, &Box::first_crane, columns, "obstacles.first_crane");
+  fill(boxes, &Box::beyond_crane, columns, "obstacles.beyond_crane");
+  return boxes;
+}
+
+void add_safe_placements(const Columns& columns, std::vector<Vessel>& vessels) {
+  std::vector<PlanRow> rows;
+  fill(rows, &PlanRow::start, columns, "safe.start");
+  fill(rows, &PlanRow::position, columns, "safe.position");
+  fill(rows, &PlanRow::cranes, columns, "safe.cranes");
+  fill(rows, &PlanRow::first_crane, columns, "safe.first_crane");
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (vessels[i].is_limited())
+      vessels[i].safe = vessels[i].placement_like(rows[i].without_mode(), rows[i].cranes);
+  }
+}
+
+}  // namespace
+
+Problem make_problem(const Columns& columns) {
+  Problem problem{.obstacles = obstacles_of(columns),
+                  .makespan_rate = Column<Cost>(columns, "makespan_rate")[0],
+                  .makespan_floor = Ints(columns, "makespan_floor")[0],
+                  .scale = {Column<Cost>(columns, "cost_step")[0]},
+                  .calendars = std::make_shared<std::vector<Calendar>>(calendars_of(columns))};
+  const Ints owner(columns, "modes.vessel"), turn(columns, "modes.turn");
+  for (int m = 0; Mode& mode : modes_of(columns, *problem.calendars)) {
+    if (owner[m] == problem.size()) problem.vessels.push_back({.release = kNever, .turn = turn[m]});
+    Vessel& vessel = problem.vessels[owner[m++]];
     vessel.release = std::min(vessel.release, mode.release);
     vessel.modes.push_back(std::move(mode));
   }
-  for (int k = 0; k < obstacles.rows(); ++k) {
-    problem.obstacles.push_back({obstacles(k, 0), obstacles(k, 1), obstacles(k, 2), obstacles(k, 3),
-                                 obstacles(k, 4), obstacles(k, 5)});
-  }
   problem.settle_costs();
-  const std::vector<PlanRow> berths = tables.safe ? to_rows(*tables.safe) : std::vector<PlanRow>();
-  for (int i = 0; i < std::ssize(berths); ++i) {
-    Vessel& vessel = problem.vessels[i];
-    if (vessel.is_limited()) vessel.safe = vessel.berth_like(berths[i].berth, berths[i].cranes);
-  }
+  add_safe_placements(columns, problem.vessels);
   return problem;
 }
 
-std::vector<PlanRow> to_rows(IntTable plan) {
+std::vector<PlanRow> to_rows(const Problem& problem, const Plan& plan) {
   std::vector<PlanRow> rows;
-  for (int i = 0; i < plan.rows(); ++i)
-    rows.push_back({{plan(i, 0), plan(i, 1), 0, plan(i, 3)}, plan(i, 2)});
-  return rows;
-}
-
-std::vector<std::int32_t> to_cells(const Problem& problem, const Plan& plan) {
-  std::vector<std::int32_t> cells;
-  cells.reserve(kPlanColumns * plan.size());
   for (int i = 0; i < problem.size(); ++i) {
     const auto [start, position, mode, crane] = plan[i];
-    for (const int value : {start, position, problem.vessels[i].modes[mode].cranes, crane})
-      cells.push_back(value);
+    rows.push_back({start, position, problem.vessels[i].modes[mode].cranes, crane});
   }
-  return cells;
+  return rows;
 }
 
 }  // namespace bap

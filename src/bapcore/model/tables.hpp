@@ -1,9 +1,8 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
+#include <map>
 #include <span>
-#include <vector>
+#include <string>
 
 #include "model/problem.hpp"
 
@@ -11,38 +10,20 @@ namespace bap {
 
 // Problems and plans as they pass in and out of the core: tables of numbers, which it trusts.
 
-template <class T>
-struct Table {
-  std::span<const T> cells;
-  int columns;
+// By names such as "modes.release"; see bap._reduce.problem. Doubles hold every time exactly.
+using Columns = std::map<std::string, std::span<const double>>;
 
-  int rows() const { return static_cast<int>(cells.size() / columns); }
-  T operator()(int row, int column) const { return cells[std::size_t{1} * row * columns + column]; }
-};
-using IntTable = Table<std::int32_t>;
+Problem make_problem(const Columns& columns);
 
-// See bap._reduce.problem for the columns.
-struct ProblemTables {
-  IntTable modes;
-  Table<double> costs;
-  IntTable stretches, periods, obstacles;
-  Cost makespan_rate;
-  Time makespan_floor;
-  Cost cost_step;
-  std::optional<IntTable> safe;
-};
-
-Problem make_problem(const ProblemTables& tables);
-
-// A plan's row has the start, the position, the number of cranes and the first of them.
-inline constexpr int kPlanColumns = 4;
-
+// A plan crosses as an array of these, which is a table of four columns.
 struct PlanRow {
-  Berth berth;  // without its mode
-  int cranes;
+  Time start;
+  Position position;
+  std::int32_t cranes, first_crane;
+
+  Placement without_mode() const { return {start, position, 0, first_crane}; }
 };
 
-std::vector<PlanRow> to_rows(IntTable plan);
-std::vector<std::int32_t> to_cells(const Problem& problem, const Plan& plan);
+std::vector<PlanRow> to_rows(const Problem& problem, const Plan& plan);
 
 }  // namespace bap

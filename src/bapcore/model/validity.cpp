@@ -30,10 +30,10 @@ class Alongside {
   std::map<Position, Box> boxes_;
 };
 
-bool suits(const Mode& mode, Berth berth) {
-  return mode.allows(berth.position) && mode.first_start(berth.start) == berth.start &&
+bool suits(const Mode& mode, Placement placement) {
+  return mode.allows(placement.position) && mode.first_start(placement.start) == placement.start &&
          (mode.cranes == 0 ||
-          (berth.crane >= mode.lowest_crane && berth.crane <= mode.highest_crane));
+          (placement.crane >= mode.lowest_crane && placement.crane <= mode.highest_crane));
 }
 
 }  // namespace

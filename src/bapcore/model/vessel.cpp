@@ -7,18 +7,18 @@ int Vessel::cheapest_mode() const {
   return static_cast<int>(std::min_element(modes.begin(), modes.end(), cheaper) - modes.begin());
 }
 
-std::optional<Berth> Vessel::berth_like(Berth berth, int cranes) const {
-  std::optional<Berth> best;
-  if (cranes == 0) berth.crane = 0;
-  for (berth.mode = 0; berth.mode < std::ssize(modes); ++berth.mode) {
-    const Mode& mode = modes[berth.mode];
-    if (!mode.allows(berth.position) || mode.first_start(berth.start) != berth.start ||
-        misses(berth))
+std::optional<Placement> Vessel::placement_like(Placement placement, int cranes) const {
+  std::optional<Placement> best;
+  if (cranes == 0) placement.crane = 0;
+  for (placement.mode = 0; placement.mode < std::ssize(modes); ++placement.mode) {
+    const Mode& mode = modes[placement.mode];
+    if (!mode.allows(placement.position) || mode.first_start(placement.start) != placement.start ||
+        misses(placement))
       continue;
-    if (mode.cranes != cranes || berth.crane < mode.lowest_crane ||
-        berth.crane > mode.highest_crane)
+    if (mode.cranes != cranes || placement.crane < mode.lowest_crane ||
+        placement.crane > mode.highest_crane)
       continue;
-    if (!best || cost(berth) < cost(*best)) best = berth;
+    if (!best || cost(placement) < cost(*best)) best = placement;
   }
   return best;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <optional>
 #include <vector>
@@ -81,33 +82,58 @@ struct Mode {
   Cost least_cost() const { return cost(release) + least_distance_cost(); }
   bool is_terminal() const { return cranes > 0 || distance_rate > 0; }
 
-  Box box(Berth berth) const {
-    return {berth.start, end(berth.start),    berth.position, berth.position + length,
-            berth.crane, berth.crane + cranes};
+  // Its first crane at this position, if all were spread evenly along the quay.
+  int home_crane(Position position) const {
+    if (cranes == 0) return lowest_crane;
+    const double share = (position - lowest() + length / 2.0) / (highest() - lowest());
+    const auto home = std::lround(rail_first + share * (rail_beyond - rail_first) - cranes / 2.0);
+    return std::clamp(static_cast<int>(home), lowest_crane, highest_crane);
+  }
+
+  // Narrows what its first crane may be at this position, beside a box that is there at that time.
+  void keep_clear_of(const Box& box, Position position, Stretch& first_crane) const {
+    if (!box.has_cranes()) return;
+    if (box.high <= position) {
+      first_crane.first = std::max(first_crane.first, box.beyond_crane);
+    } else {
+      first_crane.last = std::min(first_crane.last, box.first_crane - cranes);
+    }
+  }
+
+  Box box(Placement placement) const {
+    return {placement.start,    end(placement.start),
+            placement.position, placement.position + length,
+            placement.crane,    placement.crane + cranes};
   }
 
   Position lowest() const { return stretches.front().first; }
   Position highest() const { return stretches.back().last + length; }
 
+  // The stretch that has this position, or else the nearest above, or else the last.
+  Stretch stretch_at(Position position) const {
+    return *std::partition_point(stretches.begin(), stretches.end() - 1,
+                                 [&](Stretch s) { return s.last < position; });
+  }
+
   bool allows(Position position) const {
-    const auto found = std::lower_bound(stretches.begin(), stretches.end(), position,
-                                        [](Stretch s, Position p) { return s.last < p; });
-    return found != stretches.end() && position >= found->first;
+    const Stretch stretch = stretch_at(position);
+    return position >= stretch.first && position <= stretch.last;
   }
 };
 
 // A vessel takes one of its modes. The cheapest of them costs nothing at its release.
 struct Vessel {
-  std::vector<Mode> modes;    // never empty
-  Time release = 0;           // the first of its modes'
-  std::optional<Berth> safe;  // if limited: its berth in some plan without a miss
+  std::vector<Mode> modes;        // never empty
+  Time release = 0;               // the first of its modes'
+  int turn = 0;                   // its place in the order of arrival
+  std::optional<Placement> safe;  // if limited: its placement in some plan without a miss
 
-  Cost cost(Berth berth) const {
-    const Mode& mode = modes[berth.mode];
-    return mode.cost(berth.start) + mode.distance_cost(berth.position);
+  Cost cost(Placement placement) const {
+    const Mode& mode = modes[placement.mode];
+    return mode.cost(placement.start) + mode.distance_cost(placement.position);
   }
-  Box box(Berth berth) const { return modes[berth.mode].box(berth); }
-  bool misses(Berth berth) const { return berth.start > modes[berth.mode].latest; }
+  Box box(Placement placement) const { return modes[placement.mode].box(placement); }
+  bool misses(Placement placement) const { return placement.start > modes[placement.mode].latest; }
 
   // One rectangle that may start at any time after its release, which allows the fast paths.
   bool is_plain() const {
@@ -142,8 +168,9 @@ struct Vessel {
   Cost rate() const { return modes[0].waiting_rate + modes[0].tardiness_rate / 2; }
   int cheapest_mode() const;
 
-  // The cheapest mode in which it may have that berth without a miss; `berth.mode` is not read.
-  std::optional<Berth> berth_like(Berth berth, int cranes) const;
+  // The cheapest mode in which it may have that placement without a miss; `placement.mode` is not
+  // read.
+  std::optional<Placement> placement_like(Placement placement, int cranes) const;
 
   // Lets no mode start before this time, and counts costs from the cheapest choice that is left.
   // Returns what that choice cost before.

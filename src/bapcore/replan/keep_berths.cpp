@@ -20,7 +20,7 @@ constexpr KeepTuning kKeep;
 // A vessel is settled when it has its previous start and position.
 class BerthKeeper {
  public:
-  BerthKeeper(const Problem& problem, Plan plan, std::span<const std::optional<Berth>> previous,
+  BerthKeeper(const Problem& problem, Plan plan, std::span<const std::optional<Placement>> previous,
               Stop& stop)
       : problem_(problem),
         previous_(previous),
@@ -31,25 +31,29 @@ class BerthKeeper {
   Plan run() {
     keep_cranes();
     // The cheap steps go first, so that a short time limit still allows those.
-    for (const bool searching : {false, true}) {
-      for (bool changed = true; changed;) {
-        changed = false;
-        for (int i = 0; i < problem_.size() && !stop_.due(); ++i) {
-          if (!previous_[i] || settled(i)) continue;
-          changed |= revert_chain(i) || (searching && make_room(i, true, true));
-        }
-      }
-    }
+    settle_all(false);
+    settle_all(true);
     for (int i = 0; i < problem_.size() && !stop_.due(); ++i) {
       if (previous_[i] && !keeps_start(i) && !keeps_position(i) && !make_room(i, false, true)) {
         make_room(i, true, false);
       }
     }
+    settle_all(false);  // those moves may have freed a previous placement
     keep_cranes();
     return plan_;
   }
 
  private:
+  void settle_all(bool searching) {
+    for (bool changed = true; changed;) {
+      changed = false;
+      for (int i = 0; i < problem_.size() && !stop_.due(); ++i) {
+        if (!previous_[i] || settled(i)) continue;
+        changed |= revert_chain(i) || (searching && make_room(i, true, true));
+      }
+    }
+  }
+
   void keep_cranes() {
     if (problem_.is_terminal()) number_cranes(problem_, obstacles_, plan_, previous_);
   }
@@ -61,13 +65,13 @@ class BerthKeeper {
   bool settled(int i) const { return keeps_start(i) && keeps_position(i); }
   Box box(int i) const { return problem_.vessels[i].box(plan_[i]); }
 
-  // The vessel's previous berth, if it may have that whatever the other vessels do.
-  std::optional<Berth> way_back(int i) const {
+  // The vessel's previous placement, if it may have that whatever the other vessels do.
+  std::optional<Placement> way_back(int i) const {
     if (!previous_[i]) return std::nullopt;
     const Vessel& vessel = problem_.vessels[i];
-    const std::optional<Berth> berth =
-        vessel.berth_like(*previous_[i], vessel.modes[previous_[i]->mode].cranes);
-    return berth && !obstacles_.clash_with(vessel.box(*berth)) ? berth : std::nullopt;
+    const std::optional<Placement> placement =
+        vessel.placement_like(*previous_[i], vessel.modes[previous_[i]->mode].cranes);
+    return placement && !obstacles_.clash_with(vessel.box(*placement)) ? placement : std::nullopt;
   }
 
   bool adopt(Plan plan) {
@@ -88,25 +92,25 @@ class BerthKeeper {
       const Box back = problem_.vessels[i].box(plan[i]);
       for (int other = 0; other < problem_.size(); ++other) {
         if (other == i || !back.clashes(problem_.vessels[other].box(plan[other]))) continue;
-        const std::optional<Berth> berth = way_back(other);
-        if (!berth || plan[other] == *berth || stop_.due()) return false;
-        plan[other] = *berth;
+        const std::optional<Placement> placement = way_back(other);
+        if (!placement || plan[other] == *placement || stop_.due()) return false;
+        plan[other] = *placement;
         moved.push_back(other);
       }
     }
     return adopt(std::move(plan));
   }
 
-  // Holds the vessel to its previous start, position or both, and searches for berths for the
+  // Holds the vessel to its previous start, position or both, and searches for placements for the
   // nearest vessels that are not settled. None of them gives up what it has kept so far, unless
   // this vessel gets all back.
   bool make_room(int i, bool start, bool position) {
-    const Berth wish = *previous_[i];
+    const Placement wish = *previous_[i];
     const auto held = [&](int member, bool to_start, bool to_position) {
-      const Berth berth = previous_[member].value_or(Berth{});
+      const Placement placement = previous_[member].value_or(Placement{});
       return narrowed(problem_.vessels[member],
-                      to_start ? std::optional(berth.start) : std::nullopt,
-                      to_position ? std::optional(berth.position) : std::nullopt, obstacles_);
+                      to_start ? std::optional(placement.start) : std::nullopt,
+                      to_position ? std::optional(placement.position) : std::nullopt, obstacles_);
     };
     if (held(i, start, position).empty()) return false;
     const auto distance = [&](int other) {
@@ -146,15 +150,15 @@ class BerthKeeper {
     if (!outcome.plan) return false;
     Plan plan = plan_;
     for (std::size_t k = 0; k < count; ++k) {
-      const Berth berth = (*outcome.plan)[k];
-      plan[members[k]] = *problem_.vessels[members[k]].berth_like(
-          berth, local.vessels[k].modes[berth.mode].cranes);
+      const Placement placement = (*outcome.plan)[k];
+      plan[members[k]] = *problem_.vessels[members[k]].placement_like(
+          placement, local.vessels[k].modes[placement.mode].cranes);
     }
     return adopt(std::move(plan));
   }
 
   const Problem& problem_;
-  const std::span<const std::optional<Berth>> previous_;
+  const std::span<const std::optional<Placement>> previous_;
   Stop& stop_;
   const Obstacles obstacles_;
   Plan plan_;
@@ -162,8 +166,8 @@ class BerthKeeper {
 
 }  // namespace
 
-Plan keep_berths(const Problem& problem, Plan plan, std::span<const std::optional<Berth>> previous,
-                 Stop& stop) {
+Plan keep_berths(const Problem& problem, Plan plan,
+                 std::span<const std::optional<Placement>> previous, Stop& stop) {
   Problem counted = problem;
   counted.count_in_steps();
   return BerthKeeper(counted, std::move(plan), previous, stop).run();

@@ -17,7 +17,7 @@ std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
   return vessel.modes;
 }
 
-Problem with_promises(Problem problem, std::span<const std::optional<Berth>> previous,
+Problem with_promises(Problem problem, std::span<const std::optional<Placement>> previous,
                       std::span<const Time> ends, Cost price, Cost cost_step) {
   const Obstacles obstacles(problem.obstacles);
   for (int i = 0; i < problem.size(); ++i) {

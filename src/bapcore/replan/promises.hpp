@@ -8,7 +8,8 @@
 
 namespace bap {
 
-// The vessel's modes, narrowed to a start, a position or both. None if it can have no such berth.
+// The vessel's modes, narrowed to a start, a position or both. None if it can have no such
+// placement.
 std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
                            std::optional<Position> position, const Obstacles& obstacles);
 
@@ -16,7 +17,7 @@ std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
 // ending after its previous end. What it cannot keep in any case is not asked of it. It gains a
 // mode that keeps them, and its other modes carry the price, so the search needs to know nothing of
 // promises.
-Problem with_promises(Problem problem, std::span<const std::optional<Berth>> previous,
+Problem with_promises(Problem problem, std::span<const std::optional<Placement>> previous,
                       std::span<const Time> ends, Cost price, Cost cost_step);
 
 }  // namespace bap

@@ -13,16 +13,17 @@ Plan stack_as_wished(const Problem& problem, const Plan& wishes, Stop& stop) {
 
 }  // namespace
 
-Plan repair(const Problem& problem, std::span<const std::optional<Berth>> previous, Stop& stop) {
+Plan repair(const Problem& problem, std::span<const std::optional<Placement>> previous,
+            Stop& stop) {
   Plan wishes;
   for (int i = 0; i < problem.size(); ++i) {
     const Vessel& vessel = problem.vessels[i];
-    const Berth wish = previous[i].value_or(Berth{0, -1});
+    const Placement wish = previous[i].value_or(Placement{0, -1});
     wishes.push_back({std::max(std::min(wish.start, vessel.latest()), vessel.release),
                       wish.position, wish.mode});
   }
   const Plan as_wished = stack_as_wished(problem, wishes, stop);
-  std::optional<Plan> plan = safe_berths(problem);
+  std::optional<Plan> plan = safe_placements(problem);
   if (!plan || problem.misses(as_wished).empty()) return as_wished;
 
   // The pinned vessels go first then, at their previous positions if they all fit there.

@@ -9,7 +9,7 @@
 namespace bap {
 
 // A plan in which vessels keep their previous order and positions as far as they may. It has no
-// miss if there are safe berths.
-Plan repair(const Problem& problem, std::span<const std::optional<Berth>> previous, Stop& stop);
+// miss if there are safe placements.
+Plan repair(const Problem& problem, std::span<const std::optional<Placement>> previous, Stop& stop);
 
 }  // namespace bap

@@ -3,216 +3,258 @@
 #include <cmath>
 #include <mutex>
 
-#include "beam/beam.hpp"
 #include "construct/first_plan.hpp"
-#include "search/limited_sweep.hpp"
-#include "search/quay_search.hpp"
-#include "search/sweep.hpp"
-#include "support/threads.hpp"
+#include "search/scheduler.hpp"
 
 namespace bap {
 namespace {
 
-struct SweepBudget {
-  Work per_vessel;
-  double share;  // of the time or work that is left, at most
-};
-
 struct SearchTuning {
   // Up to this size, quays that share a makespan are solved as one, so that proofs cover it.
   int largest_joint_problem = 12;
-
-  int smallest_sweep = 129;  // the vessels of a quay that is too long for tasks to take whole
-  int smallest_limited_sweep = 65;  // the same where some cannot wait, which makes first plans poor
-  SweepBudget quick_sweep{40, 0.5};  // gives every long quay a fair plan early
-  SweepBudget thorough_sweep{4000, 0.8};
-  SweepBudget shorter_sweep{4000, 0.55};  // in its stead where ruin and recreate can follow
-  SweepBudget longer_sweep{6000, 0.9};    // and where little else helps
-  double tight_share = 0.05;  // with more vessels that can hardly wait, the sweep is one for limits
-  Work least_limited_sweep = 100;  // for each vessel; with less, that would not finish
-
-  Work smallest_task = 200;       // allowed however little is left
-  int tasks_per_round = 4;        // under a work budget; fixed, so that the threads change no plan
-  double time_left_share = 0.85;  // under a time limit, the most for one task, so that it finishes
-
-  // The pace is the work that one thread does in a second. It is measured on beam passes, as if so
-  // much work had already been done in so many seconds.
-  Work prior_work = 1e3;
-  double prior_seconds = 1e-3;
-  double fastest_pace = 3e6;  // passes that end early would make it look faster still
+  Work first_come_work = 20;  // for each vessel, however small the budget
+  double least_claim = 0.03;  // a quay's claim on the work is this plus its relative gap
+  double claim_with_misses = 10;
+  Work after_refuting = 500;      // for each vessel even so, to show by how little they miss
+  double time_left_share = 0.85;  // the most for one task, so that it finishes
 };
 constexpr SearchTuning kSearch;
 
-SweepBudget main_sweep(const Problem& quay) {
-  if (quay.is_plain()) return kSearch.thorough_sweep;
-  return sweep_leader(quay) == SweepLeader::kNone ? kSearch.shorter_sweep : kSearch.longer_sweep;
-}
+constexpr int kTasksPerRound = 4;  // under a work budget; fixed, so that the threads change no plan
+constexpr Work kSmallestTask = 200;
 
 class Search {
  public:
-  // The GA falls back on the first valid plan. Its plans must stay the same, ties included, so a
-  // search for that one keeps the costs as they are given.
   Search(Problem problem, const SearchOptions& options, Progress& progress, Stop& stop)
-      : problem_(std::move(problem)),
-        unit_(options.until_valid ? 1 : problem_.count_in_steps()),
+      : unit_(problem.count_in_steps()),
         options_(options),
         progress_(progress),
         stop_(stop),
         threads_(options.threads, stop),
         crew_(options.threads),
-        random_(Random::derive(options.seed, 0)) {}
+        random_(Random::derive(options.seed, 0)),
+        statistics_(options.methods.size()) {
+    begin(problem);
+  }
 
   SearchOutcome run() {
-    begin();
-    sweep_long_quays([](const Problem&) { return kSearch.quick_sweep; });
-    sweep_long_quays(main_sweep);
+    for (bool is_first = true; run_openings(is_first); is_first = false) {
+    }
     if (options_.work) {
       run_rounds();
-    } else {
+    } else if (!stop_.due()) {
       threads_.for_each(threads_.count(), [&](int, int) { run_freely(); });
     }
-    SearchOutcome outcome{Plan(problem_.size())};
-    for (const QuaySearch& quay : quays_) {
-      quay.part().insert(quay.plan(), outcome.plan);
-      outcome.impossible |= quay.impossible();
-      outcome.contradicted |= quay.is_contradicted();
-      for (const int k : quay.culprits()) outcome.culprits.push_back(quay.part().members[k]);
-    }
-    return outcome;
+    return outcome();
   }
 
  private:
-  void begin() {
-    std::vector<Part> parts;
-    if (problem_.makespan_rate > 0 && problem_.size() <= kSearch.largest_joint_problem) {
-      parts.push_back(make_part(problem_, order_by(problem_.size(), std::identity{})));
-    } else {
-      parts = independent_quays(problem_);
+  // A task on its way through a thread.
+  struct Job {
+    int quay, method;
+    bool with_makespan;
+    Task task;
+    Findings findings;
+    Work charge = 0;  // in advance
+    double seconds = 0;
+
+    void run(Runtime runtime) {
+      const double began = runtime.stop.elapsed();
+      findings = task.run(runtime);
+      seconds = (runtime.stop.elapsed() - began) * (runtime.threads ? runtime.threads->count() : 1);
     }
-    for (Part& part : parts) {
-      Plan plan = options_.start ? part.extract(*options_.start) : first_plan(part.problem, stop_);
-      quays_.emplace_back(std::move(part), std::move(plan));
+  };
+
+  // Each quay gets the best of the plan given, first come, first served, and dispatching. There may
+  // be time for only one. The last is likelier to keep every limit, so it then goes first.
+  void begin(const Problem& problem) {
+    const auto greedy = [&](const Problem& own, bool in_turn) -> std::optional<Plan> {
+      if (!in_turn) return dispatch_by_urgency(own, stop_);
+      const Work most = std::max(work_left() / problem.size(), kSearch.first_come_work);
+      return first_come_first_served(own, most * own.size(), stop_);
+    };
+    const bool joint = problem.makespan_rate > 0 && problem.size() <= kSearch.largest_joint_problem;
+    std::vector<std::vector<bool>> untried;  // by quay, the values of `in_turn`
+    for (Part& part : joint ? std::vector{whole_as_part(problem)} : independent_quays(problem)) {
+      const bool limited = part.problem.has_limits();
+      std::vector<bool>& own = untried.emplace_back(std::vector{limited, !limited});
+      std::optional<Plan> plan;
+      if (options_.start) plan = part.extract(*options_.start);
+      for (; !plan; own.pop_back()) plan = greedy(part.problem, own.back());
+      quays_.emplace_back(std::move(part), std::move(*plan));
+    }
+    options_.start ? take_stock() : void(totals_ = Totals(quays_));
+    stop_.bring_forward(options_.seconds_to_finish);
+    for (std::size_t q = 0; Quay& quay : quays_) {
+      for (const bool in_turn : untried[q++]) {
+        if (const std::optional<Plan> plan =
+                stop_.due() ? std::nullopt : greedy(quay.problem(), in_turn))
+          quay.offer(*plan, totals_.others_end(quay));
+      }
+      totals_ = Totals(quays_);
     }
     take_stock();
-    for (int q = 0; options_.start && q < std::ssize(quays_) && !stop_.due(); ++q) {
-      quays_[q].offer(first_plan(quays_[q].part().problem, stop_), others_end(q));
-      take_stock();
-    }
-  }
-
-  Time others_end(int q) const { return quays_[q].end() == last_end_ ? runner_up_end_ : last_end_; }
-
-  // Adds up the quays. Only one of them may count the makespan in the bound.
-  void take_stock() {
-    Cost cost = 0, bound = 0, makespan_bound = 0;
-    bool valid = true, refuted = false, trusted = true;
-    last_end_ = runner_up_end_ = 0;
-    for (const QuaySearch& quay : quays_) {
-      valid &= !quay.has_misses();
-      trusted &= !quay.is_contradicted();
-      refuted |= quay.has_misses() && quay.solved(0);
-      cost += quay.delay();
-      bound += quay.delay_bound();
-      makespan_bound = std::max(makespan_bound, quay.full_bound() - quay.delay_bound());
-      runner_up_end_ = std::max(runner_up_end_, std::min(last_end_, quay.end()));
-      last_end_ = std::max(last_end_, quay.end());
-    }
-    cost += problem_.makespan_cost(last_end_);
-    bound += makespan_bound;
-    optimal_ = valid && trusted && problem_.scale.proves(bound, cost);
-    if (valid && cost * unit_ < progress_.cost) progress_.record(cost * unit_, stop_.elapsed());
-    progress_.bound = bound * unit_;
-    progress_.iterations = std::llround(spent_ / kWorkPerIteration);
-    if (optimal_ || refuted || (valid && options_.until_valid)) stop_.request();
-  }
-
-  void sweep_long_quays(SweepBudget (*budget_of)(const Problem&)) {
-    const auto wanted = [&](int q) {
-      const Problem& problem = quays_[q].part().problem;
-      const int smallest = problem.tight_share() > kSearch.tight_share
-                               ? kSearch.smallest_limited_sweep
-                               : kSearch.smallest_sweep;
-      return problem.size() >= smallest && quays_[q].needs_sweeps() &&
-             !quays_[q].solved(others_end(q));
-    };
-    // A quay's claim is its size times its share.
-    double vessels = 0, claims_left = 0;
-    for (int q = 0; q < std::ssize(quays_); ++q) {
-      const Problem& problem = quays_[q].part().problem;
-      if (wanted(q))
-        vessels += problem.size(), claims_left += problem.size() * budget_of(problem).share;
-    }
-    if (vessels == 0) return;
-    const Work work = work_left();
-    const double deadline = options_.work
-                                ? Stop::kNoLimit
-                                : stop_.elapsed() + claims_left / vessels * stop_.remaining();
-    for (int q = 0; q < std::ssize(quays_) && !stop_.due(); ++q) {
-      if (!wanted(q)) continue;
-      const Problem& problem = quays_[q].part().problem;
-      const SweepBudget budget = budget_of(problem);
-      const Work per_vessel = options_.work
-                                  ? std::min(budget.per_vessel, budget.share * work / vessels)
-                                  : budget.per_vessel;
-      if (per_vessel < kBeamNodeWork) continue;  // even the narrowest beam would overrun the budget
-      const double now = stop_.elapsed(), claim = problem.size() * budget.share;
-      const double own_share = claim / std::max(claims_left, claim);
-      const SweepOptions options{per_vessel, now + (deadline - now) * own_share,
-                                 options_.work ? kSearch.tasks_per_round : threads_.count(),
-                                 random_.next()};
-      const bool unhurried = std::min(per_vessel, (options.deadline - now) * pace_ /
-                                                      problem.size()) > kSearch.least_limited_sweep;
-      const bool open_pins =
-          quays_[q].has_misses() || (unhurried && problem.tight_share() > kSearch.tight_share);
-      const auto run = open_pins ? sweep_with_limits : sweep;
-      quays_[q].offer(run(problem, quays_[q].plan(), options, threads_, stop_), others_end(q));
-      claims_left -= claim;
-      spent_ += options_.work ? per_vessel * problem.size()
-                              : (stop_.elapsed() - now) * pace_ * threads_.count();
-      take_stock();
-    }
+    for (const Quay& quay : quays_) schedulers_.emplace_back(quay.problem(), options_.methods);
+    own_bounds_.assign(statistics_.size(), std::vector<Bounds>(quays_.size()));
   }
 
   // For the whole run if there is a budget, else for one thread.
   Work work_left() const {
-    return options_.work ? *options_.work - spent_ : stop_.remaining() * pace_;
+    return options_.work ? *options_.work - spent_ : stop_.remaining() * kWorkPerSecond;
   }
 
-  // The unsolved quay that has had least for its size.
-  std::optional<Task> next_task(Work most) {
-    int chosen = -1;
-    double least = kInfiniteCost;
-    for (int q = 0; q < std::ssize(quays_); ++q) {
-      const double had = quays_[q].work_per_claim();
-      if (had < least && !quays_[q].solved(others_end(q))) least = had, chosen = q;
+  // Work is counted alike on every machine, so under a time limit each method's speed is measured.
+  double speed(int method) const {
+    const MethodStatistics& done = statistics_[method];
+    return options_.work ? 1 : (done.work + 1e3) / (done.seconds * kWorkPerSecond + 1e3);
+  }
+
+  bool is_settled(int q) const {
+    const Quay& quay = quays_[q];
+    if (!quay.is_infeasible() || !quay.has_misses())
+      return quay.is_optimal(totals_.others_end(quay));
+    return schedulers_[q].spent() >= kSearch.after_refuting * quay.problem().size();
+  }
+
+  void take_stock() {
+    totals_ = Totals(quays_);
+    if (totals_.valid && totals_.cost * unit_ < progress_.cost)
+      progress_.record(totals_.cost * unit_, stop_.elapsed());
+    progress_.bound = totals_.bounds.full * unit_;
+    progress_.iterations = std::llround(spent_ / kWorkPerIteration);
+    if (totals_.optimal || (totals_.valid && options_.until_valid)) stop_.request();
+  }
+
+  // A heuristic plans beside the other quays as they are; but the last quay sometimes plans as if
+  // it were alone, or two that tie would never move. A bound counts the makespan only on the last
+  // quay, or by chance on one that ties for last.
+  Request request(int q, int method, Work most, std::uint64_t seed) const {
+    const Quay& quay = quays_[q];
+    const bool coin = Random::scramble(seed) & 1;
+    const Time others_end = totals_.others_end(quay), floor = quay.problem().makespan_floor;
+    Request request{&quay.problem(),
+                    quay.shared_incumbent(),
+                    quay.bounds().delay,
+                    quay.problem().makespan_rate > 0,
+                    0,
+                    speed(method),
+                    schedulers_[q].stalled(),
+                    schedulers_[q].spent_on_plans() * speed(method),
+                    std::max(most * speed(method), kSmallestTask),
+                    seed};
+    if (options_.methods[method].role == Role::kBound) {
+      const Time end = quay.incumbent().end;
+      request.with_makespan &= others_end == 0 || end > std::max(floor, others_end) ||
+                               (coin && std::max(end, floor) >= others_end);
+    } else if (!(coin && quay.sets_makespan(others_end))) {
+      request.others_end = others_end;
     }
-    if (chosen < 0 || optimal_) return std::nullopt;
-    Task task = quays_[chosen].next_task(chosen, others_end(chosen),
-                                         std::max(most, kSearch.smallest_task), random_);
-    spent_ += task.work;
-    return task;
+    return request;
   }
 
-  void accept(const Task& task) {
-    spent_ -= task.unused;
-    quays_[task.quay].accept(task, others_end(task.quay));
+  Job start(int q, int method, const Request& request) {
+    Job job{q, method, request.with_makespan, schedulers_[q].start(method, request), {}};
+    spent_ += job.charge = job.task.work / request.speed;
+    return job;
+  }
+
+  // Gives every quay its next opening, and its share of what is left. False if none had one. The
+  // first is run even where the plan costs nothing, since a bound above that shows a fault.
+  bool run_openings(bool is_first) {
+    const std::uint64_t seed = random_.next();
+    std::vector<std::pair<int, int>> openings;
+    double vessels = 0;
+    for (int q = 0; q < std::ssize(quays_); ++q) {
+      const auto request_for = [&](int method) { return request(q, method, work_left(), seed); };
+      if (const auto method = schedulers_[q].choose_opening(request_for);
+          method && (is_first || !is_settled(q)))
+        openings.emplace_back(q, *method), vessels += quays_[q].problem().size();
+    }
+    const Work work = options_.work ? work_left() : kInfiniteCost;
+    const double seconds = options_.work ? Stop::kNoLimit : stop_.remaining();
+    for (const auto& [q, method] : openings) {
+      if (stop_.due()) return false;
+      const double share = quays_[q].problem().size() / vessels;
+      Job job = start(q, method, request(q, method, share * work, Random::derive(seed, q)));
+      job.run({stop_, nullptr, &threads_, options_.work ? kTasksPerRound : threads_.count(),
+               share * seconds});
+      finish(job);
+    }
+    return !openings.empty();
+  }
+
+  // For the unsettled quay that has had least for its claim.
+  std::optional<Job> next_job(Work most) {
+    const auto load = [&](int q) {
+      const Quay& quay = quays_[q];
+      return schedulers_[q].spent() / quay.problem().size() /
+             (quay.has_misses()
+                  ? kSearch.claim_with_misses
+                  : (kSearch.least_claim + quay.gap()) * (1 - 0.95 * schedulers_[q].stalled()));
+    };
+    const std::uint64_t seed = random_.next();
+    for (const int q : order_by(quays_.size(), load)) {
+      if (is_settled(q)) continue;
+      const auto request_for = [&](int method) { return request(q, method, most, seed); };
+      if (const auto method = schedulers_[q].choose(request_for))
+        return start(q, *method, request_for(*method));
+    }
+    return std::nullopt;
+  }
+
+  void finish(Job& job) {
+    Quay& quay = quays_[job.quay];
+    const Findings& found = job.findings;
+    job.task.finish(job.findings);
+
+    const Time others_end = totals_.others_end(quay);
+    const Cost cost = quay.cost(others_end);
+    const Bounds bounds = quay.bounds();
+    const bool was_valid = !quay.has_misses();
+    const bool with_makespan = job.with_makespan && !found.ignores_makespan;
+    const bool improved = quay.merge(found.members, found.placements, others_end);
+    quay.raise_bound(found.bound, with_makespan);
+    quay.check_bounds();
+    own_bounds_[job.method][job.quay].raise(found.bound, with_makespan);
+    if (culprits_.empty()) {
+      for (const int i : found.culprits) culprits_.push_back(quay.part().members[i]);
+    }
+
+    // However little a task did, it is charged for being set up. So every budget runs out.
+    BAP_ASSERT(found.unused <= job.task.work);
+    const Work work = std::max<Work>(job.task.work - found.unused, quay.problem().size());
+    const Work refund = job.charge - (options_.work ? work : job.seconds * kWorkPerSecond);
+    const Cost gain = cost - quay.cost(others_end);
+    spent_ -= refund;
+    schedulers_[job.quay].settle(
+        job.method, refund, gain,
+        std::max(quay.bounds().full - bounds.full, quay.bounds().delay - bounds.delay));
+
+    MethodStatistics& statistics = statistics_[job.method];
+    ++statistics.tasks;
+    statistics.improvements += improved;
+    statistics.work += work;
+    statistics.seconds += job.seconds;
+    if (was_valid) statistics.gain += gain * unit_;
+
     take_stock();
+    if (quay.has_misses() && is_settled(job.quay)) stop_.request();
   }
 
   // Tasks are handed out and taken back in a fixed order, so timing changes nothing.
   void run_rounds() {
     while (work_left() > 0 && !stop_.due()) {
-      std::vector<Task> tasks;
-      for (int k = 0; k < kSearch.tasks_per_round && work_left() > 0; ++k) {
-        if (auto task = next_task(work_left() / (kSearch.tasks_per_round - k)))
-          tasks.push_back(std::move(*task));
+      std::vector<Job> jobs;
+      for (int k = 0; k < kTasksPerRound && work_left() > 0; ++k) {
+        if (auto job = next_job(work_left() / (kTasksPerRound - k)))
+          jobs.push_back(std::move(*job));
       }
-      if (tasks.empty()) return;
+      if (jobs.empty()) return;
       const std::vector<int> longest_first =
-          order_by(tasks.size(), [&](int k) { return -tasks[k].work; });
-      threads_.for_each(static_cast<int>(tasks.size()),
-                        [&](int k, int) { tasks[longest_first[k]].run(stop_, nullptr); });
-      for (const Task& task : tasks) accept(task);
+          order_by(jobs.size(), [&](int k) { return -jobs[k].task.work; });
+      threads_.for_each(static_cast<int>(jobs.size()),
+                        [&](int k, int) { jobs[longest_first[k]].run({stop_}); });
+      for (Job& job : jobs) finish(job);
     }
   }
 
@@ -220,23 +262,25 @@ class Search {
   void run_freely() {
     while (crew_.rest_while_led(stop_), !stop_.due()) {
       std::unique_lock lock(mutex_);
-      std::optional<Task> task = next_task(kSearch.time_left_share * work_left());
-      if (!task) return;
+      std::optional<Job> job = next_job(kSearch.time_left_share * work_left());
+      if (!job) return;
       lock.unlock();
-      const double began = stop_.elapsed();
-      task->run(stop_, &crew_);
-      const double seconds = stop_.elapsed() - began;
+      job->run({stop_, &crew_});
       lock.lock();
-      if (task->kind == Task::Kind::kBeam) {
-        timed_work_ += task->work;
-        timed_seconds_ += seconds;
-        pace_ = std::min(timed_work_ / timed_seconds_, kSearch.fastest_pace);
-      }
-      accept(*task);
+      finish(*job);
     }
   }
 
-  Problem problem_;
+  SearchOutcome outcome() {
+    for (std::size_t method = 0; method < statistics_.size(); ++method) {
+      Bounds sum;
+      for (const Bounds& bounds : own_bounds_[method]) sum.add(bounds);
+      if (sum.full > 0) statistics_[method].bound = sum.full * unit_;
+    }
+    return {whole_plan(quays_), std::ranges::any_of(quays_, &Quay::is_infeasible), culprits_,
+            totals_.contradicted, statistics_};
+  }
+
   const Cost unit_;  // what its cost of 1 is to the caller
   const SearchOptions& options_;
   Progress& progress_;
@@ -246,13 +290,13 @@ class Search {
 
   std::mutex mutex_;  // guards all that follows
   Random random_;
-  std::vector<QuaySearch> quays_;
-  Time last_end_ = 0, runner_up_end_ = 0;
-  bool optimal_ = false;
+  std::vector<Quay> quays_;
+  std::vector<Scheduler> schedulers_;  // by quay
+  Totals totals_{{}};
   Work spent_ = 0;
-  Work timed_work_ = kSearch.prior_work;
-  double timed_seconds_ = kSearch.prior_seconds;
-  double pace_ = timed_work_ / timed_seconds_;
+  std::vector<int> culprits_;
+  std::vector<MethodStatistics> statistics_;
+  std::vector<std::vector<Bounds>> own_bounds_;  // by method, then quay
 };
 
 }  // namespace
@@ -261,7 +305,7 @@ SearchOutcome search(const Problem& problem, const SearchOptions& options, Progr
                      Stop& stop) {
   if (problem.vessels.empty()) {
     progress.record(0, 0);
-    return {};
+    return {.statistics = std::vector<MethodStatistics>(options.methods.size())};
   }
   return Search(problem, options, progress, stop).run();
 }

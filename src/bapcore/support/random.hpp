@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 namespace bap {
@@ -29,6 +30,9 @@ class Random {
 
   // In (0, 1], so its logarithm exists.
   double unit() { return static_cast<double>((next() >> 11) + 1) * 0x1p-53; }
+
+  // Between two positive values, evenly on a log scale.
+  double log_uniform(double low, double high) { return low * std::pow(high / low, unit()); }
 
  private:
   static constexpr std::uint64_t kIncrement = 0x9e3779b97f4a7c15;

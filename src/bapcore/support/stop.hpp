@@ -10,6 +10,7 @@ namespace bap {
 
 // An amount of computing, counted the same way on every run: about a microsecond of one core.
 using Work = double;
+inline constexpr Work kWorkPerSecond = 1e6;
 
 // Tells every thread of a run when to give up: at the deadline, or when the caller says so.
 class Stop {
@@ -23,6 +24,9 @@ class Stop {
   double elapsed() const { return std::chrono::duration<double>(Clock::now() - began_).count(); }
   double limit() const { return limit_; }
   double remaining() const { return limit_ - elapsed(); }
+
+  // Before other threads share it.
+  void bring_forward(double seconds) { limit_ -= seconds; }
 
   void request() { stopped_.store(true, std::memory_order_relaxed); }
 
@@ -57,18 +61,20 @@ class Pacer {
 
   // `effort` is about the number of things that the step looks at.
   bool due(double effort) {
-    if (!stopped_ && (effort_ += effort) > kEffortBetweenLooks) {
-      effort_ = 0;
+    if (!stopped_ && (effort_ += effort) > next_look_) {
+      next_look_ = effort_ + kEffortBetweenLooks;
       stopped_ = stop_.due();
     }
     return stopped_;
   }
 
+  double effort() const { return effort_; }
+
  private:
   static constexpr double kEffortBetweenLooks = 2000;
 
   Stop& stop_;
-  double effort_ = 0;
+  double effort_ = 0, next_look_ = kEffortBetweenLooks;
   bool stopped_ = false;
 };
 

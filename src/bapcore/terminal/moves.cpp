@@ -14,42 +14,42 @@ constexpr double kEffortOfMember = 10, kEffortOfOffer = 8;
 
 }  // namespace
 
-void Mover::end_spell(Spell& spell) {
-  spell.survey.take(spell.row);
-  spell.end = spell.row.empty() ? kNever : spell.row[first_to_leave(spell.row)].end;
-  spell.obstacle_ends = false;
-  for (const Box& box : obstacles_.after(spell.begin)) {
-    if (box.begin >= spell.end) break;
-    if (box.end > spell.begin && box.end <= spell.end)
-      spell.end = box.end, spell.obstacle_ends = true;
+void Expander::end_interval(Interval& interval) {
+  interval.optimum.take(interval.row);
+  interval.end = interval.row.empty() ? kNever : interval.row[first_to_leave(interval.row)].end;
+  interval.obstacle_ends = false;
+  for (const Box& box : obstacles_.after(interval.begin)) {
+    if (box.begin >= interval.end) break;
+    if (box.end > interval.begin && box.end <= interval.end)
+      interval.end = box.end, interval.obstacle_ends = true;
     ++effort_;
   }
-  effort_ += kEffortOfMember * static_cast<double>(spell.row.size() + 1);
+  effort_ += kEffortOfMember * static_cast<double>(interval.row.size() + 1);
 }
 
-void Mover::begin(const State& state, std::span<const Member> row) {
-  if (spells_.empty()) spells_.emplace_back();
-  Spell& first = spells_[0];
+void Expander::begin(const State& state, std::span<const Member> row) {
+  if (intervals_.empty()) intervals_.emplace_back();
+  Interval& first = intervals_[0];
   first.begin = state.now;
   first.row.assign(row.begin(), row.end());
   first.opens.assign(row.size() + 1, state.now);
-  end_spell(first);
-  first.rise = first.survey.cost;
-  spell_count_ = 1;
+  end_interval(first);
+  first.rise = first.optimum.cost;
+  interval_count_ = 1;
   offers_.clear();
   waiting_.clear();
   start_scores_.clear();
 }
 
-const Mover::Spell& Mover::spell(int index) {
-  if (index < spell_count_) return spells_[index];
-  if (++spell_count_ > std::ssize(spells_)) spells_.emplace_back();
-  const Spell& before = spells_[index - 1];
-  Spell& next = spells_[index];
+const Expander::Interval& Expander::interval(int index) {
+  if (index < interval_count_) return intervals_[index];
+  if (++interval_count_ > std::ssize(intervals_)) intervals_.emplace_back();
+  const Interval& before = intervals_[index - 1];
+  Interval& next = intervals_[index];
   next.begin = before.end;
   next.row = before.row;
   next.opens = before.opens;
-  next.rise = before.rise - before.survey.cost;
+  next.rise = before.rise - before.optimum.cost;
   for (int k; !next.row.empty() && next.row[k = first_to_leave(next.row)].end <= next.begin;) {
     // Its cranes come free for every gap up to the next vessels that have any.
     int low = k, high = k;
@@ -61,15 +61,15 @@ const Mover::Spell& Mover::spell(int index) {
     std::fill(next.opens.begin() + low, next.opens.begin() + high + 1, next.begin);
   }
   if (before.obstacle_ends) std::fill(next.opens.begin(), next.opens.end(), next.begin);
-  end_spell(next);
-  next.rise += next.survey.cost;
+  end_interval(next);
+  next.rise += next.optimum.cost;
   return next;
 }
 
 // Offers the entry with each sensible share of the spare length and cranes.
-void Mover::weigh_range(Entry entry, int index) {
-  const Spell& now = spells_[index];
-  const Opening& opening = now.survey.openings[entry.gap];
+void Expander::weigh_range(Entry entry, int index) {
+  const Interval& now = intervals_[index];
+  const Opening& opening = now.optimum.openings[entry.gap];
   const Mode& mode = ways_[entry.way];
   const Position spare = std::max(0, opening.apart - mode.length);
   const int spare_cranes = mode.cranes > 0 ? std::max(0, opening.cranes_apart - mode.cranes) : 0;
@@ -103,7 +103,7 @@ void Mover::weigh_range(Entry entry, int index) {
       for (const Hinge hinge : opening.above) consider(hinge.at - mode.length - rest);
     }
     const double total = mode.cost(entry.start) + opening.base + least +
-                         rents_.rent(entry.way, best, entry.start, mode.end(entry.start));
+                         tables_.rent(entry.way, best, entry.start, mode.end(entry.start));
     offers_.push_back({entry, index, total});
     effort_ += kEffortOfOffer;
     return least;
@@ -116,15 +116,15 @@ void Mover::weigh_range(Entry entry, int index) {
     low < high ? offer(0, spare_cranes) : offer(spare, 0);
   if (spare < 2 || mode.distance_rate == 0) return;
   const Position middle =
-      mode.preferred - now.survey.positions[entry.gap - 1] - now.row[entry.gap - 1].length;
+      mode.preferred - now.optimum.positions[entry.gap - 1] - now.row[entry.gap - 1].length;
   if (middle <= 0 || middle >= spare || std::min(low, high) <= 0) return;
   offer(middle, 0);
   if (spare_cranes > 0) offer(middle, spare_cranes);
 }
 
 // Obstacles cut a gap into ranges, and their cranes limit each.
-void Mover::weigh_gap(int way, Time start, int index, int gap) {
-  const Opening& opening = spells_[index].survey.openings[gap];
+void Expander::weigh_gap(int way, Time start, int index, int gap) {
+  const Opening& opening = intervals_[index].optimum.openings[gap];
   const Mode& mode = ways_[way];
   Position floor = opening.floor;
   const auto offer = [&](Position ceiling) {
@@ -159,12 +159,12 @@ void Mover::weigh_gap(int way, Time start, int index, int gap) {
 
 // Adds its offers and its entry in waiting_. Returns the start that suits it best, or kNever if
 // that is not before the horizon.
-Time Mover::weigh_vessel(int vessel, Time horizon) {
+Time Expander::weigh_vessel(int vessel, Time horizon) {
   double least = kInfiniteCost;
   Time best = kNever;
   for (int index = 0;; ++index) {
-    const Time begin = spell(index).begin, end = spell(index).end;
-    const double hope = rents_.total(vessel, begin);
+    const Time begin = interval(index).begin, end = interval(index).end;
+    const double hope = tables_.total(vessel, begin);
     if (hope < least && begin >= horizon &&
         (latest_[vessel] == kNever || begin > latest_[vessel])) {
       least = hope, best = kNever;
@@ -175,9 +175,9 @@ Time Mover::weigh_vessel(int vessel, Time horizon) {
     for (int way = ways_.first[vessel]; way < ways_.first[vessel + 1]; ++way) {
       const Mode& mode = ways_[way];
       if (mode.release >= end) continue;
-      const Spell& now = spells_[index];
+      const Interval& now = intervals_[index];
       for (int gap = 0; gap < std::ssize(now.opens); ++gap) {
-        const Opening& opening = now.survey.openings[gap];
+        const Opening& opening = now.optimum.openings[gap];
         if (opening.ceiling - opening.floor < mode.length ||
             opening.crane_ceiling - opening.crane_floor < mode.cranes)
           continue;
@@ -191,27 +191,27 @@ Time Mover::weigh_vessel(int vessel, Time horizon) {
     }
     if (end == kNever) break;
   }
-  const double unhindered = rents_.total(vessel, spells_[0].begin);
+  const double unhindered = tables_.total(vessel, intervals_[0].begin);
   waiting_.push_back({vessel, unhindered + kHindranceShare * (least - unhindered)});
   return best;
 }
 
 // The part of a move's score that follows from its start alone.
-double Mover::score_of_start(const Spell& now, Time start) {
+double Expander::score_of_start(const Interval& now, Time start) {
   for (const auto& [time, score] : start_scores_) {
     if (time == start) return score;
   }
-  double score = now.rise - rents_.worth(start);
+  double score = now.rise - tables_.worth(start);
   for (std::size_t k = 0; k < now.row.size(); ++k)
-    score += rents_.rent(now.row[k].way, now.survey.positions[k], start, now.row[k].end);
+    score += tables_.rent(now.row[k].way, now.optimum.positions[k], start, now.row[k].end);
   for (const auto [vessel, total] : waiting_)
-    score += std::max(total, rents_.total(vessel, start)) - rents_.least_total(vessel);
+    score += std::max(total, tables_.total(vessel, start)) - tables_.least_total(vessel);
   effort_ += static_cast<double>(3 * now.row.size() + waiting_.size());
   return start_scores_.emplace_back(start, score).second;
 }
 
-void Mover::list(const State& state, std::span<const Member> row, int parent, double cutoff,
-                 std::vector<Move>& moves) {
+void Expander::list(const State& state, std::span<const Member> row, int parent, double cutoff,
+                    std::vector<Move>& moves) {
   begin(state, row);
   const int choices = std::min(kChoices, problem_.size() - state.base);
   std::array<double, kChoices> totals;
@@ -232,8 +232,8 @@ void Mover::list(const State& state, std::span<const Member> row, int parent, do
     if (entry.start >= horizon) continue;
     const int vessel = ways_.vessels[entry.way];
     const double score =
-        state.settled + score_of_start(spells_[offer.spell], entry.start) + offer.total -
-        std::max(totals[vessel - state.base], rents_.total(vessel, entry.start)) +
+        state.settled + score_of_start(intervals_[offer.interval], entry.start) + offer.total -
+        std::max(totals[vessel - state.base], tables_.total(vessel, entry.start)) +
         problem_.makespan_cost(std::max(state.end, ways_[entry.way].end(entry.start)));
     if (score < cutoff) moves.push_back({score, parent, entry});
   }

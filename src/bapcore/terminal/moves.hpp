@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "model/obstacles.hpp"
-#include "terminal/rents.hpp"
+#include "terminal/price_tables.hpp"
 #include "terminal/row.hpp"
 
 namespace bap::terminal {
@@ -34,12 +34,12 @@ struct Move {
 // Lists the moves from a state. A move moors a vessel in a gap, as soon as that has opened. Its
 // score is the Lagrangian estimate of the finished plan, up to a constant, in which a waiting
 // vessel counts more if the state's own gaps have only dear places for it.
-class Mover {
+class Expander {
  public:
   // The quay may stay idle for `reach` after the moment that suits some vessel best.
-  Mover(const Problem& problem, const beam::Ways& ways, const Obstacles& obstacles,
-        const Rents& rents, Time reach)
-      : problem_(problem), ways_(ways), obstacles_(obstacles), rents_(rents), reach_(reach) {
+  Expander(const Problem& problem, const beam::Ways& ways, const Obstacles& obstacles,
+           const PriceTables& tables, Time reach)
+      : problem_(problem), ways_(ways), obstacles_(obstacles), tables_(tables), reach_(reach) {
     for (const Vessel& vessel : problem.vessels) latest_.push_back(vessel.latest());
   }
 
@@ -52,17 +52,17 @@ class Mover {
 
  private:
   // A time in which nothing leaves.
-  struct Spell {
+  struct Interval {
     Time begin, end;
     bool obstacle_ends;  // with it
     Row row;
-    Survey survey;
+    RowOptimum optimum;
     std::vector<Time> opens;  // for each gap, since when it is as it is
     double rise;              // of the state's cost by merged hinges; else 0
   };
   struct Offer {
     Entry entry;
-    int spell;
+    int interval;
     double total;  // the vessel's cost and rent, and what it costs to push the others
   };
   struct Waiting {
@@ -71,24 +71,24 @@ class Mover {
   };
 
   void begin(const State& state, std::span<const Member> row);
-  const Spell& spell(int index);
-  void end_spell(Spell& spell);
+  const Interval& interval(int index);
+  void end_interval(Interval& interval);
   Time weigh_vessel(int vessel, Time horizon);
-  void weigh_gap(int way, Time start, int spell, int gap);
-  void weigh_range(Entry entry, int spell);
-  double score_of_start(const Spell& spell, Time start);
+  void weigh_gap(int way, Time start, int interval, int gap);
+  void weigh_range(Entry entry, int interval);
+  double score_of_start(const Interval& interval, Time start);
 
   const Problem& problem_;
   const beam::Ways& ways_;
   const Obstacles& obstacles_;
-  const Rents& rents_;
+  const PriceTables& tables_;
   const Time reach_;
   std::vector<Time> latest_;  // by vessel
   double effort_ = 0;
 
   // Working space for the state in hand.
-  std::vector<Spell> spells_;
-  int spell_count_ = 0;
+  std::vector<Interval> intervals_;
+  int interval_count_ = 0;
   std::vector<Offer> offers_;
   std::vector<Waiting> waiting_;
   std::vector<std::pair<Time, double>> start_scores_;

@@ -34,13 +34,13 @@ float depart(Row& row, int index) {
   float settled = 0;
   if (index > 0) {
     Member& below = row[index - 1];
-    settled += below.pull.add(gone.pull.up, -gone.pitch);
-    settled += below.pull.confine(below.range);
+    settled += below.position_cost.add(gone.position_cost.up, -gone.pitch);
+    settled += below.position_cost.confine(below.range);
   }
   if (index + 1 < std::ssize(row)) {
     Member& above = row[index + 1];
-    settled += above.pull.add(gone.pull.down, above.pitch);
-    settled += above.pull.confine(above.range);
+    settled += above.position_cost.add(gone.position_cost.down, above.pitch);
+    settled += above.position_cost.confine(above.range);
     above.pitch = index > 0 ? above.pitch + gone.pitch : 0;
   }
   if (const int next = with_cranes(row, index + 1, 1); gone.cranes > 0 && next < std::ssize(row)) {
@@ -57,8 +57,8 @@ float enter(Row& row, const Entry& entry, const Mode& mode) {
       entry.way, mode.end(entry.start), mode.length, mode.cranes, entry.range, entry.rail, 0, 0,
       {}};
   if (mode.distance_rate > 0) {
-    member.pull.up.add({mode.preferred, static_cast<float>(mode.distance_rate)});
-    member.pull.down.add({mode.preferred, static_cast<float>(mode.distance_rate)});
+    member.position_cost.up.add({mode.preferred, static_cast<float>(mode.distance_rate)});
+    member.position_cost.down.add({mode.preferred, static_cast<float>(mode.distance_rate)});
   }
   if (gap > 0) member.pitch = row[gap - 1].length + entry.spare_below;
   if (gap < std::ssize(row)) row[gap].pitch = std::max(mode.length, row[gap].pitch - member.pitch);
@@ -77,12 +77,12 @@ float enter(Row& row, const Entry& entry, const Mode& mode) {
     row[k - 1].range.last = std::min(row[k - 1].range.last, row[k].range.last - row[k].pitch);
   narrow_cranes(row);
   float settled = 0;
-  for (Member& each : row) settled += each.pull.confine(each.range);
+  for (Member& each : row) settled += each.position_cost.confine(each.range);
   return settled;
 }
 
-// Gathers the pulls upward and downward, so each gap knows what lies on either side.
-void Survey::take(const Row& row) {
+// Gathers the costs upward and downward, so each gap knows what lies on either side.
+void RowOptimum::take(const Row& row) {
   const int count = static_cast<int>(row.size());
   positions.resize(count);
   openings.assign(count + 1, {0, kNever, 0, 0, kNever, 0, {}, {}, 0});
@@ -90,12 +90,12 @@ void Survey::take(const Row& row) {
     const Member& member = row[k];
     const Opening& under = openings[k];
     Opening& over = openings[k + 1];
-    Pull pull = member.pull;
+    ConvexCost own = member.position_cost;
     over.base = under.base;
-    if (k > 0) over.base += pull.add(under.below, member.pitch - row[k - 1].length);
-    over.base += pull.confine(member.range);
-    for (const Hinge hinge : pull.down) over.below.add({hinge.at + member.length, hinge.rate});
-    positions[k] = std::max(pull.down.foot(), member.range.first);
+    if (k > 0) over.base += own.add(under.below, member.pitch - row[k - 1].length);
+    over.base += own.confine(member.range);
+    for (const Hinge hinge : own.down) over.below.add({hinge.at + member.length, hinge.rate});
+    positions[k] = std::max(own.down.foot(), member.range.first);
     over.floor = member.range.first + member.length;
     over.crane_floor = member.cranes > 0 ? member.rail.first + member.cranes : under.crane_floor;
   }
@@ -105,13 +105,13 @@ void Survey::take(const Row& row) {
     const Member& member = row[k];
     const Opening& over = openings[k + 1];
     Opening& under = openings[k];
-    Pull pull = member.pull;
+    ConvexCost own = member.position_cost;
     if (k + 1 < count) {
-      higher += pull.add(over.above, -row[k + 1].pitch);
+      higher += own.add(over.above, -row[k + 1].pitch);
       positions[k] = std::min(positions[k], positions[k + 1] - row[k + 1].pitch);
     }
-    higher += pull.confine(member.range);
-    under.above = pull.up;
+    higher += own.confine(member.range);
+    under.above = own.up;
     under.base += higher - cost;
     under.ceiling = member.range.last;
     under.apart = k > 0 ? member.pitch - row[k - 1].length : 0;

@@ -4,12 +4,12 @@
 #include <vector>
 
 #include "model/vessel.hpp"
-#include "terminal/pull.hpp"
+#include "terminal/convex_cost.hpp"
 
 namespace bap::terminal {
 
 // A row is a lineup for a terminal: the vessels alongside, in their order along the quay. Both
-// their positions and their cranes are still open. A vessel that leaves hands its pull on to its
+// their positions and their cranes are still open. A vessel that leaves hands its cost on to its
 // neighbours, who would have had to push it; so a row knows what any positions would cost the whole
 // partial plan.
 struct Member {
@@ -21,7 +21,7 @@ struct Member {
   Stretch rail;     // of its first crane
   Position pitch;   // the least distance from the previous one's position to its own
   int crane_pitch;  // the same in cranes, from the previous one that has any
-  Pull pull;
+  ConvexCost position_cost;
 };
 
 using Row = std::vector<Member>;
@@ -55,7 +55,7 @@ struct Opening {
 };
 
 // The row's cheapest positions, and its gaps.
-struct Survey {
+struct RowOptimum {
   float cost = 0;
   std::vector<Position> positions;
   std::vector<Opening> openings;

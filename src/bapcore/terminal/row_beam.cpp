@@ -19,8 +19,8 @@ struct RowBeamTuning {
   int most_states = 3'000'000;  // over all levels, which limits the memory
   int finalists = 8;            // are arranged exactly
 
-  Work effort_work = 0.01;  // for a unit of the Mover's effort
-  Work rent_work = 0.015;   // for a unit of the Rents'
+  Work effort_work = 0.01;  // for a unit of the Expander's effort
+  Work rent_work = 0.015;   // for a unit of the PriceTables'
   Work member_work = 0.05;  // for each member of a row that is made
   Work usual_state = 5;     // what one is taken to cost before any has been seen
 };
@@ -35,9 +35,9 @@ class RowBeam {
         stop_(stop),
         ways_(ranking),
         obstacles_(ranking.obstacles),
-        rents_(ranking, ways_, prices, stop),
-        mover_(ranking, ways_, obstacles_, rents_,
-               static_cast<Time>(options.reach * ranking.mean_duration())) {
+        tables_(ranking, ways_, prices, stop),
+        expander_(ranking, ways_, obstacles_, tables_,
+                  static_cast<Time>(options.reach * ranking.mean_duration())) {
     Cost far = 0;
     for (const Mode& mode : ways_.modes) far += mode.distance_rate * mode.length / ways_.size();
     margin_ = kRows.margin *
@@ -67,10 +67,10 @@ class RowBeam {
   };
 
   int width_for(int levels) const {
-    const Work spent = kRows.effort_work * mover_.effort() + kRows.member_work * members_;
+    const Work spent = kRows.effort_work * expander_.effort() + kRows.member_work * members_;
     const Work per_state =
         (spent + kRows.usual_state * kRows.spare_moves) / (expanded_ + kRows.spare_moves);
-    const Work left = options_.work - spent - kRows.rent_work * rents_.effort();
+    const Work left = options_.work - spent - kRows.rent_work * tables_.effort();
     return static_cast<int>(std::clamp<double>(
         left / levels / per_state, 1,
         std::max(1, std::min(kRows.widest, kRows.most_states / problem_.size()))));
@@ -93,13 +93,13 @@ class RowBeam {
     moves_.clear();
     Pacer pacer(stop_);
     for (int k = 0; k < std::ssize(states_); ++k, ++expanded_) {
-      const double effort = mover_.effort();
+      const double effort = expander_.effort();
       const std::size_t first = moves_.size();
-      mover_.list(states_[k], row_of(states_[k], pool_), k, cutoff, moves_);
+      expander_.list(states_[k], row_of(states_[k], pool_), k, cutoff, moves_);
       for (const Move& move : std::span(moves_).subspan(first))
         cutoff = std::min(cutoff, move.score + margin_);
       if (moves_.size() > 2 * most) drop_worst();
-      if (pacer.due(mover_.effort() - effort)) return false;
+      if (pacer.due(expander_.effort() - effort)) return false;
     }
     drop_worst();
     std::erase_if(moves_, [&](const Move& move) { return move.score > cutoff; });
@@ -117,7 +117,8 @@ class RowBeam {
     row_.assign(before.begin(), before.end());
     for (int k; !row_.empty() && row_[k = first_to_leave(row_)].end <= entry.start;)
       state.settled += depart(row_, k);
-    state.settled += enter(row_, entry, mode) + mode.cost(entry.start) - rents_.least_total(vessel);
+    state.settled +=
+        enter(row_, entry, mode) + mode.cost(entry.start) - tables_.least_total(vessel);
     state.now = entry.start;
     state.end = std::max(state.end, mode.end(entry.start));
     state.placed |= 1ull << (vessel - state.base);
@@ -193,8 +194,8 @@ class RowBeam {
   Stop& stop_;
   const beam::Ways ways_;
   const Obstacles obstacles_;
-  const Rents rents_;
-  Mover mover_;
+  const PriceTables tables_;
+  Expander expander_;
   Cost margin_;
   double expanded_ = 0, members_ = 0;  // so far
 

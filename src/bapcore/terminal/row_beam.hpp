@@ -10,7 +10,7 @@ namespace bap::terminal {
 
 struct RowBeamOptions {
   Work work;            // the width follows from it, level by level
-  double reach = 0.3;   // in mean stays; see Mover
+  double reach = 0.3;   // in mean stays; see Expander
   int look_alikes = 8;  // the most states of a level with the same vessels in the same row
 };
 

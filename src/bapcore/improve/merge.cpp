@@ -1,0 +1,58 @@
+#include "improve/merge.hpp"
+
+#include "support/groups.hpp"
+
+namespace bap {
+
+std::optional<Plan> merged(const Problem& problem, const Plan& plan, std::span<const int> members,
+                           const Plan& placements, Time others_end) {
+  std::vector<int> slot_of(problem.size(), -1), changed;
+  for (int k = 0; k < std::ssize(members); ++k) {
+    if (placements[k] != plan[members[k]]) changed.push_back(slot_of[members[k]] = k);
+  }
+  if (changed.empty()) return std::nullopt;
+
+  // Vessels that take each other's old places must move together. The extra group is for those
+  // that run into a vessel which stays.
+  const int blocked = static_cast<int>(members.size());
+  Groups groups(blocked + 1);
+  const auto box = [&](int k) { return problem.vessels[members[k]].box(placements[k]); };
+  std::ranges::sort(changed, {}, [&](int k) { return placements[k].start; });
+  std::vector<Time> last_end;  // of the changed vessels up to each
+  for (Time end = 0; const int k : changed) last_end.push_back(end = std::max(end, box(k).end));
+  for (int other = 0; other < problem.size(); ++other) {
+    if (plan[other].start >= last_end.back()) continue;
+    const Box old = problem.vessels[other].box(plan[other]);
+    for (auto k =
+             changed.begin() + (std::ranges::upper_bound(last_end, old.begin) - last_end.begin());
+         k != changed.end() && placements[*k].start < old.end; ++k) {
+      if (box(*k).clashes(old)) groups.join(*k, slot_of[other] < 0 ? blocked : slot_of[other]);
+    }
+  }
+  std::ranges::sort(changed);
+  std::erase_if(changed, [&](int k) { return groups.leader(k) == groups.leader(blocked); });
+  std::vector<Cost> gain(blocked);
+  for (const int k : changed) {
+    const Vessel& vessel = problem.vessels[members[k]];
+    gain[groups.leader(k)] += vessel.cost(plan[members[k]]) - vessel.cost(placements[k]);
+  }
+
+  Plan all = plan, gaining = plan;
+  for (const int k : changed) {
+    all[members[k]] = placements[k];
+    if (gain[groups.leader(k)] > 0) gaining[members[k]] = placements[k];
+  }
+  const Plan* best = &plan;
+  for (const Plan* offer : {&gaining, &all}) {
+    // An earlier end at no cost is progress too: another quay may be about to match it.
+    const Cost cost = problem.cost(*offer, others_end), current = problem.cost(*best, others_end);
+    if (cost < problem.scale.improvement_limit(current) ||
+        (problem.makespan_rate > 0 && cost <= current &&
+         problem.end(*offer) < problem.end(*best))) {
+      best = offer;
+    }
+  }
+  return best == &plan ? std::nullopt : std::optional(*best);
+}
+
+}  // namespace bap

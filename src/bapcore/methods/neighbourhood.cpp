@@ -1,0 +1,55 @@
+#include "methods/neighbourhood.hpp"
+
+namespace bap::methods {
+namespace {
+
+constexpr Work kLeastWork = 40;  // for each vessel
+constexpr Work kLongestTask = 2e7;
+
+class NeighbourhoodSearch : public Method {
+ public:
+  NeighbourhoodSearch(const Neighbourhood& shape, Improve improve)
+      : shape_(shape), improve_(std::move(improve)) {}
+
+  double weight(const Request& request) const override {
+    return shape_.weight * (request.incumbent->misses.empty() ? 1 : shape_.with_misses) *
+           std::lerp(1, shape_.when_stalled, request.stalled * request.stalled);
+  }
+  Work next_work(const Request& request) const override { return request.usual_work(); }
+  Task next_task(const Request& request) override;
+
+ private:
+  const Neighbourhood shape_;
+  const Improve improve_;
+};
+
+Task NeighbourhoodSearch::next_task(const Request& request) {
+  Random random(request.seed);
+  const int largest = shape_.largest;
+  // The chance of the largest subproblem falls gradually as the plan outgrows it.
+  const int count = random.unit() * request.size() <= largest
+                        ? std::min(request.size(), largest)
+                        : largest / 8 + random.below(largest / 2);
+  const double share = random.log_uniform(shape_.least_share, shape_.most_share);
+  const Work per_vessel =
+      std::min(kLeastWork + share * request.spent_per_vessel(), shape_.most_work);
+  const Work work = std::min({per_vessel * count, request.most, kLongestTask});
+  return {work, [=, this](Runtime& runtime) mutable -> Findings {
+            const int centre =
+                request.incumbent->costly_place(*request.problem, request.others_end, random);
+            // Delays have their causes earlier, so most of the subproblem comes before that vessel.
+            const int first = centre - count / 3 - random.below(count / 2 + 1);
+            const Subproblem subproblem = request.subproblem(
+                std::clamp(first, 0, request.size() - count), count, shape_.successors);
+            return {subproblem.members, improve_(subproblem, work, random, runtime.stop)};
+          }};
+}
+
+}  // namespace
+
+std::unique_ptr<Method> neighbourhood_search(const Neighbourhood& shape, Improve improve) {
+  return shape.weight > 0 ? std::make_unique<NeighbourhoodSearch>(shape, std::move(improve))
+                          : nullptr;
+}
+
+}  // namespace bap::methods

@@ -1,0 +1,173 @@
+"""The search's methods: each by itself, their statistics and switches, and where they apply."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+import bap
+from support import random_port
+
+WAITING = bap.Objective(makespan=0)
+
+
+def only(*names):
+    return [name for name in bap.search_methods() if name not in names]
+
+
+def by_name(result):
+    return {method.name: method for method in result.statistics}
+
+
+def quay(calls=40, load=1.1):
+    return bap.generate(calls, load=load, objective=WAITING)
+
+
+def berths(calls=40):
+    places = [bap.Berth(f"B{k}", 400, factor=1 + k / 10) for k in range(5)]
+    vessels = [bap.Vessel(v.arrival // 60, v.handling // 60, 1) for v in quay(calls, 0.7).vessels]
+    return bap.Instance(vessels, places, objective=WAITING)
+
+
+def terminal(calls=30, load=0.9):
+    draw = random.Random(0)
+    vessels = [
+        replace(v, min_cranes=1, max_cranes=3, preferred_position=draw.randrange(1100))
+        for v in quay(calls, load).vessels
+    ]
+    objective = bap.Objective(makespan=0, distance=0.5)
+    return bap.Instance(vessels, bap.Section(0, 1500, cranes=10), objective=objective)
+
+
+def pinned(calls=80):
+    instance = quay(calls, 0.9)
+    starts = bap.decode(instance, range(calls)).start.tolist()
+    return instance.replace(
+        vessels=[
+            replace(v, start=starts[i]) if i % 3 == 0 else v for i, v in enumerate(instance.vessels)
+        ]
+    )
+
+
+def test_the_statistics_add_up_to_the_result():
+    result = bap.solve(quay(), iterations=300)
+    methods = result.statistics
+    assert sum(m.iterations for m in methods) == pytest.approx(result.iterations, abs=0.5)
+    assert sum(m.gain for m in methods) == pytest.approx(result.history[0] - result.objective)
+    assert sum(m.improvements for m in methods) == len(result.history) - 1
+    assert max(m.lower_bound or 0 for m in methods) == result.lower_bound
+    assert all(m.tasks >= m.improvements and m.seconds > 0 for m in methods)
+    assert by_name(result)["beam"].lower_bound is None
+    assert bap.ga(quay(), evaluations=1).statistics == ()
+
+
+@pytest.mark.parametrize(
+    ("names", "instance"),
+    [
+        (["beam"], quay),
+        (["annealing"], quay),
+        (["rolling-horizon"], lambda: quay(200, 0.8)),
+        (["rolling-horizon"], lambda: berths(200)),
+        (["terminal-beam"], terminal),
+        (["queue-annealing"], berths),
+        (["diving", "paths"], berths),
+        (["resweep"], pinned),
+        *((["ruin-and-recreate"], family) for family in (quay, berths, terminal, pinned)),
+    ],
+)
+def test_each_heuristic_improves_a_plan_by_itself(names, instance):
+    result = bap.solve(instance(), iterations=150, disable=only(*names))
+    assert set(by_name(result)) == set(names)
+    assert by_name(result)[names[0]].gain > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "instance"),
+    [
+        ("fluid", lambda: quay(load=3)),
+        ("lagrangian", quay),
+        ("russian-doll", quay),
+        ("capacity", quay),
+        ("paths", berths),
+    ],
+)
+def test_each_bound_rises_by_itself(name, instance):
+    result = bap.solve(instance(), iterations=100, disable=only(name))
+    best = bap.solve(instance(), iterations=100)
+    assert 0 < by_name(result)[name].lower_bound == result.lower_bound <= best.objective
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_general_engine_alone_reaches_the_optimum_under_any_rules(seed):
+    try:
+        instance = bap.Instance(**random_port(seed, vessels=(3, 4), terminal=seed % 2))
+        best = bap.solve(instance, iterations=2000)
+    except bap.NoPlanError as error:
+        assert error.proved
+        return
+    alone = bap.solve(instance, iterations=30, disable=only("ruin-and-recreate"))
+    assert alone.objective == pytest.approx(best.objective)
+
+
+def test_without_any_method_the_first_plan_is_returned_at_once():
+    result = bap.solve(quay(), time_limit=1000, disable=bap.search_methods())
+    assert (result.statistics, result.iterations) == ((), 0)
+
+
+@pytest.mark.parametrize("given", ["beams", ["beam", 3], None])
+def test_an_unknown_method_is_named_with_the_known(given):
+    with pytest.raises(bap.InputError, match=r"cannot disable .*ruin-and-recreate"):
+        bap.solve(quay(), disable=given)
+
+
+def test_the_command_line_shows_and_switches_them(cli):
+    words = "solve", "--example", "paper-3", "--iterations", 30, "--statistics"
+    status, output = cli(*words, "--disable", "beam", "--disable", "fluid")
+    table = output[output.index("Method  ", output.index("Method  ") + 1) :].splitlines()
+    assert (status, table[0].split()[:3]) == (0, ["Method", "Tasks", "Iterations"])
+    assert {line.split()[0] for line in table[1:]} & {"beam", "fluid", "annealing"} == {"annealing"}
+    assert (
+        "No method of the search"
+        in cli("solve", "--example", "week", "--method", "ga", words[-1])[1]
+    )
+    assert cli(*words, "--disable", "x")[0] == 2
+
+
+@pytest.mark.parametrize("instance", [lambda: terminal(700, 0.5), lambda: quay(300, 0.5)])
+def test_no_plan_is_worse_than_first_come_first_served(instance):
+    instance = instance()
+    in_turn = bap.decode(instance, range(len(instance.vessels)))
+    assert bap.solve(instance, iterations=0).objective <= in_turn.objective
+
+
+def test_a_preference_that_costs_next_to_nothing_keeps_the_beam():
+    plain = quay(60, 0.9)
+    vessels = [replace(plain.vessels[0], preferred_position=100), *plain.vessels[1:]]
+    wishing = plain.replace(vessels=vessels, objective=bap.Objective(makespan=0, distance=1e-4))
+    without, result = (bap.solve(instance, iterations=300) for instance in (plain, wishing))
+    assert max(result.statistics, key=lambda m: m.iterations).name == "beam"
+    assert result.objective < 1.03 * without.objective
+
+
+def test_long_lists_keep_the_methods_for_named_berths():
+    assert by_name(bap.solve(berths(1001), iterations=60))["queue-annealing"].tasks > 0
+
+
+def test_a_replan_with_a_price_on_moves_keeps_them_too():
+    instance = berths().replace(
+        vessels=[replace(v, arrival=v.arrival + 1) for v in berths().vessels]
+    )
+    previous = bap.decode(instance, range(40))
+    names = "queue-annealing", "paths", "diving"
+    result = bap.replan(
+        instance, previous, now=0, move_cost=2, iterations=300, disable=only(*names)
+    )
+    moved = (result.plan.start != previous.start) | (result.plan.position != previous.position)
+    assert result.objective + 2 * moved.sum() < previous.objective
+    assert by_name(result)["paths"].tasks >= 2  # with the price, and without it
+
+
+def test_an_overloaded_quay_is_planned_in_the_order_of_the_fluid():
+    """A sweep in the first plan's order leaves the large vessels to the end, and is far dearer."""
+    result = bap.solve(quay(600, 1.2), iterations=300)
+    assert result.objective < 2.7 * result.lower_bound
