@@ -9,9 +9,12 @@ from bap._api.replan import replan
 from bap._io.read import read
 from bap._io.read_plan import read_plan
 from bap._io.write import write
+from bap._model.channel import Channel, Leg
 from bap._model.errors import InputError, NoPlanError
 from bap._model.objective import Objective
+from bap._model.pools import Need, Pool, Shift
 from bap._model.quay import Berth, Closure, Section
+from bap._model.stoppages import Stoppage
 from bap._model.tide import Tide
 from bap._model.vessel import Vessel
 from bap._model.windows import Window
@@ -27,17 +30,23 @@ __version__ = "1.1.0"
 
 __all__ = [
     "Berth",
+    "Channel",
     "Closure",
     "Failure",
     "InputError",
     "Instance",
+    "Leg",
     "MethodStatistics",
+    "Need",
     "NoPlanError",
     "Objective",
     "Plan",
+    "Pool",
     "Progress",
     "Result",
     "Section",
+    "Shift",
+    "Stoppage",
     "Tide",
     "Vessel",
     "Window",

@@ -27,8 +27,8 @@ class _Outcome(TypedDict):
     sequences: NotRequired[int]
     contradicted: NotRequired[bool]  # some quay's bound was above a valid plan
     proved_by: NotRequired[str]  # the MILP's solver, if the proof is its work
-    # Mode and start of those that miss; whether every plan has a miss; who suffices for that.
-    failure: NotRequired[tuple[dict[int, tuple[int, int]], bool, list[int]]]
+    # Mode, start and hold of those that miss; whether every plan has a miss; who suffices.
+    failure: NotRequired[tuple[dict[int, tuple[int, int, int]], bool, list[int]]]
 
 class Problem:
     def __init__(self, columns: dict[str, NDArray[Any]]) -> None: ...

@@ -139,7 +139,8 @@ py::dict to_outcome(const Problem& problem, const Run& run, const SearchOutcome&
   if (const std::vector<int> misses = problem.misses(found.plan); !misses.empty()) {
     py::dict lateness;
     for (const int i : misses)
-      lateness[py::int_(i)] = py::make_tuple(found.plan[i].mode, found.plan[i].start);
+      lateness[py::int_(i)] =
+          py::make_tuple(found.plan[i].mode, found.plan[i].start, found.plan[i].hold);
     outcome["failure"] = py::make_tuple(lateness, found.impossible, found.culprits);
   }
   return outcome;

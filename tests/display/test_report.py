@@ -87,7 +87,7 @@ def test_the_axis_follows_a_clock_change(show):
 
 def test_berths_the_tide_and_holds(show):
     page = show(bap.decode(tidal_berths("<b>"), [0, 1]))
-    marks = ".hold", ".tide", ".window", ".closure", "b"
+    marks = ".hold", ".tide", ".shade", ".closure", "b"
     assert [page.locator(mark).count() for mark in marks] == [2, 1, 1, 1, 0]
     assert {"<b>", "Late", "North", "Tide"} <= set(page.locator("#chart text").all_text_contents())
     assert page.locator("th").last.inner_text() == "Held"

@@ -57,6 +57,11 @@ SAMPLES = [
     ("berths", "In feet\nberth,length,max loa,depth,max draft,kinds,opens\nE,400,350,15,14,,2027-01-01\n"),
     ("quay", "quay,from,to,depth,cranes,crane_rate,note\nN,0,350,12,5,30,\nN,350,900,16,,,x\n"),
     ("windows", "Date,From,To,Direction,Vessel,Rule\n2027-01-12,22:00,06:00,in,Alder|Z,lock\n"),
+    ("channel", "Leg,Sailing time (min),One-way\nBar,40,yes\nRoads,20,\n"),
+    ("pools", "pool,size,period,need,kinds,days,start,end\ntugs,3,45min,1\ntugs,1,,,,Sun,22:00,06:00\n"),
+    ("stoppages", "date,start,end,stops,vessels\n,Fri 20:00,06:00,cargo,Alder\n2027-01-12,7:00,9:00,all,\n"),
+    ("calls", "name,eta,stay,loa,after,NOR,laytime,demurrage (USD/day)\nA,2027-01-12 06:00,2,90,,"
+     "2027-01-12 07:00,36,$9000\nB,2027-01-12 07:00,2,90,A: 2h,,,\n"),
     ("port", saved("saved/port-v1.toml").replace(b"Boat", b"name").replace(b"Size", b"loa")),
     ("port", 'channel_depth = 11\n[[tide]]\ntime = 2027-01-12T00:10:00\nheight = 2\n[[tide]]\n'
      'time = "2027-01-12 06:20"\nheight = 0\n[columns]\ntide.height = "height (ft)"\n'),

@@ -172,6 +172,86 @@ def pins(port):
     ]
 
 
+def history(port):
+    """Some have moored already, perhaps on top of each other."""
+    for k in range(port.rng.randint(1, 3)):
+        vessel = port.vessels[k]
+        quay = port.rng.choice([*port.quays, *port.berths])
+        counts = list(dict(vessel.handling_by_cranes))
+        port.vessels[k] = replace(
+            vessel,
+            arrival=(start := port.time(0, 4)),
+            start=start,
+            moored=start,
+            departed=port.rng.choice([None, None, start + port.time(1, 4)]),
+            quay=quay,
+            position=port.rng.randint(0, port.width - vessel.length) * (quay in port.quays),
+            **({"cranes": counts[0], "first_crane": 1} if counts else {}),
+        )
+
+
+def channel(port):
+    rng = port.rng
+    legs = [bap.Leg(port.time(0, 1), one_way=rng.random() < 0.7) for _ in range(rng.randint(1, 3))]
+    port.more["channel"] = bap.Channel(legs, headway=port.time(0, 1))
+
+
+def period(port):
+    """Its start and end. Times of day need hours."""
+    if port.unit == 1 and port.rng.random() < 0.4:
+        first = port.rng.randrange(24)
+        return f"{first}:00", f"{(first + port.rng.randint(1, 8)) % 24}:00"
+    start = port.time(0, port.span + 8)
+    return start, start + port.time(1, 5)
+
+
+def pools(port):
+    rng, port.more["pools"] = port.rng, []
+    for name in ("pilots", "tugs")[: rng.randint(1, 2)]:
+        shifts = [bap.Shift(*period(port), rng.randint(0, 3)) for _ in range(rng.choice([0, 0, 2]))]
+        periods = [port.time(1, 2), port.time(1, 2), "stay", *[None] * ("channel" in port.more)]
+        places = [*port.quays, *port.berths]
+        pool = bap.Pool(
+            name,
+            size := rng.randint(1, 4),
+            period=rng.choice(periods),
+            shifts=shifts,
+            needs=[bap.Need(rng.randint(0, 1)), bap.Need(min(2, size), min_length=5)],
+            berths=rng.sample(places, rng.randint(0, len(places))),
+        )
+        port.more["pools"].append(pool)
+    port.change(0.15, lambda v: {"needs": {"pilots": rng.randint(0, 2)}})
+
+
+def links(port):
+    order = sorted(port.vessels, key=lambda vessel: vessel.arrival + port.time(0, 6))
+
+    def link(vessel):
+        earlier = order[: order.index(vessel)][-4:]
+        gaps = {other.name: port.time(0, 2) for other in port.rng.sample(earlier, len(earlier[:1]))}
+        return {port.rng.choice(["after", "leaves_after"]): gaps}
+
+    port.change(0.35, link)
+
+
+def stoppages(port):
+    rng = port.rng
+    port.more["stoppages"] = [
+        bap.Stoppage(
+            *period(port),
+            stops=rng.choice(["movements", "cargo", "cargo", "both"]),
+            direction=rng.choice(["in", "out", "both"]),
+            vessels=[v.name for v in port.vessels if rng.random() < 0.5] * rng.randint(0, 1),
+        )
+        for _ in range(rng.randint(1, 3))
+    ]
+
+
+def laytimes(port):
+    rates = [24, 48, 30, 7]
+    port.change(0.6, lambda v: {"laytime": port.time(1, 9), "demurrage": port.rng.choice(rates)})
+
+
 # With the chance that a case has it. They apply in this order.
 RULES = {
     depths: 0.3,
@@ -187,6 +267,12 @@ RULES = {
     preferences: 0.35,
     closures: 0.3,
     pins: 0.25,
+    history: 0.1,
+    channel: 0.22,
+    pools: 0.17,
+    links: 0.15,
+    stoppages: 0.2,
+    laytimes: 0.15,
 }
 
 
@@ -207,6 +293,7 @@ def with_costs(rng, port):
         tardiness=tardiness,
         extra_stay=rng.choice([None, None, 0, 0.3, 2.1]),
         distance=rng.choice([0.01, 0.1, 0.3, 1]),
+        demurrage=rng.choice([0, 1, 0.5]),
     )
     vessels = [replace(vessel, weight=rng.choice(weights)) for vessel in port["vessels"]]
     return port | {"vessels": vessels, "objective": objective}

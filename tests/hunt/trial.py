@@ -18,6 +18,7 @@ from hunt import twins
 from hunt.ports import draw
 
 BOUNDS = "fluid", "lagrangian", "branching", "russian-doll", "paths", "capacity", "refutation"
+BOUNDS += ("traffic-prices",)
 ALL_RULES = 127
 ITERATIONS = {"tiny": 30, "small": 20, "crowded": 60, "large": 400, "long": 400}
 MOST_OVERRUN = 1000  # iterations; the first bound by paths cannot be cut short
@@ -78,7 +79,7 @@ class Trial:
             self.bounds["ga"] = math.inf if error.proved else 0
             return result.plan
         self.note("ga", poor, rise)
-        if min(vessel.arrival for vessel in instance.vessels) > 0:  # so nothing has happened yet
+        if all(v.arrival > 0 and v.moored is None for v in instance.vessels):  # nothing is past
             price = self.rng.choice([0, 0.7, 3])
             again = bap.replan(instance, poor, now=0, move_cost=price, iterations=5, threads=1)
             self.note("replan", again, rise)

@@ -9,6 +9,7 @@ import bap
 from hunt.ports import name_of
 
 TIMES = {"arrival", "due", "start", "end", "latest_departure", "departed", "opens", "closes"}
+TIMES |= {"moored"}
 
 
 def unchanged(port, rng):
@@ -20,13 +21,17 @@ def permuted(port, rng):
 
 
 def shifted(port, rng):
-    delay = rng.choice([1, 7, 1000])
+    stoppages, pools = port.get("stoppages", ()), port.get("pools", ())
+    delay = rng.choice([168, 1008] if stoppages or pools else [1, 7, 1000])  # they may repeat
 
     def later(record):
         times = {f.name: getattr(record, f.name) for f in fields(record) if f.name in TIMES}
-        return replace(record, **{name: t + delay for name, t in times.items() if t is not None})
+        dated = {name: t for name, t in times.items() if not isinstance(t, str | None)}
+        return replace(record, **{name: t + delay for name, t in dated.items()})
 
     twin = {key: list(map(later, port[key])) for key in ("vessels", "quay", "closures", "windows")}
+    twin["stoppages"] = list(map(later, stoppages))
+    twin["pools"] = [replace(pool, shifts=list(map(later, pool.shifts))) for pool in pools]
     if tide := port.get("tide"):
         twin["tide"] = replace(tide, times=[time + delay for time in tide.times])
     if port.get("not_before") is not None:

@@ -57,7 +57,7 @@ def main(command):
         ours = core.ga(*ga_options(problem, seed), "bitset", np.inf, None)
         while True:
             name, cost, bound, *cells = next(lines).split()
-            plan = np.array(cells, dtype=int).reshape(-1, 4)
+            plan = np.array(cells, dtype=int).reshape(-1, 5)
             if name == "search":
                 break
             assert (float(cost), plan.tolist()) == (ours["cost"], ours["plan"].tolist()), seed

@@ -23,7 +23,8 @@ def test_no_claim_is_contradicted(seed):
 
 def test_the_bounds_come_close_enough_for_a_fault_to_show():
     proofs = Counter(what for seed in SEEDS for _, what in trial_of(seed).tally)
-    exact = set(BOUNDS) - {"fluid", "refutation"}
+    assert proofs["proved by traffic-prices"] >= 5  # it runs on coupled cases only
+    exact = set(BOUNDS) - {"fluid", "refutation", "traffic-prices"}
     assert {name for name in exact if proofs[f"proved by {name}"] < 20} == set()
 
 

@@ -49,6 +49,11 @@ def pinned(calls=80):
     )
 
 
+def harbour(calls=40):
+    channel = bap.Channel([bap.Leg(90, one_way=True)], headway=30)
+    return quay(calls, 0.7).replace(channel=channel, pools=[bap.Pool("pilots", 2, needs=1)])
+
+
 def test_the_statistics_add_up_to_the_result():
     result = bap.solve(quay(), iterations=300)
     methods = result.statistics
@@ -72,7 +77,10 @@ def test_the_statistics_add_up_to_the_result():
         (["queue-annealing"], berths),
         (["diving", "paths"], berths),
         (["resweep"], pinned),
-        *((["ruin-and-recreate"], family) for family in (quay, berths, terminal, pinned)),
+        (["sequencing"], harbour),
+        (["traffic-beam"], harbour),
+        (["relaxed-start"], lambda: harbour(200)),
+        *((["ruin-and-recreate"], family) for family in (quay, berths, terminal, pinned, harbour)),
     ],
 )
 def test_each_heuristic_improves_a_plan_by_itself(names, instance):
@@ -89,6 +97,8 @@ def test_each_heuristic_improves_a_plan_by_itself(names, instance):
         ("russian-doll", quay),
         ("capacity", quay),
         ("paths", berths),
+        ("relaxation", harbour),
+        ("traffic-prices", harbour),
     ],
 )
 def test_each_bound_rises_by_itself(name, instance):

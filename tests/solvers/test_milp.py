@@ -58,7 +58,7 @@ def test_a_timeout_returns_the_fallback_and_claims_nothing():
 
 def test_zeros_from_a_solver_without_an_incumbent_are_no_plan(monkeypatch):
     def zeros(self, request, give_up):
-        return Answer(np.outer(request.problem.release, [1, 0, 0, 0]), 0)
+        return Answer(np.outer(request.problem.release, [1, 0, 0, 0, 0]), 0)
 
     monkeypatch.setattr(Worker, "ask", zeros)
     result = bap.milp(TABLE_1, search_bound=False)

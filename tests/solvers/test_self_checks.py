@@ -173,8 +173,8 @@ def test_the_core_notices_a_false_bound_that_another_quays_gap_would_hide(monkey
 
 
 def test_a_false_bound_from_the_milps_solver_is_noticed(monkeypatch):
-    tamper(monkeypatch, plan=np.array([[0, 0, 0, 0], [9, 0, 0, 0], [20, 0, 0, 0]]), cost=30.0)
-    best = np.array([[0, 0, 0, 0], [6, 0, 0, 0], [6, 12, 0, 0]])
+    tamper(monkeypatch, plan=np.outer([0, 9, 20], [1, 0, 0, 0, 0]), cost=30.0)
+    best = np.array([[0, 0, 0, 0, 0], [6, 0, 0, 0, 0], [6, 12, 0, 0, 0]])
     monkeypatch.setattr(Worker, "ask", lambda *_: Answer(best, 5))
     with pytest.raises(RuntimeError, match="a lower bound was above a valid plan"):
         bap.milp(TABLE_1, search_bound=False)
@@ -194,7 +194,7 @@ def test_the_core_lets_no_invalid_plan_out(method, monkeypatch):
     monkeypatch.delenv("BAP_STRICT")
     instance = bap.Instance([bap.Vessel(0, 5, 5, start=0)] * 2 + [bap.Vessel(0, 5, 5)], 10)
     problem = reduction_of(instance).problem
-    wrong = replace(problem, length=problem.length + 1, safe=np.zeros((3, 4), dtype=np.int64))
+    wrong = replace(problem, length=problem.length + 1, safe=np.zeros((3, 5), dtype=np.int64))
     monkeypatch.setattr(reduction_of(instance), "problem", wrong)
     with pytest.raises(RuntimeError, match="the plan that was found is not valid; this is a fault"):
         bap.ga(instance, evaluations=1) if method == "ga" else bap.decode(instance, range(3))

@@ -7,6 +7,7 @@ from bap._io.port.cells import Spelling
 from bap._io.read_plan import read_berthings, with_stays_of
 from bap._model.berthing import Berthing, berthings_of, on_this_clock, schedule_of_berthings
 from bap._model.errors import InputError
+from bap._model.links import among_themselves
 from bap._model.matching import match_berthings
 from bap._model.values import fold
 from bap._objects.instance import Instance, scenario_of
@@ -52,7 +53,7 @@ def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[str], Pla
         if (fold(row.quay) in quays if row.quay else len(quays) == 1)
     }
     if len(placed) < len(instance.vessels):
-        stayed = instance.replace(vessels=[instance.vessels[i] for i in placed])
+        stayed = instance.replace(vessels=among_themselves(instance.vessels, placed))
         own = dict(enumerate(placed.values()))
         own = on_this_clock(own, scenario.clock, scenario_of(stayed).clock)
         stayed, on_its_clock = with_stays_of(stayed, own)

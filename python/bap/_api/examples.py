@@ -6,12 +6,13 @@ from datetime import datetime
 
 from bap._api.bulk_port import bulk_port
 from bap._api.container_terminal import container_terminal
+from bap._api.estuary_port import estuary_port
 from bap._model.errors import InputError, quoted
 from bap._model.quay import Closure, Section
 from bap._model.vessel import Vessel
 from bap._objects.instance import Instance
 
-NAMES = ("paper-1", "paper-2", "paper-3", "week", "bulk", "container")
+NAMES = ("paper-1", "paper-2", "paper-3", "week", "bulk", "estuary", "container")
 
 # Tables 3 and 4 of Chang, Lin and Tsai (2024), Mathematics 12(5):753, doi:10.3390/math12050753,
 # CC BY 4.0. Sections are (from, to, depth); vessels are (arrival, handling, length, draft).
@@ -74,13 +75,15 @@ def example(name: str) -> Instance:
     name
         ``"paper-1"``, ``"paper-2"`` or ``"paper-3"`` (27, 54 and 81 vessels, from Chang, Lin and
         Tsai, 2024); ``"week"``, an invented planner's week in metres and clock time;
-        ``"bulk"``, an invented tidal port with named berths; or ``"container"``, an invented
-        terminal with cranes.
+        ``"bulk"``, an invented tidal port with named berths; ``"estuary"``, the same with a
+        channel, pilots, tugs and demurrage; or ``"container"``, an invented terminal with cranes.
     """
     if name == "week":
         return _week()
     if name == "bulk":
         return bulk_port()
+    if name == "estuary":
+        return estuary_port()
     if name == "container":
         return container_terminal()
     if name not in NAMES:

@@ -4,18 +4,19 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
 
+from bap._check.stoppages import TOLERANCE as TOLERANCE
+from bap._check.stoppages import Stoppages
 from bap._model.clock import Clock
 from bap._model.scenario import Scenario
 from bap._model.tide import Tide
 from bap._model.values import fold
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, is_history
 from bap._model.windows import Window
-
-TOLERANCE = 1e-5
 
 # The first time, from a given one on, that a rule allows; infinite if there is none.
 Rule = Callable[[float], float]
@@ -40,6 +41,11 @@ class Water:
         before, after = self.tide.heights[k - 1 : k + 1]
         return before + share * (after - before)
 
+    def least_height(self, begin: float, end: float) -> float | None:
+        first, last = self.height(begin), self.height(end)
+        between = self.heights[bisect_right(self.times, begin) : bisect_left(self.times, end)]
+        return None if first is None or last is None else min(first, last, *between.tolist())
+
     def height_for(self, draft: float) -> float:
         return round(draft + self.tide.under_keel - self.tide.depth, 9)
 
@@ -55,13 +61,25 @@ class Water:
         k += int(high.argmax())
         return max(time, self._crossing_before(k, needed)) if k else self.times[0]
 
+    def falls(self, needed: float, time: float, until: float) -> float:
+        """When the water that is there at a time goes; infinite if it lasts `until` another."""
+        if needed <= self.lowest:
+            return math.inf
+        for k in range(bisect_right(self.times, time), len(self.times)):
+            if self.heights[k] < needed:
+                return self._crossing_before(k, needed)
+            if self.times[k] >= until:
+                return math.inf
+        return self.times[-1]
+
     def _crossing_before(self, entry: int, needed: float) -> float:
         if (entry, needed) not in self._crossings:
             early, late = self.times[entry - 1 : entry + 1]
+            rises = self.heights[entry] >= needed
             for _ in range(60):
                 middle = (early + late) / 2
                 enough = (self.height(middle) or 0) >= needed
-                early, late = (early, middle) if enough else (middle, late)
+                early, late = (early, middle) if enough == rises else (middle, late)
             self._crossings[entry, needed] = late
         return self._crossings[entry, needed]
 
@@ -75,6 +93,12 @@ class _Periods:
         k = bisect_left(self.reach, time)
         return max(time, self.begins[k]) if k < len(self.reach) else math.inf
 
+    def closes(self, time: float, until: float) -> float:
+        """When the windows that are open at a time have all ended, or else beyond `until`."""
+        while time < until and (reach := self.reach[bisect_right(self.begins, time) - 1]) > time:
+            time = reach
+        return time
+
 
 class Gates:
     """The rules for coming "in" and going "out"."""
@@ -82,7 +106,11 @@ class Gates:
     def __init__(self, scenario: Scenario) -> None:
         self.clock = scenario.clock
         self.water = Water(scenario.tide, self.clock) if scenario.tide else None
-        self.exist = bool(scenario.windows or self.water)
+        self.exist = bool(scenario.windows or self.water or scenario.stoppages)
+        self.stoppages = Stoppages(scenario)
+        legs = scenario.channel.legs if scenario.channel else ()
+        self.passage = math.fsum(leg.time for leg in legs) * self.clock.per_unit
+        self._present = scenario.not_before if scenario.traffic.ties_vessels else None
         self._for_all: list[Window] = []
         self._by_name: dict[str, list[Window]] = defaultdict(list)
         self._by_kind: dict[str, list[Window]] = defaultdict(list)
@@ -110,20 +138,64 @@ class Gates:
                 if w.direction in (way, "both"):
                     rule = spelt.setdefault(fold(w.rule or ""), w.rule or "")
                     periods[rule].append((self.clock.ticks(w.start), self.clock.ticks(w.end)))
-            self._given[key] = {rule: _Periods(own).first_from for rule, own in periods.items()}
+            self._given[key] = {
+                rule: self._for_a_passage(way, own.first_from, own.closes)
+                for rule, own in zip(periods, map(_Periods, periods.values()), strict=True)
+            }
         return self._given[key]
+
+    def tide(self, vessel: Vessel, way: str) -> Rule | None:
+        if (water := self.water) is None:
+            return None
+        needed = water.height_for(draft_for(vessel, way))
+        return self._for_a_passage(
+            way, partial(water.reaches, needed), partial(water.falls, needed)
+        )
+
+    def passage_of(self, way: str, time: float) -> tuple[float, float]:
+        """For a vessel that moors or leaves then."""
+        return (time - self.passage, time) if way == "in" else (time, time + self.passage)
+
+    def _for_a_passage(
+        self, way: str, opens: Rule, closes: Callable[[float, float], float]
+    ) -> Rule:
+        if not self.passage:
+            return opens
+        lead = self.passage * (way == "in")
+
+        def first_from(time: float) -> float:
+            begin = opens(time - lead)
+            while begin < math.inf:
+                end = closes(begin, begin + self.passage)
+                if end >= begin + self.passage - TOLERANCE:
+                    break
+                begin = opens(max(begin, end) + TOLERANCE)
+            return begin + lead
+
+        return first_from
+
+    def has_left(self, vessel: Vessel) -> bool:
+        """Whether its departure is a fact. Among other traffic, one to come may be later."""
+        if vessel.start is None or vessel.departed is None:
+            return False
+        return self._present is None or not is_history(vessel) or vessel.departed <= self._present  # type: ignore[operator]
+
+    def ready(self, vessel: Vessel, start: float, work: float) -> float:
+        is_given = vessel.start is not None and vessel.departed is not None
+        return start + work if is_given else self.stoppages.finish(vessel, start, work)
 
     def first_open(self, vessel: Vessel, way: str, time: float) -> float:
         """The first time from this one on that all the rules allow; infinite if there is none."""
-        has_left = way == "out" and vessel.start is not None and vessel.departed is not None
-        if has_left or not self.exist:
+        if not self.exist or (way == "out" and self.has_left(vessel)):
             return time
         rules = list(self.given(vessel, way).values())
-        if water := self.water:
-            needed = water.height_for(draft_for(vessel, way))
-            rules.append(lambda moment: water.reaches(needed, moment))
+        if tide := self.tide(vessel, way):
+            rules.append(tide)
         while time < math.inf:
             later = max((rule(time - TOLERANCE) for rule in rules), default=time)
+            begin, end = self.passage_of(way, time)
+            if ban := self.stoppages.first_met(vessel, way, begin, end):
+                later = max(later, time + ban.end - begin)
             if later <= time:
                 break
             time = later

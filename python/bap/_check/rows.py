@@ -38,11 +38,16 @@ def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[str]:
     for i, row in matched.items():
         vessel = scenario.vessels[i]
         handling = work.time(vessel, row.quay or only_quay, row.low, row.cranes) * clock.per_unit
-        ready, high = row.start + handling, row.low + vessel.length
+        ready, high = gates.ready(vessel, row.start, handling), row.low + vessel.length
         end = gates.first_open(vessel, "out", ready)
-        if row.end is not None and not -1e-3 < row.end - (ready if end == math.inf else end) < 1:
+        is_chosen = scenario.is_coupled  # the judge then looks at it
+        if (
+            row.end is not None
+            and not is_chosen
+            and not -1e-3 < row.end - (ready if end == math.inf else end) < 1
+        ):
             # Solvers count in whole ticks, and rounding can close a window.
-            rounded = row.start + math.ceil(handling - TOLERANCE)
+            rounded = gates.ready(vessel, row.start, math.ceil(handling - TOLERANCE))
             on_the_grid = gates.first_open_tick(vessel, "out", rounded)
             if abs(row.end - (rounded if on_the_grid == math.inf else on_the_grid)) > 1e-3:
                 held = f", and it can leave at {clock.text(end)}" if ready < end < math.inf else ""

@@ -30,8 +30,10 @@ def with_listed_stays(scenario: Scenario, rows: Mapping[int, Berthing]) -> list[
         if row.end is None or not clock.ticks(vessel.arrival) - 1e-3 <= row.start < row.end:
             continue
         quay = row.quay or next(iter(scenario.quays.sections))
-        ready = row.start + work.time(vessel, quay, row.low, row.cranes) * clock.per_unit
-        end = gates.first_open(vessel, "out", ready)
+        handling = work.time(vessel, quay, row.low, row.cranes) * clock.per_unit
+        end = gates.first_open(vessel, "out", gates.ready(vessel, row.start, handling))
+        if scenario.is_coupled and row.end >= end and vessel.departed is None:
+            continue  # any vessel may stay on
         if -1e-3 < row.end - end < slack or not -1e-3 <= row.start - pinned < slack:
             continue
         stated = [clock.ticks(t) for t in (vessel.departed, vessel.departure) if t is not None][:1]

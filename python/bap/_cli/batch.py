@@ -16,6 +16,7 @@ from bap._cli.batch_summary import Terms, print_summary
 from bap._cli.results_table import Key, ResultsTable
 from bap._cli.signals import signals_as_request
 from bap._io.files import as_path, check_output, reason_of, rescue, same_file
+from bap._io.port.laytimes import LAYTIME_FIELDS
 from bap._io.reader import Reader
 from bap._io.references import Reference, read_references, reference_for
 from bap._io.saved_instance import instance_bytes
@@ -29,7 +30,16 @@ from bap._objects.result import Result
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
 _NO_INSTANCES = ("reference", "published", "license", "licence", "readme")
 # These change no plan, so a run is not repeated for them.
-_NO_MATTER = ("imo", "call_id", "berthing", "moored", "departure", "departed", "status")
+_NO_MATTER = (
+    "imo",
+    "call_id",
+    "berthing",
+    "moored",
+    "departure",
+    "departed",
+    "status",
+    *LAYTIME_FIELDS,
+)
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -51,7 +51,8 @@ def _write_example(options: Namespace) -> int:
 
 def _port_file(instance: Instance, tables: Collection[str]) -> str:
     objective, tide = instance.objective, instance.tide
-    optional = ("quay", "berths", "closures", "windows", "tide")
+    optional = ("quay", "berths", "closures", "windows", "tide", "channel", "pools", "stoppages")
+    terms = ("waiting", "makespan", "demurrage" if objective.demurrage else "tardiness")
     dated = scenario_of(instance).clock.style.dated
     return Template(
         resources.files("bap._cli").joinpath("port.toml").read_text("utf-8")
@@ -60,7 +61,8 @@ def _port_file(instance: Instance, tables: Collection[str]) -> str:
         channel_depth=f"{tide.depth if tide else 13.5:g}",
         under_keel=f"{tide.under_keel if tide else 1:g}",
         objective="# " if objective == Objective() else "",
-        makespan=f"{objective.makespan:g}",
+        terms=", ".join(f"{name} = {getattr(objective, name):g}" for name in terms),
+        headway=f'"{60 * instance.channel.headway if instance.channel else 15:g}min"',
         clearance=f"{instance.clearance:g}",
         buffer=f'"{instance.buffer * 60:g}min"' if dated else f"{instance.buffer:g}",
         move_cost='"2h"' if dated else "1",

@@ -87,13 +87,16 @@ def _row(grid: Grid, column: Column) -> tuple[str, ...]:
 def _range(column: Column, values: Sequence[Any]) -> str:
     """In metres and hours, whatever the column's unit."""
     if isinstance(values[0], str | list):
-        names = Counter(str(n) for v in values for n in (v if isinstance(v, list) else [v]))
+        listed = (n for v in values for n in (v if isinstance(v, list) else [v]))
+        names = Counter(str(n[0] if isinstance(n, tuple) else n) for n in listed)
         return some_of((quoted(name) for name, _ in names.most_common()), 3)
     if any(isinstance(value, date | TimeOfDay) for value in values):
         texts = sorted(_time_text(value) for value in values if isinstance(value, date | TimeOfDay))
         return " to ".join(dict.fromkeys([texts[0], texts[-1]]))
     figures = [value for value in values if isinstance(value, int | float)]
-    unit = {"length": " m", "duration": " h", "rate": " an hour"}.get(column.kind, "")
+    unit = {"length": " m", "duration": " h", "rate": " an hour", "money": " a day"}.get(
+        column.kind, ""
+    )
     return " to ".join(dict.fromkeys(figure(pick(figures)) for pick in (min, max))) + unit
 
 

@@ -11,7 +11,7 @@ from bap._io.port.cells import DATE_CHOICES, DECIMAL_MARKS
 from bap._io.port.numbers import parse_number
 from bap._io.port.parts import objective_of
 from bap._io.port.selection import conditions_of
-from bap._io.port.settings import Settings
+from bap._io.port.settings import DURATIONS, TYPED, Settings
 from bap._io.read_plan import read_berthings
 from bap._io.reader import Reader
 from bap._model.berthing import Berthing
@@ -96,6 +96,12 @@ def add_port(parser: ArgumentParser) -> None:
     add("--channel-depth", metavar="METRES", help="the channel's depth at a tide of 0")
     add("--under-keel", metavar="METRES", help="the water to keep beneath a vessel (default: 0)")
     add("--tide-curve", choices=("cosine", "linear"), help="between the tide table's entries")
+    add("--channel", metavar="FILE|DURATION", help="its legs, or the time from the sea: 2h")
+    add("--headway", metavar="DURATION", help="between vessels that sail it the same way: 15min")
+    add("--pools", metavar="FILE", help="pilots, tugs and the like, with their shifts")
+    add("--stoppages", metavar="FILE", help="periods without movements or without cargo work")
+    add("--connection-time", metavar="DURATION", help="for links between calls that state none")
+    add("--notice-time", metavar="DURATION", help="from the NOR until the laytime starts: 6h")
     add("--cranes", metavar="N", help="the rail cranes of each quay")
     add("--crane-rate", metavar="MOVES", help="what one crane does in an hour")
     add(
@@ -107,8 +113,8 @@ def add_port(parser: ArgumentParser) -> None:
     add(
         "--objective",
         metavar="TERMS",
-        help="default: waiting=1,makespan=1,tardiness=0,distance=0.01, and extra_stay as waiting; "
-        "terms left out keep their default",
+        help="default: waiting=1,makespan=1,tardiness=0,distance=0.01,demurrage=0, and "
+        "extra_stay as waiting; terms left out keep their default",
     )
     add = parser.add_argument_group("reading files").add_argument
     add(
@@ -213,18 +219,19 @@ def settings_of(options: Namespace) -> Settings:
     as_given = (
         "closures", "register", "timezone", "sheet", "dates", "decimal", "encoding", "from_time",
         "until", "skip_bad_rows", "skip_hidden_rows", "berths", "windows", "tide", "channel_depth",
-        "under_keel", "tide_curve", "skip_repeated_calls",
+        "under_keel", "tide_curve", "skip_repeated_calls", "pools", "stoppages",
     )  # fmt: skip
     settings = Settings(
         quay=quay,
         objective=objective,
         clearance=number_or_text(options.clearance and options.clearance.removesuffix("m")),
         buffer=number_or_text(options.buffer),
-        buffer_needs_unit=True,
+        typed=TYPED,
         columns=_pairs(options.column, "--column length=ESLORA"),
         defaults=_pairs(options.default, "--default handling=12h"),
         where=conditions_of(options.where),
-        **{name: number_or_text(getattr(options, name)) for name in CRANE_FIELDS},
+        channel=number_or_text(options.channel),
+        **{name: number_or_text(getattr(options, name)) for name in (*CRANE_FIELDS, *DURATIONS)},
         **{name: getattr(options, name) for name in as_given},
     )
     return settings.over_port(options.port)

@@ -37,8 +37,11 @@ def cause_of_holds(scenario: Scenario) -> str:
     causes = {
         "the tide": scenario.tide,
         "a window": any(w.direction != "in" for w in scenario.windows),
+        "a ban": any(s.stops != "cargo" and s.direction != "in" for s in scenario.stoppages),
+        "other vessels": scenario.traffic.ties_vessels,
     }
-    return " or ".join(cause for cause, applies in causes.items() if applies)
+    *some, last = [cause for cause, applies in causes.items() if applies] or ["no reason"]
+    return f"{', '.join(some)} or {last}" if some else last
 
 
 def window_rows(windows: tuple[Window, ...]) -> dict[str, list[Window]]:

@@ -48,10 +48,10 @@ def draw_quays(ax: "Axes", scene: Scene, style: dict[str, Any]) -> None:
             mark(edge + band.offset, f"{edge:g}")
         for s in band.sections:
             row(s.from_position + band.offset, s.to_position + band.offset, section_label(s))
-    for name, low, high in scene.strips:
+    for name, low, high in scene.strips.rows:
         mark((low + high) / 2, name[:_LONGEST_NAME])
         row(low, high, "")
-    for level, text in scene.marks.items():
+    for level, text in scene.strips.marks.items():
         mark(level, text)
     ax.set_yticks(list(ticks), list(ticks.values()), **style)
     _name_the_quays(ax, names, ticks, point, style)

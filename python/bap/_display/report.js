@@ -22,7 +22,7 @@ if (view !== whole) view[0] = opening - 0.015 * (view[1] - opening);
 let chosen = -1;
 // Every berth's row is high enough for its name.
 const heightForBerths = () => (16 * (data.top - data.bottom)) / berths[0].sections[0][1];
-if (berths.length) chart.style.height = `${Math.max(540, heightForBerths())}px`;
+chart.style.height = `${Math.max(540, 420 + 36 * data.strips.length, berths.length ? heightForBerths() : 0)}px`;
 
 function add(parent, tag, attributes, text) {
   const node = document.createElementNS(chart.namespaceURI, tag);
@@ -73,8 +73,9 @@ function drawRow(y, low, high, name) {
 function drawStrips(x, y, box) {
   for (const [name, low, high] of data.strips) drawRow(y, low, high, name);
   for (const [level, height] of data.marks) add(chart, "text", { x: margin.left - 5, y: y(level) + 4, "text-anchor": "end" }, height);
-  for (const open of data.windows) {
-    if (open[1] >= view[0] && open[0] <= view[1]) add(chart, "rect", { ...box(open), class: "window", "data-text": open[4] });
+  for (const shade of data.shades) {
+    const [start, end, , , text, fill] = shade;
+    if (end >= view[0] && start <= view[1]) add(chart, "rect", { ...box(shade), class: "shade", fill, stroke: fill, "data-text": text });
   }
   const layer = clipped(chart, { x: margin.left, y: 0, width: plotWidth(), height: y(data.bottom) + 1 });
   for (const [name, all, floor, colour] of data.curves) {
@@ -83,6 +84,10 @@ function drawStrips(x, y, box) {
     const points = shown.map(([ticks, level]) => `${x(ticks)},${y(level)}`).join(" ");
     add(layer, "polygon", { fill: colour, opacity: 0.2, points: `${x(shown[0][0])},${y(floor)} ${points} ${x(shown.at(-1)[0])},${y(floor)}` });
     add(layer, "polyline", { class: name, fill: "none", stroke: colour, points });
+  }
+  for (const [all, stroke, text] of data.lines) {
+    if (all.at(-1)[0] < view[0] || all[0][0] > view[1]) continue;
+    add(layer, "polyline", { class: "line", stroke, "data-text": text, points: all.map(([ticks, level]) => `${x(ticks)},${y(level)}`).join(" ") });
   }
 }
 
@@ -166,6 +171,9 @@ function draw() {
   const held = add(chart, "pattern", { id: "held", width: 5, height: 5, patternUnits: "userSpaceOnUse", patternTransform: "rotate(-45)" });
   add(held, "rect", { width: 5, height: 5, fill: "#ffffff99" });
   add(held, "rect", { width: 1.2, height: 5, fill: "#1f4e79" });
+  const paused = add(chart, "pattern", { id: "paused", width: 5, height: 5, patternUnits: "userSpaceOnUse" });
+  add(paused, "rect", { width: 5, height: 5, fill: "#ffffff99" });
+  add(paused, "circle", { cx: 2.5, cy: 2.5, r: 0.9, fill: "#b00020" });
   add(chart, "rect", { ...area, fill: "#e4e7ea" });
   drawQuays(y);
   drawStrips(x, y, box);
@@ -194,6 +202,9 @@ function draw() {
     add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });
     if (arrival >= view[0]) add(lines, "circle", { class: "waiting", cx: from, cy: level, r: 1.8 });
   });
+  for (const pause of data.pauses) {
+    if (pause[1] >= view[0] && pause[0] <= view[1]) add(boxes, "rect", { ...box(pause), class: "pause", fill: "url(#paused)" });
+  }
   drawRevision(lines, x, y, box);
   chart.classList.toggle("crowded", shown > 400);
 
@@ -218,11 +229,11 @@ function zoom(factor, centre = (view[0] + view[1]) / 2) {
 function describe(target) {
   if (target.dataset.call === undefined) return target.dataset.text;
   const cells = document.getElementById(`call-${target.dataset.call}`).cells;
-  const row = Object.fromEntries([...document.querySelectorAll("th")].map((th, k) => [th.textContent, cells[k].textContent]));
+  const row = Object.fromEntries([...document.querySelectorAll("#plan th")].map((th, k) => [th.textContent, cells[k].textContent]));
   const told = (heading) => row[heading] && `${heading} ${row[heading]}`;
   const place = [row.Quay, row.From && `${row.From} to ${row.To}`].filter(Boolean).join(" ");
   const lines = [row.Vessel, row.Kind, place, ...["Off preferred", "Cranes", "Arrives", "Moors", "Leaves"].map(told)];
-  return [...lines, told("Waits") || "No waiting", told("Held"), row["Since the last plan"]].filter(Boolean).join("\n");
+  return [...lines, told("Waits") || "No waiting", told("Held"), told("Demurrage"), row["Since the last plan"]].filter(Boolean).join("\n");
 }
 
 let grabbed = null;
@@ -250,7 +261,7 @@ for (const type of ["pointerdown", "pointermove"]) {
 document.getElementById("zoom-in").onclick = () => zoom(0.5);
 document.getElementById("zoom-out").onclick = () => zoom(2);
 document.getElementById("show-all").onclick = () => show(whole[0], Infinity);
-document.querySelector("tbody").onclick = (event) => {
+document.querySelector("#plan tbody").onclick = (event) => {
   chosen = Number(event.target.closest("tr").id.slice("call-".length));
   const [start, end] = data.vessels[chosen];
   show(start - 5 * (end - start), 11 * (end - start));
@@ -283,6 +294,8 @@ addEventListener("afterprint", () => {
 const keys = [...data.kinds.slice(0, 8), ["waiting", "linear-gradient(transparent 40%, #c0392b 40% 60%, transparent 60%)"]];
 if (data.closures.length) keys.push(["closed", "repeating-linear-gradient(135deg, #999 0 2px, white 2px 5px)"]);
 if (data.holdLabel) keys.push([data.holdLabel, "repeating-linear-gradient(45deg, #1f4e79 0 1px, white 1px 4px)"]);
+if (data.pauses.length) keys.push(["work stopped", "radial-gradient(#b00020 25%, white 35%) 0 0 / 5px 5px"]);
+for (const [name, colour] of data.lineKeys) keys.push([name, `linear-gradient(transparent 40%, ${colour} 40% 60%, transparent 60%)`]);
 if (Object.keys(data.late).length) keys.push(["after its due time", "linear-gradient(#b00020 40%, transparent 40%)"]);
 if (data.previous.length) keys.push(["previous berth", "repeating-linear-gradient(90deg, #5b2a9d 0 4px, white 4px 6px) center / 100% 2px no-repeat"]);
 if (data.now !== null) keys.push(["now", "linear-gradient(#0b6e4f, #0b6e4f) center / 2px 100% no-repeat"]);

@@ -11,14 +11,16 @@ from typing import Any
 
 from bap._display.scene import Band, Scene, section_label
 from bap._display.sheets import sheets_of
-from bap._display.summary import Briefing, invalidity, key_figures
+from bap._display.summary import Briefing, invalidity, key_figures, money_text
 from bap._model.clock import time_text
+from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 from bap._model.values import position_text
 
 _TIMES = {"Arrives": "arrival", "Moors": "start", "Leaves": "end"}
-_FIGURES = ("From", "To", "Waits", "Held", "Late", "Off preferred")
+_FIGURES = ("From", "To", "Waits", "Held", "Late", "Off preferred", "Demurrage")
+_MOVEMENT_HEADINGS = {key: key.title() for key in MOVEMENT_COLUMNS} | {"name": "Vessel"}
 _NEWS = "Since the last plan"
 
 
@@ -34,7 +36,7 @@ def report_html(briefing: Briefing, violations: Sequence[str]) -> str:
         for name in ("html", "css", "js")
     }
     return Template(assets["html"]).substitute(
-        style=f"{assets['css']}tr > :is({numeric}) {{ text-align: right; }}",
+        style=f"{assets['css']}#plan tr > :is({numeric}) {{ text-align: right; }}",
         script=assets["js"],
         period=escape(period if scene.vessels else ""),
         figures="".join(
@@ -45,6 +47,7 @@ def report_html(briefing: Briefing, violations: Sequence[str]) -> str:
         lists="".join(_list(heading, lines) for heading, lines in lists.items() if lines),
         headings="".join(f"<th>{heading}</th>" for heading in columns),
         rows="\n".join(_rows(plan, columns, revision)),
+        movements=_movement_list(plan) if has_movement_list(plan.scenario) else "",
         # With every "<" escaped, no name can end the script element.
         data=json.dumps(_chart_data(plan, scene)).replace("<", "\\u003c"),
     )
@@ -73,6 +76,7 @@ def _columns(plan: Schedule, scene: Scene, revision: Revision | None) -> dict[st
         "Due": ["" if v.due is None else time_text(v.due) for v in scenario.vessels],
         "Late": [lasting(ticks) if ticks else "" for ticks in plan.tardiness.tolist()],
         "Off preferred": [position_text(far) if far else "" for far in plan.distance.tolist()],
+        "Demurrage": [money_text(cost) if cost else "" for cost in plan.demurrage.tolist()],
     }
     if revision is not None:
         columns[_NEWS] = [_news(plan, revision, i, end) for i, end in enumerate(plan.end.tolist())]
@@ -88,6 +92,21 @@ def _rows(plan: Schedule, columns: dict[str, list[str]], revision: Revision | No
         texts = "".join(f"<td>{escape(cells[i])}</td>" for cells in columns.values())
         lines.append(f'<tr id="call-{i}"{mark}>{texts}</tr>')
     return lines
+
+
+def _movement_list(plan: Schedule) -> str:
+    def text(key: str, value: Any) -> str:
+        is_time = key in ("begins", "ends") or isinstance(value, datetime | float)
+        return escape(time_text(value) if is_time else str(value or ""))
+
+    rows = movement_rows(plan)
+    keys = [key for row in rows[:1] for key in row if key != "call"]
+    headings = "".join(f"<th>{escape(_MOVEMENT_HEADINGS.get(key, key))}</th>" for key in keys)
+    lines = "\n".join(
+        f"<tr>{''.join(f'<td>{text(key, row[key])}</td>' for key in keys)}</tr>" for row in rows
+    )
+    table = f"<thead><tr>{headings}</tr></thead><tbody>{lines}</tbody>"
+    return f'<h2>Movements</h2><table id="movements">{table}</table>'
 
 
 def _news(plan: Schedule, revision: Revision, i: int, end: float) -> str:
@@ -123,10 +142,13 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
         "closures": [
             [*block, text] for block, text in zip(scene.closures, scene.closure_texts, strict=True)
         ],
-        "strips": scene.strips,
-        "windows": [[*block, text] for block, text in scene.windows],
-        "curves": scene.curves,
-        "marks": list(scene.marks.items()),
+        "strips": scene.strips.rows,
+        "shades": [[*block, text, colour] for block, text, colour in scene.strips.shades],
+        "curves": scene.strips.curves,
+        "lines": scene.strips.lines,
+        "lineKeys": list(scene.strips.keys.items()),
+        "marks": list(scene.strips.marks.items()),
+        "pauses": scene.pauses,
         "cranes": scene.cranes if any(scene.cranes) else [],
         "holds": {i: block.start for i, block in scene.holds.items()},
         "late": {i: [block.start, text] for i, (block, text) in scene.late.items()},

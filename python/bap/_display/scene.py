@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from bap._display.crane_use import cranes_in_use
-from bap._display.passage import cause_of_holds, tide_curve, window_rows, window_text
+from bap._display.passage import cause_of_holds
+from bap._display.strips import Block, Strips
+from bap._display.traffic import pauses_of
 from bap._model.quay import Section
 from bap._model.rail import run_text
 from bap._model.revision import Revision
@@ -14,12 +15,10 @@ from bap._model.values import figure, fold
 PALETTE = ("#8ec1e8", "#f5c07a", "#9bd3a5", "#d7b3e0", "#f2a6a0", "#c9c98b", "#8fd8d2", "#c8b8a8")
 WAITING_COLOUR, MOVE_COLOUR, NOW_COLOUR = "#c0392b", "#5b2a9d", "#0b6e4f"
 LATE_COLOUR = "#b00020"
-WATER_COLOUR, HOLD_COLOUR, CRANE_COLOUR = "#2b7bb9", "#1f4e79", "#b35c00"
+HOLD_COLOUR = "#1f4e79"
 
-# Shares of the quays' height, and of a berth's row.
-_QUAY_GAP, _CURVE_STRIP, _WINDOW_STRIP = 0.05, 0.15, 0.04
-_MOST_CRANE_STRIPS = 4
-_BERTH_GAP, _BERTH_MARGIN = 0.12, 0.08
+_QUAY_GAP = 0.05  # of the quays' height
+_BERTH_GAP, _BERTH_MARGIN = 0.12, 0.08  # of a berth's row
 _MARGIN = 0.02  # of the period; a little more than a chart shows beyond it
 
 
@@ -38,32 +37,6 @@ class Band(NamedTuple):
         if self.is_berth:
             low, high = _BERTH_MARGIN * self.high, (1 - _BERTH_MARGIN) * self.high
         return low + self.offset, high + self.offset
-
-
-class Strip(NamedTuple):
-    """A row under the quays, in chart heights."""
-
-    name: str
-    low: float
-    high: float
-
-
-class Curve(NamedTuple):
-    """A height over time in a strip."""
-
-    name: str
-    points: list[tuple[float, float]]  # ticks and chart heights
-    floor: float
-    colour: str
-
-
-class Block(NamedTuple):
-    """A rectangle, in ticks and chart heights."""
-
-    start: float
-    end: float
-    low: float
-    high: float
 
 
 class Scene:
@@ -104,6 +77,9 @@ class Scene:
         self.hold_label = f"held for {cause_of_holds(scenario)}"
         self.first = min([*self.arrivals, *(block.start for block in self.vessels)], default=0)
         self.last = max((block.end for block in self.vessels), default=self.first + 60)
+        if scenario.channel and self.vessels:
+            passage = scenario.timetable.passage
+            self.first, self.last = self.first - passage, self.last + passage
         self.previous: dict[int, Block] = {}  # the berths that a replan took from vessels
         self.now: float | None = None
         if revision is not None:
@@ -113,13 +89,9 @@ class Scene:
         self.closures: list[Block] = []
         self.closure_texts: list[str] = []
         self._add_closures(scenario)
-        self.strips: list[Strip] = []
-        self.windows: list[tuple[Block, str]] = []
-        self.curves: list[Curve] = []
-        self.marks: dict[float, str] = {}  # of the curves, by chart height
-        self._quays_height = self.top - self.bottom
-        self._add_cranes(plan)
-        self._add_passages(scenario)
+        self.strips = Strips(plan, self.bottom, self.top - self.bottom, self._shown)
+        self.bottom = self.strips.bottom
+        self.pauses = [self.vessels[i]._replace(start=a, end=b) for i, a, b in pauses_of(plan)]
         gangs = zip(plan.cranes.tolist(), plan.first_crane.tolist(), strict=True)
         self.cranes = [run_text(count, first) if count else "" for count, first in gangs]
 
@@ -150,51 +122,6 @@ class Scene:
                 add(self.bands[name], first, opens, 0, 0, f"until {text(opens)}")
             if berth.closes is not None and (closes := ticks(berth.closes)) < last:
                 add(self.bands[name], closes, last, 0, 0, f"from {text(closes)}")
-
-    def _strip(self, name: str, share: float) -> Strip:
-        high = self.bottom - self._quays_height * (0.015 if self.strips else 0.04)
-        self.bottom = high - share * self._quays_height
-        self.strips.append(Strip(name, self.bottom, high))
-        return self.strips[-1]
-
-    def _add_cranes(self, plan: Schedule) -> None:
-        """A berth's cranes are in use whenever it is, so they get no strip."""
-        quays = plan.scenario.quays
-        rails = {name: rail for name, rail in quays.rails.items() if name not in quays.berths}
-        for name, rail in list(rails.items())[:_MOST_CRANE_STRIPS]:
-            if not (steps := cranes_in_use(plan, name)):
-                continue
-            _, low, high = self._strip(
-                "Cranes" + f" {name}" * (len(quays.extents) > 1), _CURVE_STRIP
-            )
-            unit = 0.88 * (high - low) / max(rail.cranes, *(count for _, count in steps))
-            points = [(steps[0][0], low)]
-            for time, count in steps:
-                points += [(time, points[-1][1]), (time, low + unit * count)]
-            self.curves.append(Curve("cranes", points, low, CRANE_COLOUR))
-            self.marks |= {low: "0", low + unit * rail.cranes: str(rail.cranes)}
-
-    def _add_passages(self, scenario: Scenario) -> None:
-        first, last = self._shown
-        for name, windows in window_rows(scenario.windows).items():
-            _, low, high = self._strip(name, _WINDOW_STRIP)
-            for window in windows:
-                block = Block(
-                    self.clock.ticks(window.start), self.clock.ticks(window.end), low, high
-                )
-                if block.start <= last and block.end >= first:
-                    self.windows.append((block, window_text(window, self.clock)))
-        if scenario.tide is not None:
-            _, low, high = self._strip("Tide", _CURVE_STRIP)
-            curve = tide_curve(scenario.tide, self.clock, first, last)
-            least, most = min(h for _, h in curve), max(h for _, h in curve)
-
-            def level(water: float) -> float:
-                return low + (high - low) * (0.12 + 0.76 * (water - least) / (most - least or 1))
-
-            points = [(time, level(water)) for time, water in curve]
-            self.curves.append(Curve("tide", points, low, WATER_COLOUR))
-            self.marks |= {level(water): figure(water) for water in (least, most)}
 
     def _add_revision(self, scenario: Scenario, revision: Revision) -> None:
         for i, row in revision.moved.items():

@@ -39,6 +39,7 @@ class Briefing:
         lists = {
             "Warnings": [n.removeprefix(WARNING) for n in self.notes if n.startswith(WARNING)],
             "Late": late_vessels(self.plan),
+            "Demurrage": vessels_on_demurrage(self.plan),
             "Assumed": [note for note in self.notes if not note.startswith(WARNING)],
             _CHANGES: self.changes,
             _LEFT_OUT: left_out,
@@ -56,11 +57,28 @@ def late_vessels(plan: Schedule) -> list[str]:
     ]
 
 
+def vessels_on_demurrage(plan: Schedule) -> list[str]:
+    """The dearest first."""
+    scenario, clock, costs = plan.scenario, plan.scenario.clock, plan.demurrage
+    beyond = plan.end - scenario.timetable.laytime_end
+    return [
+        f"{scenario.vessels[i].name}: {money_text(costs[i])} for {clock.duration_text(beyond[i])} "
+        "beyond its laytime"
+        for i in np.argsort(-costs, kind="stable")[: np.count_nonzero(costs)].tolist()
+    ]
+
+
+def money_text(amount: float) -> str:
+    return f"{amount:,.0f}" if abs(amount) >= 100 else figure(amount)
+
+
 def invalidity(violations: Sequence[str]) -> str:
     return f"The plan is NOT valid: {len(violations):,} violation{'s' * (len(violations) > 1)}"
 
 
 def score_text(scenario: Scenario, score: float) -> str:
+    if scenario.objective.demurrage:
+        return money_text(score)
     return figure(score).replace(",", "") + (" h" if scenario.clock.style.dated else "")
 
 
@@ -108,7 +126,10 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
         late = plan.tardiness
         tardy = f"{np.count_nonzero(late):,} leave after they are due"
         figures.append(("Tardiness", f"{clock.duration_text(late.sum())} in all; {tardy}"))
-    if scenario.timetable.exits:
+    if scenario.timetable.demurrage.any():
+        owed = f"{np.count_nonzero(plan.demurrage):,} leave after their laytime"
+        figures.append(("Demurrage", f"{money_text(plan.demurrage.sum())} in all; {owed}"))
+    if scenario.timetable.exits or scenario.traffic.ties_vessels:
         held = plan.end - plan.ready
         count = f"{np.count_nonzero(held):,} wait at the berth for {cause_of_holds(scenario)}"
         figures.append(("Held", f"{clock.duration_text(held.sum())} in all; {count}"))
@@ -189,6 +210,9 @@ def _gain(plan: Schedule, in_turn: Schedule) -> str:
     ours, theirs = ((s.waiting + stays_vary * s.extra_stay).sum() for s in (plan, in_turn))
     saved, lost = theirs - ours, "waiting and extra stay" if stays_vary else "waiting"
     amount = plan.scenario.clock.duration_text(abs(saved))
+    if plan.scenario.objective.demurrage:
+        saved, lost = (theirs := in_turn.demurrage.sum()) - plan.demurrage.sum(), "demurrage"
+        amount = money_text(abs(saved))
     share = f" ({abs(saved) / theirs:.0%})" if theirs else ""
     comparison = (
         f"{amount}{share} {'less' if saved > 0 else 'more'} {lost} than"

@@ -17,11 +17,10 @@ from bap._display.scene import (
     MOVE_COLOUR,
     NOW_COLOUR,
     WAITING_COLOUR,
-    WATER_COLOUR,
-    Block,
     Scene,
 )
 from bap._display.sheets import Period
+from bap._display.strips import STOP_COLOUR, Block
 from bap._display.summary import invalidity, score_text
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
@@ -116,14 +115,24 @@ def draw_plan(
         bars = [b._replace(low=b.high - 0.1 * (b.high - b.low)) for b, _ in scene.late.values()]
         ax.add_collection(PolyCollection(outlines(bars), facecolors=LATE_COLOUR, zorder=2.3))
         keys.append((Patch(facecolor=LATE_COLOUR), "after its due time"))
-    if scene.windows:
-        water: dict[str, Any] = {
-            "facecolor": WATER_COLOUR,
-            "edgecolor": WATER_COLOUR,
-            "alpha": 0.35,
+    if scene.pauses:
+        paused: dict[str, Any] = {
+            "facecolor": "#ffffff99",
+            "edgecolor": STOP_COLOUR,
+            "hatch": "...",
         }
-        ax.add_collection(PolyCollection(outlines([block for block, _ in scene.windows]), **water))
-    for _, points, floor, colour in scene.curves:
+        ax.add_collection(PolyCollection(outlines(scene.pauses), lw=0, zorder=2.2, **paused))
+        keys.append((Patch(**paused), "work stopped"))
+    strips = scene.strips
+    if strips.shades:
+        blocks, _, colours = zip(*strips.shades, strict=True)
+        ax.add_collection(PolyCollection(outlines(list(blocks)), color=colours, alpha=0.35))
+    if strips.lines:
+        paths = [[(x(time), level) for time, level in own.points] for own in strips.lines]
+        colours = tuple(own.colour for own in strips.lines)
+        ax.add_collection(LineCollection(paths, colors=colours, linewidths=0.3 if thin else 1))
+        keys += [(Line2D([], [], color=colour), name) for name, colour in strips.keys.items()]
+    for _, points, floor, colour in strips.curves:
         times, levels = [x(time) for time, _ in points], [level for _, level in points]
         ax.fill_between(times, floor, levels, color=colour, alpha=0.2, linewidth=0)
         ax.plot(times, levels, color=colour, linewidth=1)
@@ -146,7 +155,7 @@ def draw_plan(
             fontsize=9,
         )
         for text, (_, name) in zip(legend.get_texts(), keys, strict=True):
-            text.set(text=name[:30], **style)
+            text.set(text=name[:50], **style)
     if period is None:
         title = f"{len(scene.vessels):,} vessels, objective {score_text(plan.scenario, plan.score)}"
     else:

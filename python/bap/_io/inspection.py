@@ -12,9 +12,12 @@ from bap._io.port.schema import Schema
 from bap._io.port.schemas import (
     BERTHS,
     CALLS,
+    CHANNEL,
     CLOSURES,
+    POOLS,
     QUAY,
     REGISTER,
+    STOPPAGES,
     TIDE,
     WINDOWS,
     with_columns,
@@ -33,7 +36,7 @@ from bap._objects.instance import Instance, provenance_of
 
 _SCHEMAS = {
     "calls": CALLS, "tide": TIDE, "windows": WINDOWS, "closures": CLOSURES, "register": REGISTER,
-    "berths": BERTHS, "quay": QUAY,
+    "berths": BERTHS, "quay": QUAY, "stoppages": STOPPAGES, "pools": POOLS, "channel": CHANNEL,
 }  # fmt: skip
 
 
@@ -140,6 +143,9 @@ def _read_tables(found: Inspection, main: Source, has_calls: bool) -> None:
         ({QUAY.titles, BERTHS.titles}, tables.quay),
         ({CLOSURES.titles}, partial(tables.closures, None)),
         ({WINDOWS.titles}, tables.windows),
+        ({CHANNEL.titles}, tables.channel),
+        ({POOLS.titles}, tables.pools),
+        ({STOPPAGES.titles}, tables.stoppages),
         ({TIDE.titles}, tables.tide),
         ({REGISTER.titles}, tables.register),
     ):

@@ -1,9 +1,10 @@
 """Finds and reads all that an instance has besides its calls."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from bap._io.port import parts
@@ -15,24 +16,32 @@ from bap._io.port.schema import Schema
 from bap._io.port.schemas import (
     BERTHS,
     CALLS,
+    CHANNEL,
     CLOSURES,
+    POOLS,
     QUAY,
     REGISTER,
     SETTINGS,
+    STOPPAGES,
     TIDE,
+    TRAFFIC_TABLES,
     WINDOWS,
     with_columns,
 )
-from bap._io.port.settings import CHANNEL_NAMES, Settings
+from bap._io.port.settings import CHANNEL_NAMES, DURATIONS, Settings, names_a_file
 from bap._io.port.tide_rows import channel_of, tide_of, with_channel
+from bap._io.port.traffic_rows import channel_of_rows, names_in, pools_of, stoppages_of
 from bap._io.port.window_rows import windows_of
 from bap._io.tables.source import Source, open_source
 from bap._io.tables.table import Table, is_frame
+from bap._model.channel import Channel, Leg
 from bap._model.clock import find_zone
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
+from bap._model.pools import Pool
 from bap._model.quay import Berth, Quays, Section
 from bap._model.tide import Tide
+from bap._model.values import duration, hours_in_text
 
 Opened = dict[tuple[str, ...], Source]
 
@@ -47,6 +56,8 @@ class PortTables:
         self.quay_is_broken = self.quay_is_a_berth_list = False
         self.version = self._admit(main)
         self._own_channel: dict[str, Any] = {}
+        self._passed_over: set[tuple[str, ...]] = set()
+        self.durations: dict[str, float] = {}  # those of `DURATIONS` that are set
 
     def rules(self, of_the_file: bool = True) -> dict[str, Any]:
         """The arguments of `Instance` that the file itself sets, under those that are given."""
@@ -58,6 +69,11 @@ class PortTables:
             self._default_dates(own.pop("dates", None))
             self.version = own.pop("version", 1)
         self._own_channel = {name: own.pop(name) for name in CHANNEL_NAMES if name in own}
+        for name in DURATIONS:
+            of_the_port, value = own.pop(name, None), getattr(self.settings, name)
+            if (value := of_the_port if value is None else value) is not None:
+                with self.problems.at(main.name):
+                    self.durations[name] = duration(value, name)
         rules = own | self.settings.rules
         if rules.get("timezone") is not None:
             self.spelling = replace(self.spelling, zone=find_zone(rules["timezone"]))
@@ -117,9 +133,59 @@ class PortTables:
         records = self._periods(self.settings.windows, WINDOWS, times)
         return windows_of(records, self.problems) if isinstance(records, Records) else records
 
+    def channel(self, known: Channel | None = None) -> Any:
+        """`known` is an example's or a benchmark's own."""
+        given, before = self.settings.channel, len(self.problems)
+        if given is None and not isinstance(own := (self.main.document or {}).get("channel"), list):
+            given = own if self.is_saved() or hours_in_text(str(own)) else None
+        if (table := self._traffic_table(given, CHANNEL)) is not None:
+            given = channel_of_rows(self._records(table, CHANNEL), self.problems)
+        with self.problems.at(self.main.name):
+            channel = known if given is None else given
+            if isinstance(channel, str | int | float | timedelta):
+                channel = Channel([Leg(channel)])  # type: ignore[arg-type]
+            if "headway" not in self.durations or len(self.problems) > before:
+                return channel
+            if not isinstance(channel, Channel):
+                raise InputError("the headway needs a channel; add --channel FILE, or --channel 2h")
+            return replace(channel, headway=self.durations["headway"])
+
+    def pools(self, **times: Any) -> Any:
+        records = self._periods(self.settings.pools, POOLS, times)
+        return pools_of(records, self.problems) if isinstance(records, Records) else records
+
+    def pool_names(self) -> list[str]:
+        """Before the calls are read, which show how the shifts' dates are written."""
+        given = self.settings.pools
+        if (table := self._traffic_table(given, POOLS)) is None:
+            listed = given if isinstance(given, Collection) else ()
+            return [pool.name for pool in listed if isinstance(pool, Pool)]
+        return names_in(table, with_columns(POOLS, self.settings.columns), "pool")
+
+    def stoppages(self, **times: Any) -> Any:
+        records = self._periods(self.settings.stoppages, STOPPAGES, times)
+        return stoppages_of(records, self.problems) if isinstance(records, Records) else records
+
+    def _traffic_table(self, given: object, schema: Schema) -> Table | None:
+        """A workbook of someone's own may have a sheet of that name for something else."""
+        if isinstance(given, str) and not names_a_file(schema.noun, given):
+            return None
+        is_doubtful = given is None and not self.is_saved()
+        if is_doubtful and not isinstance((self.main.document or {}).get(schema.noun, []), list):
+            return None
+        table = self._table(given, schema)
+        if table and is_doubtful and not with_columns(schema, self.settings.columns).fits(table):
+            if table.rows and schema.titles not in self._passed_over:
+                needs = " and ".join(need[0] for need in schema.needs)
+                notes.warning("%s: is not used, since it lacks the columns %s", table.source, needs)
+            self._passed_over.add(schema.titles)
+            return None
+        return table
+
     def _periods(self, given: object, schema: Schema, times: dict[str, Any]) -> Any:
         """The records of a table, or else the objects that are given."""
-        if (table := self._table(given, schema)) is None:
+        find = self._traffic_table if schema in TRAFFIC_TABLES else self._table
+        if (table := find(given, schema)) is None:
             return () if given is None else list(given) if isinstance(given, Iterator) else given
         return self._records(table, schema, **times) if table.rows else ()
 
@@ -131,7 +197,7 @@ class PortTables:
         return source is not None and "format" in (source.document or {})
 
     def has_tide(self) -> bool:
-        has_depth = "channel_depth" in self._own_channel | self.settings.channel
+        has_depth = "channel_depth" in self._own_channel | self.settings.tide_terms
         return self.settings.tide is not None or (has_depth and self.main.part(TIDE) is not None)
 
     def tide(
@@ -144,7 +210,7 @@ class PortTables:
         table = self._table(given, TIDE.with_any_number_of_rows(bool(self.settings.where_of_tide)))
         if table is None and given is not None:
             own = {}
-        channel = channel_of(own | self.settings.channel)
+        channel = channel_of(own | self.settings.tide_terms)
         if table is None and (given is not None or known is not None):
             return with_channel(known if given is None else given, channel)
         if table is None:

@@ -1,6 +1,6 @@
 """`read`: from files to an instance."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import tzinfo
 from typing import Any
 
@@ -8,8 +8,11 @@ from bap._io.files import PathLike
 from bap._io.port.selection import conditions_of
 from bap._io.port.settings import Settings
 from bap._io.reader import Reader
+from bap._model.channel import Channel
 from bap._model.objective import Objective
+from bap._model.pools import Pool
 from bap._model.quay import Berth, Closure, Section
+from bap._model.stoppages import Stoppage
 from bap._model.tide import Tide
 from bap._model.values import DurationLike, TimeLike
 from bap._model.windows import Window
@@ -48,6 +51,12 @@ def read(
     crane_rate: float | None = None,
     crane_loss: float | None = None,
     skip_repeated_calls: bool | None = None,
+    channel: PathLike | Channel | DurationLike | Any = None,
+    headway: DurationLike | None = None,
+    pools: PathLike | Iterable[Pool] | Any = None,
+    stoppages: PathLike | Iterable[Stoppage] | Any = None,
+    connection_time: DurationLike | None = None,
+    notice_time: DurationLike | None = None,
 ) -> Instance:
     """Read an instance from CSV, spreadsheet or JSON files, or from DataFrames.
 
@@ -96,6 +105,15 @@ def read(
         As for a `Section`, but for every quay and berth.
     skip_repeated_calls
         Of the rows that share a call number, takes only the last.
+    channel, headway
+        A file or DataFrame of legs, a `Channel`, or the time of one two-way leg, such as ``"2h"``;
+        and that channel's headway.
+    pools, stoppages
+        A file or DataFrame each, or what `Instance` takes.
+    connection_time
+        The time for the links that state none, and for a column "Connects to".
+    notice_time
+        From a call's notice of readiness (NOR), or else its arrival, until its laytime starts.
 
     Raises
     ------
@@ -112,6 +130,12 @@ def read(
         channel_depth=channel_depth,
         under_keel=under_keel,
         tide_curve=tide_curve,
+        channel=channel,
+        headway=headway,
+        pools=list(pools) if isinstance(pools, Iterator) else pools,
+        stoppages=stoppages,
+        connection_time=connection_time,
+        notice_time=notice_time,
         cranes=cranes,
         crane_rate=crane_rate,
         crane_loss=crane_loss,

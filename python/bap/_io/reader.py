@@ -1,6 +1,5 @@
 """Puts an instance together from a call list and the port's other tables."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,10 +12,11 @@ from bap._io.port.berth_choice import BerthChoice
 from bap._io.port.call_columns import Surroundings
 from bap._io.port.call_list import CallList
 from bap._io.port.documents import calls_of_document
+from bap._io.port.laytimes import LAYTIME_FIELDS
+from bap._io.port.passage_doubts import look_over_passages
 from bap._io.port.plausibility import look_over
 from bap._io.port.schemas import CRANE_COLUMNS, PORT_TABLES
-from bap._io.port.settings import FILES, Settings
-from bap._io.port.window_rows import look_over_passages
+from bap._io.port.settings import FILES, Settings, names_a_file
 from bap._io.port_tables import Opened, PortTables, quays_of
 from bap._io.suites.benchmark import Benchmark
 from bap._io.suites.formats import benchmark_in, is_benchmark_text
@@ -58,6 +58,12 @@ class Reader:
             notes.info(
                 "%s: due times count only with --objective tardiness=1 or the like", main.name
             )
+        if not instance.objective.demurrage and any(v.demurrage for v in instance.vessels):
+            notes.info(
+                "%s: the demurrage is only reported; to plan for the least, give --objective "
+                "demurrage=1,waiting=0,makespan=0",
+                main.name,
+            )
         own = [] if is_frame(calls) else [as_path(calls).absolute()]
         return self._finished(with_sources(instance, own))
 
@@ -74,26 +80,32 @@ class Reader:
         changes["quay"] = quay = tables.quay(instance.quay)
         if self.settings.closures is not None:
             changes["closures"] = tables.closures(quay)
-        if self.settings.windows is not None:
-            changes["windows"] = tables.windows()
+        for name in ("windows", "pools", "stoppages"):
+            if getattr(self.settings, name) is not None:
+                changes[name] = getattr(tables, name)()
+        changes["channel"] = tables.channel(instance.channel)
         changes["tide"] = tables.tide(instance.tide)
         tables.problems.raise_if_any()
         amended = instance.replace(**changes)
-        look_over_passages(scenario_of(amended), getattr(changes.get("windows"), "places", ()))
+        look_over_passages(scenario_of(amended), changes)
         return amended
 
     def side_files(self) -> Iterator[Path]:
-        for name in (*FILES, "file"):
-            if isinstance(given := getattr(self.settings, name), str | os.PathLike):
+        for name in FILES:
+            if names_a_file(name, given := getattr(self.settings, name)):
                 yield as_path(given).absolute()
+        if self.settings.file is not None:
+            yield self.settings.file.absolute()
 
     def _finished(self, instance: Instance) -> Instance:
-        buffer = self.settings.buffer
-        bare = self.settings.buffer_needs_unit and isinstance(buffer, int | float) and buffer
-        if bare and scenario_of(instance).clock.style.dated:
-            raise InputError(
-                f"--buffer needs a unit with clock times; write {buffer:g}min or {buffer:g}h"
-            )
+        for name in self.settings.typed:
+            value = getattr(self.settings, name)
+            bare = isinstance(value, int | float) and value
+            if bare and scenario_of(instance).clock.style.dated:
+                raise InputError(
+                    f"--{name.replace('_', '-')} needs a unit with clock times; write {value:g}min "
+                    f"or {value:g}h"
+                )
         if self.settings.move_cost is not None:
             priced = replace(provenance_of(instance), move_cost=self.settings.move_cost)
             instance = with_provenance(instance, priced)
@@ -120,6 +132,7 @@ class Reading:
         is_bare = bool(calls.dated and not (tables.spelling.zone or calls.has_offsets))
         rules["closures"] = tables.closures(quay, **times)
         rules |= {"windows": tables.windows(**times), "tide": tables.tide(None, is_bare, **times)}
+        rules |= self._traffic(times)
         instance = None
         while instance is None and not tables.quay_is_broken:
             vessels = calls.vessels()
@@ -136,8 +149,15 @@ class Reading:
         assert instance is not None
         calls.report_bad_rows()
         look_over(scenario_of(instance), calls.grid, list(calls.calls), calls.by_rate)
-        look_over_passages(scenario_of(instance), getattr(rules["windows"], "places", ()))
+        look_over_passages(scenario_of(instance), rules)
         return with_provenance(instance, Provenance(omissions=tuple(calls.omissions())))
+
+    def _traffic(self, times: dict[str, Any]) -> dict[str, Any]:
+        tables, before = self.tables, len(self.problems)
+        rules = {"channel": tables.channel(), "pools": tables.pools(**times)}
+        if len(self.problems) > before:
+            self.problems.raise_if_any()  # else every call would complain of its needs
+        return rules | {"stoppages": tables.stoppages(**times)}
 
     def calls(self, rules: dict[str, Any]) -> tuple[CallList, Any]:
         """Also returns the quay, which decides on some of their columns."""
@@ -153,6 +173,8 @@ class Reading:
         if not (has_depths or tables.has_tide()):
             spare += ["draft", "fore_draft", "aft_draft", "departure_draft"]
         spare += [] if getattr(rules.get("objective"), "tardiness", 0) else ["due"]
+        if not getattr(rules.get("objective"), "demurrage", 0):
+            spare += [*LAYTIME_FIELDS, "notice"]
         spare += [] if berths.counts_cargo or tables.version > 1 else ["cargo"]
         spare += [] if berths.has_cranes else CRANE_COLUMNS
         return Surroundings(
@@ -164,6 +186,9 @@ class Reading:
             tables.quay_is_broken,
             tables.has_tide(),
             tables.is_saved(),
+            tables.pool_names(),
+            tables.durations.get("connection_time"),
+            tables.durations.get("notice_time", 0),
         )
 
     def benchmark(self, benchmark: Benchmark) -> Instance:
@@ -172,7 +197,7 @@ class Reading:
         rules: dict[str, Any] = {"objective": benchmark.objective} | tables.rules(of_the_file=False)
         quay = tables.quay(benchmark.quay)
         rules["windows"] = benchmark.windows if settings.windows is None else tables.windows()
-        rules |= {"closures": tables.closures(quay), "tide": tables.tide()}
+        rules |= {"closures": tables.closures(quay), "tide": tables.tide()} | self._traffic({})
         self.problems.raise_if_any()
         try:
             instance = Instance(benchmark.vessels, quay, **rules)

@@ -10,9 +10,12 @@ from bap._io.port.cells import Converter
 from bap._io.port.documents import INSTANCE_FORMAT
 from bap._io.port.grid import Column
 from bap._io.port.handling_cells import as_objects
+from bap._io.port.laytimes import LAYTIME_FIELDS
+from bap._io.port.named_values import as_named_objects, named_values_text
 from bap._io.port.parts import SETTING_NAMES
 from bap._io.port.schemas import CRANE_COLUMNS
 from bap._io.saved_rows import Rows, grid_of, json_bytes
+from bap._io.saved_traffic import spelt_duration, traffic_tables
 from bap._io.tables.workbook import workbook_bytes
 from bap._model.errors import InputError
 from bap._model.objective import Objective
@@ -30,6 +33,9 @@ TEMPLATE_COLUMNS = {
     "closures": ("quay", "from", "to", "start", "end"),
     "windows": ("start", "end", "direction", "vessels", "kinds", "rule"),
     "tide": ("time", "height"),
+    "channel": ("leg", "time", "one_way"),
+    "pools": ("pool", "size", "period", "need", "kinds", "min_length", "start", "end", "berths"),
+    "stoppages": ("start", "end", "stops", "direction", "vessels", "kinds", "reason"),
 }
 _VESSEL_FIELDS_OF_2 = (
     "berths",
@@ -44,8 +50,17 @@ _VESSEL_FIELDS_OF_2 = (
 
 
 def format_version(instance: Instance) -> int:
-    if any(map(has_fixed_stay, instance.vessels)) or call_numbers_in(
-        instance.windows, instance.vessels
+    return _version(instance, ())
+
+
+def _version(instance: Instance, without: Collection[str]) -> int:
+    laytimes = [name for name in LAYTIME_FIELDS if name not in without]
+    if (
+        any(map(has_fixed_stay, instance.vessels))
+        or call_numbers_in(instance.windows, instance.vessels)
+        or scenario_of(instance).traffic.exists
+        or instance.objective.demurrage
+        or any(getattr(v, name) is not None for name in laytimes for v in instance.vessels)
     ):
         return 3
     needs_2 = (
@@ -66,12 +81,16 @@ def format_version(instance: Instance) -> int:
 
 def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = ()) -> bytes:
     """`without` names fields of the vessels to leave out; one stays where it sets a rule."""
-    version, objective = format_version(instance), asdict(instance.objective)
+    version, objective = _version(instance, without), asdict(instance.objective)
+    if not instance.objective.demurrage:
+        del objective["demurrage"]
     if instance.objective.extra_stay == instance.objective.waiting:
         del objective["extra_stay"]
     if instance.objective.distance == Objective.distance:
         del objective["distance"]
     settings = {name: getattr(instance, name) for name in SETTING_NAMES} | _channel(instance)
+    if instance.channel:
+        settings["headway"] = spelt_duration(instance, instance.channel.headway, suffix != ".json")
     tables = instance_tables(instance, without, in_cells=suffix != ".json")
     if suffix == ".json":
         return json_bytes(INSTANCE_FORMAT, version, {"objective": objective, **settings, **tables})
@@ -95,8 +114,11 @@ def instance_tables(
     instance: Instance, without: Collection[str] = (), *, in_cells: bool = True
 ) -> dict[str, Rows]:
     """Rows without the values that are not set. `in_cells` is for a sheet, rather than JSON."""
-    if call_numbers_in(instance.windows, instance.vessels):
+    traffic = scenario_of(instance).traffic
+    if call_numbers_in(instance.windows, instance.vessels) or traffic.links or traffic.stoppages:
         without = set(without) - {"call_id"}
+    if instance.objective.demurrage:
+        without = set(without).difference(LAYTIME_FIELDS)
     order = ["name", "kind", *(field.name for field in fields(Vessel) if field.name not in without)]
     # The places keep their order, so a berth that comes before a section is among the sections.
     split = max((k for k, p in enumerate(instance.quay, 1) if isinstance(p, Section)), default=0)
@@ -113,6 +135,7 @@ def instance_tables(
         ],
         "windows": [asdict(window) for window in instance.windows],
         "tide": [{"time": time, "height": height} for time, height in tide],
+        **traffic_tables(instance, in_cells),
     }
     guard = in_cells and format_version(instance) > 1
     return {
@@ -136,6 +159,9 @@ def _vessel_row(
     )
     if pairs := list(dict(vessel.handling_at).items()):
         row["handling_at"] = _handling_cell(pairs) if in_cells else as_objects(pairs)
+    for name in ("needs", "after", "leaves_after"):
+        if pairs := list(dict(getattr(vessel, name)).items()):
+            row[name] = named_values_text(pairs) if in_cells else as_named_objects(pairs)
     times = dict(vessel.handling_by_cranes).items()
     row["handling_by_cranes"] = "; ".join(f"{count}: {time}" for count, time in times) or None
     with suppress(InputError):

@@ -13,6 +13,7 @@ from bap._io.read_plan import PLAN_FORMAT
 from bap._io.saved_instance import format_version, instance_bytes
 from bap._io.saved_rows import grid_of, json_bytes, table_bytes
 from bap._io.tables.workbook import workbook_bytes
+from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list
 from bap._model.schedule import COLUMNS
 from bap._objects.instance import Instance, provenance_of
 from bap._objects.plan import Plan, revision_of, schedule_of
@@ -64,7 +65,10 @@ def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
     if suffix == ".html":
         return report_html(briefing_of(item), violations(schedule_of(plan))).encode()
     if suffix == ".xlsx":
-        return workbook_bytes({"plan": grid_of(plan.rows(), COLUMNS)})
+        sheets = {"plan": grid_of(plan.rows(), COLUMNS)}
+        if has_movement_list(schedule_of(plan).scenario):
+            sheets["movements"] = grid_of(plan.movements(), MOVEMENT_COLUMNS)
+        return workbook_bytes(sheets)
     if suffix == ".csv":
         return table_bytes(plan.rows(), COLUMNS)
     quality = (

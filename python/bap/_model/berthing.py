@@ -72,6 +72,9 @@ def schedule_of_berthings(scenario: Scenario, rows: Collection[Berthing]) -> Sch
         [row.quay for row in rows],
         [row.cranes for row in rows],
         [row.first_crane for row in rows],
+        [None if row.end is None else scenario.clock.time(row.end) for row in rows]
+        if scenario.is_coupled
+        else None,
     )
 
 

@@ -145,6 +145,18 @@ class Clock:
         moment = self.origin + timedelta(seconds=round(ticks * 60))
         return in_zone(moment, self.style.zone, "time") if self.style.zone else moment
 
+    def day_of(self, ticks: float) -> int:
+        """Counting from a Monday, on the wall clock. Plain numbers are hours."""
+        moment = self.time(ticks)
+        return moment.toordinal() - 1 if isinstance(moment, datetime) else int(moment // 24)
+
+    def on_day(self, day: int, minute: int) -> float:
+        """The ticks of a time on the wall clock. One that comes twice counts at its first."""
+        if self.origin is None:
+            return (day * 24 * 60 + minute) * self.per_unit / 60
+        wall = datetime.fromordinal(day + 1) + timedelta(minutes=minute)
+        return self.ticks(wall.replace(tzinfo=self.style.zone))
+
     def array(self, ticks: NDArray[np.float64]) -> NDArray[Any]:
         """NumPy has no time zones, so times that have one come out in UTC."""
         if self.origin is None:

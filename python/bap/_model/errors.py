@@ -1,7 +1,7 @@
 """The one error that bad input raises, and a way to gather many before raising it."""
 
 import reprlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 _MOST_SHOWN = 200
@@ -89,3 +89,8 @@ def quoted(value: object) -> str:
     except ValueError:  # Python refuses to print an integer of thousands of digits
         return "a huge number"
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def where(places: Sequence[str], index: int) -> str:
+    """Where an item stands in its file, if it has one."""
+    return f" ({places[index]})" if places else ""

@@ -23,6 +23,9 @@ class Objective:
     distance
         Multiplies the sum of weight x the distance from the preferred position. By default, 100 m
         cost as much as an hour of waiting.
+    demurrage
+        Multiplies the vessels' demurrage, which is money. With 1 here and 0 for the others, the
+        score is that money.
     """
 
     waiting: float = 1
@@ -30,6 +33,7 @@ class Objective:
     tardiness: float = 0
     extra_stay: float = None  # type: ignore[assignment]
     distance: float = 0.01
+    demurrage: float = 0
 
     def __post_init__(self) -> None:
         if self.extra_stay is None:

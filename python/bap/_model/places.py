@@ -88,6 +88,8 @@ class Places:
     def _under(self, vessel: Vessel, quay: str, low: float) -> Iterable[Section]:
         """The sections that it would span, if their pace differs."""
         sections = self.quays.sections[quay] if self.quays.paced else []
+        if quay in self.quays.berths:
+            return sections
         first = bisect_right(sections, low + 1e-9, key=lambda s: s.to_position)
         high = low + vessel.length - 1e-9
         return takewhile(lambda s: s.from_position < high, islice(sections, first, None))

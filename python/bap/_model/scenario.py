@@ -1,24 +1,35 @@
 """All that an instance states, checked and in one standard form."""
 
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
+from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
 from bap._model import limits
+from bap._model.channel import Channel
 from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, zone_name
-from bap._model.errors import InputError, Problems, quoted
+from bap._model.errors import InputError, Problems, quoted, where
 from bap._model.objective import Objective
-from bap._model.places import Places, Preference
+from bap._model.places import Places
+from bap._model.pools import Pool, tidy_pool
 from bap._model.quay import Berth, Closure, Quays, Section
 from bap._model.rail import with_handling
+from bap._model.stoppages import Stoppage, tidy_stoppage
 from bap._model.tide import Tide, tidy_tide
 from bap._model.timetable import Timetable
-from bap._model.values import DurationLike, Time, TimeLike, duration, number, time
-from bap._model.vessel import Vessel, crane_counts, describe, is_history, tidy_vessel
-from bap._model.windows import Calendar, Direction, Passages, Window, call_numbers_in, tidy_window
+from bap._model.timetabling import make_timetable
+from bap._model.traffic import Traffic, traffic_of
+from bap._model.values import DurationLike, Time, TimeLike, duration, fold, number, time
+from bap._model.vessel import (
+    Vessel,
+    describe,
+    tidy_vessel,
+)
+from bap._model.windows import Window, tidy_window
 
 T = TypeVar("T")
 
@@ -45,7 +56,11 @@ class Scenario:
     not_before: Time | None
     windows: tuple[Window, ...]
     tide: Tide | None
+    channel: Channel | None
+    pools: tuple[Pool, ...]
+    stoppages: tuple[Stoppage, ...]
 
+    traffic: Traffic
     quays: Quays
     places: Places
     clock: Clock
@@ -53,7 +68,23 @@ class Scenario:
     rows: Sequence[str]  # where each vessel stands in its file; empty if there is none
 
     def describe(self, index: int) -> str:
-        return describe(self.vessels[index], index) + _where(self.rows, index)
+        return describe(self.vessels[index], index) + where(self.rows, index)
+
+    @cached_property
+    def is_coupled(self) -> bool:
+        """Whether a vessel's departure is part of a plan, rather than following from its start.
+
+        That is also how the solvers deal with two costs that they otherwise cannot have: a stay
+        through a stoppage that is dearer than waiting, and lateness both after a due time and a
+        laytime.
+        """
+        terms, table = self.objective, self.timetable
+        has_both = (table.due < math.inf) & (table.demurrage > 0)
+        return bool(
+            self.traffic.ties_vessels
+            or (self.stoppages and terms.extra_stay > terms.waiting)
+            or (terms.tardiness and terms.demurrage and has_both.any())
+        )
 
 
 def make_scenario(
@@ -68,17 +99,27 @@ def make_scenario(
     not_before: TimeLike | None,
     windows: Iterable[Window],
     tide: Tide | None,
+    channel: Channel | None,
+    pools: Iterable[Pool],
+    stoppages: Iterable[Stoppage],
 ) -> Scenario:
+    if not isinstance(channel, Channel | None):
+        raise InputError(f"channel must be a bap.Channel, not {quoted(channel)}")
     if not isinstance(objective, Objective | None):
         raise InputError(f"objective must be a bap.Objective, not {quoted(objective)}")
     calls = _listed(vessels, "vessels", limits.VESSELS)
     closed = _listed(closures, "closures", limits.CLOSURES)
     periods = _listed(windows, "windows", limits.WINDOWS)
+    stopped = _listed(stoppages, "stoppages", limits.STOPPAGES)
+    shared = _listed(pools, "pools", limits.POOLS)
     quays = Quays(quay, lambda: _longest(calls))
     clearance = number(clearance, "clearance")
     limits.at_most(clearance, limits.QUAY_LENGTH // 10, "clearance", "give it in metres")
     arrivals = [getattr(vessel, "arrival", None) for vessel in calls]
-    others = [*(getattr(closure, "start", None) for closure in (*closed, *periods)), not_before]
+    others = [
+        *(getattr(closure, "start", None) for closure in (*closed, *periods, *stopped)),
+        not_before,
+    ]
     others += [
         *getattr(tide, "times", ())[:1],
         *(t for b in quays.berths.values() for t in (b.opens, b.closes)),
@@ -89,16 +130,26 @@ def make_scenario(
     for index, vessel in enumerate(calls):
         try:
             calls[index] = tidy_vessel(vessel, index, style)
-            if vessel.handling is None:
+            if calls[index].handling is None:
                 calls[index] = with_handling(calls[index], quays.rails.values())
         except InputError as error:
-            problems.note_vessel(index, describe(vessel, index) + _where(rows, index), error)
+            problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
     for index, closure in enumerate(closed):
-        with problems.at(f"closure {index + 1}{_where(_places(closures), index)}"):
+        with problems.at(f"closure {index + 1}{where(_places(closures), index)}"):
             closed[index] = quays.tidy_closure(closure, style)
     for index, window in enumerate(periods):
-        with problems.at(f"window {index + 1}{_where(_places(windows), index)}"):
+        with problems.at(f"window {index + 1}{where(_places(windows), index)}"):
             periods[index] = tidy_window(window, style)
+    for index, stoppage in enumerate(stopped):
+        with problems.at(f"stoppage {index + 1}{where(_places(stoppages), index)}"):
+            stopped[index] = tidy_stoppage(stoppage, style)
+    names = set()
+    for index, pool in enumerate(shared):
+        with problems.at(f"pool {index + 1}{where(_places(pools), index)}"):
+            shared[index] = tidy_pool(pool, style, quays, channel)
+            if fold(pool.name) in names:
+                raise InputError(f"there is another pool {quoted(pool.name)}; rename one")
+            names.add(fold(pool.name))
     with problems.at("the tide"):
         tide = None if tide is None else tidy_tide(tide, style)
     quays.tidy_hours(style, problems)
@@ -107,7 +158,12 @@ def make_scenario(
     pause = duration(buffer, "buffer")
     opening = None if not_before is None else style.tidy(not_before, "not_before")
     places = Places(quays, calls, clearance)
-    timetable = _timetable(style, calls, closed, pause, opening, periods, tide, places, rows)
+    traffic = traffic_of(
+        calls, channel, shared, stopped, lambda i: describe(calls[i], i) + where(rows, i)
+    )
+    timetable = make_timetable(
+        style, calls, closed, pause, opening, periods, tide, traffic, places, rows
+    )
     return Scenario(
         vessels=tuple(calls),
         quay=quays.as_stated(),
@@ -119,6 +175,10 @@ def make_scenario(
         not_before=opening,
         windows=tuple(periods),
         tide=tide,
+        channel=channel,
+        pools=traffic.pools,
+        stoppages=traffic.stoppages,
+        traffic=traffic,
         quays=quays,
         places=places,
         clock=timetable.clock,
@@ -132,10 +192,12 @@ def revised_scenario(
     vessels: Sequence[Vessel],
     closures: Sequence[Closure],
     not_before: Time | None,
+    more_stoppages: Sequence[Stoppage] = (),
 ) -> Scenario:
     """With values that are in their standard form already, which saves checking them again."""
-    unchanged = scenario.windows, scenario.tide, scenario.places, scenario.rows
-    timetable = _timetable(
+    traffic = replace(scenario.traffic, stoppages=(*scenario.stoppages, *more_stoppages))
+    unchanged = scenario.windows, scenario.tide, traffic, scenario.places, scenario.rows
+    timetable = make_timetable(
         scenario.clock.style, vessels, closures, scenario.buffer, not_before, *unchanged
     )
     return replace(
@@ -143,86 +205,11 @@ def revised_scenario(
         vessels=tuple(vessels),
         closures=tuple(closures),
         not_before=not_before,
+        stoppages=traffic.stoppages,
+        traffic=traffic,
         clock=timetable.clock,
         timetable=timetable,
     )
-
-
-def _timetable(
-    style: TimeStyle,
-    vessels: Sequence[Vessel],
-    closures: Sequence[Closure],
-    buffer: float,
-    not_before: Time | None,
-    windows: Sequence[Window],
-    tide: Tide | None,
-    places: Places,
-    rows: Sequence[str],
-) -> Timetable:
-    problems, shortest, durations = Problems(), [], {buffer}
-    preferences: dict[int, Preference] = {}
-    places.refuse_too_many_stretches(vessels)
-    for index, vessel in enumerate(vessels):
-        try:
-            handling = _handling_times(vessel, places)
-            if preference := places.preference(vessel):
-                preferences[index] = preference
-        except InputError as error:
-            problems.note_vessel(index, describe(vessel, index) + _where(rows, index), error)
-            continue
-        shortest.append(min(handling))
-        durations.update(handling)
-    problems.raise_if_any()
-
-    times = [t for v in vessels for t in (v.arrival, v.due, v.start, v.latest_departure)]
-    times += [t for c in closures for t in (c.start, c.end)] + [not_before]
-    times += [t for w in windows for t in (w.start, w.end)] + list(tide.times[:1] if tide else ())
-    times += [t for berth in places.quays.berths.values() for t in (berth.opens, berth.closes)]
-    # A tide passes a depth at any fraction of an hour.
-    lengths = [int(d) if d % 1 == 0 else d for d in durations] + [0.5] * (tide is not None)
-    clock = Clock.fitting(style, [t for t in times if t is not None], lengths)
-
-    passages = Passages(windows, tide, clock, call_numbers_in(windows, vessels))
-    calendars: dict[Direction, dict[int, Calendar]] = {"in": {}, "out": {}}
-    for index, vessel in enumerate(vessels if windows or tide else ()):
-        try:
-            for direction, own in calendars.items():
-                if (calendar := passages.of(vessel, direction)) is not None:
-                    own[index] = calendar
-        except InputError as error:
-            problems.note_vessel(index, describe(vessel, index) + _where(rows, index), error)
-    problems.raise_if_any()
-    return Timetable(
-        vessels, clock, not_before, places, shortest, calendars["in"], calendars["out"], preferences
-    )
-
-
-def _handling_times(vessel: Vessel, places: Places) -> list[float]:
-    """Over all the places that suit it. A pin does not make a slow place its fastest."""
-    if places.has_one_pace(vessel):
-        return [vessel.handling]
-    times = []
-    if (vessel.position, vessel.quay, vessel.cranes, vessel.first_crane) != (None,) * 4:
-        counts = crane_counts(vessel)
-        loose = replace(
-            vessel,
-            position=None,
-            quay=None,
-            cranes=None,
-            first_crane=None,
-            min_cranes=counts[0],
-            max_cranes=counts[-1],
-        )
-        with suppress(InputError):
-            times = [place.handling for place in places.of(loose)]
-    if is_history(vessel):
-        return [
-            *times,
-            places.handling(
-                vessel, places.quays.named(vessel.quay), vessel.position or 0, vessel.cranes or 0
-            ),
-        ]
-    return [*times, *(place.handling for place in places.of(vessel))]
 
 
 def _longest(vessels: Iterable[object]) -> float:
@@ -235,10 +222,6 @@ def _longest(vessels: Iterable[object]) -> float:
 
 def _places(items: object) -> Sequence[str]:
     return items.places if isinstance(items, Placed) else ()
-
-
-def _where(places: Sequence[str], index: int) -> str:
-    return f" ({places[index]})" if places else ""
 
 
 def _listed(items: Iterable[T], what: str, limit: int) -> list[T]:

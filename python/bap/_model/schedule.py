@@ -1,18 +1,18 @@
 """When and where each vessel of a scenario moors."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bap._model.arrays import Floats, Ints
-from bap._model.clock import whole_if_possible
+from bap._model.clock import Clock, whole_if_possible
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.scenario import Scenario
-from bap._model.values import TimeLike, label, number
+from bap._model.values import TimeLike, label, number, round_up
 from bap._model.vessel import crane_count, describe
 
 COLUMNS = ("call", "name", "quay", "start", "end", "from", "to", "waiting", "arrival")
@@ -29,6 +29,7 @@ class Schedule:
     quay: tuple[str, ...]
     cranes: Ints
     first_crane: Ints  # counts from 1; 0 without cranes
+    leave: Floats | None = None  # the departures, unless each is as soon as can be
 
     @cached_property
     def ready(self) -> Floats:
@@ -37,7 +38,18 @@ class Schedule:
 
     @cached_property
     def end(self) -> Floats:
+        return self.first_end if self.leave is None else self.leave
+
+    @cached_property
+    def first_end(self) -> Floats:
+        """If no other vessel were in the way."""
         return self.scenario.timetable.end(self.ready)
+
+    @property
+    def demurrage(self) -> Floats:
+        table = self.scenario.timetable
+        days = np.maximum(0, self.end - table.laytime_end) / table.clock.per_unit / 24
+        return np.asarray(table.demurrage * days)
 
     @property
     def extra_stay(self) -> Floats:
@@ -67,7 +79,9 @@ class Schedule:
         def weighted(times: Floats) -> float:
             return math.fsum((table.weight * times).tolist())
 
-        zero = table.arrival.min() if table.clock.style.dated and len(self.start) else 0
+        zero = 0
+        if table.clock.style.dated and len(self.start):
+            zero = round_up(table.exact_arrival.min())
         makespan = float(self.end.max() - zero) if len(self.start) else 0.0
         ticks = (
             terms.waiting * weighted(self.waiting)
@@ -77,13 +91,17 @@ class Schedule:
         if table.stays_vary:
             ticks += terms.extra_stay * weighted(self.extra_stay)
         away = terms.distance * weighted(self.distance) if table.preferences else 0
-        return ticks / table.clock.per_unit + away
+        money = terms.demurrage * math.fsum(self.demurrage.tolist()) if terms.demurrage else 0
+        return ticks / table.clock.per_unit + away + money
 
     def same_berths(self, other: "Schedule") -> bool:
         return (
             np.array_equal(self.start, other.start)
             and np.array_equal(self.position, other.position)
             and self.quay == other.quay
+            and (
+                (self.leave is None and other.leave is None) or np.array_equal(self.end, other.end)
+            )
             and np.array_equal(self.cranes, other.cranes)
             and np.array_equal(self.first_crane, other.first_crane)
         )
@@ -100,6 +118,7 @@ class Schedule:
             self.quay,
             self.cranes.tolist(),
             self.first_crane.tolist(),
+            None if self.leave is None else map(self.scenario.clock.time, self.leave.tolist()),
         )
 
     def rows(self) -> list[dict[str, Any]]:
@@ -109,6 +128,7 @@ class Schedule:
         vessels, rows = self.scenario.vessels, []
         known = [key for key in _IDENTIFIERS if any(getattr(vessel, key) for vessel in vessels)]
         has_dues = np.isfinite(self.scenario.timetable.due).any()
+        costs = self.demurrage.tolist() if self.scenario.timetable.demurrage.any() else None
         lateness = clock.durations(self.tardiness).tolist()
         for i, (start, end, low, waiting) in enumerate(zip(*columns, strict=True)):
             vessel = vessels[i]
@@ -124,6 +144,8 @@ class Schedule:
             if has_dues:
                 late = None if vessel.due is None else round(lateness[i], 6)
                 rows[-1].update(due=vessel.due, late=late)
+            if costs:
+                rows[-1].update(demurrage=round(costs[i], 2))
             rows[-1].update((key, getattr(vessel, key)) for key in known)
         return rows
 
@@ -135,21 +157,26 @@ def make_schedule(
     quay: Iterable[str | None] | None,
     cranes: Iterable[int | None] | None,
     first_crane: Iterable[int | None] | None,
+    end: Iterable[TimeLike | None] | None = None,
 ) -> Schedule:
     """From values in the user's units."""
     count = len(scenario.vessels)
     starts, positions = _one_each(start, "start", count), _one_each(position, "position", count)
-    quays, counts, firsts = (
+    quays, counts, firsts, ends = (
         list[Any]([None] * count) if values is None else _one_each(values, what, count)
-        for values, what in ((quay, "quay"), (cranes, "cranes"), (first_crane, "first_crane"))
+        for values, what in (
+            (quay, "quay"),
+            (cranes, "cranes"),
+            (first_crane, "first_crane"),
+            (end, "end"),
+        )
     )
     gangs = np.zeros((2, count), dtype=np.int64)
     clock, problems = scenario.clock, Problems()
     for i, vessel in enumerate(scenario.vessels):
         try:
-            if isinstance(starts[i], np.datetime64) and clock.style.zone:
-                starts[i] = f"{starts[i].astype('datetime64[us]')}Z"
-            starts[i] = clock.ticks(clock.style.tidy(starts[i], "start"))
+            starts[i] = _ticks(clock, starts[i], "start")
+            ends[i] = None if ends[i] is None else _ticks(clock, ends[i], "end")
             # A negative position is a violation to report, not a value to refuse.
             positions[i] = number(positions[i], "position", signed=True)
             quays[i] = scenario.quays.named(label(quays[i], "quay"))
@@ -162,7 +189,22 @@ def make_schedule(
             problems.note(describe(vessel, i), error)
     problems.raise_if_any()
     ticks = snapped(np.array(starts, dtype=float))
-    return Schedule(scenario, ticks, np.array(positions, dtype=float), tuple(quays), *gangs)
+    schedule = Schedule(scenario, ticks, np.array(positions, dtype=float), tuple(quays), *gangs)
+    return with_ends(schedule, ends)
+
+
+def with_ends(schedule: Schedule, ends: Sequence[float | None]) -> Schedule:
+    """A vessel that has none leaves as soon as it can."""
+    if all(end is None for end in ends):
+        return schedule
+    given = snapped(np.array(ends, dtype=float))
+    return replace(schedule, leave=np.where(np.isnan(given), schedule.first_end, given))
+
+
+def _ticks(clock: Clock, moment: TimeLike, what: str) -> float:
+    if isinstance(moment, np.datetime64) and clock.style.zone:
+        moment = f"{moment.astype('datetime64[us]')}Z"
+    return clock.ticks(clock.style.tidy(moment, what))
 
 
 def snapped(ticks: Floats) -> Floats:

@@ -93,6 +93,21 @@ def whole_number(value: object, what: str, least: int, most: int) -> int:
     return int(value)
 
 
+def units(value: object, what: str) -> int:
+    count = number(value, what)
+    if count % 1 or count > limits.UNITS:
+        raise InputError(
+            f"{what} must be a whole number up to {limits.UNITS:,}, not {quoted(value)}"
+        )
+    return int(count)
+
+
+def switch(value: object, what: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{what} must be True or False, not {quoted(value)}")
+    return bool(value)
+
+
 def label(value: object, what: str) -> str | None:
     """A name on one line and without control characters; ``None`` if there is none."""
     if value is None:

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from bap._model import limits
 from bap._model.clock import TimeStyle, time_text
 from bap._model.errors import InputError, quoted
-from bap._model.values import Time, duration, fold, imo_number, label, labels, number
+from bap._model.values import Time, duration, fold, imo_number, label, labels, number, units
 
 _NONE = ()
 _STATUSES = ("expected", "waiting", "alongside", "left")
@@ -58,6 +58,7 @@ class Vessel:
         Its handling time where that differs: by name, as in ``{"B1": 12}``, or for the positions of
         its low end from one up to another, as in ``{("North", 0, 200): 14}``. A stretch comes
         before its quay, and both before a `factor` or `rate`. With one quay, ``(0, 200)`` will do.
+        If `handling` is ``None``, it can use only the places that are named here.
     cargo
         Its moves or tonnes, for places that have a `rate`.
     departure_draft
@@ -84,6 +85,15 @@ class Vessel:
     status
         ``"expected"``, ``"waiting"`` (at anchor), ``"alongside"`` or ``"left"``, which `replan`
         takes as a fact.
+    needs
+        Its units of each `Pool`, as in ``{"pilots": 1, "tugs": 2}``, in place of that pool's
+        default.
+    after, leaves_after
+        It moors, or leaves, at least so long after other calls have left, as in ``{"Feeder": 2}``.
+        A call is given by its name or call number.
+    laytime, laytime_start, demurrage
+        The time that it is allowed, from when (by default its arrival), and the money for each day
+        that it leaves later. Part of a day counts in proportion; with plain numbers a day is 24.
     """
 
     arrival: Time
@@ -119,6 +129,12 @@ class Vessel:
     departure: Time | None = None
     departed: Time | None = None
     status: Literal["expected", "waiting", "alongside", "left"] | None = None
+    needs: Mapping[str, int] | Collection[tuple[str, int]] = ()
+    after: Mapping[str, Any] | Collection[tuple[str, float]] = ()
+    leaves_after: Mapping[str, Any] | Collection[tuple[str, float]] = ()
+    laytime: float | None = None
+    laytime_start: Time | None = None
+    demurrage: float | None = None
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -132,7 +148,11 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
     for (field, convert, empty), value in stated:
         if value is None and empty is _NONE:
             given[field] = _NONE
-        elif value is None and field == "handling" and _follows_from_cranes(vessel):
+        elif (
+            value is None
+            and field == "handling"
+            and (_follows_from_cranes(vessel) or vessel.handling_at is not _NONE)
+        ):
             given[field] = None
         else:
             try:
@@ -143,18 +163,38 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
         changed |= given[field] is not value
     if problems:
         raise InputError(*problems)
+    if given["handling"] is None and not _follows_from_cranes(vessel):
+        given |= at_timed_places(given["handling_at"], given.get("quay"), given.get("berths", ()))
+        changed = True
     result = vessel
     if changed or vessel.name is None:
         given["name"] = given.get("name") or str(index + 1)
         result = Vessel(**given)
     if needs_cranes(result) or result.first_crane:
         _refuse_contrary_cranes(result)
+    if result.demurrage and result.laytime is None:
+        raise InputError("has a demurrage rate, but no laytime; give it")
     if result.start is not None and result.start < result.arrival:  # type: ignore[operator]
         raise InputError(
             f"is pinned to start at {time_text(result.start)}, before it arrives at "
             f"{time_text(result.arrival)}; change one of them"
         )
     return with_stay(result, result.start, result.departed) if has_fixed_stay(result) else result
+
+
+def at_timed_places(
+    times: Collection[tuple[Any, float]], quay: str | None, berths: Collection[str]
+) -> dict[str, Any]:
+    """The `berths` and `handling` of a call that has a time only at some places."""
+    if not times:
+        raise InputError("handling must be a number, not None")
+    if not all(isinstance(place, str) for place, _ in times):
+        raise InputError("has a handling time only for stretches; add one for elsewhere")
+    timed = {fold(place): place for place, _ in times}
+    if missing := [name for name in ([quay] if quay else berths) if fold(name) not in timed]:
+        raise InputError(f"has no handling time at {quoted(missing[0])}; add it")
+    names = labels(berths or timed.values(), "berths")
+    return {"berths": names, "handling": min(time for _, time in times)}
 
 
 def has_fixed_stay(vessel: Vessel) -> bool:
@@ -245,7 +285,20 @@ def _handling_by_cranes(given: Any, what: str) -> tuple[tuple[int, float], ...]:
     return tuple(sorted(times.items()))
 
 
+def _by_name(
+    given: Any, what: str, convert: Callable[[Any, str], float], noun: str
+) -> tuple[tuple[str, float], ...]:
+    pairs = [
+        (label(name, f"a name in {what}") or "", convert(value, f"{quoted(name)} in {what}"))
+        for name, value in _pairs(given, f"{what} must be a dictionary of name and {noun}")
+    ]
+    if len({fold(name) for name, _ in pairs} - {""}) < len(pairs):
+        raise InputError(f"{what} has one name twice, or an empty one; remove it")
+    return tuple(sorted(pairs))
+
+
 _NEEDED = object()
+_gaps = partial(_by_name, convert=duration, noun="time")
 _positive = partial(number, positive=True)
 # For each field: its converter, or None for a time, and the value that means "not given".
 _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] = (
@@ -281,6 +334,12 @@ _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] =
     ("departure", None, None),
     ("departed", None, None),
     ("status", _status, None),
+    ("needs", partial(_by_name, convert=units, noun="number"), _NONE),
+    ("after", _gaps, _NONE),
+    ("leaves_after", _gaps, _NONE),
+    ("laytime", duration, None),
+    ("laytime_start", None, None),
+    ("demurrage", number, None),
 )
 _FIELDS, _, _EMPTIES = zip(*_CONVERSIONS, strict=True)
 _values_of = attrgetter(*_FIELDS)

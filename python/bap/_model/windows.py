@@ -10,12 +10,14 @@ from typing import Literal
 from bap._model import limits
 from bap._model.clock import Clock, TimeStyle, time_text
 from bap._model.errors import InputError, quoted
+from bap._model.stoppages import Groups, Interruptions
 from bap._model.tide import Tide, high_enough
 from bap._model.values import Time, fold, label, labels, round_down, round_up
-from bap._model.vessel import Vessel, has_fixed_stay
+from bap._model.vessel import Vessel
 
 Direction = Literal["in", "out"]
 _Periods = list[tuple[int, int]]
+FOREVER = 10**15  # in ticks: where a period without an end stops
 
 
 @dataclass(frozen=True)
@@ -109,9 +111,16 @@ class Passages:
     """Each vessel's calendars, rounded inward. Vessels that are alike share theirs."""
 
     def __init__(
-        self, windows: Sequence[Window], tide: Tide | None, clock: Clock, numbers: Collection[str]
+        self,
+        windows: Sequence[Window],
+        tide: Tide | None,
+        clock: Clock,
+        numbers: Collection[str],
+        interruptions: Interruptions,
+        passage: float,
     ) -> None:
-        """`numbers` are the `call_numbers_in` the windows."""
+        """`numbers` are the `call_numbers_in` the windows, and the `passage` is in ticks."""
+        self._interruptions, self._passage = interruptions, passage
         self.tide, self.clock, self._numbers = tide, clock, numbers
         self._for: dict[tuple[str, str], list[Window]] = defaultdict(list)
         for window in windows:
@@ -132,14 +141,14 @@ class Passages:
         )
         if self.tide is not None and draft is None:
             raise InputError("has no draft, but the port has a tide; give its draft")
-        if direction == "out" and has_fixed_stay(vessel):
-            return None
         own = [("", ""), ("name", fold(vessel.name or "")), ("kind", fold(vessel.kind or ""))]
         own += [("name", n) for n in (fold(vessel.call_id or ""),) if n in self._numbers]
         groups = tuple(key for key in own if key in self._for)
-        key = (groups, direction if groups else None, draft if self.tide else None)
+        bans = self._interruptions.groups(vessel)
+        by_direction = groups or bans or self._passage
+        key = (groups, bans, direction if by_direction else None, draft if self.tide else None)
         if key not in self._known:
-            calendar = self._known[key] = self._calendar(groups, direction, draft or 0)
+            calendar = self._known[key] = self._calendar(groups, bans, direction, draft or 0)
             self._periods += len(calendar.periods) if calendar else 0
             limits.at_most(
                 self._periods,
@@ -150,7 +159,7 @@ class Passages:
         return self._known[key]
 
     def _calendar(
-        self, groups: Iterable[tuple[str, str]], direction: Direction, draft: float
+        self, groups: Groups, bans: Groups, direction: Direction, draft: float
     ) -> Calendar | None:
         rules = defaultdict(list)
         for window in (window for key in groups for window in self._for[key]):
@@ -164,7 +173,22 @@ class Passages:
             and (tidal := high_enough(self.tide, draft, self.clock)) is not None
         ):
             exact.append(tidal)
+        if banned := _joined(self._interruptions.bans(bans, direction)):
+            edges = [-FOREVER, *(edge for period in banned for edge in period), FOREVER]
+            exact.append(list(zip(edges[::2], edges[1::2], strict=True)))
+        if passage := self._passage:
+            before, after = (passage, 0) if direction == "in" else (0, passage)
+            exact = [[(a + before, b - after) for a, b in _joined(own)] for own in exact]
         calendars = [
             Calendar((round_up(first), round_down(last)) for first, last in own) for own in exact
         ]
         return reduce(Calendar.__and__, calendars) if calendars else None
+
+
+def _joined(periods: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    joined: list[tuple[float, float]] = []
+    for begin, end in sorted(periods):
+        if joined and begin <= joined[-1][1]:
+            begin, end = joined[-1][0], max(end, joined.pop()[1])
+        joined.append((begin, end))
+    return joined

@@ -7,11 +7,14 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
+from bap._model.channel import Channel
 from bap._model.errors import InputError, NoPlanError, VesselProblem, quoted
 from bap._model.objective import Objective
+from bap._model.pools import Pool
 from bap._model.provenance import Provenance
 from bap._model.quay import Berth, Closure, Section
 from bap._model.scenario import Scenario, make_scenario
+from bap._model.stoppages import Stoppage
 from bap._model.tide import Tide
 from bap._model.values import DurationLike, Time, TimeLike
 from bap._model.vessel import Vessel
@@ -49,10 +52,12 @@ class Instance(_Prepared):
     timezone
         The zone of clock times that have no offset, and of the results: ``"Europe/Madrid"``.
     not_before
-        No vessel starts before this time unless it is pinned.
+        No vessel starts, or enters the channel, before this time unless it is pinned.
     windows, tide
         When vessels may moor and leave. A vessel leaves in the first window after its work, and
         holds its berth until then.
+    channel, pools, stoppages
+        The way in and out, the pilots and tugs for it, and the times without movements or work.
 
     Raises
     ------
@@ -70,6 +75,9 @@ class Instance(_Prepared):
     not_before: Time | None
     windows: tuple[Window, ...]
     tide: Tide | None
+    channel: Channel | None
+    pools: tuple[Pool, ...]
+    stoppages: tuple[Stoppage, ...]
 
     def __init__(
         self,
@@ -84,6 +92,9 @@ class Instance(_Prepared):
         not_before: TimeLike | None = None,
         windows: Iterable[Window] = (),
         tide: Tide | None = None,
+        channel: Channel | None = None,
+        pools: Iterable[Pool] = (),
+        stoppages: Iterable[Stoppage] = (),
     ) -> None:
         scenario = make_scenario(
             vessels,
@@ -96,6 +107,9 @@ class Instance(_Prepared):
             not_before=not_before,
             windows=windows,
             tide=tide,
+            channel=channel,
+            pools=pools,
+            stoppages=stoppages,
         )
         self._hold(scenario, _reduction_unless_overtaken(scenario, None))
 

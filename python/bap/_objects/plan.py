@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 from numpy.typing import NDArray
 
 from bap._model.clock import whole_if_possible
+from bap._model.movements import movement_rows
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule, make_schedule
 from bap._model.values import TimeLike
@@ -27,6 +28,9 @@ class Plan:
         One name for each vessel; needed only if there are several quays.
     cranes, first_crane
         For each vessel, how many cranes it has and the lowest of them; 0 if it has none.
+    end
+        When each vessel leaves, like `start`. By default, or for ``None``, as soon as its work is
+        done and its windows allow. It may have to stay on for a channel, a pool or a link.
     """
 
     _instance: Instance
@@ -42,10 +46,11 @@ class Plan:
         quay: Iterable[str | None] | None = None,
         cranes: Iterable[int | None] | None = None,
         first_crane: Iterable[int | None] | None = None,
+        end: Iterable[TimeLike | None] | None = None,
     ) -> None:
         self._hold(
             instance,
-            make_schedule(scenario_of(instance), start, position, quay, cranes, first_crane),
+            make_schedule(scenario_of(instance), start, position, quay, cranes, first_crane, end),
         )
 
     def _hold(self, instance: Instance, schedule: Schedule) -> None:
@@ -89,8 +94,13 @@ class Plan:
 
     @cached_property
     def waiting(self) -> NDArray[Any]:
-        """Each vessel's start less its arrival; in hours with clock times."""
+        """Each vessel's start less its arrival and its passage; in hours with clock times."""
         return _read_only(self._schedule.scenario.clock.durations(self._schedule.waiting))
+
+    @cached_property
+    def demurrage(self) -> NDArray[Any]:
+        """The money that each vessel is owed for leaving after its laytime."""
+        return _read_only(self._schedule.demurrage)
 
     @cached_property
     def objective(self) -> float:
@@ -100,6 +110,10 @@ class Plan:
     def rows(self) -> list[dict[str, Any]]:
         """One dictionary for each vessel, with the columns of a written plan and local times."""
         return self._schedule.rows()
+
+    def movements(self) -> list[dict[str, Any]]:
+        """One dictionary for each passage in or out, in order of time, with its pilots and tugs."""
+        return movement_rows(self._schedule)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(

@@ -1,6 +1,7 @@
 """Puts the free vessels' modes into a `Problem`, with costs counted from the cheapest choices."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate, chain
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from bap._model import limits
 from bap._model.arrays import Ints
 from bap._model.scenario import Scenario
-from bap._model.windows import Calendar
+from bap._model.stoppages import Pauses
+from bap._model.windows import FOREVER, Calendar
+from bap._reduce.coupling import coupling_of, holding_up_limited
 from bap._reduce.layout import Gang
 from bap._reduce.modes import Mode
 from bap._reduce.problem import NEVER, Problem, common_divisor
@@ -22,8 +25,11 @@ def problem_of(
     origin: int,
     buffer: int,
     last_departure: int,
-) -> tuple[Problem, Ints]:
-    """Also returns the cheapest mode of each free vessel. Times count from `origin`."""
+) -> tuple[Problem, Ints, float]:
+    """Also returns the cheapest mode of each free vessel, and what those cost at their releases.
+
+    That is nothing, but for the costs that only a coupled problem has. Times count from `origin`.
+    """
     table, terms = scenario.timetable, scenario.objective
     flat = [mode for i in free.tolist() for mode in modes[i]]
     vessel = np.repeat(np.arange(len(free)), [len(modes[i]) for i in free.tolist()]).astype(
@@ -32,22 +38,42 @@ def problem_of(
     owner = free[vessel]
     never = origin + NEVER
     rows = (
-        (m.release, m.handling, m.departure(), m.footprint.length, min(m.latest, never))
+        (
+            m.release,
+            m.handling,
+            m.departure(),
+            m.footprint.length,
+            m.latest if m.is_limited() else never,
+        )
         for m in flat
     )
     columns = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 5).T
     release, handling, departure, length, latest = columns
 
-    last_on_time = table.due[owner] - handling - origin
-    can_be_late = last_on_time < limits.HORIZON
+    latest = latest.clip(max=never)
+
+    # Demurrage is tardiness too. It is the first of its kind, unless the vessel has both.
     weight = table.weight[owner]
-    waiting, tardiness = weight * terms.waiting, weight * terms.tardiness * can_be_late
+    due, lateness = table.due[owner], weight * terms.tardiness
+    second_due, second = table.laytime_end[owner], terms.demurrage * table.demurrage[owner] / 24
+    is_first = (second > 0) & ((lateness == 0) | np.isinf(due))
+    due, lateness = np.where(is_first, second_due, due), np.where(is_first, second, lateness)
+    second = second * ~is_first
+    last_on_time = due - handling - origin
+    can_be_late = last_on_time < limits.HORIZON
+    waiting, tardiness = weight * terms.waiting, lateness * can_be_late
     staying = weight * terms.extra_stay * table.stays_vary
+    holding = np.minimum(staying, waiting) if scenario.is_coupled else staying
     # Each part counts from the vessel's first mode, which keeps the sums small and exact.
     firsts = np.searchsorted(vessel, np.arange(len(free)))
-    late = np.maximum(0, release + handling - table.due[owner])
+    late, second_late = (np.maximum(0, release + handling - time) for time in (due, second_due))
     fee = np.zeros(len(flat))
-    for rate, amount in ((waiting, release), (staying, handling), (weight * terms.tardiness, late)):
+    for rate, amount in (
+        (waiting, release),
+        (staying, handling),
+        (lateness, late),
+        (second, second_late),
+    ):
         fee += rate * (amount - amount[firsts][vessel])
     pull = weight * terms.distance * table.clock.per_unit / scenario.places.scale  # for one step
     further, nearest = np.zeros(len(flat)), np.full(len(flat), -1)
@@ -61,20 +87,34 @@ def problem_of(
         fee += pull * further
     pulls = pull[(nearest >= 0) | (further != 0)], np.abs(pull * further)[further % 1 != 0]
     hold = departure - release - handling
-    at_release = (
-        fee + staying * hold + tardiness * (np.maximum(0, departure - table.due[owner]) - late)
-    )
+    at_release = fee + holding * hold + tardiness * (np.maximum(0, departure - due) - late)
     cheapest = np.lexsort((at_release, vessel))[firsts]
 
     calendars = _Calendars(origin)
     entries, exits = np.full((2, len(flat)), -1, dtype=np.int64)
-    if table.entries or table.exits:
-        entries[:] = [calendars.number(mode.entries, 0) for mode in flat]
+    if table.entries or table.exits or table.pauses:
+        entries[:] = [calendars.number(mode.entries, 0, None) for mode in flat]
         # Rectangles end a buffer after their vessels leave, and so do the exits and the floor.
-        exits[:] = [calendars.number(mode.exits, buffer) for mode in flat]
+        exits[:] = [calendars.number(mode.exits, buffer, mode.pauses) for mode in flat]
     gangs = np.zeros((len(flat), len(Gang._fields)), dtype=np.int64)
     if table.has_cranes and flat:
         gangs[:] = [mode.footprint.gang for mode in flat]
+    coupling, left_out = None, 0.0
+    if scenario.is_coupled:
+        coupling = replace(
+            coupling_of(scenario, free, modes, origin, buffer),
+            second_due=(np.maximum(second_due, release + handling) + buffer - origin)
+            .clip(max=NEVER)
+            .astype(np.int64),
+            second_rate=second,
+            hold_surcharge=staying - holding,
+        )
+        gangs[coupling.moored > 0] = 0
+        # A limit that is never reached gives them safe berths too.
+        held_up = np.isin(owner, list(holding_up_limited(scenario, modes)))
+        latest = np.where(held_up, latest.clip(max=never - 1), latest)
+        overdue = np.maximum(0, departure - second_due) - second_late
+        left_out = float(((staying - holding) * hold + second * overdue)[cheapest].sum())
     problem = Problem(
         vessel=vessel,
         turn=np.argsort(np.argsort(table.arrival, kind="stable"))[owner],
@@ -88,20 +128,23 @@ def problem_of(
         fee=fee - at_release[cheapest][vessel],
         waiting_rate=waiting,
         tardiness_rate=tardiness,
-        hold_rate=staying * (exits >= 0),
+        hold_rate=holding * ((exits >= 0) | scenario.is_coupled),
         preferred=nearest.clip(0),
         distance_rate=pull * (nearest >= 0),
         gangs=gangs,
         stretches=_stretches_of(flat),
         periods=np.array(calendars.rows, dtype=np.int64).reshape(-1, 3),
+        pauses=np.array(calendars.pauses, dtype=np.int64).reshape(-1, 3),
+        buffer=buffer,
         obstacles=obstacles,
+        coupling=coupling,
         makespan_rate=float(terms.makespan),
         makespan_floor=last_departure + buffer - origin if len(free) else 0,
         cost_step=common_divisor(
-            np.concatenate([waiting, tardiness, staying, [terms.makespan], *pulls])
+            np.concatenate([waiting, tardiness, staying, second, [terms.makespan], *pulls])
         ),
     )
-    return problem, cheapest - firsts
+    return problem, cheapest - firsts, left_out
 
 
 def _stretches_of(modes: Sequence[Mode]) -> Ints:
@@ -123,13 +166,19 @@ class _Calendars:
     def __init__(self, origin: int) -> None:
         self.origin = origin
         self.rows: list[tuple[int, int, int]] = []
-        self._numbers: dict[tuple[Calendar, int], int] = {}
+        self.pauses: list[tuple[int, int, int]] = []
+        self._numbers: dict[tuple[Calendar | None, int, Pauses | None], int] = {}
 
-    def number(self, calendar: Calendar | None, shift: int) -> int:
-        if calendar is None:
+    def number(self, calendar: Calendar | None, shift: int, pauses: Pauses | None) -> int:
+        if calendar is None and pauses is None:
             return -1
-        if (calendar, shift) not in self._numbers:
-            number = self._numbers[calendar, shift] = len(self._numbers)
-            periods = calendar.shifted(shift - self.origin).periods
-            self.rows += [(number, max(0, first), last) for first, last in periods if last >= 0]
-        return self._numbers[calendar, shift]
+        if (key := (calendar, shift, pauses)) not in self._numbers:
+            number = self._numbers[key] = len(self._numbers)
+            periods = calendar.shifted(shift - self.origin).periods if calendar else []
+            # To the core, all is open after the last period.
+            rows = [(max(0, a), b if b < FOREVER / 2 else max(0, a)) for a, b in periods if b >= 0]
+            self.rows += [(number, *row) for row in rows or [(0, 0)]]
+            for begin, end in pauses.periods if pauses else ():
+                if end > self.origin:
+                    self.pauses.append((number, max(0, begin - self.origin), end - self.origin))
+        return self._numbers[key]

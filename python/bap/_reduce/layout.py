@@ -45,6 +45,7 @@ class Footprint(NamedTuple):
     hours: tuple[object, object]  # when its berths open and close
     gang: Gang
     draw: Draw
+    pools: tuple[int, ...]  # those that count there
     stretches: list[tuple[int, int]]  # the first and last position of its low end
 
     def best_berth(self) -> tuple[int, int, int]:
@@ -82,6 +83,10 @@ class Layout:
         }
         self.crane_offsets = dict(zip(shared, accumulate(shared.values(), initial=0), strict=False))
         self._has_preferences = bool(scenario.timetable.preferences and scenario.objective.distance)
+        self._pools = {
+            name: tuple(k for k, p in enumerate(scenario.pools) if not p.berths or name in p.berths)
+            for name in quays.extents
+        }
         self._known: dict[object, list[Footprint]] = {}  # by vessel, or by shape if that decides
 
     def gang(self, quay: str, cranes: int, first_crane: int | None) -> Gang:
@@ -130,8 +135,8 @@ class Layout:
         if (alike := self._known.get(key)) is None:
             alike = self._known[key] = self._footprints(vessel)
         return [
-            Footprint(length, vessel.handling, hours, gang, draw, stretches)
-            for length, _, hours, gang, draw, stretches in alike
+            Footprint(length, vessel.handling, hours, gang, draw, pools, stretches)
+            for length, _, hours, gang, draw, pools, stretches in alike
         ]
 
     def _footprints(self, vessel: Vessel) -> list[Footprint]:
@@ -146,6 +151,7 @@ class Layout:
                 (berth.opens, berth.closes) if berth else _ALWAYS_OPEN,
                 self.gang(quay, cranes, vessel.first_crane) if cranes else _NO_GANG,
                 self._draw(vessel, quay, first, last) if self._has_preferences else _NO_DRAW,
+                self._pools[quay],
             )
             footprint = alike.setdefault(key, Footprint(*key, []))
             footprint.stretches.append((first + offset, last + offset))
@@ -163,6 +169,7 @@ class Layout:
             (None, None),
             gang,
             _NO_DRAW,
+            self._pools[quay],
             [(first, first)],
         )
 

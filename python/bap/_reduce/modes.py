@@ -1,15 +1,19 @@
 """The ways of serving a vessel: its footprints, each with the starts that the hard rules allow."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from bap._model.errors import InputError, NoPlanError
+from bap._model.errors import InputError, NoPlanError, quoted
+from bap._model.pools import largest_size, manoeuvre_time
+from bap._model.recurrence import repeats
 from bap._model.scenario import Scenario
+from bap._model.stoppages import Pauses
 from bap._model.values import round_down, round_up
 from bap._model.vessel import is_history
-from bap._model.windows import Calendar
+from bap._model.windows import FOREVER, Calendar
 from bap._reduce.layout import Footprint, Layout
 
 _MANY_PERIODS = 2000  # a tide's of three years
@@ -24,10 +28,17 @@ class Mode(NamedTuple):
     latest: float  # the last start; infinite if there is none
     entries: Calendar | None
     exits: Calendar | None
+    pauses: Pauses | None = None
+    last_departure: float = math.inf  # only where a vessel may be held for others
+
+    def is_limited(self) -> bool:
+        return self.latest < FOREVER / 2
 
     def departure(self) -> int:
         """At the earliest."""
         ready = self.release + self.handling
+        if self.pauses:
+            ready = int(self.pauses.finish(self.release, self.handling))
         return int(self.exits.next_open(ready)) if self.exits else ready
 
 
@@ -38,22 +49,22 @@ def modes_of(
     table, vessel = scenario.timetable, scenario.vessels[index]
     earliest = table.earliest.item(index)
     entries, exits = table.entries.get(index), table.exits.get(index)
+    pauses, is_coupled = table.pauses.get(index), scenario.is_coupled
     if is_history(vessel):
-        return [
-            Mode(
-                footprints[0],
-                table.in_ticks(footprints[0].handling),
-                earliest,
-                earliest,
-                None,
-                exits,
-            )
-        ]
+        handling = table.in_ticks(footprints[0].handling)
+        mode = Mode(footprints[0], handling, earliest, earliest, None, exits, pauses)
+        shifts = [end - period for _, end, period in _last_shifts(scenario, index, mode.footprint)]
+        return [mode._replace(last_departure=max(-1, min(shifts, default=math.inf)))]
+    if earliest < table.arrival.item(index):
+        raise NoPlanError(
+            f"is pinned to start at {scenario.clock.text(earliest)}, but cannot be through the "
+            f"channel before {scenario.clock.text(table.arrival.item(index))}; change one of them"
+        )
     modes, nearest = [], (math.inf, "")
     for footprint in footprints:
         handling = table.in_ticks(footprint.handling)
         if (
-            not (entries or exits)
+            not (entries or exits or pauses or is_coupled)
             and footprint.hours == (None, None)
             and vessel.latest_departure is None
         ):
@@ -74,9 +85,16 @@ def modes_of(
         )
         release = int(entries.next_open(release)) if entries else release
         latest = min(last_starts(scenario, index, footprint).values(), default=math.inf)
-        mode = Mode(footprint, handling, release, latest, entries, exits)
+        mode = Mode(footprint, handling, release, latest, entries, exits, pauses)
         if release > latest:
             nearest = min(nearest, miss_of(scenario, index, mode, release))
+        elif mode.departure() > table.horizon:
+            nearest = min(nearest, (1e299, "is never free of the stoppages for long enough"))
+        elif is_coupled:
+            last = min(_last_departures(scenario, index, footprint).values(), default=math.inf)
+            modes.append(
+                mode._replace(last_departure=mode.departure() if index in table.gone else last)
+            )
         elif exits and latest > release and _waits_outside(scenario, index):
             modes += _without_needless_holds(
                 mode._replace(latest=max(release, min(latest, until))), exits
@@ -100,17 +118,47 @@ def _last_departures(scenario: Scenario, index: int, footprint: Footprint) -> di
     }
     if exits := scenario.timetable.exits.get(index):
         found["its last window for leaving"] = exits.periods[-1][1] if exits.periods else -math.inf
+    if index not in scenario.timetable.gone:
+        found |= {
+            rule: end - period for rule, end, period in _last_shifts(scenario, index, footprint)
+        }
     return found
+
+
+def _last_shifts(
+    scenario: Scenario, index: int, footprint: Footprint
+) -> Iterator[tuple[str, float, int]]:
+    """For pools that are large enough for it only at times: until when, and each one's period."""
+    for number in footprint.pools:
+        pool, need = scenario.pools[number], scenario.traffic.needs[index][number]
+        if need > largest_size(pool):
+            yield (
+                f"needs {need} of {quoted(pool.name)}, and there are {largest_size(pool)}",
+                -math.inf,
+                0,
+            )
+        elif need > max(
+            [pool.size, *(shift.size for shift in pool.shifts if repeats(shift.start))]
+        ):
+            sizes = scenario.timetable.pool_sizes[number]
+            ends = [end for (_, size), (end, _) in pairwise(sizes) if size >= need]
+            period = round_up(manoeuvre_time(pool, scenario.channel) * scenario.clock.per_unit)
+            yield f"the last shift with enough {pool.name}", max(ends, default=-math.inf), period
 
 
 def last_starts(scenario: Scenario, index: int, footprint: Footprint) -> dict[str, float]:
     """By each hard rule that there is."""
     table = scenario.timetable
     handling, exits = table.in_ticks(footprint.handling), table.exits.get(index)
-    found = {}
+    found, pauses = {}, table.pauses.get(index)
     for rule, limit in _last_departures(scenario, index, footprint).items():
         last = exits.last_open(limit) if exits else limit
-        found[rule] = -math.inf if last is None else last - handling
+        if last is None or last == -math.inf:
+            found[rule] = -math.inf
+        else:
+            found[rule] = pauses.last_start(last, handling) if pauses else last - handling
+    for rule, end, _ in _last_shifts(scenario, index, footprint):
+        found.setdefault(rule, end)
     if entries := table.entries.get(index):
         found["its last window for mooring"] = (
             entries.periods[-1][1] if entries.periods else -math.inf
@@ -120,13 +168,25 @@ def last_starts(scenario: Scenario, index: int, footprint: Footprint) -> dict[st
     return found
 
 
-def miss_of(scenario: Scenario, index: int, mode: Mode, start: int) -> tuple[float, str]:
-    """By how much a start is too late, and that in words."""
+def miss_of(
+    scenario: Scenario, index: int, mode: Mode, start: int, hold: int = 0
+) -> tuple[float, str]:
+    """By how much a start or its hold is too late, and that in words."""
     starts = last_starts(scenario, index, mode.footprint)
     rule = min(starts, key=starts.__getitem__)
     departures = _last_departures(scenario, index, mode.footprint)
-    departure = scenario.timetable.departure(index, start + mode.handling)
+    departure = mode._replace(release=start).departure() + hold
+    if start <= mode.latest:
+        rule = min(departures, key=departures.__getitem__, default="")
+        if is_history(scenario.vessels[index]) or departure <= departures.get(rule, math.inf):
+            late = departure - mode.last_departure
+            return (
+                late,
+                f"leaves {scenario.clock.duration_text(late)} too late, after other traffic",
+            )
     late = departure - departures[rule] if rule in departures else start - starts[rule]
+    if late == math.inf and not rule.startswith("its last window"):
+        return 1e300, rule if rule.startswith("needs") else f"misses {rule}"
     if late == math.inf:
         return (
             1e300,
@@ -146,6 +206,7 @@ def last_useful_start(scenario: Scenario, layout: Layout) -> float:
     calendars = [c.periods for c in {*table.entries.values(), *table.exits.values()} if c.periods]
     if (
         not terms.extra_stay > terms.waiting > 0
+        or scenario.is_coupled
         or max(map(len, calendars), default=0) < _MANY_PERIODS
     ):
         return math.inf

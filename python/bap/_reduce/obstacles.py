@@ -82,6 +82,16 @@ def obstacles_of(scenario: Scenario, layout: Layout, fixed: Mapping[int, Mode]) 
     return np.array(boxes, dtype=np.int64).reshape(-1, 6)
 
 
+def leaving_before_the_next(mode: Mode, obstacles: Ints, buffer: int) -> Mode:
+    """A moored vessel is excused for what it meets until it is ready, but not for more."""
+    low = mode.footprint.stretches[0][0]
+    begin, _, lowest, highest = obstacles.T[:4]
+    to_come = (begin - buffer >= mode.departure()) & (highest > low)
+    to_come &= lowest < low + mode.footprint.length
+    last = int(begin[to_come].min()) - buffer if to_come.any() else mode.last_departure
+    return mode._replace(last_departure=min(last, mode.last_departure))
+
+
 def _run_of(gang: Gang) -> tuple[int, int]:
     return gang.lowest, gang.lowest + gang.cranes
 

@@ -22,7 +22,13 @@ _GANG = "cranes", "lowest_crane", "highest_crane", "rail_first", "rail_beyond"
 _STRETCH = "mode", "first", "last"
 _PERIOD = "calendar", "first", "last"
 _OBSTACLE = "begin", "end", "low", "high", "first_crane", "beyond_crane"
-_BERTH = "start", "position", "cranes", "first_crane"
+_BERTH = "start", "position", "cranes", "first_crane", "hold"
+_COUPLING = {
+    "uses": ("group", "resource", "anchor", "from", "to", "amount"),
+    "levels": ("resource", "from", "capacity", "one_way"),
+    "bookings": ("resource", "begin", "end", "amount"),
+    "links": ("from", "to", "lag"),
+}
 
 
 class Standing(Enum):
@@ -39,10 +45,69 @@ def standing_of_scores(bound: float, score: float) -> Standing:
 
 
 @dataclass(frozen=True, eq=False)
+class Coupling:
+    """Mirrors ``src/bapcore/model/coupling.hpp``. The first arrays have an entry for each mode."""
+
+    moored: Ints
+    latest_end: Ints
+    uses: Ints  # the number of a group of `use_rows`, or -1
+    second_due: Ints
+    second_rate: Floats
+    hold_surcharge: Floats
+    use_rows: Ints
+    levels: Ints
+    bookings: Ints
+    links: Ints
+
+    @property
+    def reach(self) -> int:
+        return int(np.abs(self.use_rows[:, 3:5]).max(initial=0))
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        named = {f"modes.{k}": values for k, values in vars(self).items() if values.ndim == 1}
+        for table, names in _COUPLING.items():
+            rows = self.use_rows if table == "uses" else getattr(self, table)
+            named |= {f"{table}.{name}": cells for name, cells in zip(names, rows.T, strict=True)}
+        return named | {"reach": np.array([self.reach])}
+
+    def changes(self) -> Ints:
+        """The times at which what is fixed changes."""
+        levels, fixed_links = self.levels[:, 1], self.links[self.links[:, 0] < 0]
+        times = levels[levels > -NEVER], self.bookings[:, 1:3].ravel(), fixed_links[:, 2]
+        return np.concatenate(times)
+
+    def times(self) -> Ints:
+        """All that a best plan's times may be made of."""
+        dues = self.second_due[(self.second_rate > 0) & (self.second_due < NEVER)]
+        return np.concatenate(
+            [self.changes(), dues, self.use_rows[:, 3:5].ravel(), self.links[:, 2]]
+        )
+
+    def in_steps_of(self, step: int) -> "Coupling":
+        levels = self.levels.copy()
+        levels[levels[:, 1] > -NEVER, 1] //= step
+        return replace(
+            self,
+            latest_end=_limit_in_steps(self.latest_end, step),
+            second_due=_limit_in_steps(self.second_due, step),
+            second_rate=self.second_rate * step,
+            hold_surcharge=self.hold_surcharge * step,
+            use_rows=self.use_rows // np.array([1, 1, 1, step, step, 1]),
+            levels=levels,
+            bookings=self.bookings // np.array([1, step, step, 1]),
+            links=self.links // np.array([1, 1, step]),
+        )
+
+
+def _limit_in_steps(limits: Ints, step: int) -> Ints:
+    return np.where(limits < NEVER, limits // step, NEVER)
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """Mirrors ``src/bapcore/model/vessel.hpp``.
 
-    A plan has a row of (start, position, cranes, first crane) for each vessel.
+    A plan has a row of (start, position, cranes, first crane, hold) for each vessel.
     The arrays of one dimension have an entry for each mode, in order of vessel.
     """
 
@@ -64,7 +129,10 @@ class Problem:
     gangs: Ints  # a row for each mode, as in `Gang`
     stretches: Ints
     periods: Ints
+    pauses: Ints  # like the periods, but half-open
+    buffer: int
     obstacles: Ints
+    coupling: Coupling | None
     makespan_rate: float
     makespan_floor: int
     cost_step: float
@@ -106,17 +174,18 @@ class Problem:
     def columns(self) -> dict[str, NDArray[Any]]:
         """All of it, by the names that ``src/bapcore/model/tables.cpp`` reads."""
         named = {f"modes.{name}": values for name, values in self._by_mode().items()}
-        for name in ("makespan_rate", "makespan_floor", "cost_step"):
+        for name in ("makespan_rate", "makespan_floor", "cost_step", "buffer"):
             named[name] = np.array([getattr(self, name)])
         for table, rows, names in (
             ("modes", self.gangs, _GANG),
             ("stretches", self.stretches, _STRETCH),
             ("periods", self.periods, _PERIOD),
+            ("pauses", self.pauses - np.array([0, 0, 1]), _PERIOD),
             ("obstacles", self.obstacles, _OBSTACLE),
             ("safe", np.empty((0, len(_BERTH))) if self.safe is None else self.safe, _BERTH),
         ):
             named |= {f"{table}.{name}": cells for name, cells in zip(names, rows.T, strict=True)}
-        return named
+        return named | (self.coupling.columns() if self.coupling else {})
 
     def _by_mode(self) -> dict[str, NDArray[Any]]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -139,14 +208,21 @@ class Problem:
         """What it would cost at most to let vessels without limits moor one at a time."""
         horizon = self.horizon()
         rates = self.waiting_rate + self.tardiness_rate
+        if self.coupling:
+            rates = rates + self.coupling.second_rate + self.coupling.hold_surcharge
         away = self.distance_rate * self.stretches[:, 2].max(initial=0)
         return float((self.fee + away + rates * horizon).sum() + self.makespan_rate * horizon)
 
     def horizon(self) -> int:
         """A time by which some best plan has ended: all could go one by one."""
-        times = self.release, self.obstacles[:, :2], self.periods[:, 2]
+        times = self.release, self.obstacles[:, :2], self.periods[:, 2], self.pauses[:, 2]
         quiet = max(int(values.max(initial=0)) for values in times)
-        return quiet + sum(self.over_modes(np.maximum, self.duration).tolist())
+        stays = sum(self.over_modes(np.maximum, self.duration).tolist())
+        if coupling := self.coupling:
+            quiet = max(quiet, int(coupling.changes().max(initial=0)))
+            lags = coupling.links[coupling.links[:, 0] >= 0, 2].clip(0)
+            stays += 4 * coupling.reach * len(self) + int(lags.sum())
+        return int(quiet + stays)
 
     def longest_waits(self, cutoff: float) -> Ints:
         """The longest that each mode can wait before it alone costs more than the cutoff."""
@@ -176,6 +252,12 @@ class Problem:
             self.obstacles[:, :2].ravel(),
             self.periods[:, 1],
         ]
+        if len(self.pauses):
+            times += [self.pauses[:, 1:].ravel(), np.array([self.buffer])]
+        if self.coupling:
+            if self.coupling.hold_surcharge.any():
+                return 1  # a vessel then starts as late as it can
+            times.append(self.coupling.times())
         return math.gcd(int(np.gcd.reduce(np.concatenate(times))), self.makespan_floor) or 1
 
     def in_steps_of(self, step: int) -> "Problem":
@@ -188,11 +270,14 @@ class Problem:
             release=self.release // step,
             duration=self.duration // step,
             late_after=self.late_after // step,
-            latest=np.where(self.latest < NEVER, self.latest // step, NEVER),
+            latest=_limit_in_steps(self.latest, step),
             waiting_rate=self.waiting_rate * step,
             tardiness_rate=self.tardiness_rate * step,
             hold_rate=self.hold_rate * step,
             periods=self.periods // np.array([1, step, step]),
+            pauses=self.pauses // np.array([1, step, step]),
+            buffer=self.buffer // step,
+            coupling=self.coupling and self.coupling.in_steps_of(step),
             obstacles=self.obstacles // np.array([step, step, 1, 1, 1, 1]),
             makespan_rate=self.makespan_rate * step,
             makespan_floor=self.makespan_floor // step,
@@ -201,7 +286,7 @@ class Problem:
         )
 
     def restricted_to(self, members: list[int]) -> "Problem":
-        """Only these vessels, given in ascending order."""
+        """Only these vessels, given in ascending order. Not for a coupled problem."""
         modes = np.flatnonzero(np.isin(self.vessel, members))
         stretches = self.stretches[np.isin(self.stretches[:, 0], modes)]
         stretches[:, 0] = np.searchsorted(modes, stretches[:, 0])
@@ -211,8 +296,8 @@ class Problem:
 
 
 def time_by(factor: int) -> Ints:
-    """Scales only the starts of a plan."""
-    return np.array([factor, 1, 1, 1])
+    """Scales only the times of a plan."""
+    return np.array([factor, 1, 1, 1, factor])
 
 
 def common_divisor(rates: Floats) -> float:

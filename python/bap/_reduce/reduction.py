@@ -20,11 +20,11 @@ from bap._model.places import require_few_stretches
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import round_up
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, is_history
 from bap._reduce.costs import problem_of
 from bap._reduce.layout import Layout
 from bap._reduce.modes import Mode, last_useful_start, miss_of, modes_of
-from bap._reduce.obstacles import obstacles_of
+from bap._reduce.obstacles import leaving_before_the_next, obstacles_of
 from bap._reduce.problem import Problem, time_by
 
 # Making an instance only glances at its pins, for about this long at most.
@@ -53,20 +53,27 @@ class Reduction:
             for i, v in enumerate(vessels)
             if v.start is not None and _has_one_berth(v, modes[i], scenario)
         ]
-        self.free = free = np.setdiff1d(np.arange(len(vessels)), np.array(fixed, dtype=np.int64))
         obstacles = obstacles_of(scenario, self.layout, {i: modes[i][0] for i in fixed})
+        if scenario.is_coupled:
+            # Others' departures are still to be planned. One that has moored is an obstacle too.
+            history = {i: modes[i][0] for i in fixed if is_history(vessels[i])}
+            obstacles = obstacles_of(scenario, self.layout, history)
+            self.fixed = fixed = [i for i in history if i in scenario.timetable.gone]
+            for i in history.keys() - scenario.timetable.gone:
+                modes[i] = [leaving_before_the_next(modes[i][0], obstacles, buffer)]
+        self.free = free = np.setdiff1d(np.arange(len(vessels)), np.array(fixed, dtype=np.int64))
         self._origin = min((mode.release for i in free.tolist() for mode in modes[i]), default=0)
         obstacles[:, :2] = np.maximum(0, obstacles[:, :2] - self._origin)
         obstacles = obstacles[(obstacles[:, 1] > 0) & (len(free) > 0)]
         self._soonest_end = max((min(map(Mode.departure, own)) for own in modes), default=0)
-        problem, cheapest = problem_of(
+        problem, cheapest, self._cost_of_ideal = problem_of(
             scenario, free, modes, obstacles, self._origin, buffer, self._soonest_end
         )
         ideal = [own[0] for own in modes]
         for i, m in zip(free.tolist(), cheapest.tolist(), strict=True):
             ideal[i] = modes[i][m]
-        berths = [(mode.release, *mode.footprint.best_berth()) for mode in ideal]
-        self._ideal = np.array(berths, dtype=np.int64).reshape(-1, 4)
+        berths = [(mode.release, *mode.footprint.best_berth(), 0) for mode in ideal]
+        self._ideal = np.array(berths, dtype=np.int64).reshape(-1, 5)
         limits.at_most(
             problem.horizon(),
             limits.HORIZON,
@@ -79,7 +86,7 @@ class Reduction:
 
     def _with_safe_berths(self, problem: Problem) -> Problem:
         """Where only pins limit, a plan exists exactly if they fit: the others can always wait."""
-        if not problem.pinned.any():
+        if problem.coupling or not problem.pinned.any():
             return problem
         seconds = _GLANCE_SECONDS + _GLANCE_SECONDS_A_PIN * problem.pinned.sum()
         plan, culprits = problem.core().place_pins(False, seconds, None)
@@ -95,19 +102,28 @@ class Reduction:
         """The score from which the problem's costs count: nobody is in anybody's way."""
         ideal = self._schedule(self._ideal)
         sooner = ideal.end.max(initial=self._soonest_end) - self._soonest_end
-        return float(
-            ideal.score - self.scenario.objective.makespan * sooner / self.scenario.clock.per_unit
-        )
+        counted = self.scenario.objective.makespan * sooner + self._cost_of_ideal
+        return float(ideal.score - counted / self.scenario.clock.per_unit)
 
     def score(self, cost: _Costs) -> _Costs:
         """The core counts in ticks above the ideal; users in their own unit."""
         return self.ideal_score + cost / self.scenario.clock.per_unit
 
-    def miss(self, member: int, mode: int, start: int) -> str:
-        """In words, for a vessel of the problem that starts too late."""
+    def miss(self, member: int, mode: int, start: int, hold: int) -> str:
+        """In words, for a vessel of the problem that is too late."""
         i = self.free.item(member)
-        ticks = start * self.step + self._origin
-        return f"{self.names([member])} {miss_of(self.scenario, i, self._modes[i][mode], ticks)[1]}"
+        times = start * self.step + self._origin, hold * self.step
+        return (
+            f"{self.names([member])} {miss_of(self.scenario, i, self._modes[i][mode], *times)[1]}"
+        )
+
+    def delay(self, member: int, mode: int, start: int, hold: int) -> int:
+        """In ticks, of the same vessel's departure."""
+        release = self._modes[self.free.item(member)][mode].release
+        return (start + hold) * self.step + self._origin - release
+
+    def first_departure(self, index: int) -> int:
+        return min(map(Mode.departure, self._modes[index]))
 
     def names(self, members: Sequence[int]) -> str:
         """Of some of the problem's vessels."""
@@ -132,8 +148,11 @@ class Reduction:
         exact = np.where(np.isnan(self._pinned_position), position, self._pinned_position)
         gangs = np.zeros((2, len(quay)), dtype=np.int64)
         if self.scenario.timetable.has_cranes:
-            gangs = self.layout.cranes_of(self.scenario.vessels, quay, whole[:, 2:])
-        return Schedule(self.scenario, whole[:, 0].astype(float), exact, quay, *gangs)
+            gangs = self.layout.cranes_of(self.scenario.vessels, quay, whole[:, 2:4])
+        schedule = Schedule(self.scenario, whole[:, 0].astype(float), exact, quay, *gangs)
+        if not self.scenario.is_coupled:
+            return schedule
+        return replace(schedule, leave=schedule.first_end + whole[:, 4])
 
     def contract(self, schedule: Schedule, step: int | None = None) -> Ints:
         """The reverse of `expand`, rounding down to the grid."""
@@ -141,8 +160,14 @@ class Reduction:
             [self.layout.offsets[name] for name in schedule.quay]
         )
         start = (schedule.start - self._origin) / (step or self.step)
-        rows = np.column_stack([start, place, self.layout.gangs_of(schedule)])
-        return np.asarray(np.floor(rows[self.free] + 1e-6), np.int64)
+        hold = np.zeros(len(start))
+        coupling = self.fine_problem.coupling
+        if coupling and schedule.leave is not None:
+            hold = (schedule.leave - schedule.first_end).clip(0) / (step or self.step)
+        rows = np.column_stack([start, place, self.layout.gangs_of(schedule), hold])[self.free]
+        if coupling:
+            rows[self.fine_problem.over_modes(np.maximum, coupling.moored) > 0, 2:4] = 0
+        return np.asarray(np.floor(rows + 1e-6), np.int64)
 
     def rectangle_ends(self, departures: Floats) -> Ints:
         """In the `fine_problem`, for these departures of all the vessels."""

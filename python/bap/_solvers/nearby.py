@@ -14,7 +14,7 @@ from bap._model.arrays import Ints
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError
 from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule, snapped
+from bap._model.schedule import Schedule, snapped, with_ends
 from bap._model.values import whole_number
 from bap._objects.instance import Instance
 from bap._objects.result import Progress, Result
@@ -115,7 +115,7 @@ class _Keeper:
         reduction = self.run.reduction
         plans = [reduction.contract(start, step=1).clip(-1, limits.HORIZON) for start in starts]
         # The coarsest grid that has the promised starts, since finer ones slow some methods down.
-        times = np.concatenate([plan[:, 0] for plan in (self.wishes, *plans)])
+        times = np.concatenate([plan[:, [0, 4]].ravel() for plan in (self.wishes, *plans)])
         step = math.gcd(reduction.step, int(np.gcd.reduce(times[times > 0])))
         problem = self._priced_problem(step)
         best = min((plan // time_by(step) for plan in plans), key=problem.cost)
@@ -160,7 +160,19 @@ def _still_valid(scenario: Scenario, before: dict[int, Berthing]) -> Schedule | 
     schedule = Schedule(
         scenario, snapped(start), low, tuple(names[row.quay] for row in rows), *gangs
     )
+    if scenario.is_coupled:
+        schedule = _with_ends_of(schedule, before)
     return None if violations(schedule) else schedule
+
+
+def _with_ends_of(schedule: Schedule, before: dict[int, Berthing]) -> Schedule:
+    """Unless a vessel cannot leave so soon any more, or is known to have left."""
+    gone = schedule.scenario.timetable.gone
+    ends = [
+        max(before[i].end or first, first) if i in before and i not in gone else first
+        for i, first in enumerate(schedule.first_end.tolist())
+    ]
+    return with_ends(schedule, ends)
 
 
 def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
@@ -176,6 +188,8 @@ def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
             start[i], position[i] = row.start, row.low
             gangs[:, i] = row.cranes, row.first_crane
     wished = Schedule(scenario, start, position, tuple(quay), *gangs)
+    if scenario.is_coupled:
+        wished = _with_ends_of(wished, before)
     return reduction.contract(wished, step=1).clip(-1, limits.HORIZON)
 
 

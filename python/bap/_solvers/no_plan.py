@@ -10,13 +10,13 @@ _MOST_LISTED = 20
 
 def no_plan(
     reduction: Reduction,
-    lateness: Mapping[int, tuple[int, int]],
+    lateness: Mapping[int, tuple[int, int, int]],
     proved: bool,
     culprits: Sequence[int],
     *,
     stopped: bool,
 ) -> NoPlanError:
-    """`lateness` has the mode and start of each vessel that misses in the best attempt."""
+    """`lateness` has the mode, start and hold of each vessel that misses in the best attempt."""
     if proved:
         among = f" for {reduction.names(culprits)}" if culprits else ""
         verdict = f"there is no plan: the hard rules{among} cannot all be met; relax or free one"

@@ -17,6 +17,7 @@ from bap._model.notes import notes
 from bap._model.quay import Closure
 from bap._model.revision import WARNING
 from bap._model.scenario import Scenario, revised_scenario
+from bap._model.stoppages import Stoppage
 from bap._model.values import DurationLike, Time, TimeLike, duration, number
 from bap._model.vessel import has_fixed_stay, with_stay
 from bap._objects.instance import Instance, provenance_of, scenario_of, with_scenario
@@ -132,7 +133,9 @@ def _attempts(run: Run, facts: Facts) -> Iterator[tuple[Past, Callable[[Easing],
     can_ease = listed.windows or any(v.latest_departure is not None for v in listed.vessels)
     for past in likely_pasts(facts):
         yield past, Easing.one_by_one
-        if can_ease and (facts.started or facts.premature or not list_is_at_fault()):
+        if (listed.is_coupled and past.stays) or (
+            can_ease and (facts.started or facts.premature or not list_is_at_fault())
+        ):
             yield past, lambda easing: easing.together(seconds)
 
 
@@ -180,7 +183,21 @@ def _as_things_stand(past: Past, now: Time) -> Scenario:
             )
         )
     opening = now if listed.not_before is None else max(now, listed.not_before)
-    return revised_scenario(listed, vessels, closures, opening)
+    return revised_scenario(listed, vessels, closures, opening, _bans_for_the_unlisted(past))
+
+
+def _bans_for_the_unlisted(past: Past) -> list[Stoppage]:
+    """Nobody enters a one-way channel while a ship that only the last plan has goes out."""
+    channel, time = past.facts.scenario.channel, past.clock.time
+    if channel is None or not any(leg.one_way for leg in channel.legs):
+        return []
+    return [
+        Stoppage(
+            time(begin), time(end), stops="movements", direction="in", reason=f"exit of {name}"
+        )
+        for name, begin, end in account.unlisted_exits(past)
+        if begin < end
+    ]
 
 
 def _listed_departure(past: Past, i: int, start: Time) -> Time | None:
@@ -194,7 +211,9 @@ def _listed_departure(past: Past, i: int, start: Time) -> Time | None:
         end, usual = stay.end, table.end_of(i, stay.begin, stay.quay, stay.low, stay.cranes)
     if has_fixed_stay(vessel) and vessel.start == start:
         return None
-    return past.clock.time(end) if end != usual or vessel.departed is not None else None
+    has_left = facts.scenario.is_coupled and end <= facts.now + TOLERANCE  # or it could be put off
+    is_stated = end != usual or vessel.departed is not None
+    return past.clock.time(end) if is_stated or has_left else None
 
 
 def _assumed_start(past: Past, i: int) -> float:

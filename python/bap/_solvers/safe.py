@@ -16,7 +16,7 @@ def safe_problem(run: Run, threads: int | None = None) -> Problem:
     reduction, problem = run.reduction, run.reduction.problem
     if problem.safe is not None or not problem.has_limits:
         return problem
-    if (problem.limited == problem.pinned).all():
+    if not problem.coupling and (problem.limited == problem.pinned).all():
         seconds = min(_PIN_SECONDS, run.remaining() / 2)
         plan, culprits = reduction.fine_problem.core().place_pins(True, seconds, run.reporter())
         if culprits:

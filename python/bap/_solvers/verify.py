@@ -1,5 +1,6 @@
 """No answer leaves a solver unchecked: its plan must be valid, and its bound not above that."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,6 +30,14 @@ class Quality(NamedTuple):
 def check_again(schedule: Schedule, reduction: Reduction, method: str) -> None:
     """The core has checked its plan against the reduced problem; this catches a wrong reduction."""
     _require_pins_apart(schedule, reduction.fixed)
+    table = schedule.scenario.timetable
+    if table.horizon < math.inf and schedule.end.max(initial=0) + table.passage > table.horizon:
+        raise NoPlanError(
+            f"{schedule.scenario.describe(int(schedule.end.argmax()))} would still be in port at "
+            f"{table.clock.text(table.horizon)}: the stoppages and shifts that repeat leave too "
+            "little time; relax one",
+            proved=False,
+        )
     # The checker would take longer than `decode` itself, and a large share of a short GA run.
     is_cheap = method not in ("decode", "ga") and len(schedule.quay) <= _MOST_VESSELS_CHECKED_TWICE
     if (is_cheap or checks_everything()) and (broken := violations(schedule)):

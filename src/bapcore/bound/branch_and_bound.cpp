@@ -4,6 +4,7 @@
 #include <tuple>
 #include <utility>
 
+#include "bound/event_network.hpp"
 #include "bound/sides.hpp"
 #include "construct/arrange.hpp"
 #include "model/validity.hpp"
@@ -28,6 +29,7 @@ constexpr BranchTuning kBranch;
 // alongside together and too long for their part of the quay; a vessel on an obstacle; and a clash,
 // which is two vessels that overlap. A terminal also has crowds that need too many cranes, and
 // last, chains of neighbours that do. A vessel's mode is decided when it is first in a conflict.
+// A coupled problem has its links before all these, and its resources before the chains.
 class Brancher {
  public:
   Brancher(const Problem& problem, Cost cutoff, Work work, Stop& stop,
@@ -53,18 +55,19 @@ class Brancher {
       gave_up_ |= vessel.misses(plan_[i]);
       for (const Mode& any : vessel.modes) has_calendars_ |= any.entries || any.exits;
     }
+    if (problem.is_coupled()) events_.emplace(problem, plan_, limits_, modes_, trail_);
   }
 
   BranchOutcome run() {
     search(0);
-    return {std::move(best_), !gave_up_, work_};
+    return {std::move(best_), !gave_up_ && !inexact_ && !(events_ && events_->gave_up()), work_};
   }
 
  private:
   // Vessel `to` starts at least `lag` after the one that has this link.
   static constexpr Time kAfterEnd = kNever;
 
-  struct Link {
+  struct Arc {
     int to;
     Time lag;  // between their starts, or kAfterEnd
   };
@@ -92,11 +95,12 @@ class Brancher {
   // A push that comes back to `source`, where it began, has gone round a cycle that no plan meets:
   // either all lags are constant, or all links that push wait for an end.
   bool delay(int i, Time start, int source) {
+    if (events_) return events_->delay(start_event(i), start);
     if (start <= plan_[i].start) return true;
     if (has_calendars_) start = vessel(i).first_start(start);
     if (i == source || start > limits_[i].start) return false;
     set(plan_[i].start, start);
-    for (const Link link : links_[i]) {
+    for (const Arc link : links_[i]) {
       if (!delay(link.to, linked_start(i, link.lag), source)) return false;
     }
     return true;
@@ -121,6 +125,7 @@ class Brancher {
   }
 
   bool link(int from, int to, Time lag) {
+    if (events_) return events_->link(end_event(from), start_event(to), 0);
     links_[from].push_back({to, lag});
     return delay(to, linked_start(from, lag), from);
   }
@@ -129,8 +134,12 @@ class Brancher {
   // of such links may be harmless, and could not be told from one that is not; so the link is then
   // one that never pushes.
   bool link_not_before(int a, int b) {
+    if (events_) return events_->link(start_event(b), end_event(a), 1);
     return link(b, a, has_calendars_ ? -kNever : 1 - vessel(a).duration);
   }
+
+  // Takes back the last link of a vessel, which must be the last of all in a coupled problem.
+  void unlink(int from) { events_ ? events_->unlink() : links_[from].pop_back(); }
 
   // An undecided vessel may yet end sooner than it does in its cheapest mode.
   Time least_end() const {
@@ -167,6 +176,11 @@ class Brancher {
     return true;
   }
 
+  // An undecided vessel's mode is the cheapest only by the first of these.
+  Cost time_cost(int i) const {
+    return !events_ || undecided_[i] ? vessel(i).cost(plan_[i].start)
+                                     : vessel(i).regular_cost(plan_[i].start, box(i).end);
+  }
   Cost distance_cost(int i) const { return vessel(i).distance_cost(plan_[i].position); }
 
   // Beneath a node starts only rise, and no cost falls with a later start, holds included. An
@@ -178,7 +192,7 @@ class Brancher {
     for (int i = 0; i < problem_.size(); ++i) {
       doubtful |= !tail_bounds_.empty() && delay + tail_bounds_[i] >= limit_;
       if (doubtful && !sides_) return false;
-      delay += vessel(i).cost(plan_[i].start) + distance_cost(i);
+      delay += time_cost(i) + distance_cost(i);
     }
     const Cost makespan = problem_.makespan_rate > 0 ? problem_.makespan_cost(least_end()) : 0;
     return delay + makespan < limit_ && (!doubtful || promising_at_terminal());
@@ -194,7 +208,7 @@ class Brancher {
     for (int i = 0; i < problem_.size(); ++i) {
       if (delay + tail_bounds_[i] >= limit_) return false;
       group_distance_[last_of_group_[i]] += distance_cost(i);
-      delay += vessel(i).cost(plan_[i].start) + group_distance_[i];
+      delay += time_cost(i) + group_distance_[i];
     }
     return true;
   }
@@ -206,7 +220,7 @@ class Brancher {
     std::int64_t excess = low - high;
     crowd_.clear();
     for (const int i : alongside_) {
-      if (vessel(i).lowest() < low || vessel(i).highest() > high) continue;
+      if (vessel(i).lowest() < low || vessel(i).highest() > high || vessel(i).moored) continue;
       crowd_.push_back(i);
       excess += vessel(i).length;
     }
@@ -249,7 +263,8 @@ class Brancher {
       std::erase_if(alongside_, [&](int other) { return box(other).end <= plan_[i].start; });
       work_ += kBranch.neighbour_work * static_cast<double>(alongside_.size() + 2);
       for (const int other : alongside_) {
-        if (!clash_ && box(other).overlaps(box(i))) clash_ = {other, i};
+        if (!clash_ && box(other).overlaps(box(i)) && !(vessel(i).moored && vessel(other).moored))
+          clash_ = {other, i};
       }
       alongside_.push_back(i);
       if (vessel(i).cranes > 0 && overworks(i)) return true;
@@ -282,11 +297,11 @@ class Brancher {
       const auto [rise, before, after] = pairs[tried++];
       const std::size_t mark = trail_.size();
       if (link(before, after, kAfterEnd)) search(depth + 1);
-      links_[before].pop_back();
+      unlink(before);
       undo(mark);
       open = link_not_before(before, after) && !gave_up_;
     }
-    while (tried-- > 0) links_[pairs[tried].after].pop_back();
+    while (tried-- > 0) unlink(pairs[tried].after);
   }
 
   // Searches on if `decision` leaves room, and takes it back.
@@ -346,6 +361,7 @@ class Brancher {
     }
     if ((gave_up_ |= depth > kBranch.deepest)) return;
 
+    if (events_ && breaks_limit(depth)) return;
     if (find_crowd()) {
       if (!decide(depth, crowd_)) separate_in_time(depth);
       return;
@@ -353,7 +369,7 @@ class Brancher {
     for (const int i : by_start_) {
       work_ += kBranch.obstacle_work * static_cast<double>(problem_.obstacles.size());
       const Box stay = box(i);
-      for (int k = 0; k < std::ssize(problem_.obstacles); ++k) {
+      for (int k = 0; k < std::ssize(problem_.obstacles) && !vessel(i).moored; ++k) {
         const Box& obstacle = problem_.obstacles[k];
         const bool rivals = obstacle.has_cranes() && vessel(i).rail_first < obstacle.beyond_crane &&
                             obstacle.first_crane < vessel(i).rail_beyond;
@@ -370,16 +386,56 @@ class Brancher {
       if (!decide(depth, std::array{a, b})) separate_pair(depth, a, b);
       return;
     }
+    if (events_ && overloads_resource(depth)) return;
     if (sides_ && breaks_chain(depth)) return;
     if (const Cost cost = problem_.cost(plan_); cost < limit_) {
       BAP_ASSERT(is_valid(problem_, plan_));
       best_ = plan_;
       limit_ = problem_.scale.improvement_limit(cost);
     }
-    if (has_choices_ && promising()) {  // another mode for the last to leave may shorten the plan
+    // Another mode for the last to leave may shorten the plan. In a coupled problem it may also
+    // save a cost that the node's bound leaves out; and a later start may save a surcharge, which
+    // no branch tries.
+    if ((has_choices_ || events_) && promising()) {
       const auto last = [&](int i) { return -box(i).end; };
-      decide(depth, order_by(plan_.size(), last));
+      inexact_ |= !decide(depth, order_by(plan_.size(), last)) && events_;
     }
+  }
+
+  // Whether a vessel ends too late, or one of the problem's own links is broken. That then holds
+  // for all beneath.
+  bool breaks_limit(int depth) {
+    for (int i = 0; i < problem_.size(); ++i) {
+      if (box(i).end > vessel(i).latest_end) return decide(depth, std::array{i}), true;
+    }
+    for (const auto [from, to, lag] : problem_.links) {
+      const int before = from == Link::kTimeZero ? EventNetwork::kZero : end_event(from);
+      if (events_->time(to) >= events_->time(before) + lag) continue;
+      if (decide(depth, std::array{vessel_of(to), from == Link::kTimeZero ? vessel_of(to) : from}))
+        return true;
+      if (events_->link(before, to, lag)) search(depth + 1);
+      return events_->unlink(), true;
+    }
+    return false;
+  }
+
+  // Whether some bookings cannot all be at once. One of them must then end before another begins,
+  // or be empty. Each branch rules out those before it.
+  bool overloads_resource(int depth) {
+    const std::vector<EventNetwork::Remedy> remedies = events_->remedies(crowd_, work_);
+    if (crowd_.empty()) return false;
+    if (decide(depth, crowd_)) return true;
+    std::size_t tried = 0;
+    for (bool open = true; open && tried < remedies.size();) {
+      const auto [from, to, lag] = remedies[tried++];
+      const std::size_t mark = trail_.size();
+      if (events_->link(from, to, lag)) search(depth + 1);
+      events_->unlink();
+      undo(mark);
+      open = events_->link(to, from, 1 - lag) && !gave_up_;
+    }
+    while (tried-- > 0) events_->unlink();
+    return true;
   }
 
   // Whether the cranes run out. If so, branches on two of the chain that could still lie otherwise.
@@ -403,8 +459,8 @@ class Brancher {
     link_not_before(b, a);
     link_not_before(a, b);
     separate_in_space(depth, a, b);
-    links_[a].pop_back();
-    links_[b].pop_back();
+    unlink(a);
+    unlink(b);
     undo(mark);
     crowd_ = {a, b};
     separate_in_time(depth);
@@ -416,7 +472,8 @@ class Brancher {
   const Work allowed_;
   Work work_ = 0, next_check_ = 0;
   bool gave_up_ = false;
-  Cost limit_;  // only plans that cost less are wanted
+  bool inexact_ = false;  // some node may have had a better plan beneath it
+  Cost limit_;            // only plans that cost less are wanted
   std::optional<Plan> best_;
 
   Plan plan_;
@@ -424,12 +481,13 @@ class Brancher {
   std::vector<const Mode*> modes_;  // those of plan_
   std::vector<char> undecided_;     // its mode is only the cheapest so far
   bool has_choices_ = false, has_calendars_ = false;
-  std::vector<std::vector<Link>> links_;
+  std::vector<std::vector<Arc>> links_;
   std::vector<std::vector<int>> above_;  // for each vessel, those decided to lie above it
   std::vector<std::pair<std::int32_t*, std::int32_t>> trail_;  // old values, for undo()
   std::vector<int> by_start_, alongside_, crowd_;
   std::optional<std::pair<int, int>> clash_;
-  std::optional<Sides> sides_;  // at a terminal, in place of above_
+  std::optional<Sides> sides_;          // at a terminal, in place of above_
+  std::optional<EventNetwork> events_;  // in a coupled problem, in place of links_
   double side_effort_ = 0;
   std::vector<int> last_of_group_;  // working space, like the next
   std::vector<Cost> group_distance_;

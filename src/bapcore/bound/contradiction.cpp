@@ -12,13 +12,14 @@ Problem without_costs(Problem problem) {
   problem.scale = {.step = 1, .whole = true};
   for (Vessel& vessel : problem.vessels) {
     for (Mode& mode : vessel.modes)
-      mode.fee = mode.waiting_rate = mode.tardiness_rate = mode.hold_rate = mode.distance_rate = 0;
+      mode.fee = mode.waiting_rate = mode.tardiness_rate = mode.hold_rate = mode.distance_rate =
+          mode.second_rate = mode.hold_surcharge = 0;
   }
   return problem;
 }
 
 bool is_impossible(const Problem& problem, Work work, Stop& stop) {
-  if (cannot_take_turns(problem, work, stop)) return true;
+  if (!problem.is_coupled() && cannot_take_turns(problem, work, stop)) return true;
   const BranchOutcome outcome = branch_and_bound(without_costs(problem), kInfiniteCost, work, stop);
   return outcome.finished && !outcome.plan;
 }

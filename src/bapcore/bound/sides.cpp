@@ -64,9 +64,8 @@ std::span<const int> Sides::number_cranes(Plan& plan, std::span<const int> by_st
     plan[i].crane = cranes_[i].first;
     pushed_by_[i] = -1;
     if (modes_[i]->cranes == 0) continue;
-    std::erase_if(alongside_, [&](int other) {
-      return modes_[other]->end(plan[other].start) <= plan[i].start;
-    });
+    std::erase_if(alongside_,
+                  [&](int other) { return modes_[other]->box(plan[other]).end <= plan[i].start; });
     for (const int other : alongside_) {
       plan[other].position < plan[i].position ? pairs_.emplace_back(other, i)
                                               : pairs_.emplace_back(i, other);

@@ -30,13 +30,13 @@ Decoder::Decoder(const Problem& problem, Stop& stop, Work most_work)
     pinned_.push_back(vessel.is_pinned());
     safe_ &= vessel.safe || !vessel.is_limited();
   }
-  if (problem.is_terminal()) terminal_.emplace(problem);
+  if (problem.is_terminal() || problem.is_coupled()) list_.emplace(problem);
 }
 
-void Decoder::clear() { terminal_ ? terminal_->load({}, {}) : void(occupancy_ = empty_); }
+void Decoder::clear() { list_ ? list_->clear() : void(occupancy_ = empty_); }
 
 void Decoder::take(int i, Placement placement) {
-  terminal_ ? terminal_->add(i, placement) : occupancy_.take(problem_.vessels[i].box(placement));
+  list_ ? list_->add(i, placement) : occupancy_.take(problem_.vessels[i].box(placement));
 }
 
 // A vessel cannot start before a smaller one that had its chance first. In a long queue that
@@ -60,10 +60,10 @@ bool Decoder::place(int i, std::span<const int> placed, Plan& plan, Pacer& pacer
   // The first few vessels say little of the pace.
   const double done = std::max(kLeastShareJudged, static_cast<double>(++placed_) / problem_.size());
   if (pacer.effort() * kWorkPerEffort > done * most_work_) return false;
-  if (terminal_) {
-    const double before = terminal_->effort();
-    take(i, plan[i] = terminal_->cheapest(i, 0));
-    return !pacer.due(terminal_->effort() - before);
+  if (list_) {
+    const double before = list_->effort();
+    take(i, plan[i] = list_->cheapest(i, 0));
+    return !pacer.due(list_->effort() - before);
   }
   const Vessel& vessel = problem_.vessels[i];
   plan[i] = best_of_modes(vessel, [&](const Mode& mode) {
@@ -77,6 +77,15 @@ bool Decoder::place(int i, std::span<const int> placed, Plan& plan, Pacer& pacer
 
 // Ends at the first miss if there are safe placements to fall back on.
 Decoder::Outcome Decoder::place_all(std::span<const int> order, Plan& plan, Pacer& pacer) {
+  if (problem_.is_coupled()) {
+    std::vector<int> turns(order.begin(), order.end());
+    std::ranges::stable_partition(turns, [&](int i) { return pinned_[i]; });
+    for (const int i : with_predecessors_first(problem_, turns)) {
+      if (!place(i, {}, plan, pacer)) return Outcome::kStopped;
+      if (safe_ && problem_.vessels[i].misses(plan[i])) return Outcome::kMissed;
+    }
+    return Outcome::kPlaced;
+  }
   for (const bool pins : {true, false}) {
     for (std::size_t k = 0; k < order.size(); ++k) {
       const int i = order[k];
@@ -94,7 +103,7 @@ bool Decoder::decode(std::span<const int> order, Plan& plan, Stop& stop) {
   placed_ = 0;
   plan.resize(order.size());
   return decode_placements(order, plan, pacer) &&
-         (!terminal_ || number_cranes(problem_, terminal_->obstacles(), plan));
+         (!list_ || !problem_.is_terminal() || number_cranes(problem_, list_->obstacles(), plan));
 }
 
 bool Decoder::decode_placements(std::span<const int> order, Plan& plan, Pacer& pacer) {
@@ -103,6 +112,8 @@ bool Decoder::decode_placements(std::span<const int> order, Plan& plan, Pacer& p
   if (outcome != Outcome::kMissed) return outcome == Outcome::kPlaced;
   clear();
   for (const int i : problem_.limited_vessels()) take(i, plan[i] = *problem_.vessels[i].safe);
+  const std::vector<int> turns = with_predecessors_first(problem_, order);
+  order = turns;
   for (std::size_t k = 0; k < order.size(); ++k) {
     const bool limited = problem_.vessels[order[k]].is_limited();
     if (!limited && !place(order[k], order.first(k), plan, pacer)) return false;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "construct/occupancy.hpp"
-#include "construct/terminal_occupancy.hpp"
+#include "construct/occupancy_list.hpp"
 #include "model/problem.hpp"
 #include "support/stop.hpp"
 
@@ -10,7 +10,8 @@ namespace bap {
 // Algorithm 1 of the paper: each vessel in turn takes the first start at which it fits, and the
 // lowest position then; of several modes, the one in which that costs least. Vessels pinned in time
 // go first. Should the order make any vessel miss, all the limited ones take their safe placements,
-// if they have them. At a terminal, a vessel takes its cheapest placement, be that later.
+// if they have them. At a terminal, a vessel takes its cheapest placement, be that later. In a
+// coupled problem it leaves at its first chance, and its predecessors by links go before it.
 class Decoder {
  public:
   // It gives up on an order that is on course to take more than `most_work`.
@@ -36,8 +37,8 @@ class Decoder {
   bool safe_;  // there are limited vessels, and all have safe placements
   const Occupancy empty_;
   Occupancy occupancy_;
-  std::optional<TerminalOccupancy> terminal_;  // in its stead at a terminal
-  const bool usable_;                          // it was not stopped while taking the obstacles in
+  std::optional<OccupancyList> list_;  // in its stead at a terminal, or if coupled
+  const bool usable_;                  // it was not stopped while taking the obstacles in
 };
 
 // An upper limit on the bytes that decoding takes, and the most that it may take.

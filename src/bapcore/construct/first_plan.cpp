@@ -60,7 +60,12 @@ class Fluid {
 };
 
 Plan dispatch_all(const Problem& problem, Stop& stop) {
-  return problem.is_terminal() ? dispatch(problem, TerminalStacker(problem, stop))
+  if (problem.is_coupled()) {
+    const std::vector<Time> starts = fluid_starts(problem, 1);
+    const auto turn = [&](int i) { return problem.vessels[i].is_pinned() ? -1 : starts[i]; };
+    return stack(problem, order_by(starts.size(), turn), stop);
+  }
+  return problem.is_terminal() ? dispatch(problem, ListStacker(problem, stop))
                                : dispatch(problem, Stacker(problem, stop));
 }
 
@@ -99,7 +104,8 @@ std::optional<Plan> first_come_first_served(const Problem& problem, Work most, S
 Plan first_plan(const Problem& problem, Stop& stop) {
   const Plan plan = dispatch_by_urgency(problem, stop);
   if (decoder_memory(problem) > kMostBytesOfFirstPlan || stop.due()) return plan;
-  if (problem.size() > kMostDecodedAtTerminal && problem.is_terminal()) return plan;
+  if (problem.size() > kMostDecodedAtTerminal && (problem.is_terminal() || problem.is_coupled()))
+    return plan;
   Plan in_turn;
   const bool decoded = Decoder(problem, stop).decode(order_by_release(problem), in_turn, stop);
   return decoded && problem.cost(in_turn) <= problem.cost(plan) ? in_turn : plan;

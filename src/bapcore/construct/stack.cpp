@@ -10,13 +10,13 @@ namespace {
 // No vessel starts before the one that was placed so many earlier, which keeps long queues quick.
 constexpr int kHolesLookedInto = 16;
 
-Placement as_wished(TerminalOccupancy& terminal, const Vessel& vessel, Time from, Placement wish) {
+Placement as_wished(OccupancyList& list, int i, const Vessel& vessel, Time from, Placement wish) {
   Placement best{kNever, 0};
   for (int m = 0; m < std::ssize(vessel.modes); ++m) {
     const Mode& mode = vessel.modes[m];
     if (mode.cranes != vessel.modes[wish.mode].cranes || !mode.allows(wish.position)) continue;
     Placement placement =
-        terminal.cheapest(mode, std::min(from, mode.latest), kInfiniteCost, wish.position, true);
+        list.cheapest(i, mode, std::min(from, mode.latest), kInfiniteCost, wish.position, true);
     placement.mode = m;
     if (!vessel.misses(placement) &&
         (best.start == kNever || vessel.cost(placement) < vessel.cost(best)))
@@ -27,30 +27,36 @@ Placement as_wished(TerminalOccupancy& terminal, const Vessel& vessel, Time from
 
 }  // namespace
 
-TerminalStacker::TerminalStacker(const Problem& problem, Stop& stop)
-    : problem_(problem), terminal_(problem), pacer_(stop), plan_(problem.size()) {
+ListStacker::ListStacker(const Problem& problem, Stop& stop)
+    : problem_(problem), list_(problem), pacer_(stop), plan_(problem.size()) {
   for (const Box& box : problem.obstacles) all_clear_ = std::max(all_clear_, box.end);
 }
 
-Time TerminalStacker::place(int i, std::optional<Placement> wish) {
+Time ListStacker::place(int i, std::optional<Placement> wish) {
   const Vessel& vessel = problem_.vessels[i];
   if (std::ssize(starts_) >= kHolesLookedInto)
     from_ = std::max(from_, starts_.end()[-kHolesLookedInto]);
-  if (pacer_.due(terminal_.effort() - std::exchange(effort_, terminal_.effort()))) {
+  if (pacer_.due(list_.effort() - std::exchange(effort_, list_.effort()))) {
     plan_[i] = best_of_modes(vessel, [&](const Mode& mode) {
       return Placement{mode.first_start(all_clear_), mode.lowest()};
     });
+    if (problem_.is_coupled()) {
+      const Mode& mode = vessel.modes[plan_[i].mode];
+      const Placement stay = list_.first_stay(i, mode, all_clear_);
+      plan_[i].start = stay.start, plan_[i].hold = stay.hold;
+      list_.add(i, plan_[i]);
+    }
   } else {
-    plan_[i] = wish ? as_wished(terminal_, vessel, from_, *wish) : Placement{kNever, 0};
-    if (plan_[i].start == kNever) plan_[i] = terminal_.cheapest(i, from_);
-    terminal_.add(i, plan_[i]);
+    plan_[i] = wish ? as_wished(list_, i, vessel, from_, *wish) : Placement{kNever, 0};
+    if (plan_[i].start == kNever) plan_[i] = list_.cheapest(i, from_);
+    list_.add(i, plan_[i]);
   }
   all_clear_ = std::max(all_clear_, vessel.box(plan_[i]).end);
   return starts_.emplace_back(plan_[i].start);
 }
 
-const Plan& TerminalStacker::plan() {
-  number_cranes(problem_, terminal_.obstacles(), plan_);
+const Plan& ListStacker::plan() {
+  if (problem_.is_terminal()) number_cranes(problem_, list_.obstacles(), plan_);
   return plan_;
 }
 
@@ -83,11 +89,12 @@ Time Stacker::place(int i, std::optional<Placement> wish) {
 
 Plan stack(const Problem& problem, std::span<const int> order, Stop& stop, const Plan* wishes) {
   const auto place_all = [&](auto stacker) -> Plan {
-    for (const int i : order) stacker.place(i, wishes ? std::optional((*wishes)[i]) : std::nullopt);
+    for (const int i : with_predecessors_first(problem, order))
+      stacker.place(i, wishes ? std::optional((*wishes)[i]) : std::nullopt);
     return stacker.plan();
   };
-  return problem.is_terminal() ? place_all(TerminalStacker(problem, stop))
-                               : place_all(Stacker(problem, stop));
+  return problem.is_terminal() || problem.is_coupled() ? place_all(ListStacker(problem, stop))
+                                                       : place_all(Stacker(problem, stop));
 }
 
 }  // namespace bap

@@ -3,8 +3,8 @@
 #include <optional>
 #include <span>
 
+#include "construct/occupancy_list.hpp"
 #include "construct/skyline.hpp"
-#include "construct/terminal_occupancy.hpp"
 #include "model/problem.hpp"
 #include "support/stop.hpp"
 
@@ -31,18 +31,18 @@ class Stacker {
   Time all_clear_ = 0;
 };
 
-// The same at a terminal. A vessel keeps its wished number of cranes too, and may fill a recent
-// hole.
-class TerminalStacker {
+// The same at a terminal, or in a coupled problem. A vessel keeps its wished number of cranes too,
+// and may fill a recent hole.
+class ListStacker {
  public:
-  TerminalStacker(const Problem& problem, Stop& stop);
+  ListStacker(const Problem& problem, Stop& stop);
 
   Time place(int vessel, std::optional<Placement> wish);
   const Plan& plan();
 
  private:
   const Problem& problem_;
-  TerminalOccupancy terminal_;
+  OccupancyList list_;
   Pacer pacer_;
   Plan plan_;
   std::vector<Time> starts_;  // in the order of placing

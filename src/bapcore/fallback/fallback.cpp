@@ -1,9 +1,12 @@
 #include "fallback/fallback.hpp"
 
 #include "beam/beam.hpp"
+#include "bound/contradiction.hpp"
 #include "construct/first_plan.hpp"
 #include "fallback/schedule.hpp"
+#include "improve/event_list.hpp"
 #include "improve/limited_sweep.hpp"
+#include "improve/recreate.hpp"
 
 namespace bap::fallback {
 namespace {
@@ -105,12 +108,31 @@ class Driver {
   std::vector<int> culprits_;
 };
 
+// Ever longer runs of the algorithms that know resources and links.
+SearchOutcome coupled_plan(const Problem& problem, Stop& stop) {
+  SearchOutcome outcome{first_plan(problem, stop)};
+  Plan& plan = outcome.plan;
+  Random random(0);
+  for (Work work = 1000; work < kBudget && !stop.due(); work *= 1.5) {
+    const std::vector<int> misses = problem.misses(plan);
+    if (misses.empty()) break;
+    const std::vector<int> near = problem.limited_vessels_near(misses[0], 12);
+    for (const int k : contradiction_among(problem.restricted_to(near), work, stop))
+      outcome.culprits.push_back(near[k]);
+    if ((outcome.impossible = !outcome.culprits.empty())) break;
+    plan = ruin_and_recreate(problem, plan, 0.5, work, random, stop);
+    if (!problem.misses(plan).empty()) plan = anneal_events(problem, plan, 0.2, work, random, stop);
+  }
+  return outcome;
+}
+
 }  // namespace
 }  // namespace bap::fallback
 
 namespace bap {
 
 SearchOutcome fallback_plan(const Problem& problem, int threads, Stop& stop) {
+  if (problem.is_coupled()) return fallback::coupled_plan(problem, stop);
   return fallback::Driver(problem, threads, stop).run();
 }
 

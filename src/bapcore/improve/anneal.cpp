@@ -99,7 +99,7 @@ class Annealer {
     for (int i : order_by_start(plan)) {
       const std::size_t k = slots_.size();
       const Vessel& vessel = problem_.vessels[i];
-      const auto [start, position, mode, crane] = plan[i];
+      const auto [start, position, mode, crane, hold] = plan[i];
       slots_.push_back(
           {i, {start_at(sky_[k], vessel.modes[mode], position, obstacles_), position, mode}});
       cost_ += vessel.cost(slots_[k].placement);

@@ -1,5 +1,6 @@
 #include "improve/merge.hpp"
 
+#include "model/validity.hpp"
 #include "support/groups.hpp"
 
 namespace bap {
@@ -46,11 +47,11 @@ std::optional<Plan> merged(const Problem& problem, const Plan& plan, std::span<c
   for (const Plan* offer : {&gaining, &all}) {
     // An earlier end at no cost is progress too: another quay may be about to match it.
     const Cost cost = problem.cost(*offer, others_end), current = problem.cost(*best, others_end);
-    if (cost < problem.scale.improvement_limit(current) ||
-        (problem.makespan_rate > 0 && cost <= current &&
-         problem.end(*offer) < problem.end(*best))) {
-      best = offer;
-    }
+    const bool gains =
+        cost < problem.scale.improvement_limit(current) ||
+        (problem.makespan_rate > 0 && cost <= current && problem.end(*offer) < problem.end(*best));
+    // The groups know only the quay.
+    if (gains && (!problem.is_coupled() || fits(problem, *offer))) best = offer;
   }
   return best == &plan ? std::nullopt : std::optional(*best);
 }

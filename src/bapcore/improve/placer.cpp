@@ -29,6 +29,7 @@ Placer::Placer(const Problem& problem, Random& random)
                  1e-9),
       bin_(problem.width() / kPlacer.bins + 1),
       demand_below_(kPlacer.bins + 2) {
+  if (problem.is_coupled()) traffic_.emplace(problem);
   for (const Box& box : problem.obstacles) tiles_.push_back({box, -1});
   std::sort(tiles_.begin(), tiles_.end(), [](Tile a, Tile b) { return a.box.low < b.box.low; });
 
@@ -61,7 +62,24 @@ double Placer::scarcity(Position low, Position high) const {
   return (demand_below_[last] - demand_below_[first]) / (last - first);
 }
 
+Work Placer::work() const {
+  return work_ + (traffic_ ? kPlacer.tile_work * traffic_->effort() : 0);
+}
+
+Placement Placer::first_stay(int vessel, const Mode& mode, Time from) {
+  if (!traffic_ || from >= kNever) return {mode.first_start(from), 0};
+  return traffic_->first_stay(vessel, mode, from);
+}
+
+Placement Placer::timed(int vessel, Placement placement) {
+  const Placement stay =
+      first_stay(vessel, problem_.vessels[vessel].modes[placement.mode], placement.start);
+  placement.start = stay.start, placement.hold = stay.hold;
+  return placement;
+}
+
 void Placer::add(int vessel, Placement placement) {
+  if (traffic_) traffic_->add(vessel, placement);
   const Tile tile{problem_.vessels[vessel].box(placement), vessel};
   const auto place = std::partition_point(tiles_.begin(), tiles_.end(),
                                           [&](const Tile& t) { return t.box.low < tile.box.low; });
@@ -69,6 +87,7 @@ void Placer::add(int vessel, Placement placement) {
 }
 
 void Placer::remove(int vessel) {
+  if (traffic_) traffic_->remove(vessel);
   tiles_.erase(std::find_if(tiles_.begin(), tiles_.end(),
                             [&](const Tile& t) { return t.vessel == vessel; }));
   work_ += kPlacer.tile_work * static_cast<double>(tiles_.size()) / 2;
@@ -80,9 +99,11 @@ void Placer::list_near(const Mode& mode, Cost limit) {
   std::size_t count = 0;
   const Position lowest = mode.cranes ? -kNever : mode.lowest(),
                  highest = mode.cranes ? kNever : mode.highest();
-  const Time last =
-      mode.miss_cost >= limit && mode.latest < kNever ? mode.end(mode.latest) : kNever;
+  const Time last = mode.miss_cost >= limit && mode.latest < kNever && !mode.coupled
+                        ? mode.end(mode.latest)
+                        : kNever;
   for (const Tile& tile : tiles_) {
+    if (ignores(mode, tile)) continue;
     const Box& box = tile.box;
     near_[count] = box;
     count +=
@@ -107,8 +128,7 @@ void Placer::list_during(Time start, Time end) {
 
 // The place with the lowest mark among those that during_ leaves. Its start is kNever if there is
 // none.
-Placement Placer::best_place(const Mode& mode, Time start) {
-  const Time end = mode.end(start);
+Placement Placer::best_place(const Mode& mode, Time start, Time end) {
   Placement best{kNever, 0};
   double least = kInfiniteCost;
   // `below` and `above` are when the neighbours leave; the end of a stretch never does.
@@ -149,18 +169,21 @@ Placement Placer::best_place(const Mode& mode, Time start) {
 }
 
 // A later start can only be cheaper by being nearer to the preferred position.
-Placement Placer::cheapest_fit(const Mode& mode, Cost limit) {
+Placement Placer::cheapest_fit(int i, const Mode& mode, Cost limit) {
   list_near(mode, limit);
   Placement best{kNever, 0};
-  for (Time start = mode.release; start < kNever && mode.cost(start) < limit;) {
-    list_during(start, mode.end(start));
-    const Placement placement = best_place(mode, start);
-    if (const Cost cost = mode.cost(start) + mode.distance_cost(placement.position);
-        placement.start < kNever && cost < limit)
-      limit = cost, best = placement;
-    Time retry = kNever;
-    for (const Box& box : during_) retry = std::min(retry, box.end);
-    start = mode.first_start(retry);
+  for (Time from = mode.release;;) {
+    const Placement stay = first_stay(i, mode, from);
+    if (stay.start >= kNever || mode.cost(stay.start) >= limit) break;
+    const Time end = mode.box(stay).end;
+    list_during(stay.start, end);
+    if (Placement placement = best_place(mode, stay.start, end); placement.start < kNever) {
+      placement.hold = stay.hold;
+      if (mode.hold_surcharge > 0) placement = traffic_->last_start(i, mode, placement);
+      if (const Cost cost = mode.cost(placement); cost < limit) limit = cost, best = placement;
+    }
+    from = kNever;
+    for (const Box& box : during_) from = std::min(from, box.end);
   }
   return best;
 }
@@ -172,9 +195,9 @@ Placement Placer::best_placement(int i, Cost limit) {
   // Of modes that cost the same, the first wins; so which is first is left to chance.
   for (int k = 0, m = count > 1 ? random_.below(count) : 0; k < count; ++k, m = (m + 1) % count) {
     if (modes[m].cost(modes[m].release) >= limit) continue;
-    const Placement placement = cheapest_fit(modes[m], limit);
+    const Placement placement = cheapest_fit(i, modes[m], limit);
     if (placement.start == kNever) continue;
-    best = {placement.start, placement.position, m, placement.crane};
+    best = {placement.start, placement.position, m, placement.crane, placement.hold};
     limit = problem_.vessels[i].cost(best);
   }
   return best;
@@ -187,14 +210,17 @@ Placement Placer::least_blocked(int i, Cost limit, std::span<const char> settled
   for (int m = 0; m < std::ssize(modes); ++m) {
     const Mode& mode = modes[m];
     if (mode.cost(mode.release) >= limit) continue;
-    const Time end = mode.end(mode.release);
+    const Placement pin = first_stay(i, mode, mode.release);
+    if (pin.start != mode.release) continue;
+    const Time end = mode.box(pin).end;
     present_.clear();
     for (const Tile& tile : tiles_) {
-      if (tile.box.begin < end && tile.box.end > mode.release) present_.push_back(tile);
+      if (tile.box.begin < end && tile.box.end > mode.release && !ignores(mode, tile))
+        present_.push_back(tile);
     }
     const auto consider = [&](Position low) {
       if (!mode.allows(low)) return;
-      const Placement placement{mode.release, low, m, mode.home_crane(low)};
+      const Placement placement{mode.release, low, m, mode.home_crane(low), pin.hold};
       const Box stay = mode.box(placement);
       double weight = 0;
       for (const auto& [box, other] : present_) {

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "construct/traffic.hpp"
 #include "model/problem.hpp"
 #include "support/random.hpp"
 #include "support/stop.hpp"
@@ -31,17 +32,31 @@ class Placer {
   // that is marked as `settled`. Its start is kNever if none costs less than `limit`.
   Placement least_blocked(int vessel, Cost limit, std::span<const char> settled);
 
-  Work work() const { return work_; }
+  // The first stay from the placement's start on that resources and links allow, at its place and
+  // whoever lies there. Its start is kNever if there is none.
+  Placement timed(int vessel, Placement placement);
+
+  // Whether the tile would be in the way of the vessel's box.
+  bool blocks(const Tile& tile, int vessel, const Box& box) const {
+    return tile.box.clashes(box) && !ignores(problem_.vessels[vessel].modes[0], tile);
+  }
+
+  Work work() const;
 
  private:
+  bool ignores(const Mode& mode, const Tile& tile) const {
+    return mode.moored && (tile.vessel < 0 || problem_.vessels[tile.vessel].is_moored());
+  }
+  Placement first_stay(int vessel, const Mode& mode, Time from);
   void list_near(const Mode& mode, Cost limit);
   void list_during(Time start, Time end);
-  Placement best_place(const Mode& mode, Time start);
-  Placement cheapest_fit(const Mode& mode, Cost limit);
+  Placement best_place(const Mode& mode, Time start, Time end);
+  Placement cheapest_fit(int vessel, const Mode& mode, Cost limit);
   double scarcity(Position low, Position high) const;
 
   const Problem& problem_;
   Random& random_;
+  std::optional<Traffic> traffic_;
   std::vector<Tile> tiles_;   // in order of their low ends
   std::vector<char> pinned_;  // by vessel
   const Cost mark_cost_;

@@ -81,10 +81,11 @@ class Recreator {
   }
 
   // Returns false, having done nothing, if an obstacle is there.
-  bool evict(const Box& box) {
+  bool evict(int newcomer, Placement placement) {
+    const Box box = vessel(newcomer).box(placement);
     hit_.clear();
     for (const Placer::Tile& tile : placer_.tiles()) {
-      if (!tile.box.clashes(box)) continue;
+      if (!placer_.blocks(tile, newcomer, box)) continue;
       if (tile.vessel < 0) return false;
       hit_.push_back(tile.vessel);
     }
@@ -132,17 +133,18 @@ class Recreator {
 
   void ruin() {
     const int i = draw_vessel();
-    const Placement own = plan_[i], wish = draw_placement(i);
+    const Placement own = plan_[i], drawn = draw_placement(i);
     take_out(i);
+    const Placement wish = placer_.timed(i, drawn);
     const int count =
         random_.below(1 + random_.below(2 * kRecreate.most_removed)) % (kRecreate.most_removed + 1);
-    if (random_.unit() < kRecreate.push_chance && evict(vessel(i).box(wish))) {
+    if (random_.unit() < kRecreate.push_chance && wish.start < kNever && evict(i, wish)) {
       out_.erase(out_.begin());
       take_out_nearest(wish, count / 2);
       take_out_nearest(own, random_.below(kRecreate.most_left_behind + 1));
       return put(i, wish);
     }
-    take_out_nearest(wish, count);
+    take_out_nearest(drawn, count);
   }
 
   // Those that can wait least come last in out_, and so are put back first.
@@ -174,7 +176,7 @@ class Recreator {
         const Placement forced =
             placer_.least_blocked(i, std::min(allowed - delay_, problem_.miss_cost), was_out_);
         const std::size_t waiting = out_.size();
-        if (forced.start < kNever && evict(vessel(i).box(placement = forced))) {
+        if (forced.start < kNever && evict(i, placement = forced)) {
           std::rotate(out_.begin(), out_.begin() + waiting, out_.end());
         }
       }

@@ -7,6 +7,7 @@
 #include "bound/fluid.hpp"
 #include "bound/relaxation.hpp"
 #include "bound/russian_doll.hpp"
+#include "bound/traffic_prices.hpp"
 #include "capacity/block.hpp"
 #include "capacity/resources.hpp"
 #include "discrete/tree.hpp"
@@ -20,6 +21,13 @@ std::optional<AloneOutcome> run_method(const Problem& problem, Plan& plan,
                                        const AloneOptions& options) {
   const std::string_view method = options.method;
   Stop stop;
+  if (method == "traffic-prices") {
+    if (!problem.is_coupled()) return std::nullopt;
+    return {{.bound = traffic_price_bound(problem, plan, options.work, stop)}};
+  }
+  if (problem.is_coupled() && method != "refutation" && method != "branching" &&
+      method != "russian-doll")
+    return std::nullopt;
   if (method == "fluid") return {{.bound = fluid_bound(problem).full()}};
   if (method == "lagrangian")
     return {{.bound = lagrangian_bound(problem, plan, options.work, stop)}};

@@ -15,7 +15,10 @@ int named_berths(const Problem& problem, Blackboard& blackboard);
 // Each is in the file of its name, and returns none if it does not suit the problem.
 using Maker = std::unique_ptr<Method>(const Problem&, Blackboard&);
 Maker fluid, rolling_horizon, queue_annealing, diving, terminal_beam, beam, annealing,
-    ruin_and_recreate, resweep, refutation, russian_doll, lagrangian, paths, capacity;
+    ruin_and_recreate, resweep, refutation, russian_doll, lagrangian, paths, capacity, sequencing,
+    relaxation, traffic_prices;
+Maker traffic_beam;
+Maker relaxed_start;  // beside relaxation
 
 }  // namespace methods
 }  // namespace bap

@@ -19,17 +19,20 @@ class NeighbourhoodSearch : public Method {
   Task next_task(const Request& request) override;
 
  private:
+  int draw_size(int vessels, Random& random) const {
+    const int largest = shape_.largest;
+    if (shape_.smallest > 0) return static_cast<int>(random.log_uniform(shape_.smallest, largest));
+    // The chance of the largest subproblem falls gradually as the plan outgrows it.
+    return random.unit() * vessels <= largest ? largest : largest / 8 + random.below(largest / 2);
+  }
+
   const Neighbourhood shape_;
   const Improve improve_;
 };
 
 Task NeighbourhoodSearch::next_task(const Request& request) {
   Random random(request.seed);
-  const int largest = shape_.largest;
-  // The chance of the largest subproblem falls gradually as the plan outgrows it.
-  const int count = random.unit() * request.size() <= largest
-                        ? std::min(request.size(), largest)
-                        : largest / 8 + random.below(largest / 2);
+  const int count = std::min(request.size(), draw_size(request.size(), random));
   const double share = random.log_uniform(shape_.least_share, shape_.most_share);
   const Work per_vessel =
       std::min(kLeastWork + share * request.spent_per_vessel(), shape_.most_work);

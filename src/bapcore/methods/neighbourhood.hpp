@@ -9,6 +9,7 @@ struct Neighbourhood {
   double when_stalled = 1;  // a factor on that, once the plan has long gone without a gain
   double with_misses = 1;   // and while the plan has misses
   int largest = 128;        // in vessels: a quay of up to so many is taken whole
+  int smallest = 0;         // if set, sizes are drawn from this up, on a logarithmic scale
   Successors successors = Successors::kObstacles;
 
   // A task's work for each vessel is drawn between these shares of what the quay has had for each.

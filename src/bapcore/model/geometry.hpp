@@ -27,6 +27,7 @@ struct Placement {
   Position position;
   int mode = 0;   // of the vessel's
   int crane = 0;  // the first of its cranes, if the mode has any
+  Time hold = 0;  // in a coupled problem: how long it stays on after it could leave
 
   bool operator==(const Placement&) const = default;
 };

@@ -77,10 +77,12 @@ Part all_but(const Problem& whole, std::span<const int> fixed, const Plan& plan)
                       std::back_inserter(members));
   Part part{whole.restricted_to(members), members, 0};
   for (const int i : fixed) part.problem.obstacles.push_back(whole.vessels[i].box(plan[i]));
+  part.problem.couple_to_others(whole, members, plan);
   return part;
 }
 
 std::vector<Part> independent_quays(const Problem& whole) {
+  if (whole.is_coupled() && whole.size() > 0) return {whole_as_part(whole)};
   Groups rivals(whole.size());
   std::vector<Reach> reaches;
   for (int i = 0; i < whole.size(); ++i) {

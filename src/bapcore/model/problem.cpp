@@ -15,6 +15,13 @@ double mean(const std::vector<Vessel>& vessels, Value value) {
   return vessels.empty() ? 0 : total / static_cast<double>(vessels.size());
 }
 
+// For each vessel of a whole problem, its place among the members, or -1.
+std::vector<int> slots_of(std::span<const int> members, int count) {
+  std::vector<int> slots(count, -1);
+  for (int k = 0; const int member : members) slots[member] = k++;
+  return slots;
+}
+
 }  // namespace
 
 Position Problem::width() const {
@@ -99,6 +106,15 @@ std::int64_t Problem::horizon() const {
     }
     stays += longest;
   }
+  if (!coupling) return quiet + stays;
+  for (const Booking& booking : bookings) quiet = std::max(quiet, booking.end);
+  for (const Resource& resource : coupling->resources)
+    quiet = std::max(quiet, resource.levels.back().from);
+  for (const Link& link : links) {
+    link.from == Link::kTimeZero ? void(quiet = std::max(quiet, link.lag))
+                                 : void(stays += std::max(0, link.lag));
+  }
+  stays += std::int64_t{4} * coupling->reach * size();  // two events, each clear of the one before
   return quiet + stays;
 }
 
@@ -115,6 +131,10 @@ void Problem::settle_costs() {
           std::max(mode.distance_cost(mode.lowest()), mode.distance_cost(mode.highest()));
       dearest = std::max(
           dearest, furthest + mode.cost_if_allowed(mode.first_start(std::min(last, mode.latest))));
+      if (!mode.coupled) continue;
+      const Cost rates = mode.waiting_rate + mode.hold_surcharge + mode.tardiness_rate;
+      dearest = std::max(dearest, furthest + mode.fee + rates * (last - mode.release) +
+                                      mode.second_rate * std::max(0, last - mode.second_due));
     }
     miss_cost += dearest;
   }
@@ -156,7 +176,7 @@ Cost Problem::count_in_steps() {
   for (Vessel& vessel : vessels) {
     for (Mode& mode : vessel.modes) {
       for (Cost* cost : {&mode.fee, &mode.waiting_rate, &mode.tardiness_rate, &mode.hold_rate,
-                         &mode.distance_rate})
+                         &mode.distance_rate, &mode.second_rate, &mode.hold_surcharge})
         count(*cost);
     }
   }
@@ -166,7 +186,8 @@ Cost Problem::count_in_steps() {
 }
 
 Problem Problem::restricted_to(std::span<const int> members) const {
-  Problem part{{}, {}, makespan_rate, makespan_floor, scale, miss_cost, calendars};
+  Problem part{{},        {},        makespan_rate, makespan_floor, scale,
+               miss_cost, calendars, coupling,      bookings};
   Box reach{kNever, kNever, kNever, 0, kNever, 0};
   part.vessels.reserve(members.size());
   for (int member : members) {
@@ -183,7 +204,43 @@ Problem Problem::restricted_to(std::span<const int> members) const {
   for (const Box& obstacle : obstacles) {
     if (obstacle.clashes(reach)) part.obstacles.push_back(obstacle);
   }
+  if (links.empty()) return part;
+  const std::vector<int> slot = slots_of(members, size());
+  for (const auto [from, to, lag] : links) {
+    const bool is_fixed = from == Link::kTimeZero;
+    if (slot[vessel_of(to)] >= 0 && (is_fixed || slot[from] >= 0))
+      part.links.push_back(
+          {is_fixed ? from : slot[from], start_event(slot[vessel_of(to)]) + is_end(to), lag});
+  }
   return part;
+}
+
+void Problem::couple_to_others(const Problem& whole, std::span<const int> members,
+                               const Plan& plan) {
+  if (!coupling) return;
+  const std::vector<int> slot = slots_of(members, whole.size());
+  const auto box = [&](int i) { return whole.vessels[i].box(plan[i]); };
+  Time first = kNever;
+  for (const Vessel& vessel : vessels) first = std::min(first, vessel.release);
+  for (int i = 0; i < whole.size(); ++i) {
+    if (slot[i] >= 0) continue;
+    const Box stay = box(i);
+    for (const Use& use : whole.vessels[i].modes[plan[i].mode].uses) {
+      const Booking booking = use.booking(stay.begin, stay.end);
+      if (booking.end > first - coupling->reach) bookings.push_back(booking);
+    }
+  }
+  for (const auto [from, to, lag] : whole.links) {
+    const int other = vessel_of(to);
+    if (from == Link::kTimeZero || (slot[from] < 0) == (slot[other] < 0)) continue;
+    if (slot[from] < 0) {
+      links.push_back(
+          {Link::kTimeZero, start_event(slot[other]) + is_end(to), box(from).end + lag});
+      continue;
+    }
+    const Time last = (is_end(to) ? box(other).end : box(other).begin) - lag;
+    for (Mode& mode : vessels[slot[from]].modes) mode.latest_end = std::min(mode.latest_end, last);
+  }
 }
 
 std::vector<int> order_of(std::span<const double> keys) {

@@ -27,6 +27,13 @@ struct Problem {
   Cost miss_cost = kInfiniteCost;                          // more than any valid plan need cost
   std::shared_ptr<const std::vector<Calendar>> calendars;  // those that the modes point to
 
+  std::shared_ptr<const Coupling> coupling;  // none unless the problem is coupled
+  std::vector<Booking> bookings;             // fixed, like the obstacles
+  std::vector<Link> links;
+
+  // Resources or links tie its vessels together, or its costs are beyond Mode::cost(start). Only
+  // the methods that know those rules may then plan.
+  bool is_coupled() const { return coupling != nullptr; }
   int size() const { return static_cast<int>(vessels.size()); }
   Position width() const;
   double mean_duration() const;
@@ -78,6 +85,9 @@ struct Problem {
   void settle_costs();
   // The same problem with only these vessels, and only the obstacles that they can meet.
   Problem restricted_to(std::span<const int> members) const;
+  // Makes a part of the whole problem, with these members, respect the bookings and links of all
+  // the other vessels as `plan` has them.
+  void couple_to_others(const Problem& whole, std::span<const int> members, const Plan& plan);
 };
 
 // The indices of the keys in order of value; equal keys keep their order.

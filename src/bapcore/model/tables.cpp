@@ -18,16 +18,24 @@ class Column {
 
 using Ints = Column<std::int32_t>;
 
-std::vector<Calendar> calendars_of(const Columns& columns) {
-  const Ints calendar(columns, "periods.calendar"), first(columns, "periods.first"),
-      last(columns, "periods.last");
-  std::vector<Calendar> calendars;
-  for (int k = 0; k < calendar.size();) {
-    std::vector<Period> own;
-    for (; k < calendar.size() && calendar[k] == std::ssize(calendars); ++k)
-      own.push_back({first[k], last[k]});
-    calendars.emplace_back(std::move(own));
+// Rows of a table, by the number in their first column.
+template <class Group, class Add>
+void group(std::vector<Group>& groups, const Ints& owner, Add add) {
+  for (int k = 0; k < owner.size(); ++k) {
+    if (owner[k] >= std::ssize(groups)) groups.resize(owner[k] + 1);
+    add(groups[owner[k]], k);
   }
+}
+
+std::vector<Calendar> calendars_of(const Columns& columns) {
+  std::vector<Calendar> calendars;
+  for (const std::string table : {"periods", "pauses"}) {
+    const Ints first(columns, table + ".first"), last(columns, table + ".last");
+    const auto rows = table == "pauses" ? &Calendar::pauses : &Calendar::periods;
+    group(calendars, Ints(columns, table + ".calendar"),
+          [&](Calendar& calendar, int k) { (calendar.*rows).push_back({first[k], last[k]}); });
+  }
+  for (Calendar& calendar : calendars) calendar.buffer = Ints(columns, "buffer")[0];
   return calendars;
 }
 
@@ -85,12 +93,51 @@ std::vector<Box> obstacles_of(const Columns& columns) {
   return boxes;
 }
 
+std::shared_ptr<const Coupling> coupling_of(const Columns& columns) {
+  const auto coupling = std::make_shared<Coupling>();
+  const Ints from(columns, "levels.from"), capacity(columns, "levels.capacity"),
+      one_way(columns, "levels.one_way");
+  group(coupling->resources, Ints(columns, "levels.resource"), [&](Resource& resource, int k) {
+    resource.levels.push_back({from[k], capacity[k]});
+    resource.one_way = one_way[k];
+  });
+  const Ints resource(columns, "uses.resource"), anchor(columns, "uses.anchor"),
+      begin(columns, "uses.from"), end(columns, "uses.to"), amount(columns, "uses.amount");
+  group(coupling->uses, Ints(columns, "uses.group"), [&](std::vector<Use>& uses, int k) {
+    uses.push_back({resource[k], static_cast<Anchor>(anchor[k]), begin[k], end[k], amount[k]});
+  });
+  coupling->reach = Ints(columns, "reach")[0];
+  return coupling;
+}
+
+void couple(const Columns& columns, Problem& problem, std::vector<Mode>& modes) {
+  problem.coupling = coupling_of(columns);
+  fill(problem.bookings, &Booking::resource, columns, "bookings.resource");
+  fill(problem.bookings, &Booking::begin, columns, "bookings.begin");
+  fill(problem.bookings, &Booking::end, columns, "bookings.end");
+  fill(problem.bookings, &Booking::amount, columns, "bookings.amount");
+  fill(problem.links, &Link::from, columns, "links.from");
+  fill(problem.links, &Link::to, columns, "links.to");
+  fill(problem.links, &Link::lag, columns, "links.lag");
+  fill(modes, &Mode::moored, columns, "modes.moored");
+  fill(modes, &Mode::latest_end, columns, "modes.latest_end");
+  fill(modes, &Mode::second_due, columns, "modes.second_due");
+  fill(modes, &Mode::second_rate, columns, "modes.second_rate");
+  fill(modes, &Mode::hold_surcharge, columns, "modes.hold_surcharge");
+  const Ints uses(columns, "modes.uses");
+  for (int m = 0; m < std::ssize(modes); ++m) {
+    modes[m].coupled = true;
+    if (uses[m] >= 0) modes[m].uses = problem.coupling->uses.at(uses[m]);
+  }
+}
+
 void add_safe_placements(const Columns& columns, std::vector<Vessel>& vessels) {
   std::vector<PlanRow> rows;
   fill(rows, &PlanRow::start, columns, "safe.start");
   fill(rows, &PlanRow::position, columns, "safe.position");
   fill(rows, &PlanRow::cranes, columns, "safe.cranes");
   fill(rows, &PlanRow::first_crane, columns, "safe.first_crane");
+  fill(rows, &PlanRow::hold, columns, "safe.hold");
   for (std::size_t i = 0; i < rows.size(); ++i) {
     if (vessels[i].is_limited())
       vessels[i].safe = vessels[i].placement_like(rows[i].without_mode(), rows[i].cranes);
@@ -106,7 +153,9 @@ Problem make_problem(const Columns& columns) {
                   .scale = {Column<Cost>(columns, "cost_step")[0]},
                   .calendars = std::make_shared<std::vector<Calendar>>(calendars_of(columns))};
   const Ints owner(columns, "modes.vessel"), turn(columns, "modes.turn");
-  for (int m = 0; Mode& mode : modes_of(columns, *problem.calendars)) {
+  std::vector<Mode> modes = modes_of(columns, *problem.calendars);
+  if (columns.contains("reach")) couple(columns, problem, modes);
+  for (int m = 0; Mode& mode : modes) {
     if (owner[m] == problem.size()) problem.vessels.push_back({.release = kNever, .turn = turn[m]});
     Vessel& vessel = problem.vessels[owner[m++]];
     vessel.release = std::min(vessel.release, mode.release);
@@ -120,8 +169,8 @@ Problem make_problem(const Columns& columns) {
 std::vector<PlanRow> to_rows(const Problem& problem, const Plan& plan) {
   std::vector<PlanRow> rows;
   for (int i = 0; i < problem.size(); ++i) {
-    const auto [start, position, mode, crane] = plan[i];
-    rows.push_back({start, position, problem.vessels[i].modes[mode].cranes, crane});
+    const auto [start, position, mode, crane, hold] = plan[i];
+    rows.push_back({start, position, problem.vessels[i].modes[mode].cranes, crane, hold});
   }
   return rows;
 }

@@ -15,13 +15,14 @@ using Columns = std::map<std::string, std::span<const double>>;
 
 Problem make_problem(const Columns& columns);
 
-// A plan crosses as an array of these, which is a table of four columns.
+// A plan crosses as an array of these, which is a table of five columns.
 struct PlanRow {
   Time start;
   Position position;
   std::int32_t cranes, first_crane;
+  Time hold;
 
-  Placement without_mode() const { return {start, position, 0, first_crane}; }
+  Placement without_mode() const { return {start, position, 0, first_crane, hold}; }
 };
 
 std::vector<PlanRow> to_rows(const Problem& problem, const Plan& plan);

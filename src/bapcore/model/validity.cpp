@@ -31,25 +31,90 @@ class Alongside {
 };
 
 bool suits(const Mode& mode, Placement placement) {
+  const Time end = mode.box(placement).end;
+  if (placement.hold < 0 || (placement.hold > 0 && !mode.coupled) ||
+      (mode.exits && mode.exits->next_open(end) != end))
+    return false;
   return mode.allows(placement.position) && mode.first_start(placement.start) == placement.start &&
          (mode.cranes == 0 ||
           (placement.crane >= mode.lowest_crane && placement.crane <= mode.highest_crane));
+}
+
+bool keeps_links(const Problem& problem, const Plan& plan) {
+  const auto box = [&](int i) { return problem.vessels[i].box(plan[i]); };
+  return std::ranges::all_of(problem.links, [&](Link link) {
+    const Box later = box(vessel_of(link.to));
+    return (is_end(link.to) ? later.end : later.begin) >=
+           (link.from == Link::kTimeZero ? 0 : box(link.from).end) + link.lag;
+  });
+}
+
+// What begins or ends at one time. Fixed bookings may conflict among themselves.
+struct Change {
+  Time time;
+  int sign, amount;
+  bool is_fixed;
+};
+
+bool is_enough(const Resource& resource, std::vector<Change> changes) {
+  for (const Resource::Level& level : resource.levels) changes.push_back({level.from, 0, 0, true});
+  std::ranges::sort(changes, {}, &Change::time);
+  auto level = resource.levels.begin();
+  int load = 0, users[2] = {}, own_users[2] = {};  // by direction
+  for (std::size_t k = 0; k < changes.size(); ++k) {
+    const auto [time, sign, amount, is_fixed] = changes[k];
+    load += sign * amount;
+    users[amount < 0] += sign;
+    own_users[amount < 0] += is_fixed ? 0 : sign;
+    if (k + 1 < changes.size() && changes[k + 1].time == time) continue;
+    while (level + 1 != resource.levels.end() && level[1].from <= time) ++level;
+    const bool is_alone = users[0] == 1 && level + 1 == resource.levels.end();
+    if (resource.one_way ? (own_users[0] && users[1]) || (own_users[1] && users[0])
+                         : own_users[0] && load > level->capacity && !is_alone)
+      return false;
+  }
+  return true;
+}
+
+bool keeps_resources(const Problem& problem, const Plan& plan) {
+  const std::vector<Resource>& resources = problem.coupling->resources;
+  std::vector<std::vector<Change>> changes(resources.size());
+  const auto add = [&](const Booking& booking, bool is_fixed) {
+    if (booking.end <= booking.begin) return;
+    changes[booking.resource].push_back({booking.begin, 1, booking.amount, is_fixed});
+    changes[booking.resource].push_back({booking.end, -1, booking.amount, is_fixed});
+  };
+  for (const Booking& booking : problem.bookings) add(booking, true);
+  for (int i = 0; i < problem.size(); ++i) {
+    const Box stay = problem.vessels[i].box(plan[i]);
+    for (const Use& use : problem.vessels[i].modes[plan[i].mode].uses)
+      add(use.booking(stay.begin, stay.end), false);
+  }
+  for (std::size_t r = 0; r < resources.size(); ++r) {
+    if (!is_enough(resources[r], std::move(changes[r]))) return false;
+  }
+  return true;
 }
 
 }  // namespace
 
 bool fits(const Problem& problem, const Plan& plan) {
   if (std::ssize(plan) != problem.size()) return false;
-  const Obstacles obstacles(problem.obstacles);
+  std::vector<Box> taken = problem.obstacles;
+  for (int i = 0; problem.is_coupled() && i < problem.size(); ++i) {
+    if (problem.vessels[i].is_moored()) taken.push_back(problem.vessels[i].box(plan[i]));
+  }
+  const Obstacles obstacles(std::move(taken));
   Alongside all, with_cranes;
   for (const int i : order_by_start(plan)) {
     const Mode& mode = problem.vessels[i].modes.at(plan[i].mode);
     const Box box = mode.box(plan[i]);
-    if (!suits(mode, plan[i]) || obstacles.clash_with(box) || !all.admits(box) ||
-        (box.has_cranes() && !with_cranes.admits(box)))
+    if (!suits(mode, plan[i])) return false;
+    if (!mode.moored && (obstacles.clash_with(box) || !all.admits(box) ||
+                         (box.has_cranes() && !with_cranes.admits(box))))
       return false;
   }
-  return true;
+  return !problem.is_coupled() || (keeps_links(problem, plan) && keeps_resources(problem, plan));
 }
 
 }  // namespace bap

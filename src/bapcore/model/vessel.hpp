@@ -4,9 +4,11 @@
 #include <cmath>
 #include <cstdlib>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "model/calendar.hpp"
+#include "model/coupling.hpp"
 #include "model/geometry.hpp"
 
 namespace bap {
@@ -40,12 +42,24 @@ struct Mode {
   Position preferred = 0;
   Cost distance_rate = 0;
 
+  // Only in a coupled problem. Its hold_rate is then at most its waiting_rate, so cost() keeps to
+  // the rule above; that is a lower bound on full_cost(), which has the other terms too.
+  bool coupled = false;
+  // It has moored, so its stay until it is ready is one of the obstacles. It ignores those, and
+  // other such vessels.
+  bool moored = false;
+  Time latest_end = kNever;
+  Time second_due = kNever;  // an end after which it pays second_rate as well
+  Cost second_rate = 0;
+  Cost hold_surcharge = 0;  // on top of hold_rate
+  std::span<const Use> uses;
+
   Time first_start(Time time) const {
     time = std::max(time, release);
     return entries ? entries->next_open(time) : time;
   }
   Time end(Time start) const {
-    return exits ? exits->next_open(start + duration) : start + duration;
+    return exits ? exits->first_end(start, duration) : start + duration;
   }
 
   // Only if it can leave at any time.
@@ -69,7 +83,26 @@ struct Mode {
     return start > latest ? std::max(0.0, allowed) + penalty(start) : allowed;
   }
 
-  // What a position adds to that.
+  // For any end that it may have. This never falls as the start or the end rises.
+  Cost regular_cost(Time start, Time end) const {
+    const Time stay = end - start - duration, miss = std::max(start - latest, end - latest_end);
+    const Cost allowed = fee + waiting_rate * (start - release) + hold_rate * stay +
+                         tardiness_rate * std::max(0, start + stay - late_after) +
+                         second_rate * std::max(0, end - second_due);
+    return miss > 0
+               ? std::max(0.0, allowed) + miss_cost * (1 + static_cast<double>(miss) / duration)
+               : allowed;
+  }
+  Cost full_cost(Time start, Time end) const {
+    return regular_cost(start, end) + hold_surcharge * (end - start - duration);
+  }
+  Cost cost(Placement placement) const {
+    const Time start = placement.start;
+    return (coupled ? full_cost(start, end(start) + placement.hold) : cost(start)) +
+           distance_cost(placement.position);
+  }
+
+  // What a position adds.
   Cost distance_cost(Position position) const {
     return distance_rate * std::abs(position - preferred);
   }
@@ -101,7 +134,7 @@ struct Mode {
   }
 
   Box box(Placement placement) const {
-    return {placement.start,    end(placement.start),
+    return {placement.start,    end(placement.start) + placement.hold,
             placement.position, placement.position + length,
             placement.crane,    placement.crane + cranes};
   }
@@ -128,18 +161,20 @@ struct Vessel {
   int turn = 0;                   // its place in the order of arrival
   std::optional<Placement> safe;  // if limited: its placement in some plan without a miss
 
-  Cost cost(Placement placement) const {
-    const Mode& mode = modes[placement.mode];
-    return mode.cost(placement.start) + mode.distance_cost(placement.position);
-  }
+  Cost cost(Placement placement) const { return modes[placement.mode].cost(placement); }
   Box box(Placement placement) const { return modes[placement.mode].box(placement); }
-  bool misses(Placement placement) const { return placement.start > modes[placement.mode].latest; }
+  bool misses(Placement placement) const {
+    const Mode& mode = modes[placement.mode];
+    return placement.start > mode.latest ||
+           (mode.coupled && mode.box(placement).end > mode.latest_end);
+  }
 
   // One rectangle that may start at any time after its release, which allows the fast paths.
   bool is_plain() const {
     return modes.size() == 1 && !modes[0].entries && !modes[0].exits && !is_limited() &&
-           !modes[0].is_terminal();
+           !modes[0].is_terminal() && !modes[0].coupled;
   }
+  bool is_moored() const { return modes[0].moored; }
   // It cannot wait for ever; or cannot wait at all.
   bool is_limited() const { return latest() < kNever; }
   bool is_pinned() const { return latest() <= release; }

@@ -71,11 +71,14 @@ class BerthKeeper {
     const Vessel& vessel = problem_.vessels[i];
     const std::optional<Placement> placement =
         vessel.placement_like(*previous_[i], vessel.modes[previous_[i]->mode].cranes);
-    return placement && !obstacles_.clash_with(vessel.box(*placement)) ? placement : std::nullopt;
+    return placement && (vessel.is_moored() || !obstacles_.clash_with(vessel.box(*placement)))
+               ? placement
+               : std::nullopt;
   }
 
   bool adopt(Plan plan) {
     if (problem_.cost(plan_) < problem_.scale.improvement_limit(problem_.cost(plan))) return false;
+    if (problem_.is_coupled() && !is_valid(problem_, plan)) return false;
     BAP_ASSERT(is_valid(problem_, plan));
     plan_ = std::move(plan);
     return true;
@@ -146,6 +149,7 @@ class BerthKeeper {
       if (vessel.modes.empty()) return false;
       cutoff -= vessel.postpone(0);
     }
+    local.couple_to_others(problem_, members, plan_);
     const BranchOutcome outcome = branch_and_bound(local, cutoff, kKeep.attempt_work, stop_);
     if (!outcome.plan) return false;
     Plan plan = plan_;

@@ -7,7 +7,8 @@ std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
   std::erase_if(vessel.modes, [&](const Mode& mode) {
     if (position && !mode.allows(*position)) return true;
     if (start && (mode.release != *start || *start > mode.latest)) return true;
-    return start && position && obstacles.first_clear_start(mode, {*start, *position}) != *start;
+    return start && position && !mode.moored &&
+           obstacles.first_clear_start(mode, {*start, *position}) != *start;
   });
   for (Mode& mode : vessel.modes) {
     mode.fee += waited;
@@ -23,13 +24,16 @@ Problem with_promises(Problem problem, std::span<const std::optional<Placement>>
   for (int i = 0; i < problem.size(); ++i) {
     if (!previous[i]) continue;
     Vessel& vessel = problem.vessels[i];
-    const auto [start, position, mode_before, crane] = *previous[i];
+    const auto [start, position, mode_before, crane, hold] = *previous[i];
     std::vector<Mode> kept = narrowed(vessel, start, position, obstacles);
     const std::vector<Mode> on_time = narrowed(vessel, start, {}, obstacles);
     if (kept.empty()) kept = on_time.empty() ? narrowed(vessel, {}, position, obstacles) : on_time;
     if (kept.empty()) continue;
     const auto ends_later = [&](const Mode& mode) { return mode.end(mode.release) > ends[i]; };
     if (!on_time.empty() && !std::ranges::all_of(kept, ends_later)) std::erase_if(kept, ends_later);
+    for (Mode& mode : kept) {
+      if (mode.coupled && !ends_later(mode)) mode.latest_end = std::min(mode.latest_end, ends[i]);
+    }
     for (Mode& mode : vessel.modes) mode.fee += price;
     vessel.modes.insert(vessel.modes.end(), kept.begin(), kept.end());
     vessel.postpone(0);

@@ -65,6 +65,7 @@ struct Findings {
   Plan placements;                // without an overlap among themselves; they may be worse
   Cost bound = 0;                 // on the whole quay
   bool ignores_makespan = false;  // the bound does, though the request did not
+  bool contradicted = false;      // a bound on the way to that one was at fault
   std::vector<int> culprits;      // vessels that cannot all be in time
   Work unused = 0;
 };

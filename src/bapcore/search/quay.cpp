@@ -59,7 +59,8 @@ bool Quay::offer(Plan plan, Time others_end) {
 }
 
 // Each quay by itself, since in the sum another's gap could hide the fault.
-void Quay::check_bounds() {
+void Quay::check_bounds(bool is_known_fault) {
+  contradicted_ |= is_known_fault;
   const CostScale& scale = problem().scale;
   contradicted_ |= !has_misses() && (scale.contradicts(bounds_.delay, incumbent_->delay) ||
                                      scale.contradicts(bounds_.full, cost()));

@@ -70,7 +70,7 @@ class Quay {
   bool offer(Plan plan, Time others_end);
 
   void raise_bound(Cost bound, bool with_makespan) { bounds_.raise(bound, with_makespan); }
-  void check_bounds();
+  void check_bounds(bool is_known_fault = false);
 
  private:
   Part part_;

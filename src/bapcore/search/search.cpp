@@ -214,7 +214,7 @@ class Search {
     const bool with_makespan = job.with_makespan && !found.ignores_makespan;
     const bool improved = quay.merge(found.members, found.placements, others_end);
     quay.raise_bound(found.bound, with_makespan);
-    quay.check_bounds();
+    quay.check_bounds(found.contradicted);
     own_bounds_[job.method][job.quay].raise(found.bound, with_makespan);
     if (culprits_.empty()) {
       for (const int i : found.culprits) culprits_.push_back(quay.part().members[i]);

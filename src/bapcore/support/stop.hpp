@@ -21,6 +21,9 @@ class Stop {
   explicit Stop(double seconds = kNoLimit, std::function<bool()> poll = {})
       : limit_(seconds), poll_(std::move(poll)) {}
 
+  // For a run within another, which may end by itself.
+  explicit Stop(Stop* outer, double seconds) : limit_(seconds), outer_(outer) {}
+
   double elapsed() const { return std::chrono::duration<double>(Clock::now() - began_).count(); }
   double limit() const { return limit_; }
   double remaining() const { return limit_ - elapsed(); }
@@ -33,7 +36,7 @@ class Stop {
   bool due() {
     if (stopped_.load(std::memory_order_relaxed)) return true;
     const double now = elapsed();
-    if (now >= limit_) request();
+    if (now >= limit_ || (outer_ && outer_->due())) request();
     if (poll_ && std::this_thread::get_id() == owner_ && now >= next_poll_) {
       if (poll_()) request();
       next_poll_ = elapsed() + kPollInterval;
@@ -48,6 +51,7 @@ class Stop {
   Clock::time_point began_ = Clock::now();
   double limit_;
   std::function<bool()> poll_;
+  Stop* outer_ = nullptr;
   std::thread::id owner_ = std::this_thread::get_id();
   double next_poll_ = kPollInterval;
   std::atomic<bool> stopped_ = false;

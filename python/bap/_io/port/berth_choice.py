@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from bap._io.port.handling_columns import AT
-from bap._model.errors import InputError, quoted
 from bap._model.quay import Quays
 from bap._model.values import fold
+from bap._model.vessel import at_timed_places
 
 CARGO_FIELDS = ("cargo", "moves", "tonnes")
 
@@ -51,13 +51,4 @@ def gather_handling(values: dict[str, Any]) -> None:
 
 def keep_to_timed_places(values: dict[str, Any]) -> None:
     """A call that has no general handling time can use only the berths that it has one for."""
-    timed = {}
-    for place, _ in values["handling_at"]:
-        if not isinstance(place, str):
-            raise InputError("has a handling time only for stretches; add one for elsewhere")
-        timed[fold(place)] = place
-    wanted = [values["quay"]] if "quay" in values else values.get("berths", ())
-    if missing := [name for name in wanted if fold(name) not in timed]:
-        raise InputError(f"has no handling time at {quoted(missing[0])}; add it")
-    values["berths"] = values.get("berths") or list(timed.values())
-    values["handling"] = min(time for _, time in values["handling_at"])
+    values |= at_timed_places(values["handling_at"], values.get("quay"), values.get("berths", ()))

@@ -4,11 +4,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from bap._io.port.berth_choice import CARGO_FIELDS, BerthChoice
+from bap._io.port.call_links import drop_idle_link_columns
 from bap._io.port.cells import Spelling, as_text
 from bap._io.port.crane_calls import drop_crane_columns
 from bap._io.port.grid import Column, Grid
 from bap._io.port.handling_cells import json_list
 from bap._io.port.handling_columns import warn_of_unknown_berths
+from bap._io.port.named_values import field_of_named
 from bap._io.port.proposals import proposals, require_columns
 from bap._io.port.records import (
     lay_out,
@@ -37,6 +39,9 @@ class Surroundings:
     quay_is_broken: bool
     has_tide: bool
     is_saved: bool  # the list is part of an instance that bap wrote, and means what it says
+    pools: Collection[str]
+    connection_time: float | None
+    notice_time: float
 
 
 def lay_out_calls(
@@ -48,7 +53,7 @@ def lay_out_calls(
 ) -> Grid:
     supplied = {*defaults, *(port.register.fields if port.register else ())}
     schema = with_columns(CALLS, settings.columns).without_need_for(supplied)
-    grid = lay_out(table, schema, port.spelling, port.spare, port.berths.names)
+    grid = lay_out(table, schema, port.spelling, port.spare, port.berths.names, port.pools)
     if not grid.header:
         return grid
     _arrive_at_the_berth(grid)
@@ -64,8 +69,20 @@ def lay_out_calls(
     require_columns(grid, [*schema.needs, *([] if by_cargo or by_place else [STAY_FIELDS])])
     _decide_on_berths(grid, settings, port)
     warn_of_unknown_berths(grid)
+    _drop_idle_traffic_columns(grid, port)
     note_unused_columns(grid, settings.where_of_calls)
     return grid
+
+
+def _drop_idle_traffic_columns(grid: Grid, port: Surroundings) -> None:
+    if port.is_saved:
+        return
+    drop_idle_link_columns(grid, port.connection_time)
+    idle = [] if port.pools else [key for key in grid.columns if field_of_named(key) == "needs"]
+    if idle:
+        grid.warn("the port has no pools, so the calls' needs are not used; give --pools FILE")
+    for key in idle + ["notice", "laytime_start"] * ("demurrage" not in grid.columns):
+        grid.columns.pop(key, None)
 
 
 def _arrive_at_the_berth(grid: Grid) -> None:

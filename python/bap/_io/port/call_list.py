@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from bap._io.port.call_columns import Surroundings, lay_out_calls
+from bap._io.port.call_links import Links, with_links
 from bap._io.port.cells import DECIMAL_MARKS
 from bap._io.port.completion import Completer, NoStay, defaults_of
 from bap._io.port.conventions import converter_for
@@ -40,6 +41,8 @@ class CallList:
         self.dated: bool | None = None
         self.has_offsets = False
         self.by_rate: set[int] = set()
+        self._links: dict[int, Links] = {}
+        self._connection_time = port.connection_time or 0
         self._omissions: list[Omission] = []
         self._bad_rows: list[str] = []
         self._bad_count = 0
@@ -72,10 +75,7 @@ class CallList:
             for record in records:
                 record.values.pop("status", None)
 
-        needs_drafts = port.has_tide and not port.is_saved
-        completer = Completer(
-            grid, defaults, port.register, zone, port.spare, port.berths, needs_drafts
-        )
+        completer = Completer(grid, defaults, port)
         complaints = Complaints(grid, problems)
         for record in records:
             vessel = None if record.number in grid.slid else completer.vessel(record)
@@ -86,7 +86,7 @@ class CallList:
             else:
                 self.calls[record.number] = vessel
         completer.report()
-        self.by_rate = completer.by_rate
+        self.by_rate, self._links = completer.by_rate, completer.links
 
     def vessels(self) -> Placed[Vessel]:
         if (
@@ -100,7 +100,8 @@ class CallList:
                 f"({'; '.join(map(str, omissions))}); correct the options or the rows",
                 *self._bad_rows,
             )
-        return Placed(self.calls.values(), [self.grid.place(number) for number in self.calls])
+        vessels = with_links(self.calls, self._links, self.grid, self._connection_time)
+        return Placed(vessels, [self.grid.place(number) for number in self.calls])
 
     def skip(self, faults: dict[int, list[str]]) -> None:
         """Leaves out the vessels, by index, that the model has refused."""

@@ -23,12 +23,14 @@ from bap._io.port.handling_cells import (
     is_by_place,
     json_list,
 )
+from bap._io.port.named_values import NAMED_FIELDS, named_values
 from bap._io.port.numbers import parse_number
-from bap._io.port.units import HOURS_IN, METRES_IN, ZONE, short_unit, suits
+from bap._io.port.units import CURRENCY, HOURS_IN, METRES_IN, ZONE, short_unit, suits
 from bap._io.port.vocabulary import UNITS, UNKNOWN, plain
 from bap._io.tables.table import WINDOWS_EPOCH, Formatted, Formula, is_empty
 from bap._model.clock import find_zone
 from bap._model.errors import InputError, quoted
+from bap._model.recurrence import Weekly
 from bap._model.values import duration, hours_in_text, label, number
 
 DATE_CHOICES = (*DATE_ORDERS, "serial", "unix", "numbers")
@@ -73,6 +75,8 @@ class Converter:
             return None
         if isinstance(cell, InputError):
             raise cell
+        if isinstance(cell, Weekly):
+            return str(cell)
         if column.kind == "text":
             return as_text(cell)
         if column.kind == "list":
@@ -93,6 +97,12 @@ class Converter:
             one_time = replace(column, field="")
             read = handling_by_cranes if column.field == "handling_by_cranes" else handling_by_place
             return read(cell, lambda part: self.convert(part, one_time))
+        if column.field in NAMED_FIELDS:
+            if plain(str(cell)) in UNKNOWN:
+                return None
+            return named_values(cell, lambda part: self.convert(part, replace(column, field="")))
+        if column.field == "period" and plain(str(cell)) in ("stay", "passage"):
+            return plain(cell)
         unit = column.unit
         if isinstance(cell, Formatted):
             cell, unit = cell.value, _shown_unit(cell, column) or unit
@@ -104,6 +114,8 @@ class Converter:
             text = plain(cell).strip("\0").replace("−", "-")
             if text in UNKNOWN:
                 return None
+            if column.kind == "money":
+                text = CURRENCY.sub("", text).strip()
             cell, unit = self._parse(text, column, cell)
         if column.kind in ("time", "date"):
             return self._time(cell, unit, column)
@@ -217,6 +229,8 @@ def _quantity(cell: Any, column: Column, unit: str) -> float:
         raise InputError(f"{cell} is a date or time, not a number; correct the cell and its format")
     if column.kind == "rate":
         return _scaled(cell, 1 / HOURS_IN.get(unit, 1))
+    if column.kind == "money":
+        return _scaled(cell, 24 / HOURS_IN.get(unit, 24))
     scales = {"length": METRES_IN, "duration": HOURS_IN}.get(column.kind, {})
     return _scaled(cell, scales.get(unit, 1))
 

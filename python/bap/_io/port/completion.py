@@ -1,25 +1,26 @@
 """Makes a vessel of a call's record, filling its gaps from what else is known."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
-from datetime import tzinfo
 from functools import cached_property
 from typing import Any
 
 from bap._io.port.berth_choice import (
     CARGO_FIELDS,
-    BerthChoice,
     gather_handling,
     keep_to_timed_places,
 )
+from bap._io.port.call_columns import Surroundings
+from bap._io.port.call_links import Links
 from bap._io.port.cells import Converter
 from bap._io.port.crane_calls import gather_crane_times, keep_to_its_stay, wants_cranes
 from bap._io.port.grid import Column, FaultOf, Grid, Record
 from bap._io.port.handling_cells import is_by_place
 from bap._io.port.handling_columns import AT, WITH
+from bap._io.port.laytimes import Laytimes
+from bap._io.port.named_values import LINK_FIELDS, NAMED_FIELDS, field_of_named, gather_named_values
 from bap._io.port.records import EMPTY
-from bap._io.port.register import Register
 from bap._io.port.schemas import CALLS, CRANE_COLUMNS
 from bap._io.port.selection import status_of
 from bap._io.port.stays import ENDS, Stays, among
@@ -66,19 +67,13 @@ def defaults_of(given: Mapping[str, Any], mark: str | None) -> dict[str, Any]:
 class Completer:
     """Each step mends one kind of gap, and `report` tells of each once, with its rows."""
 
-    def __init__(
-        self,
-        grid: Grid,
-        defaults: Mapping[str, Any],
-        register: Register | None,
-        zone: tzinfo | None,
-        spare: Collection[str],
-        berths: BerthChoice,
-        needs_drafts: bool,
-    ) -> None:
-        self.grid, self.defaults, self.register = grid, defaults, register
-        self.spare, self.berths = spare, berths
+    def __init__(self, grid: Grid, defaults: Mapping[str, Any], port: Surroundings) -> None:
+        self.grid, self.defaults, self.register = grid, defaults, port.register
+        self.spare, self.berths = spare, berths = port.spare, port.berths
+        zone = port.spelling.zone
         self.stays = Stays(grid, zone, self._note, self._warn)
+        laytimes = Laytimes(port.notice_time, zone, "demurrage" not in spare, self._warn)
+        self.links: dict[int, Links] = {}  # by row
         self._notes: dict[str, list[int]] = defaultdict(list)
         self._warnings: dict[str, list[int]] = defaultdict(list)
         self.by_rate: set[int] = set()  # the rows whose stay is their cargo over their rate
@@ -88,7 +83,7 @@ class Completer:
         )
         steps: tuple[tuple[Callable[[Record], None], object], ...] = (
             (self._take_deeper_end, {"fore_draft", "aft_draft"} & columns),
-            (self._look_up_the_ship, register),
+            (self._look_up_the_ship, port.register),
             (self._fill_in_defaults, defaults),
             (lambda record: berths.take_berth(record.values), "berth" in columns),
             (lambda record: gather_handling(record.values), by_place),
@@ -96,11 +91,13 @@ class Completer:
             (self._take_the_cargo, berths.counts_cargo),
             (self._work_out_the_stay, True),
             (self._weigh_the_cranes, berths.has_cranes),
-            (self._require_a_draft, needs_drafts),
+            (self._require_a_draft, port.has_tide and not port.is_saved),
             (self._doubt_an_empty_ship, "departure_draft" in columns.difference(spare)),
             (self.stays.keep_the_departures, columns.intersection(ENDS)),
             (self._read_the_status, "status" in columns),
             (self._prefer_what_happened, {"actual_arrival", "actual_berthing"} & columns),
+            (laytimes.take, {"laytime", "demurrage"} & columns and not port.is_saved),
+            (self._take_needs_and_links, set(map(field_of_named, columns)) & {*NAMED_FIELDS}),
             (self._tidy_imo_number, "imo" in columns),
             (self._tidy_call_number, "call_id" in columns),
         )
@@ -338,6 +335,14 @@ class Completer:
         if "actual_berthing" in values:
             values["moored"] = values["actual_berthing"]
 
+    def _take_needs_and_links(self, record: Record) -> None:
+        number, values, faults = record
+        gather_named_values(values)
+        if links := {name: values.pop(name) for name in among(values, *LINK_FIELDS)}:
+            self.links[number] = links
+        for name in (name for name, units in values.get("needs", ()) if units is None):
+            faults["needs"] = InputError(f"{quoted(name)} has no number; write it like 'tugs: 2'")
+
     def _tidy_imo_number(self, record: Record) -> None:
         """Barges and the like have none, and lists then put anything there."""
         record.values["imo"] = imo_number(record.values.get("imo"))
@@ -349,7 +354,9 @@ class Completer:
 
     def _forgive_what_is_not_needed(self, record: Record) -> None:
         number, _, faults = record
-        for name in [name for name in faults if not name.startswith((AT, WITH))]:
+        for name in list(faults):
+            if name.startswith((AT, WITH, *NAMED_FIELDS)):
+                continue
             if name in self.spare or name not in _VESSEL_FIELDS or name in (*_DISPENSABLE, *ENDS):
                 del faults[name]
                 if name in self.grid.columns and not name.endswith("date"):

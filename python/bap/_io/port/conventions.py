@@ -22,7 +22,7 @@ _SHORTEST_STAY_IN_SECONDS = 600
 def converter_for(grid: Grid, spelling: Spelling, usual_order: str | None) -> Converter:
     """`usual_order` is that of the port's other files, for a table that does not show its own."""
     times = _texts(grid, "time", "date")
-    numbers = _texts(grid, "number", "amount", "rate", "length", "duration")
+    numbers = _texts(grid, "number", "amount", "rate", "money", "length", "duration")
     numbers += [text for text in times if re.fullmatch(r"\d+[.,]\d+", text)]
     mark = DECIMAL_MARKS.get(spelling.decimal or "") or decimal_mark(numbers)
     order = spelling.dates if spelling.dates in DATE_ORDERS else None

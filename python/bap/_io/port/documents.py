@@ -7,7 +7,7 @@ from bap._io.port.grid import some_of
 from bap._io.port.parts import SETTING_NAMES
 from bap._io.port.schema import Schema
 from bap._io.port.schemas import CALLS, QUAY
-from bap._io.port.settings import CHANNEL_NAMES
+from bap._io.port.settings import CHANNEL_NAMES, DURATIONS
 from bap._io.tables.source import Source
 from bap._io.tables.table import Table
 from bap._model.errors import Problems, quoted
@@ -16,7 +16,7 @@ from bap._model.notes import notes
 INSTANCE_FORMAT = "bap-instance"
 
 _MOST_UNKNOWN = 200
-_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, "objective")
+_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *DURATIONS, "objective")
 _KEYS = (
     "vessels",
     "quay",
@@ -24,10 +24,14 @@ _KEYS = (
     "closures",
     "windows",
     "tide",
+    "channel",
+    "pools",
+    "stoppages",
     *_SETTINGS,
     "format",
     "version",
 )
+_TELLING = [key for key in _KEYS[1:-2] if key != "channel"]  # other systems have such a key too
 
 
 def settings_of_document(source: Source) -> dict[str, Any]:
@@ -41,12 +45,12 @@ def calls_of_document(source: Source, schema: Schema) -> Table:
     unknown = [key for key in document if key not in (*_KEYS, *CALLS.titles, *QUAY.titles)]
     unknown = unknown[:_MOST_UNKNOWN]
     is_instance = bool({"format", "closures", "objective", *QUAY.titles} & set(document))
-    is_instance |= any(get_close_matches(key, _KEYS[1:-2], 1, 0.85) for key in unknown)
+    is_instance |= any(get_close_matches(key, _TELLING, 1, 0.85) for key in unknown)
     if unknown and not is_instance and (table := source.wrapped_table(schema)):
         notes.info("%s: is taken as the calls; keys beside it are not used", table.source)
         return source.with_remarks(table)
     Problems(
-        f"{source.name}: the key {quoted(key)} is not supported; use only {some_of(_KEYS, 20)}"
+        f"{source.name}: the key {quoted(key)} is not supported; use only {some_of(_KEYS, 30)}"
         for key in unknown
     ).raise_if_any()
     return source.table(schema)

@@ -6,7 +6,7 @@ from typing import Any
 
 from bap._io.port.numbers import parse_number
 from bap._io.port.records import Records
-from bap._io.port.settings import CHANNEL_NAMES
+from bap._io.port.settings import CHANNEL_NAMES, DURATIONS
 from bap._io.tables.source import known_version
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
@@ -18,7 +18,7 @@ from bap._model.vessel import Vessel
 
 SETTING_NAMES = ("clearance", "buffer", "timezone", "not_before")
 _COEFFICIENTS = tuple(field.name for field in fields(Objective))
-_SHEET_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *_COEFFICIENTS, "dates", "version")
+_SHEET_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *DURATIONS, *_COEFFICIENTS, "dates", "version")
 
 
 def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Placed[Closure]:
@@ -47,7 +47,7 @@ def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Pl
 
 
 def is_by_whole_days(records: Records) -> bool:
-    return any(type(v["end"]) is date and v["start"] == v["end"] for _, v in records)
+    return any(type(v.get("end")) is date and v.get("start") == v["end"] for _, v in records)
 
 
 def end_of_period(noun: str, place: str, end: Any, by_whole_days: bool) -> Any:

@@ -12,7 +12,7 @@ from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header
 from bap._io.port.records import unused_columns
 from bap._io.port.schema import places_called
-from bap._io.port.settings import FILES, KEYS, PORT_FORMAT, PORT_VERSION, Settings
+from bap._io.port.settings import KEYS, PORT_FORMAT, PORT_VERSION, Settings, names_a_file
 from bap._io.port.units import short_unit
 from bap._io.tables.table import Table
 
@@ -51,7 +51,7 @@ def _written(key: str, value: Any, folder: Path) -> Any:
         (_, header), *rows = value.rows
         pairs = (zip(header, cells, strict=True) for _, cells in rows)
         return [{name: cell for name, cell in row if cell is not None} for row in pairs]
-    if key in FILES and isinstance(value, str | os.PathLike):
+    if names_a_file(key, value):
         try:
             return Path(os.path.relpath(as_path(value), folder)).as_posix()
         except ValueError:  # on another drive

@@ -13,7 +13,9 @@ from bap._io.port.dates import TimeOfDay
 from bap._io.port.grid import Column, FaultOf, Grid, Record, some_of
 from bap._io.port.handling_columns import claim_crane_columns, claim_handling_columns
 from bap._io.port.header_rows import find_header
+from bap._io.port.named_values import claim_named_columns
 from bap._io.port.proposals import require_columns
+from bap._io.port.repeating_rows import mark_repeating_periods
 from bap._io.port.schema import Schema
 from bap._io.port.schemas import TIDE
 from bap._io.port.selection import Condition, place_of, rows_where
@@ -38,6 +40,7 @@ def lay_out(
     spelling: Spelling,
     spare: Collection[str] = (),
     berths: Iterable[str] = (),
+    pools: Iterable[str] = (),
 ) -> Grid:
     """Finds the columns and their cells. The `spare` fields are of no use this time."""
     grid, units = find_header(table, schema)
@@ -50,6 +53,7 @@ def lay_out(
         units = unfold_tide_table(grid, units)
     claim_handling_columns(grid, units, berths)
     claim_crane_columns(grid, units)
+    claim_named_columns(grid, pools)
     match_columns(grid, units, spare)
     split_shared_columns(grid)
     adopt_neighbouring_times(grid)
@@ -61,6 +65,7 @@ def lay_out(
             column.cells = with_offsets(column.cells, grid.zone)
         if column.piece:
             column.cells = [piece_of(cell, *column.piece) for cell in column.cells]
+    mark_repeating_periods(grid)
     mark_times_of_day(grid, digits_are_plain=spelling.dates == "numbers")
     return grid
 
@@ -140,7 +145,10 @@ def _converted(column: Column, converter: Converter, indices: Sequence[int]) -> 
 def is_dated(records: Iterable[Record], names: Sequence[str]) -> bool:
     """Whether most of these times are clock times."""
     votes = [
-        isinstance(r.values[name], date) for r in records for name in names if name in r.values
+        isinstance(r.values[name], date)
+        for r in records
+        for name in names
+        if not isinstance(r.values.get(name, ""), str)  # a time that repeats goes with either
     ]
     return 2 * sum(votes) >= max(1, len(votes))
 

@@ -82,6 +82,13 @@ CALLS = Schema(
             "stay,stay time,stay quay,stay berth,stay call",
         ),
         "laytime": Field("duration", None, "laytime"),
+        "laytime_start": Field("time", "laytime starts,laytime commences,laytime commenced"),
+        "notice": Field("time", None, "notice,notice time,notice date time"),
+        "demurrage": Field("money", None, "demurrage,demurrage rate"),
+        "needs": Field("number"),
+        "after": Field("duration", "moors after,berths after"),
+        "leaves_after": Field("duration", "sails after,departs after"),
+        "connects_to": Field("duration", "connecting to"),
         "handling_at": Field("duration", "handling by berth,handling per berth"),
         "cargo": Field("amount", None, "cargo,cargo tonnes,cargo moves"),
         "moves": Field("amount", None, f"moves,moves number,{_by_way('')},{_by_way('moves')}"),
@@ -183,6 +190,46 @@ WINDOWS = Schema(
     },
     (("start",), ("end",)),
 )
+_REPEATING = {
+    **_timed("start", "start,from", "start time,begin,shift start"),
+    **_timed("end", "end,to", "end time,until,shift end"),
+    "date": Field("date", None, "date"),
+    "days": Field("text", "weekdays,weekday"),
+}
+STOPPAGES = Schema(
+    ("stoppages", "bans"),
+    {
+        **_REPEATING,
+        "stops": Field("text"),
+        **{name: WINDOWS.fields[name] for name in ("direction", "vessels", "kinds")},
+        "reason": Field("text", "cause,remark", "rule,name"),
+    },
+    (("start",), ("end",), ("stops",)),
+)
+CHANNEL = Schema(
+    ("channel",),
+    {
+        "leg": Field("text", "name,reach,section"),
+        "time": Field("duration", "sailing time,transit time,passage time,duration,transit"),
+        "one_way": Field("text", "one way traffic,single lane"),
+    },
+    (("time",),),
+)
+POOLS = Schema(
+    ("pools",),
+    {
+        "pool": Field("text", "name,resource"),
+        "size": Field("number", "available,capacity,on duty"),
+        "period": Field("duration", "held for"),
+        "need": Field("number", "needs,default need,default needs"),
+        "kinds": QUAY.fields["kinds"],
+        "min_length": Field("length", "min loa,minimum length,from length"),
+        **_REPEATING,
+        "berths": Field("list", "berth,quays,quay"),
+    },
+    (("pool",), ("size",)),
+    enough="pool",
+)
 TIDE = Schema(
     ("tide", "tides", "tide table"),
     {
@@ -227,7 +274,7 @@ PLAN = Schema(
         "to": Field("length", _TO),
         "waiting": Field("text"),
         "arrival": Field("time", _ARRIVAL),
-        **dict.fromkeys(("due", "late", "imo", "call_id"), Field("text")),
+        **dict.fromkeys(("due", "late", "demurrage", "imo", "call_id"), Field("text")),
         "cranes": Field("number"),
         "first_crane": Field("number"),
     },
@@ -245,8 +292,9 @@ REFERENCE = Schema(
     },
     (("instance",), ("reference",)),
 )
-PORT_TABLES = (QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, REGISTER, SETTINGS)
-_MAPPABLE = (CALLS, QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, PLAN, REGISTER)
+TRAFFIC_TABLES = (CHANNEL, POOLS, STOPPAGES)
+PORT_TABLES = (QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *TRAFFIC_TABLES, REGISTER, SETTINGS)
+_MAPPABLE = (CALLS, QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *TRAFFIC_TABLES, PLAN, REGISTER)
 
 
 def with_columns(schema: Schema, columns: Mapping[str, str]) -> Schema:

@@ -1,8 +1,9 @@
 """A port's standing settings: the options of `read`, and ``port.toml``, which keeps them."""
 
+import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from difflib import get_close_matches
@@ -20,12 +21,30 @@ from bap._io.tables.text import decode_text
 from bap._model import limits
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.quay import CRANE_FIELDS
-from bap._model.values import fold
+from bap._model.values import fold, hours_in_text
 
 PORT_FORMAT, PORT_VERSION = "bap-port", 1
 RULES = ("objective", "clearance", "buffer", "timezone")
 CHANNEL_NAMES = ("channel_depth", "under_keel", "tide_curve")
-FILES = ("quay", "berths", "closures", "windows", "tide", "register")
+FILES = (
+    "quay",
+    "berths",
+    "closures",
+    "windows",
+    "tide",
+    "channel",
+    "pools",
+    "stoppages",
+    "register",
+)
+DURATIONS = ("headway", "connection_time", "notice_time")
+TYPED = ("buffer", "channel", *DURATIONS)
+
+
+def names_a_file(key: str, value: object) -> bool:
+    """A channel may be given by its sailing time instead."""
+    is_time = key == "channel" and isinstance(value, str) and hours_in_text(value) is not None
+    return key in FILES and isinstance(value, str | os.PathLike) and not is_time
 
 
 @dataclass(frozen=True)
@@ -40,6 +59,12 @@ class Settings:
     channel_depth: float | str | None = None
     under_keel: float | str | None = None
     tide_curve: str | None = None
+    channel: Any = None
+    headway: Any = None
+    pools: Any = None
+    stoppages: Any = None
+    connection_time: Any = None
+    notice_time: Any = None
     cranes: Any = None
     crane_rate: Any = None
     crane_loss: Any = None
@@ -61,7 +86,8 @@ class Settings:
     skip_hidden_rows: bool | None = None
     skip_repeated_calls: bool | None = None
     defaults: Mapping[str, Any] = field(default_factory=dict)
-    buffer_needs_unit: bool | None = None  # with clock times; whoever types 30 means no hours
+    # The durations that need a unit with clock times: whoever types 30 means no hours.
+    typed: Collection[str] = ()
     file: Path | None = None
 
     def __post_init__(self) -> None:
@@ -80,7 +106,7 @@ class Settings:
         return {name: value for name in RULES if (value := getattr(self, name)) is not None}
 
     @property
-    def channel(self) -> dict[str, Any]:
+    def tide_terms(self) -> dict[str, Any]:
         return {name: value for name in CHANNEL_NAMES if (value := getattr(self, name)) is not None}
 
     @property
@@ -122,8 +148,7 @@ class Settings:
         changes["where"] = (*(c for c in port.where if fold(c.column) not in replaced), *self.where)
         if self.quay is not None:
             changes["berths"] = self.berths  # a quay stands for all the port's places
-        if self.buffer is not None:
-            changes["buffer_needs_unit"] = self.buffer_needs_unit
+        changes["typed"] = [n for n in TYPED if n in self.typed or getattr(self, n) is None]
         return replace(port, **changes)
 
 
@@ -140,6 +165,12 @@ KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "channel_depth": ((*_TEXT, *_NUMBER), "13.5"),
     "under_keel": ((*_TEXT, *_NUMBER), "1"),
     "tide_curve": (_TEXT, '"linear"'),
+    "channel": ((*_TEXT, list), '"channel.csv"'),
+    "headway": ((*_TEXT, *_NUMBER), '"15min"'),
+    "pools": ((*_TEXT, list), '"pools.csv"'),
+    "stoppages": ((*_TEXT, list), '"stoppages.csv"'),
+    "connection_time": ((*_TEXT, *_NUMBER), '"6h"'),
+    "notice_time": ((*_TEXT, *_NUMBER), '"6h"'),
     "cranes": ((int,), "8"),
     "crane_rate": (_NUMBER, "28"),
     "crane_loss": (_NUMBER, "0.1"),
@@ -164,7 +195,12 @@ KEYS: dict[str, tuple[tuple[type, ...], str]] = {
 }
 _KEY_PART = r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
 _DEEP_KEY = re.compile(rf"(?:\.[ \t\xa0]*+(?:{_KEY_PART})[ \t\xa0]*+){{{limits.TOML_DEPTH}}}")
-_AS_THE_FLAGS = {"column": "columns", "default": "defaults", "from_time": "from"}
+_AS_THE_FLAGS = {
+    "column": "columns",
+    "default": "defaults",
+    "from_time": "from",
+    "bans": "stoppages",
+}
 
 
 def _read_port(path: Path) -> Settings:
@@ -201,9 +237,7 @@ def _read_port(path: Path) -> Settings:
             f"{path}: this bap reads the format '{PORT_FORMAT}' in version {PORT_VERSION}; correct "
             "the file, or upgrade bap"
         )
-    settings = Settings(
-        from_time=given.pop("from", None), **given, buffer_needs_unit=True, file=path
-    )
+    settings = Settings(from_time=given.pop("from", None), **given, typed=TYPED, file=path)
     with problems.at(str(path)):
         Spelling(settings.encoding, settings.dates, settings.decimal)
     problems.raise_if_any()
@@ -233,7 +267,7 @@ def _setting(key: str, value: Any, path: Path) -> Any:
     if key in FILES and isinstance(value, str) and re.search("[\b\t\n\f\r]", value):
         raise InputError(f"{key} has a \\ that TOML reads as an escape; write / in paths")
     # Files are named from the folder of the port's file, wherever the command is run.
-    return path.parent / as_path(value) if key in FILES and isinstance(value, str) else value
+    return path.parent / as_path(value) if names_a_file(key, value) else value
 
 
 def _dotted(table: dict[str, Any]) -> dict[str, str]:

@@ -40,7 +40,7 @@ def adopt_neighbouring_times(grid: Grid) -> None:
             continue
         cells = [cell for cell in grid.sample(place) if plain(str(cell)) not in UNKNOWN]
         digits = not is_empty(header) or any(map(_is_padded, cells))
-        times = sum(isinstance(_time_of_day(cell, digits), TimeOfDay) for cell in cells)
+        times = sum(isinstance(time_of_day(cell, digits), TimeOfDay) for cell in cells)
         if 2 * times > len(cells) and all(map(_is_bare_date, grid.sample(column.place))):
             unit = short_unit(Header.of(header).unit, "time") or column.unit
             grid.columns[f"{name}_date"] = replace(column, field=f"{name}_date", kind="date")
@@ -76,10 +76,10 @@ def mark_times_of_day(grid: Grid, digits_are_plain: bool) -> None:
             known: dict[str, Any] = {}
             for index, cell in enumerate(column.cells):
                 if not isinstance(cell, str):
-                    column.cells[index] = _time_of_day(cell, hhmm)
+                    column.cells[index] = time_of_day(cell, hhmm)
                 else:
                     if cell not in known:
-                        known[cell] = _time_of_day(cell, hhmm)
+                        known[cell] = time_of_day(cell, hhmm)
                     column.cells[index] = known[cell]
 
 
@@ -87,17 +87,17 @@ def _needs_a_date(grid: Grid, column: Column) -> bool:
     if f"{column.field}_date" in grid.columns:
         return False
     cells = grid.sample(column.place)
-    return any(not _is_figure(c) and isinstance(_time_of_day(c, False), TimeOfDay) for c in cells)
+    return any(not is_figure(c) and isinstance(time_of_day(c, False), TimeOfDay) for c in cells)
 
 
 def _may_be_hhmm(grid: Grid, column: Column) -> bool:
-    figures = [cell for cell in grid.sample(column.place) if _is_figure(cell)]
-    times = sum(isinstance(_time_of_day(cell, True), TimeOfDay) for cell in figures)
+    figures = [cell for cell in grid.sample(column.place) if is_figure(cell)]
+    times = sum(isinstance(time_of_day(cell, True), TimeOfDay) for cell in figures)
     mostly = times == len(figures) or (any(map(_is_padded, figures)) and 2 * times > len(figures))
     return f"{column.field}_date" not in grid.columns and any(map(_is_hhmm, figures)) and mostly
 
 
-def _is_figure(cell: object) -> bool:
+def is_figure(cell: object) -> bool:
     if isinstance(cell, str):
         return bool(re.fullmatch(r"\s*\d+([.,]\d+)?\s*", cell))
     return isinstance(cell, int | float | Formatted)
@@ -120,7 +120,7 @@ def _is_bare_date(cell: object) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str) and not has_time_of_day(cell))
 
 
-def _time_of_day(cell: Any, hhmm: bool) -> Any:
+def time_of_day(cell: Any, hhmm: bool) -> Any:
     """The cell itself if it is none."""
     value = cell.value if isinstance(cell, Formatted) else cell
     if isinstance(value, time):

@@ -96,6 +96,8 @@ def unit_text(grid: Grid, column: Column) -> str:
             return IN_THE_CELLS
         names = (UNIT_NAMES.get(each.unit or "m", each.unit) for each in (column, *column.also))
         return " and ".join(dict.fromkeys(names)) + says
+    if column.kind == "money":
+        return f"per {_TIME_UNITS.get(column.unit or 'd', 'hour')}"
     if column.kind in ("duration", "rate"):
         name = _TIME_UNITS.get(column.unit, "hour")
         return f"per {name}" if column.kind == "rate" else f"{name}s"

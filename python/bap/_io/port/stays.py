@@ -19,6 +19,12 @@ def among(present: Collection[str], *names: str) -> list[str]:
     return [name for name in names if name in present]
 
 
+def style_like(moment: Any, zone: tzinfo | None) -> TimeStyle:
+    dated = isinstance(moment, date)
+    own_zone = dated and zone is None and getattr(moment, "tzinfo", None)
+    return TimeStyle(dated, own_zone or zone, needs_offsets=bool(own_zone))
+
+
 class Stays:
     def __init__(self, grid: Grid, zone: tzinfo | None, note: Tell, warn: Tell) -> None:
         self.grid, self.zone, self._note, self._warn = grid, zone, note, warn
@@ -103,8 +109,6 @@ class Stays:
             values["departed"] = values["actual_departure"]
 
     def hours_between(self, begin: Any, end: Any) -> float:
-        dated = isinstance(begin, date)
-        own_zone = dated and self.zone is None and getattr(begin, "tzinfo", None)
-        style = TimeStyle(dated, own_zone or self.zone, needs_offsets=bool(own_zone))
+        style = style_like(begin, self.zone)
         stay: Any = style.tidy(end, "the ETD") - style.tidy(begin, "the ETA")  # type: ignore[operator]
-        return float(stay.total_seconds() / 3600 if dated else round(stay, 12))
+        return float(stay.total_seconds() / 3600 if style.dated else round(stay, 12))

@@ -6,7 +6,9 @@ from typing import Literal
 from bap._io.port.vocabulary import MEANINGS, UNITS, phrases, squeezed, tokens
 from bap._io.port.zones import zones_in
 
-Kind = Literal["text", "list", "number", "amount", "rate", "length", "duration", "time", "date"]
+Kind = Literal[
+    "text", "list", "number", "amount", "rate", "money", "length", "duration", "time", "date"
+]  # fmt: skip
 
 METRES_IN = {
     "m": 1.0,
@@ -24,6 +26,11 @@ UNIT_NAMES = {
 HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "m": 1 / 60, "h": 1.0, "d": 24.0}
 ZONE = re.compile(r"utc|(utc|gmt)[+-]\d\d?(:?\d\d)?|[A-Z]\w+/[\w/-]+")
 
+CURRENCY = re.compile(
+    r"(?:us|[acrs])?\$|[€£¥₩₹]|(?<![a-z])(?:usd|eur|euros?|dollars?|gbp|jpy|cny|rmb|krw|inr|aud|cad"
+    r"|nzd|sgd|hkd|chf|nok|sek|dkk|pln|brl|mxn|zar|aed)(?![a-z])"
+)
+
 _CARGO = re.compile(r"m?t|tonnes?|tons?|moves?|boxes|teus?")
 _TIME_REMARK = re.compile(r"local|date ?/? ?time|date|time|iso( 8601)?|[dmyhsjat/.: -]{5,}|h+:?mm")
 _USABLE = {
@@ -31,12 +38,16 @@ _USABLE = {
     "duration": "h, min, s or days",
     "number": "no unit",
     "amount": "moves or tonnes",
+    "money": "a currency for a day or an hour, such as USD/day",
     "rate": "t/h, t/day or moves/h",
 }
 
 
 def short_unit(text: str, kind: Kind) -> str:
     """The short name of a unit in any language, else the text itself. A rate's is its time's."""
+    if kind == "money":  # in any currency, for a day unless it says otherwise
+        words = tokens(CURRENCY.sub(" ", text))
+        return UNITS.get("".join(words), text) if words else ""
     if kind == "rate" and (words := tokens(text)):
         text = {"tph": "h", "tpd": "d"}.get(words[-1], words[-1])
         return "" if _CARGO.fullmatch(text) else UNITS.get(text, text)
@@ -52,7 +63,7 @@ def suits(unit: str, kind: Kind) -> bool:
     if kind in ("time", "date"):
         is_remark = ZONE.fullmatch(unit) or _TIME_REMARK.fullmatch(unit)
         return unit in HOURS_IN or bool(is_remark or zones_in(unit, is_labelled=True))
-    if kind in ("duration", "rate"):
+    if kind in ("duration", "rate", "money"):
         return unit in HOURS_IN or bool(re.fullmatch("h+:mm(:ss)?", unit))
     return (
         unit in METRES_IN if kind == "length" else kind == "amount" and bool(_CARGO.fullmatch(unit))

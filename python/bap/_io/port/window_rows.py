@@ -1,17 +1,13 @@
-"""Makes windows of records, and looks them and the tide over beside the calls."""
+"""Makes windows of records."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from bap._io.port.grid import some_of
 from bap._io.port.parts import end_of_period, is_by_whole_days
 from bap._io.port.records import Records
 from bap._io.port.vocabulary import DIRECTIONS, squeezed
-from bap._model.clock import time_text
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.notes import notes
-from bap._model.scenario import Placed, Scenario
-from bap._model.values import fold
+from bap._model.scenario import Placed
 from bap._model.windows import Window
 
 
@@ -23,7 +19,7 @@ def windows_of(records: Records, problems: Problems) -> Placed[Window]:
                 Window(
                     values["start"],
                     end_of_period("window", place, values["end"], by_whole_days),
-                    direction=_direction(values.get("direction", "both"), records),
+                    direction=word_in(records, values, "direction", DIRECTIONS, "both"),
                     **{key: values[key] for key in ("vessels", "kinds", "rule") if key in values},
                 )
             )
@@ -31,38 +27,15 @@ def windows_of(records: Records, problems: Problems) -> Placed[Window]:
     return Placed(windows, places)
 
 
-def _direction(text: str, records: Records) -> Any:
-    if (direction := DIRECTIONS.get(squeezed(text))) is None:
-        header = quoted(records.grid.columns["direction"].header)
-        raise InputError(f"{quoted(text)} in column {header} is no direction; use in, out or both")
-    return direction
-
-
-def look_over_passages(scenario: Scenario, window_rows: Sequence[str]) -> None:
-    named = scenario.vessels if scenario.windows else ()
-    for field, noun, attribute in (("vessels", "vessel", "name"), ("kinds", "kind", "kind")):
-        called = {fold(getattr(vessel, attribute) or "") for vessel in named}
-        called.update(fold(v.call_id) for v in named if v.call_id and field == "vessels")
-        unknown: dict[str, int] = {}
-        for index, window in enumerate(scenario.windows):
-            for name in getattr(window, field):
-                if fold(name) not in called:
-                    unknown.setdefault(name, index)
-        if unknown:
-            first = min(unknown.values())
-            notes.warning(
-                "%s: no call has the %s %s, so its windows hold nobody; check the spelling",
-                window_rows[first] if window_rows else f"window {first + 1}",
-                noun,
-                some_of(map(quoted, unknown), 10),
-            )
-    if scenario.tide is not None and scenario.vessels:
-        ticks, times = scenario.clock.ticks, scenario.tide.times
-        arrivals = [ticks(vessel.arrival) for vessel in scenario.vessels]
-        if min(arrivals) < ticks(times[0]) or max(arrivals) > ticks(times[-1]):
-            notes.warning(
-                "some calls arrive outside the tide table (%s to %s), and a vessel that needs the "
-                "tide can pass only within it; extend the table",
-                time_text(times[0]),
-                time_text(times[-1]),
-            )
+def word_in(
+    records: Records, values: dict[str, Any], field: str, words: Mapping[str, str], default: str
+) -> Any:
+    """The meaning of a cell that must be one of a few words."""
+    if (meaning := words.get(squeezed(text := values.get(field, default)))) is None:
+        *some, last = dict.fromkeys(words.values())
+        raise InputError(
+            f"{quoted(text)} in column {records.grid.label_of(field)} is no "
+            f"{'direction' if field == 'direction' else 'known word'}; use {', '.join(some)} or "
+            f"{last}"
+        )
+    return meaning

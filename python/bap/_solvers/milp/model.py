@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from bap._model.arrays import Ints
-from bap._reduce.problem import NEVER, Problem
+from bap._reduce.problem import NEVER, Coupling, Problem
+from bap._solvers.milp.coupling import CouplingRows, Times
+from bap._solvers.milp.incidence import incidence
 from bap._solvers.milp.pieces import Piece, pieces_of
 
 
@@ -27,6 +29,9 @@ class Model:
         firsts = np.searchsorted(problem.vessel, np.arange(count))
         has_calendar = each(np.maximum, np.maximum(problem.entries, problem.exits)) >= 0
         self.plain = plain = (np.bincount(problem.vessel) == 1) & ~has_calendar
+        if problem.coupling:
+            plain[:] = False
+        self.hold: Any = np.zeros(count)
         last_start = problem.release + problem.longest_waits(cutoff)
         pieces = [
             piece
@@ -55,6 +60,11 @@ class Model:
         )
         choices = self._one_piece_each(pieces, unit) if pieces else []
         choices += self._distances(unit) + self._cranes()
+        if problem.coupling:
+            choices += self._holds(problem.coupling, cutoff, unit)
+            starts = Times(self.start, self.release, self.last_start)
+            ends = Times(self.start + self.stay, self.least_end, self.most_end)
+            choices += CouplingRows(problem, problem.coupling, starts, ends, self.in_mode).rows()
         constraints = [
             self.cost <= cutoff / unit,
             late >= self.start - problem.late_after[firsts],
@@ -74,7 +84,9 @@ class Model:
         gangs = np.zeros((len(self.problem), 2))
         if self.problem.gangs.any():
             gangs = np.column_stack([_value(self.cranes), self.first_crane.value])
-        berths = np.column_stack([self.release + self.wait.value, position, gangs])
+        berths = np.column_stack(
+            [self.release + self.wait.value, position, gangs, _value(self.hold)]
+        )
         return np.asarray(np.rint(berths), dtype=np.int64)
 
     def _find_ranges(self, pieces: list[Piece], last_start: Ints) -> None:
@@ -101,10 +113,10 @@ class Model:
         mode, first, last, stay, held, cost, slope = map(np.array, zip(*pieces, strict=True))
         vessel = problem.vessel[mode]
         chosen, delay = cp.Variable(len(mode), boolean=True), cp.Variable(len(mode), nonneg=True)
-        owner = _incidence(vessel, len(problem))
+        owner = incidence(vessel, len(problem))
         self.stay = self.stay + owner @ (cp.multiply(stay, chosen) - cp.multiply(1.0 * held, delay))
         self.length = self.length + owner @ cp.multiply(problem.length[mode], chosen)
-        self.in_mode = self.in_mode + _incidence(mode, len(problem.vessel)) @ chosen
+        self.in_mode = self.in_mode + incidence(mode, len(problem.vessel)) @ chosen
         self.cost = self.cost + cost / unit @ chosen + slope / unit @ delay
         choosers = np.flatnonzero(~self.plain)
         waits = cp.multiply(first - self.release[vessel], chosen) + delay
@@ -114,15 +126,53 @@ class Model:
             self.wait[choosers] == owner[choosers] @ waits,
         ]
 
+    def _holds(self, coupling: Coupling, cutoff: float, unit: float) -> list[Any]:
+        """Lets each vessel stay on, and charges all that the pieces have not."""
+        problem, each = self.problem, self.problem.over_modes
+        count, horizon = len(problem), problem.horizon()
+        owner = incidence(problem.vessel, count)
+
+        def chosen(values: Ints) -> Any:
+            return owner @ sparse.diags_array(1.0 * values.clip(max=horizon)) @ self.in_mode
+
+        last = np.minimum(coupling.latest_end, horizon).astype(float)
+        for rate, free_until in (
+            (problem.hold_rate, problem.release + problem.duration),
+            (problem.tardiness_rate, problem.late_after + problem.duration),
+            (coupling.second_rate, coupling.second_due),
+        ):
+            paid = np.divide(cutoff - problem.fee, rate, out=last.copy(), where=rate > 0)
+            last = np.where(rate > 0, np.minimum(last, free_until + paid + 1e-6), last)
+        self.most_end = np.maximum(each(np.maximum, last).astype(np.int64), self.least_end)
+        self.hold = cp.Variable(count, integer=True, bounds=[0, 1.0 * self.most_end])
+        self.stay = self.stay + self.hold
+        end, duration = self.start + self.stay, chosen(problem.duration)
+        late, overdue = cp.Variable(count, nonneg=True), cp.Variable(count, nonneg=True)
+        self.cost = self.cost + sum(
+            each(np.maximum, rate) / unit @ amount
+            for rate, amount in (
+                (problem.hold_rate, self.hold),
+                (coupling.hold_surcharge, self.stay - duration),
+                (problem.tardiness_rate, late),
+                (coupling.second_rate, overdue),
+            )
+        )
+        return [
+            end <= self.most_end,
+            end <= chosen(coupling.latest_end),
+            late >= end - chosen(problem.late_after + problem.duration),
+            overdue >= end - chosen(coupling.second_due),
+        ]
+
     def _one_stretch_each(self) -> list[Any]:
         problem = self.problem
         mode, first, last = problem.stretches.T
         if len(mode) == len(problem):
             return []
         chosen = cp.Variable(len(mode), boolean=True)
-        owner = _incidence(problem.vessel[mode], len(problem))
+        owner = incidence(problem.vessel[mode], len(problem))
         return [
-            _incidence(mode, len(problem.vessel)) @ chosen == self.in_mode,
+            incidence(mode, len(problem.vessel)) @ chosen == self.in_mode,
             self.position >= owner @ cp.multiply(first, chosen),
             self.position <= owner @ cp.multiply(last, chosen),
         ]
@@ -137,7 +187,7 @@ class Model:
         vessel, preferred = unique.T
         away = cp.Variable(len(vessel), nonneg=True)
         self.cost = self.cost + problem.distance_rate[modes[first]] / unit @ away
-        elsewhere = 1 - _incidence(group.ravel(), len(vessel)) @ self.in_mode[modes]
+        elsewhere = 1 - incidence(group.ravel(), len(vessel)) @ self.in_mode[modes]
         beyond = self.position[vessel] - preferred
         return [
             away >= beyond - cp.multiply(self.highest[vessel] - preferred, elsewhere),
@@ -148,7 +198,7 @@ class Model:
         problem = self.problem
         if not problem.gangs.any():
             return []
-        owner = _incidence(problem.vessel, len(problem))
+        owner = incidence(problem.vessel, len(problem))
         count, lowest, highest = problem.gangs.T[:3]
         self.cranes, lowest, highest, self.has_cranes = (
             owner @ sparse.diags_array(1.0 * values) @ self.in_mode
@@ -203,6 +253,10 @@ class Model:
         big_m = most_far[lower] - least_near[upper]
         rivals = self._rivals_for_cranes(i, j)
         can_meet = (big_m[:2] > 0).all(axis=0) & ((big_m[2:] > 0).all(axis=0) | rivals)
+        if coupling := self.problem.coupling:
+            moored = self.problem.over_modes(np.maximum, coupling.moored) > 0
+            is_given = np.append(moored, np.ones(len(begin), dtype=bool))
+            can_meet &= ~(is_given[i] & is_given[j])
         if not can_meet.any():
             return []
         lower, upper, big_m = lower[:, can_meet], upper[:, can_meet], big_m[:, can_meet].clip(0)
@@ -214,7 +268,7 @@ class Model:
         lower, upper, big_m = lower[possible], upper[possible], big_m[possible]
         apart = cp.Variable(len(pair), boolean=True)
         return [
-            _incidence(pair, possible.shape[1]) @ apart == 1,
+            incidence(pair, possible.shape[1]) @ apart == 1,
             far[lower] <= near[upper] + cp.multiply(big_m, 1 - apart),
             *self._cranes_in_order(
                 lower[beside] - boxes, upper[beside] - boxes, apart[beside] if len(beside) else None
@@ -224,8 +278,3 @@ class Model:
 
 def _value(expression: Any) -> Any:
     return expression.value if isinstance(expression, cp.Expression) else expression
-
-
-def _incidence(owners: Ints, count: int) -> Any:
-    columns = np.arange(len(owners))
-    return sparse.csr_array((np.ones(len(owners)), (owners, columns)), shape=(count, len(owners)))

@@ -24,12 +24,15 @@ def assumptions(past: Past) -> Iterator[str]:
     facts, vessels = past.facts, past.facts.scenario.vessels
     stays = [stay for i, stay in sorted(past.stays.items()) if i not in past.remarks]
     stays = [stay for stay in stays if stay.vessel not in facts.untimed]
+    under_way = [stay for stay in stays if stay.vessel in facts.under_way]
+    stays = [stay for stay in stays if stay.vessel not in facts.under_way]
     assumed = [stay for stay in stays if stay.standing is Standing.ASSUMED]
     started = [stay for stay in stays if stay.standing is Standing.STARTED]
     for what, group in (
         ("moored as planned and left", [s for s in assumed if s.end <= past.now]),
         ("moored as planned, and to be alongside", [s for s in assumed if s.end > past.now]),
         ("moored at the planned berth, and to be there", [s for s in started if s.end > past.now]),
+        ("entered the channel as planned", under_way),
     ):
         if group:
             more = f" and {len(group) - _MOST_NAMED:,} more" * (len(group) > _MOST_NAMED)
@@ -48,9 +51,26 @@ def assumptions(past: Past) -> Iterator[str]:
         name = vessels[i].name or ""
         if name != row.name and bare_ship_name(name) != bare_ship_name(row.name):
             yield f"{name}: taken by its number to be the last plan's {row.name}"
+    for name, _, end in unlisted_exits(past) if facts.scenario.traffic.ties_vessels else ():
+        yield (
+            f"{WARNING}{name}: is no longer listed, so no headway, pool or link allows for it; "
+            f"keep it in the list until {past.clock.text(end)}"
+        )
     for i in facts.premature:
         when = time_text(vessels[i].moored or 0)
         yield f"{WARNING}{vessels[i].name}: its actual berthing, {when}, is after now; correct it"
+
+
+def unlisted_exits(past: Past) -> Iterator[tuple[str, float, float]]:
+    """The name and the passage of each ship that is no longer listed, but has yet to get out."""
+    passage, never_came = past.facts.scenario.timetable.passage, set(past.never_came)
+    for row in past.facts.unlisted:
+        if (
+            row.end is not None
+            and row.start < past.now < row.end + passage
+            and row not in never_came
+        ):
+            yield row.name, row.end, row.end + passage
 
 
 def clashes(past: Past, plan: Schedule) -> list[str]:
@@ -64,13 +84,20 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
         judged = list(range(len(listed.vessels)))  # limits were lifted for some that are to come
     fixed = {i: v for i, v in enumerate(current.vessels) if has_fixed_stay(v) and i in past.stays}
     if fixed:
+        ends = {
+            i: v.departed if i in current.timetable.gone else current.clock.time(plan.end.item(i))
+            for i, v in fixed.items()
+        }
         vessels = [
-            with_stay(v, fixed[i].start, fixed[i].departed) if i in fixed else v
+            with_stay(v, fixed[i].start, ends[i]) if i in fixed else v
             for i, v in enumerate(listed.vessels)
         ]
         listed = revised_scenario(listed, vessels, listed.closures, listed.not_before)
     start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")
-    as_listed = replace(plan, scenario=listed, start=start)
+    leave = plan.leave
+    if leave is not None:
+        leave = listed.clock.ticks_from(plan.scenario.clock, plan.end, "end")
+    as_listed = replace(plan, scenario=listed, start=start, leave=leave)
     broken = violations(as_listed, among=judged, excusing_history=False)
     return [f"{WARNING}{fault}" for fault in broken]
 

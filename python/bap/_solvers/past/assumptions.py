@@ -12,6 +12,7 @@ import numpy as np
 
 from bap._model.arrays import Floats
 from bap._model.berthing import Berthing
+from bap._model.clock import time_text
 from bap._model.rail import Rail
 from bap._model.revision import WARNING
 from bap._model.values import round_down, round_up
@@ -160,7 +161,7 @@ class Past:
         """The planned start and the earliest stay of each that can have moored, and why so late."""
         facts, scenario = self.facts, self.facts.scenario
         earliest = scenario.timetable.earliest.tolist()
-        arrivals = scenario.timetable.exact_arrival.tolist()
+        arrivals = (scenario.timetable.exact_arrival + scenario.timetable.passage).tolist()
         opening = None if scenario.not_before is None else self.clock.ticks(scenario.not_before)
         for i in (i for i in facts.due if i not in self.stays):
             start = planned = facts.rows[i].start
@@ -168,7 +169,7 @@ class Past:
             if opening is not None and opening > max(planned + TOLERANCE, arrivals[i]):
                 start, why = earliest[i], f"nothing may start before {self.clock.text(opening)}"
             elif arrivals[i] > planned + TOLERANCE:
-                start, why = earliest[i], f"its arrival is {self.clock.text(arrivals[i])}"
+                start, why = earliest[i], f"its arrival is {time_text(scenario.vessels[i].arrival)}"
             place = facts.listed_place(i) or facts.planned_place(i)
             if start <= self.now + TOLERANCE and (
                 why or (place and facts.is_closed(place.quay, start))
@@ -221,6 +222,12 @@ class Past:
             self._placeless[i] = self.facts.likely_mooring(i)
             return
         name, planned = self.facts.scenario.vessels[i].name, self.facts.rows[i].start
+        if i in self.facts.under_way:
+            self.remarks[i] = (
+                f"{WARNING}{name}: was to be under way and moor at {self.clock.text(planned)}, but "
+                f"{why}; it is planned anew, from the anchorage"
+            )
+            return
         self.remarks[i] = (
             f"{prefix}{name}: taken not to have moored at {self.clock.text(planned)}, as {why}; "
             "it is planned anew"

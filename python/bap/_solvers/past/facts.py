@@ -1,5 +1,6 @@
 """Sorts the calls by what the list itself says of them, beside what the last plan said."""
 
+import math
 from typing import NamedTuple
 
 from bap._model.berthing import Berthing
@@ -31,6 +32,7 @@ class Facts:
         self.premature: list[int] = []  # their actual berthing is after now
         self.untimed: set[int] = set()  # the list says that they have moored, but not when
         self.not_yet: list[int] = []  # should have moored, but the list says that they have not
+        self.under_way: set[int] = set()  # those of the due that are still in the channel
         self.departures = Departures(scenario, rows, self.started, now)
         for i in range(len(scenario.vessels)):
             self._sort(i)
@@ -65,6 +67,15 @@ class Facts:
             self.pinned_ahead[i] = pin
         elif row and row.start <= present and vessel.moored is None:
             (self.not_yet if is_outside else self.due).append(i)
+        elif row and vessel.moored is None and not is_outside and self._is_under_way(i, row):
+            self.under_way.add(i)
+            self.due.append(i)
+
+    def _is_under_way(self, i: int, row: Berthing) -> bool:
+        """Whether it was to enter the channel by now, and was there to do so."""
+        table = self.scenario.timetable
+        entered = row.start - table.passage
+        return bool(table.exact_arrival.item(i) - TOLERANCE <= entered < self.now - TOLERANCE)
 
     def _gone_by(self, i: int) -> float | None:
         actual = self.departures.actual(i)
@@ -72,6 +83,8 @@ class Facts:
 
     def last_mooring(self, i: int) -> float:
         """No later start is assumed. One that has left needed half its handling time at least."""
+        if i in self.under_way:
+            return self.rows[i].start + TOLERANCE  # it cannot wait in the channel
         gone = self._gone_by(i)
         work = 0 if gone is None else self.scenario.timetable.handling.item(i) / 2
         return float((self.now if gone is None else gone) - work + TOLERANCE)
@@ -89,11 +102,22 @@ class Facts:
         quay, low = place or (None, 0)
         end = self.scenario.timetable.end_of(i, begin, quay, low, cranes)
         believed = self.departures.of(i, begin, end)
+        if self.scenario.is_coupled and self._gone_by(i) is None:
+            believed = believed._replace(time=self._after_its_hold(i, believed.time))
         return (
             believed
             if believed.time == end
             else believed._replace(time=self.on_the_grid(believed.time))
         )
+
+    def _after_its_hold(self, i: int, end: float) -> float:
+        """One that was to stay on for other traffic has done so, and may be there still."""
+        planned = self.rows[i].end if i in self.rows else None
+        if planned is None or not end < planned or end > self.now + TOLERANCE:
+            return end
+        if planned <= self.now + TOLERANCE:
+            return planned
+        return min(planned, math.floor(self.now + TOLERANCE) + 1)
 
     def closures(self) -> list[Stay]:
         ticks, stays = self.scenario.clock.ticks, []

@@ -5,6 +5,7 @@ plan may send a vessel through too little water.
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -12,12 +13,13 @@ from functools import cached_property
 from bap._model.errors import NoPlanError
 from bap._model.scenario import Scenario, revised_scenario
 from bap._model.values import Time, fold
-from bap._model.vessel import Vessel, is_history
+from bap._model.vessel import Vessel, is_history, with_stay
 from bap._model.windows import Window, call_numbers_in
 from bap._reduce.layout import Layout
 from bap._reduce.modes import modes_of
 from bap._reduce.reduction import Reduction
 
+_MOST_EXTENSIONS = 5  # of one moored vessel's stay
 _ITERATIONS = 2000  # for each look at whether there is a plan
 
 
@@ -29,6 +31,7 @@ class Easing:
         self._windows = scenario.windows
         self._numbers = call_numbers_in(scenario.windows, scenario.vessels)
         self._extended: set[int] = set()
+        self._kept: Counter[int] = Counter()
 
     def one_by_one(self) -> Scenario:
         """For the vessels that are too late even with the port to themselves."""
@@ -39,9 +42,22 @@ class Easing:
     def together(self, seconds: Callable[[], float]) -> Scenario:
         """For those that are too late given the others."""
         self.one_by_one()
-        while any(map(self._ease, _suspects(Reduction(self.scenario), seconds()))):
-            pass
-        return self.scenario
+        while True:
+            reduction = Reduction(self.scenario)
+            suspects, delays = _suspects(reduction, seconds())
+            if not (any(map(self._ease, suspects)) or self._keep_alongside(reduction, delays)):
+                return self.scenario
+
+    def _keep_alongside(self, reduction: Reduction, delays: dict[int, int]) -> bool:
+        """A moored vessel that cannot get away in time stays, whatever it is then in the way of."""
+        scenario, vessels = self.scenario, list(self.scenario.vessels)
+        stuck = [i for i in delays if is_history(vessels[i]) and self._kept[i] < _MOST_EXTENSIONS]
+        for i in stuck:
+            end = scenario.clock.time(reduction.first_departure(i) + max(1, delays[i]))
+            vessels[i] = with_stay(vessels[i], vessels[i].start, end)
+        self._kept.update(stuck)
+        self.scenario = revised_scenario(scenario, vessels, scenario.closures, scenario.not_before)
+        return bool(stuck)
 
     def _ease(self, late: Iterable[int]) -> bool:
         """Returns whether there was anything left to lift."""
@@ -71,6 +87,7 @@ class Easing:
         ends += [clock.ticks(scenario.tide.times[-1])] if scenario.tide else []
         work = sum(
             scenario.buffer
+            + scenario.traffic.passage
             + (v.handling if is_history(v) else max(p.handling for p in scenario.places.of(v)))
             for v in scenario.vessels
         )
@@ -80,11 +97,14 @@ class Easing:
 
 def has_no_plan(reduction: Reduction, seconds: float) -> bool:
     """Whether that is proved."""
-    return bool(_suspects(reduction, seconds))
+    return bool(_suspects(reduction, seconds)[0])
 
 
-def _suspects(reduction: Reduction, seconds: float) -> list[list[int]]:
-    """If there is no plan: those that miss in the best attempt, the culprits, and all."""
+def _suspects(reduction: Reduction, seconds: float) -> tuple[list[list[int]], dict[int, int]]:
+    """If there is no plan: those that miss in the best attempt, the culprits, and all.
+
+    Then, by how much later than they could the first of those leave.
+    """
     outcome = reduction.problem.core().search(
         seed=0,
         threads=1,
@@ -96,7 +116,8 @@ def _suspects(reduction: Reduction, seconds: float) -> list[list[int]]:
     )
     missing, proved, culprits = outcome.get("failure", ({}, False, []))
     groups = [list(missing), culprits, list(range(len(reduction.free)))] * proved
-    return [[reduction.free.item(k) for k in group] for group in groups]
+    delays = {reduction.free.item(k): reduction.delay(k, *missing[k]) for k in missing if proved}
+    return [[reduction.free.item(k) for k in group] for group in groups], delays
 
 
 def _too_late(scenario: Scenario) -> Iterator[int]:

@@ -1,9 +1,9 @@
-#include "construct/terminal_occupancy.hpp"
+#include "construct/occupancy_list.hpp"
 
 namespace bap {
 
 template <class Visit>
-void TerminalOccupancy::for_each_during(const Box& stay, Visit visit) {
+void OccupancyList::for_each_during(const Box& stay, Visit visit) {
   auto tile = std::partition_point(tiles_.begin(), tiles_.end(),
                                    [&](const Tile& t) { return t.box.end <= stay.begin; });
   const auto first = tile;
@@ -13,13 +13,13 @@ void TerminalOccupancy::for_each_during(const Box& stay, Visit visit) {
   effort_ += static_cast<double>(4 + (tile - first));
 }
 
-TerminalOccupancy::Tile TerminalOccupancy::tile_of(int vessel, Placement placement) const {
+OccupancyList::Tile OccupancyList::tile_of(int vessel, Placement placement) const {
   const Mode& mode = problem_.vessels[vessel].modes[placement.mode];
   return {mode.box(placement), vessel, mode.cranes, obstacles_.free_cranes(mode, placement)};
 }
 
 // Each step of these two uses up a crane, so neither goes deep.
-void TerminalOccupancy::press_upward(const Tile& tile) {
+void OccupancyList::press_upward(const Tile& tile) {
   for_each_during(tile.box, [&](Tile& other) {
     if (other.cranes == 0 || other.box.low <= tile.box.low ||
         other.open.first >= tile.open.first + tile.cranes)
@@ -29,7 +29,7 @@ void TerminalOccupancy::press_upward(const Tile& tile) {
   });
 }
 
-void TerminalOccupancy::press_downward(const Tile& tile) {
+void OccupancyList::press_downward(const Tile& tile) {
   for_each_during(tile.box, [&](Tile& other) {
     if (other.cranes == 0 || other.box.low >= tile.box.low ||
         other.open.last + other.cranes <= tile.open.last)
@@ -39,7 +39,8 @@ void TerminalOccupancy::press_downward(const Tile& tile) {
   });
 }
 
-void TerminalOccupancy::add(int vessel, Placement placement) {
+void OccupancyList::add(int vessel, Placement placement) {
+  if (traffic_) traffic_->add(vessel, placement);
   Tile tile = tile_of(vessel, placement);
   if (tile.cranes > 0) {
     for_each_during(tile.box, [&](const Tile& other) {
@@ -59,28 +60,29 @@ void TerminalOccupancy::add(int vessel, Placement placement) {
                 tile);
 }
 
-void TerminalOccupancy::load(const Plan& plan, std::span<const char> out) {
+void OccupancyList::clear() {
   tiles_.clear();
   longest_ = 0;
-  for (int i = 0; i < std::ssize(out); ++i) {
-    if (!out[i]) add(i, plan[i]);
-  }
+  if (traffic_) traffic_->undo(0);
 }
 
 // Fills neighbours_, upward. Returns when the first of them leaves.
-Time TerminalOccupancy::list_neighbours(const Box& stay) {
+Time OccupancyList::list_neighbours(const Mode& mode, const Box& stay) {
   Time next = kNever;
   neighbours_.clear();
   const auto list = [&](const Box& box, bool has_cranes, int floor, int ceiling) {
+    if (mode.cranes == 0 && (box.high <= mode.lowest() || box.low >= mode.highest())) return;
     neighbours_.push_back(
         {box.low, box.high, has_cranes ? floor : 0, has_cranes ? ceiling : kNever});
     next = std::min(next, box.end);
   };
   for_each_during(stay, [&](const Tile& t) {
-    list(t.box, t.cranes > 0, t.open.first + t.cranes, t.open.last);
+    if (!mode.moored || !problem_.vessels[t.vessel].is_moored())
+      list(t.box, t.cranes > 0, t.open.first + t.cranes, t.open.last);
   });
-  obstacles_.for_each_during(
-      stay, [&](const Box& b) { list(b, b.has_cranes(), b.beyond_crane, b.first_crane); });
+  if (!mode.moored)
+    obstacles_.for_each_during(
+        stay, [&](const Box& b) { list(b, b.has_cranes(), b.beyond_crane, b.first_crane); });
   std::sort(neighbours_.begin(), neighbours_.end(),
             [](const Neighbour& a, const Neighbour& b) { return a.low < b.low; });
   neighbours_.push_back({kNever, kNever, 0, kNever});
@@ -91,7 +93,7 @@ Time TerminalOccupancy::list_neighbours(const Box& stay) {
   return next;
 }
 
-std::optional<Position> TerminalOccupancy::nearest_room(const Mode& mode, Position aim) {
+std::optional<Position> OccupancyList::nearest_room(const Mode& mode, Position aim) {
   std::optional<Position> best;
   Position floor = mode.lowest();
   int crane = mode.lowest_crane;
@@ -114,33 +116,37 @@ std::optional<Position> TerminalOccupancy::nearest_room(const Mode& mode, Positi
   return best;
 }
 
-Placement TerminalOccupancy::cheapest(const Mode& mode, Time from, Cost limit, Position aim,
-                                      bool only_at_aim) {
+Placement OccupancyList::cheapest(int i, const Mode& mode, Time from, Cost limit, Position aim,
+                                  bool only_at_aim) {
   Placement best{kNever, 0};
   const auto gains = [&](Cost cost) { return best.start == kNever ? cost <= limit : cost < limit; };
-  for (Time start = mode.first_start(from); start < kNever && gains(mode.cost(start));) {
-    const Time retry = list_neighbours(mode.box({start, 0}));
+  while (from < kNever) {
+    const Placement stay = first_stay(i, mode, from);
+    if (stay.start >= kNever || !gains(mode.cost(stay.start))) break;
+    const Box box = mode.box(stay);
+    from = list_neighbours(mode, box);
     if (const auto position = nearest_room(mode, aim);
         position && (!only_at_aim || *position == aim)) {
-      const Cost cost = mode.cost(start) + mode.distance_rate * std::abs(*position - aim);
-      if (gains(cost)) limit = cost, best = {start, *position, 0, mode.lowest_crane};
+      const Cost cost = (mode.coupled ? mode.full_cost(box.begin, box.end) : mode.cost(box.begin)) +
+                        mode.distance_rate * std::abs(*position - aim);
+      if (gains(cost))
+        limit = cost, best = {stay.start, *position, 0, mode.lowest_crane, stay.hold};
     }
-    start = retry < kNever ? mode.first_start(retry) : kNever;
   }
   return best;
 }
 
-Placement TerminalOccupancy::cheapest(int i, Time from) {
+Placement OccupancyList::cheapest(int i, Time from) {
   const Vessel& vessel = problem_.vessels[i];
   Placement best{kNever, 0};
   std::pair<Cost, Time> least{kInfiniteCost, kNever};
   for (int m = 0; m < std::ssize(vessel.modes); ++m) {
     const Mode& mode = vessel.modes[m];
-    Placement placement = cheapest(mode, std::min(from, mode.latest), least.first,
+    Placement placement = cheapest(i, mode, std::min(from, mode.latest), least.first,
                                    mode.distance_rate > 0 ? mode.preferred : mode.lowest());
     if (placement.start == kNever) continue;
     placement.mode = m;
-    const std::pair key(vessel.cost(placement), mode.end(placement.start));
+    const std::pair key(vessel.cost(placement), mode.box(placement).end);
     if (key < least) least = key, best = placement;
   }
   return best;

@@ -1,0 +1,67 @@
+"""The rules on which cranes a vessel has, beside those of the others."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bap._check.cranes import faults_of_cranes, tangle
+from bap._check.exact import Exact
+from bap._check.passage import TOLERANCE
+from bap._model.clock import time_text
+from bap._model.values import fold
+
+
+def faults_of_crane_use(plan: Exact) -> Iterator[str]:
+    if not (plan.scenario.timetable.has_cranes or plan.count.any()):
+        return
+    there = {quay: plan.work.stated(folded, "cranes") or 0 for quay, folded in plan.folded.items()}
+    for i, vessel in plan.judged():
+        for fault in faults_of_cranes(vessel, *plan.run(i), plan.quay[i], there[plan.quay[i]]):
+            yield f"{plan.name(i)} {fault}"
+    numbered = (plan.first > 0) & ~plan.at_a_berth
+    yield from _tangled_vessels(plan, numbered)
+    yield from _tangled_closures(plan, numbered & ~plan.excused)
+
+
+def _tangled_vessels(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[str]:
+    for early, late in plan.contemporaries(plan.scenario.buffer * plan.clock.per_unit):
+        rising = plan.low[early] <= plan.low[late]
+        lower, upper = np.where(rising, early, late), np.where(rising, late, early)
+        wrong = (
+            (plan.first[lower] + plan.count[lower] > plan.first[upper])
+            & numbered[early]
+            & numbered[late]
+            & (plan.quay_number[early] == plan.quay_number[late])
+            & ~(plan.excused[early] & (plan.excused[late] | plan.came_in_hold(early, late)))
+        )
+        for a, b, i, j in zip(
+            *(each[wrong].tolist() for each in (lower, upper, early, late)), strict=True
+        ):
+            soon = ", within the buffer" * bool(plan.start[j] > plan.end[i] - TOLERANCE)
+            yield (
+                f"{plan.name(a)} and {plan.name(b)} {tangle(plan.run(a), plan.run(b))} on "
+                f"{plan.quay[a]} at {plan.clock.text(plan.start[j])}{soon}"
+            )
+
+
+def _tangled_closures(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[str]:
+    for closure in plan.scenario.closures:
+        if not (closure.cranes and closure.first_crane):
+            continue
+        idle = closure.cranes, closure.first_crane
+        during = (
+            numbered
+            & (plan.quay_number == plan.numbers[fold(closure.quay or "")])
+            & (plan.start < plan.clock.ticks(closure.end) - TOLERANCE)
+            & (plan.end > plan.clock.ticks(closure.start) + TOLERANCE)
+        )
+        for i in np.flatnonzero(during).tolist():
+            lower, upper = (
+                (plan.run(i), idle) if plan.low[i] < closure.from_position else (idle, plan.run(i))
+            )
+            if sum(lower) > upper[1]:
+                yield (
+                    f"{plan.name(i)} and the closure of {closure.quay} from "
+                    f"{time_text(closure.start)} {tangle(lower, upper)}"
+                )

@@ -1,0 +1,109 @@
+"""A plan's times and places, worked out anew from the exact values that the user gave."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bap._check.cranes import broken_crane_pins
+from bap._check.passage import TOLERANCE, Gates
+from bap._check.work import Work
+from bap._model.arrays import Ints
+from bap._model.quay import Berth, Section
+from bap._model.schedule import Schedule
+from bap._model.values import fold, position_text
+from bap._model.vessel import Vessel, describe, is_history
+
+_PAIRS_AT_ONCE = 100_000
+
+
+class Exact:
+    def __init__(self, schedule: Schedule, members: Sequence[int], indices: Sequence[int]) -> None:
+        self.indices = indices
+        self.scenario = scenario = schedule.scenario
+        self.clock = scenario.clock
+        self.vessels = vessels = [scenario.vessels[i] for i in members]
+        chosen = np.array(members, dtype=np.int64)
+        self.start, self.low = schedule.start[chosen], schedule.position[chosen]
+        self.high = self.low + np.array([v.length for v in vessels])
+        self.quay = [schedule.quay[i] for i in members]
+        self.count, self.first = schedule.cranes[chosen], schedule.first_crane[chosen]
+        self.gates, self.work = Gates(scenario), Work(scenario)
+        times = list(
+            map(self.work.time, vessels, self.quay, self.low.tolist(), self.count.tolist())
+        )
+        self.ready = self.end = self.start + np.array(times) * self.clock.per_unit
+        if scenario.stoppages:
+            work = (np.array(times) * self.clock.per_unit).tolist()
+            done = np.array(list(map(self.gates.ready, vessels, self.start.tolist(), work)))
+            self.ready = self.end = np.where(np.isinf(done), self.ready, done)
+        self.stranded = np.zeros(len(vessels), dtype=bool)
+        if self.gates.exist:
+            ready = zip(vessels, self.ready.tolist(), strict=True)
+            leaves = np.array([self.gates.first_open(v, "out", time) for v, time in ready])
+            self.stranded = np.isinf(leaves)
+            self.end = np.where(self.stranded, self.ready, leaves)
+        self.first_end, self.members = self.end, members
+        self.ends_are_given = schedule.leave is not None
+        if schedule.leave is not None:
+            self.end = schedule.leave[chosen]
+        self.berths = {fold(p.name): p for p in scenario.quay if isinstance(p, Berth)}
+        self.sections: dict[str, list[Section]] = {}
+        for section in scenario.quays.all_sections():
+            self.sections.setdefault(fold(section.quay), []).append(section)
+        self.numbers = {name: number for number, name in enumerate(self.sections)}
+        self.folded = {name: fold(name) for name in set(self.quay)}
+        self.quay_number = np.array([self.numbers[self.folded[name]] for name in self.quay])
+        self.at_a_berth = np.array([self.folded[q] in self.berths for q in self.quay], dtype=bool)
+        self.order = np.argsort(self.start, kind="stable")
+        self.excused, self.excusing = np.zeros(len(vessels), dtype=bool), False
+
+    def excuse_history(self) -> None:
+        """No rule applies to a vessel that lies when and where it is known to have moored."""
+        self.excusing = True
+        berths = zip(self.vessels, self.start.tolist(), self.quay, self.low.tolist(), strict=True)
+        for i, (vessel, start, quay, low) in enumerate(berths):
+            if is_history(vessel) and self.meets_pinned_start(vessel, start):
+                broken = (
+                    self.broken_pins(vessel, quay, low),
+                    broken_crane_pins(vessel, *self.run(i)),
+                )
+                self.excused[i] = not any(chain(*broken))
+
+    def run(self, i: int) -> tuple[int, int]:
+        return self.count.item(i), self.first.item(i)
+
+    def judged(self) -> Iterator[tuple[int, Vessel]]:
+        return ((i, self.vessels[i]) for i in np.flatnonzero(~self.excused).tolist())
+
+    def meets_pinned_start(self, vessel: Vessel, start: float) -> bool:
+        """A pin between two ticks is met by the next tick."""
+        assert vessel.start is not None
+        return -TOLERANCE <= start - self.clock.ticks(vessel.start) < 1 - TOLERANCE / 100
+
+    def name(self, i: int) -> str:
+        return describe(self.vessels[i], self.indices[i])
+
+    def broken_pins(self, vessel: Vessel, quay: str, low: float) -> Iterator[str]:
+        if vessel.quay not in (None, quay) and fold(vessel.quay or "") != self.folded[quay]:
+            yield f"but is pinned to quay {vessel.quay}"
+        if vessel.position is not None and abs(vessel.position - low) > TOLERANCE:
+            yield f"but is pinned to position {position_text(vessel.position)}"
+
+    def came_in_hold(self, first: Ints, second: Ints) -> NDArray[np.bool_]:
+        """Whether the first could have gone. Its excuse and its use of cranes end then."""
+        buffer = self.scenario.buffer * self.clock.per_unit
+        return np.asarray(self.start[second] >= self.first_end[first] + buffer - TOLERANCE)
+
+    def contemporaries(self, buffer: float) -> Iterator[tuple[Ints, Ints]]:
+        """In batches, the pairs whose second starts before the first and its buffer have ended."""
+        order = self.order
+        reach = np.searchsorted(self.start[order], self.end[order] + buffer - TOLERANCE)
+        counts = np.maximum(0, reach - np.arange(1, len(order) + 1))
+        batches = np.cumsum(counts) // _PAIRS_AT_ONCE
+        for ranks in np.split(np.arange(len(order)), np.flatnonzero(np.diff(batches)) + 1):
+            own = counts[ranks]
+            first = np.repeat(ranks, own)
+            ahead = 1 + np.arange(len(first)) - np.repeat(np.cumsum(own) - own, own)
+            yield order[first], order[first + ahead]

@@ -1,0 +1,154 @@
+"""The rules between vessels beyond the quay: the channel, the pools and the links."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from bap._check.stoppages import TOLERANCE, Spells
+from bap._model.channel import Channel, leg_name
+from bap._model.pools import Pool
+from bap._model.scenario import Scenario
+from bap._model.values import fold
+from bap._model.vessel import Vessel
+
+_MOST_NAMED = 10
+
+
+class Call(NamedTuple):
+    """A vessel in a plan, in ticks. What has happened is no fault, but others must allow for it."""
+
+    number: int  # among the scenario's vessels
+    vessel: Vessel
+    name: str
+    quay: str  # folded
+    start: float
+    first_end: float
+    end: float
+    has_moored: bool
+    has_left: bool
+
+
+class _Job(NamedTuple):
+    begin: float
+    end: float
+    is_fact: bool
+    name: str
+    units: int = 0
+
+
+def faults_of_traffic(scenario: Scenario, calls: Sequence[Call]) -> Iterator[str]:
+    if scenario.channel:
+        yield from _headways(scenario, scenario.channel, calls)
+        yield from _meetings(scenario, scenario.channel, calls)
+    for pool in scenario.pools:
+        yield from _shortages(scenario, pool, calls)
+    yield from _links(scenario, calls)
+
+
+def _headways(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> Iterator[str]:
+    clock = scenario.clock
+    headway = channel.headway * clock.per_unit
+    for verb, moves in (
+        ("moor", [(call.start, call.has_moored, call.name) for call in calls]),
+        ("leave", [(call.end, call.has_left, call.name) for call in calls]),
+    ):
+        for (time, was, first), (then, is_fact, second) in pairwise(sorted(moves)):
+            if then - time < headway - TOLERANCE and not (was and is_fact):
+                yield (
+                    f"{first} and {second} {verb} {clock.duration_text(then - time)} apart where "
+                    f"the headway is {clock.duration_text(headway)}, at {clock.text(then)}"
+                )
+
+
+def _meetings(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> Iterator[str]:
+    times = [leg.time * scenario.clock.per_unit for leg in channel.legs]
+    leaving = sorted(calls, key=lambda call: call.end)
+    ends = [call.end for call in leaving]
+    for k in (k for k, leg in enumerate(channel.legs) if leg.one_way):
+        inner = sum(times[k + 1 :])  # from the leg to the berths
+        for call in calls:
+            enters = call.start - inner - times[k]
+            for j in range(bisect_right(ends, enters - inner - times[k] + TOLERANCE), len(ends)):
+                other = leaving[j]
+                if other.end + inner >= enters + times[k] - TOLERANCE:
+                    break
+                if not (call.has_moored and other.has_left):
+                    when = scenario.clock.text((enters + other.end + inner + times[k]) / 2)
+                    yield (
+                        f"{call.name}, coming in, meets {other.name} in {leg_name(channel, k)} at "
+                        f"{when}, which is one-way"
+                    )
+
+
+def _need(vessel: Vessel, pool: Pool) -> int:
+    for name, units in dict(vessel.needs).items():
+        if fold(name) == fold(pool.name):
+            return units
+    for_its_kind = (
+        n for n in pool.needs if fold(vessel.kind or "") in map(fold, n.kinds) or not n.kinds
+    )
+    return max((need.units for need in for_its_kind if need.min_length <= vessel.length), default=0)
+
+
+def _jobs(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[_Job]:
+    legs = scenario.channel.legs if scenario.channel else ()
+    berths = set(map(fold, pool.berths))
+    for call in calls:
+        units = _need(call.vessel, pool)
+        if not units or (berths and call.quay not in berths):
+            continue
+        if pool.period == "stay":
+            ready = call.end if call.has_left else min(call.first_end, call.end)
+            yield _Job(call.start, ready, call.has_moored, call.name, units)
+            yield _Job(ready, call.end, False, call.name, units)
+        else:
+            period = (pool.period or sum(leg.time for leg in legs)) * scenario.clock.per_unit
+            yield _Job(call.start - period, call.start, call.has_moored, call.name, units)
+            yield _Job(call.end, call.end + period, call.has_left, call.name, units)
+
+
+def _shortages(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[str]:
+    """One for each set of vessels. The load only exceeds the size from when either changes."""
+    jobs = sorted(job for job in _jobs(scenario, pool, calls) if job.end > job.begin + TOLERANCE)
+    shifts = Spells(pool.shifts, scenario.clock)
+    moments = {job.begin for job in jobs}
+    for job in jobs if pool.shifts else ():
+        moments.update(edge for spell in shifts.meeting(job.begin, job.end) for edge in spell[:2])
+    active: list[_Job] = []
+    begun, told = 0, ""
+    for time in sorted(moments):
+        just_after = time + 2 * TOLERANCE
+        while begun < len(jobs) and jobs[begun].begin < just_after:
+            active.append(jobs[begun])
+            begun += 1
+        active = [job for job in active if job.end > just_after]
+        spells = shifts.meeting(time, time + 3 * TOLERANCE)
+        size = min((spell.of.size for spell in spells), default=pool.size)
+        load = sum(job.units for job in active)
+        if load <= size or all(job.is_fact for job in active):
+            continue
+        names = " and ".join(sorted(job.name for job in active)[:_MOST_NAMED])
+        if names != told:
+            verb = "need" if len(active) > 1 else "needs"
+            when = scenario.clock.text(time)
+            yield f"{names} {verb} {load} of {pool.name} at {when}, and there are {size}"
+        told = names
+
+
+def _links(scenario: Scenario, calls: Sequence[Call]) -> Iterator[str]:
+    clock, known = scenario.clock, {call.number: call for call in calls}
+    for link in scenario.traffic.links:
+        first, second = known.get(link.first), known.get(link.second)
+        if (
+            first is None
+            or second is None
+            or (second.has_left if link.leaves else second.has_moored)
+        ):
+            continue
+        verb, time = ("leaves", second.end) if link.leaves else ("moors", second.start)
+        if time < first.end + (gap := link.gap * clock.per_unit) - TOLERANCE:
+            yield (
+                f"{second.name} {verb} at {clock.text(time)}, but must wait until "
+                f"{clock.duration_text(gap)} after {first.name} leaves at {clock.text(first.end)}"
+            )

@@ -1,0 +1,86 @@
+"""Ties the calls of a list together, given that some of its rows are not planned."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from bap._io.port.cells import as_text
+from bap._io.port.grid import Grid
+from bap._io.port.handling_cells import Pairs
+from bap._io.port.named_values import LINK_FIELDS, field_of_named, named_values
+from bap._model.errors import InputError, quoted
+from bap._model.links import CallIndex
+from bap._model.values import fold
+from bap._model.vessel import Vessel
+
+Links = Mapping[str, Pairs]  # of one row, by field
+
+
+def names_of_rows(grid: Grid) -> set[str]:
+    """The names and call numbers, also of the rows that are left out."""
+    columns = (grid.columns[name] for name in ("name", "call_id") if name in grid.columns)
+    cells = (cell for column in columns for cell in column.cells if cell is not None)
+    return {fold(as_text(cell) or "") for cell in cells if not isinstance(cell, list | dict)}
+
+
+def drop_idle_link_columns(grid: Grid, connection_time: object) -> None:
+    """A list may have used these headers for something else."""
+    for key, column in list(grid.columns.items()):
+        if field_of_named(key) == "connects_to" and connection_time is None:
+            grid.note(f"{column.label} counts only with --connection-time, such as 6h")
+            del grid.columns[key]
+        elif key in LINK_FIELDS and key not in grid.schema.chosen and "name" in grid.columns:
+            try:
+                cells = grid.sample(column.place)
+                named = {fold(n) for cell in cells for n, _ in named_values(cell, lambda _: 0)}
+            except InputError:
+                continue
+            if named and named.isdisjoint(names_of_rows(grid)):
+                grid.warn(f"{column.label} names no call of the list, and is not used")
+                del grid.columns[key]
+
+
+def with_links(
+    calls: Mapping[int, Vessel], links: Mapping[int, Links], grid: Grid, connection_time: float
+) -> list[Vessel]:
+    """Both are by row. A link that states no time has the `connection_time`."""
+    vessels = list(calls.values())
+    if not links:
+        return vessels
+    index, listed = CallIndex(vessels), names_of_rows(grid)
+    own: dict[int, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+    dropped = defaultdict(list)
+    for i, number in enumerate(calls):
+        for field, pairs in links.get(number, {}).items():
+            for name, stated in pairs:
+                gap, others = connection_time if stated is None else stated, index.others(name, i)
+                is_left_out = fold(name) in listed and fold(name) != fold(vessels[i].name or "")
+                if not others and (is_left_out or field == "connects_to"):
+                    dropped[name].append(number)
+                    continue
+                waits = i
+                if field == "connects_to":
+                    waits, name = _turned(index, vessels, i, name, grid.place(number))
+                gaps = own[waits]["after" if field == "after" else "leaves_after"]
+                gaps[name] = max(gap, gaps.get(name, gap))
+    for name, numbers in list(dropped.items())[:20]:
+        grid.warn(f"{quoted(name)} is not planned, so the link to it is not kept", numbers)
+    if more := [number for numbers in list(dropped.values())[20:] for number in numbers]:
+        grid.warn("the link is to a call that is not planned, and is not kept", more)
+    return [replace(v, **own[i]) if i in own else v for i, v in enumerate(vessels)]  # type: ignore[arg-type]
+
+
+def _turned(
+    index: CallIndex, vessels: list[Vessel], feeder: int, name: str, place: str
+) -> tuple[int, str]:
+    """The call that a feeder connects to, and the name by which that call knows the feeder."""
+    try:
+        waits = index.find(name, feeder)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    for own in (vessels[feeder].call_id, vessels[feeder].name):
+        if own and index.others(own, waits) == [feeder]:
+            return waits, own
+    raise InputError(
+        f"{place}: connects to {quoted(name)}, but has no name of its own; give it a call number"
+    )

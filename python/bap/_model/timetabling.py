@@ -1,0 +1,151 @@
+"""Chooses the clock for an instance, and works out each vessel's calendars on it."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from bap._model import limits
+from bap._model.clock import Clock, TimeStyle
+from bap._model.errors import InputError, Problems, where
+from bap._model.places import Places, Preference
+from bap._model.quay import Closure
+from bap._model.stoppages import Interruptions
+from bap._model.tide import Tide
+from bap._model.timetable import Timetable
+from bap._model.traffic import Traffic
+from bap._model.values import Time
+from bap._model.vessel import (
+    Vessel,
+    crane_counts,
+    describe,
+    has_fixed_stay,
+    is_history,
+)
+from bap._model.windows import Calendar, Direction, Passages, Window, call_numbers_in
+
+
+def make_timetable(
+    style: TimeStyle,
+    vessels: Sequence[Vessel],
+    closures: Sequence[Closure],
+    buffer: float,
+    not_before: Time | None,
+    windows: Sequence[Window],
+    tide: Tide | None,
+    traffic: Traffic,
+    places: Places,
+    rows: Sequence[str],
+) -> Timetable:
+    problems, shortest, durations = Problems(), [], {buffer}
+    preferences: dict[int, Preference] = {}
+    places.refuse_too_many_stretches(vessels)
+    for index, vessel in enumerate(vessels):
+        try:
+            handling = _handling_times(vessel, places)
+            if preference := places.preference(vessel):
+                preferences[index] = preference
+        except InputError as error:
+            problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
+            continue
+        shortest.append(min(handling))
+        durations.update(handling)
+    problems.raise_if_any()
+
+    times = [t for v in vessels for t in (v.arrival, v.due, v.start, v.latest_departure)]
+    times += [t for c in closures for t in (c.start, c.end)] + [not_before]
+    times += [t for w in windows for t in (w.start, w.end)] + list(tide.times[:1] if tide else ())
+    times += [t for berth in places.quays.berths.values() for t in (berth.opens, berth.closes)]
+    times += traffic.times()
+    times += [v.laytime_start for v in vessels if v.demurrage]
+    work = sum(shortest) + len(vessels) * (buffer + 2 * traffic.passage)
+    durations.update(traffic.durations(), (v.laytime or 0 for v in vessels if v.demurrage))
+    # A tide passes a depth at any fraction of an hour.
+    lengths = [int(d) if d % 1 == 0 else d for d in durations] + [0.5] * (tide is not None)
+    clock = Clock.fitting(style, [t for t in times if t is not None], lengths)
+
+    span = _span(clock, times, work, len(vessels), traffic) if traffic.recurs else (0, 0)
+    interruptions = Interruptions(traffic.stoppages, clock, span)
+    numbers, passage = call_numbers_in(windows, vessels), traffic.passage * clock.per_unit
+    passages = Passages(windows, tide, clock, numbers, interruptions, passage)
+    # Among other traffic, a moored vessel's departure that is still to come may be put off.
+    is_open = traffic.ties_vessels and not_before is not None
+    gone = {
+        index
+        for index, vessel in enumerate(vessels)
+        if has_fixed_stay(vessel)
+        and not (is_open and is_history(vessel) and vessel.departed > not_before)  # type: ignore[operator]
+    }
+    calendars: dict[Direction, dict[int, Calendar]] = {"in": {}, "out": {}}
+    pauses = {}
+    for index, vessel in enumerate(vessels if windows or tide or traffic.stoppages else ()):
+        try:
+            for direction, own in calendars.items():
+                if (calendar := passages.of(vessel, direction)) is not None:
+                    own[index] = calendar
+            if index in gone:
+                calendars["out"].pop(index, None)
+            if not has_fixed_stay(vessel) and (paused := interruptions.pauses(vessel)):
+                pauses[index] = paused
+        except InputError as error:
+            problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
+    problems.raise_if_any()
+    return Timetable(
+        vessels,
+        clock,
+        not_before,
+        places,
+        shortest,
+        calendars["in"],
+        calendars["out"],
+        preferences,
+        traffic,
+        pauses,
+        gone,
+        span,
+    )
+
+
+def _span(
+    clock: Clock, times: Sequence[Time | None], work: float, calls: int, traffic: Traffic
+) -> tuple[float, float]:
+    """In ticks, for what repeats: far more than any plan needs. The `work` is in hours."""
+    ticks = [clock.ticks(time) for time in times if time is not None] or [0]
+    hours = 4 * work + sum(link.gap for link in traffic.links) + 24 * (2 * calls + 28)
+    first = min(ticks) - traffic.passage * clock.per_unit
+    last = math.ceil(max(ticks) + min(hours, limits.REPEATED_HOURS / 2) * clock.per_unit)
+    limits.at_most(
+        (last - first) / clock.per_unit,
+        limits.REPEATED_HOURS,
+        "hours over which stoppages or shifts repeat",
+        "check for a mistyped time; plain times must be hours",
+    )
+    return first, last
+
+
+def _handling_times(vessel: Vessel, places: Places) -> list[float]:
+    """Over all the places that suit it. A pin does not make a slow place its fastest."""
+    if places.has_one_pace(vessel):
+        return [vessel.handling]
+    times = []
+    if (vessel.position, vessel.quay, vessel.cranes, vessel.first_crane) != (None,) * 4:
+        counts = crane_counts(vessel)
+        loose = replace(
+            vessel,
+            position=None,
+            quay=None,
+            cranes=None,
+            first_crane=None,
+            min_cranes=counts[0],
+            max_cranes=counts[-1],
+        )
+        with suppress(InputError):
+            times = [place.handling for place in places.of(loose)]
+    if is_history(vessel):
+        return [
+            *times,
+            places.handling(
+                vessel, places.quays.named(vessel.quay), vessel.position or 0, vessel.cranes or 0
+            ),
+        ]
+    return [*times, *(place.handling for place in places.of(vessel))]

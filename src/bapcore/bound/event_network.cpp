@@ -1,0 +1,186 @@
+#include "bound/event_network.hpp"
+
+#include <tuple>
+
+namespace bap {
+namespace {
+
+constexpr int kLongestPush = 600;  // keeps the recursion within a small thread stack
+constexpr Work kJobWork = 0.02;
+
+int most_capacity(const Resource& resource) {
+  return std::ranges::max(resource.levels, {}, &Resource::Level::capacity).capacity;
+}
+
+}  // namespace
+
+// A capacity that varies is taken at its most, with a fixed job for each shortage.
+EventNetwork::EventNetwork(const Problem& problem, Plan& plan, const Plan& limits,
+                           const std::vector<const Mode*>& modes, Trail& trail)
+    : problem_(problem),
+      plan_(plan),
+      limits_(limits),
+      modes_(modes),
+      trail_(trail),
+      out_(2 * problem.vessels.size()),
+      last_(out_.size(), kNever),
+      fixed_(problem.coupling->resources.size()),
+      jobs_(fixed_.size()) {
+  Time first = kNever;
+  for (const Vessel& vessel : problem.vessels) first = std::min(first, vessel.release);
+  const auto add = [&](int resource, Time begin, Time end, int amount) {
+    if (amount != 0 && begin < end && end > first - problem.coupling->reach)
+      fixed_[resource].push_back({begin, end, amount, kZero, kZero});
+  };
+  for (const auto [resource, begin, end, amount] : problem.bookings)
+    add(resource, begin, end, amount);
+  for (int r = 0; const Resource& resource : problem.coupling->resources) {
+    const std::vector<Resource::Level>& levels = resource.levels;
+    const int most = most_capacity(resource);
+    for (std::size_t k = 0; k < levels.size(); ++k)
+      add(r, levels[k].from, k + 1 < levels.size() ? levels[k + 1].from : kNever,
+          most - levels[k].capacity);
+    std::ranges::sort(fixed_[r++], {}, &Job::begin);
+    capacities_.push_back(most);
+  }
+}
+
+Time EventNetwork::time(int event) const {
+  if (event == kZero) return 0;
+  const Placement& placement = plan_[vessel_of(event)];
+  return is_end(event) ? modes_[vessel_of(event)]->end(placement.start) + placement.hold
+                       : placement.start;
+}
+
+// `lags` is the least time from `source`, where the push began, to this event. If it comes back
+// there with more than none, no plan meets the links. Otherwise a calendar has moved it on.
+bool EventNetwork::push(int event, Time wanted, int source, std::int64_t lags, int depth) {
+  if (wanted <= time(event)) return true;
+  if ((event == source && lags > 0) || event == kZero) return false;
+  if (depth > kLongestPush) return gave_up_ = true, false;
+  const int i = vessel_of(event);
+  const Mode& mode = *modes_[i];
+  const auto set = [&](std::int32_t& place, std::int32_t value) {
+    trail_.emplace_back(&place, place);
+    place = value;
+  };
+  if (is_end(event)) {
+    if (mode.exits) wanted = mode.exits->next_open(wanted);
+    if (wanted > std::min({mode.latest_end, last_[event], kNever - 1})) return false;
+    set(plan_[i].hold, wanted - mode.end(plan_[i].start));
+  } else {
+    wanted = mode.first_start(wanted);
+    if (wanted > std::min(limits_[i].start, last_[event])) return false;
+    // The hold is negative for a moment, until the end has been pushed too.
+    const Time end = time(end_event(i)), ready = mode.end(wanted);
+    set(plan_[i].start, wanted);
+    set(plan_[i].hold, end - ready);
+    if (!push(end_event(i), ready, source, lags + mode.duration, depth + 1)) return false;
+  }
+  for (const Remedy& link : out_[event]) {
+    if (!push(link.to, time(event) + link.lag, source, lags + link.lag, depth + 1)) return false;
+  }
+  return true;
+}
+
+bool EventNetwork::delay(int event, Time time) { return push(event, time, kZero, 0, 0); }
+
+bool EventNetwork::link(int from, int to, Time lag) {
+  links_.push_back({{from, to, lag}, from == kZero ? 0 : last_[from]});
+  if (from != kZero && to == kZero) last_[from] = std::min(last_[from], -lag);
+  if (from != kZero && to != kZero) out_[from].push_back({from, to, lag});
+  return push(to, time(from) + lag, from, lag, 0);
+}
+
+void EventNetwork::unlink() {
+  const auto [link, last] = links_.back();
+  links_.pop_back();
+  if (link.from == kZero) return;
+  last_[link.from] = last;
+  if (link.to != kZero) out_[link.from].pop_back();
+}
+
+void EventNetwork::list_jobs() {
+  Time last = 0;
+  for (std::vector<Job>& own : jobs_) own.clear();
+  for (int i = 0; i < problem_.size(); ++i) {
+    const Time start = plan_[i].start, end = time(end_event(i));
+    for (const Use& use : modes_[i]->uses) {
+      const Booking booking = use.booking(start, end);
+      if (booking.end <= booking.begin) continue;
+      last = std::max(last, booking.end);
+      jobs_[use.resource].push_back({booking.begin, booking.end, use.amount,
+                                     start_event(i) + (use.anchor == Anchor::kEnd),
+                                     start_event(i) + (use.anchor != Anchor::kStart)});
+    }
+  }
+  for (std::size_t r = 0; r < jobs_.size(); ++r) {
+    jobs_[r].insert(jobs_[r].end(), fixed_[r].begin(),
+                    std::ranges::lower_bound(fixed_[r], last, {}, &Job::begin));
+    std::ranges::sort(jobs_[r], {}, [](const Job& job) {
+      return std::tuple(job.begin, job.begin_event, job.end, job.amount);
+    });
+  }
+}
+
+// Leaves in conflict_ the fewest jobs that overload the resource first, if that is before `when`.
+void EventNetwork::find_conflict(int resource, Time& when) {
+  const auto is_own = [](const Job& job) { return job.begin_event != kZero; };
+  active_.clear();
+  for (const Job& job : jobs_[resource]) {
+    if (job.begin >= when) return;
+    std::erase_if(active_, [&](const Job& other) { return other.end <= job.begin; });
+    if (problem_.coupling->resources[resource].one_way) {
+      for (const Job& other : active_) {
+        if (other.amount == job.amount || !(is_own(other) || is_own(job))) continue;
+        conflict_ = {other, job}, when = job.begin;
+        return;
+      }
+      active_.push_back(job);
+      continue;
+    }
+    active_.push_back(job);
+    int excess = -capacities_[resource];
+    for (const Job& other : active_) excess += other.amount;
+    if (excess <= 0 || std::ranges::none_of(active_, is_own)) continue;
+    // Fixed jobs may conflict by themselves, so one of the vessels' stays in.
+    std::ranges::stable_sort(active_, std::greater{}, &Job::amount);
+    std::rotate(active_.begin(), std::ranges::find_if(active_, is_own),
+                std::ranges::find_if(active_, is_own) + 1);
+    while (active_.size() > 1 && (excess -= active_.back().amount) > 0) active_.pop_back();
+    conflict_ = active_, when = job.begin;
+    return;
+  }
+}
+
+// Periods that all meet in pairs share a moment. So of the conflict's jobs, one ends before another
+// begins; or before it begins itself, which a stay's can.
+std::vector<EventNetwork::Remedy> EventNetwork::remedies(std::vector<int>& vessels, Work& work) {
+  list_jobs();
+  conflict_.clear();
+  Time when = kNever;
+  for (int r = 0; r < std::ssize(jobs_); ++r) {
+    find_conflict(r, when);
+    work += kJobWork * static_cast<double>(jobs_[r].size());
+  }
+  vessels.clear();
+  std::vector<Remedy> found;
+  for (const Job& first : conflict_) {
+    if (first.begin_event != kZero) vessels.push_back(vessel_of(first.begin_event));
+    for (const Job& second : conflict_) {
+      // Nothing gets earlier beneath a node, so nothing comes to end before a fixed job or kNever.
+      if (second.begin_event == kZero || first.end_event == second.begin_event ||
+          first.end >= kNever)
+        continue;
+      found.push_back(
+          {first.end_event, second.begin_event,
+           first.end - time(first.end_event) - second.begin + time(second.begin_event)});
+    }
+  }
+  std::ranges::stable_sort(found, {}, [&](const Remedy& remedy) {
+    return time(remedy.from) + remedy.lag - time(remedy.to);
+  });
+  return found;
+}
+
+}  // namespace bap

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/problem.hpp"
+#include "support/stop.hpp"
+
+namespace bap {
+
+// What branch and bound has decided in a coupled problem about the times between events. It keeps
+// every start and end of the search's plan at the first time that those decisions allow.
+class EventNetwork {
+ public:
+  static constexpr int kZero = -1;  // an event at time 0, which cannot move
+  using Trail = std::vector<std::pair<std::int32_t*, std::int32_t>>;
+
+  // The event `to` comes at least `lag` after the event `from`.
+  struct Remedy {
+    int from, to;
+    Time lag;
+  };
+
+  // It changes the plan through the trail. `limits` has each vessel's last start.
+  EventNetwork(const Problem& problem, Plan& plan, const Plan& limits,
+               const std::vector<const Mode*>& modes, Trail& trail);
+
+  Time time(int event) const;
+
+  // These return false if no plan is left. A link must be taken back even then.
+  bool delay(int event, Time time);
+  bool link(int from, int to, Time lag);
+  void unlink();
+
+  // For the first bookings that cannot all be at once: their vessels, which are none if there are
+  // no such bookings, and all the ways to part them, the least harmful first.
+  std::vector<Remedy> remedies(std::vector<int>& vessels, Work& work);
+
+  // Whether it has returned false without proof, for a push that went on too long.
+  bool gave_up() const { return gave_up_; }
+
+ private:
+  // A booking, whose begin and end are so far from two events.
+  struct Job {
+    Time begin, end;
+    int amount, begin_event, end_event;
+  };
+
+  bool push(int event, Time time, int source, std::int64_t lags, int depth);
+  void list_jobs();
+  void find_conflict(int resource, Time& when);
+
+  const Problem& problem_;
+  Plan& plan_;
+  const Plan& limits_;
+  const std::vector<const Mode*>& modes_;
+  Trail& trail_;
+  std::vector<std::vector<Remedy>> out_;        // by event
+  std::vector<Time> last_;                      // by event, from the links to kZero
+  std::vector<std::pair<Remedy, Time>> links_;  // in order, with the last time that each replaced
+  std::vector<std::vector<Job>> fixed_, jobs_;  // by resource; the first also has its shortages
+  std::vector<int> capacities_;
+  std::vector<Job> active_, conflict_;
+  bool gave_up_ = false;
+};
+
+}  // namespace bap

@@ -1,0 +1,265 @@
+#include "construct/traffic.hpp"
+
+#include <utility>
+
+namespace bap {
+namespace {
+
+// The part of a stay's booking that lies beyond the vessel's being ready.
+Booking booking_of_hold(const Use& use, const Mode& mode, Time start, Time end) {
+  Booking booking = use.booking(start, end);
+  booking.begin = std::max(booking.begin, mode.end(start) + use.to);
+  return booking;
+}
+
+}  // namespace
+
+Traffic::Traffic(const Problem& problem)
+    : problem_(problem),
+      fixed_(problem.coupling->resources.size()),
+      booked_(fixed_.size()),
+      into_(2 * problem.vessels.size()),
+      out_of_(problem.size()),
+      times_(into_.size(), kAbsent) {
+  const std::vector<Booking>& bookings = problem.bookings;
+  for (const int k : order_by(bookings.size(), [&](int j) { return bookings[j].begin; })) {
+    const auto [resource, begin, end, amount] = bookings[k];
+    std::vector<Entry>& own = fixed_[resource];
+    if (begin < end)
+      own.push_back(
+          {begin, end, amount, -1, std::max(end, own.empty() ? end : own.back().last_end)});
+  }
+  for (const Link& link : problem.links) {
+    into_[link.to].push_back(link);
+    if (link.from != Link::kTimeZero) out_of_[link.from].push_back(link);
+  }
+}
+
+template <class Visit>
+void Traffic::for_each_meeting(const Booking& booking, Visit visit) {
+  const auto look_back = [&](const Entry* first, const Entry* beyond) {
+    const Entry* entry = beyond;
+    while (entry != first && entry[-1].last_end > booking.begin) {
+      --entry;
+      if (entry->begin < booking.end && entry->end > booking.begin) visit(*entry);
+    }
+    effort_ += static_cast<double>(4 + (beyond - entry));
+  };
+  const std::vector<Entry>&own = booked_[booking.resource], &fixed = fixed_[booking.resource];
+  look_back(own.data(), own.data() + own.size());
+  if (fixed.empty()) return;
+  look_back(fixed.data(),
+            std::partition_point(fixed.data(), fixed.data() + fixed.size(),
+                                 [&](const Entry& entry) { return entry.begin < booking.end; }));
+}
+
+// Its own begin if the booking fits. Else a time before which it cannot begin, if it is only ever
+// moved later.
+Time Traffic::first_free(const Booking& booking) {
+  Time free = booking.begin;
+  if (booking.end <= booking.begin) return free;
+  const Resource& resource = problem_.coupling->resources[booking.resource];
+  if (!resource.one_way && (resource.levels.size() > 1 || resource.levels[0].capacity > 1))
+    return first_in_pool(booking, resource);
+  for_each_meeting(booking, [&](const Entry& entry) {
+    if (!resource.one_way || entry.amount != booking.amount) free = std::max(free, entry.end);
+  });
+  return free;
+}
+
+Time Traffic::first_in_pool(const Booking& booking, const Resource& pool) {
+  int total = 0;
+  meeting_.clear();
+  for_each_meeting(booking, [&](const Entry& entry) {
+    meeting_.push_back(entry);
+    total += entry.amount;
+  });
+  Time free = booking.begin;
+  auto level = std::ranges::upper_bound(pool.levels, booking.begin, {}, &Resource::Level::from) - 1;
+  for (; level != pool.levels.end() && level->from < booking.end; ++level) {
+    const bool is_last = level + 1 == pool.levels.end();
+    const Time first = std::max(booking.begin, level->from),
+               beyond = is_last ? kNever : level[1].from;
+    const int room = std::max(level->capacity - booking.amount, is_last ? 0 : -1);
+    if (total <= room) continue;
+    // The load only rises where a booking begins.
+    const auto look_at = [&](Time time) {
+      int load = 0;
+      Time until = beyond;
+      for (const Entry& entry : meeting_) {
+        if (entry.begin <= time && time < entry.end)
+          load += entry.amount, until = std::min(until, entry.end);
+      }
+      if (load > room) free = std::max(free, until);
+      effort_ += static_cast<double>(meeting_.size());
+    };
+    look_at(first);
+    for (const Entry& entry : meeting_) {
+      if (first < entry.begin && entry.begin < beyond) look_at(entry.begin);
+    }
+  }
+  return free;
+}
+
+Time Traffic::linked_time(int event) const {
+  Time time = 0;
+  for (const Link& link : into_[event]) {
+    const Time end = link.from == Link::kTimeZero ? 0 : times_[end_event(link.from)];
+    if (end != kAbsent) time = std::max(time, end + link.lag);
+  }
+  return time;
+}
+
+Time Traffic::last_end(int vessel) const {
+  Time end = kNever;
+  for (const Link& link : out_of_[vessel]) {
+    if (times_[link.to] != kAbsent) end = std::min(end, times_[link.to] - link.lag);
+  }
+  return end;
+}
+
+Time Traffic::first_start(int vessel, const Mode& mode, Time from) {
+  Time start = std::max(from, linked_time(start_event(vessel)));
+  for (Time tried = -1; tried != start;) {
+    tried = start = mode.first_start(start);
+    for (const Use& use : mode.uses) {
+      if (use.anchor == Anchor::kEnd) continue;
+      const Time end = use.anchor == Anchor::kStay ? mode.end(start) : 0;
+      start = first_free(use.booking(start, end)) - use.from;
+    }
+  }
+  return start;
+}
+
+Time Traffic::free_to_leave(int vessel, const Mode& mode, Time start, Time from) {
+  Time end = std::max({from, mode.end(start), linked_time(end_event(vessel))});
+  for (Time tried = -1; tried != end;) {
+    tried = end = mode.exits ? mode.exits->next_open(end) : end;
+    for (const Use& use : mode.uses) {
+      if (use.anchor == Anchor::kEnd) end = first_free(use.booking(start, end)) - use.from;
+    }
+  }
+  return end;
+}
+
+// The start itself if it has its stay's resources until that end, or else a later one to try.
+Time Traffic::free_to_hold(const Mode& mode, Time start, Time end) {
+  Time retry = start;
+  for (const Use& use : mode.uses) {
+    if (use.anchor != Anchor::kStay) continue;
+    const Booking hold = booking_of_hold(use, mode, start, end);
+    if (const Time free = first_free(hold); free > hold.begin)
+      retry = std::max(retry, free - use.from);
+  }
+  return retry;
+}
+
+Time Traffic::first_end(int vessel, const Mode& mode, Time start, Time from) {
+  const Time end = free_to_leave(vessel, mode, start, from);
+  return end <= last_end(vessel) && free_to_hold(mode, start, end) == start ? end : kNever;
+}
+
+Placement Traffic::first_stay(int vessel, const Mode& mode, Time from) {
+  while (true) {
+    const Time start = first_start(vessel, mode, from), end = free_to_leave(vessel, mode, start, 0);
+    if (end > last_end(vessel)) return {kNever, 0};
+    if ((from = free_to_hold(mode, start, end)) == start)
+      return {.start = start, .position = 0, .hold = end - mode.end(start)};
+  }
+}
+
+Placement Traffic::last_start(int vessel, const Mode& mode, Placement placement) {
+  const Time end = mode.box(placement).end;
+  for (Time last = std::min(mode.latest, end - mode.duration); placement.start < last;) {
+    const Time middle = last - (last - placement.start) / 2,
+               start = first_start(vessel, mode, middle);
+    if (start <= last && mode.end(start) <= end) {
+      placement.start = start;
+    } else {
+      last = middle - 1;
+    }
+  }
+  placement.hold = end - mode.end(placement.start);
+  return placement;
+}
+
+void Traffic::book(const Booking& booking, int event) {
+  if (booking.end <= booking.begin) return;
+  std::vector<Entry>& own = booked_[booking.resource];
+  const Time last = own.empty() ? booking.end : std::max(booking.end, own.back().last_end);
+  own.push_back({booking.begin, booking.end, booking.amount, event, last});
+}
+
+void Traffic::moor(int vessel, const Mode& mode, Time start) {
+  const int event = start_event(vessel);
+  times_[event] = start;
+  placed_.push_back({event, &mode});
+  for (const Use& use : mode.uses) {
+    if (use.anchor != Anchor::kEnd)
+      book(use.booking(start, use.anchor == Anchor::kStay ? mode.end(start) : 0), event);
+  }
+}
+
+void Traffic::leave(int vessel, const Mode& mode, Time end) {
+  const int event = end_event(vessel);
+  const Time start = times_[start_event(vessel)];
+  times_[event] = end;
+  placed_.push_back({event, &mode});
+  for (const Use& use : mode.uses) {
+    if (use.anchor == Anchor::kEnd) book(use.booking(start, end), event);
+    if (use.anchor == Anchor::kStay) book(booking_of_hold(use, mode, start, end), event);
+  }
+}
+
+void Traffic::add(int vessel, Placement placement) {
+  const Mode& mode = problem_.vessels[vessel].modes[placement.mode];
+  moor(vessel, mode, placement.start);
+  leave(vessel, mode, mode.box(placement).end);
+}
+
+void Traffic::undo(std::size_t mark) {
+  for (; placed_.size() > mark; placed_.pop_back()) {
+    const auto [event, mode] = placed_.back();
+    times_[event] = kAbsent;
+    for (const Use& use : mode->uses) {
+      std::vector<Entry>& own = booked_[use.resource];
+      if (!own.empty() && own.back().event == event) own.pop_back();
+    }
+  }
+}
+
+void Traffic::remove(int vessel) {
+  times_[start_event(vessel)] = times_[end_event(vessel)] = kAbsent;
+  placed_.clear();
+  for (std::vector<Entry>& own : booked_) {
+    std::erase_if(own, [&](const Entry& entry) { return vessel_of(entry.event) == vessel; });
+    for (Time last = -kNever; Entry& entry : own) entry.last_end = last = std::max(last, entry.end);
+    effort_ += static_cast<double>(own.size());
+  }
+}
+
+std::vector<int> with_predecessors_first(const Problem& problem, std::span<const int> order) {
+  if (problem.links.empty()) return {order.begin(), order.end()};
+  std::vector<std::vector<int>> predecessors(problem.size());
+  for (const Link& link : problem.links) {
+    if (link.from != Link::kTimeZero) predecessors[vessel_of(link.to)].push_back(link.from);
+  }
+  std::vector<int> result, waiting;
+  std::vector<char> met(problem.size());
+  for (const int next : order) {
+    if (!std::exchange(met[next], true)) waiting.push_back(next);
+    while (!waiting.empty()) {
+      std::vector<int>& own = predecessors[waiting.back()];
+      if (own.empty()) {
+        result.push_back(waiting.back());
+        waiting.pop_back();
+        continue;
+      }
+      if (!std::exchange(met[own.back()], true)) waiting.push_back(own.back());
+      own.pop_back();
+    }
+  }
+  return result;
+}
+
+}  // namespace bap

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace bap {
+
+// The events placed so far in a coupled problem: what they have booked, and whom they hold up. It
+// knows nothing of the quay. It is quickest if events come roughly in order of time.
+class Traffic {
+ public:
+  static constexpr Time kAbsent = -kNever;
+
+  explicit Traffic(const Problem& problem);
+
+  Time time(int event) const { return times_[event]; }
+  std::span<const Link> links_into(int event) const { return into_[event]; }
+
+  // The first start from a time on that the calendar, the links and the resources allow, if the
+  // vessel can then leave as soon as it is ready.
+  Time first_start(int vessel, const Mode& mode, Time from);
+  // The first end from a time on for that start; kNever if it cannot stay so long.
+  Time first_end(int vessel, const Mode& mode, Time start, Time from);
+  // The first start from a time on that has an end, and the hold for that. The start is kNever if
+  // it would leave too late for a vessel that is linked to it.
+  Placement first_stay(int vessel, const Mode& mode, Time from);
+  // The same end with the last start that has it.
+  Placement last_start(int vessel, const Mode& mode, Placement placement);
+
+  void moor(int vessel, const Mode& mode, Time start);
+  void leave(int vessel, const Mode& mode, Time end);
+  void add(int vessel, Placement placement);
+
+  // Events can be taken back in reverse order, or else vessels in any order; not both.
+  std::size_t mark() const { return placed_.size(); }
+  void undo(std::size_t mark);
+  void remove(int vessel);
+
+  double effort() const { return effort_; }  // the bookings that it has looked for or at
+
+ private:
+  struct Entry {
+    Time begin, end;
+    int amount, event;
+    Time last_end;  // of this one and all before it
+  };
+  struct Placed {
+    int event;
+    const Mode* mode;
+  };
+
+  template <class Visit>
+  void for_each_meeting(const Booking& booking, Visit visit);
+  Time first_free(const Booking& booking);
+  Time first_in_pool(const Booking& booking, const Resource& pool);
+  Time linked_time(int event) const;
+  Time last_end(int vessel) const;
+  Time free_to_hold(const Mode& mode, Time start, Time end);
+  Time free_to_leave(int vessel, const Mode& mode, Time start, Time from);
+  void book(const Booking& booking, int event);
+
+  const Problem& problem_;
+  std::vector<std::vector<Entry>> fixed_;   // by resource, in order of begin
+  std::vector<std::vector<Entry>> booked_;  // by resource, in the order of placing
+  std::vector<std::vector<Link>> into_, out_of_;
+  std::vector<Time> times_;  // by event
+  std::vector<Placed> placed_;
+  std::vector<Entry> meeting_;  // working space
+  double effort_ = 0;
+};
+
+// The same order, but with each vessel's predecessors by links brought forward to just before it.
+std::vector<int> with_predecessors_first(const Problem& problem, std::span<const int> order);
+
+}  // namespace bap
