@@ -71,7 +71,7 @@ def mirrored(port, rng):
 
         return replace(
             renumbered(vessel),
-            position=opposite(vessel.position),
+            position=opposite(vessel.position) if vessel.quay in quays else vessel.position,
             preferred_position=opposite(vessel.preferred_position),
             min_position=opposite(vessel.max_position, 0),
             max_position=opposite(vessel.min_position, 0),

@@ -39,9 +39,9 @@ class Standing(Enum):
     ABOVE = 1
 
 
-def standing_of_scores(bound: float, score: float) -> Standing:
-    """For values that need not be multiples of a step."""
-    return Standing(_core.compare_bound(bound, score, 0, 0))
+def standing_of_scores(bound: float, score: float, cancelling: float) -> Standing:
+    """For values that need not be multiples of a step, and in which terms of some size cancel."""
+    return Standing(_core.compare_bound(bound, score, 0, cancelling))
 
 
 @dataclass(frozen=True, eq=False)

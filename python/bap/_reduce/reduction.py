@@ -105,6 +105,11 @@ class Reduction:
         counted = self.scenario.objective.makespan * sooner + self._cost_of_ideal
         return float(ideal.score - counted / self.scenario.clock.per_unit)
 
+    @property
+    def cancelling(self) -> float:
+        """The size of the terms that may cancel in a score, and so leave their rounding errors."""
+        return abs(self.ideal_score) + self._cost_of_ideal / self.scenario.clock.per_unit
+
     def score(self, cost: _Costs) -> _Costs:
         """The core counts in ticks above the ideal; users in their own unit."""
         return self.ideal_score + cost / self.scenario.clock.per_unit

@@ -66,14 +66,14 @@ def quality_of(
     bound, standing = reduction.score(outcome["bound"]), None
     if found is not None:
         claimed = reduction.score(outcome["cost"])
-        if standing_of_scores(claimed, found.score) is not Standing.MEETS:
+        if standing_of_scores(claimed, found.score, reduction.cancelling) is not Standing.MEETS:
             return _fault(schedule, f"a plan of {found.score:.12g} was counted as {claimed:.12g}")
         # Costs leave out what no plan can change, and so tell closer plans apart than scores do.
         standing = reduction.problem.standing(outcome["bound"], outcome["cost"])
         if standing is Standing.ABOVE:
             return _fault(schedule, "a lower bound was above a valid plan")
     if found is None or schedule.score != found.score:
-        standing = standing_of_scores(bound, schedule.score)
+        standing = standing_of_scores(bound, schedule.score, reduction.cancelling)
     if standing is Standing.ABOVE:
         if _has_equal_on_grid(schedule, reduction):
             return _fault(schedule, "a lower bound was above a valid plan")

@@ -70,6 +70,7 @@ def pools_of(records: Records, problems: Problems) -> Placed[Pool]:
     for place, values in records:
         rows_of[fold(values["pool"])].append((place, values))
     pools, places, by_whole_days = [], [], is_by_whole_days(records)
+    has_bad_rows = len(records) < len(records.grid.rows)  # one of them may hold the size
     for rows in rows_of.values():
         stated: dict[str, Any] = {"shifts": [], "needs": []}
         before = len(problems)
@@ -78,7 +79,7 @@ def pools_of(records: Records, problems: Problems) -> Placed[Pool]:
                 _add_row(stated, place, values, by_whole_days)
         place, name = rows[0][0], rows[0][1]["pool"]
         with problems.at(place):
-            if len(problems) > before:
+            if len(problems) > before or ("size" not in stated and has_bad_rows):
                 continue
             if "size" not in stated:
                 raise InputError(f"{quoted(name)} has no size; give it in a row without times")
