@@ -16,7 +16,7 @@ def trial_of(seed):
     return Trial(seed, size_of(seed)).run()
 
 
-@pytest.mark.parametrize("seed", [*SEEDS, 861])
+@pytest.mark.parametrize("seed", [*SEEDS, 861, 8963])
 def test_no_claim_is_contradicted(seed):
     assert trial_of(seed).faults == []
 

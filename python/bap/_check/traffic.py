@@ -105,7 +105,8 @@ def _jobs(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[_Jo
         else:
             period = (pool.period or sum(leg.time for leg in legs)) * scenario.clock.per_unit
             yield _Job(call.start - period, call.start, call.has_moored, call.name, units)
-            yield _Job(call.end, call.end + period, call.has_left, call.name, units)
+            is_fact = call.has_left and (call.has_moored or not berths)
+            yield _Job(call.end, call.end + period, is_fact, call.name, units)
 
 
 def _shortages(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[str]:

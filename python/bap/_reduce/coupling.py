@@ -100,15 +100,22 @@ def coupling_of(
     slots = {i: k for k, i in enumerate(free.tolist())}
     groups: dict[tuple[Use, ...], int] = {}
     numbers, bookings = [], []
+    by_place = {number for number, pool in enumerate(scenario.pools) if pool.berths}
     for i, own in enumerate(modes):
         for mode in own:
             uses = resources.uses(i, mode.footprint.pools)
             start, end = mode.release - origin, mode.departure() + buffer - origin
             is_fact = [is_history(scenario.vessels[i]), i in table.gone]
             is_fact.append(is_fact[_START])
+            # A pool for some berths goes by the place, which is a fact only once it has moored.
+            past = [
+                use
+                for use in uses
+                if is_fact[use.anchor] and (is_fact[_START] or use.resource not in by_place)
+            ]
             if mode is own[0]:
-                bookings += [use.booking(start, end) for use in uses if is_fact[use.anchor]]
-            to_come = [use for use in uses if not is_fact[use.anchor]]
+                bookings += [use.booking(start, end) for use in past]
+            to_come = [use for use in uses if use not in past]
             if is_fact[_STAY] and not is_fact[_END]:
                 held = end - buffer - start
                 to_come += [use._replace(begin=held) for use in uses if use.anchor == _STAY]
