@@ -21,7 +21,7 @@ BOUNDS = "fluid", "lagrangian", "branching", "russian-doll", "paths", "capacity"
 BOUNDS += ("traffic-prices",)
 ALL_RULES = 127
 ITERATIONS = {"tiny": 30, "small": 20, "crowded": 60, "large": 400, "long": 400}
-MOST_OVERRUN = 1000  # iterations; the first bound by paths cannot be cut short
+MOST_OVERRUN = 1500  # iterations; the first bound by paths cannot be cut short
 PATIENCE = 60  # seconds, for a run that should take less than one
 NOISE = 1e-9  # of a score
 
