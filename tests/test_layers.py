@@ -35,6 +35,7 @@ CORE_ORDER = [
     "search",
     "methods",
     "fallback",
+    "moving",
     "replan",
 ]
 CORE = Path(__file__).parents[1] / "src" / "bapcore"

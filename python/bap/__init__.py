@@ -10,6 +10,7 @@ from bap._io.read import read
 from bap._io.read_plan import read_plan
 from bap._io.write import write
 from bap._model.channel import Channel, Leg
+from bap._model.cranes import Crane, Outage
 from bap._model.errors import InputError, NoPlanError
 from bap._model.objective import Objective
 from bap._model.pools import Need, Pool, Shift
@@ -32,6 +33,7 @@ __all__ = [
     "Berth",
     "Channel",
     "Closure",
+    "Crane",
     "Failure",
     "InputError",
     "Instance",
@@ -40,6 +42,7 @@ __all__ = [
     "Need",
     "NoPlanError",
     "Objective",
+    "Outage",
     "Plan",
     "Pool",
     "Progress",

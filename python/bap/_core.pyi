@@ -27,6 +27,7 @@ class _Outcome(TypedDict):
     sequences: NotRequired[int]
     contradicted: NotRequired[bool]  # some quay's bound was above a valid plan
     proved_by: NotRequired[str]  # the MILP's solver, if the proof is its work
+    short_of_cranes: NotRequired[list[int]]  # moored vessels that cannot have their least
     # Mode, start and hold of those that miss; whether every plan has a miss; who suffices.
     failure: NotRequired[tuple[dict[int, tuple[int, int, int]], bool, list[int]]]
 
@@ -80,6 +81,18 @@ class Problem:
         report: _Report,
         disabled: list[str] = ...,
         seconds_to_finish: float = ...,
+    ) -> _Outcome: ...
+    def move_cranes(
+        self,
+        start: _Ints,
+        seed: int,
+        threads: int,
+        iterations: int | None,
+        until_valid: bool,
+        bounds: bool,
+        seconds: float,
+        report: _Report,
+        disabled: list[str],
     ) -> _Outcome: ...
     def fallback(self, threads: int, seconds: float, report: _Report) -> _Outcome: ...
 

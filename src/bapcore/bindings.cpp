@@ -13,6 +13,7 @@
 #include "model/parts.hpp"
 #include "model/tables.hpp"
 #include "model/validity.hpp"
+#include "moving/search.hpp"
 #include "replan/keep_berths.hpp"
 #include "replan/promises.hpp"
 #include "replan/repair.hpp"
@@ -146,28 +147,41 @@ py::dict to_outcome(const Problem& problem, const Run& run, const SearchOutcome&
   return outcome;
 }
 
+std::vector<MethodKind> methods_but(const std::vector<std::string>& disabled) {
+  std::vector<MethodKind> methods;
+  for (const MethodKind& method : all_methods()) {
+    if (std::ranges::count(disabled, method.name) == 0) methods.push_back(method);
+  }
+  return methods;
+}
+
+std::optional<Work> work_of(std::optional<std::int64_t> iterations) {
+  return iterations ? std::optional(kWorkPerIteration * static_cast<double>(*iterations))
+                    : std::nullopt;
+}
+
+py::dict to_dict(std::string_view name, const MethodStatistics& own) {
+  return py::dict("name"_a = name, "tasks"_a = own.tasks,
+                  "iterations"_a = own.work / kWorkPerIteration, "seconds"_a = own.seconds,
+                  "improvements"_a = own.improvements, "gain"_a = own.gain, "bound"_a = own.bound);
+}
+
 py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
                     std::optional<std::int64_t> iterations, const std::optional<Ints>& start,
                     bool until_valid, double seconds, py::object report,
                     const std::vector<std::string>& disabled, double seconds_to_finish) {
-  SearchOptions options{.seed = seed,
+  SearchOptions options{.methods = methods_but(disabled),
+                        .seed = seed,
                         .threads = threads,
+                        .work = work_of(iterations),
                         .seconds_to_finish = seconds_to_finish,
                         .until_valid = until_valid};
-  for (const MethodKind& method : all_methods()) {
-    if (std::ranges::count(disabled, method.name) == 0) options.methods.push_back(method);
-  }
-  if (iterations) options.work = kWorkPerIteration * static_cast<double>(*iterations);
   if (start) options.start = to_plan(problem, *start).value();
   Run run(seconds, std::move(report));
   const SearchOutcome found = run([&] { return search(problem, options, run.progress, run.stop); });
   py::list statistics;
-  for (std::size_t k = 0; const MethodStatistics& own : found.statistics) {
-    statistics.append(py::dict("name"_a = options.methods[k++].name, "tasks"_a = own.tasks,
-                               "iterations"_a = own.work / kWorkPerIteration,
-                               "seconds"_a = own.seconds, "improvements"_a = own.improvements,
-                               "gain"_a = own.gain, "bound"_a = own.bound));
-  }
+  for (std::size_t k = 0; const MethodStatistics& own : found.statistics)
+    statistics.append(to_dict(options.methods[k++].name, own));
   py::dict outcome = to_outcome(problem, run, found);
   outcome["statistics"] = statistics;
   return outcome;
@@ -181,6 +195,7 @@ py::dict run_fallback(const Problem& problem, int threads, double seconds, py::o
 std::vector<std::string_view> method_names() {
   std::vector<std::string_view> names;
   for (const MethodKind& method : all_methods()) names.push_back(method.name);
+  names.insert(names.end(), {moving::kPlanMethod, moving::kBoundMethod});
   return names;
 }
 
@@ -224,6 +239,58 @@ std::vector<std::optional<Placement>> to_wishes(const Problem& problem, const In
     wishes.push_back(placement.position < 0 ? std::nullopt : std::optional(placement));
   }
   return wishes;
+}
+
+// A plan with moving cranes has its spells as further rows.
+moving::Draft to_draft(const Problem& problem, const Ints& array) {
+  const auto* const rows = reinterpret_cast<const PlanRow*>(array.data());
+  const auto* const spells = reinterpret_cast<const Spell*>(array.data());
+  static_assert(sizeof(Spell) == sizeof(PlanRow));
+  if (array.size() < kPlanColumns * problem.size())
+    throw py::value_error("a plan needs a row a vessel");
+  moving::Draft draft{{}, {spells + problem.size(), spells + array.size() / kPlanColumns}};
+  for (const PlanRow row : std::span(rows, problem.size()))
+    draft.placements.push_back(row.position < 0 ? std::nullopt : std::optional(row.without_mode()));
+  return draft;
+}
+
+py::dict run_moving_search(const Problem& problem, const Ints& start, std::uint64_t seed,
+                           int threads, std::optional<std::int64_t> iterations, bool until_valid,
+                           bool bounds, double seconds, py::object report,
+                           const std::vector<std::string>& disabled) {
+  const moving::Options options{
+      .search = {.methods = methods_but(disabled),
+                 .seed = seed,
+                 .threads = threads,
+                 .work = work_of(iterations),
+                 .until_valid = until_valid},
+      .anneals = std::ranges::count(disabled, moving::kPlanMethod) == 0,
+      .bounds = bounds,
+      .prices_cranes = std::ranges::count(disabled, moving::kBoundMethod) == 0};
+  const moving::Draft draft = to_draft(problem, start);
+  Run run(seconds, std::move(report));
+  const moving::Outcome found =
+      run([&] { return moving::search(problem, draft, options, run.progress, run.stop); });
+  if (std::ssize(found.plan) < problem.size()) {
+    py::dict outcome = run.outcome(start);
+    outcome["failure"] = py::make_tuple(py::dict(), false, found.culprits);
+    return outcome;
+  }
+  py::dict outcome =
+      to_outcome(problem, run, {found.plan, found.impossible, found.culprits, found.contradicted});
+  if (!found.short_of_cranes.empty() && !outcome.contains("failure"))
+    outcome["failure"] = py::make_tuple(py::dict(), found.impossible, found.culprits);
+  outcome["short_of_cranes"] = found.short_of_cranes;
+  Ints rows({problem.size() + static_cast<int>(found.spells.size()), kPlanColumns});
+  std::ranges::copy(to_rows(problem, found.plan), reinterpret_cast<PlanRow*>(rows.mutable_data()));
+  std::ranges::copy(found.spells, reinterpret_cast<Spell*>(rows.mutable_data()) + problem.size());
+  outcome["plan"] = rows;
+  py::list statistics;
+  statistics.append(to_dict(moving::kPlanMethod, found.annealing));
+  statistics.append(to_dict("relaxation", found.relaxation));
+  statistics.append(to_dict(moving::kBoundMethod, found.pricing));
+  outcome["statistics"] = statistics;
+  return outcome;
 }
 
 std::optional<Ints> run_repair(const Problem& problem, const Ints& previous, double seconds) {
@@ -298,6 +365,8 @@ PYBIND11_MODULE(_core, module) {
       .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "start"_a, "until_valid"_a,
            "seconds"_a, "report"_a, "disabled"_a = std::vector<std::string>(),
            "seconds_to_finish"_a = 0)
+      .def("move_cranes", &run_moving_search, "start"_a, "seed"_a, "threads"_a, "iterations"_a,
+           "until_valid"_a, "bounds"_a, "seconds"_a, "report"_a, "disabled"_a)
       .def("fallback", &run_fallback, "threads"_a, "seconds"_a, "report"_a);
   module.def("methods", &method_names);
   module.def("kernels", &kernel_names);

@@ -2,6 +2,7 @@
 
 import math
 import random
+from contextlib import suppress
 from dataclasses import replace
 
 import bap
@@ -247,6 +248,52 @@ def stoppages(port):
     ]
 
 
+def with_cranes(rule):
+    return lambda port: rule(port) if any(place.cranes for place in port.quay) else None
+
+
+@with_cranes
+def reach(port):
+    def cranes(count):
+        ends = (sorted(port.rng.randint(0, port.width // 2) for _ in range(count)) for _ in "ab")
+        overlap = port.rng.randint(0, 2)
+        pairs = zip(*ends, strict=True)
+        return [bap.Crane(a, b + (port.width + 1) // 2, overlap=overlap) for a, b in pairs]
+
+    sections = [place for place in port.quay if isinstance(place, bap.Section)]
+    if sections and sections[0].cranes:
+        own = cranes(sections[0].cranes)
+        port.quay = [replace(p, reach=own) if p in sections else p for p in port.quay]
+
+
+def bollards(port):
+    marks = port.rng.choice([2, 3, [0, *port.rng.sample(range(1, port.width), port.width // 3)]])
+    port.quay = [replace(p, bollards=marks) if isinstance(p, bap.Section) else p for p in port.quay]
+
+
+@with_cranes
+def outages(port):
+    port.more["outages"] = []
+    for place in port.rng.choices([place for place in port.quay if place.cranes], k=2):
+        start, crane = port.time(0, port.span + 4), port.rng.randint(1, place.cranes)
+        outage = bap.Outage(crane, start, start + port.time(1, 8), quay=name_of(place))
+        port.more["outages"].append(outage)
+
+
+@with_cranes
+def gangs(port):
+    rng = port.rng
+    shifts = [bap.Shift(*period(port), rng.randint(1, 4)) for _ in range(rng.randint(0, 2))]
+    places = rng.sample([*port.quays, *port.berths], rng.randint(0, 1))
+    pool = bap.Pool("gangs", rng.randint(3, 5), period="cranes", shifts=shifts, berths=places)
+    port.more["pools"] = [*port.more.get("pools", ()), pool]
+
+
+@with_cranes
+def moving_cranes(port):
+    port.more["crane_interval"] = port.rng.choice([1, 1, 2, 3]) * port.unit
+
+
 def laytimes(port):
     rates = [24, 48, 30, 7]
     port.change(0.6, lambda v: {"laytime": port.time(1, 9), "demurrage": port.rng.choice(rates)})
@@ -273,6 +320,11 @@ RULES = {
     links: 0.15,
     stoppages: 0.2,
     laytimes: 0.15,
+    reach: 0.25,
+    bollards: 0.08,
+    outages: 0.2,
+    gangs: 0.2,
+    moving_cranes: 0.4,
 }
 
 
@@ -310,7 +362,8 @@ def draw(seed, size):
         plainer = rng.choice([1, 1, 1.5, 0.3])
         for rule, chance in RULES.items():
             if rng.random() < chance * plainer:
-                rule(port)
+                with suppress(bap.InputError):  # a crane that reaches too little
+                    rule(port)
         lists = {name: getattr(port, name) for name in ("vessels", "quay", "closures", "windows")}
         arguments = with_costs(rng, lists | port.more)
         try:

@@ -7,6 +7,7 @@ import itertools
 import math
 import random
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 
@@ -43,7 +44,11 @@ class Trial:
             self.scores["brute force"] = self.bounds["brute force"] = brute_force.optimum(self.port)
         if solved := [each for each in solved if each]:
             result, rise = self.rng.choice(solved)
-            self.bound_alone(result, rise, self.other_solvers(result, rise))
+            poor = self.other_solvers(result, rise)
+            if "crane_interval" in self.port:
+                self.with_fixed_cranes(result, rise)
+            else:
+                self.bound_alone(result, rise, poor)
         self.judge()
         return self
 
@@ -85,6 +90,19 @@ class Trial:
             self.note("replan", again, rise)
         return poor.plan
 
+    def with_fixed_cranes(self, result, rise):
+        """Such a plan is valid where they may move, unless a moored vessel is excused in it."""
+        instance = result.plan.instance
+        if any(vessel.moored is not None for vessel in instance.vessels):
+            return
+        with suppress(bap.InputError):
+            fixed = bap.solve(instance.replace(crane_interval=None), iterations=30, threads=1)
+            self.scores["fixed cranes"] = fixed.objective - rise
+            self.faults += bap.check(instance, fixed)
+        for method in result.statistics:
+            if method.name == "crane-prices":
+                self.bounds[method.name] = method.lower_bound - rise
+
     def bound_alone(self, result, rise, poor):
         """Each bound by itself, with an incumbent that it must not prove."""
         reduction = reduction_of(result.plan.instance)
@@ -121,7 +139,7 @@ class Trial:
         met = {name.split()[0] for name, bound in self.bounds.items() if bound >= best - noise}
         # With nothing to gain, a bound of nothing meets the plan.
         if "refutation" not in met:
-            self.tally.update((self.size, f"proved by {name}") for name in met & {*BOUNDS})
+            self.tally.update((self.size, f"proved by {name}") for name in met & {*BOUNDS, "crane-prices"})
         self.tally[self.size, "settled"] += bool(met)
 
 

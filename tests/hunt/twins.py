@@ -23,6 +23,7 @@ def permuted(port, rng):
 def shifted(port, rng):
     stoppages, pools = port.get("stoppages", ()), port.get("pools", ())
     delay = rng.choice([168, 1008] if stoppages or pools else [1, 7, 1000])  # they may repeat
+    delay *= port.get("crane_interval", 1)
 
     def later(record):
         times = {f.name: getattr(record, f.name) for f in fields(record) if f.name in TIMES}
@@ -30,6 +31,7 @@ def shifted(port, rng):
         return replace(record, **{name: t + delay for name, t in dated.items()})
 
     twin = {key: list(map(later, port[key])) for key in ("vessels", "quay", "closures", "windows")}
+    twin["outages"] = list(map(later, port.get("outages", ())))
     twin["stoppages"] = list(map(later, stoppages))
     twin["pools"] = [replace(pool, shifts=list(map(later, pool.shifts))) for pool in pools]
     if tide := port.get("tide"):
@@ -45,12 +47,21 @@ def mirrored(port, rng):
     if not sections:
         return port | {"quay": port["quay"][::-1]}, 0
     width, quays = max(s.to_position for s in sections), {s.quay for s in sections}
+    if sections[0].bollards:
+        return port, 0  # they are for a vessel's low end
 
     def flipped(record):
         if name_of(record) not in quays:
             return record
         low, high = width - record.to_position, width - record.from_position
-        return replace(record, from_position=low, to_position=high)
+        record = replace(record, from_position=low, to_position=high)
+        if not getattr(record, "reach", ()):
+            return record
+        reach = [
+            replace(c, from_position=width - c.to_position, to_position=width - c.from_position)
+            for c in reversed(record.reach)
+        ]
+        return replace(record, reach=reach)
 
     def renumbered(record):
         if record.first_crane is None:
@@ -81,5 +92,9 @@ def mirrored(port, rng):
     return port | {
         "quay": [flipped(place) for place in reversed(port["quay"])],
         "closures": [flipped(renumbered(closure)) for closure in port["closures"]],
+        "outages": [
+            replace(o, crane=sections[0].cranes + 1 - o.crane) if o.quay in quays else o
+            for o in port.get("outages", ())
+        ],
         "vessels": [turned(vessel) for vessel in port["vessels"]],
     }, 0

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from bap._check.cranes import faults_of_cranes, tangle
 from bap._check.exact import Exact
 from bap._check.passage import TOLERANCE
+from bap._check.spells import faults_of_spells
 from bap._model.clock import time_text
 from bap._model.values import fold
 
@@ -17,9 +18,11 @@ def faults_of_crane_use(plan: Exact) -> Iterator[str]:
         return
     there = {quay: plan.work.stated(folded, "cranes") or 0 for quay, folded in plan.folded.items()}
     for i, vessel in plan.judged():
-        for fault in faults_of_cranes(vessel, *plan.run(i), plan.quay[i], there[plan.quay[i]]):
-            yield f"{plan.name(i)} {fault}"
+        faults = faults_of_cranes(vessel, *plan.run(i), plan.quay[i], there[plan.quay[i]])
+        yield from (f"{plan.name(i)} {fault}" for fault in faults if i not in plan.spelt)
+    yield from faults_of_spells(plan)
     numbered = (plan.first > 0) & ~plan.at_a_berth
+    numbered[list(plan.spelt)] = False
     yield from _tangled_vessels(plan, numbered)
     yield from _tangled_closures(plan, numbered & ~plan.excused)
 

@@ -1,6 +1,8 @@
 """A plan's times and places, worked out anew from the exact values that the user gave."""
 
+import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -12,8 +14,9 @@ from bap._check.work import Work
 from bap._model.arrays import Ints
 from bap._model.quay import Berth, Section
 from bap._model.schedule import Schedule
+from bap._model.spells import Spell
 from bap._model.values import fold, position_text
-from bap._model.vessel import Vessel, describe, is_history
+from bap._model.vessel import Vessel, describe, has_fixed_stay, is_history
 
 _PAIRS_AT_ONCE = 100_000
 
@@ -38,6 +41,12 @@ class Exact:
             work = (np.array(times) * self.clock.per_unit).tolist()
             done = np.array(list(map(self.gates.ready, vessels, self.start.tolist(), work)))
             self.ready = self.end = np.where(np.isinf(done), self.ready, done)
+        self._spells = [schedule.spells[i] if schedule.spells else () for i in members]
+        # The vessels whose cranes are judged spell by spell.
+        self.spelt = {k for k, own in enumerate(self._spells) if own or scenario.cranes_move}
+        for k, own in enumerate(self._spells):
+            if own and not has_fixed_stay(vessels[k]):
+                self.ready[k] = self.end[k] = own[-1].end
         self.stranded = np.zeros(len(vessels), dtype=bool)
         if self.gates.exist:
             ready = zip(vessels, self.ready.tolist(), strict=True)
@@ -67,12 +76,56 @@ class Exact:
             if is_history(vessel) and self.meets_pinned_start(vessel, start):
                 broken = (
                     self.broken_pins(vessel, quay, low),
-                    broken_crane_pins(vessel, *self.run(i)),
+                    () if self._spells[i] else broken_crane_pins(vessel, *self.run(i)),
                 )
                 self.excused[i] = not any(chain(*broken))
 
     def run(self, i: int) -> tuple[int, int]:
         return self.count.item(i), self.first.item(i)
+
+    def open_from(self, i: int) -> float:
+        """Its cranes before this time are facts."""
+        if not self.excused[i]:
+            return float(self.start[i])
+        vessel, now = self.vessels[i], self.scenario.not_before
+        if not self.scenario.cranes_move or has_fixed_stay(vessel) or vessel.moves_left == 0:
+            return math.inf
+        since = -math.inf if now is None else self.next_change(self.clock.ticks(now))
+        return max(self.start.item(i), since)
+
+    def next_change(self, time: float) -> float:
+        """The first time from this one on at which cranes may change."""
+        interval, first = self._changes
+        return first + math.ceil((time - first - TOLERANCE) / interval) * interval
+
+    @cached_property
+    def _changes(self) -> tuple[int, int]:
+        scenario, clock = self.scenario, self.clock
+        shifts = [s for pool in scenario.pools if pool.period == "cranes" for s in pool.shifts]
+        hours, minutes = next(
+            (s.start[-5:] for s in shifts if isinstance(s.start, str)), "0:0"
+        ).split(":")
+        day = clock.day_of(min(clock.ticks(vessel.arrival) for vessel in scenario.vessels))
+        first = clock.on_day(day, 60 * int(hours) + int(minutes)) - 24 * day * clock.per_unit
+        interval = math.ceil((scenario.crane_interval or 0) * clock.per_unit - TOLERANCE)
+        return max(1, interval), round(first)
+
+    def all_spells(self, i: int) -> Iterator[tuple[Spell, bool]]:
+        """Each with whether it is a fact."""
+        spells, since = self._spells[i], self.open_from(i) if self.excused[i] else -math.inf
+        is_done = self.excused[i] and self.vessels[i].moves_left == 0 and self.scenario.cranes_move
+        if not (spells or is_done) and self.count[i]:
+            # A moored vessel gives its cranes up when it could leave.
+            end = self.ready if i in self.spelt else self.first_end if self.excused[i] else self.end
+            spells = (Spell(self.start.item(i), end.item(i), *self.run(i)),)
+        for spell in spells:
+            if spell.start < since:
+                yield spell._replace(end=min(spell.end, since)), True
+            if spell.end > since:
+                yield spell._replace(start=max(spell.start, since)), False
+
+    def open_spells(self, i: int) -> list[Spell]:
+        return [spell for spell, is_fact in self.all_spells(i) if not is_fact]
 
     def judged(self) -> Iterator[tuple[int, Vessel]]:
         return ((i, self.vessels[i]) for i in np.flatnonzero(~self.excused).tolist())

@@ -57,6 +57,7 @@ def _faults_of_traffic(plan: Exact) -> Iterator[str]:
             plan.end.item(i),
             plan.excused.item(i),
             plan.excusing and plan.gates.has_left(vessel),
+            list(plan.all_spells(i)),
         )
         for i, vessel in enumerate(plan.vessels)
     ]

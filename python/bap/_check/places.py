@@ -43,6 +43,11 @@ def _faults_of_place(
             )
         yield from _faults_of_use(vessel, berth, "which is")
         return
+    half_a_step = 0.5 / plan.scenario.places.scale + TOLERANCE
+    if vessel.position is None and not plan.work.is_at_a_bollard(
+        plan.folded[quay], low, half_a_step
+    ):
+        yield "with its low end at no bollard"
     covered = 0.0
     sections = plan.sections[plan.folded[quay]]
     for section in islice(sections, bisect_right(sections, low, key=lambda s: s.to_position), None):

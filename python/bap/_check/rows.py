@@ -40,7 +40,7 @@ def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[str]:
         handling = work.time(vessel, row.quay or only_quay, row.low, row.cranes) * clock.per_unit
         ready, high = gates.ready(vessel, row.start, handling), row.low + vessel.length
         end = gates.first_open(vessel, "out", ready)
-        is_chosen = scenario.is_coupled  # the judge then looks at it
+        is_chosen = scenario.is_coupled or row.spells  # the judge then looks at it
         if (
             row.end is not None
             and not is_chosen

@@ -32,6 +32,8 @@ def with_listed_stays(scenario: Scenario, rows: Mapping[int, Berthing]) -> list[
         quay = row.quay or next(iter(scenario.quays.sections))
         handling = work.time(vessel, quay, row.low, row.cranes) * clock.per_unit
         end = gates.first_open(vessel, "out", gates.ready(vessel, row.start, handling))
+        if row.spells:
+            end = gates.first_open(vessel, "out", row.spells[-1].end)
         if scenario.is_coupled and row.end >= end and vessel.departed is None:
             continue  # any vessel may stay on
         if -1e-3 < row.end - end < slack or not -1e-3 <= row.start - pinned < slack:

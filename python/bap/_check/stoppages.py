@@ -95,6 +95,15 @@ class Stoppages:
             start = first.end
         return start + work
 
+    def paused(self, vessel: Vessel, start: float, end: float) -> float:
+        """For how long its work stands still between two times."""
+        total = 0.0
+        met = self._spells(vessel, "cargo").meeting(start, end) if self._for else []
+        for spell in sorted(met, key=lambda spell: spell.begin):
+            total += max(0, min(end, spell.end) - max(start, spell.begin))
+            start = max(start, spell.end)
+        return total
+
     def _spells(self, vessel: Vessel, stopped: str) -> Spells:
         """Of the cargo work, or of the way "in" or "out"."""
         own = [("vessel", fold(name or "")) for name in (vessel.name, vessel.call_id)]

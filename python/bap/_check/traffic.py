@@ -9,6 +9,7 @@ from bap._check.stoppages import TOLERANCE, Spells
 from bap._model.channel import Channel, leg_name
 from bap._model.pools import Pool
 from bap._model.scenario import Scenario
+from bap._model.spells import Spell
 from bap._model.values import fold
 from bap._model.vessel import Vessel
 
@@ -27,6 +28,7 @@ class Call(NamedTuple):
     end: float
     has_moored: bool
     has_left: bool
+    spells: Sequence[tuple[Spell, bool]]  # each with whether it is a fact
 
 
 class _Job(NamedTuple):
@@ -96,9 +98,15 @@ def _jobs(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[_Jo
     berths = set(map(fold, pool.berths))
     for call in calls:
         units = _need(call.vessel, pool)
-        if not units or (berths and call.quay not in berths):
+        if berths and call.quay not in berths:
             continue
-        if pool.period == "stay":
+        if pool.period == "cranes":
+            yield from (
+                _Job(*s[:2], fact, call.name, s.cranes) for s, fact in call.spells if s.cranes
+            )
+        elif not units:
+            continue
+        elif pool.period == "stay":
             ready = call.end if call.has_left else min(call.first_end, call.end)
             yield _Job(call.start, ready, call.has_moored, call.name, units)
             yield _Job(ready, call.end, False, call.name, units)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from bap._model.cranes import Crane
 from bap._model.quay import Berth, Section
 from bap._model.scenario import Scenario
 from bap._model.values import fold
@@ -40,6 +41,17 @@ class Work:
         """What any of a quay's sections says of its cranes."""
         places = [self._berths[quay]] if quay in self._berths else self._sections.get(quay, ())
         return next((value for p in places if (value := getattr(p, what)) is not None), None)
+
+    def reach(self, quay: str) -> Sequence[Crane]:
+        return next((s.reach for s in self._sections.get(quay, ()) if s.reach), ())
+
+    def is_at_a_bollard(self, quay: str, low: float, within: float) -> bool:
+        sections = self._sections.get(quay, ())
+        given: Any = next((s.bollards for s in sections if s.bollards), None)
+        if given is None or isinstance(given, tuple):
+            return given is None or any(abs(at - low) <= within for _, at in given)
+        off = (low - min(section.from_position for section in sections)) % given
+        return bool(min(off, given - off) <= within)
 
     def _own(self, vessel: Vessel, quay: str, low: float) -> float | None:
         own = dict(vessel.handling_at)

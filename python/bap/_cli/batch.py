@@ -38,6 +38,7 @@ _NO_MATTER = (
     "departure",
     "departed",
     "status",
+    "moves_left",
     *LAYTIME_FIELDS,
 )
 

@@ -11,7 +11,7 @@ from bap._io.port.cells import DATE_CHOICES, DECIMAL_MARKS
 from bap._io.port.numbers import parse_number
 from bap._io.port.parts import objective_of
 from bap._io.port.selection import conditions_of
-from bap._io.port.settings import DURATIONS, TYPED, Settings
+from bap._io.port.settings import DURATIONS, TYPED, Settings, names_a_file
 from bap._io.read_plan import read_berthings
 from bap._io.reader import Reader
 from bap._model.berthing import Berthing
@@ -102,7 +102,9 @@ def add_port(parser: ArgumentParser) -> None:
     add("--stoppages", metavar="FILE", help="periods without movements or without cargo work")
     add("--connection-time", metavar="DURATION", help="for links between calls that state none")
     add("--notice-time", metavar="DURATION", help="from the NOR until the laytime starts: 6h")
-    add("--cranes", metavar="N", help="the rail cranes of each quay")
+    add("--cranes", metavar="N|FILE", help="the rail cranes of each quay, or their names and reach")
+    add("--crane-interval", metavar="DURATION", help="how often a vessel's cranes may change: 1h")
+    add("--bollards", metavar="METRES|FILE", help="their spacing, or their names and positions")
     add("--crane-rate", metavar="MOVES", help="what one crane does in an hour")
     add(
         "--crane-loss", metavar="SHARE", help="how much less each further crane adds (default: 0.1)"
@@ -230,6 +232,9 @@ def settings_of(options: Namespace) -> Settings:
         columns=_pairs(options.column, "--column length=ESLORA"),
         defaults=_pairs(options.default, "--default handling=12h"),
         where=conditions_of(options.where),
+        bollards=options.bollards
+        if names_a_file("bollards", options.bollards)
+        else number_or_text(options.bollards and options.bollards.removesuffix("m")),
         channel=number_or_text(options.channel),
         **{name: number_or_text(getattr(options, name)) for name in (*CRANE_FIELDS, *DURATIONS)},
         **{name: getattr(options, name) for name in as_given},

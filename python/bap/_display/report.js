@@ -22,7 +22,7 @@ if (view !== whole) view[0] = opening - 0.015 * (view[1] - opening);
 let chosen = -1;
 // Every berth's row is high enough for its name.
 const heightForBerths = () => (16 * (data.top - data.bottom)) / berths[0].sections[0][1];
-chart.style.height = `${Math.max(540, 420 + 36 * data.strips.length, berths.length ? heightForBerths() : 0)}px`;
+chart.style.height = `${Math.max(540, 420 + 36 * data.strips.length + 120 * (data.labels.length > 0), berths.length ? heightForBerths() : 0)}px`;
 
 function add(parent, tag, attributes, text) {
   const node = document.createElementNS(chart.namespaceURI, tag);
@@ -77,6 +77,9 @@ function drawStrips(x, y, box) {
     const [start, end, , , text, fill] = shade;
     if (end >= view[0] && start <= view[1]) add(chart, "rect", { ...box(shade), class: "shade", fill, stroke: fill, "data-text": text });
   }
+  for (const label of data.labels) {
+    if (label[1] >= view[0] && label[0] <= view[1]) drawName(chart, label[4], "", "", box(label));
+  }
   const layer = clipped(chart, { x: margin.left, y: 0, width: plotWidth(), height: y(data.bottom) + 1 });
   for (const [name, all, floor, colour] of data.curves) {
     const shown = all.filter((_, k) => (all[k + 1]?.[0] ?? Infinity) >= view[0] && (all[k - 1]?.[0] ?? -Infinity) <= view[1]);
@@ -126,7 +129,7 @@ function drawName(parent, name, cranes, lateness, { x, y, width, height }) {
   const fits = (lines, along, across) =>
     across >= 11 * lines.length && lines.every((line) => [...line].length * advance <= along - 2);
   const bare = space > 0 ? [[name], [name.slice(0, space), name.slice(space + 1)]] : [[name]];
-  const short = cranes && `[${cranes.split(" ").at(-1)}]`;
+  const short = cranes && `[${cranes.replace(/ ?cranes? ?/, "")}]`;
   const full = cranes ? [...bare.flatMap((way) => [[...way, cranes], [...way, short]]), [`${name} ${short}`]] : [];
   let lines, turned;
   const late = lateness ? (cranes ? full : bare).map((way) => [...way, lateness]) : [];
@@ -232,7 +235,7 @@ function describe(target) {
   const row = Object.fromEntries([...document.querySelectorAll("#plan th")].map((th, k) => [th.textContent, cells[k].textContent]));
   const told = (heading) => row[heading] && `${heading} ${row[heading]}`;
   const place = [row.Quay, row.From && `${row.From} to ${row.To}`].filter(Boolean).join(" ");
-  const lines = [row.Vessel, row.Kind, place, ...["Off preferred", "Cranes", "Arrives", "Moors", "Leaves"].map(told)];
+  const lines = [row.Vessel, row.Kind, place, ...["Bollards", "Off preferred", "Cranes", "Arrives", "Moors", "Leaves"].map(told)];
   return [...lines, told("Waits") || "No waiting", told("Held"), told("Demurrage"), row["Since the last plan"]].filter(Boolean).join("\n");
 }
 

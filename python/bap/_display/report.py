@@ -14,6 +14,7 @@ from bap._display.sheets import sheets_of
 from bap._display.summary import Briefing, invalidity, key_figures, money_text
 from bap._model.clock import time_text
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
+from bap._model.rail import Rail
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 from bap._model.values import position_text
@@ -69,7 +70,8 @@ def _columns(plan: Schedule, scene: Scene, revision: Revision | None) -> dict[st
             key.title(): ["" if row["quay"] in berths else position_text(row[key]) for row in rows]
             for key in ("from", "to")
         },
-        "Cranes": [text.split()[-1] if text else "" for text in scene.cranes],
+        "Bollards": [row.get("bollards") or "" for row in rows],
+        "Cranes": [_cranes(plan, i) for i in range(len(rows))],
         **{heading: [time_text(row[key]) for row in rows] for heading, key in _TIMES.items()},
         "Waits": [lasting(ticks) if ticks else "" for ticks in plan.waiting.tolist()],
         "Held": [lasting(ticks) if ticks else "" for ticks in (plan.end - plan.ready).tolist()],
@@ -82,6 +84,20 @@ def _columns(plan: Schedule, scene: Scene, revision: Revision | None) -> dict[st
         columns[_NEWS] = [_news(plan, revision, i, end) for i, end in enumerate(plan.end.tolist())]
     always = ("Vessel", *_TIMES, "Waits", _NEWS)
     return {name: cells for name, cells in columns.items() if name in always or any(cells)}
+
+
+def _cranes(plan: Schedule, index: int) -> str:
+    """Each run, and from when."""
+    rail, clock = plan.scenario.quays.rails.get(plan.quay[index], Rail()), plan.scenario.clock
+    parts: list[str] = []
+    for start, _, count, first in plan.spells_of(index):
+        ends = dict.fromkeys(
+            map(rail.name, (first, first + count - 1)) if first else [str(count or "none")]
+        )
+        moment = clock.time(start)
+        when = f"{moment:%a %H:%M}" if isinstance(moment, datetime) else time_text(moment)
+        parts.append("-".join(ends) + f" from {when}" * bool(parts))
+    return "; ".join(parts)
 
 
 def _rows(plan: Schedule, columns: dict[str, list[str]], revision: Revision | None) -> list[str]:
@@ -144,6 +160,7 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
         ],
         "strips": scene.strips.rows,
         "shades": [[*block, text, colour] for block, text, colour in scene.strips.shades],
+        "labels": [[*block, name] for block, name in scene.strips.labels],
         "curves": scene.strips.curves,
         "lines": scene.strips.lines,
         "lineKeys": list(scene.strips.keys.items()),

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from bap._display.crane_use import cranes_text
 from bap._display.passage import cause_of_holds
 from bap._display.strips import Block, Strips
 from bap._display.traffic import pauses_of
 from bap._model.quay import Section
-from bap._model.rail import run_text
 from bap._model.revision import Revision
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
@@ -92,8 +92,7 @@ class Scene:
         self.strips = Strips(plan, self.bottom, self.top - self.bottom, self._shown)
         self.bottom = self.strips.bottom
         self.pauses = [self.vessels[i]._replace(start=a, end=b) for i, a, b in pauses_of(plan)]
-        gangs = zip(plan.cranes.tolist(), plan.first_crane.tolist(), strict=True)
-        self.cranes = [run_text(count, first) if count else "" for count, first in gangs]
+        self.cranes = [cranes_text(plan, i) for i in range(len(plan.quay))]
 
         spellings = {fold(v.kind): v.kind for v in reversed(scenario.vessels) if v.kind}
         colours = {key: PALETTE[k % len(PALETTE)] for k, key in enumerate(sorted(spellings))}

@@ -6,8 +6,10 @@ from bap._display.crane_use import cranes_in_use
 from bap._display.passage import tide_curve, window_rows, window_text
 from bap._display.traffic import Steps, movement_text, one_way_shares, stoppage_rows, units_in_use
 from bap._model.channel import leg_name
+from bap._model.crane_duties import idle_cranes
 from bap._model.movements import movements_of
 from bap._model.pools import sizes_over_time
+from bap._model.rail import Rail
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import figure
@@ -16,6 +18,8 @@ WATER_COLOUR, CRANE_COLOUR, POOL_COLOUR, STOP_COLOUR = "#2b7bb9", "#b35c00", "#3
 IN_COLOUR, OUT_COLOUR, SIZE_COLOUR, _ONE_WAY_COLOUR = "#1565c0", "#d96c00", "#56636e", "#e8cf6a"
 
 _CURVE_STRIP, _POOL_STRIP, _WINDOW_STRIP = 0.15, 0.12, 0.04  # shares of the quays' height
+_LANE, _MOST_FOR_LANES = 0.045, 0.5
+_LANE_COLOURS = ("#1565c0", "#e07b00", "#2e7d32", "#8e24aa", "#c62828", "#00838f", "#827717")
 _MOST_CRANE_STRIPS, _MOST_POOL_STRIPS = 4, 6
 
 Points = list[tuple[float, float]]  # ticks and chart heights
@@ -64,6 +68,7 @@ class Strips:
         self.bottom, self._quays_height, self._period = bottom, quays_height, period
         self.rows: list[Strip] = []
         self.shades: list[tuple[Block, str, str]] = []  # each with its text and colour
+        self.labels: list[tuple[Block, str]] = []  # for the shades that have one
         self.curves: list[Curve] = []
         self.lines: list[Line] = []
         self.marks: dict[float, str] = {}  # by chart height
@@ -92,10 +97,42 @@ class Strips:
         quays = plan.scenario.quays
         rails = {name: rail for name, rail in quays.rails.items() if name not in quays.berths}
         for name, rail in list(rails.items())[:_MOST_CRANE_STRIPS]:
-            if steps := cranes_in_use(plan, name):
+            if plan.spells or rail.reach or plan.scenario.outages:
+                self._add_lanes(plan, name, rail)
+            elif steps := cranes_in_use(plan, name):
                 strip = self._strip("Cranes" + f" {name}" * (len(quays.extents) > 1), _CURVE_STRIP)
                 self.marks[strip.low] = "0"
                 self._add_use(strip, "cranes", steps, rail.cranes, CRANE_COLOUR)
+
+    def _add_lanes(self, plan: Schedule, quay: str, rail: Rail) -> None:
+        """One for each crane, which shows the vessel that it works."""
+        scenario, text = plan.scenario, plan.scenario.clock.text
+        share = min(_MOST_FOR_LANES, _LANE * rail.cranes)
+        _, floor, top = self._strip(
+            "Cranes" + f" {quay}" * (len(scenario.quays.extents) > 1), share
+        )
+        lane = (top - floor) / rail.cranes
+
+        def lanes(start: float, end: float, count: int, first: int) -> Block:
+            return Block(start, end, floor + lane * (first - 1), floor + lane * (first - 1 + count))
+
+        for turn, i in enumerate(i for i in plan.start.argsort().tolist() if plan.quay[i] == quay):
+            name, colour = scenario.vessels[i].name or "", _LANE_COLOURS[turn % len(_LANE_COLOURS)]
+            spells = [
+                s for s in plan.spells_of(i) if 0 < s.first_crane <= rail.cranes + 1 - s.cranes
+            ]
+            for start, end, count, first in spells:
+                cranes = ", ".join(map(rail.name, range(first, first + count)))
+                words = f"{name}\n{text(start)} to {text(end)}\nCranes {cranes}"
+                self.shades.append((lanes(start, end, count, first), words, colour))
+            if spells:
+                self.labels.append((lanes(*max(spells, key=lambda s: s.end - s.start)), name))
+        for own, crane, start, end in idle_cranes(plan):
+            if own == quay:
+                words = f"Crane {rail.name(crane)} is out of service\n{text(start)} to {text(end)}"
+                self.shades.append((lanes(start, end, 1, crane), words, "#000000"))
+                self.keys["crane out"] = "#a6a6a6"
+        self.marks |= {floor + lane * (k - 0.5): rail.name(k)[:8] for k in (1, rail.cranes)}
 
     def _add_channel(self, plan: Schedule) -> None:
         """A time-distance diagram, with the sea at the bottom. Where lines cross, vessels meet."""

@@ -201,6 +201,9 @@ def _crane_use(plan: Schedule) -> str:
         most = max((count for _, count in steps), default=0)
         use = f"{work / period / rail.cranes:.0%}, at most {most} of {rail.cranes} at once"
         parts.append(f"{name}: " * (len(quays.extents) > 1) + use)
+    if plan.spells:
+        changes = sum(len(own) - 1 for own in plan.spells if own)
+        parts.append(f"{changes:,} change{'s' * (changes != 1)} of a vessel's cranes")
     return "; ".join(parts)
 
 

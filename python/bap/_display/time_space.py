@@ -167,6 +167,21 @@ def draw_plan(
     if not thin:
         names = [vessel.name or "" for vessel in plan.scenario.vessels]
         _label_vessels(ax, scene, in_view, names, x, style)
+        _label_spells(ax, scene, (first, last), x, style)
+
+
+def _label_spells(
+    ax: "Axes", scene: Scene, period: Period, x: Callable[[float], float], style: dict[str, Any]
+) -> None:
+    across = ax.bbox.width * 72 / ax.figure.dpi / np.ptp(ax.get_xlim())
+    for (start, end, low, high), name in scene.strips.labels:
+        start, end = max(start, period[0]), min(end, period[1])
+        if (letters := int((x(end) - x(start)) * across / 3.8)) >= 3:
+            centre = x((start + end) / 2), (low + high) / 2
+            text = name if len(name) <= letters else name[: letters - 1] + "…"
+            ax.text(*centre, text, fontsize=6, ha="center", va="center", **style).set_in_layout(
+                False
+            )
 
 
 def _link_moves(ax: "Axes", scene: Scene, x: Callable[[float], float], thin: bool) -> None:
@@ -254,7 +269,9 @@ def _label_vessels(
         options = []
         ways = [[name], name.split(" ", 1)]
         if cranes := scene.cranes[i]:
-            short = f"[{cranes.split()[-1]}]"
+            short = (
+                f"[{cranes.removeprefix('cranes ').removeprefix('crane ').removesuffix(' cranes')}]"
+            )
             ways = [
                 *([*way, tail] for way in ways for tail in (cranes, short)),
                 [f"{name} {short}"],

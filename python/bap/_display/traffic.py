@@ -24,9 +24,13 @@ def units_in_use(plan: Schedule, number: int) -> Steps:
     for i, (start, end) in enumerate(zip(plan.start.tolist(), plan.end.tolist(), strict=True)):
         units = units_taken(plan, i, number)
         jobs = [(start - period, start), (end, end + period)] if period else [(start, end)]
-        for begin, finish in jobs if units else ():
-            changes[begin] += units
-            changes[finish] -= units
+        uses = [(*job, units) for job in jobs if units]
+        if (pool := scenario.pools[number]).period == "cranes":
+            counts = not pool.berths or plan.quay[i] in pool.berths
+            uses = [spell[:3] for spell in plan.spells_of(i) if counts]
+        for begin, finish, count in uses:
+            changes[begin] += count
+            changes[finish] -= count
     times = sorted(changes)
     return list(zip(times, accumulate(changes[time] for time in times), strict=True))
 

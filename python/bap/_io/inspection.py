@@ -76,7 +76,7 @@ def inspect_files(file: str | None, settings: Settings) -> Inspection:
                 _read_tables(found, main, has_calls=file is not None)
     finally:
         GRIDS_READ.reset(token)
-    found.grids = [grid for grid in found.grids if grid.schema.noun in _SCHEMAS]
+    found.grids = [grid for grid in found.grids if grid.schema.noun in ("calls", *FILES)]
     for grid in found.grids:
         if not any(column.values for column in grid.columns.values()):  # it lacks a column
             with found.gathering():

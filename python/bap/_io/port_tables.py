@@ -8,6 +8,7 @@ from datetime import timedelta
 from typing import Any
 
 from bap._io.port import parts
+from bap._io.port.crane_rows import with_bollards, with_reach
 from bap._io.port.documents import INSTANCE_FORMAT, settings_of_document
 from bap._io.port.quay_rows import is_list_of_lengths, places_of
 from bap._io.port.records import Records
@@ -15,20 +16,22 @@ from bap._io.port.register import Register
 from bap._io.port.schema import Schema
 from bap._io.port.schemas import (
     BERTHS,
+    BOLLARDS,
     CALLS,
     CHANNEL,
     CLOSURES,
+    CRANES,
+    LATER_TABLES,
     POOLS,
     QUAY,
     REGISTER,
     SETTINGS,
     STOPPAGES,
     TIDE,
-    TRAFFIC_TABLES,
     WINDOWS,
     with_columns,
 )
-from bap._io.port.settings import CHANNEL_NAMES, DURATIONS, Settings, names_a_file
+from bap._io.port.settings import CHANNEL_NAMES, DURATIONS, Settings, is_a_table, names_a_file
 from bap._io.port.tide_rows import channel_of, tide_of, with_channel
 from bap._io.port.traffic_rows import channel_of_rows, names_in, pools_of, stoppages_of
 from bap._io.port.window_rows import windows_of
@@ -36,6 +39,7 @@ from bap._io.tables.source import Source, open_source
 from bap._io.tables.table import Table, is_frame
 from bap._model.channel import Channel, Leg
 from bap._model.clock import find_zone
+from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
 from bap._model.pools import Pool
@@ -75,6 +79,8 @@ class PortTables:
                 with self.problems.at(main.name):
                     self.durations[name] = duration(value, name)
         rules = own | self.settings.rules
+        if "crane_interval" in self.durations:
+            rules["crane_interval"] = self.durations["crane_interval"]
         if rules.get("timezone") is not None:
             self.spelling = replace(self.spelling, zone=find_zone(rules["timezone"]))
         if "objective" in rules:
@@ -102,9 +108,24 @@ class PortTables:
                     Quays(quay)
             self.quay_is_a_berth_list = True
         quay = known if quay is None else quay
-        if self.settings.rail and len(self.problems) == before:
+        for schema, add in ((CRANES, with_reach), (BOLLARDS, with_bollards)):
+            own = getattr(self.settings, schema.noun)
+            is_wanted = is_a_table(schema.noun, own) or (own is None and given is None)
+            table = self._later_table(own, schema) if is_wanted else None
+            if table and table.rows and quay is not None and len(self.problems) == before:
+                with self.problems.at(self.main.name):
+                    quay = add(_listed(quay), self._records(table, schema), self.problems)
+        if len(self.problems) == before:
             with self.problems.at(self.main.name):
-                quay = _with_cranes(quay, self.settings.rail)
+                if self.settings.rail:
+                    quay = _with_cranes(quay, self.settings.rail)
+                if (marks := self.settings.bollards) is not None and not is_a_table(
+                    "bollards", marks
+                ):
+                    quay = [
+                        replace(p, bollards=marks) if isinstance(p, Section) else p
+                        for p in _listed(quay)
+                    ]
         self.quay_is_broken = len(self.problems) > before
         return quay
 
@@ -122,12 +143,16 @@ class PortTables:
         self.quay_is_a_berth_list |= is_list_of_lengths(records)
         return places
 
-    def closures(self, quay: Any, **times: Any) -> Any:
-        """`times` is what the calls show of how times are written; see `Records`."""
-        records = self._periods(self.settings.closures, CLOSURES, times)
-        if not isinstance(records, Records):
-            return records
-        return parts.closures_of(records, quays_of(quay), self.problems)
+    def closures(self, quay: Any, **times: Any) -> dict[str, Any]:
+        """With the outages. `times` is what the calls show of how times are written."""
+        given = self._periods(self.settings.closures, CLOSURES, times)
+        found: tuple[Any, Any] = given, ()
+        if isinstance(given, Records):
+            found = parts.closures_of(given, quays_of(quay), self.problems)
+        elif isinstance(given, list | tuple):
+            outages = [own for own in given if isinstance(own, Outage)]
+            found = [own for own in given if not isinstance(own, Outage)], outages
+        return dict(zip(("closures", "outages"), found, strict=True))
 
     def windows(self, **times: Any) -> Any:
         records = self._periods(self.settings.windows, WINDOWS, times)
@@ -138,7 +163,7 @@ class PortTables:
         given, before = self.settings.channel, len(self.problems)
         if given is None and not isinstance(own := (self.main.document or {}).get("channel"), list):
             given = own if self.is_saved() or hours_in_text(str(own)) else None
-        if (table := self._traffic_table(given, CHANNEL)) is not None:
+        if (table := self._later_table(given, CHANNEL)) is not None:
             given = channel_of_rows(self._records(table, CHANNEL), self.problems)
         with self.problems.at(self.main.name):
             channel = known if given is None else given
@@ -157,7 +182,7 @@ class PortTables:
     def pool_names(self) -> list[str]:
         """Before the calls are read, which show how the shifts' dates are written."""
         given = self.settings.pools
-        if (table := self._traffic_table(given, POOLS)) is None:
+        if (table := self._later_table(given, POOLS)) is None:
             listed = given if isinstance(given, Collection) else ()
             return [pool.name for pool in listed if isinstance(pool, Pool)]
         return names_in(table, with_columns(POOLS, self.settings.columns), "pool")
@@ -166,7 +191,7 @@ class PortTables:
         records = self._periods(self.settings.stoppages, STOPPAGES, times)
         return stoppages_of(records, self.problems) if isinstance(records, Records) else records
 
-    def _traffic_table(self, given: object, schema: Schema) -> Table | None:
+    def _later_table(self, given: object, schema: Schema) -> Table | None:
         """A workbook of someone's own may have a sheet of that name for something else."""
         if isinstance(given, str) and not names_a_file(schema.noun, given):
             return None
@@ -184,7 +209,7 @@ class PortTables:
 
     def _periods(self, given: object, schema: Schema, times: dict[str, Any]) -> Any:
         """The records of a table, or else the objects that are given."""
-        find = self._traffic_table if schema in TRAFFIC_TABLES else self._table
+        find = self._later_table if schema in LATER_TABLES else self._table
         if (table := find(given, schema)) is None:
             return () if given is None else list(given) if isinstance(given, Iterator) else given
         return self._records(table, schema, **times) if table.rows else ()

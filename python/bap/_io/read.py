@@ -47,7 +47,7 @@ def read(
     channel_depth: float | None = None,
     under_keel: float | None = None,
     tide_curve: str | None = None,
-    cranes: int | None = None,
+    cranes: int | PathLike | Any = None,
     crane_rate: float | None = None,
     crane_loss: float | None = None,
     skip_repeated_calls: bool | None = None,
@@ -57,6 +57,8 @@ def read(
     stoppages: PathLike | Iterable[Stoppage] | Any = None,
     connection_time: DurationLike | None = None,
     notice_time: DurationLike | None = None,
+    crane_interval: DurationLike | None = None,
+    bollards: float | PathLike | Any = None,
 ) -> Instance:
     """Read an instance from CSV, spreadsheet or JSON files, or from DataFrames.
 
@@ -67,7 +69,7 @@ def read(
     calls
         The call list, or a workbook or JSON file with the whole instance, or a benchmark's file.
     quay, closures
-        A file or DataFrame each, or what `Instance` takes.
+        A file or DataFrame each, or what `Instance` takes. The closures may include an `Outage`.
     objective, clearance, buffer, timezone
         As for `Instance`.
     columns
@@ -102,7 +104,8 @@ def read(
     channel_depth, under_keel, tide_curve
         The `depth`, `under_keel` and `curve` of the `Tide`. A tide table needs the first.
     cranes, crane_rate, crane_loss
-        As for a `Section`, but for every quay and berth.
+        As for a `Section`, but for every quay and berth. `cranes` may also be a file or DataFrame
+        with each crane's name and reach.
     skip_repeated_calls
         Of the rows that share a call number, takes only the last.
     channel, headway
@@ -114,6 +117,10 @@ def read(
         The time for the links that state none, and for a column "Connects to".
     notice_time
         From a call's notice of readiness (NOR), or else its arrival, until its laytime starts.
+    crane_interval
+        As for `Instance`.
+    bollards
+        Their spacing on every quay, or a file or DataFrame with their names and positions.
 
     Raises
     ------
@@ -136,6 +143,8 @@ def read(
         stoppages=stoppages,
         connection_time=connection_time,
         notice_time=notice_time,
+        crane_interval=crane_interval,
+        bollards=bollards,
         cranes=cranes,
         crane_rate=crane_rate,
         crane_loss=crane_loss,

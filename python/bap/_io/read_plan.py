@@ -1,6 +1,9 @@
 """From a plan file, perhaps edited by hand, back to a plan."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
+
+import numpy as np
 
 from bap._check.rows import mismatches, stale_ends
 from bap._check.stays import with_listed_stays
@@ -11,10 +14,12 @@ from bap._io.port.schemas import PLAN, with_columns
 from bap._io.tables.source import open_source
 from bap._model.berthing import Berthing, on_this_clock, schedule_of_berthings
 from bap._model.clock import Clock
-from bap._model.errors import Problems
+from bap._model.errors import InputError, Problems, quoted
 from bap._model.matching import match_berthings
 from bap._model.notes import notes
 from bap._model.scenario import revised_scenario
+from bap._model.schedule import snapped
+from bap._model.spells import Spell, Spells
 from bap._model.values import imo_number
 from bap._model.vessel import crane_count
 from bap._objects.instance import Instance, for_judging, scenario_of
@@ -97,7 +102,23 @@ def read_berthings(
                     values.get("call_id"),
                     cranes := crane_count(values.get("cranes", 0), "cranes"),
                     crane_count(values.get("first_crane", 0), "first_crane") if cranes else 0,
+                    _spells(values.get("spells", ()), ticks["start"], clock),
                 )
             )
     problems.raise_if_any()
     return rows
+
+
+def _spells(runs: Iterable[tuple[str, float | None]], start: float, clock: Clock) -> Spells:
+    """They follow each other from the start."""
+    spells = []
+    for run, lasting in runs:
+        if not (match := re.fullmatch(r"(\d{1,3})(?: ?[-–] ?(\d{1,3}))?", run)) or not lasting:
+            raise InputError(
+                f"the spell {quoted(run)} cannot be read; write them like '3-5: 8h; 4: 2h'"
+            )
+        first, last = sorted((int(match[1]), int(match[2] or match[1])))
+        end = snapped(np.array(start + lasting * clock.per_unit)).item()
+        spells.append(Spell(start, end, last + 1 - first if last else 0, first))
+        start = end
+    return tuple(spells)

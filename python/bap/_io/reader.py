@@ -79,7 +79,7 @@ class Reader:
         changes = tables.rules()
         changes["quay"] = quay = tables.quay(instance.quay)
         if self.settings.closures is not None:
-            changes["closures"] = tables.closures(quay)
+            changes |= tables.closures(quay)
         for name in ("windows", "pools", "stoppages"):
             if getattr(self.settings, name) is not None:
                 changes[name] = getattr(tables, name)()
@@ -130,7 +130,7 @@ class Reading:
         calls, quay = self.calls(rules)
         times = {"usual_order": calls.order, "dated": calls.dated}
         is_bare = bool(calls.dated and not (tables.spelling.zone or calls.has_offsets))
-        rules["closures"] = tables.closures(quay, **times)
+        rules |= tables.closures(quay, **times)
         rules |= {"windows": tables.windows(**times), "tide": tables.tide(None, is_bare, **times)}
         rules |= self._traffic(times)
         instance = None
@@ -176,7 +176,7 @@ class Reading:
         if not getattr(rules.get("objective"), "demurrage", 0):
             spare += [*LAYTIME_FIELDS, "notice"]
         spare += [] if berths.counts_cargo or tables.version > 1 else ["cargo"]
-        spare += [] if berths.has_cranes else CRANE_COLUMNS
+        spare += [] if berths.has_cranes else [*CRANE_COLUMNS, "moves_left"]
         return Surroundings(
             tables.spelling,
             tables.register(),
@@ -197,7 +197,7 @@ class Reading:
         rules: dict[str, Any] = {"objective": benchmark.objective} | tables.rules(of_the_file=False)
         quay = tables.quay(benchmark.quay)
         rules["windows"] = benchmark.windows if settings.windows is None else tables.windows()
-        rules |= {"closures": tables.closures(quay), "tide": tables.tide()} | self._traffic({})
+        rules |= tables.closures(quay) | {"tide": tables.tide()} | self._traffic({})
         self.problems.raise_if_any()
         try:
             instance = Instance(benchmark.vessels, quay, **rules)

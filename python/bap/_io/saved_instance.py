@@ -33,6 +33,8 @@ TEMPLATE_COLUMNS = {
     "closures": ("quay", "from", "to", "start", "end"),
     "windows": ("start", "end", "direction", "vessels", "kinds", "rule"),
     "tide": ("time", "height"),
+    "cranes": ("quay", "crane", "from", "to", "overlap"),
+    "bollards": ("quay", "bollard", "position"),
     "channel": ("leg", "time", "one_way"),
     "pools": ("pool", "size", "period", "need", "kinds", "min_length", "start", "end", "berths"),
     "stoppages": ("start", "end", "stops", "direction", "vessels", "kinds", "reason"),
@@ -54,12 +56,15 @@ def format_version(instance: Instance) -> int:
 
 
 def _version(instance: Instance, without: Collection[str]) -> int:
-    laytimes = [name for name in LAYTIME_FIELDS if name not in without]
+    laytimes = [name for name in (*LAYTIME_FIELDS, "moves_left") if name not in without]
     if (
         any(map(has_fixed_stay, instance.vessels))
         or call_numbers_in(instance.windows, instance.vessels)
         or scenario_of(instance).traffic.exists
         or instance.objective.demurrage
+        or instance.outages
+        or instance.crane_interval
+        or any(isinstance(p, Section) and (p.reach or p.bollards) for p in instance.quay)
         or any(getattr(v, name) is not None for name in laytimes for v in instance.vessels)
     ):
         return 3
@@ -89,6 +94,8 @@ def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = (
     if instance.objective.distance == Objective.distance:
         del objective["distance"]
     settings = {name: getattr(instance, name) for name in SETTING_NAMES} | _channel(instance)
+    if interval := instance.crane_interval:
+        settings["crane_interval"] = spelt_duration(instance, interval, suffix != ".json")
     if instance.channel:
         settings["headway"] = spelt_duration(instance, instance.channel.headway, suffix != ".json")
     tables = instance_tables(instance, without, in_cells=suffix != ".json")
@@ -117,6 +124,8 @@ def instance_tables(
     traffic = scenario_of(instance).traffic
     if call_numbers_in(instance.windows, instance.vessels) or traffic.links or traffic.stoppages:
         without = set(without) - {"call_id"}
+    if instance.crane_interval:
+        without = set(without) - {"moves_left"}
     if instance.objective.demurrage:
         without = set(without).difference(LAYTIME_FIELDS)
     order = ["name", "kind", *(field.name for field in fields(Vessel) if field.name not in without)]
@@ -124,6 +133,7 @@ def instance_tables(
     split = max((k for k, p in enumerate(instance.quay, 1) if isinstance(p, Section)), default=0)
     tide = zip(instance.tide.times, instance.tide.heights, strict=True) if instance.tide else ()
     rails = scenario_of(instance).quays.rails.values()
+    sections = [place for place in instance.quay if isinstance(place, Section)]
     tables: dict[str, Rows] = {
         "vessels": [_vessel_row(vessel, order, in_cells, rails) for vessel in instance.vessels],
         "quay": [_place_row(place) for place in instance.quay[:split]],
@@ -132,6 +142,27 @@ def instance_tables(
             {"quay": c.quay, "from": c.from_position, "to": c.to_position}
             | {"start": c.start, "end": c.end, "cranes": c.cranes, "first_crane": c.first_crane}
             for c in instance.closures
+        ]
+        + [
+            {"quay": o.quay, "start": o.start, "end": o.end, "first_crane": o.crane}
+            for o in instance.outages
+        ],
+        "cranes": [
+            {
+                "quay": s.quay,
+                "crane": c.name,
+                "from": c.from_position,
+                "to": c.to_position,
+                "overlap": c.overlap or None,
+            }
+            for s in sections
+            for c in s.reach
+        ],
+        "bollards": [
+            {"quay": s.quay, "bollard": name, "position": position}
+            for s in sections
+            if isinstance(s.bollards, tuple)
+            for name, position in s.bollards
         ],
         "windows": [asdict(window) for window in instance.windows],
         "tide": [{"time": time, "height": height} for time, height in tide],
@@ -199,9 +230,10 @@ def _guarded(value: Any) -> Any:
 
 def _place_row(place: Section | Berth) -> dict[str, Any]:
     use = {"depth": place.depth, "kinds": place.kinds}
-    pace = {"factor": None if place.factor == 1 else place.factor, "rate": place.rate}
+    pace: dict[str, Any] = {"factor": None if place.factor == 1 else place.factor, "rate": place.rate}
     pace |= {name: getattr(place, name) for name in CRANE_FIELDS}
     if isinstance(place, Section):
+        pace["bollard_spacing"] = None if isinstance(place.bollards, tuple) else place.bollards
         return (
             {"quay": place.quay, "from": place.from_position, "to": place.to_position} | use | pace
         )

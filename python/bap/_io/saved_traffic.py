@@ -19,7 +19,7 @@ def spelt_duration(instance: Instance, hours: float, in_cells: bool) -> Any:
 def traffic_tables(instance: Instance, in_cells: bool) -> dict[str, Rows]:
     def pool_rows(pool: Pool) -> Iterator[dict[str, Any]]:
         period = pool.period
-        if period is not None and period != "stay":
+        if period is not None and not isinstance(period, str):
             period = spelt_duration(instance, period, in_cells)
         first, *others = [
             {"need": need.units, "kinds": need.kinds, "min_length": need.min_length or None}

@@ -13,6 +13,7 @@ from bap._io.read_plan import PLAN_FORMAT
 from bap._io.saved_instance import format_version, instance_bytes
 from bap._io.saved_rows import grid_of, json_bytes, table_bytes
 from bap._io.tables.workbook import workbook_bytes
+from bap._model.crane_duties import DUTY_COLUMNS, duty_rows
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list
 from bap._model.schedule import COLUMNS
 from bap._objects.instance import Instance, provenance_of
@@ -68,6 +69,8 @@ def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
         sheets = {"plan": grid_of(plan.rows(), COLUMNS)}
         if has_movement_list(schedule_of(plan).scenario):
             sheets["movements"] = grid_of(plan.movements(), MOVEMENT_COLUMNS)
+        if plan.cranes.any():
+            sheets["cranes"] = grid_of(duty_rows(schedule_of(plan)), DUTY_COLUMNS)
         return workbook_bytes(sheets)
     if suffix == ".csv":
         return table_bytes(plan.rows(), COLUMNS)
@@ -76,6 +79,6 @@ def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
     )
     return json_bytes(
         PLAN_FORMAT,
-        format_version(plan.instance),
+        3 if schedule_of(plan).spells else format_version(plan.instance),
         {"objective": plan.objective, **quality, "plan": plan.rows()},
     )

@@ -7,7 +7,8 @@ import numpy as np
 
 from bap._model.clock import Clock
 from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule, make_schedule
+from bap._model.schedule import Schedule, make_schedule, snapped, timed
+from bap._model.spells import Spell, Spells
 
 
 class Berthing(NamedTuple):
@@ -25,6 +26,7 @@ class Berthing(NamedTuple):
     call_id: str | None = None
     cranes: int = 0
     first_crane: int = 0
+    spells: Spells = ()
 
 
 def berthings_of(schedule: Schedule, scenario: Scenario) -> list[Berthing]:
@@ -57,10 +59,20 @@ def berthings_of(schedule: Schedule, scenario: Scenario) -> list[Berthing]:
             eta,
             v.imo,
             v.call_id,
-            *gang,
+            gang[0],
+            gang[1],
+            shifted(schedule.spells[k - 1], own, scenario.clock) if schedule.spells else (),
         )
         for k, (v, quay, start, low, end, eta, gang) in enumerate(columns, 1)
     ]
+
+
+def shifted(spells: Spells, old: Clock, new: Clock) -> Spells:
+    ticks = new.ticks_from(
+        old, np.array([t for spell in spells for t in spell[:2]], float), "spell"
+    )
+    times = snapped(ticks).reshape(-1, 2).tolist()
+    return tuple(Spell(a, b, *spell[2:]) for (a, b), spell in zip(times, spells, strict=True))
 
 
 def schedule_of_berthings(scenario: Scenario, rows: Collection[Berthing]) -> Schedule:
@@ -75,6 +87,7 @@ def schedule_of_berthings(scenario: Scenario, rows: Collection[Berthing]) -> Sch
         [None if row.end is None else scenario.clock.time(row.end) for row in rows]
         if scenario.is_coupled
         else None,
+        [timed(row.spells, scenario.clock) for row in rows],
     )
 
 
@@ -92,6 +105,7 @@ def on_this_clock(rows: dict[int, Berthing], old: Clock, new: Clock) -> dict[int
             start=moved(row.start),
             end=None if row.end is None else moved(row.end),
             arrival=None if row.arrival is None else moved(row.arrival),
+            spells=shifted(row.spells, old, new),
         )
         for i, row in rows.items()
     }

@@ -23,7 +23,9 @@ class Movement(NamedTuple):
 
 def has_movement_list(scenario: Scenario) -> bool:
     """Else it would only repeat the plan."""
-    return bool(scenario.channel or any(pool.period != "stay" for pool in scenario.pools))
+    return bool(
+        scenario.channel or any(not isinstance(pool.period, str) for pool in scenario.pools)
+    )
 
 
 def movements_of(plan: Schedule) -> list[Movement]:
@@ -48,7 +50,7 @@ def movement_rows(plan: Schedule) -> list[dict[str, Any]]:
         values = time(begin), time(end), way, name, plan.quay[i], i + 1
         row: dict[str, Any] = dict(zip(MOVEMENT_COLUMNS, values, strict=True))
         for number, pool in enumerate(scenario.pools):
-            if pool.period == "stay":
+            if isinstance(pool.period, str):
                 continue
             title = f"{pool.name} (pool)" if pool.name in MOVEMENT_COLUMNS else pool.name
             row[title] = units_taken(plan, i, number)

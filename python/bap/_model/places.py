@@ -28,6 +28,7 @@ class Place(NamedTuple):
     last: int
     handling: float
     cranes: int = 0
+    reach: range = range(0)  # the cranes that can work it there, counting from 1
 
 
 class Preference(NamedTuple):
@@ -44,9 +45,16 @@ class Preference(NamedTuple):
 
 
 class Places:
-    def __init__(self, quays: Quays, vessels: Sequence[Vessel], clearance: float) -> None:
-        self.quays = quays
+    def __init__(
+        self, quays: Quays, vessels: Sequence[Vessel], clearance: float, are_cranes_scarce: bool
+    ) -> None:
+        """Cranes are scarce if even a berth's may be out of service or lack gangs."""
+        self.quays, self.are_cranes_scarce = quays, are_cranes_scarce
         self.scale = _steps_in_one(quays, vessels, clearance)
+        self._marks = {
+            quay: sorted({round_down(at * self.scale + 0.5) for at in bollards.positions})
+            for quay, bollards in quays.bollards.items()
+        }
         self._longest = round_up(
             self.scale * max(high - low for _, low, high in quays.extents.values())
         )
@@ -138,6 +146,7 @@ class Places:
             if is_plain and len(sections := self.quays.sections[quay]) == 1:  # as at any berth
                 places.append(Place(quay, first, last, _time_in(sections[0], vessel)))
                 continue
+            rail = self.quays.rails.get(quay, Rail())
             changes = self._changes(vessel, quay) if first < last else ()
             cuts = {first, last + 1, *(cut for cut in changes if first < cut <= last)}
             for count, (begin, beyond) in product(
@@ -145,18 +154,30 @@ class Places:
             ):
                 low = begin / self.scale if vessel.position is None else vessel.position
                 time = self.handling(vessel, quay, low, count)
-                joins = begin > first and places[-1].handling == time
-                places.append(
-                    Place(quay, places.pop().first if joins else begin, beyond - 1, time, count)
-                )
+                reach = rail.reaching(low, low + vessel.length) if count else range(0)
+                joins = begin > first and places[-1][3:] == (time, count, reach)
+                since = places.pop().first if joins else begin
+                places.append(Place(quay, since, beyond - 1, time, count, reach))
+        places = [p for p in places if _is_within_reach(vessel, p) and self.spots(vessel, p)]
+        if not places:
+            raise InputError(
+                "fits nowhere that enough cranes reach; correct its cranes, its pins or their reach"
+            )
         return places
+
+    def spots(self, vessel: Vessel, place: Place) -> list[tuple[int, int]]:
+        """The runs of its positions that the bollards allow."""
+        if vessel.position is not None or (marks := self._marks.get(place.quay)) is None:
+            return [(place.first, place.last)]
+        within = marks[bisect_left(marks, place.first) : bisect_right(marks, place.last)]
+        return [(mark, mark) for mark in within]
 
     def crane_counts(self, vessel: Vessel, quay: str) -> list[int]:
         """Those worth having: at a berth, where no other wants its cranes, only the fastest."""
         if not needs_cranes(vessel):
             return [0]
         counts = self.quays.rails.get(quay, Rail()).counts_for(vessel)
-        if quay in self.quays.berths:
+        if quay in self.quays.berths and not self.are_cranes_scarce:
             return sorted(counts, key=lambda count: self.handling(vessel, quay, 0, count))[:1]
         return counts
 
@@ -188,6 +209,11 @@ class Places:
         for section in self.quays.sections[quay] if self.quays.paced else ():
             cuts.append(round_up(section.to_position * self.scale))
             cuts.append(round_down((section.from_position - vessel.length) * self.scale) + 1)
+        for crane in self.quays.rails[quay].reach if needs_cranes(vessel) else ():
+            cuts.append(
+                round_up((crane.from_position + crane.overlap - vessel.length) * self.scale)
+            )
+            cuts.append(round_down((crane.to_position - crane.overlap) * self.scale) + 1)
         return cuts
 
     def _ranges(self, vessel: Vessel) -> list[tuple[str, int, int]]:
@@ -212,7 +238,7 @@ class Places:
                 continue
             if quay in self.quays.berths:
                 last = min(last, -1 if pin else 0)
-            if first <= last:
+            if first <= last and self.spots(vessel, Place(quay, first, last, 0)):
                 ranges.append((quay, first, last))
         if ranges:
             return ranges
@@ -229,11 +255,18 @@ class Places:
         raise InputError(
             f"fits nowhere: its length is {position_text(vessel.length)}, and the stretches that "
             f"suit its kind, draft and position range are too short ({listed or 'none'})"
+            + ", counting from their first bollard"
+            * bool(self._marks)
         )
 
 
 def _is_timed_apart(vessel: Vessel) -> bool:
     return bool(vessel.handling_at) or needs_cranes(vessel) or has_fixed_stay(vessel)
+
+
+def _is_within_reach(vessel: Vessel, place: Place) -> bool:
+    first = vessel.first_crane or place.reach.start
+    return not place.cranes or (first in place.reach and first + place.cranes <= place.reach.stop)
 
 
 def _time_in(section: Section, vessel: Vessel) -> float:

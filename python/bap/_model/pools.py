@@ -16,6 +16,8 @@ from bap._model.recurrence import occurrences, tidy_period
 from bap._model.values import Time, duration, fold, label, labels, number, units
 from bap._model.vessel import Vessel
 
+PERIOD_WORDS = ("passage", "stay", "cranes")
+
 
 @dataclass(frozen=True)
 class Shift:
@@ -71,6 +73,7 @@ class Pool:
     period
         How long a vessel holds its units before it moors, and again after it leaves. By default
         for the whole passage through the channel. With ``"stay"``, it holds them while alongside.
+        With ``"cranes"``, they are gangs, of which it holds one for each crane that it has.
     shifts
         Periods with another size.
     needs
@@ -84,7 +87,7 @@ class Pool:
     name: str
     size: int
     _: KW_ONLY
-    period: float | Literal["stay"] | None = None
+    period: float | Literal["stay", "cranes"] | None = None
     shifts: Sequence[Shift] = ()
     needs: Sequence[Need] = ()
     berths: Collection[str] = ()
@@ -93,13 +96,17 @@ class Pool:
         if (name := label(self.name, "pool's name")) is None:
             raise InputError("a pool has no name; give one, such as 'tugs'")
         period: Any = self.period
-        if isinstance(period, str) and fold(period) in ("stay", "passage"):
-            period = "stay" if fold(period) == "stay" else None
+        if isinstance(period, str) and fold(period) in PERIOD_WORDS:
+            period = None if fold(period) == "passage" else fold(period)
         elif period is not None:
             period = duration(period, f"the period of {quoted(name)}", positive=True)
         needs: Any = self.needs
         if not isinstance(needs, Iterable | Need):
             needs = Need(needs)
+        if period == "cranes" and needs:
+            raise InputError(
+                f"a vessel needs one of {quoted(name)} for each crane; remove the need"
+            )
         for field, value in (
             ("name", name),
             ("size", units(self.size, f"the size of {quoted(name)}")),
@@ -133,13 +140,9 @@ def tidy_pool(pool: object, style: TimeStyle, quays: Quays, channel: Channel | N
 
 def manoeuvre_time(pool: Pool, channel: Channel | None) -> float:
     """For which a movement holds it; 0 if a stay does."""
-    return (
-        passage_time(channel)
-        if pool.period is None
-        else 0
-        if pool.period == "stay"
-        else pool.period
-    )
+    if pool.period is None:
+        return passage_time(channel)
+    return 0 if isinstance(pool.period, str) else pool.period
 
 
 def largest_size(pool: Pool) -> int:
@@ -151,6 +154,10 @@ def needs_of(vessel: Vessel, pools: Sequence[Pool]) -> tuple[int, ...]:
     own = {fold(name): count for name, count in dict(vessel.needs).items()}
     kind, found = fold(vessel.kind or ""), []
     for pool in pools:
+        if pool.period == "cranes" and own.get(fold(pool.name)):
+            raise InputError(
+                f"has one of {quoted(pool.name)} for each crane; give its cranes instead"
+            )
         usual = (
             need.units
             for need in pool.needs

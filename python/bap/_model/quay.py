@@ -2,14 +2,16 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from bap._model import limits
+from bap._model.bollards import Bollards, tidy_bollards
 from bap._model.clock import TimeStyle, time_text
+from bap._model.cranes import Crane, Outage, tidy_reach
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.rail import Rail
 from bap._model.values import Time, figure, fold, label, labels, number, position_text
@@ -44,6 +46,11 @@ class Section:
         The moves an hour of a crane that works alone.
     crane_loss
         Each further crane on a vessel adds this share less than the one before. By default 0.1.
+    reach
+        A `Crane` for each of its quay's, from the low end up. By default all reach all of it.
+    bollards
+        The marks along its whole quay at which a vessel's low end must lie, unless it is pinned: a
+        spacing, a list of positions, or positions by name.
     """
 
     from_position: float
@@ -57,11 +64,22 @@ class Section:
     cranes: int | None = None
     crane_rate: float | None = None
     crane_loss: float | None = None
+    reach: Sequence[Crane] = ()
+    bollards: float | Mapping[str, float] | Collection[Any] | None = None
 
     def __post_init__(self) -> None:
         _tidy_extent(self)
         object.__setattr__(self, "quay", label(self.quay, "quay") or DEFAULT_QUAY)
         _tidy_use(self)
+        object.__setattr__(self, "reach", tidy_reach(self.reach))
+        object.__setattr__(self, "bollards", tidy_bollards(self.bollards))
+        if self.reach and self.cranes not in (None, len(self.reach)):
+            raise InputError(
+                f"quay {quoted(self.quay)} has {self.cranes} cranes, but the reach of "
+                f"{len(self.reach)}; correct one of them"
+            )
+        if self.reach:
+            object.__setattr__(self, "cranes", len(self.reach))
 
 
 @dataclass(frozen=True)
@@ -175,7 +193,20 @@ def _rail_of(quay: str, sections: list[Section]) -> Rail:
                 f"{figure(values[0])} and {figure(values[1])}; give only the whole quay's"
             )
         stated |= {name.removeprefix("crane_"): value for value in values}
-    return Rail(**stated)
+    return Rail(**stated, reach=tuple(sections[0].reach))
+
+
+def _gather_in_the_first(quay: str, sections: list[Section]) -> None:
+    """The reach and the bollards, which any of the sections may state."""
+    for name, empty in (("reach", ()), ("bollards", None)):
+        if len(stated := {getattr(section, name) for section in sections} - {empty}) > 1:
+            raise InputError(
+                f"the sections of quay {quoted(quay)} differ in its {name}; give only the whole "
+                "quay's"
+            )
+        if stated:
+            values: list[Any] = [stated.pop(), *[empty] * (len(sections) - 1)]
+            sections[:] = [replace(s, **{name: v}) for s, v in zip(sections, values, strict=True)]
 
 
 class Span(NamedTuple):
@@ -222,6 +253,7 @@ class Quays:
         self.paced = any(s.factor != 1 or s.rate is not None for s in self.all_sections())
         for name, sections in self.sections.items():
             sections.sort(key=lambda section: section.from_position)
+            _gather_in_the_first(name, sections)
             for first, second in pairwise(sections):
                 if second.from_position < first.to_position:
                     raise InputError(
@@ -241,6 +273,11 @@ class Quays:
         limits.at_most(total, limits.QUAY_LENGTH, "quay length", "use metres or a larger unit")
         rails = {name: _rail_of(name, sections) for name, sections in self.sections.items()}
         self.rails = {name: rail for name, rail in rails.items() if rail.cranes}
+        self.bollards = {
+            name: Bollards.along(sections[0].bollards, *self.extents[name][1:])
+            for name, sections in self.sections.items()
+            if sections[0].bollards
+        }
         self._depths = sorted({s.depth for s in self.all_sections() if s.depth is not None})
         self._suitable: dict[object, list[Span]] = {}
 
@@ -295,6 +332,26 @@ class Quays:
         ):
             raise InputError(f"takes crane {last}, but quay {quoted(quay)} has {there}; correct it")
         return replace(closure, start=start, end=end, quay=quay)
+
+    def tidy_outage(self, outage: object, style: TimeStyle) -> Outage:
+        if not isinstance(outage, Outage):
+            raise InputError(f"must be a bap.Outage, not {quoted(outage)}")
+        start, end = style.tidy(outage.start, "start"), style.tidy(outage.end, "end")
+        if end <= start:  # type: ignore[operator]
+            raise InputError(f"end ({time_text(end)}) must be after start ({time_text(start)})")
+        is_clear = outage.quay is None and len(self.rails) == 1
+        quay = next(iter(self.rails)) if is_clear else self.named(label(outage.quay, "quay"))
+        rail = self.rails.get(quay, Rail())
+        known: dict[object, int] = {k: k for k in range(1, rail.cranes + 1)}
+        known |= {str(k): k for k in known.values()}
+        known |= {fold(rail.name(k)): k for k in range(1, rail.cranes + 1)}
+        key = fold(outage.crane) if isinstance(outage.crane, str) else number(outage.crane, "crane")
+        if key not in known:
+            names = ", ".join(rail.name(k) for k in range(1, rail.cranes + 1)) or "none"
+            raise InputError(
+                f"there is no crane {quoted(outage.crane)}; quay {quoted(quay)} has {names}"
+            )
+        return Outage(known[key], start, end, quay=quay)
 
     def least_depth_for(self, vessel: Vessel) -> float | None:
         """Vessels for which this is the same fit in the same sections."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from bap._model.cranes import Crane
 from bap._model.errors import InputError
 from bap._model.vessel import Vessel, crane_counts
 
@@ -15,6 +16,18 @@ class Rail(NamedTuple):
     cranes: int = 0
     rate: float | None = None
     loss: float = USUAL_LOSS
+    reach: tuple[Crane, ...] = ()
+
+    def reaching(self, low: float, high: float) -> range:
+        """The cranes that can work a vessel there, counting from 1."""
+        if not self.reach:
+            return range(1, self.cranes + 1)
+        too_low = sum(c.to_position - c.overlap < low - 1e-9 for c in self.reach)
+        not_too_high = sum(c.from_position + c.overlap <= high + 1e-9 for c in self.reach)
+        return range(too_low + 1, max(too_low, not_too_high) + 1)
+
+    def name(self, crane: int) -> str:
+        return (self.reach[crane - 1].name if crane <= len(self.reach) else None) or str(crane)
 
     def pace(self, count: int) -> float:
         """In cranes that work alone. Each further one adds less than the one before."""

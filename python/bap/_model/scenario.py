@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from bap._model import limits
 from bap._model.channel import Channel
 from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, zone_name
+from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted, where
 from bap._model.objective import Objective
 from bap._model.places import Places
@@ -59,6 +60,8 @@ class Scenario:
     channel: Channel | None
     pools: tuple[Pool, ...]
     stoppages: tuple[Stoppage, ...]
+    outages: tuple[Outage, ...]
+    crane_interval: float | None
 
     traffic: Traffic
     quays: Quays
@@ -69,6 +72,10 @@ class Scenario:
 
     def describe(self, index: int) -> str:
         return describe(self.vessels[index], index) + where(self.rows, index)
+
+    @property
+    def cranes_move(self) -> bool:
+        return self.crane_interval is not None and self.timetable.has_cranes
 
     @cached_property
     def is_coupled(self) -> bool:
@@ -82,6 +89,8 @@ class Scenario:
         has_both = (table.due < math.inf) & (table.demurrage > 0)
         return bool(
             self.traffic.ties_vessels
+            or self.cranes_move
+            or (self.outages and table.has_cranes)
             or (self.stoppages and terms.extra_stay > terms.waiting)
             or (terms.tardiness and terms.demurrage and has_both.any())
         )
@@ -102,6 +111,8 @@ def make_scenario(
     channel: Channel | None,
     pools: Iterable[Pool],
     stoppages: Iterable[Stoppage],
+    outages: Iterable[Outage],
+    crane_interval: DurationLike | None,
 ) -> Scenario:
     if not isinstance(channel, Channel | None):
         raise InputError(f"channel must be a bap.Channel, not {quoted(channel)}")
@@ -111,13 +122,14 @@ def make_scenario(
     closed = _listed(closures, "closures", limits.CLOSURES)
     periods = _listed(windows, "windows", limits.WINDOWS)
     stopped = _listed(stoppages, "stoppages", limits.STOPPAGES)
+    broken = _listed(outages, "outages", limits.CLOSURES)
     shared = _listed(pools, "pools", limits.POOLS)
     quays = Quays(quay, lambda: _longest(calls))
     clearance = number(clearance, "clearance")
     limits.at_most(clearance, limits.QUAY_LENGTH // 10, "clearance", "give it in metres")
     arrivals = [getattr(vessel, "arrival", None) for vessel in calls]
     others = [
-        *(getattr(closure, "start", None) for closure in (*closed, *periods, *stopped)),
+        *(getattr(closure, "start", None) for closure in (*closed, *periods, *stopped, *broken)),
         not_before,
     ]
     others += [
@@ -143,6 +155,9 @@ def make_scenario(
     for index, stoppage in enumerate(stopped):
         with problems.at(f"stoppage {index + 1}{where(_places(stoppages), index)}"):
             stopped[index] = tidy_stoppage(stoppage, style)
+    for index, outage in enumerate(broken):
+        with problems.at(f"outage {index + 1}{where(_places(outages), index)}"):
+            broken[index] = quays.tidy_outage(outage, style)
     names = set()
     for index, pool in enumerate(shared):
         with problems.at(f"pool {index + 1}{where(_places(pools), index)}"):
@@ -157,12 +172,16 @@ def make_scenario(
 
     pause = duration(buffer, "buffer")
     opening = None if not_before is None else style.tidy(not_before, "not_before")
-    places = Places(quays, calls, clearance)
+    interval = None
+    if crane_interval is not None:
+        interval = duration(crane_interval, "crane_interval", positive=True)
+    has_gangs = any(pool.period == "cranes" for pool in shared)
+    places = Places(quays, calls, clearance, bool(interval or broken or has_gangs))
     traffic = traffic_of(
         calls, channel, shared, stopped, lambda i: describe(calls[i], i) + where(rows, i)
     )
     timetable = make_timetable(
-        style, calls, closed, pause, opening, periods, tide, traffic, places, rows
+        style, calls, closed, pause, opening, periods, tide, traffic, places, rows, broken, interval
     )
     return Scenario(
         vessels=tuple(calls),
@@ -178,6 +197,8 @@ def make_scenario(
         channel=channel,
         pools=traffic.pools,
         stoppages=traffic.stoppages,
+        outages=tuple(broken),
+        crane_interval=interval,
         traffic=traffic,
         quays=quays,
         places=places,
@@ -198,7 +219,14 @@ def revised_scenario(
     traffic = replace(scenario.traffic, stoppages=(*scenario.stoppages, *more_stoppages))
     unchanged = scenario.windows, scenario.tide, traffic, scenario.places, scenario.rows
     timetable = make_timetable(
-        scenario.clock.style, vessels, closures, scenario.buffer, not_before, *unchanged
+        scenario.clock.style,
+        vessels,
+        closures,
+        scenario.buffer,
+        not_before,
+        *unchanged,
+        scenario.outages,
+        scenario.crane_interval,
     )
     return replace(
         scenario,

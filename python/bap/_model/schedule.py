@@ -12,8 +12,9 @@ from bap._model.arrays import Floats, Ints
 from bap._model.clock import Clock, whole_if_possible
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.scenario import Scenario
+from bap._model.spells import Spell, Spells, spells_text
 from bap._model.values import TimeLike, label, number, round_up
-from bap._model.vessel import crane_count, describe
+from bap._model.vessel import crane_count, describe, has_fixed_stay
 
 COLUMNS = ("call", "name", "quay", "start", "end", "from", "to", "waiting", "arrival")
 _IDENTIFIERS = ("imo", "call_id")  # further columns, where some vessel has one
@@ -30,11 +31,35 @@ class Schedule:
     cranes: Ints
     first_crane: Ints  # counts from 1; 0 without cranes
     leave: Floats | None = None  # the departures, unless each is as soon as can be
+    spells: tuple[Spells, ...] | None = None  # empty for a vessel that keeps its first cranes
+
+    def with_spells(self, spells: Sequence[Spells]) -> "Schedule":
+        """Each vessel's `cranes` are those of its first spell, if it is given any."""
+        runs = np.array([self.cranes, self.first_crane])
+        for i, own in enumerate(spells):
+            runs[:, i] = own[0][2:] if own else runs[:, i]
+        # Where cranes are fixed, one spell says no more than that.
+        kept = tuple(own if len(own) > 1 or self.scenario.cranes_move else () for own in spells)
+        return replace(
+            self, cranes=runs[0], first_crane=runs[1], spells=kept if any(kept) else None
+        )
+
+    def spells_of(self, index: int) -> Spells:
+        """Fixed cranes stay until the vessel leaves, and others until its work is done."""
+        if self.spells and self.spells[index]:
+            return self.spells[index]
+        end = (self.ready if self.scenario.cranes_move else self.end).item(index)
+        run = self.cranes.item(index), self.first_crane.item(index)
+        return (Spell(self.start.item(index), end, *run),) if run[0] else ()
 
     @cached_property
     def ready(self) -> Floats:
         """When the work ends. A vessel holds its berth from then until it can leave."""
-        return self.scenario.timetable.ready(self.start, self.position, self.quay, self.cranes)
+        ready = self.scenario.timetable.ready(self.start, self.position, self.quay, self.cranes)
+        for i, own in enumerate(self.spells or ()):
+            if own and not has_fixed_stay(self.scenario.vessels[i]):
+                ready[i] = own[-1].end
+        return ready
 
     @cached_property
     def end(self) -> Floats:
@@ -104,6 +129,10 @@ class Schedule:
             )
             and np.array_equal(self.cranes, other.cranes)
             and np.array_equal(self.first_crane, other.first_crane)
+            and (
+                not (self.spells or other.spells)
+                or all(self.spells_of(i) == other.spells_of(i) for i in range(len(self.quay)))
+            )
         )
 
     def on(self, scenario: Scenario) -> "Schedule":
@@ -119,6 +148,7 @@ class Schedule:
             self.cranes.tolist(),
             self.first_crane.tolist(),
             None if self.leave is None else map(self.scenario.clock.time, self.leave.tolist()),
+            self.spells and [timed(own, self.scenario.clock) for own in self.spells],
         )
 
     def rows(self) -> list[dict[str, Any]]:
@@ -141,6 +171,11 @@ class Schedule:
                 rows[-1].update(
                     cranes=self.cranes.item(i), first_crane=self.first_crane.item(i) or None
                 )
+            if self.spells:
+                rows[-1].update(spells=spells_text(self.spells_of(i), clock) or None)
+            if bollards := self.scenario.quays.bollards:
+                own = bollards.get(self.quay[i])
+                rows[-1].update(bollards=own and own.text(*extent))
             if has_dues:
                 late = None if vessel.due is None else round(lateness[i], 6)
                 rows[-1].update(due=vessel.due, late=late)
@@ -158,17 +193,19 @@ def make_schedule(
     cranes: Iterable[int | None] | None,
     first_crane: Iterable[int | None] | None,
     end: Iterable[TimeLike | None] | None = None,
+    spells: Iterable[Any] | None = None,
 ) -> Schedule:
     """From values in the user's units."""
     count = len(scenario.vessels)
     starts, positions = _one_each(start, "start", count), _one_each(position, "position", count)
-    quays, counts, firsts, ends = (
+    quays, counts, firsts, ends, runs = (
         list[Any]([None] * count) if values is None else _one_each(values, what, count)
         for values, what in (
             (quay, "quay"),
             (cranes, "cranes"),
             (first_crane, "first_crane"),
             (end, "end"),
+            (spells, "crane_spells"),
         )
     )
     gangs = np.zeros((2, count), dtype=np.int64)
@@ -180,6 +217,7 @@ def make_schedule(
             # A negative position is a violation to report, not a value to refuse.
             positions[i] = number(positions[i], "position", signed=True)
             quays[i] = scenario.quays.named(label(quays[i], "quay"))
+            runs[i] = _spells_in_ticks(clock, () if runs[i] is None else runs[i])
             if counts[i] is not None and (working := crane_count(counts[i], "cranes")):
                 gangs[:, i] = (
                     working,
@@ -190,7 +228,29 @@ def make_schedule(
     problems.raise_if_any()
     ticks = snapped(np.array(starts, dtype=float))
     schedule = Schedule(scenario, ticks, np.array(positions, dtype=float), tuple(quays), *gangs)
-    return with_ends(schedule, ends)
+    return with_ends(schedule if spells is None else schedule.with_spells(runs), ends)
+
+
+def timed(spells: Spells, clock: Clock) -> list[tuple[Any, Any, int, int]]:
+    return [(clock.time(start), clock.time(end), *run) for start, end, *run in spells]  # type: ignore[misc]
+
+
+def _spells_in_ticks(clock: Clock, given: Any) -> Spells:
+    try:
+        rows = [(start, end, count, first) for start, end, count, first in given]
+    except (TypeError, ValueError):
+        raise InputError(
+            f"its spells must be a list of (start, end, cranes, first_crane), not {quoted(given)}"
+        ) from None
+    spells = []
+    for start, end, count, first in rows:
+        times = [_ticks(clock, start, "a spell's start"), _ticks(clock, end, "a spell's end")]
+        if times[1] <= times[0]:
+            raise InputError("a spell of its cranes must end after it starts")
+        run = crane_count(count, "cranes"), crane_count(first, "first_crane")
+        begins, ends = snapped(np.array(times, dtype=float)).tolist()
+        spells.append(Spell(begins, ends, *run))
+    return tuple(spells)
 
 
 def with_ends(schedule: Schedule, ends: Sequence[float | None]) -> Schedule:

@@ -7,6 +7,7 @@ import numpy as np
 
 from bap._model.arrays import Floats, Ints
 from bap._model.clock import Clock
+from bap._model.crane_times import CraneTimes, Unfinished
 from bap._model.places import Places, Preference
 from bap._model.pools import Pool, largest_size, sizes_over_time
 from bap._model.recurrence import repeats
@@ -48,6 +49,8 @@ class Timetable:
             self.has_cranes or places.quays.paced or any(vessel.handling_at for vessel in vessels)
         )
         self.pauses, self.gone = pauses, gone
+        self.crane_times: CraneTimes | None = None  # these two only where cranes may move
+        self.unfinished: dict[int, Unfinished] = {}
         self.stays_vary = self._by_place or bool(exits or pauses) or traffic.ties_vessels
         self.passage = passage = traffic.passage * clock.per_unit
         self.horizon = span[1] if traffic.recurs else math.inf
@@ -98,6 +101,10 @@ class Timetable:
 
     def finish(self, index: int, start: float, work: float) -> float:
         return self.pauses[index].finish(start, work) if index in self.pauses else start + work
+
+    def working_time(self, index: int, start: float, end: float) -> float:
+        paused = self.pauses[index].within(start, end) if index in self.pauses else ()
+        return end - start - sum(b - a for a, b in paused)
 
     def ready(self, start: Floats, position: Floats, quay: Sequence[str], cranes: Ints) -> Floats:
         """When the work on each vessel ends."""

@@ -1,12 +1,14 @@
 """Chooses the clock for an instance, and works out each vessel's calendars on it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from bap._model import limits
 from bap._model.clock import Clock, TimeStyle
+from bap._model.crane_times import CraneTimes, Unfinished
+from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, where
 from bap._model.places import Places, Preference
 from bap._model.quay import Closure
@@ -36,6 +38,8 @@ def make_timetable(
     traffic: Traffic,
     places: Places,
     rows: Sequence[str],
+    outages: Sequence[Outage],
+    crane_interval: float | None,
 ) -> Timetable:
     problems, shortest, durations = Problems(), [], {buffer}
     preferences: dict[int, Preference] = {}
@@ -56,7 +60,8 @@ def make_timetable(
     times += [t for c in closures for t in (c.start, c.end)] + [not_before]
     times += [t for w in windows for t in (w.start, w.end)] + list(tide.times[:1] if tide else ())
     times += [t for berth in places.quays.berths.values() for t in (berth.opens, berth.closes)]
-    times += traffic.times()
+    times += traffic.times() + [t for outage in outages for t in (outage.start, outage.end)]
+    durations.add(crane_interval or 0)
     times += [v.laytime_start for v in vessels if v.demurrage]
     work = sum(shortest) + len(vessels) * (buffer + 2 * traffic.passage)
     durations.update(traffic.durations(), (v.laytime or 0 for v in vessels if v.demurrage))
@@ -90,7 +95,7 @@ def make_timetable(
         except InputError as error:
             problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
     problems.raise_if_any()
-    return Timetable(
+    table = Timetable(
         vessels,
         clock,
         not_before,
@@ -104,6 +109,32 @@ def make_timetable(
         gone,
         span,
     )
+    if crane_interval is not None and table.has_cranes:
+        first = table.exact_arrival.min()
+        table.crane_times = grid = CraneTimes.of(crane_interval, traffic.pools, clock, first)
+        last = max(clock.ticks(time) for time in times if time is not None)
+        periods = (last - first + work * clock.per_unit) / grid.interval
+        mend = "give a longer crane_interval, or check for a mistyped time"
+        limits.at_most(periods, limits.CRANE_PERIODS, "times at which cranes may change", mend)
+        now = -math.inf if not_before is None else grid.next_from(clock.ticks(not_before))
+        table.unfinished = dict(_unfinished(table, vessels, places, now))
+    return table
+
+
+def _unfinished(
+    table: Timetable, vessels: Sequence[Vessel], places: Places, now: float
+) -> Iterator[tuple[int, Unfinished]]:
+    for i, vessel in enumerate(vessels):
+        if not (is_history(vessel) and vessel.cranes) or has_fixed_stay(vessel):
+            continue
+        start, quay = table.earliest.item(i), places.quays.named(vessel.quay)
+        since = int(max(start, now))
+        whole = places.handling(vessel, quay, vessel.position or 0, vessel.cranes)
+        left = 1 - table.working_time(i, start, since) / (whole * table.clock.per_unit)
+        if vessel.moves_left is not None:
+            left = vessel.moves_left / (vessel.cargo or 1)
+        if left > 1e-6 and quay in places.quays.rails:
+            yield i, Unfinished(since, left)
 
 
 def _span(

@@ -94,6 +94,9 @@ class Vessel:
     laytime, laytime_start, demurrage
         The time that it is allowed, from when (by default its arrival), and the money for each day
         that it leaves later. Part of a day counts in proportion; with plain numbers a day is 24.
+    moves_left
+        The part of its `cargo` that is still to be handled, or without a cargo that share of its
+        work. `replan` goes by it once the vessel has moored.
     """
 
     arrival: Time
@@ -135,6 +138,7 @@ class Vessel:
     laytime: float | None = None
     laytime_start: Time | None = None
     demurrage: float | None = None
+    moves_left: float | None = None
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -172,6 +176,8 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
         result = Vessel(**given)
     if needs_cranes(result) or result.first_crane:
         _refuse_contrary_cranes(result)
+    if (result.moves_left or 0) > (result.cargo or 1):
+        raise InputError("has more moves left than it has in all; give or correct its moves")
     if result.demurrage and result.laytime is None:
         raise InputError("has a demurrage rate, but no laytime; give it")
     if result.start is not None and result.start < result.arrival:  # type: ignore[operator]
@@ -340,6 +346,7 @@ _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] =
     ("laytime", duration, None),
     ("laytime_start", None, None),
     ("demurrage", number, None),
+    ("moves_left", number, None),
 )
 _FIELDS, _, _EMPTIES = zip(*_CONVERSIONS, strict=True)
 _values_of = attrgetter(*_FIELDS)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bap._model.channel import Channel
+from bap._model.cranes import Outage
 from bap._model.errors import InputError, NoPlanError, VesselProblem, quoted
 from bap._model.objective import Objective
 from bap._model.pools import Pool
@@ -58,6 +59,11 @@ class Instance(_Prepared):
         holds its berth until then.
     channel, pools, stoppages
         The way in and out, the pilots and tugs for it, and the times without movements or work.
+    outages
+        Cranes that are out of service for a period.
+    crane_interval
+        A vessel's cranes may change so often, counting from midnight or from a shift of the gangs.
+        By default it keeps them for its stay.
 
     Raises
     ------
@@ -78,6 +84,8 @@ class Instance(_Prepared):
     channel: Channel | None
     pools: tuple[Pool, ...]
     stoppages: tuple[Stoppage, ...]
+    outages: tuple[Outage, ...]
+    crane_interval: float | None
 
     def __init__(
         self,
@@ -95,6 +103,8 @@ class Instance(_Prepared):
         channel: Channel | None = None,
         pools: Iterable[Pool] = (),
         stoppages: Iterable[Stoppage] = (),
+        outages: Iterable[Outage] = (),
+        crane_interval: DurationLike | None = None,
     ) -> None:
         scenario = make_scenario(
             vessels,
@@ -110,6 +120,8 @@ class Instance(_Prepared):
             channel=channel,
             pools=pools,
             stoppages=stoppages,
+            outages=outages,
+            crane_interval=crane_interval,
         )
         self._hold(scenario, _reduction_unless_overtaken(scenario, None))
 

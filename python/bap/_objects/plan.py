@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NoReturn
 
+import numpy as np
 from numpy.typing import NDArray
 
 from bap._model.clock import whole_if_possible
 from bap._model.movements import movement_rows
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule, make_schedule
+from bap._model.spells import Spell
 from bap._model.values import TimeLike
 from bap._objects.instance import Instance, scenario_of
 
@@ -31,6 +33,9 @@ class Plan:
     end
         When each vessel leaves, like `start`. By default, or for ``None``, as soon as its work is
         done and its windows allow. It may have to stay on for a channel, a pool or a link.
+    crane_spells
+        In place of `cranes` and `first_crane`, where they change: for each vessel, a list of
+        (start, end, cranes, first_crane) from its mooring until its work is done.
     """
 
     _instance: Instance
@@ -47,10 +52,13 @@ class Plan:
         cranes: Iterable[int | None] | None = None,
         first_crane: Iterable[int | None] | None = None,
         end: Iterable[TimeLike | None] | None = None,
+        crane_spells: Iterable[Iterable[Any] | None] | None = None,
     ) -> None:
         self._hold(
             instance,
-            make_schedule(scenario_of(instance), start, position, quay, cranes, first_crane, end),
+            make_schedule(
+                scenario_of(instance), start, position, quay, cranes, first_crane, end, crane_spells
+            ),
         )
 
     def _hold(self, instance: Instance, schedule: Schedule) -> None:
@@ -84,13 +92,25 @@ class Plan:
 
     @cached_property
     def cranes(self) -> NDArray[Any]:
-        """How many cranes each vessel has."""
+        """How many cranes each vessel has when it moors."""
         return _read_only(self._schedule.cranes.copy())
 
     @cached_property
     def first_crane(self) -> NDArray[Any]:
         """The lowest of each vessel's cranes, counting from 1 on each quay; 0 if it has none."""
         return _read_only(self._schedule.first_crane.copy())
+
+    @cached_property
+    def crane_spells(self) -> tuple[tuple[tuple[Any, Any, int, int], ...], ...]:
+        """Each vessel's (start, end, cranes, first_crane), in order and with times like `start`."""
+        clock = self._schedule.scenario.clock
+
+        def timed(spell: Spell) -> tuple[Any, Any, int, int]:
+            times = clock.array(np.array(spell[:2], dtype=float))
+            start, end = times if clock.style.dated else times.tolist()
+            return start, end, spell.cranes, spell.first_crane
+
+        return tuple(tuple(map(timed, self._schedule.spells_of(i))) for i in range(len(self.quay)))
 
     @cached_property
     def waiting(self) -> NDArray[Any]:

@@ -12,13 +12,15 @@ from bap._model.scenario import Scenario
 from bap._model.stoppages import Pauses
 from bap._model.windows import FOREVER, Calendar
 from bap._reduce.coupling import coupling_of, holding_up_limited
-from bap._reduce.layout import Gang
+from bap._reduce.layout import Gang, Layout
 from bap._reduce.modes import Mode
+from bap._reduce.moving_cranes import moving_cranes_of
 from bap._reduce.problem import NEVER, Problem, common_divisor
 
 
 def problem_of(
     scenario: Scenario,
+    layout: Layout,
     free: Ints,
     modes: Sequence[Sequence[Mode]],
     obstacles: Ints,
@@ -102,7 +104,7 @@ def problem_of(
     coupling, left_out = None, 0.0
     if scenario.is_coupled:
         coupling = replace(
-            coupling_of(scenario, free, modes, origin, buffer),
+            coupling_of(scenario, layout, free, modes, origin, buffer),
             second_due=(np.maximum(second_due, release + handling) + buffer - origin)
             .clip(max=NEVER)
             .astype(np.int64),
@@ -138,6 +140,9 @@ def problem_of(
         buffer=buffer,
         obstacles=obstacles,
         coupling=coupling,
+        moving=moving_cranes_of(scenario, layout, free, modes, origin)
+        if scenario.cranes_move
+        else None,
         makespan_rate=float(terms.makespan),
         makespan_floor=last_departure + buffer - origin if len(free) else 0,
         cost_step=common_divisor(

@@ -14,8 +14,10 @@ from bap._model.arrays import Ints
 from bap._model.links import in_order_of_links
 from bap._model.pools import manoeuvre_time
 from bap._model.scenario import Scenario
+from bap._model.stoppages import Pauses
 from bap._model.values import round_down, round_up
 from bap._model.vessel import is_history
+from bap._reduce.layout import Footprint, Layout
 from bap._reduce.modes import Mode
 from bap._reduce.problem import NEVER, Coupling
 
@@ -37,9 +39,11 @@ class Use(NamedTuple):
 
 
 class Resources:
-    """The pools come first, in their order. Periods are rounded outward."""
+    """The pools come first, in their order. A crane that is ever out of service is one too.
 
-    def __init__(self, scenario: Scenario, origin: int, buffer: int) -> None:
+    Periods are rounded outward."""
+
+    def __init__(self, scenario: Scenario, layout: Layout, origin: int, buffer: int) -> None:
         self._scenario, self._buffer = scenario, buffer
         self.levels: list[tuple[int, int, int, int]] = []
         self._in_channel: list[Use] = []
@@ -49,6 +53,19 @@ class Resources:
                 (number, int(t), size, 0) for t, (_, size) in zip(times, sizes, strict=True)
             ]
         self._count = len(scenario.traffic.pools)
+        self._out_cranes = {crane: self._add(len(scenario.vessels)) for crane in layout.out_cranes}
+        for crane, resource in self._out_cranes.items():
+            own = (
+                o
+                for o in scenario.outages
+                if layout.crane_offsets[o.quay or ""] + int(o.crane) - 1 == crane
+            )
+            ticks = scenario.clock.ticks
+            for begin, end in Pauses((ticks(o.start), ticks(o.end)) for o in own).periods:
+                self.levels += [
+                    (resource, begin - origin, 0, 0),
+                    (resource, end - origin, len(scenario.vessels), 0),
+                ]
         if channel := scenario.traffic.channel:
             per_unit = scenario.clock.per_unit
             headway = round_up(channel.headway * per_unit)
@@ -78,12 +95,16 @@ class Resources:
             Use(resource, _END, near - self._buffer, far - self._buffer, go),
         ]
 
-    def uses(self, index: int, pools: tuple[int, ...]) -> list[Use]:
-        """Of a vessel, at a place where these pools count."""
-        traffic, uses = self._scenario.traffic, list(self._in_channel)
-        for number in pools:
+    def uses(self, index: int, footprint: Footprint) -> list[Use]:
+        traffic, uses, gang = self._scenario.traffic, list(self._in_channel), footprint.gang
+        has_moored = is_history(self._scenario.vessels[index])
+        for crane, resource in self._out_cranes.items():
+            if gang.lowest <= crane < gang.lowest + gang.cranes and not has_moored:
+                uses.append(Use(resource, _STAY, 0, -self._buffer, 1))
+        for number in footprint.pools:
             pool, need = traffic.pools[number], traffic.needs[index][number]
-            if need and pool.period == "stay":
+            need = gang.cranes if pool.period == "cranes" else need
+            if need and isinstance(pool.period, str):
                 uses.append(Use(number, _STAY, 0, -self._buffer, need))
             elif need and (period := manoeuvre_time(pool, traffic.channel)):
                 uses += self._both_ways(
@@ -93,17 +114,23 @@ class Resources:
 
 
 def coupling_of(
-    scenario: Scenario, free: Ints, modes: Sequence[Sequence[Mode]], origin: int, buffer: int
+    scenario: Scenario,
+    layout: Layout,
+    free: Ints,
+    modes: Sequence[Sequence[Mode]],
+    origin: int,
+    buffer: int,
 ) -> Coupling:
     """Without its costs. What has happened is booked already, and only the rest is a use."""
-    resources, table = Resources(scenario, origin, buffer), scenario.timetable
+    resources, table = Resources(scenario, layout, origin, buffer), scenario.timetable
     slots = {i: k for k, i in enumerate(free.tolist())}
     groups: dict[tuple[Use, ...], int] = {}
     numbers, bookings = [], []
+    gangs = {number for number, pool in enumerate(scenario.pools) if pool.period == "cranes"}
     by_place = {number for number, pool in enumerate(scenario.pools) if pool.berths}
     for i, own in enumerate(modes):
         for mode in own:
-            uses = resources.uses(i, mode.footprint.pools)
+            uses = resources.uses(i, mode.footprint)
             start, end = mode.release - origin, mode.departure() + buffer - origin
             is_fact = [is_history(scenario.vessels[i]), i in table.gone]
             is_fact.append(is_fact[_START])
@@ -118,7 +145,11 @@ def coupling_of(
             to_come = [use for use in uses if use not in past]
             if is_fact[_STAY] and not is_fact[_END]:
                 held = end - buffer - start
-                to_come += [use._replace(begin=held) for use in uses if use.anchor == _STAY]
+                to_come += [
+                    use._replace(begin=held)
+                    for use in uses
+                    if use.anchor == _STAY and use.resource not in gangs
+                ]
             if i in slots:
                 numbers.append(groups.setdefault(tuple(to_come), len(groups)) if to_come else -1)
     rows = [(number, *use) for uses, number in groups.items() for use in uses if uses]

@@ -1,7 +1,7 @@
 """Lays the quays and berths end to end on one axis of whole steps."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from bap._model import limits
 from bap._model.arrays import Floats, Ints
+from bap._model.places import Place
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import round_down, round_up
@@ -37,6 +38,23 @@ _ALWAYS_OPEN = None, None
 _shape_of = attrgetter("length", "position", "min_position", "max_position")
 
 
+class Spot(NamedTuple):
+    """As in ``src/bapcore/model/moving_cranes.hpp``, like the next."""
+
+    first: int
+    last: int
+    first_crane: int
+    beyond_crane: int
+
+
+class CraneWork(NamedTuple):
+    quay: str
+    paces: tuple[tuple[int, float], ...]  # by number of cranes, for one tick
+    spots: tuple[Spot, ...]
+    gangs: tuple[int, ...]
+    is_pinned: bool
+
+
 class Footprint(NamedTuple):
     """Places at which a vessel is the same rectangle, under the same hours and costs."""
 
@@ -47,6 +65,7 @@ class Footprint(NamedTuple):
     draw: Draw
     pools: tuple[int, ...]  # those that count there
     stretches: list[tuple[int, int]]  # the first and last position of its low end
+    work: CraneWork | None = None  # only where cranes move
 
     def best_berth(self) -> tuple[int, int, int]:
         """As in a plan's row, after the start."""
@@ -59,7 +78,7 @@ class Layout:
 
     Any vessel fills a berth. All berths are as wide as the mean vessel, so that a step of the axis
     is worth about the same everywhere; or one step wide, if there is nothing but berths. No two
-    vessels share a berth's cranes, so the solvers need not know of those.
+    vessels share a berth's cranes, so the solvers know of those only if they are scarce.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -79,11 +98,16 @@ class Layout:
             beginnings.append(self.offsets[name] + high + self.clearance + 1)
         self._beginnings = np.array(beginnings[:-1])
         shared = {
-            name: rail.cranes for name, rail in quays.rails.items() if name not in quays.berths
+            name: rail.cranes
+            for name, rail in quays.rails.items()
+            if name not in quays.berths or places.are_cranes_scarce
         }
         self.crane_offsets = dict(zip(shared, accumulate(shared.values(), initial=0), strict=False))
+        self.out_cranes = sorted(
+            {self.crane_offsets[o.quay or ""] + int(o.crane) - 1 for o in scenario.outages}
+        )
         self._has_preferences = bool(scenario.timetable.preferences and scenario.objective.distance)
-        self._pools = {
+        self.pools_at = {
             name: tuple(k for k, p in enumerate(scenario.pools) if not p.berths or name in p.berths)
             for name in quays.extents
         }
@@ -125,7 +149,7 @@ class Layout:
 
     def footprints(self, vessel: Vessel) -> list[Footprint]:
         if is_history(vessel):
-            return [self._where_it_lies(vessel)]
+            return [self.where_it_lies(vessel)]
         if self._has_preferences or not self.places.has_one_pace(vessel):
             likeness = vessel if self._has_preferences else self.places.likeness(vessel)
             if (own := self._known.get(likeness)) is None:
@@ -136,28 +160,50 @@ class Layout:
             alike = self._known[key] = self._footprints(vessel)
         return [
             Footprint(length, vessel.handling, hours, gang, draw, pools, stretches)
-            for length, _, hours, gang, draw, pools, stretches in alike
+            for length, _, hours, gang, draw, pools, stretches, _ in alike
         ]
 
     def _footprints(self, vessel: Vessel) -> list[Footprint]:
-        pin = (vessel.position or 0) * self.scale
-        length = max(1, round_up(pin - round_down(pin) + vessel.length * self.scale))
         alike: dict[tuple[object, ...], Footprint] = {}
-        for quay, first, last, handling, cranes in self.places.of(vessel):
-            berth, offset = self.quays.berths.get(quay), self.offsets[quay]
-            key = (
-                (self.berth_width if berth else length) + self.clearance,
-                handling,
-                (berth.opens, berth.closes) if berth else _ALWAYS_OPEN,
-                self.gang(quay, cranes, vessel.first_crane) if cranes else _NO_GANG,
-                self._draw(vessel, quay, first, last) if self._has_preferences else _NO_DRAW,
-                self._pools[quay],
-            )
-            footprint = alike.setdefault(key, Footprint(*key, []))
-            footprint.stretches.append((first + offset, last + offset))
+        for place in self.places.of(vessel):
+            for first, last in self.places.spots(vessel, place):
+                own = self.footprint(vessel, place._replace(first=first, last=last))
+                for gang in self._apart_at_outages(own.gang):
+                    key = (*own[:3], gang, *own[4:6])
+                    if key not in alike:
+                        alike[key] = own._replace(gang=gang, stretches=[])
+                    alike[key].stretches.extend(own.stretches)
         return list(alike.values())
 
-    def _where_it_lies(self, vessel: Vessel) -> Footprint:
+    def footprint(self, vessel: Vessel, place: Place) -> Footprint:
+        quay, first, last, handling, cranes, reach = place
+        pin = (vessel.position or 0) * self.scale
+        length = max(1, round_up(pin - round_down(pin) + vessel.length * self.scale))
+        berth, offset = self.quays.berths.get(quay), self.offsets[quay]
+        gang = self.gang(quay, cranes, vessel.first_crane)
+        if gang.cranes and not vessel.first_crane:
+            before = gang.rail_first - 1
+            gang = gang._replace(lowest=before + reach.start, highest=before + reach.stop - cranes)
+        return Footprint(
+            (self.berth_width if berth else length) + self.clearance,
+            handling,
+            (berth.opens, berth.closes) if berth else _ALWAYS_OPEN,
+            gang,
+            self._draw(vessel, quay, first, last) if self._has_preferences else _NO_DRAW,
+            self.pools_at[quay],
+            [(first + offset, last + offset)],
+        )
+
+    def _apart_at_outages(self, gang: Gang) -> list[Gang]:
+        """So that all the runs of each include the same of the cranes that are ever out."""
+        if not (gang.cranes and self.out_cranes):
+            return [gang]
+        edges = {first for out in self.out_cranes for first in (out + 1 - gang.cranes, out + 1)}
+        cuts = sorted(first for first in edges if gang.lowest < first <= gang.highest)
+        pieces = pairwise([gang.lowest, *cuts, gang.highest + 1])
+        return [gang._replace(lowest=first, highest=beyond - 1) for first, beyond in pieces]
+
+    def where_it_lies(self, vessel: Vessel) -> Footprint:
         quay, position = self.quays.named(vessel.quay), vessel.position or 0
         low, high = self.span(quay, position, position + vessel.length)
         first = round_down(low)
@@ -169,7 +215,7 @@ class Layout:
             (None, None),
             gang,
             _NO_DRAW,
-            self._pools[quay],
+            self.pools_at[quay],
             [(first, first)],
         )
 

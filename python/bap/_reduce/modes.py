@@ -131,6 +131,8 @@ def _last_shifts(
     """For pools that are large enough for it only at times: until when, and each one's period."""
     for number in footprint.pools:
         pool, need = scenario.pools[number], scenario.traffic.needs[index][number]
+        if pool.period == "cranes" and not is_history(scenario.vessels[index]):
+            need = footprint.gang.cranes
         if need > largest_size(pool):
             yield (
                 f"needs {need} of {quoted(pool.name)}, and there are {largest_size(pool)}",

@@ -29,6 +29,14 @@ _COUPLING = {
     "bookings": ("resource", "begin", "end", "amount"),
     "links": ("from", "to", "lag"),
 }
+_MOVING = {
+    "works": "length is_pinned since left quay_low quay_high rail_first rail_last",
+    "paces": "mode cranes pace",
+    "spots": "mode first last first_crane beyond_crane",
+    "staffing": "mode pool",
+    "gangs": "pool from capacity",
+    "idle": "begin end twice_middle first_crane cranes",
+}
 
 
 class Standing(Enum):
@@ -99,6 +107,33 @@ class Coupling:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class MovingCranes:
+    """Mirrors ``src/bapcore/model/moving_cranes.hpp``. There is a row of `works` for each mode."""
+
+    interval: int
+    phase: int
+    works: Floats
+    paces: Floats
+    spots: Ints
+    staffing: Ints
+    gangs: Ints
+    idle: Ints
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        named = {"crane_interval": np.array([self.interval]), "crane_phase": np.array([self.phase])}
+        for table, names in _MOVING.items():
+            cells = zip(names.split(), getattr(self, table).T, strict=True)
+            named |= {f"{table}.{name}": column for name, column in cells}
+        return named
+
+    def slowest(self) -> Ints:
+        """For each mode, the longest that its work can take."""
+        longest = np.zeros(len(self.works))
+        np.maximum.at(longest, self.paces[:, 0].astype(int), 1 / self.paces[:, 2])
+        return np.asarray(np.ceil(longest), dtype=np.int64)
+
+
 def _limit_in_steps(limits: Ints, step: int) -> Ints:
     return np.where(limits < NEVER, limits // step, NEVER)
 
@@ -133,6 +168,7 @@ class Problem:
     buffer: int
     obstacles: Ints
     coupling: Coupling | None
+    moving: MovingCranes | None  # a plan then has its spells as further rows
     makespan_rate: float
     makespan_floor: int
     cost_step: float
@@ -185,6 +221,7 @@ class Problem:
             ("safe", np.empty((0, len(_BERTH))) if self.safe is None else self.safe, _BERTH),
         ):
             named |= {f"{table}.{name}": cells for name, cells in zip(names, rows.T, strict=True)}
+        named |= self.moving.columns() if self.moving else {}
         return named | (self.coupling.columns() if self.coupling else {})
 
     def _by_mode(self) -> dict[str, NDArray[Any]]:
@@ -197,6 +234,7 @@ class Problem:
 
     def cost(self, plan: Ints) -> float:
         """Infinite unless the plan is valid on the grid, which is stricter than the exact rules."""
+        plan = plan[: len(self)]  # moving cranes are left to the checker
         within = (plan >= 0).all() and (plan <= limits.HORIZON).all()
         return self.core().cost(plan) if within else math.inf
 
@@ -222,6 +260,10 @@ class Problem:
             quiet = max(quiet, int(coupling.changes().max(initial=0)))
             lags = coupling.links[coupling.links[:, 0] >= 0, 2].clip(0)
             stays += 4 * coupling.reach * len(self) + int(lags.sum())
+        if moving := self.moving:
+            quiet = max(quiet, moving.gangs[:, 1].max(initial=0), moving.idle[:, 1].max(initial=0))
+            stays += int(self.over_modes(np.maximum, moving.slowest()).sum())
+            stays += moving.interval * len(self)
         return int(quiet + stays)
 
     def longest_waits(self, cutoff: float) -> Ints:
@@ -244,6 +286,8 @@ class Problem:
 
     def common_step(self) -> int:
         """The largest unit in which all times are whole. No best plan needs a finer one."""
+        if self.moving:
+            return 1  # work can end at any time
         tardy = self.late_after[self.tardiness_rate > 0]
         times = [
             self.release,

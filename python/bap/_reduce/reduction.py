@@ -2,6 +2,7 @@
 
 This is the only place where the solvers learn of a rule. Each vessel is lengthened by the
 clearance and the buffer, and each closure is shortened by them, because they do not apply to it.
+Where cranes may move, the rectangles have none, and further tables say what the cranes must do.
 """
 
 from collections.abc import Sequence
@@ -24,6 +25,8 @@ from bap._model.vessel import Vessel, is_history
 from bap._reduce.costs import problem_of
 from bap._reduce.layout import Layout
 from bap._reduce.modes import Mode, last_useful_start, miss_of, modes_of
+from bap._reduce.moving_layout import MovingLayout
+from bap._reduce.moving_plans import first_ends, spell_rows, with_spells
 from bap._reduce.obstacles import leaving_before_the_next, obstacles_of
 from bap._reduce.problem import Problem, time_by
 
@@ -41,7 +44,7 @@ class Reduction:
     def __init__(self, scenario: Scenario, layout: Layout | None = None) -> None:
         """A revised scenario can have the layout of its original, which knows most vessels."""
         self.scenario = scenario
-        self.layout = layout or Layout(scenario)
+        self.layout = MovingLayout(scenario) if scenario.cranes_move else layout or Layout(scenario)
         vessels, buffer = scenario.vessels, round_up(scenario.buffer * scenario.clock.per_unit)
         self._buffer = buffer
         self._modes = modes = _modes(scenario, self.layout)
@@ -67,7 +70,7 @@ class Reduction:
         obstacles = obstacles[(obstacles[:, 1] > 0) & (len(free) > 0)]
         self._soonest_end = max((min(map(Mode.departure, own)) for own in modes), default=0)
         problem, cheapest, self._cost_of_ideal = problem_of(
-            scenario, free, modes, obstacles, self._origin, buffer, self._soonest_end
+            scenario, self.layout, free, modes, obstacles, self._origin, buffer, self._soonest_end
         )
         ideal = [own[0] for own in modes]
         for i, m in zip(free.tolist(), cheapest.tolist(), strict=True):
@@ -144,9 +147,16 @@ class Reduction:
     def expand(self, plan: NDArray[np.integer], step: int | None = None) -> Schedule:
         """The schedule of all the vessels, from a plan of the problem."""
         whole = self._ideal.copy()
-        whole[self.free] = plan.astype(np.int64) * time_by(step or self.step)
+        rows, spells = np.split(
+            plan.astype(np.int64) * time_by(step or self.step), [len(self.free)]
+        )
+        whole[self.free] = rows
         whole[self.free, 0] += self._origin
-        return self._schedule(whole)
+        schedule = self._schedule(whole)
+        if not self.scenario.cranes_move:
+            return schedule
+        spells[:, 1] = self.free[spells[:, 1]]
+        return with_spells(schedule, self.layout, spells + self._origin * np.array([1, 0, 0, 0, 1]))
 
     def _schedule(self, whole: Ints) -> Schedule:
         quay, position = self.layout.locate(whole[:, 1])
@@ -157,7 +167,13 @@ class Reduction:
         schedule = Schedule(self.scenario, whole[:, 0].astype(float), exact, quay, *gangs)
         if not self.scenario.is_coupled:
             return schedule
-        return replace(schedule, leave=schedule.first_end + whole[:, 4])
+        return replace(schedule, leave=self._first_ends(schedule, whole[:, 1]) + whole[:, 4])
+
+    def _first_ends(self, schedule: Schedule, places: Ints) -> Floats:
+        """From which the core's holds count."""
+        if not self.scenario.cranes_move:
+            return schedule.first_end
+        return first_ends(self._modes, schedule.start.astype(np.int64), places).astype(float)
 
     def contract(self, schedule: Schedule, step: int | None = None) -> Ints:
         """The reverse of `expand`, rounding down to the grid."""
@@ -167,12 +183,16 @@ class Reduction:
         start = (schedule.start - self._origin) / (step or self.step)
         hold = np.zeros(len(start))
         coupling = self.fine_problem.coupling
-        if coupling and schedule.leave is not None:
-            hold = (schedule.leave - schedule.first_end).clip(0) / (step or self.step)
+        if coupling and (schedule.leave is not None or self.scenario.cranes_move):
+            soonest = self._first_ends(schedule, np.floor(place + 1e-6).astype(np.int64))
+            hold = (schedule.end - soonest).clip(0) / (step or self.step)
         rows = np.column_stack([start, place, self.layout.gangs_of(schedule), hold])[self.free]
         if coupling:
             rows[self.fine_problem.over_modes(np.maximum, coupling.moored) > 0, 2:4] = 0
-        return np.asarray(np.floor(rows + 1e-6), np.int64)
+        berths = np.asarray(np.floor(rows + 1e-6), np.int64)
+        if not self.scenario.cranes_move:
+            return berths
+        return np.concatenate([berths, spell_rows(schedule, self.layout, self.free, self._origin)])
 
     def rectangle_ends(self, departures: Floats) -> Ints:
         """In the `fine_problem`, for these departures of all the vessels."""
@@ -192,8 +212,19 @@ class Reduction:
         return None if berths is None else self.expand(berths)
 
     @cached_property
+    def with_fixed_cranes(self) -> "Reduction | None":
+        """Of the same scenario without its `crane_interval`, unless that plainly has no plan."""
+        try:
+            return Reduction(replace(self.scenario, crane_interval=None))
+        except NoPlanError:
+            return None
+
+    @cached_property
     def first_come_first_served(self) -> Schedule | None:
-        """The yardstick that plans are compared with."""
+        """The yardstick that plans are compared with. It has fixed cranes."""
+        if self.scenario.cranes_move:
+            fixed = self.with_fixed_cranes
+            return fixed.first_come_first_served if fixed else None
         return self.decode(self.problem.core(), self.scenario.timetable.arrival, _YARDSTICK_SECONDS)
 
 

@@ -8,10 +8,12 @@ import numpy as np
 from bap._model import limits
 from bap._model.arrays import Ints
 from bap._model.errors import InputError, quoted
+from bap._model.schedule import Schedule
 from bap._model.values import whole_number
 from bap._model.vessel import describe
 from bap._objects.instance import Instance
 from bap._objects.plan import Plan, plan_with
+from bap._solvers.moving import adopt
 from bap._solvers.run import Run
 from bap._solvers.safe import safe_problem
 from bap._solvers.verify import check_again
@@ -30,14 +32,21 @@ def decode(instance: Instance, order: Iterable[int]) -> Plan:
     """
     run = Run("decode", instance, None, None)
     turns = _turns(instance, order)
+    if run.scenario.cranes_move:
+        return run.result(adopt(run, lambda fixed: _decoded(fixed, turns))).plan
+    schedule = _decoded(run, turns)
+    check_again(schedule, run.reduction, run.method)
+    return plan_with(instance, schedule)
+
+
+def _decoded(run: Run, turns: Ints) -> Schedule:
     schedule = run.reduction.decode(safe_problem(run).core(), turns, math.inf)
     if schedule is None:
         raise InputError(
             f"decoding so many vessels on so long a quay would take more than the limit of "
             f"{limits.DECODER_BYTES // 10**6} MB; use bap.solve"
         )
-    check_again(schedule, run.reduction, run.method)
-    return plan_with(instance, schedule)
+    return schedule
 
 
 def _turns(instance: Instance, order: Iterable[int]) -> Ints:

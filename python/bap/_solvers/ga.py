@@ -1,15 +1,21 @@
 """The paper's genetic algorithm."""
 
 import os
+from typing import TYPE_CHECKING
 
 from bap import _core
 from bap._model import limits
 from bap._model.errors import InputError, quoted
+from bap._model.schedule import Schedule
 from bap._model.values import number, round_down, whole_number
 from bap._objects.instance import Instance
 from bap._objects.result import Result
+from bap._solvers.moving import adopt
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 from bap._solvers.safe import safe_problem
+
+if TYPE_CHECKING:
+    from bap._core import _Outcome
 
 DEFAULT_EVALUATIONS = 3000
 
@@ -71,23 +77,38 @@ def ga(
             "offspring"
         )
     elites = max(1, round_down(elite_share * size))
-    outcome = (
-        safe_problem(run, threads)
-        .core()
-        .ga(
-            generations=whole_number(evaluations, "evaluations", 1, 10**9),
-            population=size,
-            elites=elites,
-            offspring=min(offspring, size // elites - 1),
-            kept_genes=round_down(_share(inherited_share, "inherited_share") * genes),
-            seed=checked_seed(seed),
-            threads=thread_count(threads),
+    options = {
+        "generations": whole_number(evaluations, "evaluations", 1, 10**9),
+        "population": size,
+        "elites": elites,
+        "offspring": min(offspring, size // elites - 1),
+        "seed": checked_seed(seed),
+        "threads": thread_count(threads),
+    }
+    inherited, outcomes = _share(inherited_share, "inherited_share"), []
+
+    def evolve(own: Run) -> "_Outcome":
+        problem, kept = safe_problem(own, threads).core(), inherited * len(own.reduction.problem)
+        return problem.ga(
+            **options,
+            kept_genes=round_down(kept),
             kernel=_kernel(),
-            seconds=run.remaining(),
-            report=run.reporter(),
+            seconds=own.remaining(),
+            report=own.reporter(),
         )
-    )
-    return run.result(outcome)
+
+    if not run.scenario.cranes_move:
+        return run.result(evolve(run))
+
+    def with_fixed_cranes(fixed: Run) -> Schedule:
+        outcome = evolve(fixed)
+        scores = fixed.reduction.score(outcome["history"]) - run.reduction.ideal_score
+        outcomes.append(outcome | {"history": scores * run.scenario.clock.per_unit})
+        return fixed.reduction.expand(outcome["plan"])
+
+    mended = adopt(run, with_fixed_cranes)
+    run.require_plan(mended)
+    return run.result(outcomes[0] | {"plan": mended["plan"], "cost": mended["cost"], "bound": 0.0})
 
 
 def _share(value: float, what: str) -> float:

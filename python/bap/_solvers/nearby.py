@@ -20,8 +20,9 @@ from bap._objects.instance import Instance
 from bap._objects.result import Progress, Result
 from bap._reduce.problem import common_divisor, time_by
 from bap._reduce.reduction import Reduction
-from bap._solvers.run import Callback, Run, thread_count
-from bap._solvers.search import search_from
+from bap._solvers.moving import improve, mend
+from bap._solvers.run import Callback, Run, checked_seed, thread_count
+from bap._solvers.search import method_names, search_from
 from bap._solvers.verify import quality_of
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 # Shares of the time or iterations that are left.
 _SEARCH_SHARE = 0.8  # the rest is for giving berths back
+_TOKEN_PRICE = 1e-7  # of the cost: without a price, a move must still gain something
 _BOUND_SHARE = 0.2  # when moves have a price, for the search that ignores it and so gives the bound
 
 
@@ -49,12 +51,15 @@ def solve_nearby(
     run = Run("search", instance, time_limit, progress)
     reduction = run.reduction
     wishes = _wishes(reduction, before)
+    if iterations is not None:
+        iterations = whole_number(iterations, "iterations", 0, 10**12)
+    if run.scenario.cranes_move:
+        options = checked_seed(seed), thread_count(threads), method_names(disable)
+        return _with_moving_cranes(run, before, wishes, move_cost, iterations, options)
     previous = _still_valid(reduction.scenario, before)
     initial = previous or _repaired(reduction, wishes, run.remaining() * _BOUND_SHARE)
     priced = move_cost > 0 and bool(before) and len(reduction.problem) > 0
     share = _BOUND_SHARE if priced and initial else _SEARCH_SHARE
-    if iterations is not None:
-        iterations = whole_number(iterations, "iterations", 0, 10**12)
     first = Run(
         "search",
         instance,
@@ -82,6 +87,42 @@ def solve_nearby(
     if schedule is not previous and not run.stopped:
         schedule = _restored(run, schedule, wishes)
     return run.result_for(schedule, outcome, found)
+
+
+def _with_moving_cranes(
+    run: Run,
+    before: dict[int, Berthing],
+    wishes: Ints,
+    move_cost: float,
+    iterations: int | None,
+    options: tuple[int, int, list[str]],
+) -> Result:
+    """One search without a price gives the bound, and one with a price keeps the promises."""
+    reduction, share = run.reduction, _BOUND_SHARE if move_cost > 0 else _SEARCH_SHARE
+    work = None if iterations is None else round(share * iterations)
+    problem = reduction.problem.core()
+    outcome = improve(run, problem, wishes, share * run.remaining(), work, *options)
+    run.require_plan(outcome)
+    found = reduction.expand(outcome["plan"])
+    price = move_cost * run.scenario.clock.per_unit or _TOKEN_PRICE * (1 + outcome["cost"])
+    ends = _promised_ends(reduction, before).tolist()
+    priced = problem.with_promises(wishes[: len(reduction.free)], ends, price, 0)
+    drafts = [mend(priced, draft) for draft in (wishes, outcome["plan"].astype(np.int64))]
+    draft = min(drafts, key=lambda own: own["cost"])["plan"].astype(np.int64)
+    kept = priced.move_cranes(
+        draft,
+        *options[:2],
+        iterations=None if iterations is None else iterations - (work or 0),
+        until_valid=False,
+        bounds=False,
+        seconds=0
+        if run.stopped or outcome["bound"] >= priced.cost(draft[: len(ends)])
+        else _SEARCH_SHARE * run.remaining(),
+        report=(lambda *_: run.tell_again()) if run.reporter() else None,
+        disabled=options[2],
+    )
+    outcome["statistics"] += kept.get("statistics", [])
+    return run.result_for(run.found(kept) or found, outcome, found)
 
 
 class _Keeper:
@@ -188,6 +229,8 @@ def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
             start[i], position[i] = row.start, row.low
             gangs[:, i] = row.cranes, row.first_crane
     wished = Schedule(scenario, start, position, tuple(quay), *gangs)
+    if scenario.cranes_move:
+        wished = wished.with_spells([before[i].spells if i in before else () for i in range(count)])
     if scenario.is_coupled:
         wished = _with_ends_of(wished, before)
     return reduction.contract(wished, step=1).clip(-1, limits.HORIZON)

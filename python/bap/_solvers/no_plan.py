@@ -13,6 +13,7 @@ def no_plan(
     lateness: Mapping[int, tuple[int, int, int]],
     proved: bool,
     culprits: Sequence[int],
+    short_of_cranes: Sequence[int],
     *,
     stopped: bool,
 ) -> NoPlanError:
@@ -27,5 +28,8 @@ def no_plan(
             "allow more with --time-limit (time_limit= in Python), or relax a rule"
         )
     misses = [reduction.miss(k, *berth) for k, berth in list(lateness.items())[:_MOST_LISTED]]
+    misses += [f"{reduction.names([k])} lacks its least cranes" for k in short_of_cranes]
+    if not misses:
+        return NoPlanError(verdict, proved=proved)
     more = f", and {len(lateness) - len(misses):,} more miss" * (len(lateness) > len(misses))
     return NoPlanError(f"{verdict}. In the best attempt, {'; '.join(misses)}{more}", proved=proved)

@@ -10,26 +10,30 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from bap._model.berthing import Berthing, on_this_clock
+from bap._model.berthing import Berthing, on_this_clock, shifted
 from bap._model.errors import InputError, NoPlanError
 from bap._model.matching import match_earlier_berthings, unmatched
 from bap._model.notes import notes
 from bap._model.quay import Closure
 from bap._model.revision import WARNING
 from bap._model.scenario import Scenario, revised_scenario
+from bap._model.schedule import Schedule
+from bap._model.spells import joined
 from bap._model.stoppages import Stoppage
 from bap._model.values import DurationLike, Time, TimeLike, duration, number
-from bap._model.vessel import has_fixed_stay, with_stay
+from bap._model.vessel import Vessel, crane_counts, has_fixed_stay, with_stay
 from bap._objects.instance import Instance, provenance_of, scenario_of, with_scenario
 from bap._objects.plan import plan_with, schedule_of
 from bap._objects.result import Result
 from bap._solvers.nearby import solve_nearby
 from bap._solvers.past import account
 from bap._solvers.past.assumptions import Past, likely_pasts
+from bap._solvers.past.crane_work import Course, run_from
 from bap._solvers.past.facts import Facts
 from bap._solvers.past.last_plan import on_these_quays
 from bap._solvers.past.ledger import TOLERANCE
 from bap._solvers.past.overtaken import Easing, has_no_plan
+from bap._solvers.past.short_of_cranes import with_cranes_for_the_moored
 from bap._solvers.run import Run
 from bap._solvers.search import DEFAULT_SECONDS
 
@@ -79,7 +83,7 @@ def replan_rows(
         return solve_nearby(current, wishes, cost, seconds, **options)
 
     past, result = _from_the_likeliest_past(run, facts, now, solve)
-    schedule = schedule_of(result.plan)
+    schedule = _with_spells_so_far(past, schedule_of(result.plan))
     clock = schedule.scenario.clock
     before = on_this_clock(matched, listed.clock, clock)
     revision = account.revision_of(past, schedule, before, clock.ticks(now))
@@ -108,6 +112,8 @@ def _from_the_likeliest_past(
         current = None
         try:
             scenario = ease(Easing(scenario))
+            ends = {i: past.clock.time(stay.end) for i, stay in past.stays.items()}
+            scenario = with_cranes_for_the_moored(scenario, ends)
             current = with_scenario(run.instance, scenario)
             return past, solve(current, on_this_clock(wishes, past.clock, scenario.clock))
         except InputError as error:
@@ -165,6 +171,8 @@ def _as_things_stand(past: Past, now: Time) -> Scenario:
         )
         if stay and stay.cranes:
             vessels[i] = replace(vessels[i], cranes=stay.cranes, first_crane=stay.first_crane)
+        if stay and (course := facts.course(stay)):
+            vessels[i] = _with_work_left(facts, vessel, vessels[i], course)
         if (end := _listed_departure(past, i, start)) is not None:
             vessels[i] = with_stay(vessels[i], start, end)
     for i in facts.not_yet:
@@ -200,17 +208,51 @@ def _bans_for_the_unlisted(past: Past) -> list[Stoppage]:
     ]
 
 
+def _with_work_left(facts: Facts, listed: Vessel, moored: Vessel, course: Course) -> Vessel:
+    """With the cranes that it has now."""
+    count, first = run_from(course.spells, facts.now)
+    if not facts.scenario.cranes_move:
+        return replace(moored, cranes=count, first_crane=first)
+    counts = [listed.cranes] if listed.cranes else crane_counts(listed)
+    is_done = course.spells[-1].end <= facts.now
+    return replace(
+        moored,
+        min_cranes=counts[0],
+        max_cranes=counts[-1],
+        cranes=count,
+        first_crane=first,
+        moves_left=0 if is_done else min(1, course.left) * (listed.cargo or 1) or None,
+    )
+
+
+def _with_spells_so_far(past: Past, plan: Schedule) -> Schedule:
+    """The new instance knows only the cranes that each moored vessel has now."""
+    spells, table = list(plan.spells or [()] * len(plan.quay)), plan.scenario.timetable
+    for i, stay in past.stays.items():
+        if course := past.facts.course(stay):
+            until = table.unfinished[i].since if i in table.unfinished else plan.end.item(i)
+            known = shifted(course.spells, past.clock, plan.scenario.clock)
+            to_come = (s._replace(start=max(s.start, until)) for s in spells[i])
+            own = joined([*(s._replace(end=min(s.end, until)) for s in known), *to_come])
+            spells[i] = (own[0]._replace(start=plan.start.item(i)), *own[1:])
+    return plan.with_spells(spells)
+
+
 def _listed_departure(past: Past, i: int, start: Time) -> Time | None:
     """If the list has one, or says more than the handling time does."""
     facts, stay = past.facts, past.stays.get(i)
     vessel, table = facts.scenario.vessels[i], facts.scenario.timetable
     if stay is None:
         begin = facts.on_the_grid(past.clock.ticks(start))
-        end, usual = facts.departure(i, begin, None, 0).time, table.end_of(i, begin)
+        end, usual = facts.departure(i, begin, None, (0, 0)).time, table.end_of(i, begin)
     else:
         end, usual = stay.end, table.end_of(i, stay.begin, stay.quay, stay.low, stay.cranes)
     if has_fixed_stay(vessel) and vessel.start == start:
         return None
+    if stay and (course := facts.course(stay)):
+        is_open = facts.scenario.cranes_move and course.left > 1e-6 and vessel.departed is None
+        is_by_work = end == table.departure(i, course.spells[-1].end)
+        return None if is_open and is_by_work else past.clock.time(end)
     has_left = facts.scenario.is_coupled and end <= facts.now + TOLERANCE  # or it could be put off
     is_stated = end != usual or vessel.departed is not None
     return past.clock.time(end) if is_stated or has_left else None

@@ -112,7 +112,8 @@ class Run:
 
     def require_plan(self, outcome: "_Outcome") -> None:
         if "failure" in outcome:
-            raise no_plan(self.reduction, *outcome["failure"], stopped=self.stopped)
+            short = outcome.get("short_of_cranes", ())
+            raise no_plan(self.reduction, *outcome["failure"], short, stopped=self.stopped)
 
     def found(self, outcome: "_Outcome") -> Schedule | None:
         return None if "failure" in outcome else self.reduction.expand(outcome["plan"])

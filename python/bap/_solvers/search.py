@@ -13,6 +13,7 @@ from bap._objects.instance import Instance
 from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
 from bap._reduce.reduction import Reduction
+from bap._solvers.moving import search_moving
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 
 if TYPE_CHECKING:
@@ -84,6 +85,9 @@ def search_from(
         iterations = whole_number(iterations, "iterations", 0, 10**12)
     elif run.limit == math.inf and run.reporter() is None:
         raise InputError("the search might never end; give a time_limit, iterations or progress")
+    if run.scenario.cranes_move:
+        options = iterations, checked_seed(seed), thread_count(threads), method_names(disable)
+        return search_moving(run, given, run.remaining(), *options)
     berths = run.reduction.on_the_grid(given)
     problem = run.reduction.problem.core()
     finishing = (

@@ -40,7 +40,9 @@ def check_again(schedule: Schedule, reduction: Reduction, method: str) -> None:
         )
     # The checker would take longer than `decode` itself, and a large share of a short GA run.
     is_cheap = method not in ("decode", "ga") and len(schedule.quay) <= _MOST_VESSELS_CHECKED_TWICE
-    if (is_cheap or checks_everything()) and (broken := violations(schedule)):
+    if (is_cheap or schedule.scenario.cranes_move or checks_everything()) and (
+        broken := violations(schedule)
+    ):
         raise RuntimeError(f"the plan that was found is not valid ({broken[0]}); {_REPORT}")
 
 
@@ -88,6 +90,9 @@ def quality_of(
 
 def _has_equal_on_grid(schedule: Schedule, reduction: Reduction) -> bool:
     berths = reduction.contract(schedule, step=1)
+    if schedule.scenario.cranes_move:
+        places = schedule.position * reduction.layout.scale
+        return not any((values % 1).any() for values in (schedule.start, schedule.end, places))
     return (
         reduction.fine_problem.admits(berths)
         and reduction.expand(berths, step=1).score <= schedule.score

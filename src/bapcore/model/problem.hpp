@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "model/cost_scale.hpp"
+#include "model/moving_cranes.hpp"
 #include "model/vessel.hpp"
 
 namespace bap {
@@ -30,6 +31,7 @@ struct Problem {
   std::shared_ptr<const Coupling> coupling;  // none unless the problem is coupled
   std::vector<Booking> bookings;             // fixed, like the obstacles
   std::vector<Link> links;
+  std::shared_ptr<const MovingCranes> moving_cranes;
 
   // Resources or links tie its vessels together, or its costs are beyond Mode::cost(start). Only
   // the methods that know those rules may then plan.

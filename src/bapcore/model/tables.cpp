@@ -131,6 +131,46 @@ void couple(const Columns& columns, Problem& problem, std::vector<Mode>& modes) 
   }
 }
 
+// Each mode has the work of its own number.
+std::shared_ptr<const MovingCranes> moving_cranes_of(const Columns& columns) {
+  const auto cranes = std::make_shared<MovingCranes>();
+  cranes->interval = Ints(columns, "crane_interval")[0];
+  cranes->phase = Ints(columns, "crane_phase")[0];
+  cranes->buffer = Ints(columns, "buffer")[0];
+  std::vector<CraneWork>& works = cranes->works;
+  fill(works, &CraneWork::length, columns, "works.length");
+  fill(works, &CraneWork::is_pinned, columns, "works.is_pinned");
+  fill(works, &CraneWork::since, columns, "works.since");
+  fill(works, &CraneWork::left, columns, "works.left");
+  const Ints low(columns, "works.quay_low"), high(columns, "works.quay_high"),
+      rail_first(columns, "works.rail_first"), rail_last(columns, "works.rail_last");
+  for (int k = 0; k < low.size(); ++k)
+    works[k].quay = {low[k], high[k]}, works[k].rail = {rail_first[k], rail_last[k]};
+
+  const Ints count(columns, "paces.cranes"), pool(columns, "staffing.pool");
+  const Column<double> pace(columns, "paces.pace");
+  group(works, Ints(columns, "paces.mode"), [&](CraneWork& work, int k) {
+    work.pace.resize(count[k] + 1);
+    work.pace.back() = pace[k];
+  });
+  group(works, Ints(columns, "staffing.mode"),
+        [&](CraneWork& work, int k) { work.gangs.push_back(pool[k]); });
+  const Ints first(columns, "spots.first"), last(columns, "spots.last"),
+      first_crane(columns, "spots.first_crane"), beyond_crane(columns, "spots.beyond_crane");
+  group(works, Ints(columns, "spots.mode"), [&](CraneWork& work, int k) {
+    work.spots.push_back({first[k], last[k], first_crane[k], beyond_crane[k]});
+  });
+  const Ints from(columns, "gangs.from"), capacity(columns, "gangs.capacity");
+  group(cranes->gangs, Ints(columns, "gangs.pool"),
+        [&](Resource& gangs, int k) { gangs.levels.push_back({from[k], capacity[k]}); });
+  fill(cranes->idle, &IdleCranes::begin, columns, "idle.begin");
+  fill(cranes->idle, &IdleCranes::end, columns, "idle.end");
+  fill(cranes->idle, &IdleCranes::twice_middle, columns, "idle.twice_middle");
+  fill(cranes->idle, &IdleCranes::first, columns, "idle.first_crane");
+  fill(cranes->idle, &IdleCranes::count, columns, "idle.cranes");
+  return cranes;
+}
+
 void add_safe_placements(const Columns& columns, std::vector<Vessel>& vessels) {
   std::vector<PlanRow> rows;
   fill(rows, &PlanRow::start, columns, "safe.start");
@@ -155,7 +195,9 @@ Problem make_problem(const Columns& columns) {
   const Ints owner(columns, "modes.vessel"), turn(columns, "modes.turn");
   std::vector<Mode> modes = modes_of(columns, *problem.calendars);
   if (columns.contains("reach")) couple(columns, problem, modes);
+  if (columns.contains("crane_interval")) problem.moving_cranes = moving_cranes_of(columns);
   for (int m = 0; Mode& mode : modes) {
+    mode.work = m;
     if (owner[m] == problem.size()) problem.vessels.push_back({.release = kNever, .turn = turn[m]});
     Vessel& vessel = problem.vessels[owner[m++]];
     vessel.release = std::min(vessel.release, mode.release);

@@ -53,6 +53,7 @@ struct Mode {
   Cost second_rate = 0;
   Cost hold_surcharge = 0;  // on top of hold_rate
   std::span<const Use> uses;
+  int work = -1;  // where cranes move: its number in MovingCranes::works
 
   Time first_start(Time time) const {
     time = std::max(time, release);

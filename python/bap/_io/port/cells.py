@@ -30,6 +30,7 @@ from bap._io.port.vocabulary import UNITS, UNKNOWN, plain
 from bap._io.tables.table import WINDOWS_EPOCH, Formatted, Formula, is_empty
 from bap._model.clock import find_zone
 from bap._model.errors import InputError, quoted
+from bap._model.pools import PERIOD_WORDS
 from bap._model.recurrence import Weekly
 from bap._model.values import duration, hours_in_text, label, number
 
@@ -97,11 +98,11 @@ class Converter:
             one_time = replace(column, field="")
             read = handling_by_cranes if column.field == "handling_by_cranes" else handling_by_place
             return read(cell, lambda part: self.convert(part, one_time))
-        if column.field in NAMED_FIELDS:
+        if column.field in (*NAMED_FIELDS, "spells"):
             if plain(str(cell)) in UNKNOWN:
                 return None
             return named_values(cell, lambda part: self.convert(part, replace(column, field="")))
-        if column.field == "period" and plain(str(cell)) in ("stay", "passage"):
+        if column.field == "period" and plain(str(cell)) in PERIOD_WORDS:
             return plain(cell)
         unit = column.unit
         if isinstance(cell, Formatted):

@@ -30,7 +30,12 @@ from bap._model.values import imo_number
 from bap._model.vessel import Vessel
 
 _VESSEL_FIELDS = frozenset(field.name for field in fields(Vessel))
-_DISPENSABLE = ("berthing", "cranes", "preferred_position")  # lists often have words there
+_DISPENSABLE = (
+    "berthing",
+    "cranes",
+    "preferred_position",
+    "moves_left",
+)  # lists often have words there
 _WITH_DEFAULTS = (
     "handling", "length", "draft", "kind", "weight", "moves", "tonnes", "rate", "quay",
     "min_position", "max_position", "cranes", "min_cranes", "max_cranes",
@@ -91,6 +96,7 @@ class Completer:
             (self._take_the_cargo, berths.counts_cargo),
             (self._work_out_the_stay, True),
             (self._weigh_the_cranes, berths.has_cranes),
+            (self._keep_the_moves_left, "moves_left" in columns and not port.is_saved),
             (self._require_a_draft, port.has_tide and not port.is_saved),
             (self._doubt_an_empty_ship, "departure_draft" in columns.difference(spare)),
             (self.stays.keep_the_departures, columns.intersection(ENDS)),
@@ -217,6 +223,13 @@ class Completer:
             "cargo" in values and self.berths.has_crane_rates and "handling_by_cranes" not in values
         ):
             self._note("the handling time follows from the moves and the crane rate", number)
+
+    def _keep_the_moves_left(self, record: Record) -> None:
+        number, values, _ = record
+        if "moves_left" in values and not 0 <= values["moves_left"] <= values.get("cargo", -1):
+            del values["moves_left"]
+            text = "is no part of the call's moves, and is done without"
+            self._warn(f"{self.grid.label_of('moves_left')} {text}", number)
 
     def _cranes_give_the_stay(self, values: dict[str, Any]) -> bool:
         by_rate = "cargo" in values and self.berths.has_crane_rates and wants_cranes(values)

@@ -14,7 +14,11 @@ _COUNTS = ("cranes", "min_cranes", "max_cranes")
 
 def drop_crane_columns(grid: Grid) -> None:
     """For a port that has none."""
-    names = [name for name in grid.columns if name in CRANE_COLUMNS or name.startswith(WITH)]
+    names = [
+        name
+        for name in grid.columns
+        if name in (*CRANE_COLUMNS, "moves_left") or name.startswith(WITH)
+    ]
     if headers := ", ".join(quoted(grid.columns.pop(name).header) for name in names):
         grid.note(f"{headers} would count with --cranes N, or a column 'cranes' for the quay")
 

@@ -24,6 +24,8 @@ _KEYS = (
     "closures",
     "windows",
     "tide",
+    "cranes",
+    "bollards",
     "channel",
     "pools",
     "stoppages",
@@ -31,7 +33,8 @@ _KEYS = (
     "format",
     "version",
 )
-_TELLING = [key for key in _KEYS[1:-2] if key != "channel"]  # other systems have such a key too
+# Other systems have some of these keys too.
+_TELLING = [key for key in _KEYS[1:-2] if key not in ("channel", "cranes", "bollards")]
 
 
 def settings_of_document(source: Source) -> dict[str, Any]:

@@ -8,42 +8,72 @@ from bap._io.port.numbers import parse_number
 from bap._io.port.records import Records
 from bap._io.port.settings import CHANNEL_NAMES, DURATIONS
 from bap._io.tables.source import known_version
+from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
 from bap._model.objective import Objective
 from bap._model.quay import Closure, Quays, Section
 from bap._model.scenario import Placed
 from bap._model.values import fold, number
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, crane_count
 
 SETTING_NAMES = ("clearance", "buffer", "timezone", "not_before")
 _COEFFICIENTS = tuple(field.name for field in fields(Objective))
 _SHEET_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *DURATIONS, *_COEFFICIENTS, "dates", "version")
 
 
-def closures_of(records: Records, quays: Quays | None, problems: Problems) -> Placed[Closure]:
-    """A closure without 'from' and 'to' is of its whole quay."""
-    closures, places = [], []
-    if records and not {"from", "to"} <= set(records.grid.columns):
-        records.grid.warn("without 'from' and 'to', each closure reaches to the ends of its quay")
+def closures_of(
+    records: Records, quays: Quays | None, problems: Problems
+) -> tuple[Placed[Closure], Placed[Outage]]:
+    """A row without 'from' and 'to' closes its whole quay, unless it names cranes."""
+    closures, outages, places, outage_places = [], list[Outage](), [], list[str]()
     by_whole_days = is_by_whole_days(records)
+    if (
+        records
+        and not {"from", "to"} <= set(records.grid.columns)
+        and not all(_is_outage(v) for _, v in records)
+    ):
+        records.grid.warn("without 'from' and 'to', each closure reaches to the ends of its quay")
     for place, values in records:
         with problems.at(place):
-            extent = [values.get("from"), values.get("to")]
-            if None in extent and quays is not None:
-                _, *whole = quays.extents[quays.named(values.get("quay"))]
-                extent = [
-                    own if own is not None else end for own, end in zip(extent, whole, strict=True)
-                ]
-            end = end_of_period("closure", place, values["end"], by_whole_days)
-            if extent[0] is not None and extent[1] is not None:
-                if values.get("cranes") and "first_crane" not in values:
-                    notes.warning("%s: takes no cranes, since it has no first_crane", place)
-                    del values["cranes"]
-                more = {name: values.get(name) for name in ("quay", "cranes", "first_crane")}
-                closures.append(Closure(extent[0], extent[1], values["start"], end, **more))
+            for name in (name for name in ("start", "end") if name not in values):
+                raise InputError(f"the closure has no {name}; fill it in")
+            period = values["start"], end_of_period("closure", place, values["end"], by_whole_days)
+            if "crane" in values or _is_outage(values):
+                cranes = _cranes_out(values)
+                outages += [Outage(crane, *period, quay=values.get("quay")) for crane in cranes]
+                outage_places += [place] * len(cranes)
+            if not _is_outage(values) and (closure := _closure(place, values, period, quays)):
+                closures.append(closure)
                 places.append(place)
-    return Placed(closures, places)
+    return Placed(closures, places), Placed(outages, outage_places)
+
+
+def _is_outage(values: dict[str, Any]) -> bool:
+    return bool({"crane", "first_crane"} & set(values)) and not {"from", "to"} & set(values)
+
+
+def _cranes_out(values: dict[str, Any]) -> list[int | str]:
+    if "crane" in values:
+        return [values["crane"]]
+    first = crane_count(values["first_crane"], "first_crane", positive=True)
+    return [*range(first, first + crane_count(values.get("cranes", 1), "cranes", positive=True))]
+
+
+def _closure(
+    place: str, values: dict[str, Any], period: tuple[Any, Any], quays: Quays | None
+) -> Closure | None:
+    extent = [values.get("from"), values.get("to")]
+    if None in extent and quays is not None:
+        _, *whole = quays.extents[quays.named(values.get("quay"))]
+        extent = [end if own is None else own for own, end in zip(extent, whole, strict=True)]
+    if extent[0] is None or extent[1] is None:
+        return None
+    if values.get("cranes") and "first_crane" not in values:
+        notes.warning("%s: takes no cranes, since it has no first_crane", place)
+        del values["cranes"]
+    more = {name: values.get(name) for name in ("quay", "cranes", "first_crane")}
+    return Closure(extent[0], extent[1], period[0], period[1], **more)
 
 
 def is_by_whole_days(records: Records) -> bool:

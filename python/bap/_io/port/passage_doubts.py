@@ -20,7 +20,7 @@ def look_over_passages(scenario: Scenario, given: Mapping[str, Any]) -> None:
         _unknown_names(scenario, table, getattr(given.get(table), "places", ()))
     _calls_beyond_the_tide(scenario)
     for number, pool in enumerate(scenario.pools if scenario.vessels else ()):
-        if not any(needs[number] for needs in scenario.traffic.needs):
+        if pool.period != "cranes" and not any(needs[number] for needs in scenario.traffic.needs):
             notes.warning(
                 "no call needs %s; give the calls a column of that name, or the pool a need",
                 quoted(pool.name),

@@ -146,5 +146,9 @@ def _section(values: dict[str, Any], quay: str) -> Section:
     low = values.get("from", values["to"] - values.get("length", 0) if "to" in values else 0)
     high = values["to"] if "to" in values else low + values["length"]
     return Section(
-        low, high, quay=quay, **{name: values[name] for name in USE_FIELDS if name in values}
+        low,
+        high,
+        quay=quay,
+        bollards=values.get("bollard_spacing"),
+        **{name: values[name] for name in USE_FIELDS if name in values},
     )

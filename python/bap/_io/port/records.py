@@ -227,7 +227,7 @@ class Records(list[tuple[str, dict[str, Any]]]):
             if schema.may_be_empty in needed.difference(values, faults) and number not in grid.slid:
                 self.empty.append(number)
                 continue
-            if schema.enough not in values:
+            if values.keys().isdisjoint(schema.enough):
                 faults |= {name: InputError(EMPTY) for name in sorted(needed - {*values, *faults})}
             if faults or number in grid.slid:
                 problems += complaints.about(number, faults)

@@ -30,7 +30,7 @@ class Schema:
     fields: Mapping[str, Field]
     needs: tuple[tuple[str, ...], ...]  # a table has one field of each
     chosen: Mapping[str, str] = field(default_factory=dict)  # the user's own field -> header
-    enough: str | None = None  # a row that has this field may leave the needed ones empty
+    enough: tuple[str, ...] = ()  # a row with one of these may leave the needed ones empty
     may_be_empty: str | None = None  # a row that lacks this field is passed over
     most_rows: float = limits.ROWS
 

@@ -93,6 +93,7 @@ CALLS = Schema(
         "cargo": Field("amount", None, "cargo,cargo tonnes,cargo moves"),
         "moves": Field("amount", None, f"moves,moves number,{_by_way('')},{_by_way('moves')}"),
         "tonnes": Field("amount", None, f"tonnes,{_by_way('tonnes')}"),
+        "moves_left": Field("amount", "remaining moves,moves remaining,moves to go,cargo left"),
         "rate": _RATE,
         "length": _LENGTH,
         "draft": _DRAFT,
@@ -172,9 +173,10 @@ QUAY = Schema(
         "cranes": _CRANES,
         "crane_rate": Field("rate", "moves per crane hour,gross crane rate", "cranes rate"),
         "crane_loss": Field("number"),
+        "bollard_spacing": Field("length"),
     },
     (("from", "length", "max_length", "berth"), ("to", "length", "max_length", "berth")),
-    enough="berth",
+    enough=("berth",),
 )
 BERTHS = Schema(("berths",), QUAY.fields, (("berth", "quay"),))
 WINDOWS = Schema(
@@ -228,7 +230,7 @@ POOLS = Schema(
         "berths": Field("list", "berth,quays,quay"),
     },
     (("pool",), ("size",)),
-    enough="pool",
+    enough=("pool",),
 )
 TIDE = Schema(
     ("tide", "tides", "tide table"),
@@ -259,8 +261,35 @@ CLOSURES = Schema(
         "date": Field("date", None, "date"),
         "cranes": _CRANES,
         "first_crane": Field("number"),
+        "crane": Field("text", "crane out"),
     },
-    (("from", "quay"), ("to", "quay"), ("start",), ("end",)),
+    (
+        ("from", "quay", "crane", "first_crane"),
+        ("to", "quay", "crane", "first_crane"),
+        ("start",),
+        ("end",),
+    ),
+    enough=("crane", "first_crane"),
+)
+CRANES = Schema(
+    ("cranes",),
+    {
+        "quay": Field("text", _QUAY),
+        "crane": Field("text", "name,crane name,qc"),
+        "from": Field("length", f"reach from,{_FROM}"),
+        "to": Field("length", f"reach to,{_TO}"),
+        "overlap": Field("length", "min overlap"),
+    },
+    (("from",), ("to",)),
+)
+BOLLARDS = Schema(
+    ("bollards",),
+    {
+        "quay": Field("text", _QUAY),
+        "bollard": Field("text", "name,number,bollard number"),
+        "position": Field("length", "metre mark,meter mark,mark,chainage"),
+    },
+    (("position",),),
 )
 PLAN = Schema(
     ("plan",),
@@ -274,9 +303,10 @@ PLAN = Schema(
         "to": Field("length", _TO),
         "waiting": Field("text"),
         "arrival": Field("time", _ARRIVAL),
-        **dict.fromkeys(("due", "late", "demurrage", "imo", "call_id"), Field("text")),
+        **dict.fromkeys(("due", "late", "demurrage", "bollards", "imo", "call_id"), Field("text")),
         "cranes": Field("number"),
         "first_crane": Field("number"),
+        "spells": Field("duration", "crane spells"),
     },
     (("name",), ("start",), ("from",)),
 )
@@ -292,9 +322,9 @@ REFERENCE = Schema(
     },
     (("instance",), ("reference",)),
 )
-TRAFFIC_TABLES = (CHANNEL, POOLS, STOPPAGES)
-PORT_TABLES = (QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *TRAFFIC_TABLES, REGISTER, SETTINGS)
-_MAPPABLE = (CALLS, QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *TRAFFIC_TABLES, PLAN, REGISTER)
+LATER_TABLES = (CHANNEL, POOLS, STOPPAGES, CRANES, BOLLARDS)  # which version 3 added
+PORT_TABLES = (QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *LATER_TABLES, REGISTER, SETTINGS)
+_MAPPABLE = (CALLS, QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *LATER_TABLES, PLAN, REGISTER)
 
 
 def with_columns(schema: Schema, columns: Mapping[str, str]) -> Schema:

@@ -17,6 +17,7 @@ from bap._io.port.schema import Schema
 from bap._io.port.schemas import CALLS, TIDE, with_columns
 from bap._io.port.selection import Condition, conditions_of
 from bap._io.tables.nesting import table_of_records
+from bap._io.tables.table import Table, is_frame
 from bap._io.tables.text import decode_text
 from bap._model import limits
 from bap._model.errors import InputError, Problems, quoted
@@ -36,15 +37,24 @@ FILES = (
     "pools",
     "stoppages",
     "register",
+    "cranes",
+    "bollards",
 )
-DURATIONS = ("headway", "connection_time", "notice_time")
+DURATIONS = ("headway", "connection_time", "notice_time", "crane_interval")
 TYPED = ("buffer", "channel", *DURATIONS)
 
 
 def names_a_file(key: str, value: object) -> bool:
-    """A channel may be given by its sailing time instead."""
-    is_time = key == "channel" and isinstance(value, str) and hours_in_text(value) is not None
-    return key in FILES and isinstance(value, str | os.PathLike) and not is_time
+    """A channel may be given by its sailing time instead, and cranes and bollards by a number."""
+    if key == "channel" and isinstance(value, str):
+        return hours_in_text(value) is None
+    if key in ("cranes", "bollards") and isinstance(value, str):
+        return not re.fullmatch(r"[\d.,]+ ?m?", value.strip())
+    return key in FILES and isinstance(value, str | os.PathLike)
+
+
+def is_a_table(key: str, value: object) -> bool:
+    return isinstance(value, Table) or is_frame(value) or names_a_file(key, value)
 
 
 @dataclass(frozen=True)
@@ -68,6 +78,8 @@ class Settings:
     cranes: Any = None
     crane_rate: Any = None
     crane_loss: Any = None
+    crane_interval: Any = None
+    bollards: Any = None
     register: Any = None
     objective: Any = None  # an Objective, or some of its terms
     clearance: Any = None
@@ -111,7 +123,10 @@ class Settings:
 
     @property
     def rail(self) -> dict[str, Any]:
-        return {name: value for name in CRANE_FIELDS if (value := getattr(self, name)) is not None}
+        stated = {
+            name: value for name in CRANE_FIELDS if (value := getattr(self, name)) is not None
+        }
+        return {name: value for name, value in stated.items() if not is_a_table(name, value)}
 
     @property
     def where_of_calls(self) -> list[Condition]:
@@ -171,7 +186,9 @@ KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "stoppages": ((*_TEXT, list), '"stoppages.csv"'),
     "connection_time": ((*_TEXT, *_NUMBER), '"6h"'),
     "notice_time": ((*_TEXT, *_NUMBER), '"6h"'),
-    "cranes": ((int,), "8"),
+    "cranes": ((int, *_TEXT, list), "8"),
+    "crane_interval": ((*_TEXT, *_NUMBER), '"1h"'),
+    "bollards": ((*_TEXT, *_NUMBER, list), "25"),
     "crane_rate": (_NUMBER, "28"),
     "crane_loss": (_NUMBER, "0.1"),
     "register": (_TEXT, '"ships.csv"'),
@@ -260,7 +277,7 @@ def _setting(key: str, value: Any, path: Path) -> Any:
         if not all(isinstance(row, dict) for row in value):
             raise InputError(f"{key} must be the name of a file, or [[{key}]] tables")
         return table_of_records(f"{path}, '{key}'", value)
-    if key in ("quay", "clearance") and isinstance(value, str):
+    if key in ("quay", "clearance", "bollards") and isinstance(value, str):
         length = parse_number(fold(value).removesuffix("m").strip(), None, ".")
         if length is not None:
             return length

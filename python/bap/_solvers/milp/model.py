@@ -16,6 +16,7 @@ from scipy import sparse
 from bap._model.arrays import Ints
 from bap._reduce.problem import NEVER, Coupling, Problem
 from bap._solvers.milp.coupling import CouplingRows, Times
+from bap._solvers.milp.crane_rows import CraneRows
 from bap._solvers.milp.incidence import incidence
 from bap._solvers.milp.pieces import Piece, pieces_of
 
@@ -31,6 +32,7 @@ class Model:
         self.plain = plain = (np.bincount(problem.vessel) == 1) & ~has_calendar
         if problem.coupling:
             plain[:] = False
+        self.crane_rows: CraneRows | None = None
         self.hold: Any = np.zeros(count)
         last_start = problem.release + problem.longest_waits(cutoff)
         pieces = [
@@ -65,6 +67,9 @@ class Model:
             starts = Times(self.start, self.release, self.last_start)
             ends = Times(self.start + self.stay, self.least_end, self.most_end)
             choices += CouplingRows(problem, problem.coupling, starts, ends, self.in_mode).rows()
+            if problem.moving:
+                self.crane_rows = CraneRows(problem, problem.moving, starts, ends)
+                choices += self.crane_rows.rows(self.position, self.in_mode)
         constraints = [
             self.cost <= cutoff / unit,
             late >= self.start - problem.late_after[firsts],
@@ -87,7 +92,8 @@ class Model:
         berths = np.column_stack(
             [self.release + self.wait.value, position, gangs, _value(self.hold)]
         )
-        return np.asarray(np.rint(berths), dtype=np.int64)
+        rows = np.asarray(np.rint(berths), dtype=np.int64)
+        return np.concatenate([rows, self.crane_rows.spells()]) if self.crane_rows else rows
 
     def _find_ranges(self, pieces: list[Piece], last_start: Ints) -> None:
         """The least and the most that each side of each vessel's rectangle can be."""

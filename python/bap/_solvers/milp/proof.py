@@ -11,6 +11,7 @@ import numpy as np
 from bap._model.arrays import Ints
 from bap._reduce.problem import Problem, Standing
 from bap._solvers.milp.process import Request, SolverFailure, Worker
+from bap._solvers.moving import mend
 from bap._solvers.run import Run
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ class Proof:
     def solve_quays(self, worker: Worker) -> None:
         """Independent quays go apart, the last to finish with the makespan; then all together."""
         quays = sorted(self.problem.core().independent_quays(), key=len)
-        if len(quays) > 1:
+        if len(quays) > 1 and not self.problem.moving:
             shortest = self.problem.over_modes(np.minimum, self.problem.duration)
             last = int(np.argmax(self.outcome["plan"][:, 0] + shortest))
             total = 0.0
@@ -77,18 +78,24 @@ class Proof:
                 break
             # The solver's bound is for the plans below the cutoff; the rest cost at least `cost`.
             bound = max(bound, min(cost, _rounded(answer.bound, part.cost_step)))
-            if answer.plan is None or (better := part.cost(answer.plan)) >= cost:
+            plan = answer.plan
+            if plan is not None and part.moving:  # this also checks its spells
+                mended = mend(part.core(), plan.clip(0))
+                plan = None if "failure" in mended else mended["plan"].astype(np.int64)
+            if plan is None or (better := part.cost(plan)) >= cost:
                 break
             cost = better
-            self.offer(members, answer.plan)
+            self.offer(members, plan)
         if part.standing(bound, cost) is Standing.ABOVE:
             self.outcome["contradicted"] = True
         return bound
 
     def offer(self, members: list[int], berths: Ints) -> None:
         outcome = self.outcome
-        plan = outcome["plan"].copy()
-        plan[members] = berths
+        plan = berths.astype(np.int32)
+        if len(members) < len(self.problem):
+            plan = outcome["plan"].copy()
+            plan[members] = berths
         cost = self.problem.cost(plan.astype(np.int64))
         if cost < outcome["cost"]:
             outcome["plan"], outcome["cost"] = plan, cost

@@ -1,7 +1,7 @@
 """Exact solving through CVXPY, with the search's plan as cutoff and fallback."""
 
 import math
-from functools import partial
+from typing import TYPE_CHECKING
 
 from bap._model import limits
 from bap._objects.instance import Instance
@@ -10,8 +10,12 @@ from bap._objects.result import Result
 from bap._solvers.milp.installed import installed
 from bap._solvers.milp.process import Worker
 from bap._solvers.milp.proof import Proof
+from bap._solvers.moving import search_moving
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 from bap._solvers.search import valid_schedule
+
+if TYPE_CHECKING:
+    from bap._core import _Outcome
 
 DEFAULT_MILP_SECONDS = 60
 
@@ -57,18 +61,18 @@ def milp(
     )
     solver = installed(solver)
     given = valid_schedule(run.reduction, initial)
-    search = partial(
-        run.reduction.problem.core().search,
-        threads=thread_count(threads),
-        iterations=None,
-        start=run.reduction.on_the_grid(given),
-        report=run.reporter(),
-    )
-    seconds = min(run.remaining(), _search_seconds(run.limit))
-    outcome = search(seed=checked_seed(seed), until_valid=False, seconds=seconds)
+    seed, threads = checked_seed(seed), thread_count(threads)
+
+    def search(seed: int, until_valid: bool, seconds: float) -> "_Outcome":
+        if run.scenario.cranes_move:
+            return search_moving(run, given, min(seconds, run.limit / 2), None, seed, threads, ())
+        problem, start = run.reduction.problem.core(), run.reduction.on_the_grid(given)
+        return problem.search(seed, threads, None, start, until_valid, seconds, run.reporter())
+
+    outcome = search(seed, False, min(run.remaining(), _search_seconds(run.limit)))
     if "failure" in outcome and not (outcome["failure"][1] or run.stopped):
         seconds = DEFAULT_MILP_SECONDS if run.limit == math.inf else run.remaining()
-        outcome = search(seed=seed ^ 1, until_valid=True, seconds=seconds)
+        outcome = search(seed ^ 1, True, seconds)
     if "failure" in outcome:
         return run.result(outcome, given)
     if not search_bound:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bap._check.judge import violations
-from bap._model.berthing import Berthing
+from bap._model.berthing import Berthing, shifted
 from bap._model.clock import time_text
 from bap._model.rail import run_text
 from bap._model.revision import WARNING, Revision
@@ -42,7 +42,9 @@ def assumptions(past: Past) -> Iterator[str]:
         if i in facts.untimed:
             when = past.clock.text(stay.begin)
             yield f"{stay.name}: has no ATB, so it is taken to have moored at {when}"
-        if remark := facts.departure(i, stay.begin, Place(stay.quay, stay.low), stay.cranes).remark:
+        if remark := facts.departure(
+            i, stay.begin, Place(stay.quay, stay.low), (stay.cranes, stay.first_crane)
+        ).remark:
             yield remark
     for i in facts.not_yet:
         state = "waiting" if vessels[i].status == "waiting" else "still expected"
@@ -97,7 +99,10 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
     leave = plan.leave
     if leave is not None:
         leave = listed.clock.ticks_from(plan.scenario.clock, plan.end, "end")
-    as_listed = replace(plan, scenario=listed, start=start, leave=leave)
+    spells = plan.spells and tuple(
+        shifted(own, plan.scenario.clock, listed.clock) for own in plan.spells
+    )
+    as_listed = replace(plan, scenario=listed, start=start, leave=leave, spells=spells)
     broken = violations(as_listed, among=judged, excusing_history=False)
     return [f"{WARNING}{fault}" for fault in broken]
 

@@ -146,6 +146,8 @@ class Past:
 
     def _holding_its_cranes(self, stay: Stay) -> list[Stay]:
         others = self.ledger.with_cranes_during(stay) if stay.first_crane else []
+        if self.facts.scenario.cranes_move:
+            return []  # it would have got some
         return [
             o for o in others if stay.is_tangled_with(o) and cannot_have_moored(stay, o, self.now)
         ]

@@ -14,7 +14,7 @@ def number_cranes(
     """Of two that are tangled, the later takes others if any are free; else it is a warning."""
     scenario = facts.scenario
     for stay in sorted((s for s in stays if s.cranes), key=lambda s: s.begin, reverse=True):
-        if scenario.vessels[stay.vessel].first_crane:
+        if scenario.vessels[stay.vessel].first_crane or (stay.first_crane and facts.course(stay)):
             continue
         others, planned = ledger.with_cranes_during(stay), stay.first_crane
         if planned and not any(map(stay.is_tangled_with, others)):

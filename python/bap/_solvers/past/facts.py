@@ -8,6 +8,7 @@ from bap._model.rail import most_cranes
 from bap._model.scenario import Scenario
 from bap._model.values import Time, round_up
 from bap._model.vessel import is_history, needs_cranes
+from bap._solvers.past.crane_work import Course, CraneWork, run_from
 from bap._solvers.past.departures import Departure, Departures
 from bap._solvers.past.ledger import TOLERANCE, Standing, Stay
 
@@ -26,6 +27,7 @@ class Facts:
         self, scenario: Scenario, rows: dict[int, Berthing], unlisted: list[Berthing], now: float
     ) -> None:
         self.scenario, self.rows, self.unlisted, self.now = scenario, rows, unlisted, now
+        self.crane_work = CraneWork(scenario, rows, now)
         self.started: dict[int, Time] = {}  # the list says when
         self.due: list[int] = []  # only the last plan says that they have moored
         self.pinned_ahead: dict[int, float] = {}  # to a start after now, in ticks
@@ -98,10 +100,32 @@ class Facts:
         start = max(start, arrival) if arrival < gone else start
         return float(start if self.scenario.clock.style.dated else max(0, start))
 
-    def departure(self, i: int, begin: float, place: Place | None, cranes: int) -> Departure:
+    def course(self, stay: Stay) -> Course | None:
+        """Of the work on a vessel whose cranes change, or whose moves left are known."""
+        run = stay.cranes, stay.first_crane
+        return self.crane_work.course(stay.vessel, stay.begin, stay.quay, stay.low, run)
+
+    def departure(
+        self, i: int, begin: float, place: Place | None, run: tuple[int, int]
+    ) -> Departure:
+        table, course = (
+            self.scenario.timetable,
+            place and self.crane_work.course(i, begin, *place, run),
+        )
         quay, low = place or (None, 0)
-        end = self.scenario.timetable.end_of(i, begin, quay, low, cranes)
+        end = table.end_of(i, begin, quay, low, run[0])
+        end = table.departure(i, course.spells[-1].end) if course else end
         believed = self.departures.of(i, begin, end)
+        if course and course.is_news and believed.time <= end and self._gone_by(i) is None:
+            why = (
+                "its moves left"
+                if self.scenario.vessels[i].moves_left is not None
+                else "the loss of a crane"
+            )
+            name = self.scenario.vessels[i].name
+            believed = Departure(
+                end, f"{name}: its remaining work is timed by {why}" * (end > self.now)
+            )
         if self.scenario.is_coupled and self._gone_by(i) is None:
             believed = believed._replace(time=self._after_its_hold(i, believed.time))
         return (
@@ -143,7 +167,7 @@ class Facts:
         if standing is Standing.CLAIM:
             end = self.scenario.timetable.end_of(i, begin, *place, gang[0])
         else:
-            end = self.departure(i, begin, place, gang[0]).time
+            end = self.departure(i, begin, place, gang).time
         extent = place.low, place.low + vessel.length
         stay = Stay(standing, vessel.name or "", place.quay, begin, end, *extent, i, row, *gang)
         stay.has_left = self.departures.actual(i) is not None
@@ -152,6 +176,10 @@ class Facts:
     def _gang(self, i: int, quay: str, row: Berthing | None) -> tuple[int, int]:
         """Its number of cranes by the list, else by the last plan; and the first, if known."""
         vessel, planned = self.scenario.vessels[i], self.rows.get(i)
+        if planned and planned.spells:
+            count, first = run_from(planned.spells, self.now)
+            planned = planned._replace(cranes=count, first_crane=first)
+            row = row and planned
         possible = self.scenario.places.crane_counts(vessel, quay) or [most_cranes(vessel)]
         count = planned.cranes if planned and (row or planned.cranes in possible) else 0
         count = vessel.cranes or count or possible[-1]

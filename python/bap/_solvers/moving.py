@@ -1,0 +1,117 @@
+"""Plans where cranes may move. A plan with fixed cranes is the draft that the core improves."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bap import _core
+from bap._model import limits
+from bap._model.arrays import Ints
+from bap._model.errors import NoPlanError
+from bap._model.schedule import Schedule
+from bap._objects.result import Progress
+from bap._reduce.reduction import Reduction
+from bap._solvers.run import Run
+
+if TYPE_CHECKING:
+    from bap._core import _Outcome
+
+_FIXED_SHARE = 0.15  # of the budget
+_MENDING_ITERATIONS = 200  # for a draft whose moored vessels need other cranes
+_SECONDS_TO_FINISH_A_VESSEL = 2e-4
+
+
+def with_fixed_cranes(run: Run, seconds: float) -> Run:
+    """The same run for plans in which each vessel keeps its cranes, whose bound does not hold."""
+    if (reduction := run.reduction.with_fixed_cranes) is None:
+        raise _only_with_moving_cranes()
+    ideal = run.reduction.ideal_score
+
+    def tell(state: Progress) -> bool:
+        return run.tell(replace(state, lower_bound=ideal))
+
+    fixed = Run(run.method, run.instance, seconds, tell if run.reporter() else None)
+    fixed.reduction, fixed.scenario = reduction, reduction.scenario
+    return fixed
+
+
+def _only_with_moving_cranes() -> NoPlanError:
+    return NoPlanError(
+        "no plan was found in which each vessel keeps its cranes, and this method knows no others; "
+        "use bap.solve (--method search)",
+        proved=False,
+    )
+
+
+def adopt(run: Run, solve: Callable[[Run], Schedule]) -> "_Outcome":
+    """The outcome of a method that knows only fixed cranes."""
+    try:
+        schedule = solve(with_fixed_cranes(run, run.remaining()))
+    except NoPlanError:
+        raise _only_with_moving_cranes() from None
+    draft = draft_of(run.reduction, schedule)
+    return mend(run.reduction.problem.core(), draft, _MENDING_ITERATIONS)
+
+
+def mend(problem: _core.Problem, draft: Ints, iterations: int = 0) -> "_Outcome":
+    """A plan that is as like the draft as can be."""
+    return problem.move_cranes(draft, 0, 1, iterations, True, False, math.inf, None, [])
+
+
+def draft_of(reduction: Reduction, schedule: Schedule | None) -> Ints:
+    if schedule is None:
+        return np.full((len(reduction.problem), 5), -1)
+    return reduction.contract(schedule).clip(-1, limits.HORIZON)
+
+
+def improve(
+    run: Run,
+    problem: _core.Problem,
+    draft: Ints,
+    seconds: float,
+    iterations: int | None,
+    seed: int,
+    threads: int,
+    disabled: Sequence[str],
+) -> "_Outcome":
+    began, finishing = run.elapsed(), _SECONDS_TO_FINISH_A_VESSEL * len(run.scenario.vessels)
+    seconds = 0 if run.stopped else max(0, seconds - finishing)
+    outcome = problem.move_cranes(
+        draft, seed, threads, iterations, False, True, seconds, run.reporter(), list(disabled)
+    )
+    outcome["history_seconds"] += began
+    return outcome
+
+
+def search_moving(
+    run: Run,
+    given: Schedule | None,
+    seconds: float,
+    iterations: int | None,
+    seed: int,
+    threads: int,
+    disabled: Sequence[str],
+) -> "_Outcome":
+    deadline, drafts, opening = run.elapsed() + seconds, [given] if given else [], None
+    work = None if iterations is None else round(_FIXED_SHARE * iterations)
+    with suppress(NoPlanError):
+        is_open = seconds == math.inf and iterations is None
+        fixed = with_fixed_cranes(run, 1 if is_open else _FIXED_SHARE * seconds)
+        opening = fixed.reduction.problem.core().search(
+            seed, threads, work, None, False, fixed.remaining(), fixed.reporter(), list(disabled)
+        )
+        drafts += filter(None, [fixed.found(opening)])
+    draft = draft_of(run.reduction, min(drafts, key=lambda own: own.score, default=None))
+    rest = None if iterations is None else iterations - (work or 0)
+    problem = run.reduction.problem.core()
+    outcome = improve(run, problem, draft, deadline - run.elapsed(), rest, seed, threads, disabled)
+    if opening:
+        for own in opening["statistics"]:
+            own["bound"] = None
+        outcome["statistics"] = [*outcome.get("statistics", ()), *opening["statistics"]]
+        outcome["iterations"] += opening["iterations"]
+    return outcome

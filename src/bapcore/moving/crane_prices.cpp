@@ -1,0 +1,303 @@
+#include "moving/crane_prices.hpp"
+#include "/tmp/tune.hpp"
+
+#include <array>
+#include <cmath>
+#include <map>
+
+namespace bap::moving {
+namespace {
+
+struct CranePriceTuning {
+  double periods_in_a_stay = tune("PS", 14);  // at most, on average
+  int most_columns = tune("MC", 128), most_cells = 1 << 18;
+  double first_size = tune("F0", 0.3), last_size = tune("F1", 0.01);  // steps shrink geometrically
+  double blend = tune("BL", 0.15);  // the newest subgradient's share of the average
+  double highest_price = 1e6;       // in typical prices; keeps the sums precise
+  Work visit_work = 0.003;
+};
+const CranePriceTuning kCranePrices;
+
+// A vessel whose start or end lies within a period pays only for the periods between, and the work
+// that it could do in those two is free. So a period of one unit of time loses nothing.
+class CranePrices {
+ public:
+  CranePrices(const Problem& problem, const Plan& plan)
+      : problem_(problem), cranes_(*problem.moving_cranes), worth_(problem.size(), 0) {
+    const Time span = problem.end(plan);
+    column_ = (problem.width() - 1) / kCranePrices.most_columns + 1;
+    columns_ = problem.width() / column_;
+    period_ =
+        std::max(static_cast<Time>(problem.mean_duration() / kCranePrices.periods_in_a_stay),
+                 static_cast<Time>(1.0 * span * (columns_ + 1) / kCranePrices.most_cells) + 1);
+    periods_ = span / period_ + 1;
+    for (const Resource& gangs : cranes_.gangs) add_row(gangs.levels);
+    for (const CraneWork& work : cranes_.works) {
+      std::vector<int>& rows = rows_of_.emplace_back(work.gangs);
+      if (!work.needs_cranes()) continue;
+      const auto [rail, is_new] = rails_.emplace(work.rail.first, static_cast<int>(size_.size()));
+      if (is_new) add_row({{-kNever, work.rail.last + 1 - work.rail.first}});
+      rows.push_back(rail->second);
+    }
+    for (auto* cells : {&price_, &excess_, &load_}) cells->resize(capacity_.size());
+    for (auto* cells : {&quay_price_, &quay_excess_}) cells->resize(periods_ * columns_);
+    for (auto* sums : {&paid_, &quay_load_}) sums->resize((periods_ + 1) * (columns_ + 1));
+  }
+
+  Cost run(Cost target, Work work, Stop& stop) {
+    Cost best = 0;
+    const double seconds = stop.remaining();
+    while (work_ < work && best < target) {
+      const std::optional<Cost> value = evaluate(stop);
+      if (!value) break;
+      best = std::max(best, problem_.scale.round_bound(*value));
+      const double used = seconds < Stop::kNoLimit ? 1 - stop.remaining() / seconds : 0,
+                   share = std::min(1.0, std::max(used, work_ / work));
+      take_step(kCranePrices.first_size *
+                std::pow(kCranePrices.last_size / kCranePrices.first_size, share));
+    }
+    return best;
+  }
+
+ private:
+  struct Choice {
+    const Mode* mode = nullptr;
+    int first = 0, beyond = 0, working = 0;  // the whole periods at the quay, and those at work
+    double left = 0;                         // of the work, for those
+    int low = 0, high = 0;                   // the whole columns
+  };
+
+  // A period's capacity is its greatest.
+  void add_row(const std::vector<Resource::Level>& levels) {
+    auto level = levels.begin();
+    double size = 1;
+    for (int period = 0; period < periods_; ++period) {
+      while (level + 1 != levels.end() && level[1].from <= period * period_) ++level;
+      int most = 0;
+      for (auto own = level; own != levels.end() && own->from < (period + 1) * period_; ++own)
+        most = std::max(most, own->capacity);
+      capacity_.push_back(most);
+      size = std::max<double>(size, most);
+    }
+    size_.push_back(size);
+  }
+
+  double crane_price(const Mode& mode, int period) const {
+    double sum = 0;
+    for (const int row : rows_of_[mode.work])
+      sum += period < periods_ ? price_[row * periods_ + period] : 0;
+    return sum;
+  }
+
+  // The number of cranes that gains most in a period, if the work is worth so much, and that gain.
+  std::pair<int, double> best_count(const Mode& mode, int period, double worth) const {
+    const CraneWork& work = cranes_.works[mode.work];
+    const double price = crane_price(mode, period);
+    std::pair best{0, 0.0};
+    for (int count = 1; count <= work.most(); ++count) {
+      if (const double gain = worth * period_ * work.pace[count] - price * count;
+          gain > best.second)
+        best = {count, gain};
+    }
+    return best;
+  }
+
+  double quay_rent(int first, int beyond, int low, int high) const {
+    const auto at = [&](int period, int column) {
+      return paid_[std::min(period, periods_) * (columns_ + 1) + column];
+    };
+    return first < beyond && low < high
+               ? at(beyond, high) - at(beyond, low) - at(first, high) + at(first, low)
+               : 0;
+  }
+
+  // Positions are taken in groups that are sure to cover the same columns, from the preferred out.
+  void choose_position(const Mode& mode, Choice choice, Cost base, Cost& least, Choice& best) {
+    const auto group_of = [&](Position position) { return (position + column_ - 1) / column_; };
+    const Position lowest = mode.lowest(), highest = mode.highest() - mode.length;
+    const int home = group_of(std::clamp(mode.preferred, lowest, highest));
+    for (const int way : {-1, 1}) {
+      for (int group = home + (way > 0); group_of(lowest) <= group && group <= group_of(highest);
+           group += way) {
+        const Stretch own{std::max(lowest, (group - 1) * column_ + 1),
+                          std::min(highest, group * column_)};
+        const Cost cost = base + mode.distance_cost(mode.nearest_in(own));
+        work_ += 2 * kCranePrices.visit_work;
+        if (cost >= least) break;
+        choice.low = group, choice.high = mode.moored ? 0 : (own.first + mode.length) / column_;
+        const Cost total = cost + quay_rent(choice.first, choice.beyond, choice.low, choice.high);
+        if (total < least) least = total, best = choice;
+      }
+    }
+  }
+
+  // A choice stands for the starts up to the beginning of period `first`, and for the ends from the
+  // beginning of period `beyond` on, each within one period.
+  void choose_in(int i, const Mode& mode, Cost& least, Choice& best) {
+    const CraneWork& work = cranes_.works[mode.work];
+    const Time slack = period_ - 1;
+    const int base_period = (mode.release + slack) / period_;
+    gains_.assign(kWorths.size(), 0);  // sums over the periods from that one, for each worth
+    const auto gain_until = [&](int period) {
+      for (int next; (next = base_period + gains_.size() / kWorths.size() - 1) < period;) {
+        for (const double factor : kWorths)
+          gains_.push_back(gains_[gains_.size() - kWorths.size()] +
+                           best_count(mode, next, factor * worth_[i]).second);
+        work_ += kCranePrices.visit_work * kWorths.size() * work.most();
+      }
+      return (period - base_period) * kWorths.size();
+    };
+    const Cost nearest = mode.least_distance_cost();
+    for (int first = base_period;; ++first) {
+      const Time start = mode.first_start(first * period_ - slack), soonest = mode.end(start);
+      if (start > mode.latest || mode.regular_cost(start, soonest) + nearest >= least) return;
+      first = (start + slack) / period_;
+      const int begins = std::max(first, (work.since + slack) / period_);
+      for (int beyond = soonest / period_;; ++beyond) {
+        const Time end = std::max(soonest, beyond * period_);
+        const Cost base = mode.regular_cost(start, end);
+        if (end > mode.latest_end || base + nearest >= least) break;
+        Choice choice{&mode, first, beyond, begins};
+        double rent = 0;
+        if (work.needs_cranes()) {
+          // The work may go on outside the whole periods, but not in the buffer.
+          const Time last_ready = beyond * period_ + slack - cranes_.buffer;
+          const int stops = std::max(begins, last_ready / period_);
+          const Time outside = begins * period_ - std::max(start, work.since) +
+                               std::max(0, last_ready - stops * period_);
+          choice.left = work.left - CraneWork::kNoise - outside * work.top_pace();
+          choice.working = stops;
+          const std::size_t to = gain_until(stops), from = gain_until(begins);
+          for (std::size_t k = 0; k < kWorths.size(); ++k)
+            rent = std::max(
+                rent, kWorths[k] * worth_[i] * choice.left - gains_[to + k] + gains_[from + k]);
+        }
+        choose_position(mode, choice, base + rent, least, best);
+        if (beyond >= periods_ && rent <= 0) break;             // a later end is no cheaper
+        if (rent > 0 && beyond >= periods_ + reach_of(work)) {  // by then all the work is free
+          choose_position(mode, choice, base, least, best);
+          break;
+        }
+      }
+      if (first >= periods_) return;
+    }
+  }
+
+  int reach_of(const CraneWork& work) const {
+    return static_cast<int>((1 / work.top_pace() + cranes_.buffer) / period_) + 2;
+  }
+
+  // Also finds the worth at which the vessel just gets its work done, for the next step.
+  void add_load(int i, const Choice& choice) {
+    if (choice.first < choice.beyond && choice.low < choice.high) {
+      const auto at = [&](int period, int column) -> double& {
+        return quay_load_[std::min(period, periods_) * (columns_ + 1) + column];
+      };
+      ++at(choice.first, choice.low), --at(choice.first, choice.high);
+      --at(choice.beyond, choice.low), ++at(choice.beyond, choice.high);
+    }
+    const Mode& mode = *choice.mode;
+    const CraneWork& work = cranes_.works[mode.work];
+    if (!work.needs_cranes() || choice.left <= 0) return;
+    const int begins = std::max(choice.first, (work.since + period_ - 1) / period_);
+    counts_.assign(std::max(0, choice.working - begins), 0);
+    for (double left = choice.left; left > 0;) {
+      // The cheapest further work: more cranes in one period.
+      std::tuple cheapest{kInfiniteCost, 0, 0};
+      for (int k = 0; k < std::ssize(counts_); ++k) {
+        const double price = crane_price(mode, begins + k) + kFloor;
+        for (int more = counts_[k] + 1; more <= work.most(); ++more) {
+          if (const double rise = work.pace[more] - work.pace[counts_[k]]; rise > 0)
+            cheapest =
+                std::min(cheapest, {price * (more - counts_[k]) / (rise * period_), k, more});
+        }
+      }
+      work_ += kCranePrices.visit_work * counts_.size() * work.most();
+      const auto [worth, k, more] = cheapest;
+      if (worth == kInfiniteCost) break;
+      const double done = (work.pace[more] - work.pace[counts_[k]]) * period_;
+      for (const int row : rows_of_[mode.work]) {
+        if (begins + k < periods_)
+          load_[row * periods_ + begins + k] += (more - counts_[k]) * std::min(1.0, left / done);
+      }
+      left -= done, counts_[k] = more, worth_[i] = worth;
+    }
+  }
+
+  std::optional<Cost> evaluate(Stop& stop) {
+    Cost income = 0, totals = 0, magnitude = 0;
+    for (std::size_t k = 0; k < price_.size(); ++k) income += price_[k] * capacity_[k];
+    for (int period = 0; period < periods_; ++period) {
+      double row = 0, *const sums = &paid_[(period + 1) * (columns_ + 1)];
+      for (int column = 0; column < columns_; ++column)
+        sums[column + 1] =
+            sums[column - columns_] + (row += quay_price_[period * columns_ + column]);
+    }
+    income += paid_.back();
+    for (auto* loads : {&load_, &quay_load_}) std::ranges::fill(*loads, 0);
+    for (int i = 0; i < problem_.size(); ++i) {
+      if (i % 8 == 0 && stop.due()) return std::nullopt;
+      Cost least = kInfiniteCost;
+      Choice best;
+      for (const Mode& mode : problem_.vessels[i].modes) choose_in(i, mode, least, best);
+      if (!best.mode) continue;  // it is sure to miss
+      totals += least;
+      magnitude += kWorths.back() * worth_[i] * periods_;
+      add_load(i, best);
+    }
+    return problem_.scale.safe_bound(totals - income, totals + income + magnitude);
+  }
+
+  // Each cell moves on its own scale, so a long horizon needs no more steps than a short one.
+  void take_step(double size) {
+    const auto step = [&](double& price, double& excess, double newest, double unit) {
+      excess += kCranePrices.blend * (std::min(newest, 2.0) - excess);
+      price = std::clamp(price + size * (unit + price) * excess, 0.0,
+                         kCranePrices.highest_price * unit);
+    };
+    const double rate = problem_.mean_rate() * period_;
+    for (std::size_t k = 0; k < price_.size(); ++k) {
+      const double all = size_[k / periods_];
+      step(price_[k], excess_[k], (load_[k] - capacity_[k]) / all * tune_cranes_, rate / all);
+    }
+    const double unit = rate * column_ / problem_.mean_length() * tune_unit_;
+    for (int period = 0; period < periods_; ++period) {
+      double row = 0, *const loads = &quay_load_[period * (columns_ + 1)];
+      for (int column = 0; column < columns_; ++column) {
+        loads[column] = (row += loads[column]) + (period > 0 ? loads[column - columns_ - 1] : 0);
+        const int k = period * columns_ + column;
+        step(quay_price_[k], quay_excess_[k], loads[column] - 1, unit);
+      }
+    }
+    work_ += 2 * kCranePrices.visit_work * periods_ * columns_;
+  }
+
+  static constexpr std::array kWorths{0.5, 0.8, 1.0, 1.25, 2.0};  // on the last step's
+  static constexpr double kFloor = 1e-12;  // so that free cranes are taken evenly
+  const double tune_cranes_ = tune("TC", 2), tune_unit_ = tune("TU", 0.5);
+
+  const Problem& problem_;
+  const MovingCranes& cranes_;
+  Time period_ = 1;
+  Position column_ = 1;
+  int periods_ = 0, columns_ = 0;
+  std::map<int, int> rails_;                              // their rows, by first crane
+  std::vector<std::vector<int>> rows_of_;                 // by work
+  std::vector<double> size_;                              // by row
+  std::vector<double> capacity_, price_, excess_, load_;  // by row, then period
+  std::vector<double> quay_price_, quay_excess_;          // by period, then column
+  std::vector<double> paid_, quay_load_;  // sums of those prices; changes of the load
+  std::vector<double> worth_;             // by vessel
+  std::vector<double> gains_;
+  std::vector<int> counts_;
+  Work work_ = 0;
+};
+
+}  // namespace
+
+Cost crane_price_bound(const Problem& problem, const Plan& plan, Cost target, Work work,
+                       Stop& stop) {
+  return CranePrices(problem, plan).run(target, work, stop);
+}
+
+}  // namespace bap::moving
