@@ -7,9 +7,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from cases import print_table
-
 import bap
+from cases import print_table
 
 
 def rescored(score: Any, path: Path, plan: bap.Plan) -> float:

@@ -1,36 +1,34 @@
 #include "moving/annealing.hpp"
-#include "/tmp/tune.hpp"
 
 #include "moving/insertion.hpp"
 
 namespace bap::moving {
 namespace {
 
-struct ShiftTuning {
-  int most_removed = tune("MR", 7);
-  double slow_chance = tune("SL", 0.4);  // that a vessel is put back slower than need be
-  double noise = tune("NO", 0.1);        // the most, in what it costs one vessel to wait one stay
-  double hope = tune("HO", 0.3);  // likewise: how much speeding up and sliding might yet gain
-  double push_chance = tune("PU", 0.7);
-  double place_weight = tune("PW", 1);  // of the distance along the quay, in choosing neighbours
+struct SliceTuning {
+  int most_removed = 7;
+  double slow_chance = 0.4;  // that a vessel is put back slower than need be
+  double noise = 0.1;        // the most, in what it costs one vessel to wait one stay
+  double hope = 0.3;         // likewise: how much speeding up and sliding might yet gain
+  double push_chance = 0.7;
   Work step_work = 1;
 };
-const ShiftTuning kShifts;
+constexpr SliceTuning kSlices;
 
-class ShiftAnnealer {
+class SliceAnnealer {
  public:
-  ShiftAnnealer(const Problem& problem, const Obstacles& obstacles, const Shift& shift,
+  SliceAnnealer(const Problem& problem, const Obstacles& obstacles, const TimeSlice& slice,
                 const Visits& start, Random random, Stop& stop)
       : problem_(problem),
-        shift_(shift),
-        terminal_(problem, obstacles, shift.from, shift.until),
+        slice_(slice),
+        terminal_(problem, obstacles, slice.from, slice.until),
         random_(random),
         inserter_(terminal_, random_, stop),
         stay_(problem.mean_duration()),
         length_(problem.mean_length()),
         scale_(problem.mean_rate() * stay_) {
-    for (const int i : shift.fixed) terminal_.put(i, start[i], false), terminal_.keep();
-    for (const int i : shift.movable) terminal_.put(i, start[i]), terminal_.keep();
+    for (const int i : slice.fixed) terminal_.put(i, start[i], false), terminal_.keep();
+    for (const int i : slice.movable) terminal_.put(i, start[i]), terminal_.keep();
   }
 
   Work run(Visits& current, Visits& best, Cost temperature, Work work, Stop& stop) {
@@ -39,7 +37,7 @@ class ShiftAnnealer {
     std::vector<char> is_unsaved(problem_.size());
     Pacer pacer(stop);
     while (done() < work && least > 0 && !pacer.due(500)) {
-      work_ += kShifts.step_work;
+      work_ += kSlices.step_work;
       const Cost limit = cost - temperature * std::log(random_.unit());
       if (!change(limit) || total() > limit) {
         terminal_.undo();
@@ -55,7 +53,7 @@ class ShiftAnnealer {
       for (const int i : unsaved) best[i] = terminal_.visit(i), is_unsaved[i] = false;
       unsaved.clear();
     }
-    for (const int i : shift_.movable) current[i] = terminal_.visit(i);
+    for (const int i : slice_.movable) current[i] = terminal_.visit(i);
     return done();
   }
 
@@ -63,10 +61,10 @@ class ShiftAnnealer {
   Work done() const { return work_ + terminal_.effort(); }
 
   Cost total() {
-    Time end = shift_.others_end;
-    if (problem_.makespan_rate > 0 && shift_.until == kNever) {
-      for (const int i : shift_.movable) end = std::max(end, terminal_.visit(i).end);
-      work_ += 0.002 * static_cast<double>(shift_.movable.size());
+    Time end = slice_.others_end;
+    if (problem_.makespan_rate > 0 && slice_.until == kNever) {
+      for (const int i : slice_.movable) end = std::max(end, terminal_.visit(i).end);
+      work_ += 0.002 * static_cast<double>(slice_.movable.size());
     }
     return terminal_.cost() + problem_.makespan_cost(end);
   }
@@ -74,7 +72,7 @@ class ShiftAnnealer {
   // A vessel, which is likelier to be a dear one, and those near where it is or would like to be.
   void choose_removed() {
     const auto any = [&] {
-      return shift_.movable[random_.below(static_cast<int>(shift_.movable.size()))];
+      return slice_.movable[random_.below(static_cast<int>(slice_.movable.size()))];
     };
     int centre = any();
     for (int draws = random_.below(3); draws > 0; --draws) {
@@ -83,11 +81,11 @@ class ShiftAnnealer {
     }
     const Box own = terminal_.box(centre);
     const Mode& mode = terminal_.mode(centre);
-    const Time first = std::max(shift_.from, problem_.vessels[centre].release),
+    const Time first = std::max(slice_.from, problem_.vessels[centre].release),
                time = first + random_.below(own.end - first);
     const bool is_drawn = mode.distance_rate > 0 && random_.next() & 1;
     const double middle = (is_drawn ? mode.preferred : own.low) + mode.length / 2.0,
-                 weight = kShifts.place_weight * random_.unit();
+                 weight = random_.unit();
     near_.assign(1, {-1, centre});
     const auto reach = static_cast<Time>(1.5 * stay_) + 1;
     terminal_.for_each_during(time - reach, time + reach, [&](int i) {
@@ -97,7 +95,7 @@ class ShiftAnnealer {
       if (i != centre && terminal_.is_movable(i)) near_.emplace_back(apart + random_.unit(), i);
     });
     std::ranges::sort(near_);
-    near_.resize(std::min<int>(near_.size(), 1 + random_.below(kShifts.most_removed)));
+    near_.resize(std::min<int>(near_.size(), 1 + random_.below(kSlices.most_removed)));
   }
 
   void order_removed() {
@@ -120,11 +118,11 @@ class ShiftAnnealer {
       begin = std::min(begin, terminal_.box(i).begin), end = std::max(end, terminal_.box(i).end);
     };
     for (const auto& [key, i] : near_) include(i), terminal_.lift(i);
-    const Cost hope = kShifts.hope * scale_,
-               noise = random_.next() & 1 ? kShifts.noise * scale_ * random_.unit() : 0;
-    const bool may_push = random_.unit() < kShifts.push_chance;
+    const Cost hope = kSlices.hope * scale_,
+               noise = random_.next() & 1 ? kSlices.noise * scale_ * random_.unit() : 0;
+    const bool may_push = random_.unit() < kSlices.push_chance;
     for (const auto& [key, i] : near_) {
-      const double slowness = random_.unit() < kShifts.slow_chance ? random_.unit() : 0;
+      const double slowness = random_.unit() < kSlices.slow_chance ? random_.unit() : 0;
       if (!inserter_.insert(i, limit + hope - terminal_.cost(), {noise, slowness, may_push}))
         return false;
     }
@@ -137,14 +135,14 @@ class ShiftAnnealer {
     }
     for (std::size_t k = touched_.size(); k > 1; --k)
       std::swap(touched_[k - 1], touched_[random_.below(static_cast<int>(k))]);
-    touched_.resize(std::min<int>(touched_.size(), 3 * kShifts.most_removed));
+    touched_.resize(std::min<int>(touched_.size(), 3 * kSlices.most_removed));
     for (const int i : touched_) inserter_.speed_up(i);
     if (total() > limit + hope) return false;
     return std::ranges::all_of(touched_, [&](int i) { return inserter_.slide(i); });
   }
 
   const Problem& problem_;
-  const Shift& shift_;
+  const TimeSlice& slice_;
   Terminal terminal_;
   Random random_;
   Inserter inserter_;
@@ -157,10 +155,10 @@ class ShiftAnnealer {
 
 }  // namespace
 
-Work anneal_shift(const Problem& problem, const Obstacles& obstacles, const Shift& shift,
+Work anneal_slice(const Problem& problem, const Obstacles& obstacles, const TimeSlice& slice,
                   const Visits& start, Visits& current, Visits& best, Cost temperature, Work work,
                   Random random, Stop& stop) {
-  return ShiftAnnealer(problem, obstacles, shift, start, random, stop)
+  return SliceAnnealer(problem, obstacles, slice, start, random, stop)
       .run(current, best, temperature, work, stop);
 }
 

@@ -6,7 +6,7 @@
 namespace bap::moving {
 
 // A part of time that one thread works on, while others work on the rest.
-struct Shift {
+struct TimeSlice {
   Time from, until;
   std::vector<int> movable, fixed;  // the vessels within it, and those that it must allow for
   Time others_end = 0;              // of the fixed vessels and all beyond
@@ -18,7 +18,7 @@ struct Shift {
 //
 // It changes only the movable vessels of `current` and `best`, so that threads can share both.
 // Returns the work done.
-Work anneal_shift(const Problem& problem, const Obstacles& obstacles, const Shift& shift,
+Work anneal_slice(const Problem& problem, const Obstacles& obstacles, const TimeSlice& slice,
                   const Visits& start, Visits& current, Visits& best, Cost temperature, Work work,
                   Random random, Stop& stop);
 

@@ -1,5 +1,4 @@
 #include "moving/crane_prices.hpp"
-#include "/tmp/tune.hpp"
 
 #include <array>
 #include <cmath>
@@ -9,26 +8,30 @@ namespace bap::moving {
 namespace {
 
 struct CranePriceTuning {
-  double periods_in_a_stay = tune("PS", 14);  // at most, on average
-  int most_columns = tune("MC", 128), most_cells = 1 << 18;
-  double first_size = tune("F0", 0.3), last_size = tune("F1", 0.01);  // steps shrink geometrically
-  double blend = tune("BL", 0.15);  // the newest subgradient's share of the average
-  double highest_price = 1e6;       // in typical prices; keeps the sums precise
+  // On average, if each vessel has that much work. More work buys a finer grid.
+  double periods_in_a_stay = 14, work_for_those = 2500, fewest_periods = 6, most_periods = 100;
+  int most_columns = 128, most_cells = 1 << 18;
+  double first_size = 0.3, last_size = 0.01;  // steps shrink geometrically
+  double blend = 0.15;                        // the newest subgradient's share of the average
+  double highest_price = 1e6;                 // in typical prices; keeps the sums precise
   Work visit_work = 0.003;
 };
-const CranePriceTuning kCranePrices;
+constexpr CranePriceTuning kCranePrices;
 
 // A vessel whose start or end lies within a period pays only for the periods between, and the work
 // that it could do in those two is free. So a period of one unit of time loses nothing.
 class CranePrices {
  public:
-  CranePrices(const Problem& problem, const Plan& plan)
+  CranePrices(const Problem& problem, const Plan& plan, Work expected)
       : problem_(problem), cranes_(*problem.moving_cranes), worth_(problem.size(), 0) {
     const Time span = problem.end(plan);
     column_ = (problem.width() - 1) / kCranePrices.most_columns + 1;
     columns_ = problem.width() / column_;
+    const double means = expected / problem.size() / kCranePrices.work_for_those,
+                 fineness = std::clamp(kCranePrices.periods_in_a_stay * std::pow(means, 0.4),
+                                       kCranePrices.fewest_periods, kCranePrices.most_periods);
     period_ =
-        std::max(static_cast<Time>(problem.mean_duration() / kCranePrices.periods_in_a_stay),
+        std::max(static_cast<Time>(problem.mean_duration() / fineness),
                  static_cast<Time>(1.0 * span * (columns_ + 1) / kCranePrices.most_cells) + 1);
     periods_ = span / period_ + 1;
     for (const Resource& gangs : cranes_.gangs) add_row(gangs.levels);
@@ -36,7 +39,7 @@ class CranePrices {
       std::vector<int>& rows = rows_of_.emplace_back(work.gangs);
       if (!work.needs_cranes()) continue;
       const auto [rail, is_new] = rails_.emplace(work.rail.first, static_cast<int>(size_.size()));
-      if (is_new) add_row({{-kNever, work.rail.last + 1 - work.rail.first}});
+      if (is_new) add_rail(work.rail);
       rows.push_back(rail->second);
     }
     for (auto* cells : {&price_, &excess_, &load_}) cells->resize(capacity_.size());
@@ -80,6 +83,23 @@ class CranePrices {
       size = std::max<double>(size, most);
     }
     size_.push_back(size);
+  }
+
+  // A crane that is idle for the whole of a period does not count in it.
+  void add_rail(Stretch rail) {
+    const int all = rail.last + 1 - rail.first;
+    add_row({{-kNever, all}});
+    std::vector<char> is_idle(static_cast<std::size_t>(periods_) * all);
+    const auto row = capacity_.end() - periods_;
+    for (const IdleCranes& idle : cranes_.idle) {
+      const int beyond = std::min(periods_, idle.end / period_),
+                top = std::min(rail.last, idle.first + idle.count - 1);
+      for (int period = (std::max(0, idle.begin) + period_ - 1) / period_; period < beyond;
+           ++period) {
+        for (int crane = std::max(rail.first, idle.first); crane <= top; ++crane)
+          row[period] -= !std::exchange(is_idle[period * all + crane - rail.first], true);
+      }
+    }
   }
 
   double crane_price(const Mode& mode, int period) const {
@@ -258,9 +278,9 @@ class CranePrices {
     const double rate = problem_.mean_rate() * period_;
     for (std::size_t k = 0; k < price_.size(); ++k) {
       const double all = size_[k / periods_];
-      step(price_[k], excess_[k], (load_[k] - capacity_[k]) / all * tune_cranes_, rate / all);
+      step(price_[k], excess_[k], 2 * (load_[k] - capacity_[k]) / all, rate / all);
     }
-    const double unit = rate * column_ / problem_.mean_length() * tune_unit_;
+    const double unit = rate * column_ / problem_.mean_length() / 2;
     for (int period = 0; period < periods_; ++period) {
       double row = 0, *const loads = &quay_load_[period * (columns_ + 1)];
       for (int column = 0; column < columns_; ++column) {
@@ -274,7 +294,6 @@ class CranePrices {
 
   static constexpr std::array kWorths{0.5, 0.8, 1.0, 1.25, 2.0};  // on the last step's
   static constexpr double kFloor = 1e-12;  // so that free cranes are taken evenly
-  const double tune_cranes_ = tune("TC", 2), tune_unit_ = tune("TU", 0.5);
 
   const Problem& problem_;
   const MovingCranes& cranes_;
@@ -297,7 +316,8 @@ class CranePrices {
 
 Cost crane_price_bound(const Problem& problem, const Plan& plan, Cost target, Work work,
                        Stop& stop) {
-  return CranePrices(problem, plan).run(target, work, stop);
+  const Work expected = work < kInfiniteCost ? work : stop.remaining() * kWorkPerSecond;
+  return CranePrices(problem, plan, expected).run(target, work, stop);
 }
 
 }  // namespace bap::moving

@@ -157,6 +157,7 @@ bool Inserter::insert(int vessel, Cost ceiling, Whim whim) {
     for (Time start = terminal_.from; start < kNever;) {
       if (pacer_.due(100)) return false;
       start = terminal_.first_start(vessel, mode, start);
+      if (start == kNever) break;
       const Time end = mode.end(start);
       const Cost base = mode.regular_cost(start, end);
       if (end > terminal_.until || base + mode.least_distance_cost() >= least_) break;

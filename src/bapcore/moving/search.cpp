@@ -1,5 +1,4 @@
 #include "moving/search.hpp"
-#include "/tmp/tune.hpp"
 
 #include "improve/uncouple.hpp"
 #include "model/validity.hpp"
@@ -11,16 +10,16 @@ namespace {
 
 struct MovingTuning {
   // Shares of the budget. The second annealing has the rest.
-  double opening_share = 0.03, bound_share = tune("BS", 0.12);
+  double opening_share = 0.03, bound_share = 0.12;
   // In what it costs one vessel to wait one stay.
-  double first_heat = tune("H0", 0.1), last_heat = tune("H1", 0.01);
-  int fewest_in_a_shift = 10;  // vessels
+  double first_heat = 0.1, last_heat = 0.01;
+  int fewest_in_a_slice = 10;  // vessels
   int lanes = 2;               // under a budget of work, whatever the threads
   int most_rounds = 400;
-  Work round_work = tune("RW", 200);  // for each vessel, unless that makes too many rounds
-  Work first_budget = 2e6;            // without any limit, annealings of twice the length follow
+  Work round_work = 200;    // for each vessel, unless that makes too many rounds
+  Work first_budget = 2e6;  // without any limit, annealings of twice the length follow
 };
-const MovingTuning kMoving;
+constexpr MovingTuning kMoving;
 
 // An amount of work, or else of time.
 struct Budget {
@@ -49,13 +48,13 @@ class MovingSearch {
     const bool is_open = !options_.search.work && stop_.limit() == Stop::kNoLimit;
     Budget whole{is_open ? kMoving.first_budget : options_.search.work, stop_.remaining()};
     do {
-      const auto part = [&](double share) {
+      const auto share_of = [&](double share) {
         return Budget{whole.work ? std::optional(share * *whole.work) : std::nullopt,
                       whole.work ? Stop::kNoLimit : share * whole.seconds};
       };
-      anneal(part(kMoving.opening_share), kMoving.last_heat);
-      if (options_.bounds) raise_bound(part(kMoving.bound_share));
-      Budget rest = part(1 - kMoving.opening_share - kMoving.bound_share);
+      anneal(share_of(kMoving.opening_share), kMoving.last_heat);
+      if (options_.bounds) raise_bound(share_of(kMoving.bound_share));
+      Budget rest = share_of(1 - kMoving.opening_share - kMoving.bound_share);
       if (!rest.work) rest.seconds = stop_.remaining();
       anneal(rest, kMoving.first_heat);
       if (is_open) *whole.work *= 2;
@@ -141,22 +140,22 @@ class MovingSearch {
 
   // Time is cut where periods end. Rectangles keep so far from a cut that their bookings do not
   // meet, and of two linked vessels that the cut parts, only one may move.
-  std::vector<Shift> cut(const Visits& visits, int count) {
+  std::vector<TimeSlice> cut(const Visits& visits, int count) {
     const MovingCranes& cranes = *problem_.moving_cranes;
     const std::vector<int> order = order_by_start(plan_of(visits));
     const Time reach = problem_.coupling->reach;
-    std::vector<Shift> shifts(count, {0, kNever, {}, {}});
+    std::vector<TimeSlice> slices(count, {0, kNever, {}, {}});
     for (int k = 1; k < count; ++k) {
       const double share = (k + (random_.unit() - 0.5) * 0.8) / count;
       const Time start = visits[order[static_cast<int>(share * problem_.size())]].placement.start,
-                 time = std::max(shifts[k - 1].from, cranes.end_of(cranes.period_of(start)));
-      shifts[k - 1].until = time - reach, shifts[k].from = time + reach;
+                 time = std::max(slices[k - 1].from, cranes.end_of(cranes.period_of(start)));
+      slices[k - 1].until = time - reach, slices[k].from = time + reach;
     }
     std::vector<int> owner(problem_.size(), -1);
     for (int i = 0; i < problem_.size(); ++i) {
       const auto k =
-          std::ranges::upper_bound(shifts, visits[i].placement.start, {}, &Shift::from) - 1;
-      if (visits[i].end <= k->until) owner[i] = static_cast<int>(k - shifts.begin());
+          std::ranges::upper_bound(slices, visits[i].placement.start, {}, &TimeSlice::from) - 1;
+      if (visits[i].end <= k->until) owner[i] = static_cast<int>(k - slices.begin());
     }
     const bool holds_first = random_.next() & 1;
     std::vector<char> is_linked(problem_.size());
@@ -167,17 +166,17 @@ class MovingSearch {
       if (owner[first] != owner[second] && owner[first] >= 0 && owner[second] >= 0)
         owner[holds_first ? first : second] = -1;
     }
-    for (int k = 0; Shift& shift : shifts) {
+    for (int k = 0; TimeSlice& slice : slices) {
       for (const int i : order) {
-        const bool is_near = visits[i].placement.start - 2 * reach < shift.until &&
-                             visits[i].end + 2 * reach > shift.from;
-        if (owner[i] == k) shift.movable.push_back(i);
-        if (owner[i] < 0 && (is_near || is_linked[i])) shift.fixed.push_back(i);
-        if (owner[i] != k) shift.others_end = std::max(shift.others_end, visits[i].end);
+        const bool is_near = visits[i].placement.start - 2 * reach < slice.until &&
+                             visits[i].end + 2 * reach > slice.from;
+        if (owner[i] == k) slice.movable.push_back(i);
+        if (owner[i] < 0 && (is_near || is_linked[i])) slice.fixed.push_back(i);
+        if (owner[i] != k) slice.others_end = std::max(slice.others_end, visits[i].end);
       }
       ++k;
     }
-    return shifts;
+    return slices;
   }
 
   void anneal(Budget budget, double first_heat) {
@@ -195,22 +194,22 @@ class MovingSearch {
                           std::pow(kMoving.last_heat / first_heat, (round + 1.0) / rounds),
                    seconds = began + budget.seconds * (round + 1) / rounds - stop_.elapsed();
       // A vessel that misses may have far to go. A short plan is taken whole by every lane.
-      const int parts = misses_ > 0 && round % 2 == 0
+      const int count = misses_ > 0 && round % 2 == 0
                             ? 1
-                            : std::clamp(problem_.size() / kMoving.fewest_in_a_shift, 1, lanes);
-      const std::vector<Shift> shifts = cut(current, parts);
-      const int tasks = parts > 1 ? parts : lanes;
-      std::vector<Visits> currents(parts > 1 ? 1 : tasks, current), bests = currents;
+                            : std::clamp(problem_.size() / kMoving.fewest_in_a_slice, 1, lanes);
+      const std::vector<TimeSlice> slices = cut(current, count);
+      const int tasks = count > 1 ? count : lanes;
+      std::vector<Visits> currents(count > 1 ? 1 : tasks, current), bests = currents;
       std::vector<Work> done(tasks);
       const std::uint64_t seed = random_.next();
       const double before = stop_.elapsed();
       threads_.for_each(tasks, [&](int task, int) {
-        const Shift& shift = shifts[task % parts];
+        const TimeSlice& slice = slices[task % count];
         const std::size_t own = task % currents.size();
         Stop stop(&stop_, seconds);
-        if (!shift.movable.empty())
+        if (!slice.movable.empty())
           done[task] =
-              anneal_shift(problem_, obstacles_, shift, current, currents[own], bests[own],
+              anneal_slice(problem_, obstacles_, slice, current, currents[own], bests[own],
                            heat * scale, budget.work ? expected / rounds / tasks : kInfiniteCost,
                            Random(Random::derive(seed, task)), stop);
       });

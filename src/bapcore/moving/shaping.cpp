@@ -83,7 +83,9 @@ void Shaper::thin(int vessel, Visit& visit, Time ready, Random& random) {
   if (random.next() & 1) std::ranges::reverse(order_);
   if (const int way = random.below(3); way == 0) {  // evenly, which wastes least
     for (int count = work.most(); count > 1; --count) {
-      for (const int k : order_) counts[k] == count&& lower(k);
+      for (const int k : order_) {
+        if (counts[k] == count) lower(k);
+      }
     }
   } else {  // from one end, or first where cranes are scarce
     for (int room = 1; way == 1 && room <= work.most(); ++room) {

@@ -94,7 +94,7 @@ void Terminal::undo() {
 }
 
 Time Terminal::first_start(int vessel, const Mode& own, Time time) {
-  return traffic_ ? traffic_->first_start(vessel, own, time) : own.first_start(time);
+  return traffic_ ? traffic_->first_stay(vessel, own, time).start : own.first_start(time);
 }
 
 bool Terminal::can_hold(const Mode& own, const Box& box, bool may_push) {

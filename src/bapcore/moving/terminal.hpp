@@ -70,7 +70,8 @@ class Terminal {
 
   // The rest are for a vessel that is not placed.
 
-  // The first start from a time on that its calendar and the traffic allow.
+  // The first start from a time on that its calendar and the traffic allow; kNever if a linked
+  // vessel has been placed too soon for it.
   Time first_start(int vessel, const Mode& own, Time time);
   // Whether the rectangle is clear of obstacles, and of all vessels or only those that cannot move.
   bool can_hold(const Mode& own, const Box& box, bool may_push = false);
