@@ -59,6 +59,8 @@ SAMPLES = [
     ("windows", "Date,From,To,Direction,Vessel,Rule\n2027-01-12,22:00,06:00,in,Alder|Z,lock\n"),
     ("channel", "Leg,Sailing time (min),One-way\nBar,40,yes\nRoads,20,\n"),
     ("pools", "pool,size,period,need,kinds,days,start,end\ntugs,3,45min,1\ntugs,1,,,,Sun,22:00,06:00\n"),
+    ("cranes", "crane,from,to,overlap\nQC1,0,300,40\nQC2,100,900,\n"),
+    ("bollards", "bollard,position\nB1,0\nB2,27.5\n"),
     ("stoppages", "date,start,end,stops,vessels\n,Fri 20:00,06:00,cargo,Alder\n2027-01-12,7:00,9:00,all,\n"),
     ("calls", "name,eta,stay,loa,after,NOR,laytime,demurrage (USD/day)\nA,2027-01-12 06:00,2,90,,"
      "2027-01-12 07:00,36,$9000\nB,2027-01-12 07:00,2,90,A: 2h,,,\n"),

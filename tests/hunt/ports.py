@@ -351,7 +351,7 @@ def with_costs(rng, port):
     return port | {"vessels": vessels, "objective": objective}
 
 
-def draw(seed, size):
+def draw(seed, size, rules=RULES):
     """A "tiny" case is one that `brute_force` solves. Any may have no plan."""
     rng = random.Random(f"{size} {seed}")
     if size == "tiny":
@@ -360,7 +360,7 @@ def draw(seed, size):
         port = Draft(rng, rng.randint(*SIZES[size]))
         port.change(0.6, lambda v, port=port: {"due": v.arrival + port.time(1, 10)})
         plainer = rng.choice([1, 1, 1.5, 0.3])
-        for rule, chance in RULES.items():
+        for rule, chance in rules.items():
             if rng.random() < chance * plainer:
                 with suppress(bap.InputError):  # a crane that reaches too little
                     rule(port)

@@ -16,7 +16,7 @@ import brute_force
 from bap._objects.instance import reduction_of
 from bap._objects.plan import schedule_of
 from hunt import twins
-from hunt.ports import draw
+from hunt.ports import RULES, draw
 
 BOUNDS = "fluid", "lagrangian", "branching", "russian-doll", "paths", "capacity", "refutation"
 BOUNDS += ("traffic-prices",)
@@ -30,9 +30,9 @@ NOISE = 1e-9  # of a score
 class Trial:
     """Scores and bounds are those of the case as it was drawn, by who gave them."""
 
-    def __init__(self, seed, size):
+    def __init__(self, seed, size, rules=RULES):
         self.size, self.rng = size, random.Random(seed)
-        self.port = draw(seed, size)
+        self.port = draw(seed, size, rules)
         self.scores, self.bounds, self.faults = {}, {}, []
         self.tally = Counter({(size, "cases"): 1})
 
@@ -139,7 +139,9 @@ class Trial:
         met = {name.split()[0] for name, bound in self.bounds.items() if bound >= best - noise}
         # With nothing to gain, a bound of nothing meets the plan.
         if "refutation" not in met:
-            self.tally.update((self.size, f"proved by {name}") for name in met & {*BOUNDS, "crane-prices"})
+            self.tally.update(
+                (self.size, f"proved by {name}") for name in met & {*BOUNDS, "crane-prices"}
+            )
         self.tally[self.size, "settled"] += bool(met)
 
 

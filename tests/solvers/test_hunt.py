@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 from hunt.mutants import MUTANTS, ROOT
+from hunt.ports import RULES, laytimes
 from hunt.trial import BOUNDS, Trial, size_of
 
 SEEDS = range(300)
@@ -16,9 +17,15 @@ def trial_of(seed):
     return Trial(seed, size_of(seed)).run()
 
 
-@pytest.mark.parametrize("seed", [*SEEDS, 861, 8963])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_no_claim_is_contradicted(seed):
     assert trial_of(seed).faults == []
+
+
+@pytest.mark.parametrize("seed", [861, 8963])
+def test_a_case_that_once_failed(seed):
+    as_then = dict(list(RULES.items())[: list(RULES).index(laytimes) + 1])
+    assert Trial(seed, size_of(seed), as_then).run().faults == []
 
 
 def test_the_bounds_come_close_enough_for_a_fault_to_show():

@@ -72,11 +72,14 @@ def test_a_crane_out_of_service_closes_no_quay(solver, interval):
 
 @pytest.mark.parametrize("interval", [None, 1])
 @pytest.mark.parametrize(
-    ("marks", "names"), [(40, ["1 to 4", "4 to 7"]), ({"a": 0, "b": 120, "c": 250}, ["a to b", "b to c"])]
+    ("marks", "names"),
+    [(40, ["1 to 4", "4 to 7"]), ({"a": 0, "b": 120, "c": 250}, ["a to b", "b to c"])],
 )
 def test_vessels_lie_at_bollards(solver, interval, marks, names):
     calls = [ship(0, 4, 2, preferred_position=at) for at in (0, 105)]
-    plan = solver(terminal(calls, bap.Section(0, 300, cranes=4, bollards=marks), crane_interval=interval))
+    plan = solver(
+        terminal(calls, bap.Section(0, 300, cranes=4, bollards=marks), crane_interval=interval)
+    )
     assert plan.position.tolist() == [0, 120]
     assert [row["bollards"] for row in plan.rows()] == names
 
@@ -115,7 +118,9 @@ def test_the_checker_finds_each_fault(rules, spells, words):
     assert words in fault
 
 
-@pytest.mark.parametrize(("position", "words"), [(0, "does not reach 40 of it"), (210, "no bollard")])
+@pytest.mark.parametrize(
+    ("position", "words"), [(0, "does not reach 40 of it"), (210, "no bollard")]
+)
 def test_the_checker_knows_reach_and_bollards(position, words):
     quay = bap.Section(0, 400, reach=[bap.Crane(70, 400, overlap=40)], bollards=25)
     instance = terminal([ship(0, 4, 1)], quay)
@@ -140,7 +145,9 @@ def least_by_enumeration(calls, night, gangs):
                 for (arrival, _, _), left in zip(calls, state, strict=True)
             ]
             here = list(zip(calls, state, strict=True))
-            cost += sum(weight for (arrival, _, weight), left in here if left > 0 and hour >= arrival)
+            cost += sum(
+                weight for (arrival, _, weight), left in here if left > 0 and hour >= arrival
+            )
             for counts in (own for own in itertools.product(*choices) if sum(own) <= most):
                 after = tuple(
                     max(0, left - (Fraction(1, math.ceil(work / q)) if q else 0))
@@ -154,7 +161,9 @@ def least_by_enumeration(calls, night, gangs):
 def instance_of(calls, night, gangs):
     return terminal(
         [
-            bap.Vessel(a, None, 1, weight=w, handling_by_cranes={q: math.ceil(work / q) for q in (1, 2, 3)})
+            bap.Vessel(
+                a, None, 1, weight=w, handling_by_cranes={q: math.ceil(work / q) for q in (1, 2, 3)}
+            )
             for a, work, w in calls
         ],
         bap.Section(0, 3, cranes=3),
@@ -173,10 +182,15 @@ def test_the_search_finds_what_enumeration_does(seed):
 def test_the_milp_finds_and_proves_it_by_itself(seed, monkeypatch):
     search = bap._solvers.milp.solve.search_moving
     monkeypatch.setattr(
-        bap._solvers.milp.solve, "search_moving", lambda *given: search(*given[:-1], ["moving-cranes"])
+        bap._solvers.milp.solve,
+        "search_moving",
+        lambda *given: search(*given[:-1], ["moving-cranes"]),
     )
     result = bap.milp(instance_of(*tiny_terminal(seed)), search_bound=False, time_limit=20)
-    assert (result.objective, result.status) == (least_by_enumeration(*tiny_terminal(seed)), "optimal")
+    assert (result.objective, result.status) == (
+        least_by_enumeration(*tiny_terminal(seed)),
+        "optimal",
+    )
 
 
 def small_terminals(count):
@@ -234,7 +248,9 @@ def test_a_breakdown_delays_a_moored_vessel_and_the_next(interval, fault, folder
 def test_a_moored_vessel_makes_do_with_fewer_than_its_least():
     before = terminal([MAIN], crane_interval=1)
     out = [bap.Outage(crane, 2, 99) for crane in (1, 2, 3)]
-    listed = before.replace(outages=out, vessels=[replace(ship(0, 40, length=300), name="Main", min_cranes=2)])
+    listed = before.replace(
+        outages=out, vessels=[replace(ship(0, 40, length=300), name="Main", min_cranes=2)]
+    )
     result = bap.replan(listed, solved(before), now=2, iterations=20)
     assert result.plan.crane_spells[0] == ((0, 2, 4, 1), (2, 34, 1, 4))
     assert any("has crane 4, but needs" in note for note in result.notes)
@@ -253,7 +269,11 @@ def test_a_moored_vessel_gives_up_cranes_for_an_urgent_one():
     before = solved(terminal([main], crane_interval=1))
     urgent = ship(4, 6, 3, name="Urgent", weight=9)
     result = bap.replan(terminal([main, urgent], crane_interval=1), before, now=3.5, iterations=50)
-    assert [spell[:3] for spell in result.plan.crane_spells[0]] == [(0, 4, 4), (4, 6, 1), (6, 11.5, 4)]
+    assert [spell[:3] for spell in result.plan.crane_spells[0]] == [
+        (0, 4, 4),
+        (4, 6, 1),
+        (6, 11.5, 4),
+    ]
     assert result.notes == ("Taken to have moored as planned, and to be alongside: Main",)
 
 

@@ -230,7 +230,10 @@ def _guarded(value: Any) -> Any:
 
 def _place_row(place: Section | Berth) -> dict[str, Any]:
     use = {"depth": place.depth, "kinds": place.kinds}
-    pace: dict[str, Any] = {"factor": None if place.factor == 1 else place.factor, "rate": place.rate}
+    pace: dict[str, Any] = {
+        "factor": None if place.factor == 1 else place.factor,
+        "rate": place.rate,
+    }
     pace |= {name: getattr(place, name) for name in CRANE_FIELDS}
     if isinstance(place, Section):
         pace["bollard_spacing"] = None if isinstance(place.bollards, tuple) else place.bollards

@@ -47,7 +47,10 @@ def test_a_terminal_in_its_own_tables(port):
         ({"cranes": "from,to\n100,500\n0,300\n"}, "cranes.csv: crane 2 reaches less far"),
         ({"cranes": "from,to\n100,x\n"}, "row 2, column 'to'"),
         ({"cranes": "from,to,overlap\n0,500,900\n"}, "row 2: a crane's reach"),
-        ({"cranes": CRANES, "closures": "crane,start,end\nQC9,2027-03-08,2027-03-09\n"}, "row 2.*QC1, QC2"),
+        (
+            {"cranes": CRANES, "closures": "crane,start,end\nQC9,2027-03-08,2027-03-09\n"},
+            "row 2.*QC1, QC2",
+        ),
         ({"cranes": CRANES, "bollards": "position\n400\n"}, "first bollard"),
     ],
 )
