@@ -55,6 +55,12 @@ class Places:
             quay: sorted({round_down(at * self.scale + 0.5) for at in bollards.positions})
             for quay, bollards in quays.bollards.items()
         }
+        self.even_marks = {
+            quay: even
+            for quay, marks in self._marks.items()
+            if marks[1:]
+            and list(even := range(marks[0], marks[-1] + 1, marks[1] - marks[0])) == marks
+        }
         self._longest = round_up(
             self.scale * max(high - low for _, low, high in quays.extents.values())
         )

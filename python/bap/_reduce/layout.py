@@ -81,7 +81,7 @@ class Layout:
     vessels share a berth's cranes, so the solvers know of those only if they are scarce.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, gap: int = 1) -> None:
         self.quays, self.places = quays, places = scenario.quays, scenario.places
         self.scale = places.scale
         self.clearance, self.berth_width = 0, 1
@@ -95,7 +95,7 @@ class Layout:
         for name in quays.extents:
             low, high = self._extent(name)
             self.offsets[name] = beginnings[-1] - low
-            beginnings.append(self.offsets[name] + high + self.clearance + 1)
+            beginnings.append(self.offsets[name] + high + self.clearance + gap)
         self._beginnings = np.array(beginnings[:-1])
         shared = {
             name: rail.cranes
@@ -166,7 +166,7 @@ class Layout:
     def _footprints(self, vessel: Vessel) -> list[Footprint]:
         alike: dict[tuple[object, ...], Footprint] = {}
         for place in self.places.of(vessel):
-            for first, last in self.places.spots(vessel, place):
+            for first, last in self._position_ranges(vessel, place):
                 own = self.footprint(vessel, place._replace(first=first, last=last))
                 for gang in self._apart_at_outages(own.gang):
                     key = (*own[:3], gang, *own[4:6])
@@ -174,6 +174,9 @@ class Layout:
                         alike[key] = own._replace(gang=gang, stretches=[])
                     alike[key].stretches.extend(own.stretches)
         return list(alike.values())
+
+    def _position_ranges(self, vessel: Vessel, place: Place) -> list[tuple[int, int]]:
+        return self.places.spots(vessel, place)
 
     def footprint(self, vessel: Vessel, place: Place) -> Footprint:
         quay, first, last, handling, cranes, reach = place

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,8 +11,8 @@ from bap._model import limits
 from bap._model.arrays import Ints
 from bap._model.errors import NoPlanError
 from bap._model.schedule import Schedule
-from bap._objects.result import Progress
 from bap._reduce.reduction import Reduction
+from bap._solvers.opening import Options, credit, open_with, run_on
 from bap._solvers.run import Run
 
 if TYPE_CHECKING:
@@ -29,14 +27,7 @@ def with_fixed_cranes(run: Run, seconds: float) -> Run:
     """The same run for plans in which each vessel keeps its cranes, whose bound does not hold."""
     if (reduction := run.reduction.with_fixed_cranes) is None:
         raise _only_with_moving_cranes()
-    ideal = run.reduction.ideal_score
-
-    def tell(state: Progress) -> bool:
-        return run.tell(replace(state, lower_bound=ideal))
-
-    fixed = Run(run.method, run.instance, seconds, tell if run.reporter() else None)
-    fixed.reduction, fixed.scenario = reduction, reduction.scenario
-    return fixed
+    return run_on(reduction, run, seconds)
 
 
 def _only_with_moving_cranes() -> NoPlanError:
@@ -97,21 +88,13 @@ def search_moving(
     disabled: Sequence[str],
 ) -> "_Outcome":
     deadline, drafts, opening = run.elapsed() + seconds, [given] if given else [], None
-    work = None if iterations is None else round(_FIXED_SHARE * iterations)
-    with suppress(NoPlanError):
-        is_open = seconds == math.inf and iterations is None
-        fixed = with_fixed_cranes(run, 1 if is_open else _FIXED_SHARE * seconds)
-        opening = fixed.reduction.problem.core().search(
-            seed, threads, work, None, False, fixed.remaining(), fixed.reporter(), list(disabled)
-        )
-        drafts += filter(None, [fixed.found(opening)])
+    options = Options(iterations, seed, threads, disabled)
+    if fixed := run.reduction.with_fixed_cranes:
+        opening = open_with(fixed, run, seconds, _FIXED_SHARE, options)
+        if "failure" not in opening:
+            drafts.append(fixed.expand(opening["plan"]))
     draft = draft_of(run.reduction, min(drafts, key=lambda own: own.score, default=None))
-    rest = None if iterations is None else iterations - (work or 0)
+    rest = None if iterations is None else iterations - round(_FIXED_SHARE * iterations)
     problem = run.reduction.problem.core()
     outcome = improve(run, problem, draft, deadline - run.elapsed(), rest, seed, threads, disabled)
-    if opening:
-        for own in opening["statistics"]:
-            own["bound"] = None
-        outcome["statistics"] = [*outcome.get("statistics", ()), *opening["statistics"]]
-        outcome["iterations"] += opening["iterations"]
-    return outcome
+    return credit(outcome, opening)

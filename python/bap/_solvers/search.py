@@ -14,6 +14,7 @@ from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
 from bap._reduce.reduction import Reduction
 from bap._solvers.moving import search_moving
+from bap._solvers.opening import Options, credit, open_at_bollards
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 
 if TYPE_CHECKING:
@@ -85,25 +86,33 @@ def search_from(
         iterations = whole_number(iterations, "iterations", 0, 10**12)
     elif run.limit == math.inf and run.reporter() is None:
         raise InputError("the search might never end; give a time_limit, iterations or progress")
+    options = Options(iterations, checked_seed(seed), thread_count(threads), method_names(disable))
     if run.scenario.cranes_move:
-        options = iterations, checked_seed(seed), thread_count(threads), method_names(disable)
         return search_moving(run, given, run.remaining(), *options)
     berths = run.reduction.on_the_grid(given)
+    opened, opening = open_at_bollards(run, options)
+    if opened and not (given and given.score <= opened.score):
+        berths = next(
+            (own for own in (run.reduction.on_the_grid(opened), berths) if own is not None), None
+        )
+    began = run.elapsed() if opening else 0
     problem = run.reduction.problem.core()
     finishing = (
         _SECONDS_TO_FINISH_A_VESSEL + _SECONDS_TO_TIME_A_STAY * run.scenario.timetable.stays_vary
     )
-    return problem.search(
-        seed=checked_seed(seed),
-        threads=thread_count(threads),
-        iterations=iterations,
+    outcome = problem.search(
+        seed=options.seed,
+        threads=options.threads,
+        iterations=options.after(opening).iterations,
         start=berths,
         until_valid=False,
-        seconds=run.remaining(),
+        seconds=0 if run.stopped else run.remaining(),
         seconds_to_finish=finishing * len(run.scenario.vessels),
         report=run.reporter(),
-        disabled=method_names(disable),
+        disabled=list(options.disabled),
     )
+    outcome["history_seconds"] += began
+    return credit(outcome, opening)
 
 
 def method_names(given: str | Iterable[str]) -> list[str]:

@@ -1,0 +1,80 @@
+"""A search of a simpler problem, which gives the real search a plan to start from but no bound."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from bap._model.errors import NoPlanError
+from bap._model.schedule import Schedule
+from bap._objects.result import Progress
+from bap._reduce.padded_layout import PaddedLayout
+from bap._reduce.reduction import Reduction
+from bap._solvers.run import Run
+
+if TYPE_CHECKING:
+    from bap._core import _Outcome
+
+_BOLLARD_SHARE = 0.7  # of the budget
+_OPEN_ENDED_SECONDS = 1
+
+
+class Options(NamedTuple):
+    iterations: int | None
+    seed: int
+    threads: int
+    disabled: Sequence[str]
+
+    def after(self, opening: "_Outcome | None") -> "Options":
+        if self.iterations is None or opening is None:
+            return self
+        return self._replace(iterations=max(0, self.iterations - opening["iterations"]))
+
+
+def run_on(reduction: Reduction, run: Run, seconds: float) -> Run:
+    """Its progress is reported as the run's own, without its bound."""
+    ideal = run.reduction.ideal_score
+
+    def tell(state: Progress) -> bool:
+        return run.tell(replace(state, lower_bound=ideal))
+
+    own = Run(run.method, run.instance, seconds, tell if run.reporter() else None)
+    own.reduction, own.scenario = reduction, reduction.scenario
+    return own
+
+
+def open_with(
+    reduction: Reduction, run: Run, seconds: float, share: float, options: Options
+) -> "_Outcome":
+    iterations, seed, threads, disabled = options
+    is_endless = seconds == math.inf and iterations is None
+    own = run_on(reduction, run, _OPEN_ENDED_SECONDS if is_endless else share * seconds)
+    work = None if iterations is None else round(share * iterations)
+    return reduction.problem.core().search(
+        seed, threads, work, None, False, own.remaining(), own.reporter(), list(disabled)
+    )
+
+
+def credit(outcome: "_Outcome", opening: "_Outcome | None") -> "_Outcome":
+    if opening:
+        for own in opening["statistics"]:
+            own["bound"] = None
+        outcome["statistics"] = [*outcome.get("statistics", ()), *opening["statistics"]]
+        outcome["iterations"] += opening["iterations"]
+    return outcome
+
+
+def open_at_bollards(run: Run, options: Options) -> "tuple[Schedule | None, _Outcome | None]":
+    if not run.scenario.places.even_marks:
+        return None, None
+    layout = PaddedLayout(run.scenario)
+    try:
+        padded = Reduction(run.scenario, layout)
+    except NoPlanError:  # pinned vessels lie too close for the padding
+        return None, None
+    opening = open_with(padded, run, run.remaining(), _BOLLARD_SHARE, options)
+    if "failure" in opening:
+        return None, opening
+    plan = opening["plan"].copy()
+    plan[:, 1] = layout.at_bollards(plan[:, 1].astype(int))
+    return padded.expand(plan), opening
