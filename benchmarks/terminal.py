@@ -106,7 +106,7 @@ def main() -> None:
     given = parser.parse_args()
     source = given.data / "ports/terminal"
     instance = stated(source)
-    results = [bap.solve(instance, time_limit=1, threads=2, seed=seed) for seed in range(5)]
+    results = [bap.solve(instance, time_limit=1, threads=2, seed=seed) for seed in range(10)]
     rows = [["search, 1 s", ", ".join(f"{result.objective:.2f}" for result in results)]]
     task = task_of(source) | {"seconds": given.peer_seconds, "longest_wait": 8 * 60}
     for workers in (2, 8):

@@ -12,7 +12,7 @@ struct MovingTuning {
   // Shares of the budget. The second annealing has the rest.
   double opening_share = 0.03, bound_share = 0.12;
   // In what it costs one vessel to wait one stay.
-  double first_heat = 0.1, last_heat = 0.01;
+  double first_heat = 1, last_heat = 0.01;
   int fewest_in_a_slice = 10;  // vessels
   int lanes = 2;               // under a budget of work, whatever the threads
   int most_rounds = 400;
