@@ -5,11 +5,14 @@ from functools import cache
 
 import pytest
 
+import bap
+from bap._objects.instance import scenario_of
 from hunt.mutants import MUTANTS, ROOT
 from hunt.ports import RULES, laytimes
 from hunt.trial import BOUNDS, Trial, size_of
 
 SEEDS = range(300)
+WITHOUT_CRANE_RULES = dict(list(RULES.items())[: list(RULES).index(laytimes) + 1])
 
 
 @cache
@@ -24,13 +27,26 @@ def test_no_claim_is_contradicted(seed):
 
 @pytest.mark.parametrize("seed", [861, 8963])
 def test_a_case_that_once_failed(seed):
-    as_then = dict(list(RULES.items())[: list(RULES).index(laytimes) + 1])
-    assert Trial(seed, size_of(seed), as_then).run().faults == []
+    assert Trial(seed, size_of(seed), WITHOUT_CRANE_RULES).run().faults == []
+
+
+def test_the_prices_on_traffic_come_close_enough_for_a_fault_to_show():
+    """They run on coupled cases only, and leave cranes out."""
+    trials = [Trial(seed, size_of(seed), WITHOUT_CRANE_RULES) for seed in range(450)]
+    coupled = [t.run() for t in trials if is_coupled(t.port)]
+    assert [fault for trial in coupled for fault in trial.faults] == []
+    assert sum(t.tally[t.size, "proved by traffic-prices"] for t in coupled) >= 5
+
+
+def is_coupled(port):
+    try:
+        return scenario_of(bap.Instance(**port)).is_coupled
+    except bap.NoPlanError:
+        return False
 
 
 def test_the_bounds_come_close_enough_for_a_fault_to_show():
     proofs = Counter(what for seed in SEEDS for _, what in trial_of(seed).tally)
-    assert proofs["proved by traffic-prices"] >= 5  # it runs on coupled cases only
     exact = set(BOUNDS) - {"fluid", "refutation", "traffic-prices"}
     assert {name for name in exact if proofs[f"proved by {name}"] < 20} == set()
 

@@ -74,7 +74,9 @@ std::optional<Visits> visits_like(const Problem& problem, const Obstacles& obsta
   for (const int i : with_predecessors_first(problem, order_by(problem.size(), turn))) {
     const auto is_placed = [&](int other) { return terminal.is_placed(other); };
     const bool is_free = std::ranges::all_of(predecessors[i], is_placed);
-    const auto spells = std::ranges::equal_range(draft.spells, i, {}, &Spell::vessel);
+    const std::span<const Spell> spells(
+        std::ranges::lower_bound(draft.spells, i, {}, &Spell::vessel),
+        std::ranges::upper_bound(draft.spells, i, {}, &Spell::vessel));
     if (is_free && draft.placements[i] && put_as_drafted(terminal, i, *draft.placements[i], spells))
       continue;
     if (!(is_free && problem.vessels[i].is_moored() && insert(i))) left.push_back(i);

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "construct/traffic.hpp"
 #include "model/obstacles.hpp"
 #include "moving/crane_book.hpp"
+#include "support/stop.hpp"
 
 namespace bap::moving {
 
