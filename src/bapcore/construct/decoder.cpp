@@ -79,7 +79,7 @@ bool Decoder::place(int i, std::span<const int> placed, Plan& plan, Pacer& pacer
 Decoder::Outcome Decoder::place_all(std::span<const int> order, Plan& plan, Pacer& pacer) {
   if (problem_.is_coupled()) {
     std::vector<int> turns(order.begin(), order.end());
-    std::ranges::stable_partition(turns, [&](int i) { return pinned_[i]; });
+    std::stable_partition(turns.begin(), turns.end(), [&](int i) { return pinned_[i]; });
     for (const int i : with_predecessors_first(problem_, turns)) {
       if (!place(i, {}, plan, pacer)) return Outcome::kStopped;
       if (safe_ && problem_.vessels[i].misses(plan[i])) return Outcome::kMissed;
