@@ -34,7 +34,8 @@ void print(const char* name, const bap::Problem& problem, const bap::Plan& plan,
            const bap::Progress& progress) {
   std::cout << name << std::setprecision(17) << ' ' << progress.cost << ' ' << progress.bound;
   for (const auto [start, position, cranes, first_crane, hold] : to_rows(problem, plan))
-    std::cout << ' ' << start << ' ' << position << ' ' << cranes << ' ' << first_crane << ' ' << hold;
+    std::cout << ' ' << start << ' ' << position << ' ' << cranes << ' ' << first_crane << ' '
+              << hold;
   std::cout << std::endl;
 }
 
