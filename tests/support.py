@@ -393,3 +393,14 @@ def calls(instance):
         )
         for v in instance.vessels
     ]
+
+
+def assert_the_milp_and_the_search_agree(instance):
+    try:
+        found = bap.solve(instance, iterations=300)
+    except bap.NoPlanError:
+        with pytest.raises(bap.NoPlanError):
+            bap.milp(instance, search_bound=False, time_limit=3)
+        return
+    exact = bap.milp(instance, search_bound=False, time_limit=3)
+    assert max(exact.lower_bound, found.lower_bound) <= min(exact.objective, found.objective) + 1e-6

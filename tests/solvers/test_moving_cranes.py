@@ -10,6 +10,7 @@ import pytest
 
 import bap
 from hunt.ports import draw
+from support import assert_the_milp_and_the_search_agree
 
 WAITING = bap.Objective(makespan=0)
 
@@ -184,7 +185,7 @@ def test_the_milp_finds_and_proves_it_by_itself(seed, monkeypatch):
     monkeypatch.setattr(
         bap._solvers.milp.solve,
         "search_moving",
-        lambda *given: search(*given[:-1], ["moving-cranes"]),
+        lambda *given: search(*given[:-1], given[-1]._replace(disabled=["moving-cranes"])),
     )
     result = bap.milp(instance_of(*tiny_terminal(seed)), search_bound=False, time_limit=20)
     assert (result.objective, result.status) == (
@@ -201,15 +202,7 @@ def small_terminals(count):
 
 @pytest.mark.parametrize("arguments", small_terminals(8))
 def test_the_milp_and_the_search_agree_under_any_rules(arguments):
-    instance = bap.Instance(**arguments)
-    try:
-        found = bap.solve(instance, iterations=300)
-    except bap.NoPlanError:
-        with pytest.raises(bap.NoPlanError):
-            bap.milp(instance, search_bound=False, time_limit=2)
-        return
-    exact = bap.milp(instance, search_bound=False, time_limit=3)
-    assert max(exact.lower_bound, found.lower_bound) <= min(exact.objective, found.objective) + 1e-6
+    assert_the_milp_and_the_search_agree(bap.Instance(**arguments))
 
 
 def test_the_seed_decides_the_plan_whatever_the_threads():

@@ -9,6 +9,7 @@ import pytest
 
 import bap
 from hunt.ports import draw
+from support import assert_the_milp_and_the_search_agree
 
 WAITING = bap.Objective(makespan=0)
 ONE_WAY = bap.Channel([bap.Leg(2, one_way=True)])
@@ -228,12 +229,4 @@ def small_ports(count):
 
 @pytest.mark.parametrize("arguments", list(small_ports(20)))
 def test_the_milp_and_the_search_agree_under_any_rules(arguments):
-    instance = bap.Instance(**arguments)
-    try:
-        found = bap.solve(instance, iterations=300)
-    except bap.NoPlanError:
-        with pytest.raises(bap.NoPlanError):
-            bap.milp(instance, search_bound=False, time_limit=3)
-        return
-    exact = bap.milp(instance, search_bound=False, time_limit=3)
-    assert max(exact.lower_bound, found.lower_bound) <= min(exact.objective, found.objective) + 1e-6
+    assert_the_milp_and_the_search_agree(bap.Instance(**arguments))

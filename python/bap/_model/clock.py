@@ -103,6 +103,12 @@ class TimeStyle:
             )
         return moment if self.zone is None else in_zone(moment, self.zone, what)
 
+    def period(self, start: object, end: object) -> tuple[Time, Time]:
+        first, last = self.tidy(start, "start"), self.tidy(end, "end")
+        if last <= first:  # type: ignore[operator]
+            raise InputError(f"end ({time_text(last)}) must be after start ({time_text(first)})")
+        return first, last
+
 
 @dataclass(frozen=True)
 class Clock:

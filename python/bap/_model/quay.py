@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from bap._model import limits
 from bap._model.bollards import Bollards, tidy_bollards
-from bap._model.clock import TimeStyle, time_text
+from bap._model.clock import TimeStyle
 from bap._model.cranes import Crane, Outage, tidy_reach
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.rail import Rail
@@ -316,9 +316,7 @@ class Quays:
     def tidy_closure(self, closure: object, style: TimeStyle) -> Closure:
         if not isinstance(closure, Closure):
             raise InputError(f"must be a bap.Closure, not {quoted(closure)}")
-        start, end = style.tidy(closure.start, "start"), style.tidy(closure.end, "end")
-        if end <= start:  # type: ignore[operator]
-            raise InputError(f"end ({time_text(end)}) must be after start ({time_text(start)})")
+        start, end = style.period(closure.start, closure.end)
         quay, low, high = self.extents[self.named(label(closure.quay, "quay"))]
         if closure.to_position <= low or closure.from_position >= high:
             raise InputError(
@@ -336,9 +334,7 @@ class Quays:
     def tidy_outage(self, outage: object, style: TimeStyle) -> Outage:
         if not isinstance(outage, Outage):
             raise InputError(f"must be a bap.Outage, not {quoted(outage)}")
-        start, end = style.tidy(outage.start, "start"), style.tidy(outage.end, "end")
-        if end <= start:  # type: ignore[operator]
-            raise InputError(f"end ({time_text(end)}) must be after start ({time_text(start)})")
+        start, end = style.period(outage.start, outage.end)
         is_clear = outage.quay is None and len(self.rails) == 1
         quay = next(iter(self.rails)) if is_clear else self.named(label(outage.quay, "quay"))
         rail = self.rails.get(quay, Rail())

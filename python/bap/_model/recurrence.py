@@ -63,10 +63,7 @@ def tidy_period(start: Any, end: Any, style: TimeStyle) -> tuple[Any, Any]:
             f"has a date in only one of {quoted(str(start))} and {quoted(str(end))}; give one in "
             "both, or in neither if it repeats"
         )
-    start, end = style.tidy(start, "start"), style.tidy(end, "end")
-    if end <= start:
-        raise InputError(f"end ({time_text(end)}) must be after start ({time_text(start)})")
-    return start, end
+    return style.period(start, end)
 
 
 def repeats(start: object) -> bool:

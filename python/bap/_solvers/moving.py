@@ -1,7 +1,8 @@
 """Plans where cranes may move. A plan with fixed cranes is the draft that the core improves."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,27 +24,18 @@ _MENDING_ITERATIONS = 200  # for a draft whose moored vessels need other cranes
 _SECONDS_TO_FINISH_A_VESSEL = 2e-4
 
 
-def with_fixed_cranes(run: Run, seconds: float) -> Run:
-    """The same run for plans in which each vessel keeps its cranes, whose bound does not hold."""
-    if (reduction := run.reduction.with_fixed_cranes) is None:
-        raise _only_with_moving_cranes()
-    return run_on(reduction, run, seconds)
-
-
-def _only_with_moving_cranes() -> NoPlanError:
-    return NoPlanError(
-        "no plan was found in which each vessel keeps its cranes, and this method knows no others; "
-        "use bap.solve (--method search)",
-        proved=False,
-    )
-
-
 def adopt(run: Run, solve: Callable[[Run], Schedule]) -> "_Outcome":
     """The outcome of a method that knows only fixed cranes."""
-    try:
-        schedule = solve(with_fixed_cranes(run, run.remaining()))
-    except NoPlanError:
-        raise _only_with_moving_cranes() from None
+    schedule = None
+    if fixed := run.reduction.with_fixed_cranes:
+        with suppress(NoPlanError):
+            schedule = solve(run_on(fixed, run, run.remaining()))
+    if schedule is None:
+        raise NoPlanError(
+            "no plan was found in which each vessel keeps its cranes, and this method knows no "
+            "others; use bap.solve (--method search)",
+            proved=False,
+        )
     draft = draft_of(run.reduction, schedule)
     return mend(run.reduction.problem.core(), draft, _MENDING_ITERATIONS)
 
@@ -60,15 +52,9 @@ def draft_of(reduction: Reduction, schedule: Schedule | None) -> Ints:
 
 
 def improve(
-    run: Run,
-    problem: _core.Problem,
-    draft: Ints,
-    seconds: float,
-    iterations: int | None,
-    seed: int,
-    threads: int,
-    disabled: Sequence[str],
+    run: Run, problem: _core.Problem, draft: Ints, seconds: float, options: Options
 ) -> "_Outcome":
+    iterations, seed, threads, disabled = options
     began, finishing = run.elapsed(), _SECONDS_TO_FINISH_A_VESSEL * len(run.scenario.vessels)
     seconds = 0 if run.stopped else max(0, seconds - finishing)
     outcome = problem.move_cranes(
@@ -78,23 +64,13 @@ def improve(
     return outcome
 
 
-def search_moving(
-    run: Run,
-    given: Schedule | None,
-    seconds: float,
-    iterations: int | None,
-    seed: int,
-    threads: int,
-    disabled: Sequence[str],
-) -> "_Outcome":
+def search_moving(run: Run, given: Schedule | None, seconds: float, options: Options) -> "_Outcome":
     deadline, drafts, opening = run.elapsed() + seconds, [given] if given else [], None
-    options = Options(iterations, seed, threads, disabled)
     if fixed := run.reduction.with_fixed_cranes:
         opening = open_with(fixed, run, seconds, _FIXED_SHARE, options)
         if "failure" not in opening:
             drafts.append(fixed.expand(opening["plan"]))
     draft = draft_of(run.reduction, min(drafts, key=lambda own: own.score, default=None))
-    rest = None if iterations is None else iterations - round(_FIXED_SHARE * iterations)
-    problem = run.reduction.problem.core()
-    outcome = improve(run, problem, draft, deadline - run.elapsed(), rest, seed, threads, disabled)
+    _, rest = options.split(_FIXED_SHARE)
+    outcome = improve(run, run.reduction.problem.core(), draft, deadline - run.elapsed(), rest)
     return credit(outcome, opening)

@@ -21,6 +21,7 @@ from bap._objects.result import Progress, Result
 from bap._reduce.problem import common_divisor, time_by
 from bap._reduce.reduction import Reduction
 from bap._solvers.moving import improve, mend
+from bap._solvers.opening import Options
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 from bap._solvers.search import method_names, search_from
 from bap._solvers.verify import quality_of
@@ -54,8 +55,10 @@ def solve_nearby(
     if iterations is not None:
         iterations = whole_number(iterations, "iterations", 0, 10**12)
     if run.scenario.cranes_move:
-        options = checked_seed(seed), thread_count(threads), method_names(disable)
-        return _with_moving_cranes(run, before, wishes, move_cost, iterations, options)
+        options = Options(
+            iterations, checked_seed(seed), thread_count(threads), method_names(disable)
+        )
+        return _with_moving_cranes(run, before, wishes, move_cost, options)
     previous = _still_valid(reduction.scenario, before)
     initial = previous or _repaired(reduction, wishes, run.remaining() * _BOUND_SHARE)
     priced = move_cost > 0 and bool(before) and len(reduction.problem) > 0
@@ -94,14 +97,13 @@ def _with_moving_cranes(
     before: dict[int, Berthing],
     wishes: Ints,
     move_cost: float,
-    iterations: int | None,
-    options: tuple[int, int, list[str]],
+    options: Options,
 ) -> Result:
     """One search without a price gives the bound, and one with a price keeps the promises."""
     reduction, share = run.reduction, _BOUND_SHARE if move_cost > 0 else _SEARCH_SHARE
-    work = None if iterations is None else round(share * iterations)
+    first, rest = options.split(share)
     problem = reduction.problem.core()
-    outcome = improve(run, problem, wishes, share * run.remaining(), work, *options)
+    outcome = improve(run, problem, wishes, share * run.remaining(), first)
     run.require_plan(outcome)
     found = reduction.expand(outcome["plan"])
     price = move_cost * run.scenario.clock.per_unit or _TOKEN_PRICE * (1 + outcome["cost"])
@@ -111,15 +113,16 @@ def _with_moving_cranes(
     draft = min(drafts, key=lambda own: own["cost"])["plan"].astype(np.int64)
     kept = priced.move_cranes(
         draft,
-        *options[:2],
-        iterations=None if iterations is None else iterations - (work or 0),
+        seed=rest.seed,
+        threads=rest.threads,
+        iterations=rest.iterations,
         until_valid=False,
         bounds=False,
         seconds=0
         if run.stopped or outcome["bound"] >= priced.cost(draft[: len(ends)])
         else _SEARCH_SHARE * run.remaining(),
         report=(lambda *_: run.tell_again()) if run.reporter() else None,
-        disabled=options[2],
+        disabled=list(rest.disabled),
     )
     outcome["statistics"] += kept.get("statistics", [])
     return run.result_for(run.found(kept) or found, outcome, found)

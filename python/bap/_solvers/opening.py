@@ -25,6 +25,13 @@ class Options(NamedTuple):
     threads: int
     disabled: Sequence[str]
 
+    def split(self, share: float) -> "tuple[Options, Options]":
+        """With that share of the iterations, and with the rest."""
+        if self.iterations is None:
+            return self, self
+        first = round(share * self.iterations)
+        return self._replace(iterations=first), self._replace(iterations=self.iterations - first)
+
     def after(self, opening: "_Outcome | None") -> "Options":
         if self.iterations is None or opening is None:
             return self
@@ -46,10 +53,9 @@ def run_on(reduction: Reduction, run: Run, seconds: float) -> Run:
 def open_with(
     reduction: Reduction, run: Run, seconds: float, share: float, options: Options
 ) -> "_Outcome":
-    iterations, seed, threads, disabled = options
-    is_endless = seconds == math.inf and iterations is None
+    work, seed, threads, disabled = options.split(share)[0]
+    is_endless = seconds == math.inf and work is None
     own = run_on(reduction, run, _OPEN_ENDED_SECONDS if is_endless else share * seconds)
-    work = None if iterations is None else round(share * iterations)
     return reduction.problem.core().search(
         seed, threads, work, None, False, own.remaining(), own.reporter(), list(disabled)
     )

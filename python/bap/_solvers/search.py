@@ -88,13 +88,12 @@ def search_from(
         raise InputError("the search might never end; give a time_limit, iterations or progress")
     options = Options(iterations, checked_seed(seed), thread_count(threads), method_names(disable))
     if run.scenario.cranes_move:
-        return search_moving(run, given, run.remaining(), *options)
-    berths = run.reduction.on_the_grid(given)
+        return search_moving(run, given, run.remaining(), options)
     opened, opening = open_at_bollards(run, options)
-    if opened and not (given and given.score <= opened.score):
-        berths = next(
-            (own for own in (run.reduction.on_the_grid(opened), berths) if own is not None), None
-        )
+    is_better = opened is not None and (given is None or opened.score < given.score)
+    berths = run.reduction.on_the_grid(opened) if is_better else None
+    if berths is None:
+        berths = run.reduction.on_the_grid(given)
     began = run.elapsed() if opening else 0
     problem = run.reduction.problem.core()
     finishing = (

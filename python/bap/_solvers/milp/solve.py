@@ -11,6 +11,7 @@ from bap._solvers.milp.installed import installed
 from bap._solvers.milp.process import Worker
 from bap._solvers.milp.proof import Proof
 from bap._solvers.moving import search_moving
+from bap._solvers.opening import Options
 from bap._solvers.run import Callback, Run, checked_seed, thread_count
 from bap._solvers.search import valid_schedule
 
@@ -65,7 +66,9 @@ def milp(
 
     def search(seed: int, until_valid: bool, seconds: float) -> "_Outcome":
         if run.scenario.cranes_move:
-            return search_moving(run, given, min(seconds, run.limit / 2), None, seed, threads, ())
+            return search_moving(
+                run, given, min(seconds, run.limit / 2), Options(None, seed, threads, ())
+            )
         problem, start = run.reduction.problem.core(), run.reduction.on_the_grid(given)
         return problem.search(seed, threads, None, start, until_valid, seconds, run.reporter())
 
