@@ -43,7 +43,8 @@ from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
 from bap._model.pools import Pool
-from bap._model.quay import Berth, Quays, Section
+from bap._model.quay import Berth, Section
+from bap._model.quays import Quays
 from bap._model.tide import Tide
 from bap._model.values import duration, hours_in_text
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from bap._model import limits
 from bap._model.errors import InputError
 from bap._model.notes import notes
-from bap._model.quay import Quays, Section, Span
+from bap._model.quay import Section
+from bap._model.quays import Quays, Span
 from bap._model.rail import Rail, most_cranes
 from bap._model.values import position_text, round_down, round_up
 from bap._model.vessel import Vessel, has_fixed_stay, needs_cranes

@@ -11,7 +11,7 @@ from bap._model import limits
 from bap._model.channel import Channel, passage_time
 from bap._model.clock import Clock, TimeStyle
 from bap._model.errors import InputError, quoted
-from bap._model.quay import Quays
+from bap._model.quays import Quays
 from bap._model.recurrence import occurrences, tidy_period
 from bap._model.values import Time, duration, fold, label, labels, number, units
 from bap._model.vessel import Vessel

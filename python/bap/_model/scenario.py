@@ -1,7 +1,7 @@
 """All that an instance states, checked and in one standard form."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
@@ -17,7 +17,8 @@ from bap._model.errors import InputError, Problems, quoted, where
 from bap._model.objective import Objective
 from bap._model.places import Places
 from bap._model.pools import Pool, tidy_pool
-from bap._model.quay import Berth, Closure, Quays, Section
+from bap._model.quay import Berth, Closure, Section
+from bap._model.quays import Quays
 from bap._model.rail import with_handling
 from bap._model.stoppages import Stoppage, tidy_stoppage
 from bap._model.tide import Tide, tidy_tide
@@ -146,18 +147,16 @@ def make_scenario(
                 calls[index] = with_handling(calls[index], quays.rails.values())
         except InputError as error:
             problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
-    for index, closure in enumerate(closed):
-        with problems.at(f"closure {index + 1}{where(_places(closures), index)}"):
-            closed[index] = quays.tidy_closure(closure, style)
-    for index, window in enumerate(periods):
-        with problems.at(f"window {index + 1}{where(_places(windows), index)}"):
-            periods[index] = tidy_window(window, style)
-    for index, stoppage in enumerate(stopped):
-        with problems.at(f"stoppage {index + 1}{where(_places(stoppages), index)}"):
-            stopped[index] = tidy_stoppage(stoppage, style)
-    for index, outage in enumerate(broken):
-        with problems.at(f"outage {index + 1}{where(_places(outages), index)}"):
-            broken[index] = quays.tidy_outage(outage, style)
+    periodic: tuple[tuple[str, object, list[Any], Callable[[Any, TimeStyle], object]], ...] = (
+        ("closure", closures, closed, quays.tidy_closure),
+        ("window", windows, periods, tidy_window),
+        ("stoppage", stoppages, stopped, tidy_stoppage),
+        ("outage", outages, broken, quays.tidy_outage),
+    )
+    for noun, given, items, tidy in periodic:
+        for index, item in enumerate(items):
+            with problems.at(f"{noun} {index + 1}{where(_places(given), index)}"):
+                items[index] = tidy(item, style)
     names = set()
     for index, pool in enumerate(shared):
         with problems.at(f"pool {index + 1}{where(_places(pools), index)}"):

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from bap._io.port.handling_columns import AT
-from bap._model.quay import Quays
+from bap._model.quays import Quays
 from bap._model.values import fold
 from bap._model.vessel import at_timed_places
 

@@ -7,7 +7,8 @@ from typing import Any
 from bap._io.port.records import Records
 from bap._model.cranes import Crane
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.quay import Quays, Section
+from bap._model.quay import Section
+from bap._model.quays import Quays
 from bap._model.values import fold
 
 

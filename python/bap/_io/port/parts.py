@@ -12,7 +12,8 @@ from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
 from bap._model.objective import Objective
-from bap._model.quay import Closure, Quays, Section
+from bap._model.quay import Closure, Section
+from bap._model.quays import Quays
 from bap._model.scenario import Placed
 from bap._model.values import fold, number
 from bap._model.vessel import Vessel, crane_count

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError
-from bap._model.quay import Quays
+from bap._model.quays import Quays
 from bap._model.revision import WARNING
 
 
