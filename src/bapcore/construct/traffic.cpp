@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "support/inline.hpp"
+
 namespace bap {
 namespace {
 
@@ -16,15 +18,17 @@ Booking booking_of_hold(const Use& use, const Mode& mode, Time start, Time end) 
 
 Traffic::Traffic(const Problem& problem)
     : problem_(problem),
-      fixed_(problem.coupling->resources.size()),
-      booked_(fixed_.size()),
       into_(2 * problem.vessels.size()),
       out_of_(problem.size()),
       times_(into_.size(), kAbsent) {
+  for (const Resource& own : problem.coupling->resources) {
+    const bool is_pool = !own.one_way && (own.levels.size() > 1 || own.levels[0].capacity > 1);
+    ledgers_.push_back({.pool = is_pool ? &own : nullptr, .one_way = own.one_way});
+  }
   const std::vector<Booking>& bookings = problem.bookings;
   for (const int k : order_by(bookings.size(), [&](int j) { return bookings[j].begin; })) {
     const auto [resource, begin, end, amount] = bookings[k];
-    std::vector<Entry>& own = fixed_[resource];
+    std::vector<Entry>& own = ledgers_[resource].fixed;
     if (begin < end)
       own.push_back(
           {begin, end, amount, -1, std::max(end, own.empty() ? end : own.back().last_end)});
@@ -35,18 +39,20 @@ Traffic::Traffic(const Problem& problem)
   }
 }
 
+// Whether an entry meets the booking is as good as random, so visitors do not branch on it.
 template <class Visit>
-void Traffic::for_each_meeting(const Booking& booking, Visit visit) {
+BAP_INLINE void Traffic::for_each_near(const Booking& booking, Visit visit) {
   const auto look_back = [&](const Entry* first, const Entry* beyond) {
     const Entry* entry = beyond;
     while (entry != first && entry[-1].last_end > booking.begin) {
       --entry;
-      if (entry->begin < booking.end && entry->end > booking.begin) visit(*entry);
+      visit(*entry, (entry->begin < booking.end) & (entry->end > booking.begin));
     }
-    effort_ += static_cast<double>(4 + (beyond - entry));
+    effort_ += 4 + (beyond - entry);
   };
-  const std::vector<Entry>&own = booked_[booking.resource], &fixed = fixed_[booking.resource];
-  look_back(own.data(), own.data() + own.size());
+  const Ledger& ledger = ledgers_[booking.resource];
+  look_back(ledger.booked.data(), ledger.booked.data() + ledger.booked.size());
+  const std::vector<Entry>& fixed = ledger.fixed;
   if (fixed.empty()) return;
   look_back(fixed.data(),
             std::partition_point(fixed.data(), fixed.data() + fixed.size(),
@@ -55,24 +61,26 @@ void Traffic::for_each_meeting(const Booking& booking, Visit visit) {
 
 // Its own begin if the booking fits. Else a time before which it cannot begin, if it is only ever
 // moved later.
-Time Traffic::first_free(const Booking& booking) {
+BAP_INLINE Time Traffic::first_free(const Booking& booking) {
   Time free = booking.begin;
   if (booking.end <= booking.begin) return free;
-  const Resource& resource = problem_.coupling->resources[booking.resource];
-  if (!resource.one_way && (resource.levels.size() > 1 || resource.levels[0].capacity > 1))
-    return first_in_pool(booking, resource);
-  for_each_meeting(booking, [&](const Entry& entry) {
-    if (!resource.one_way || entry.amount != booking.amount) free = std::max(free, entry.end);
+  const Ledger& ledger = ledgers_[booking.resource];
+  if (ledger.pool) return first_in_pool(booking, *ledger.pool);
+  const int harmless = ledger.one_way ? booking.amount : 0;
+  for_each_near(booking, [&](const Entry& entry, bool meets) {
+    free = std::max(free, meets & (entry.amount != harmless) ? entry.end : free);
   });
   return free;
 }
 
 Time Traffic::first_in_pool(const Booking& booking, const Resource& pool) {
   int total = 0;
+  for_each_near(booking, [&](const Entry& entry, bool meets) { total += meets * entry.amount; });
+  if (pool.levels.size() == 1 && total + booking.amount <= pool.levels[0].capacity)
+    return booking.begin;
   meeting_.clear();
-  for_each_meeting(booking, [&](const Entry& entry) {
-    meeting_.push_back(entry);
-    total += entry.amount;
+  for_each_near(booking, [&](const Entry& entry, bool meets) {
+    if (meets) meeting_.push_back(entry);
   });
   Time free = booking.begin;
   auto level = std::ranges::upper_bound(pool.levels, booking.begin, {}, &Resource::Level::from) - 1;
@@ -91,7 +99,7 @@ Time Traffic::first_in_pool(const Booking& booking, const Resource& pool) {
           load += entry.amount, until = std::min(until, entry.end);
       }
       if (load > room) free = std::max(free, until);
-      effort_ += static_cast<double>(meeting_.size());
+      effort_ += std::ssize(meeting_);
     };
     look_at(first);
     for (const Entry& entry : meeting_) {
@@ -185,7 +193,7 @@ Placement Traffic::last_start(int vessel, const Mode& mode, Placement placement)
 
 void Traffic::book(const Booking& booking, int event) {
   if (booking.end <= booking.begin) return;
-  std::vector<Entry>& own = booked_[booking.resource];
+  std::vector<Entry>& own = ledgers_[booking.resource].booked;
   const Time last = own.empty() ? booking.end : std::max(booking.end, own.back().last_end);
   own.push_back({booking.begin, booking.end, booking.amount, event, last});
 }
@@ -222,7 +230,7 @@ void Traffic::undo(std::size_t mark) {
     const auto [event, mode] = placed_.back();
     times_[event] = kAbsent;
     for (const Use& use : mode->uses) {
-      std::vector<Entry>& own = booked_[use.resource];
+      std::vector<Entry>& own = ledgers_[use.resource].booked;
       if (!own.empty() && own.back().event == event) own.pop_back();
     }
   }
@@ -231,10 +239,11 @@ void Traffic::undo(std::size_t mark) {
 void Traffic::remove(int vessel) {
   times_[start_event(vessel)] = times_[end_event(vessel)] = kAbsent;
   placed_.clear();
-  for (std::vector<Entry>& own : booked_) {
+  for (Ledger& ledger : ledgers_) {
+    std::vector<Entry>& own = ledger.booked;
     std::erase_if(own, [&](const Entry& entry) { return vessel_of(entry.event) == vessel; });
     for (Time last = -kNever; Entry& entry : own) entry.last_end = last = std::max(last, entry.end);
-    effort_ += static_cast<double>(own.size());
+    effort_ += std::ssize(own);
   }
 }
 

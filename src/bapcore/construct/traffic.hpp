@@ -38,7 +38,8 @@ class Traffic {
   void undo(std::size_t mark);
   void remove(int vessel);
 
-  double effort() const { return effort_; }  // the bookings that it has looked for or at
+  // The bookings that it has looked for or at.
+  double effort() const { return static_cast<double>(effort_); }
 
  private:
   struct Entry {
@@ -46,13 +47,19 @@ class Traffic {
     int amount, event;
     Time last_end;  // of this one and all before it
   };
+  struct Ledger {
+    std::vector<Entry> booked;  // in the order of placing
+    std::vector<Entry> fixed;   // in order of begin
+    const Resource* pool;       // none if any two bookings that meet conflict, or opposite ones do
+    bool one_way;
+  };
   struct Placed {
     int event;
     const Mode* mode;
   };
 
   template <class Visit>
-  void for_each_meeting(const Booking& booking, Visit visit);
+  void for_each_near(const Booking& booking, Visit visit);
   Time first_free(const Booking& booking);
   Time first_in_pool(const Booking& booking, const Resource& pool);
   Time linked_time(int event) const;
@@ -62,13 +69,12 @@ class Traffic {
   void book(const Booking& booking, int event);
 
   const Problem& problem_;
-  std::vector<std::vector<Entry>> fixed_;   // by resource, in order of begin
-  std::vector<std::vector<Entry>> booked_;  // by resource, in the order of placing
+  std::vector<Ledger> ledgers_;  // by resource
   std::vector<std::vector<Link>> into_, out_of_;
   std::vector<Time> times_;  // by event
   std::vector<Placed> placed_;
   std::vector<Entry> meeting_;  // working space
-  double effort_ = 0;
+  std::int64_t effort_ = 0;
 };
 
 // The same order, but with each vessel's predecessors by links brought forward to just before it.

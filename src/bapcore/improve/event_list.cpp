@@ -1,6 +1,7 @@
 #include "improve/event_list.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "improve/serial_scheme.hpp"
 #include "model/validity.hpp"

@@ -6,6 +6,7 @@
 #include "construct/skyline.hpp"
 #include "construct/traffic.hpp"
 #include "support/random.hpp"
+#include "support/stop.hpp"
 
 namespace bap {
 

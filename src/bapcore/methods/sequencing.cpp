@@ -13,8 +13,8 @@ std::unique_ptr<Method> sequencing(const Problem& problem, Blackboard&) {
                                .largest = 64,
                                .smallest = 10,
                                .successors = Successors::kAllObstacles,
-                               .least_share = 0.04,
-                               .most_share = 0.4,
+                               .least_share = 0.01,
+                               .most_share = 0.1,
                                .most_work = 1e5},
                               improve);
 }
