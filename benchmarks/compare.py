@@ -15,9 +15,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import bap
+from bap._model.cpus import usable_cpus
 from bap._objects.instance import reduction_of
 from bap._objects.plan import plan_with, schedule_of
-from bap._solvers.run import Run, usable_cpus
+from bap._solvers.run import Run
 from cases import Case, first_come_first_served, load_folder, paper_cases, print_table
 
 

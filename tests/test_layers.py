@@ -37,6 +37,8 @@ CORE_ORDER = [
     "fallback",
     "moving",
     "replan",
+    "simulation",
+    "bindings",
 ]
 CORE = Path(__file__).parents[1] / "src" / "bapcore"
 PACKAGE = Path(bap.__file__).parent
@@ -85,7 +87,7 @@ def test_there_is_no_import_cycle():
 
 
 def test_the_core_includes_only_from_earlier_folders():
-    assert {path.name for path in CORE.iterdir()} == {*CORE_ORDER, "bindings.cpp"}
+    assert {path.name for path in CORE.iterdir()} == set(CORE_ORDER)
     for path in CORE.glob("*/*"):
         used = re.findall(r'#include "([^/"]*)', path.read_text("utf-8"))
         assert set(used) <= set(CORE_ORDER[: CORE_ORDER.index(path.parent.name) + 1]), path

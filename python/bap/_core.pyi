@@ -96,6 +96,50 @@ class Problem:
     ) -> _Outcome: ...
     def fallback(self, threads: int, seconds: float, report: _Report) -> _Outcome: ...
 
+class _Decision(TypedDict):
+    action: dict[int, tuple[int, ...]]  # by vessel, a row of a plan
+    next_start: int
+    actions: int
+    futures: int
+    iterations: float
+
+# Records by future and vessel; costs and misses by future; the patience.
+_Played = tuple[NDArray[np.int32], NDArray[np.float64], NDArray[np.int32], int]
+
+class Situation:
+    def __init__(self, columns: dict[str, NDArray[Any]]) -> None: ...
+    def median_arrivals(self) -> list[int]: ...
+    def keeps_times(self) -> bool: ...
+    def decide(
+        self,
+        plan: _Ints,
+        promised: _Ints | None,
+        price: float,
+        seed: int,
+        threads: int,
+        iterations: int | None,
+        seconds: float,
+        report: _Report,
+    ) -> _Decision | None: ...
+    def follow(
+        self,
+        plan: _Ints,
+        patience: int | None,
+        futures: int,
+        seed: int,
+        threads: int,
+        iterations: int | None,
+    ) -> _Played: ...
+    def run(
+        self,
+        truth: NDArray[np.float64],
+        policy: str,
+        iterations: int,
+        seed: int,
+        threads: int,
+        report: _Report,
+    ) -> _Played: ...
+
 def methods() -> list[str]: ...
 def kernels() -> list[str]: ...
 def compare_bound(bound: float, cost: float, step: float, rebates: float) -> int: ...

@@ -109,7 +109,7 @@ def test_ctrl_c_hands_over_the_runs_that_have_finished(monkeypatch):
         concurrent.futures.wait(futures)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(batch, "wait", interrupted)
+    monkeypatch.setattr("bap._api.jobs.wait", interrupted)
     jobs = [batch.Job(bap.example("paper-1"), "search", {"iterations": 1})] * 3
     finished = []
     with pytest.raises(KeyboardInterrupt):

@@ -5,7 +5,7 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(core ${PROJECT_SOURCE_DIR}/../../src/bapcore)
 file(GLOB_RECURSE sources ${core}/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/bindings\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/bapcore/bindings/")
 file(GLOB kernels ${core}/genetic/lanes*.cpp)
 set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

@@ -3,18 +3,20 @@
 from typing import TYPE_CHECKING
 
 from bap._check.judge import violations
+from bap._display.comparison import draw_comparison
 from bap._display.convergence import Course, draw_convergence
 from bap._display.pictures import new_axes
 from bap._display.time_space import draw_plan
 from bap._model.errors import InputError
 from bap._objects.plan import Plan, revision_of, schedule_of
 from bap._objects.result import Result, plan_of
+from bap._objects.simulation import Simulation, comparison_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot(plan: Plan | Result, *, ax: "Axes | None" = None) -> "Axes":
+def plot(plan: Plan | Result | Simulation, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the time-space chart: vessels, their waiting, sections, berths and closures.
 
     The tide and any windows lie under the quays, and a vessel's wait to leave is hatched.
@@ -25,10 +27,13 @@ def plot(plan: Plan | Result, *, ax: "Axes | None" = None) -> "Axes":
     Parameters
     ----------
     plan
-        A plan or a result.
+        A plan or a result. For a simulation it draws the comparison of its cases instead.
     ax
         The matplotlib axes to draw on; by default those of a new pyplot figure.
     """
+    if isinstance(plan, Simulation):
+        draw_comparison(comparison_of(plan), ax := ax or new_axes())
+        return ax
     schedule = schedule_of(plan_of(plan))
     ax = ax or new_axes()
     draw_plan(schedule, revision_of(plan_of(plan)), violations(schedule), ax)

@@ -7,13 +7,14 @@ from bap._io.port.cells import Spelling
 from bap._io.read_plan import read_berthings
 from bap._io.tables.table import is_frame
 from bap._model.berthing import berthings_of
+from bap._model.delays import Delays
 from bap._model.values import DurationLike, TimeLike
-from bap._objects.instance import Instance, scenario_of, with_sources
+from bap._objects.instance import Instance, delays_for, scenario_of, with_sources
 from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
 from bap._solvers.replan import replan_rows, start_run, with_clock_for
 from bap._solvers.run import Callback
-from bap._solvers.search import method_names
+from bap._solvers.search import checked_options
 
 
 def replan(
@@ -28,6 +29,7 @@ def replan(
     threads: int | None = None,
     progress: Callback | None = None,
     disable: str | Iterable[str] = (),
+    delays: Delays | None = None,
 ) -> Result:
     """Plan an updated call list, given the last plan and the present time.
 
@@ -49,6 +51,8 @@ def replan(
         default that of the ``port.toml`` that the instance was read with, or else 0.
     time_limit, iterations, seed, threads, progress, disable
         As for `solve`.
+    delays
+        As for `solve`, with `now` as the present.
 
     Raises
     ------
@@ -58,10 +62,10 @@ def replan(
     instance = with_clock_for(instance, now)
     if not (isinstance(previous, Plan | Result) or is_frame(previous)):
         instance = with_sources(instance, [as_path(previous).absolute()])
-    run, scenario = start_run(instance, time_limit, iterations), scenario_of(instance)
+    run, scenario = start_run(instance, time_limit, iterations, progress), scenario_of(instance)
     if isinstance(previous, Plan | Result):
         rows = berthings_of(schedule_of(plan_of(previous)), scenario)
     else:
         rows = read_berthings(previous, scenario.clock, Spelling(), {})
-    options = {"iterations": iterations, "seed": seed, "threads": threads, "progress": progress}
-    return replan_rows(run, rows, now, move_cost, disable=method_names(disable), **options)
+    options = checked_options(run, iterations, seed, threads, disable)
+    return replan_rows(run, rows, now, move_cost, options, delays_for(instance, delays))

@@ -5,14 +5,16 @@ import hashlib
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from bap._api.batch import METHODS, Failure, Job, NoPlan, check_options, failure_of, run_jobs
+from bap._api.batch import METHODS, Job, check_options
+from bap._api.jobs import Failure, NoPlan, failure_of, run_jobs
 from bap._cli import options as shared
 from bap._cli.batch_summary import Terms, print_summary
+from bap._cli.cluster import add_scheduler, client_at
 from bap._cli.results_table import Key, ResultsTable
 from bap._cli.signals import signals_as_request
 from bap._io.files import as_path, check_output, reason_of, rescue, same_file
@@ -21,7 +23,7 @@ from bap._io.reader import Reader
 from bap._io.references import Reference, read_references, reference_for
 from bap._io.saved_instance import instance_bytes
 from bap._io.suites.formats import is_benchmark_text
-from bap._model.errors import InputError, quoted
+from bap._model.errors import InputError
 from bap._model.notes import notes
 from bap._model.values import label, whole_number
 from bap._objects.instance import Instance, provenance_of
@@ -39,6 +41,7 @@ _NO_MATTER = (
     "departed",
     "status",
     "moves_left",
+    "arrived",
     *LAYTIME_FIELDS,
 )
 
@@ -69,7 +72,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     add("--seed", type=int, default=0, metavar="N", help="the first seed (default: 0)")
     add("--seeds", type=int, default=1, metavar="COUNT", help="how many seeds to run (default: 1)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    add_scheduler(add)
     parser.set_defaults(run=_batch)
 
 
@@ -113,7 +116,7 @@ def _batch(options: Namespace) -> int:
         )
     trouble, without_plan = None, set()
     with (
-        _client(options.scheduler) as client,
+        client_at(options.scheduler) as client,
         closing(run_jobs([jobs[key] for key in todo], options.threads, client, None)) as finished,
     ):
         for index, result in finished:
@@ -217,27 +220,6 @@ def _read(path: Path, reader: Reader, known: Reference | None) -> tuple[Instance
     return instance, "x" + hashlib.sha256(
         instance_bytes(instance, ".json", without=_NO_MATTER)
     ).hexdigest()[:12]
-
-
-@contextmanager
-def _client(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask; install it with: pip install 'dask[distributed]'"
-        ) from None
-    try:
-        client = Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {quoted(address)} ({error}); check the address"
-        ) from None
-    with client:
-        yield client
 
 
 def _figures(result: Result | Failure) -> dict[str, Any]:

@@ -27,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
         "file", nargs="?", metavar="FILE", help="the call list, or any other of the port's tables"
     )
     shared.add_port(parser)
+    shared.add_delays(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="a new port.toml with these settings and columns"
     )

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from bap import __version__
-from bap._cli import batch, check, example, inspect, replan, solve
+from bap._cli import batch, check, example, inspect, replan, simulate, solve
 from bap._cli.signals import Terminated, terminations_as_ctrl_c
 from bap._cli.streams import forgiving_streams
 from bap._model.errors import InputError
@@ -32,6 +32,7 @@ def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argumen
         ("check", "judge a plan, perhaps edited by hand", check.configure),
         ("inspect", "show how a port's files are read, without solving", inspect.configure),
         ("batch", "solve many instances into one table of results", batch.configure),
+        ("simulate", "play ports and policies with delays, and compare them", simulate.configure),
         ("example", "write an example's files, as a template", example.configure),
     ):
         configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))

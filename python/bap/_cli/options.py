@@ -3,15 +3,18 @@
 import os
 import re
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bap._api.batch import option_names
 from bap._api.examples import NAMES, example
 from bap._io.port.cells import DATE_CHOICES, DECIMAL_MARKS
+from bap._io.port.dates import DATE_ORDERS, parse_moment
 from bap._io.port.numbers import parse_number
 from bap._io.port.parts import objective_of
 from bap._io.port.selection import conditions_of
-from bap._io.port.settings import DURATIONS, TYPED, Settings, names_a_file
+from bap._io.port.settings import DELAY_SIZES, DURATIONS, TYPED, Settings, names_a_file
+from bap._io.port.vocabulary import plain
 from bap._io.read_plan import read_berthings
 from bap._io.reader import Reader
 from bap._model.berthing import Berthing
@@ -85,7 +88,7 @@ def add_instance(parser: ArgumentParser) -> None:
     add_port(parser)
 
 
-def add_port(parser: ArgumentParser) -> None:
+def _add_port_itself(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the port").add_argument
     add("--port", metavar="FILE", help="a port.toml with standing settings, which flags override")
     add("--quay", metavar="FILE|LENGTH", help="the quay's sections, a list of berths, or a length")
@@ -118,6 +121,10 @@ def add_port(parser: ArgumentParser) -> None:
         help="default: waiting=1,makespan=1,tardiness=0,distance=0.01,demurrage=0, and "
         "extra_stay as waiting; terms left out keep their default",
     )
+
+
+def add_port(parser: ArgumentParser) -> None:
+    _add_port_itself(parser)
     add = parser.add_argument_group("reading files").add_argument
     add(
         "--column",
@@ -168,6 +175,23 @@ def add_port(parser: ArgumentParser) -> None:
     )
 
 
+def port_keys() -> list[str]:
+    """The flags that describe the port itself, as the options name them."""
+    parser = ArgumentParser()
+    _add_port_itself(parser)
+    return list(vars(parser.parse_args([])))
+
+
+def add_delays(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("delays").add_argument
+    add(
+        "--delays", metavar="FILE", help="past calls with ETA and ATA (and ETD and ATD), or samples"
+    )
+    add("--arrival-delay", metavar="DURATION", help="or the typical size of an ETA's error: 6h")
+    add("--handling-delay", metavar="DURATION", help="and that of a handling time's: 1h")
+    add("--no-delays", action="store_true", help="go by the estimates, whatever the port.toml says")
+
+
 def add_budget(parser: ArgumentParser, methods: tuple[str, ...]) -> Any:
     group = parser.add_argument_group("solving")
     for name, (text, arguments) in _METHOD_FLAGS.items():
@@ -208,6 +232,11 @@ def _pairs(texts: list[str], usage: str) -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in (text.partition("=") for text in texts)}
 
 
+def assignments_in(text: str, usage: str) -> dict[str, str]:
+    """Several in one word. A value may have spaces, as a file's name does."""
+    return _pairs(re.split(r"\s+(?=[\w-]+=)", text.strip()), usage)
+
+
 def settings_of(options: Namespace) -> Settings:
     objective = None
     if options.objective is not None:
@@ -239,7 +268,12 @@ def settings_of(options: Namespace) -> Settings:
         **{name: number_or_text(getattr(options, name)) for name in (*CRANE_FIELDS, *DURATIONS)},
         **{name: getattr(options, name) for name in as_given},
     )
-    return settings.over_port(options.port)
+    if getattr(options, "no_delays", True):  # a command without the flag has no use for them
+        return replace(
+            settings.over_port(options.port), delays=None, arrival_delay=None, handling_delay=None
+        )
+    sizes = {name: number_or_text(getattr(options, name)) for name in DELAY_SIZES}
+    return replace(settings, delays=options.delays, **sizes).over_port(options.port)
 
 
 def instance_of(options: Namespace, settings: Settings) -> Instance:
@@ -251,3 +285,9 @@ def instance_of(options: Namespace, settings: Settings) -> Instance:
 
 def berthings_in(path: str, instance: Instance, settings: Settings) -> list[Berthing]:
     return read_berthings(path, scenario_of(instance).clock, settings.spelling, settings.columns)
+
+
+def present_of(options: Namespace, settings: Settings) -> Any:
+    return parse_moment(
+        plain(options.now), settings.dates if settings.dates in DATE_ORDERS else None
+    ) or number_or_text(options.now)

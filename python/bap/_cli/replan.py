@@ -4,16 +4,16 @@ from argparse import ArgumentParser, Namespace
 
 from bap._cli import options as shared
 from bap._cli.running import add_outputs, run_and_save
-from bap._io.port.dates import DATE_ORDERS, parse_moment
-from bap._io.port.vocabulary import plain
+from bap._objects.instance import delays_for
 from bap._objects.result import Result
 from bap._solvers.replan import replan_rows, start_run, with_clock_for, written_move_cost
 from bap._solvers.run import Callback
-from bap._solvers.search import method_names
+from bap._solvers.search import checked_options
 
 
 def configure_replan(parser: ArgumentParser) -> None:
     shared.add_instance(parser)
+    shared.add_delays(parser)
     parser.add_argument("--previous", required=True, metavar="PLAN", help="the last plan")
     parser.add_argument(
         "--now", required=True, metavar="TIME", help="the present: '2027-06-09 12:00'"
@@ -32,19 +32,18 @@ def configure_replan(parser: ArgumentParser) -> None:
 
 def _replan(options: Namespace) -> int:
     settings = shared.settings_of(options)
-    now = parse_moment(
-        plain(options.now), settings.dates if settings.dates in DATE_ORDERS else None
-    ) or shared.number_or_text(options.now)
+    now = shared.present_of(options, settings)
     instance = with_clock_for(shared.instance_of(options, settings), now)
     cost = None
     if options.move_cost is not None:
         cost = written_move_cost(instance, shared.number_or_text(options.move_cost), "--move-cost")
     rows = shared.berthings_in(options.previous, instance, settings)
-    budget = {name: getattr(options, name) for name in ("iterations", "seed", "threads")}
-    disable = method_names(options.disable or ())
 
     def method(progress: Callback) -> Result:
-        run = start_run(instance, options.time_limit, options.iterations)
-        return replan_rows(run, rows, now, cost, progress=progress, disable=disable, **budget)
+        run = start_run(instance, options.time_limit, options.iterations, progress)
+        budget = checked_options(
+            run, options.iterations, options.seed, options.threads, options.disable or ()
+        )
+        return replan_rows(run, rows, now, cost, budget, delays_for(instance, None))
 
     return run_and_save(options, instance, options.previous, method)

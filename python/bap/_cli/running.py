@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from bap._cli.outputs import Saving, checked_outputs, plan_as_csv, save
 from bap._cli.signals import signals_as_request
+from bap._display.figures import table_lines
 from bap._io.files import as_path
 from bap._model.errors import NoPlanError
 from bap._model.values import figure
@@ -77,11 +78,7 @@ def _statistics(result: Result) -> str:
         )
         for own in result.statistics
     ]
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
-        for name, *cells in rows
-    )
+    return "\n".join(table_lines(rows, to_the_right=range(1, len(rows[0]))))
 
 
 def _print_saving(saving: Saving, result: Result) -> None:

@@ -1,17 +1,22 @@
 """``bap solve``."""
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
+from dataclasses import replace
 
 from bap._api.batch import METHODS
 from bap._cli import options as shared
 from bap._cli.running import add_outputs, run_and_save
 from bap._io.read_plan import read_plan
 from bap._model.errors import InputError
+from bap._objects.instance import delays_for, with_present
+from bap._objects.result import Result
+from bap._solvers.run import Callback
 
 
 def configure_solve(parser: ArgumentParser) -> None:
     shared.add_instance(parser)
+    shared.add_delays(parser)
+    parser.add_argument("--now", metavar="TIME", help="the present, before which no vessel starts")
     group = shared.add_budget(parser, tuple(METHODS))
     group.add_argument("--method", choices=METHODS, default="search", help="default: search")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
@@ -23,6 +28,8 @@ def configure_solve(parser: ArgumentParser) -> None:
 def _solve(options: Namespace) -> int:
     settings = shared.settings_of(options)
     instance = shared.instance_of(options, settings)
+    if options.now is not None:
+        instance = with_present(instance, shared.present_of(options, settings))
     arguments = shared.method_options(options, [options.method])[options.method]
     if options.initial is not None:
         if options.method == "ga":
@@ -31,7 +38,10 @@ def _solve(options: Namespace) -> int:
         arguments["initial"] = read_plan(
             options.initial, instance, columns=settings.columns, **spelling
         )
-    method = partial(
-        METHODS[options.method], instance, seed=options.seed, threads=options.threads, **arguments
-    )
+    arguments |= {"seed": options.seed, "threads": options.threads}
+
+    def method(progress: Callback) -> Result:
+        result = METHODS[options.method](instance, progress=progress, **arguments)
+        return replace(result, delays=delays_for(instance, None))  # for the risk, by any method
+
     return run_and_save(options, instance, options.initial, method)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from bap._display.summary import score_text
+from bap._display.figures import score_text
 from bap._model.arrays import Floats
 from bap._model.schedule import Schedule
 

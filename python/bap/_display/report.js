@@ -184,7 +184,7 @@ function draw() {
     add(chart, "line", { x1: x(ticks), x2: x(ticks), y1: margin.top, y2: margin.top + height + 4, stroke: "#d5dadf" });
     add(chart, "text", { x: x(ticks), y: margin.top + height + 17, "text-anchor": "middle" }, label);
   }
-  const [boxes, lines, names] = [0, 1, 2].map(() => add(chart, "g", {}));
+  const [boxes, lines, names, ranges] = [0, 1, 2, 3].map(() => add(chart, "g", {}));
   for (const closure of data.closures) {
     add(lines, "rect", { ...box(closure), class: "closure", fill: "url(#hatch)", stroke: "#888", "data-text": closure[4] });
   }
@@ -200,6 +200,11 @@ function draw() {
     const [due, lateness] = data.late[i] ?? [];
     if (lateness) add(boxes, "rect", { ...box([due, end, high - 0.1 * (high - low), high]), class: "late" });
     drawName(add(names, "g", { class: "name", stroke: fill }), name, data.cranes[i], lateness, box([start, ready, low, high]));
+    // Only the vessel that is pointed at shows its ranges, since all at once would hide the plan.
+    for (const k of data.ranges.length ? [0, 2] : []) {
+      const level = low + (k ? 0.3 : 0.7) * (high - low), range = box([...data.ranges[i].slice(k, k + 2), level, level]);
+      add(ranges, "path", { class: "range", "data-of": i, d: `M${range.x},${range.y - 5}v10v-5h${range.width}v-5v10` });
+    }
     if (arrival >= start || start < view[0]) return;
     const level = y(low + 0.12 * (high - low)), from = x(Math.max(arrival, view[0]));
     add(lines, "line", { class: "waiting", x1: from, x2: x(Math.min(start, view[1])), y1: level, y2: level });
@@ -231,12 +236,14 @@ function zoom(factor, centre = (view[0] + view[1]) / 2) {
 
 function describe(target) {
   if (target.dataset.call === undefined) return target.dataset.text;
-  const cells = document.getElementById(`call-${target.dataset.call}`).cells;
-  const row = Object.fromEntries([...document.querySelectorAll("#plan th")].map((th, k) => [th.textContent, cells[k].textContent]));
+  const entries = (table, prefix) => [...document.querySelectorAll(`#${table} th`)].map((th, k) =>
+    [th.textContent, document.getElementById(`${prefix}-${target.dataset.call}`).cells[k].textContent]);
+  const row = Object.fromEntries([...entries("plan", "call"), ...entries("risk", "risk")]);
   const told = (heading) => row[heading] && `${heading} ${row[heading]}`;
   const place = [row.Quay, row.From && `${row.From} to ${row.To}`].filter(Boolean).join(" ");
   const lines = [row.Vessel, row.Kind, place, ...["Bollards", "Off preferred", "Cranes", "Arrives", "Moors", "Leaves"].map(told)];
-  return [...lines, told("Waits") || "No waiting", told("Held"), told("Demurrage"), row["Since the last plan"]].filter(Boolean).join("\n");
+  const risks = ["Likely moors", "Likely leaves", "Late risk", "Tide risk", "Delayed by", "Arrive by"].map(told);
+  return [...lines, told("Waits") || "No waiting", told("Held"), told("Demurrage"), ...risks, row["Since the last plan"]].filter(Boolean).join("\n");
 }
 
 let grabbed = null;
@@ -246,11 +253,13 @@ chart.addEventListener("pointerleave", () => (details.hidden = true));
 chart.addEventListener("pointermove", (event) => {
   const text = grabbed === null && describe(event.target);
   details.hidden = !text;
+  for (const range of chart.querySelectorAll(".range")) range.classList.toggle("shown", range.dataset.of === event.target.dataset.call);
   if (grabbed !== null) show(view[0] + grabbed - tickAt(event, view), view[1] - view[0]);
   if (!text) return;
   details.textContent = text;
   details.style.left = `${Math.min(event.clientX + 14, innerWidth - details.offsetWidth - 20)}px`;
-  details.style.top = `${Math.min(event.clientY + 14, innerHeight - details.offsetHeight - 8)}px`;
+  const below = data.ranges.length && event.target.dataset.call ? event.target.getBoundingClientRect().bottom + 4 : event.clientY + 14;
+  details.style.top = `${Math.min(below, innerHeight - details.offsetHeight - 8)}px`;
 });
 chart.addEventListener("wheel", (event) => {
   event.preventDefault();
@@ -301,6 +310,7 @@ if (data.pauses.length) keys.push(["work stopped", "radial-gradient(#b00020 25%,
 for (const [name, colour] of data.lineKeys) keys.push([name, `linear-gradient(transparent 40%, ${colour} 40% 60%, transparent 60%)`]);
 if (Object.keys(data.late).length) keys.push(["after its due time", "linear-gradient(#b00020 40%, transparent 40%)"]);
 if (data.previous.length) keys.push(["previous berth", "repeating-linear-gradient(90deg, #5b2a9d 0 4px, white 4px 6px) center / 100% 2px no-repeat"]);
+if (data.ranges.length) keys.push(["80% ranges of mooring and leaving (point at a vessel)", "linear-gradient(transparent 40%, #1d2730 40% 60%, transparent 60%)"]);
 if (data.now !== null) keys.push(["now", "linear-gradient(#0b6e4f, #0b6e4f) center / 2px 100% no-repeat"]);
 for (const [name, background] of keys) {
   const swatch = document.createElement("i");

@@ -9,14 +9,17 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
+from bap._display.figures import money_text
+from bap._display.risk_text import RISK_NOTE, risk_columns
 from bap._display.scene import Band, Scene, section_label
 from bap._display.sheets import sheets_of
-from bap._display.summary import Briefing, invalidity, key_figures, money_text
+from bap._display.summary import Briefing, invalidity, key_figures
 from bap._model.clock import time_text
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
 from bap._model.rail import Rail
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
+from bap._model.spread import Spread
 from bap._model.values import position_text
 
 _TIMES = {"Arrives": "arrival", "Moors": "start", "Leaves": "end"}
@@ -48,9 +51,10 @@ def report_html(briefing: Briefing, violations: Sequence[str]) -> str:
         lists="".join(_list(heading, lines) for heading, lines in lists.items() if lines),
         headings="".join(f"<th>{heading}</th>" for heading in columns),
         rows="\n".join(_rows(plan, columns, revision)),
+        risk=_risk_table(briefing.risk) if briefing.risk else "",
         movements=_movement_list(plan) if has_movement_list(plan.scenario) else "",
         # With every "<" escaped, no name can end the script element.
-        data=json.dumps(_chart_data(plan, scene)).replace("<", "\\u003c"),
+        data=json.dumps(_chart_data(plan, scene, briefing.risk)).replace("<", "\\u003c"),
     )
 
 
@@ -105,9 +109,21 @@ def _rows(plan: Schedule, columns: dict[str, list[str]], revision: Revision | No
     lines = []
     for i in plan.start.argsort(kind="stable").tolist():
         mark = ' class="changed"' * (i in changed)
-        texts = "".join(f"<td>{escape(cells[i])}</td>" for cells in columns.values())
-        lines.append(f'<tr id="call-{i}"{mark}>{texts}</tr>')
+        lines.append(f'<tr id="call-{i}"{mark}>{_cells(columns, i)}</tr>')
     return lines
+
+
+def _cells(columns: dict[str, list[str]], index: int) -> str:
+    return "".join(f"<td>{escape(cells[index])}</td>" for cells in columns.values())
+
+
+def _risk_table(risk: Spread) -> str:
+    columns = {name: cells for name, cells in risk_columns(risk).items() if any(cells)}
+    headings = "".join(f"<th>{heading}</th>" for heading in columns)
+    order = risk.plan.start.argsort(kind="stable").tolist()
+    lines = "\n".join(f'<tr id="risk-{i}">{_cells(columns, i)}</tr>' for i in order)
+    table = f"<thead><tr>{headings}</tr></thead><tbody>{lines}</tbody>"
+    return f'<h2>Risk</h2><p class="note">{RISK_NOTE}</p><table id="risk">{table}</table>'
 
 
 def _movement_list(plan: Schedule) -> str:
@@ -138,7 +154,7 @@ def _news(plan: Schedule, revision: Revision, i: int, end: float) -> str:
     return "; ".join(news)
 
 
-def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
+def _chart_data(plan: Schedule, scene: Scene, risk: Spread | None) -> dict[str, Any]:
     return {
         "time": _time_axis(scene),
         "first": scene.first,
@@ -178,6 +194,7 @@ def _chart_data(plan: Schedule, scene: Scene) -> dict[str, Any]:
         ],
         "previous": [[*block, i] for i, block in scene.previous.items()],
         "now": scene.now,
+        "ranges": [*zip(*risk.starts.tolist(), *risk.ends.tolist(), strict=True)] if risk else [],
         "kinds": list(scene.kinds.items()),
     }
 

@@ -7,11 +7,13 @@ from itertools import islice, pairwise
 import numpy as np
 
 from bap._display.crane_use import cranes_in_use
+from bap._display.figures import money_text, score_text, table_lines
 from bap._display.passage import cause_of_holds
+from bap._display.risk_text import risk_figures, risk_lines
 from bap._model.provenance import Omission
 from bap._model.revision import WARNING, Revision
-from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
+from bap._model.spread import Spread
 from bap._model.values import figure
 from bap._model.vessel import is_history
 
@@ -32,6 +34,8 @@ class Briefing:
     notes: Sequence[str] = ()
     literature: tuple[str, float] | None = None  # its name, and what it adds to the objective
     reading_warnings: Sequence[str] = ()  # they were logged then, so only a report repeats them
+    risk: Spread | None = None
+    decision: str | None = None
 
     def lists(self) -> dict[str, Sequence[str]]:
         """By heading, those that are not empty."""
@@ -68,18 +72,8 @@ def vessels_on_demurrage(plan: Schedule) -> list[str]:
     ]
 
 
-def money_text(amount: float) -> str:
-    return f"{amount:,.0f}" if abs(amount) >= 100 else figure(amount)
-
-
 def invalidity(violations: Sequence[str]) -> str:
     return f"The plan is NOT valid: {len(violations):,} violation{'s' * (len(violations) > 1)}"
-
-
-def score_text(scenario: Scenario, score: float) -> str:
-    if scenario.objective.demurrage:
-        return money_text(score)
-    return figure(score).replace(",", "") + (" h" if scenario.clock.style.dated else "")
 
 
 def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
@@ -91,6 +85,11 @@ def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
         figures.insert(1, ("Literature", f"{value} ({name})"))
     if briefing.revision is not None:
         figures.append(("Replanned", _replanned(briefing.plan, briefing.revision)))
+    if briefing.risk is not None:
+        figures[0] = figures[0][0], f"{figures[0][1]}, if the estimates hold"
+        figures[1:1] = [("Now", briefing.decision or "")] * bool(briefing.decision) + risk_figures(
+            briefing.risk
+        )
     return [*figures, *left_out, *briefing.quality]
 
 
@@ -229,7 +228,7 @@ def _gain(plan: Schedule, in_turn: Schedule) -> str:
 def _who_waits(plan: Schedule) -> list[str]:
     clock, waiting = plan.scenario.clock, plan.waiting
     delayed = [i for i in np.argsort(-waiting, kind="stable").tolist() if waiting[i] > 0]
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             clock.duration_text(waiting[i]),
             clock.text(plan.start[i]),
@@ -241,12 +240,9 @@ def _who_waits(plan: Schedule) -> list[str]:
     if not rows:
         return []
     rows.insert(0, ("Waits", "Moors", "Quay", "Vessel"))
-    widths = [max(len(row[column]) for row in rows) for column in range(3)]
-    several = len(plan.scenario.quays.extents) > 1
-    lines = [
-        f"  {w:>{widths[0]}}  {m:<{widths[1]}}  {f'{q:<{widths[2]}}  ' * several}{name}"
-        for w, m, q, name in rows
-    ]
+    if len(plan.scenario.quays.extents) == 1:
+        rows = [(*row[:2], *row[3:]) for row in rows]
+    lines = [f"  {line}" for line in table_lines(rows, to_the_right=[0])]
     if len(delayed) > _MOST_LISTED:
         lines.append(f"  and {len(delayed) - _MOST_LISTED:,} more with shorter waits")
     return ["", *lines]
@@ -255,6 +251,7 @@ def _who_waits(plan: Schedule) -> list[str]:
 def summary(briefing: Briefing) -> str:
     lines = [f"{name:<16}{text}" for name, text in key_figures(briefing)]
     lines += _who_waits(briefing.plan)
+    lines += risk_lines(briefing.risk) if briefing.risk else []
     for heading, listed in briefing.lists().items():
         shown = listed if heading == _CHANGES else listed[:_MOST_LISTED]
         lines += ["", heading, *(f"  {line}" for line in shown)]

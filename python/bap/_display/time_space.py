@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from datetime import UTC
-from functools import cache
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bap._display.figures import score_text
+from bap._display.fonts import text_style
 from bap._display.quay_axis import draw_quays
 from bap._display.scene import (
     HOLD_COLOUR,
@@ -21,7 +21,7 @@ from bap._display.scene import (
 )
 from bap._display.sheets import Period
 from bap._display.strips import STOP_COLOUR, Block
-from bap._display.summary import invalidity, score_text
+from bap._display.summary import invalidity
 from bap._model.revision import Revision
 from bap._model.schedule import Schedule
 
@@ -32,10 +32,6 @@ if TYPE_CHECKING:
 _MOST_LABELS = 400
 _KEYS_A_ROW = 6
 _LONGEST_ALERT = 100
-_OTHER_SCRIPTS = (
-    "Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans CJK SC", "Malgun Gothic", "Microsoft YaHei",
-    "Yu Gothic", "Apple SD Gothic Neo", "Hiragino Sans", "Arial Unicode MS", "NanumGothic",
-)  # fmt: skip
 
 
 def draw_plan(
@@ -57,7 +53,7 @@ def draw_plan(
         for i, block in enumerate(scene.vessels)
         if block.start < last and block.end > first
     }
-    style = _text_style()
+    style = text_style()
     draw_quays(ax, scene, style)
 
     def outlines(blocks: list[Block]) -> list[list[tuple[float, float]]]:
@@ -197,29 +193,6 @@ def _link_moves(ax: "Axes", scene: Scene, x: Callable[[float], float], thin: boo
     if not thin:
         ends = np.array(links)[:, 1]
         ax.scatter(ends[:, 0], ends[:, 1], s=16, color=MOVE_COLOUR, zorder=3)
-
-
-@cache
-def _font_names() -> set[str]:
-    """matplotlib keeps its first list of fonts for good, and would miss one installed since."""
-    from matplotlib.font_manager import findSystemFonts, fontManager
-
-    if not any(font.name in _OTHER_SCRIPTS for font in fontManager.ttflist):
-        for path in set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}:
-            with suppress(OSError, RuntimeError, NotImplementedError):  # as matplotlib does
-                fontManager.addfont(path)
-    return {font.name for font in fontManager.ttflist}
-
-
-def _text_style() -> dict[str, Any]:
-    """For users' words: never mathematics, and in a font that has their letters if there is one."""
-    installed = _font_names()
-    families = [
-        "DejaVu Sans",
-        *(name for name in _OTHER_SCRIPTS if name in installed),
-        "sans-serif",
-    ]
-    return {"parse_math": False, "usetex": False, "fontfamily": families}
 
 
 def _time_axis(ax: "Axes", scene: Scene, period: Period) -> Callable[[float], float]:

@@ -24,6 +24,7 @@ from bap._io.port.schemas import (
 )
 from bap._io.port.settings import FILES, Settings
 from bap._io.port.tide_layouts import may_be_a_tide_table
+from bap._io.read_delays import delays_of_port
 from bap._io.reader import Reader, Reading
 from bap._io.suites.formats import benchmark_in, is_benchmark_text
 from bap._io.tables.source import Source, open_source
@@ -74,6 +75,9 @@ def inspect_files(file: str | None, settings: Settings) -> Inspection:
                 found.instance = Reader(settings).read(file)
             else:
                 _read_tables(found, main, has_calls=file is not None)
+                delays_of_port(
+                    settings, found.instance.timezone if found.instance else settings.timezone
+                )
     finally:
         GRIDS_READ.reset(token)
     found.grids = [grid for grid in found.grids if grid.schema.noun in ("calls", *FILES)]

@@ -9,6 +9,7 @@ from bap._io.port.selection import conditions_of
 from bap._io.port.settings import Settings
 from bap._io.reader import Reader
 from bap._model.channel import Channel
+from bap._model.delays import Delays
 from bap._model.objective import Objective
 from bap._model.pools import Pool
 from bap._model.quay import Berth, Closure, Section
@@ -59,6 +60,9 @@ def read(
     notice_time: DurationLike | None = None,
     crane_interval: DurationLike | None = None,
     bollards: float | PathLike | Any = None,
+    delays: PathLike | Delays | Any = None,
+    arrival_delay: DurationLike | None = None,
+    handling_delay: DurationLike | None = None,
 ) -> Instance:
     """Read an instance from CSV, spreadsheet or JSON files, or from DataFrames.
 
@@ -121,6 +125,9 @@ def read(
         As for `Instance`.
     bollards
         Their spacing on every quay, or a file or DataFrame with their names and positions.
+    delays, arrival_delay, handling_delay
+        What `solve`, `replan`, `risk` and `simulate` then go by: a file or DataFrame as for
+        `read_delays`, or `Delays`; and typical sizes as for `Delays.typical`, which replace those.
 
     Raises
     ------
@@ -145,6 +152,9 @@ def read(
         notice_time=notice_time,
         crane_interval=crane_interval,
         bollards=bollards,
+        delays=delays,
+        arrival_delay=arrival_delay,
+        handling_delay=handling_delay,
         cranes=cranes,
         crane_rate=crane_rate,
         crane_loss=crane_loss,

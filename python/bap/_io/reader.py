@@ -18,6 +18,7 @@ from bap._io.port.plausibility import look_over
 from bap._io.port.schemas import CRANE_COLUMNS, PORT_TABLES
 from bap._io.port.settings import FILES, Settings, names_a_file
 from bap._io.port_tables import Opened, PortTables, quays_of
+from bap._io.read_delays import delays_of_port
 from bap._io.suites.benchmark import Benchmark
 from bap._io.suites.formats import benchmark_in, is_benchmark_text
 from bap._io.tables.source import Source, open_source
@@ -109,6 +110,13 @@ class Reader:
         if self.settings.move_cost is not None:
             priced = replace(provenance_of(instance), move_cost=self.settings.move_cost)
             instance = with_provenance(instance, priced)
+        with notes.gathering_warnings() as warnings:
+            delays = delays_of_port(self.settings, instance.timezone)
+        if delays is not None:
+            known = provenance_of(instance)
+            instance = with_provenance(
+                instance, replace(known, delays=delays, warnings=(*known.warnings, *warnings))
+            )
         return with_sources(instance, self.side_files())
 
 

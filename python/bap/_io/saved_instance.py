@@ -182,8 +182,11 @@ def instance_tables(
 def _vessel_row(
     vessel: Vessel, order: list[str], in_cells: bool, rails: Collection[Rail]
 ) -> dict[str, Any]:
-    row = {key: getattr(vessel, key) for key in order if key not in ("moored", "departed")}
+    row = {
+        key: getattr(vessel, key) for key in order if key not in ("moored", "departed", "arrived")
+    }
     row["weight"] = None if vessel.weight == 1 else vessel.weight
+    row["actual_arrival"] = vessel.arrival if vessel.arrived and "arrived" in order else None
     row["actual_berthing"] = vessel.moored if "moored" in order or is_history(vessel) else None
     row["actual_departure"] = (
         vessel.departed if "departed" in order or has_fixed_stay(vessel) else None

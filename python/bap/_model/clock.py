@@ -177,6 +177,11 @@ class Clock:
     def text(self, ticks: float) -> str:
         return time_text(self.time(ticks))
 
+    def short_text(self, ticks: float) -> str:
+        """For a table of one plan's times, in which the year and the zone go without saying."""
+        moment = self.time(ticks)
+        return f"{moment:%d %b %H:%M}" if isinstance(moment, datetime) else figure(moment)
+
     def duration_text(self, ticks: float) -> str:
         if self.origin is None:
             return figure(ticks / self.per_unit)

@@ -5,6 +5,8 @@ from bap._model.errors import InputError
 VESSELS = 100_000
 GA_VESSELS = 2_000
 MILP_VESSELS = 500
+DELAYED_VESSELS = 20_000
+GENERATED_CALLS = 19_000  # on average, so that a run stays within the last
 SECTIONS = 1_000
 CRANES = 100
 BOLLARDS = 10_000  # of one quay
@@ -39,6 +41,9 @@ HTML_TAGS = 3_000_000
 HTML_DEPTH = 10_000  # old pages leave many tags open
 DECODER_BYTES = 500 * 10**6
 GA_GENES = 50_000_000
+SAMPLES = 1_000_000  # of one delay
+PLAYED_CALLS = 2_000_000  # futures times vessels
+RUNS = 100_000  # of a simulation
 THREADS = 1024
 
 

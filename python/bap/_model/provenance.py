@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from bap._model.delays import Delays
+
 
 class Omission(NamedTuple):
     """Rows of a call list that are not planned, for one reason."""
@@ -22,5 +24,6 @@ class Provenance:
     omissions: tuple[Omission, ...] = ()
     warnings: tuple[str, ...] = ()  # of reading, which a report repeats
     move_cost: float | str = 0  # as the port's file writes it; only a replan looks at it
+    delays: Delays | None = None  # those of the port's files
     # What a benchmark's papers call their value, and the constant that it adds to the objective.
     literature: tuple[str, float] | None = None

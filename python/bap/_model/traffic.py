@@ -20,6 +20,7 @@ class Traffic:
     stoppages: tuple[Stoppage, ...]
     links: tuple[Link, ...]
     needs: Sequence[tuple[int, ...]]  # by vessel, of each pool; empty without pools
+    is_uncertain: bool = False  # for playing out delays, which may put off any departure
 
     @property
     def passage(self) -> float:
@@ -30,7 +31,7 @@ class Traffic:
         """A vessel may then have to stay on for another, so a plan says when each one leaves."""
         channel = self.channel
         restricts = channel and (channel.headway or any(leg.one_way for leg in channel.legs))
-        return bool(restricts or self.pools or self.links)
+        return bool(restricts or self.pools or self.links or self.is_uncertain)
 
     @property
     def exists(self) -> bool:

@@ -9,7 +9,7 @@ from datetime import date, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Integral, Real
-from typing import SupportsFloat, TypeAlias
+from typing import Any, SupportsFloat, TypeAlias
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -164,6 +164,17 @@ def duration(value: object, what: str, *, positive: bool = False) -> float:
             )
         value = hours
     return number(value, what, positive=positive)
+
+
+def signed_duration(value: Any, what: str) -> float:
+    if isinstance(value, str):
+        text = value.strip().replace("−", "-")
+        return (
+            -duration(text[1:], what) if text[:1] == "-" else duration(text.removeprefix("+"), what)
+        )
+    if isinstance(value, timedelta | np.timedelta64):
+        return -duration(-value, what) if value < 0 * value else duration(value, what)
+    return number(value, what, signed=True)
 
 
 def time(value: object, what: str) -> Time:

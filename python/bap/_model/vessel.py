@@ -11,7 +11,7 @@ from typing import Any, Literal
 from bap._model import limits
 from bap._model.clock import TimeStyle, time_text
 from bap._model.errors import InputError, quoted
-from bap._model.values import Time, duration, fold, imo_number, label, labels, number, units
+from bap._model.values import Time, duration, fold, imo_number, label, labels, number, switch, units
 
 _NONE = ()
 _STATUSES = ("expected", "waiting", "alongside", "left")
@@ -97,6 +97,8 @@ class Vessel:
     moves_left
         The part of its `cargo` that is still to be handled, or without a cargo that share of its
         work. `replan` goes by it once the vessel has moored.
+    arrived
+        Its `arrival` is a fact (an ATA) and no estimate, so `Delays` do not apply to it.
     """
 
     arrival: Time
@@ -139,6 +141,7 @@ class Vessel:
     laytime_start: Time | None = None
     demurrage: float | None = None
     moves_left: float | None = None
+    arrived: bool = False
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -347,6 +350,7 @@ _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] =
     ("laytime_start", None, None),
     ("demurrage", number, None),
     ("moves_left", number, None),
+    ("arrived", switch, False),
 )
 _FIELDS, _, _EMPTIES = zip(*_CONVERSIONS, strict=True)
 _values_of = attrgetter(*_FIELDS)

@@ -9,6 +9,7 @@ from typing import Any
 
 from bap._model.channel import Channel
 from bap._model.cranes import Outage
+from bap._model.delays import Delays, checked_delays
 from bap._model.errors import InputError, NoPlanError, VesselProblem, quoted
 from bap._model.objective import Objective
 from bap._model.pools import Pool
@@ -174,6 +175,17 @@ def _reduction_unless_overtaken(scenario: Scenario, layout: Layout | None) -> Re
 
 def provenance_of(instance: Instance) -> Provenance:
     return _checked(instance)._provenance
+
+
+def with_present(instance: Instance, now: TimeLike) -> Instance:
+    """A bare time is in the instance's zone, even if its own times all have offsets."""
+    style = replace(scenario_of(instance).clock.style, needs_offsets=False)
+    return instance.replace(not_before=style.tidy(now, "now") if instance.vessels else now)
+
+
+def delays_for(instance: Instance, given: Delays | None) -> Delays | None:
+    """Those that are given, else those of the port's files. ``None`` if they have no samples."""
+    return checked_delays(provenance_of(instance).delays if given is None else given)
 
 
 def with_provenance(instance: Instance, provenance: Provenance) -> Instance:

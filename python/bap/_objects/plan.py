@@ -73,17 +73,17 @@ class Plan:
     @cached_property
     def start(self) -> NDArray[Any]:
         """When each vessel moors: numbers, or ``datetime64`` (UTC if there is a time zone)."""
-        return _read_only(self._schedule.scenario.clock.array(self._schedule.start))
+        return read_only(self._schedule.scenario.clock.array(self._schedule.start))
 
     @cached_property
     def end(self) -> NDArray[Any]:
         """When each vessel leaves, like `start`."""
-        return _read_only(self._schedule.scenario.clock.array(self._schedule.end))
+        return read_only(self._schedule.scenario.clock.array(self._schedule.end))
 
     @cached_property
     def position(self) -> NDArray[Any]:
         """The position of each vessel's low end along its quay."""
-        return _read_only(whole_if_possible(self._schedule.position))
+        return read_only(whole_if_possible(self._schedule.position))
 
     @property
     def quay(self) -> tuple[str, ...]:
@@ -93,12 +93,12 @@ class Plan:
     @cached_property
     def cranes(self) -> NDArray[Any]:
         """How many cranes each vessel has when it moors."""
-        return _read_only(self._schedule.cranes.copy())
+        return read_only(self._schedule.cranes.copy())
 
     @cached_property
     def first_crane(self) -> NDArray[Any]:
         """The lowest of each vessel's cranes, counting from 1 on each quay; 0 if it has none."""
-        return _read_only(self._schedule.first_crane.copy())
+        return read_only(self._schedule.first_crane.copy())
 
     @cached_property
     def crane_spells(self) -> tuple[tuple[tuple[Any, Any, int, int], ...], ...]:
@@ -115,12 +115,12 @@ class Plan:
     @cached_property
     def waiting(self) -> NDArray[Any]:
         """Each vessel's start less its arrival and its passage; in hours with clock times."""
-        return _read_only(self._schedule.scenario.clock.durations(self._schedule.waiting))
+        return read_only(self._schedule.scenario.clock.durations(self._schedule.waiting))
 
     @cached_property
     def demurrage(self) -> NDArray[Any]:
         """The money that each vessel is owed for leaving after its laytime."""
-        return _read_only(self._schedule.demurrage)
+        return read_only(self._schedule.demurrage)
 
     @cached_property
     def objective(self) -> float:
@@ -173,6 +173,6 @@ def plan_with(instance: Instance, schedule: Schedule, revision: Revision | None 
     return plan
 
 
-def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array

@@ -2,15 +2,19 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from bap._display.summary import Briefing, score_text, summary
+from bap._display.figures import score_text
+from bap._display.summary import Briefing, summary
 from bap._model.arrays import Floats
+from bap._model.delays import Delays
 from bap._model.errors import InputError, NoPlanError, quoted
 from bap._objects.instance import provenance_of, reduction_of
 from bap._objects.plan import Plan, revision_of, schedule_of
+from bap._objects.risk import Risk, risk_of, spread_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +91,11 @@ class Result:
         ``"inspection"`` if no vessel loses anything. ``None`` if it is not proved.
     statistics
         A `MethodStatistics` for each of the search's methods that ran.
+    delays
+        Those that it was planned with, if any. The objective, the bound and the status are then
+        still those of the plan if all estimates hold; `risk` tells what to expect.
+    decision
+        With delays, in words: who moors now, if there was anything to choose.
     """
 
     plan: Plan
@@ -102,6 +111,13 @@ class Result:
     notes: tuple[str, ...] = ()
     proved_by: str | None = None
     statistics: tuple[MethodStatistics, ...] = ()
+    delays: Delays | None = None
+    decision: str | None = None
+
+    @cached_property
+    def risk(self) -> Risk | None:
+        """With delays, the plan's `Risk`. It is worked out when it is first asked for."""
+        return risk_of(self.plan, self.delays) if self.delays and self.plan.quay else None
 
     @property
     def objective(self) -> float:
@@ -145,7 +161,12 @@ def briefing_of(source: Plan | Result) -> Briefing:
     )
     if isinstance(source, Result):
         return replace(
-            briefing, quality=_quality(source), changes=source.changes, notes=source.notes
+            briefing,
+            quality=_quality(source),
+            changes=source.changes,
+            notes=source.notes,
+            risk=spread_of(source.risk) if source.risk else None,
+            decision=source.decision,
         )
     return briefing
 
@@ -160,6 +181,7 @@ def _quality(result: Result) -> list[tuple[str, str]]:
     else:
         bound = score_text(schedule_of(result.plan).scenario, result.lower_bound)
         verdict = f"feasible; no plan scores below {bound} (gap {result.gap:.1%})"
+    verdict += ", if the estimates hold" * bool(result.delays)
     effort = f"{result.method}, {result.seconds:.2f} s"
     if result.method == "ga":
         effort += f", {result.iterations:,} generations, {result.sequences:,} sequences"

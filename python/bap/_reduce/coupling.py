@@ -133,7 +133,7 @@ def coupling_of(
             uses = resources.uses(i, mode.footprint)
             start, end = mode.release - origin, mode.departure() + buffer - origin
             is_fact = [is_history(scenario.vessels[i]), i in table.gone]
-            is_fact.append(is_fact[_START])
+            is_fact.append(is_fact[_START] and (is_fact[_END] or not scenario.traffic.is_uncertain))
             # A pool for some berths goes by the place, which is a fact only once it has moored.
             past = [
                 use

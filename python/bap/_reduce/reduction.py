@@ -57,7 +57,13 @@ class Reduction:
             if v.start is not None and _has_one_berth(v, modes[i], scenario)
         ]
         obstacles = obstacles_of(scenario, self.layout, {i: modes[i][0] for i in fixed})
-        if scenario.is_coupled:
+        if scenario.traffic.is_uncertain:
+            # Any other stay may last longer or shorter, and so is no obstacle.
+            self.fixed = fixed = [
+                i for i in fixed if is_history(vessels[i]) and i in scenario.timetable.gone
+            ]
+            obstacles = obstacles_of(scenario, self.layout, {i: modes[i][0] for i in fixed})
+        elif scenario.is_coupled:
             # Others' departures are still to be planned. One that has moored is an obstacle too.
             history = {i: modes[i][0] for i in fixed if is_history(vessels[i])}
             obstacles = obstacles_of(scenario, self.layout, history)
@@ -65,12 +71,12 @@ class Reduction:
             for i in history.keys() - scenario.timetable.gone:
                 modes[i] = [leaving_before_the_next(modes[i][0], obstacles, buffer)]
         self.free = free = np.setdiff1d(np.arange(len(vessels)), np.array(fixed, dtype=np.int64))
-        self._origin = min((mode.release for i in free.tolist() for mode in modes[i]), default=0)
-        obstacles[:, :2] = np.maximum(0, obstacles[:, :2] - self._origin)
+        self.origin = min((mode.release for i in free.tolist() for mode in modes[i]), default=0)
+        obstacles[:, :2] = np.maximum(0, obstacles[:, :2] - self.origin)
         obstacles = obstacles[(obstacles[:, 1] > 0) & (len(free) > 0)]
         self._soonest_end = max((min(map(Mode.departure, own)) for own in modes), default=0)
         problem, cheapest, self._cost_of_ideal = problem_of(
-            scenario, self.layout, free, modes, obstacles, self._origin, buffer, self._soonest_end
+            scenario, self.layout, free, modes, obstacles, self.origin, buffer, self._soonest_end
         )
         ideal = [own[0] for own in modes]
         for i, m in zip(free.tolist(), cheapest.tolist(), strict=True):
@@ -120,7 +126,7 @@ class Reduction:
     def miss(self, member: int, mode: int, start: int, hold: int) -> str:
         """In words, for a vessel of the problem that is too late."""
         i = self.free.item(member)
-        times = start * self.step + self._origin, hold * self.step
+        times = start * self.step + self.origin, hold * self.step
         return (
             f"{self.names([member])} {miss_of(self.scenario, i, self._modes[i][mode], *times)[1]}"
         )
@@ -128,7 +134,7 @@ class Reduction:
     def delay(self, member: int, mode: int, start: int, hold: int) -> int:
         """In ticks, of the same vessel's departure."""
         release = self._modes[self.free.item(member)][mode].release
-        return (start + hold) * self.step + self._origin - release
+        return (start + hold) * self.step + self.origin - release
 
     def first_departure(self, index: int) -> int:
         return min(map(Mode.departure, self._modes[index]))
@@ -151,12 +157,12 @@ class Reduction:
             plan.astype(np.int64) * time_by(step or self.step), [len(self.free)]
         )
         whole[self.free] = rows
-        whole[self.free, 0] += self._origin
+        whole[self.free, 0] += self.origin
         schedule = self._schedule(whole)
         if not self.scenario.cranes_move:
             return schedule
         spells[:, 1] = self.free[spells[:, 1]]
-        return with_spells(schedule, self.layout, spells + self._origin * np.array([1, 0, 0, 0, 1]))
+        return with_spells(schedule, self.layout, spells + self.origin * np.array([1, 0, 0, 0, 1]))
 
     def _schedule(self, whole: Ints) -> Schedule:
         quay, position = self.layout.locate(whole[:, 1])
@@ -180,7 +186,7 @@ class Reduction:
         place = schedule.position * self.layout.scale + np.array(
             [self.layout.offsets[name] for name in schedule.quay]
         )
-        start = (schedule.start - self._origin) / (step or self.step)
+        start = (schedule.start - self.origin) / (step or self.step)
         hold = np.zeros(len(start))
         coupling = self.fine_problem.coupling
         if coupling and (schedule.leave is not None or self.scenario.cranes_move):
@@ -192,11 +198,11 @@ class Reduction:
         berths = np.asarray(np.floor(rows + 1e-6), np.int64)
         if not self.scenario.cranes_move:
             return berths
-        return np.concatenate([berths, spell_rows(schedule, self.layout, self.free, self._origin)])
+        return np.concatenate([berths, spell_rows(schedule, self.layout, self.free, self.origin)])
 
     def rectangle_ends(self, departures: Floats) -> Ints:
         """In the `fine_problem`, for these departures of all the vessels."""
-        ends = np.floor(departures[self.free] - self._origin + self._buffer + 1e-6)
+        ends = np.floor(departures[self.free] - self.origin + self._buffer + 1e-6)
         return np.asarray(ends.clip(-1, limits.HORIZON), np.int64)
 
     def on_the_grid(self, schedule: Schedule | None) -> Ints | None:

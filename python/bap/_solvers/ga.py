@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 
 from bap import _core
 from bap._model import limits
+from bap._model.cpus import thread_count
 from bap._model.errors import InputError, quoted
 from bap._model.schedule import Schedule
 from bap._model.values import number, round_down, whole_number
 from bap._objects.instance import Instance
 from bap._objects.result import Result
 from bap._solvers.moving import adopt
-from bap._solvers.run import Callback, Run, checked_seed, thread_count
+from bap._solvers.run import Callback, Run, checked_seed
 from bap._solvers.safe import safe_problem
 
 if TYPE_CHECKING:

@@ -1,7 +1,6 @@
 """Solves an instance without leaving a previous plan for no good reason."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -15,15 +14,14 @@ from bap._model.berthing import Berthing
 from bap._model.errors import InputError
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule, snapped, with_ends
-from bap._model.values import whole_number
 from bap._objects.instance import Instance
 from bap._objects.result import Progress, Result
 from bap._reduce.problem import common_divisor, time_by
 from bap._reduce.reduction import Reduction
 from bap._solvers.moving import improve, mend
 from bap._solvers.opening import Options
-from bap._solvers.run import Callback, Run, checked_seed, thread_count
-from bap._solvers.search import method_names, search_from
+from bap._solvers.run import Callback, Run
+from bap._solvers.search import search_from
 from bap._solvers.verify import quality_of
 
 if TYPE_CHECKING:
@@ -41,23 +39,14 @@ def solve_nearby(
     before: dict[int, Berthing],
     move_cost: float,
     time_limit: float | None,
-    *,
-    iterations: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: Callback | None = None,
-    disable: Sequence[str] = (),
+    options: Options,
+    progress: Callback | None,
 ) -> Result:
     """`before` has the previous berths by vessel, in the instance's ticks."""
     run = Run("search", instance, time_limit, progress)
     reduction = run.reduction
     wishes = _wishes(reduction, before)
-    if iterations is not None:
-        iterations = whole_number(iterations, "iterations", 0, 10**12)
     if run.scenario.cranes_move:
-        options = Options(
-            iterations, checked_seed(seed), thread_count(threads), method_names(disable)
-        )
         return _with_moving_cranes(run, before, wishes, move_cost, options)
     previous = _still_valid(reduction.scenario, before)
     initial = previous or _repaired(reduction, wishes, run.remaining() * _BOUND_SHARE)
@@ -69,8 +58,9 @@ def solve_nearby(
         None if time_limit is None else share * run.remaining(),
         progress and run.tell,
     )
-    budget = round(iterations * _BOUND_SHARE) if iterations and priced and initial else iterations
-    outcome = search_from(first, initial, budget, seed, threads, disable)
+    outcome = search_from(
+        first, initial, options.split(_BOUND_SHARE)[0] if priced and initial else options
+    )
     found = first.found(outcome)
     schedule = first.best(outcome, found, initial)
     unpriced = Progress(
@@ -83,7 +73,7 @@ def solve_nearby(
     if priced and schedule is not initial:
         keeper = _Keeper(run, wishes, _promised_ends(reduction, before), move_cost, unpriced)
         starts = [s for s in (initial, schedule) if s]
-        schedule, statistics = keeper.search(starts, iterations, seed, threads, disable)
+        schedule, statistics = keeper.search(starts, options)
         outcome["statistics"] += statistics
         if previous and previous.score <= schedule.score + move_cost * _moves(previous, schedule):
             schedule = previous
@@ -149,12 +139,7 @@ class _Keeper:
         )
 
     def search(
-        self,
-        starts: list[Schedule],
-        iterations: int | None,
-        seed: int,
-        threads: int | None,
-        disable: Sequence[str],
+        self, starts: list[Schedule], options: Options
     ) -> tuple[Schedule, list["_Statistics"]]:
         reduction = self.run.reduction
         plans = [reduction.contract(start, step=1).clip(-1, limits.HORIZON) for start in starts]
@@ -164,14 +149,14 @@ class _Keeper:
         problem = self._priced_problem(step)
         best = min((plan // time_by(step) for plan in plans), key=problem.cost)
         outcome = problem.search(
-            seed=seed,
-            threads=thread_count(threads),
-            iterations=iterations,
+            seed=options.seed,
+            threads=options.threads,
+            iterations=options.iterations,
             start=best if problem.cost(best) < math.inf else None,
             until_valid=False,
             seconds=0 if self.run.stopped else _SEARCH_SHARE * self.run.remaining(),
             report=self.report,
-            disabled=list(disable),
+            disabled=list(options.disabled),
         )
         for own in outcome["statistics"]:
             own["bound"] = None  # it includes the price of moves

@@ -4,13 +4,13 @@ What the list says is known, what the last plan says of the time until now is as
 fixed in a new instance. The rest is open, and is solved near the last plan.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from bap._model.berthing import Berthing, on_this_clock, shifted
+from bap._model.delays import Delays
 from bap._model.errors import InputError, NoPlanError
 from bap._model.matching import match_earlier_berthings, unmatched
 from bap._model.notes import notes
@@ -25,7 +25,9 @@ from bap._model.vessel import Vessel, crane_counts, has_fixed_stay, with_stay
 from bap._objects.instance import Instance, provenance_of, scenario_of, with_scenario
 from bap._objects.plan import plan_with, schedule_of
 from bap._objects.result import Result
+from bap._solvers.deciding import Promises, solve_with_delays
 from bap._solvers.nearby import solve_nearby
+from bap._solvers.opening import Options
 from bap._solvers.past import account
 from bap._solvers.past.assumptions import Past, likely_pasts
 from bap._solvers.past.crane_work import Course, run_from
@@ -34,7 +36,7 @@ from bap._solvers.past.last_plan import on_these_quays
 from bap._solvers.past.ledger import TOLERANCE
 from bap._solvers.past.overtaken import Easing, has_no_plan
 from bap._solvers.past.short_of_cranes import with_cranes_for_the_moored
-from bap._solvers.run import Run
+from bap._solvers.run import Callback, Run
 from bap._solvers.search import DEFAULT_SECONDS
 
 _FINISHING_SHARE = 0.5  # of the time that preparing took; both go through every vessel
@@ -42,11 +44,13 @@ _EASING_SHARE = 0.25  # of the time left, for each look at who cannot keep its h
 _MOST_LOGGED = 20
 
 
-def start_run(instance: Instance, time_limit: float | None, iterations: int | None) -> Run:
+def start_run(
+    instance: Instance, time_limit: float | None, iterations: int | None, progress: Callback | None
+) -> Run:
     """Starts the clock, which runs while the last plan is read."""
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
-    return Run("search", instance, time_limit, None)
+    return Run("search", instance, time_limit, progress)
 
 
 def with_clock_for(instance: Instance, now: TimeLike) -> Instance:
@@ -65,7 +69,12 @@ def written_move_cost(instance: Instance, value: object, what: str) -> float:
 
 
 def replan_rows(
-    run: Run, rows: list[Berthing], now: TimeLike, move_cost: DurationLike | None, **options: Any
+    run: Run,
+    rows: list[Berthing],
+    now: TimeLike,
+    move_cost: DurationLike | None,
+    options: Options,
+    delays: Delays | None,
 ) -> Result:
     began, listed = run.elapsed(), run.scenario
     if move_cost is None:
@@ -79,8 +88,13 @@ def replan_rows(
     facts = Facts(listed, matched, unmatched(rows, matched), listed.clock.ticks(now))
 
     def solve(current: Instance, wishes: dict[int, Berthing]) -> Result:
-        seconds = _time_to_search(run, began, options.get("iterations"))
-        return solve_nearby(current, wishes, cost, seconds, **options)
+        part = Run("search", current, _time_to_search(run, began), run.reporter() and run.tell)
+
+        def by_estimates(seconds: float | None, own: Options) -> Result:
+            seconds = part.remaining() if seconds is None else seconds
+            return solve_nearby(current, wishes, cost, seconds, own, part.reporter() and part.tell)
+
+        return solve_with_delays(part, delays, options, by_estimates, Promises(wishes, cost))
 
     past, result = _from_the_likeliest_past(run, facts, now, solve)
     schedule = _with_spells_so_far(past, schedule_of(result.plan))
@@ -145,9 +159,7 @@ def _attempts(run: Run, facts: Facts) -> Iterator[tuple[Past, Callable[[Easing],
             yield past, lambda easing: easing.together(seconds)
 
 
-def _time_to_search(run: Run, began: float, iterations: int | None) -> float | None:
-    if run.limit == math.inf and iterations is not None:
-        return None
+def _time_to_search(run: Run, began: float) -> float:
     return max(0.0, run.remaining() - _FINISHING_SHARE * (run.elapsed() - began))
 
 

@@ -1,18 +1,14 @@
 """What every solver's call has in common: its options, its clock and its result."""
 
 import math
-import os
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from bap._model import limits
 from bap._model.arrays import Floats
 from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
@@ -31,21 +27,6 @@ if TYPE_CHECKING:
     from bap._core import _Outcome
 
 Callback: TypeAlias = Callable[[Progress], object]
-
-
-def usable_cpus() -> int:
-    """The CPUs that this process may use, allowing for affinity and a container's quota."""
-    count = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        count = min(count, math.ceil(int(quota) / int(period)))
-    return count
-
-
-def thread_count(threads: int | None, what: str = "threads") -> int:
-    return usable_cpus() if threads is None else whole_number(threads, what, 1, limits.THREADS)
 
 
 def checked_seed(seed: int) -> int:
@@ -81,6 +62,16 @@ class Run:
 
     def remaining(self) -> float:
         return max(0.0, self.limit - self.elapsed())
+
+    def within(self, seconds: float | None) -> "Run":
+        """Its first part, which ends so many seconds from now; or by the same limit."""
+        if seconds is None:
+            return self
+        part = Run(
+            self.method, self.instance, self.elapsed() + seconds, self._progress and self.tell
+        )
+        part._began = self._began
+        return part
 
     def report(self, cost: float, bound: float, iterations: int) -> bool:
         if cost == math.inf and not self.reduction.problem.has_limits:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from bap._model.cpus import thread_count
 from bap._reduce.problem import Problem, time_by
-from bap._solvers.run import Run, thread_count
+from bap._solvers.run import Run
 
 _PIN_SECONDS = 20
 

@@ -76,6 +76,19 @@ def quality_of(
             return _fault(schedule, "a lower bound was above a valid plan")
     if found is None or schedule.score != found.score:
         standing = standing_of_scores(bound, schedule.score, reduction.cancelling)
+    return _quality(schedule, reduction, bound, standing)
+
+
+def quality_beside(schedule: Schedule, reduction: Reduction, bound: float) -> Quality:
+    """For a bound that another run has found for the same instance."""
+    return _quality(
+        schedule, reduction, bound, standing_of_scores(bound, schedule.score, reduction.cancelling)
+    )
+
+
+def _quality(
+    schedule: Schedule, reduction: Reduction, bound: float, standing: Standing | None
+) -> Quality:
     if standing is Standing.ABOVE:
         if _has_equal_on_grid(schedule, reduction):
             return _fault(schedule, "a lower bound was above a valid plan")

@@ -56,6 +56,10 @@ struct Box {
     return meets_in_time(other) && (high > other.low || beyond_crane > other.first_crane) &&
            (other.high > low || other.beyond_crane > first_crane);
   }
+  // They would, if they were there at the same time.
+  bool clashes_in_place(const Box& other) const {
+    return Box{-kNever, kNever, low, high, first_crane, beyond_crane}.clashes(other);
+  }
 };
 
 }  // namespace bap

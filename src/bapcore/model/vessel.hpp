@@ -85,11 +85,15 @@ struct Mode {
   }
 
   // For any end that it may have. This never falls as the start or the end rises.
+  Cost cost_if_allowed(Time start, Time end) const {
+    const Time stay = end - start - duration;
+    return fee + waiting_rate * (start - release) + hold_rate * stay +
+           tardiness_rate * std::max(0, start + stay - late_after) +
+           second_rate * std::max(0, end - second_due);
+  }
   Cost regular_cost(Time start, Time end) const {
-    const Time stay = end - start - duration, miss = std::max(start - latest, end - latest_end);
-    const Cost allowed = fee + waiting_rate * (start - release) + hold_rate * stay +
-                         tardiness_rate * std::max(0, start + stay - late_after) +
-                         second_rate * std::max(0, end - second_due);
+    const Time miss = std::max(start - latest, end - latest_end);
+    const Cost allowed = cost_if_allowed(start, end);
     return miss > 0
                ? std::max(0.0, allowed) + miss_cost * (1 + static_cast<double>(miss) / duration)
                : allowed;

@@ -32,7 +32,7 @@ from bap._model.clock import find_zone
 from bap._model.errors import InputError, quoted
 from bap._model.pools import PERIOD_WORDS
 from bap._model.recurrence import Weekly
-from bap._model.values import duration, hours_in_text, label, number
+from bap._model.values import duration, hours_in_text, label, number, signed_duration
 
 DATE_CHOICES = (*DATE_ORDERS, "serial", "unix", "numbers")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -147,6 +147,9 @@ class Converter:
                 raise _no_date(text, column)
             return None if moment is None else (moment, column.unit)
         if column.kind == "duration":
+            if column.field.endswith("_delay") and text[0] in "+-":
+                size = self._with_own_unit(text[1:].strip(), replace(column, field=""))
+                return size and (-size[0] if text[0] == "-" else size[0], size[1])
             english = _WORD.sub(lambda word: UNITS.get(word[0], word[0]), text)
             hours = hours_in_text(text) or hours_in_text(english)
             return None if hours is None else (min(hours, 1e9), "h")
@@ -225,7 +228,7 @@ def _quantity(cell: Any, column: Column, unit: str) -> float:
     if column.kind == "duration" and isinstance(cell, time):
         return cell.hour + cell.minute / 60 + round(cell.second + cell.microsecond / 1e6) / 3600
     if column.kind == "duration" and isinstance(cell, timedelta | np.timedelta64):
-        return duration(cell, "the value")
+        return (signed_duration if column.field.endswith("_delay") else duration)(cell, "the value")
     if isinstance(cell, date | time | timedelta):
         raise InputError(f"{cell} is a date or time, not a number; correct the cell and its format")
     if column.kind == "rate":

@@ -339,7 +339,7 @@ class Completer:
     def _prefer_what_happened(self, record: Record) -> None:
         number, values, faults = record
         if "actual_arrival" in values:
-            values["arrival"] = values["actual_arrival"]
+            values["arrival"], values["arrived"] = values["actual_arrival"], True
             faults.pop("arrival", None)
             if "arrival" in self.grid.columns:
                 self._note(f"the arrival is {self.grid.label_of('actual_arrival')}", number)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from bap._io.port.schema import Field, Schema
 from bap._model.errors import InputError, quoted
+from bap._model.spread import RISK_COLUMNS
 from bap._model.values import fold
 
 
@@ -135,6 +136,23 @@ REGISTER = Schema(
     {"name": _NAME, "imo": _IMO, "kind": _KIND, "length": _LENGTH, "draft": _DRAFT},
     (("name", "imo"), ("length", "draft", "kind")),
     most_rows=math.inf,
+)
+_EVENT_FIELDS = ("arrival", "berthing", "departure", "date")
+DELAYS = Schema(
+    ("delays", "history"),
+    {
+        **{
+            name: CALLS.fields[name] for name in ("name", "kind", "handling", "status", "cancelled")
+        },
+        **{
+            name: field
+            for name, field in CALLS.fields.items()
+            if name.removeprefix("actual_").removesuffix("_date") in _EVENT_FIELDS
+        },
+        "arrival_delay": Field("duration", "arrival error,eta error"),
+        "handling_delay": Field("duration", "handling error"),
+    },
+    (("arrival_delay", "handling_delay", "arrival", "departure", "handling"),),
 )
 QUAY = Schema(
     ("quay", "quays", "sections"),
@@ -304,6 +322,7 @@ PLAN = Schema(
         "waiting": Field("text"),
         "arrival": Field("time", _ARRIVAL),
         **dict.fromkeys(("due", "late", "demurrage", "bollards", "imo", "call_id"), Field("text")),
+        **dict.fromkeys(RISK_COLUMNS, Field("text")),
         "cranes": Field("number"),
         "first_crane": Field("number"),
         "spells": Field("duration", "crane spells"),
@@ -324,7 +343,7 @@ REFERENCE = Schema(
 )
 LATER_TABLES = (CHANNEL, POOLS, STOPPAGES, CRANES, BOLLARDS)  # which version 3 added
 PORT_TABLES = (QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *LATER_TABLES, REGISTER, SETTINGS)
-_MAPPABLE = (CALLS, QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *LATER_TABLES, PLAN, REGISTER)
+_MAPPABLE = (CALLS, QUAY, BERTHS, CLOSURES, WINDOWS, TIDE, *LATER_TABLES, PLAN, REGISTER, DELAYS)
 
 
 def with_columns(schema: Schema, columns: Mapping[str, str]) -> Schema:

@@ -39,9 +39,11 @@ FILES = (
     "register",
     "cranes",
     "bollards",
+    "delays",
 )
 DURATIONS = ("headway", "connection_time", "notice_time", "crane_interval")
-TYPED = ("buffer", "channel", *DURATIONS)
+DELAY_SIZES = ("arrival_delay", "handling_delay")
+TYPED = ("buffer", "channel", *DURATIONS, *DELAY_SIZES)
 
 
 def names_a_file(key: str, value: object) -> bool:
@@ -81,6 +83,9 @@ class Settings:
     crane_interval: Any = None
     bollards: Any = None
     register: Any = None
+    delays: Any = None
+    arrival_delay: Any = None
+    handling_delay: Any = None
     objective: Any = None  # an Objective, or some of its terms
     clearance: Any = None
     buffer: Any = None
@@ -163,6 +168,8 @@ class Settings:
         changes["where"] = (*(c for c in port.where if fold(c.column) not in replaced), *self.where)
         if self.quay is not None:
             changes["berths"] = self.berths  # a quay stands for all the port's places
+        if self.delays is not None:
+            changes |= {name: getattr(self, name) for name in DELAY_SIZES}  # likewise
         changes["typed"] = [n for n in TYPED if n in self.typed or getattr(self, n) is None]
         return replace(port, **changes)
 
@@ -192,6 +199,9 @@ KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "crane_rate": (_NUMBER, "28"),
     "crane_loss": (_NUMBER, "0.1"),
     "register": (_TEXT, '"ships.csv"'),
+    "delays": ((*_TEXT, list), '"history.csv"'),
+    "arrival_delay": ((*_TEXT, *_NUMBER), '"6h"'),
+    "handling_delay": ((*_TEXT, *_NUMBER), '"1h"'),
     "objective": (_TABLE, "{ waiting = 1, makespan = 0 }"),
     "clearance": ((*_TEXT, *_NUMBER), "15"),
     "buffer": ((*_TEXT, *_NUMBER), '"30min"'),

@@ -25,6 +25,14 @@ def style_like(moment: Any, zone: tzinfo | None) -> TimeStyle:
     return TimeStyle(dated, own_zone or zone, needs_offsets=bool(own_zone))
 
 
+def hours_between(
+    begin: Any, end: Any, zone: tzinfo | None, names: tuple[str, str] = ("the ETA", "the ETD")
+) -> float:
+    style = style_like(begin, zone)
+    stay: Any = style.tidy(end, names[1]) - style.tidy(begin, names[0])  # type: ignore[operator]
+    return float(stay.total_seconds() / 3600 if style.dated else round(stay, 12))
+
+
 class Stays:
     def __init__(self, grid: Grid, zone: tzinfo | None, note: Tell, warn: Tell) -> None:
         self.grid, self.zone, self._note, self._warn = grid, zone, note, warn
@@ -109,6 +117,4 @@ class Stays:
             values["departed"] = values["actual_departure"]
 
     def hours_between(self, begin: Any, end: Any) -> float:
-        style = style_like(begin, self.zone)
-        stay: Any = style.tidy(end, "the ETD") - style.tidy(begin, "the ETA")  # type: ignore[operator]
-        return float(stay.total_seconds() / 3600 if style.dated else round(stay, 12))
+        return hours_between(begin, end, self.zone)

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from bap._model import limits
+from bap._model.cpus import thread_count
 from bap._objects.instance import Instance
 from bap._objects.plan import Plan
 from bap._objects.result import Result
@@ -12,7 +13,7 @@ from bap._solvers.milp.process import Worker
 from bap._solvers.milp.proof import Proof
 from bap._solvers.moving import search_moving
 from bap._solvers.opening import Options
-from bap._solvers.run import Callback, Run, checked_seed, thread_count
+from bap._solvers.run import Callback, Run, checked_seed
 from bap._solvers.search import valid_schedule
 
 if TYPE_CHECKING:

@@ -1,9 +1,6 @@
-// The only file that knows of Python. It trusts its caller, the reduction, for valid data.
+// The module, with the solvers.
 
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
+#include "bindings/conversions.hpp"
 #include "construct/decoder.hpp"
 #include "fallback/fallback.hpp"
 #include "genetic/ga.hpp"
@@ -19,22 +16,8 @@
 #include "replan/repair.hpp"
 #include "search/search.hpp"
 
-namespace py = pybind11;
-using namespace py::literals;
-
 namespace bap {
 namespace {
-
-template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
-using Ints = Array<std::int32_t>;
-
-template <class T>
-Array<T> to_array(const std::vector<T>& values) {
-  return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
-constexpr int kPlanColumns = sizeof(PlanRow) / sizeof(std::int32_t);
 
 Ints to_array(const Problem& problem, const Plan& plan) {
   Ints array({problem.size(), kPlanColumns});
@@ -67,57 +50,7 @@ std::optional<Plan> to_plan(const Problem& problem, const Ints& array) {
   return plan;
 }
 
-Problem to_problem(const std::map<std::string, Array<double>>& arrays) {
-  Columns columns;
-  for (const auto& [name, array] : arrays)
-    columns[name] = {array.data(), static_cast<std::size_t>(array.size())};
-  return make_problem(columns);
-}
-
-// Runs the job without the GIL. Ctrl-C, or an exception in `report`, stops it and is raised once
-// every thread has ended.
-class Run {
- public:
-  explicit Run(double seconds, py::object report = py::none())
-      : stop(seconds, [this] { return poll(); }), report_(std::move(report)) {}
-
-  template <class Job>
-  auto operator()(Job job) {
-    auto result = [&] {
-      py::gil_scoped_release release;
-      return job();
-    }();
-    if (failure_) std::rethrow_exception(failure_);
-    return result;
-  }
-
-  py::dict outcome(const Ints& plan) const {
-    return py::dict("plan"_a = plan, "cost"_a = progress.cost.load(),
-                    "bound"_a = progress.bound.load(), "iterations"_a = progress.iterations.load(),
-                    "history"_a = to_array(progress.history),
-                    "history_seconds"_a = to_array(progress.history_seconds));
-  }
-
-  Stop stop;
-  Progress progress;
-
- private:
-  bool poll() {
-    py::gil_scoped_acquire acquire;
-    try {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (report_.is_none()) return false;
-      return py::bool_(
-          report_(progress.cost.load(), progress.bound.load(), progress.iterations.load()));
-    } catch (...) {
-      failure_ = std::current_exception();
-      return true;
-    }
-  }
-
-  py::object report_;
-  std::exception_ptr failure_;
-};
+Problem to_problem(const Arrays& arrays) { return make_problem(to_columns(arrays)); }
 
 py::dict run_ga(const Problem& problem, int generations, int population, int elites, int offspring,
                 int kept_genes, std::uint64_t seed, int threads, const std::string& kernel,
@@ -153,11 +86,6 @@ std::vector<MethodKind> methods_but(const std::vector<std::string>& disabled) {
     if (std::ranges::count(disabled, method.name) == 0) methods.push_back(method);
   }
   return methods;
-}
-
-std::optional<Work> work_of(std::optional<std::int64_t> iterations) {
-  return iterations ? std::optional(kWorkPerIteration * static_cast<double>(*iterations))
-                    : std::nullopt;
 }
 
 py::dict to_dict(std::string_view name, const MethodStatistics& own) {
@@ -239,19 +167,6 @@ std::vector<std::optional<Placement>> to_wishes(const Problem& problem, const In
     wishes.push_back(placement.position < 0 ? std::nullopt : std::optional(placement));
   }
   return wishes;
-}
-
-// A plan with moving cranes has its spells as further rows.
-moving::Draft to_draft(const Problem& problem, const Ints& array) {
-  const auto* const rows = reinterpret_cast<const PlanRow*>(array.data());
-  const auto* const spells = reinterpret_cast<const Spell*>(array.data());
-  static_assert(sizeof(Spell) == sizeof(PlanRow));
-  if (array.size() < kPlanColumns * problem.size())
-    throw py::value_error("a plan needs a row a vessel");
-  moving::Draft draft{{}, {spells + problem.size(), spells + array.size() / kPlanColumns}};
-  for (const PlanRow row : std::span(rows, problem.size()))
-    draft.placements.push_back(row.position < 0 ? std::nullopt : std::optional(row.without_mode()));
-  return draft;
 }
 
 py::dict run_moving_search(const Problem& problem, const Ints& start, std::uint64_t seed,
@@ -368,6 +283,7 @@ PYBIND11_MODULE(_core, module) {
       .def("move_cranes", &run_moving_search, "start"_a, "seed"_a, "threads"_a, "iterations"_a,
            "until_valid"_a, "bounds"_a, "seconds"_a, "report"_a, "disabled"_a)
       .def("fallback", &run_fallback, "threads"_a, "seconds"_a, "report"_a);
+  bind_simulation(module);
   module.def("methods", &method_names);
   module.def("kernels", &kernel_names);
   module.def("compare_bound", &compare_bound, "bound"_a, "cost"_a, "step"_a, "rebates"_a);

@@ -1,0 +1,27 @@
+"""Scores, money and tables as text."""
+
+from collections.abc import Collection, Sequence
+
+from bap._model.scenario import Scenario
+from bap._model.values import figure
+
+
+def money_text(amount: float) -> str:
+    return f"{amount:,.0f}" if abs(amount) >= 100 else figure(amount)
+
+
+def score_text(scenario: Scenario, score: float) -> str:
+    if scenario.objective.demurrage:
+        return money_text(score)
+    return figure(score).replace(",", "") + (" h" if scenario.clock.style.dated else "")
+
+
+def table_lines(rows: Sequence[Sequence[str]], to_the_right: Collection[int] = ()) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            (str.rjust if k in to_the_right else str.ljust)(cell, width)
+            for k, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]

@@ -1,0 +1,69 @@
+"""Calls for a long period that are like those of a short list."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from bap._model import limits
+from bap._model.errors import InputError
+from bap._model.scenario import Scenario
+from bap._model.vessel import Vessel
+
+# What holds for one call alone.
+_UNSET: dict[str, Any] = dict.fromkeys(
+    (
+        "start",
+        "position",
+        "first_crane",
+        "call_id",
+        "berthing",
+        "moored",
+        "departure",
+        "departed",
+        "status",
+        "moves_left",
+    )
+) | {"after": (), "leaves_after": (), "arrived": False}
+
+
+def mean_interval(scenario: Scenario, period: float) -> float:
+    """Between two arrivals of the list, in the unit of its handling times."""
+    arrivals = scenario.timetable.exact_arrival / scenario.clock.per_unit
+    if len(arrivals) < 2 or not np.ptp(arrivals):
+        raise InputError(
+            "a period is generated at the list's rate of arrivals; give two calls at different "
+            "times"
+        )
+    interval = float(np.ptp(arrivals)) / (len(arrivals) - 1)
+    limits.at_most(
+        period / interval, limits.GENERATED_CALLS, "calls in the period", "choose a shorter one"
+    )
+    return interval
+
+
+def calls_like(
+    vessels: Sequence[Vessel], period: float, interval: float, rng: np.random.Generator
+) -> list[Vessel]:
+    """Copies of listed calls, which come as a Poisson process from the first listed arrival on."""
+    count = max(1, rng.poisson(period / interval))
+    offsets, models = np.sort(rng.uniform(0, period, count)), rng.integers(len(vessels), size=count)
+    first: Any = min(vessel.arrival for vessel in vessels)
+    is_whole = all(isinstance(vessel.arrival, int) for vessel in vessels)
+    calls = []
+    for offset, model in zip(offsets.tolist(), models.tolist(), strict=True):
+        vessel = vessels[model]
+        if isinstance(first, datetime):
+            arrival: Any = first + timedelta(minutes=math.floor(60 * offset))
+        else:
+            arrival = first + (math.floor(offset) if is_whole else math.floor(60 * offset) / 60)
+        times = {
+            name: time + (arrival - vessel.arrival)
+            for name in ("due", "latest_departure", "laytime_start")
+            if (time := getattr(vessel, name)) is not None
+        }
+        calls.append(replace(vessel, arrival=arrival, **times, **_UNSET))
+    return calls

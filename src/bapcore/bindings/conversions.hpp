@@ -1,0 +1,103 @@
+#pragma once
+
+// Only this folder knows of Python. It trusts its caller, the reduction, for valid data.
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "model/progress.hpp"
+#include "model/tables.hpp"
+#include "moving/draft.hpp"
+
+namespace py = pybind11;
+using namespace py::literals;
+
+namespace bap {
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Ints = Array<std::int32_t>;
+
+template <class T>
+Array<T> to_array(const std::vector<T>& values) {
+  return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+inline constexpr int kPlanColumns = sizeof(PlanRow) / sizeof(std::int32_t);
+
+using Arrays = std::map<std::string, Array<double>>;
+
+inline Columns to_columns(const Arrays& arrays) {
+  Columns columns;
+  for (const auto& [name, array] : arrays)
+    columns[name] = {array.data(), static_cast<std::size_t>(array.size())};
+  return columns;
+}
+
+// A plan with moving cranes has its spells as further rows.
+inline moving::Draft to_draft(const Problem& problem, const Ints& array) {
+  const auto* const rows = reinterpret_cast<const PlanRow*>(array.data());
+  const auto* const spells = reinterpret_cast<const Spell*>(array.data());
+  static_assert(sizeof(Spell) == sizeof(PlanRow));
+  if (array.size() < kPlanColumns * problem.size())
+    throw py::value_error("a plan needs a row a vessel");
+  moving::Draft draft{{}, {spells + problem.size(), spells + array.size() / kPlanColumns}};
+  for (const PlanRow row : std::span(rows, problem.size()))
+    draft.placements.push_back(row.position < 0 ? std::nullopt : std::optional(row.without_mode()));
+  return draft;
+}
+
+inline std::optional<Work> work_of(std::optional<std::int64_t> iterations) {
+  return iterations ? std::optional(kWorkPerIteration * static_cast<double>(*iterations))
+                    : std::nullopt;
+}
+
+// Runs the job without the GIL. Ctrl-C, or an exception in `report`, stops it and is raised once
+// every thread has ended.
+class Run {
+ public:
+  explicit Run(double seconds, py::object report = py::none())
+      : stop(seconds, [this] { return poll(); }), report_(std::move(report)) {}
+
+  template <class Job>
+  auto operator()(Job job) {
+    auto result = [&] {
+      py::gil_scoped_release release;
+      return job();
+    }();
+    if (failure_) std::rethrow_exception(failure_);
+    return result;
+  }
+
+  py::dict outcome(const Ints& plan) const {
+    return py::dict("plan"_a = plan, "cost"_a = progress.cost.load(),
+                    "bound"_a = progress.bound.load(), "iterations"_a = progress.iterations.load(),
+                    "history"_a = to_array(progress.history),
+                    "history_seconds"_a = to_array(progress.history_seconds));
+  }
+
+  Stop stop;
+  Progress progress;
+
+ private:
+  bool poll() {
+    py::gil_scoped_acquire acquire;
+    try {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      if (report_.is_none()) return false;
+      return py::bool_(
+          report_(progress.cost.load(), progress.bound.load(), progress.iterations.load()));
+    } catch (...) {
+      failure_ = std::current_exception();
+      return true;
+    }
+  }
+
+  py::object report_;
+  std::exception_ptr failure_;
+};
+
+void bind_simulation(py::module_& module);
+
+}  // namespace bap
