@@ -160,6 +160,7 @@ def test_samples_may_have_units_and_signs():
         (lambda: bap.Delays.typical(-1), "0 or more"),
         (lambda: bap.solve(busy_port(), delays=[1, 2]), "must be a bap.Delays"),
         (lambda: bap.solve(busy_port(), delays=bap.Delays([1e11])), "check the delays' unit"),
+        (lambda: bap.solve(bap.generate(2), delays=bap.Delays([1e11])), "check the delays' unit"),
         (lambda: bap.Instance([bap.Vessel(0, 1, 1, arrived="yes")], 1), "True or False"),
     ],
 )

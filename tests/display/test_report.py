@@ -143,3 +143,12 @@ def test_an_invalid_plan_says_so_at_the_top(show):
     alert = show(plan).locator("h1 + #invalid").inner_text()
     assert "NOT valid: 1 violation" in alert and "'<b>' and vessel 2 overlap" in alert
     assert bap.plot(plan).get_title("left").startswith("The plan is NOT valid")
+
+
+def test_pointing_at_a_vessel_shows_its_likely_times(show):
+    instance = bap.Instance([bap.Vessel(0, 10, 10, name="Dune"), bap.Vessel(40, 10, 10)], 10)
+    page = show(bap.solve(instance, delays=bap.Delays([0, 4])))
+    assert page.locator(".range.shown").count() == 0
+    page.hover("[data-call='0']")
+    assert "Likely moors 0 to 4\nLikely leaves 10 to 14" in page.inner_text("#details")
+    assert page.locator(".range.shown").count() == 2

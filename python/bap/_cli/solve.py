@@ -10,6 +10,7 @@ from bap._io.read_plan import read_plan
 from bap._model.errors import InputError
 from bap._objects.instance import delays_for, with_present
 from bap._objects.result import Result
+from bap._solvers.deciding import checked_situation
 from bap._solvers.run import Callback
 
 
@@ -40,8 +41,10 @@ def _solve(options: Namespace) -> int:
         )
     arguments |= {"seed": options.seed, "threads": options.threads}
 
+    checked_situation(instance, delays := delays_for(instance, None))
+
     def method(progress: Callback) -> Result:
         result = METHODS[options.method](instance, progress=progress, **arguments)
-        return replace(result, delays=delays_for(instance, None))  # for the risk, by any method
+        return replace(result, delays=delays)  # for the risk, by any method
 
     return run_and_save(options, instance, options.initial, method)

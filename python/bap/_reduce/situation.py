@@ -19,7 +19,7 @@ from bap._model.spread import Flags, Outcomes, Spread
 from bap._model.strict import checks_everything
 from bap._model.values import fold, round_down, round_up
 from bap._model.vessel import Vessel, crane_counts, has_fixed_stay, is_history
-from bap._reduce.problem import NEVER
+from bap._reduce.problem import NEVER, Problem
 from bap._reduce.reduction import Reduction
 
 _CERTAIN = -1  # in place of a group of samples
@@ -124,6 +124,16 @@ class Situation:
         table.arrival = np.minimum(table.arrival, table.earliest)
         return Reduction(scenario)
 
+    def require_room(self, problem: Problem) -> None:
+        largest = np.array([*(np.abs(own).max() for own in self._samples), 0], dtype=float)
+        most = largest[self._arrival_errors].max() + largest[self._handling_errors].sum()
+        limits.at_most(
+            problem.horizon() + 2 * most,
+            limits.HORIZON,
+            "time steps that the plan could take with the largest delays",
+            "check the delays' unit, which is that of the handling times",
+        )
+
     @cached_property
     def core(self) -> _core.Situation:
         table, free, problem = (
@@ -143,14 +153,7 @@ class Situation:
         }
         before_all = min(self._soonest.min(), table.earliest.min()) - round_up(table.passage) - 1
         present = (before_all if self.present is None else self.present) - self._reduction.origin
-        largest = np.array([*(np.abs(own).max() for own in self._samples), 0], dtype=float)
-        most = largest[self._arrival_errors].max() + largest[self._handling_errors].sum()
-        limits.at_most(
-            problem.horizon() + 2 * most,
-            limits.HORIZON,
-            "time steps that the plan could take with the largest delays",
-            "check the delays' unit, which is that of the handling times",
-        )
+        self.require_room(problem)
         sizes = [len(own) for own in self._samples]
         _core.set_assertions(checks_everything())
         return _core.Situation(

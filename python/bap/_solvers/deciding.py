@@ -17,7 +17,7 @@ from bap._model.revision import WARNING
 from bap._model.scenario import Scenario, revised_scenario
 from bap._model.schedule import Schedule
 from bap._model.vessel import Vessel
-from bap._objects.instance import with_scenario
+from bap._objects.instance import Instance, reduction_of, scenario_of, with_scenario
 from bap._objects.plan import plan_with, schedule_of
 from bap._objects.result import Progress, Result
 from bap._reduce.problem import NEVER
@@ -53,7 +53,7 @@ def solve_with_delays(
     solve: Solve,
     promises: Promises | None = None,
 ) -> Result:
-    situation = Situation(run.scenario, delays) if delays and run.scenario.vessels else None
+    situation = checked_situation(run.instance, delays)
     if not (
         delays
         and situation
@@ -97,6 +97,15 @@ def solve_with_delays(
         )
     )
     return result
+
+
+def checked_situation(instance: Instance, delays: Delays | None) -> Situation | None:
+    """Delays that cannot be played out are refused before any time is spent on solving."""
+    if not (delays and instance.vessels):
+        return None
+    situation = Situation(scenario_of(instance), delays)
+    situation.require_room(reduction_of(instance).fine_problem)
+    return situation
 
 
 def _decide(

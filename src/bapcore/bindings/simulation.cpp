@@ -1,6 +1,7 @@
 // Decisions and studies with delays.
 
 #include "bindings/conversions.hpp"
+#include "simulation/regime.hpp"
 #include "simulation/study.hpp"
 
 namespace bap {
@@ -16,7 +17,6 @@ Guide to_guide(const Situation& situation, const Ints& plan) {
   return Guide(situation, draft, cranes);
 }
 
-// Empty if the run was stopped.
 py::tuple to_tuple(const Outcomes& outcomes) {
   constexpr py::ssize_t kFields = sizeof(Record) / sizeof(std::int32_t);
   const Ints records({std::ssize(outcomes.records), kFields},
