@@ -68,7 +68,7 @@ BAP_INLINE Time Traffic::first_free(const Booking& booking) {
   if (ledger.pool) return first_in_pool(booking, *ledger.pool);
   const int harmless = ledger.one_way ? booking.amount : 0;
   for_each_near(booking, [&](const Entry& entry, bool meets) {
-    free = std::max(free, meets & (entry.amount != harmless) ? entry.end : free);
+    free = std::max(free, (meets & (entry.amount != harmless)) ? entry.end : free);
   });
   return free;
 }
