@@ -52,9 +52,12 @@ Guide::Guide(const Guide& part, std::span<const int> members, int count) : entri
   for (const int k : part.order) entries[order.emplace_back(members[k])] = part.entries[k];
 }
 
-Guide Guide::restricted_to(std::span<const int> members) const {
+Guide Guide::restricted_to(std::span<const int> members, const Situation& later) const {
   Guide part;
-  for (const int i : members) part.entries.push_back(entries[i]);
+  for (int k = 0; const int i : members) {
+    Entry& entry = part.entries.emplace_back(entries[i]);
+    if (later.problem.vessels[k++].is_moored()) entry.placement.mode = 0;  // its only one now
+  }
   for (const int i : order) {
     const auto member = std::ranges::lower_bound(members, i);
     if (member != members.end() && *member == i) part.order.push_back(member - members.begin());

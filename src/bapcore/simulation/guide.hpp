@@ -20,7 +20,8 @@ struct Guide {
   Guide(const Situation& situation, const moving::Draft& draft, std::span<const int> cranes);
   // The same plan, where its vessels are these members of so many.
   Guide(const Guide& part, std::span<const int> members, int count);
-  Guide restricted_to(std::span<const int> members) const;  // which ascend
+  // For a later situation of these members, which ascend.
+  Guide restricted_to(std::span<const int> members, const Situation& later) const;
 
   std::vector<Entry> entries;  // by vessel
   std::vector<int> order;      // of the planned starts

@@ -65,7 +65,7 @@ class Manager {
     const Snapshot snapshot(playout_);
     const Situation& situation = snapshot.situation;
     const std::optional<Guide> earlier =
-        guide_ ? std::optional(guide_->restricted_to(snapshot.members)) : std::nullopt;
+        guide_ ? std::optional(guide_->restricted_to(snapshot.members, situation)) : std::nullopt;
     Budget own = budget_;
     own.seed = random_.next();
     Decision decision;

@@ -28,7 +28,7 @@ std::optional<Decision> decide_now(const Situation& situation, const Guide& plan
   Playout playout(rules);
   playout.begin(future);
   const Snapshot snapshot(playout);
-  const Guide earlier = plan.restricted_to(snapshot.members);
+  const Guide earlier = plan.restricted_to(snapshot.members, snapshot.situation);
   Promises own{.price = promises.price};
   for (const int i :
        std::span(snapshot.members).first(promises.price > 0 ? snapshot.members.size() : 0))
