@@ -18,6 +18,7 @@ from bap._model.arrays import Ints
 from bap._model.stoppages import Pauses
 from bap._reduce.problem import NEVER, MovingCranes, Problem
 from bap._solvers.milp.coupling import Times
+from bap._solvers.milp.incidence import incidence
 
 _MOST_RUNS = 500_000
 _NOISE = 1e-9  # as in the core
@@ -62,8 +63,15 @@ class CraneRows:
             for pool in np.unique(self.cranes.gangs[:, 0]).tolist():
                 self._keep_to_the_gangs(i, pool)
         limits = np.array(self._limits)
-        self._own = cp.Variable(
-            len(limits), bounds=[0, limits], integer=[tuple(np.flatnonzero(limits == 1))]
+        # Two variables, since CVXPY's releases differ on how to make a part of one integer.
+        parts = (
+            (np.flatnonzero((limits == 1) == is_whole), is_whole) for is_whole in (True, False)
+        )
+        self._own: Any = sum(
+            incidence(own, len(limits))
+            @ cp.Variable(len(own), bounds=[0, limits[own]], integer=is_whole)
+            for own, is_whole in parts
+            if len(own)
         )
         cells = [(k, *term) for k, (terms, _) in enumerate(self._rows) for term in terms]
         rows, columns, values = zip(*cells, strict=True)
