@@ -19,7 +19,8 @@ MAY_USE = {
     "_solvers": {"_model", "_check", "_reduce", "_objects", "_core"},
     "_io": {"_model", "_check", "_display", "_objects"},
     "_api": STAGES,
-    "_cli": {*STAGES, "_api", "__version__"},
+    "_board": {*STAGES - {"_check", "_reduce"}, "_api"},
+    "_cli": {*STAGES, "_api", "_board", "__version__"},
 }
 CORE_ORDER = [
     "support",

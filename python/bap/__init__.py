@@ -1,7 +1,7 @@
 """Berth allocation: when and where each vessel moors, so that they wait least."""
 
 from bap._api.batch import solve_many
-from bap._api.check import check
+from bap._api.check import check, violations
 from bap._api.examples import example
 from bap._api.generate import generate
 from bap._api.jobs import Failure
@@ -23,7 +23,9 @@ from bap._model.quay import Berth, Closure, Section
 from bap._model.stoppages import Stoppage
 from bap._model.tide import Tide
 from bap._model.vessel import Vessel
+from bap._model.violation import Violation
 from bap._model.windows import Window
+from bap._objects.explanation import Alternative, Explanation
 from bap._objects.instance import Instance
 from bap._objects.plan import Plan
 from bap._objects.result import MethodStatistics, Progress, Result
@@ -31,18 +33,23 @@ from bap._objects.risk import Risk
 from bap._objects.simulation import Simulation
 from bap._solvers.decode import decode
 from bap._solvers.ga import ga
+from bap._solvers.mending import improve, mend
 from bap._solvers.milp.solve import milp
+from bap._solvers.placing import move
 from bap._solvers.search import search_methods
 from bap._solvers.solve import solve
+from bap._solvers.why import why
 
 __version__ = "1.1.0"
 
 __all__ = [
+    "Alternative",
     "Berth",
     "Channel",
     "Closure",
     "Crane",
     "Delays",
+    "Explanation",
     "Failure",
     "InputError",
     "Instance",
@@ -63,13 +70,17 @@ __all__ = [
     "Stoppage",
     "Tide",
     "Vessel",
+    "Violation",
     "Window",
     "check",
     "decode",
     "example",
     "ga",
     "generate",
+    "improve",
+    "mend",
     "milp",
+    "move",
     "plot",
     "plot_convergence",
     "read",
@@ -81,6 +92,8 @@ __all__ = [
     "simulate",
     "solve",
     "solve_many",
+    "violations",
+    "why",
     "write",
 ]
 

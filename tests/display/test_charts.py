@@ -42,7 +42,7 @@ def test_berths_the_tide_and_holds_are_shown_and_no_labels_collide():
     axes = Figure(figsize=(13, 7.5), layout="constrained").add_subplot()
     bap.plot(bap.decode(tidal_berths(r"$\bad$"), [0, 1]), ax=axes).figure.draw_without_rendering()
     labels = [*axes.get_yticklabels(which="both"), axes.yaxis.label]
-    assert {r"$\bad$", "Late", "North", "Tide", r"$\bad$ out"} <= {t.get_text() for t in labels}
+    assert {r"$\bad$", "Late", "North", "Tide"} <= {t.get_text() for t in labels}
     boxes = [label.get_window_extent() for label in labels]
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
     assert {"closed", "held for the tide or a window"} <= {

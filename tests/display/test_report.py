@@ -1,21 +1,8 @@
-import shutil
-
 import pytest
 
 import bap
+from boards import PORTS
 from support import NASTY_NAMES, named, tidal_berths
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    path = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if path is None:
-        pytest.skip("the report is tested in Chromium, and none is on the PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
@@ -33,7 +20,7 @@ def show(browser, folder):
 
     yield open_report
     page.context.close()
-    assert (errors, len(requests)) == ([], 1)
+    assert (errors, set(requests)) == ([], {(folder / "report.html").as_uri()})
 
 
 def test_the_week_with_dates_closures_details_and_zoom(show):
@@ -50,7 +37,10 @@ def test_the_week_with_dates_closures_details_and_zoom(show):
 
     before = shape()
     page.mouse.wheel(0, -100)
-    page.wait_for_function("view[0] > whole[0]")
+    page.wait_for_function(
+        "width => document.querySelector(`[data-call='9']`).getBBox().width > width + 3",
+        arg=before["width"],
+    )
     zoomed = shape()
     assert zoomed["width"] == pytest.approx(before["width"] / 0.8, rel=0.02)
     page.mouse.down()
@@ -152,3 +142,44 @@ def test_pointing_at_a_vessel_shows_its_likely_times(show):
     page.hover("[data-call='0']")
     assert "Likely moors 0 to 4\nLikely leaves 10 to 14" in page.inner_text("#details")
     assert page.locator(".range.shown").count() == 2
+
+
+def test_it_opens_with_the_chart_and_fits_a_phone(show):
+    port = PORTS / "terminal"
+    page = show(bap.solve(bap.read(port / "calls.csv", port=port / "port.toml"), iterations=5))
+    assert page.locator("#chart").bounding_box()["y"] < 120 < page.locator("dl").bounding_box()["y"]
+    assert page.locator(".agreed").count() == page.locator(".vessel").count() == 23
+    assert {"Service", "Agent", "Side To"} <= set(page.locator("th").all_text_contents())
+    assert {str(metres) for metres in range(0, 1201, 100)} <= set(
+        page.locator("#chart text").all_text_contents()
+    )
+    phone = page.context.new_page()
+    phone.set_viewport_size({"width": 375, "height": 667})
+    phone.goto(page.url)
+    assert phone.evaluate("document.documentElement.scrollWidth") == 375
+    assert phone.locator("[data-call='1']").bounding_box()["width"] > 25
+
+
+def test_a_moored_vessel_that_fits_nowhere_does_not_stop_the_shading(show):
+    there = bap.Vessel(0, 5, 9, kind="ore", draft=20, start=0, moored=0, position=0)
+    ban = bap.Stoppage(1, 2, stops="movements", kinds="ore")
+    port = bap.Instance([there], bap.Section(0, 10, depth=10), stoppages=[ban])
+    assert show(bap.solve(port)).locator(".shade").count() == 1
+
+
+def test_a_ban_is_shaded_only_where_and_when_it_applies(show):
+    quay = [bap.Berth("Oil", kinds="tanker"), bap.Berth("Dry", kinds="bulk")]
+    vessels = [bap.Vessel(6, 30, 9, kind="tanker"), bap.Vessel(6, 30, 9, kind="bulk")]
+    days = [bap.Window(day + 6, day + 20, kinds="tanker", rule="night") for day in (0, 24)]
+    for rule in (
+        {"windows": days},
+        {"stoppages": [bap.Stoppage(20, 30, stops="movements", kinds="tanker")]},
+    ):
+        page = show(bap.solve(bap.Instance(vessels, quay, **rule)))
+        ban = max(
+            (own.bounding_box() for own in page.locator(".ban").all()), key=lambda box: box["width"]
+        )
+        tanker = page.locator("[data-call='0']").bounding_box()
+        assert ban["y"] < tanker["y"] and ban["height"] < 1.3 * tanker["height"]
+        shares = (ban["x"] - tanker["x"]) / tanker["width"], ban["width"] / tanker["width"]
+        assert shares == pytest.approx((14 / 30, 10 / 30), abs=0.01)

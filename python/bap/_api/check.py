@@ -1,6 +1,6 @@
-"""`check`: hands a plan, or the rows of its file, to the judge."""
+"""`check` and `violations`: hand a plan, or the rows of its file, to the judge."""
 
-from bap._check.judge import violations
+from bap._check import judge
 from bap._check.rows import mismatches, stale_ends
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
@@ -10,6 +10,7 @@ from bap._model.errors import InputError
 from bap._model.links import among_themselves
 from bap._model.matching import match_berthings
 from bap._model.values import fold
+from bap._model.violation import Violation
 from bap._objects.instance import Instance, scenario_of
 from bap._objects.plan import Plan, plan_with, schedule_of
 from bap._objects.result import Result, plan_of
@@ -25,6 +26,11 @@ def check(instance: Instance, plan: Plan | Result | PathLike) -> list[str]:
     plan
         A plan, a result, or the path of a plan file.
     """
+    return [violation.message for violation in violations(instance, plan)]
+
+
+def violations(instance: Instance, plan: Plan | Result | PathLike) -> list[Violation]:
+    """What `check` finds, as a `Violation` each, which tells the rule and the vessels concerned."""
     scenario = scenario_of(instance)
     if not isinstance(plan, Plan | Result):
         return check_rows(instance, read_berthings(plan, scenario.clock, Spelling(), {}))[0]
@@ -35,12 +41,15 @@ def check(instance: Instance, plan: Plan | Result | PathLike) -> list[str]:
             stayed, _ = with_stays_of(instance, dict(enumerate(berthings_of(given, scenario))))
             if stayed is not instance:
                 schedule = given.on(scenario_of(stayed))
-        return violations(schedule)
+        return judge.violations(schedule)
     except InputError as error:
-        return [f"the plan is not for this instance: {problem}" for problem in error.problems]
+        return [
+            Violation("list", (), f"the plan is not for this instance: {problem}")
+            for problem in error.problems
+        ]
 
 
-def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[str], Plan]:
+def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[Violation], Plan]:
     """The violations, and the plan of the vessels that the rows do place."""
     scenario = scenario_of(instance)
     matched = match_berthings(scenario, rows)
@@ -58,4 +67,4 @@ def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[str], Pla
         own = on_this_clock(own, scenario.clock, scenario_of(stayed).clock)
         stayed, on_its_clock = with_stays_of(stayed, own)
     schedule = schedule_of_berthings(scenario_of(stayed), on_its_clock.values())
-    return found + violations(schedule, list(placed)), plan_with(stayed, schedule)
+    return found + judge.violations(schedule, list(placed)), plan_with(stayed, schedule)

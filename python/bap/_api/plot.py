@@ -6,6 +6,7 @@ from bap._check.judge import violations
 from bap._display.comparison import draw_comparison
 from bap._display.convergence import Course, draw_convergence
 from bap._display.pictures import new_axes
+from bap._display.summary import Briefing
 from bap._display.time_space import draw_plan
 from bap._model.errors import InputError
 from bap._objects.plan import Plan, revision_of, schedule_of
@@ -36,7 +37,8 @@ def plot(plan: Plan | Result | Simulation, *, ax: "Axes | None" = None) -> "Axes
         return ax
     schedule = schedule_of(plan_of(plan))
     ax = ax or new_axes()
-    draw_plan(schedule, revision_of(plan_of(plan)), violations(schedule), ax)
+    revision, broken = revision_of(plan_of(plan)), violations(schedule)
+    draw_plan(Briefing(schedule, None, revision=revision, violations=broken), ax)
     return ax
 
 

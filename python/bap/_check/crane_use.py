@@ -11,15 +11,16 @@ from bap._check.passage import TOLERANCE
 from bap._check.spells import faults_of_spells
 from bap._model.clock import time_text
 from bap._model.values import fold
+from bap._model.violation import Violation
 
 
-def faults_of_crane_use(plan: Exact) -> Iterator[str]:
+def faults_of_crane_use(plan: Exact) -> Iterator[Violation]:
     if not (plan.scenario.timetable.has_cranes or plan.count.any()):
         return
     there = {quay: plan.work.stated(folded, "cranes") or 0 for quay, folded in plan.folded.items()}
     for i, vessel in plan.judged():
         faults = faults_of_cranes(vessel, *plan.run(i), plan.quay[i], there[plan.quay[i]])
-        yield from (f"{plan.name(i)} {fault}" for fault in faults if i not in plan.spelt)
+        yield from (plan.fault("cranes", i, fault) for fault in faults if i not in plan.spelt)
     yield from faults_of_spells(plan)
     numbered = (plan.first > 0) & ~plan.at_a_berth
     numbered[list(plan.spelt)] = False
@@ -27,7 +28,7 @@ def faults_of_crane_use(plan: Exact) -> Iterator[str]:
     yield from _tangled_closures(plan, numbered & ~plan.excused)
 
 
-def _tangled_vessels(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[str]:
+def _tangled_vessels(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[Violation]:
     for early, late in plan.contemporaries(plan.scenario.buffer * plan.clock.per_unit):
         rising = plan.low[early] <= plan.low[late]
         lower, upper = np.where(rising, early, late), np.where(rising, late, early)
@@ -42,13 +43,14 @@ def _tangled_vessels(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[str]:
             *(each[wrong].tolist() for each in (lower, upper, early, late)), strict=True
         ):
             soon = ", within the buffer" * bool(plan.start[j] > plan.end[i] - TOLERANCE)
-            yield (
+            message = (
                 f"{plan.name(a)} and {plan.name(b)} {tangle(plan.run(a), plan.run(b))} on "
                 f"{plan.quay[a]} at {plan.clock.text(plan.start[j])}{soon}"
             )
+            yield plan.violation("cranes", message, a, b)
 
 
-def _tangled_closures(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[str]:
+def _tangled_closures(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[Violation]:
     for closure in plan.scenario.closures:
         if not (closure.cranes and closure.first_crane):
             continue
@@ -64,7 +66,9 @@ def _tangled_closures(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[str]
                 (plan.run(i), idle) if plan.low[i] < closure.from_position else (idle, plan.run(i))
             )
             if sum(lower) > upper[1]:
-                yield (
-                    f"{plan.name(i)} and the closure of {closure.quay} from "
-                    f"{time_text(closure.start)} {tangle(lower, upper)}"
+                yield plan.fault(
+                    "cranes",
+                    i,
+                    f"and the closure of {closure.quay} from "
+                    f"{time_text(closure.start)} {tangle(lower, upper)}",
                 )

@@ -17,6 +17,7 @@ from bap._model.schedule import Schedule
 from bap._model.spells import Spell
 from bap._model.values import fold, position_text
 from bap._model.vessel import Vessel, describe, has_fixed_stay, is_history
+from bap._model.violation import Violation
 
 _PAIRS_AT_ONCE = 100_000
 
@@ -137,6 +138,13 @@ class Exact:
 
     def name(self, i: int) -> str:
         return describe(self.vessels[i], self.indices[i])
+
+    def violation(self, rule: str, message: str, *concerned: int) -> Violation:
+        return Violation(rule, tuple(self.indices[i] for i in concerned), message)
+
+    def fault(self, rule: str, i: int, predicate: str, subject: str = "") -> Violation:
+        """Of one vessel, whose name begins the sentence."""
+        return Violation(rule, (self.indices[i],), f"{self.name(i)} {predicate}", subject or None)
 
     def broken_pins(self, vessel: Vessel, quay: str, low: float) -> Iterator[str]:
         if vessel.quay not in (None, quay) and fold(vessel.quay or "") != self.folded[quay]:

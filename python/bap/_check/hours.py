@@ -10,65 +10,73 @@ from bap._model.clock import time_text
 from bap._model.stoppages import stoppage_text
 from bap._model.values import figure, position_text
 from bap._model.vessel import Vessel
+from bap._model.violation import Violation
+
+_Fault = tuple[str, ...]  # the rule, the end of a sentence, and perhaps its subject
 
 
-def faults_of_starts(plan: Exact) -> Iterator[str]:
+def faults_of_starts(plan: Exact) -> Iterator[Violation]:
     not_before, starts = plan.scenario.not_before, plan.start.tolist()
     passage = plan.gates.passage
     for i, vessel in plan.judged():
-        start, faults = starts[i], []
+        start, faults = starts[i], {}
         if start < plan.clock.ticks(vessel.arrival) - TOLERANCE:
-            faults.append(f"before it arrives at {time_text(vessel.arrival)}")
+            faults["arrival"] = f"before it arrives at {time_text(vessel.arrival)}"
         elif start < plan.clock.ticks(vessel.arrival) + passage - TOLERANCE and (
             None in (vessel.moored, vessel.start)
         ):
             there = plan.clock.text(plan.clock.ticks(vessel.arrival) + passage)
-            faults.append(f"but cannot be through the channel before {there}")
+            faults["arrival"] = f"but cannot be through the channel before {there}"
         if vessel.start is not None:
             if not plan.meets_pinned_start(vessel, start):
-                faults.append(f"but is pinned to {time_text(vessel.start)}")
+                faults["pin"] = f"but is pinned to {time_text(vessel.start)}"
         elif not_before is not None and start - passage < plan.clock.ticks(not_before) - TOLERANCE:
             what = "enter the channel" if passage else "start"
-            faults.append(f"but nothing may {what} before {time_text(not_before)}")
-        for fault in faults:
-            yield f"{plan.name(i)} starts at {plan.clock.text(start)}, {fault}"
+            faults["not_before"] = f"but nothing may {what} before {time_text(not_before)}"
+        for rule, fault in faults.items():
+            yield plan.fault(rule, i, f"starts at {plan.clock.text(start)}, {fault}")
 
 
-def faults_of_hours(plan: Exact) -> Iterator[str]:
+def faults_of_hours(plan: Exact) -> Iterator[Violation]:
     """Windows, the tide, the berths' hours and latest departures."""
     limited = plan.gates.exist or plan.berths
     for i, vessel in plan.judged():
         if limited or vessel.latest_departure is not None:
-            for fault in chain(_faults_of_mooring(plan, i), _faults_of_leaving(plan, i)):
-                yield f"{plan.name(i)} {fault}"
+            for rule, *fault in chain(_faults_of_mooring(plan, i), _faults_of_leaving(plan, i)):
+                yield plan.fault(rule, i, *fault)
     for i in range(len(plan.vessels) if plan.ends_are_given else 0):
-        for fault in _faults_of_given_end(plan, i):
-            yield f"{plan.name(i)} leaves at {plan.clock.text(plan.end[i])}, {fault}"
+        for rule, words, *subject in _faults_of_given_end(plan, i):
+            yield plan.fault(
+                rule, i, f"leaves at {plan.clock.text(plan.end[i])}, {words}", *subject
+            )
 
 
-def _faults_of_given_end(plan: Exact, i: int) -> Iterator[str]:
+def _faults_of_given_end(plan: Exact, i: int) -> Iterator[_Fault]:
     vessel, end, ready = plan.vessels[i], plan.end.item(i), plan.ready.item(i)
     if plan.gates.has_left(vessel):
         if not -TOLERANCE <= end - ready < 1:
-            yield f"but has departed at {time_text(vessel.departed or 0)}"
+            yield "stay", f"but has departed at {time_text(vessel.departed or 0)}"
     elif end < ready - TOLERANCE:
-        yield f"but its work lasts until {plan.clock.text(ready)}"
+        yield "stay", f"but its work lasts until {plan.clock.text(ready)}"
     elif not plan.stranded[i] and (
         not plan.excused[i] or plan.gates.first_open(vessel, "out", end) < math.inf
     ):
         yield from _faults_of_passage(plan, vessel, "out", end)
 
 
-def _faults_of_mooring(plan: Exact, i: int) -> Iterator[str]:
+def _faults_of_mooring(plan: Exact, i: int) -> Iterator[_Fault]:
     vessel, start, text = plan.vessels[i], plan.start.item(i), plan.clock.text
     berth = plan.berths.get(plan.folded[plan.quay[i]])
     if berth and berth.opens is not None and start < plan.clock.ticks(berth.opens) - TOLERANCE:
-        yield f"starts at {text(start)}, before {berth.name} opens at {time_text(berth.opens)}"
-    for fault in _faults_of_passage(plan, vessel, "in", start):
-        yield f"starts at {text(start)}, {fault}"
+        yield (
+            "hours",
+            f"starts at {text(start)}, before {berth.name} opens at {time_text(berth.opens)}",
+        )
+    for rule, fault, *subject in _faults_of_passage(plan, vessel, "in", start):
+        yield rule, f"starts at {text(start)}, {fault}", *subject
 
 
-def _faults_of_passage(plan: Exact, vessel: Vessel, way: str, time: float) -> Iterator[str]:
+def _faults_of_passage(plan: Exact, vessel: Vessel, way: str, time: float) -> Iterator[_Fault]:
     gates, text = plan.gates, plan.clock.text
     if not gates.exist:
         return
@@ -82,24 +90,30 @@ def _faults_of_passage(plan: Exact, vessel: Vessel, way: str, time: float) -> It
                 f"{rule} windows".lstrip(),
                 "mooring" if way == "in" else "leaving",
             )
-            yield f"{passing}outside its {windows} for {purpose}; {then}"
+            yield "window", f"{passing}outside its {windows} for {purpose}; {then}", rule
     tide, water = gates.tide(vessel, way), gates.water
     if tide and water and tide(time - TOLERANCE) > time + TOLERANCE:
         draft, height = draft_for(vessel, way), water.least_height(begin, end)
         falls = "falls to" if end > begin else "is"
         state = "is not in the table" if height is None else f"{falls} {position_text(height)}"
         yield (
-            f"{passing}when the tide {state} and its draft of {figure(draft)} needs "
-            f"{position_text(water.height_for(draft))}"
+            "tide",
+            (
+                f"{passing}when the tide {state} and its draft of {figure(draft)} needs "
+                f"{position_text(water.height_for(draft))}"
+            ),
         )
     if ban := gates.stoppages.first_met(vessel, way, begin, end):
-        yield f"{passing}in {stoppage_text(ban.of)}"
+        yield "ban", f"{passing}in {stoppage_text(ban.of)}", ban.of.reason or ""
 
 
-def _faults_of_leaving(plan: Exact, i: int) -> Iterator[str]:
+def _faults_of_leaving(plan: Exact, i: int) -> Iterator[_Fault]:
     end, ready, clock = plan.end.item(i), plan.ready.item(i), plan.clock
     if plan.stranded[i]:
-        yield f"is ready at {clock.text(ready)}, and has no window for leaving from then on"
+        yield (
+            "window",
+            f"is ready at {clock.text(ready)}, and has no window for leaving from then on",
+        )
     limits = {"its latest departure": plan.vessels[i].latest_departure}
     if berth := plan.berths.get(plan.folded[plan.quay[i]]):
         limits[f"the closing of {berth.name}"] = berth.closes
@@ -107,6 +121,9 @@ def _faults_of_leaving(plan: Exact, i: int) -> Iterator[str]:
         if limit is not None and (late := end - clock.ticks(limit)) > TOLERANCE:
             held = f" (the first window after its work ends at {clock.text(ready)})"
             yield (
-                f"leaves at {clock.text(end)}{held * (end > ready)}, "
-                f"{clock.duration_text(late)} after {rule} at {time_text(limit)}"
+                "hours",
+                (
+                    f"leaves at {clock.text(end)}{held * (end > ready)}, "
+                    f"{clock.duration_text(late)} after {rule} at {time_text(limit)}"
+                ),
             )

@@ -9,6 +9,7 @@ from bap._check.hours import faults_of_hours, faults_of_starts
 from bap._check.places import faults_of_closures, faults_of_neighbours, faults_of_places
 from bap._check.traffic import Call, faults_of_traffic
 from bap._model.schedule import Schedule
+from bap._model.violation import Violation
 
 _MOST_VIOLATIONS = 1000
 
@@ -19,7 +20,7 @@ def violations(
     *,
     among: Sequence[int] | None = None,
     excusing_history: bool = True,
-) -> list[str]:
+) -> list[Violation]:
     """`indices` numbers the vessels, if they are only some of the user's.
 
     With `among`, only those vessels are judged, as if the others were not there.
@@ -39,16 +40,19 @@ def violations(
     )
     listed = list(islice(found, _MOST_VIOLATIONS + 1))
     if len(listed) > _MOST_VIOLATIONS:
-        listed[-1] = f"there are more violations than these {_MOST_VIOLATIONS}"
+        listed[-1] = Violation(
+            "more", (), f"there are more violations than these {_MOST_VIOLATIONS}"
+        )
     return listed
 
 
-def _faults_of_traffic(plan: Exact) -> Iterator[str]:
+def _faults_of_traffic(plan: Exact) -> Iterator[Violation]:
     if not plan.scenario.traffic.ties_vessels:
         return iter(())
     calls = [
         Call(
             plan.members[i],
+            plan.indices[i],
             vessel,
             plan.name(i),
             plan.folded[plan.quay[i]],

@@ -13,14 +13,17 @@ from bap._model.clock import time_text
 from bap._model.quay import Berth, Section
 from bap._model.values import figure, fold, position_text
 from bap._model.vessel import Vessel
+from bap._model.violation import Violation
 
 
-def faults_of_places(plan: Exact) -> Iterator[str]:
+def faults_of_places(plan: Exact) -> Iterator[Violation]:
     for i, vessel in plan.judged():
         quay, low, high = plan.quay[i], float(plan.low[i]), float(plan.high[i])
         for fault in _faults_of_place(plan, vessel, quay, low, high):
             extent = f" {position_text(low)} to {position_text(high)}"
-            yield f"{plan.name(i)} lies at {quay}{extent * (not plan.at_a_berth[i])}, {fault}"
+            yield plan.fault(
+                "place", i, f"lies at {quay}{extent * (not plan.at_a_berth[i])}, {fault}"
+            )
 
 
 def _faults_of_place(
@@ -71,7 +74,7 @@ def _faults_of_use(vessel: Vessel, place: Section | Berth, lead: str) -> Iterato
             yield f"where the depth is {figure(place.depth)} and its {which} {figure(draft)}"
 
 
-def faults_of_closures(plan: Exact) -> Iterator[str]:
+def faults_of_closures(plan: Exact) -> Iterator[Violation]:
     closures, ticks = plan.scenario.closures, plan.clock.ticks
     order = plan.order[(~plan.excused | (plan.end > plan.first_end))[plan.order]]
     begins = [ticks(closure.start) + TOLERANCE for closure in closures]
@@ -92,15 +95,17 @@ def faults_of_closures(plan: Exact) -> Iterator[str]:
             inside &= low < closure.to_position - TOLERANCE
             inside &= high > closure.from_position + TOLERANCE
         for i in sorted(index[inside].astype(int).tolist()):
-            yield (
-                f"{plan.name(i)} lies in {closure.quay} "
+            yield plan.fault(
+                "closure",
+                i,
+                f"lies in {closure.quay} "
                 f"{position_text(closure.from_position)} to "
                 f"{position_text(closure.to_position)}, which is closed from "
-                f"{time_text(closure.start)} to {time_text(closure.end)}"
+                f"{time_text(closure.start)} to {time_text(closure.end)}",
             )
 
 
-def faults_of_neighbours(plan: Exact) -> Iterator[str]:
+def faults_of_neighbours(plan: Exact) -> Iterator[Violation]:
     buffer = plan.scenario.buffer * plan.clock.per_unit
     for first, second in plan.contemporaries(buffer):
         gap = np.maximum(plan.low[second] - plan.high[first], plan.low[first] - plan.high[second])
@@ -111,7 +116,8 @@ def faults_of_neighbours(plan: Exact) -> Iterator[str]:
             & ~(plan.excused[first] & plan.excused[second] & ~plan.came_in_hold(first, second))
         )
         for m in close.nonzero()[0].tolist():
-            yield _conflict(plan, int(first[m]), int(second[m]), float(gap[m]), buffer)
+            pair = int(first[m]), int(second[m])
+            yield plan.violation("neighbour", _conflict(plan, *pair, float(gap[m]), buffer), *pair)
 
 
 def _conflict(plan: Exact, first: int, second: int, gap: float, buffer: float) -> str:

@@ -10,27 +10,34 @@ from bap._model.matching import unmatched
 from bap._model.scenario import Scenario
 from bap._model.values import position_text
 from bap._model.vessel import describe
+from bap._model.violation import Violation
 
 
-def mismatches(scenario: Scenario, rows: list[Berthing], matched: dict[int, Berthing]) -> list[str]:
+def mismatches(
+    scenario: Scenario, rows: list[Berthing], matched: dict[int, Berthing]
+) -> list[Violation]:
     found = [
-        f"{describe(v, i)} is not in the plan"
+        Violation("list", (i,), f"{describe(v, i)} is not in the plan")
         for i, v in enumerate(scenario.vessels)
         if i not in matched
     ]
     found += [
-        f"{row.place}: {quoted(row.name)} is not in the call list, or is planned twice"
+        Violation(
+            "list",
+            (),
+            f"{row.place}: {quoted(row.name)} is not in the call list, or is planned twice",
+        )
         for row in unmatched(rows, matched)
     ]
-    for row in matched.values():
+    for i, row in matched.items():
         try:
             scenario.quays.named(row.quay)
         except InputError as error:
-            found.append(f"{row.place}: {quoted(row.name)}: {error}")
+            found.append(Violation("place", (i,), f"{row.place}: {quoted(row.name)}: {error}"))
     return found
 
 
-def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[str]:
+def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[Violation]:
     """Rows whose 'end' or 'to' does not follow from their 'start' or 'from', beyond rounding."""
     clock, found = scenario.clock, []
     gates, work = Gates(scenario), Work(scenario)
@@ -52,13 +59,21 @@ def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[str]:
             if abs(row.end - (rounded if on_the_grid == math.inf else on_the_grid)) > 1e-3:
                 held = f", and it can leave at {clock.text(end)}" if ready < end < math.inf else ""
                 found.append(
-                    f"{row.place}: {quoted(row.name)} ends at {clock.text(row.end)}, but its "
-                    f"handling lasts until {clock.text(ready)}{held}"
+                    Violation(
+                        "stay",
+                        (i,),
+                        f"{row.place}: {quoted(row.name)} ends at {clock.text(row.end)}, but its "
+                        f"handling lasts until {clock.text(ready)}{held}",
+                    )
                 )
         step = 1 / scenario.places.scale
         if row.high is not None and not -1e-3 * step < row.high - high < step:
             found.append(
-                f"{row.place}: {quoted(row.name)} reaches to {position_text(row.high)}, but its "
-                f"length takes it to {position_text(high)}"
+                Violation(
+                    "place",
+                    (i,),
+                    f"{row.place}: {quoted(row.name)} reaches to {position_text(row.high)}, but "
+                    f"its length takes it to {position_text(high)}",
+                )
             )
     return found

@@ -14,6 +14,7 @@ from bap._model.rail import run_text
 from bap._model.spells import Spell
 from bap._model.values import fold, position_text
 from bap._model.vessel import has_fixed_stay, needs_cranes
+from bap._model.violation import Violation
 
 _WORK_TOLERANCE = 1e-7  # a share of the work
 
@@ -27,9 +28,10 @@ class _Run(NamedTuple):
     name: str
     is_fact: bool
     is_spelt: bool  # else the rules for fixed cranes have judged it
+    vessels: tuple[int, ...] = ()
 
 
-def faults_of_spells(plan: Exact) -> Iterator[str]:
+def faults_of_spells(plan: Exact) -> Iterator[Violation]:
     scenario = plan.scenario
     if not (plan.spelt or scenario.outages or any(r.reach for r in scenario.quays.rails.values())):
         return
@@ -39,7 +41,7 @@ def faults_of_spells(plan: Exact) -> Iterator[str]:
     for i in range(len(plan.vessels)):
         faults = _faults_of_own(plan, i) if i in plan.spelt else iter(())
         for fault in (*faults, *_faults_of_service(plan, i, outages[plan.folded[plan.quay[i]]])):
-            yield f"{plan.name(i)} {fault}"
+            yield plan.fault("cranes", i, fault)
     if plan.spelt:
         yield from _tangles(plan)
 
@@ -129,12 +131,12 @@ def _faults_of_service(plan: Exact, i: int, outages: list[Any]) -> Iterator[str]
             )
 
 
-def _tangles(plan: Exact) -> Iterator[str]:
+def _tangles(plan: Exact) -> Iterator[Violation]:
     runs: dict[str, list[_Run]] = defaultdict(list)
     for i, quay in enumerate(plan.quay):
         extent = plan.low.item(i), plan.high.item(i)
         for spell, is_fact in plan.all_spells(i):
-            runs[quay].append(_Run(spell, *extent, plan.name(i), is_fact, i in plan.spelt))
+            runs[quay].append(_Run(spell, *extent, plan.name(i), is_fact, i in plan.spelt, (i,)))
     for closure in plan.scenario.closures:
         if closure.cranes and closure.first_crane:
             period = plan.clock.ticks(closure.start), plan.clock.ticks(closure.end)
@@ -148,7 +150,8 @@ def _tangles(plan: Exact) -> Iterator[str]:
             active = [other for other in active if other.spell.end > run.spell.start + TOLERANCE]
             for other in active:
                 if (run.is_spelt or other.is_spelt) and (fault := _tangle(run, other)):
-                    yield f"{fault} on {quay} at {plan.clock.text(run.spell.start)}"
+                    message = f"{fault} on {quay} at {plan.clock.text(run.spell.start)}"
+                    yield plan.violation("cranes", message, *other.vessels, *run.vessels)
             active.append(run)
 
 

@@ -12,6 +12,7 @@ from bap._model.scenario import Scenario
 from bap._model.spells import Spell
 from bap._model.values import fold
 from bap._model.vessel import Vessel
+from bap._model.violation import Violation
 
 _MOST_NAMED = 10
 
@@ -20,6 +21,7 @@ class Call(NamedTuple):
     """A vessel in a plan, in ticks. What has happened is no fault, but others must allow for it."""
 
     number: int  # among the scenario's vessels
+    listed: int  # among the user's
     vessel: Vessel
     name: str
     quay: str  # folded
@@ -36,10 +38,11 @@ class _Job(NamedTuple):
     end: float
     is_fact: bool
     name: str
-    units: int = 0
+    listed: int
+    units: int
 
 
-def faults_of_traffic(scenario: Scenario, calls: Sequence[Call]) -> Iterator[str]:
+def faults_of_traffic(scenario: Scenario, calls: Sequence[Call]) -> Iterator[Violation]:
     if scenario.channel:
         yield from _headways(scenario, scenario.channel, calls)
         yield from _meetings(scenario, scenario.channel, calls)
@@ -48,22 +51,24 @@ def faults_of_traffic(scenario: Scenario, calls: Sequence[Call]) -> Iterator[str
     yield from _links(scenario, calls)
 
 
-def _headways(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> Iterator[str]:
+def _headways(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> Iterator[Violation]:
     clock = scenario.clock
     headway = channel.headway * clock.per_unit
     for verb, moves in (
-        ("moor", [(call.start, call.has_moored, call.name) for call in calls]),
-        ("leave", [(call.end, call.has_left, call.name) for call in calls]),
+        ("moor", [(call.start, call.has_moored, call.name, call.listed) for call in calls]),
+        ("leave", [(call.end, call.has_left, call.name, call.listed) for call in calls]),
     ):
-        for (time, was, first), (then, is_fact, second) in pairwise(sorted(moves)):
+        for (time, was, first, i), (then, is_fact, second, j) in pairwise(sorted(moves)):
             if then - time < headway - TOLERANCE and not (was and is_fact):
-                yield (
+                yield Violation(
+                    "channel",
+                    (i, j),
                     f"{first} and {second} {verb} {clock.duration_text(then - time)} apart where "
-                    f"the headway is {clock.duration_text(headway)}, at {clock.text(then)}"
+                    f"the headway is {clock.duration_text(headway)}, at {clock.text(then)}",
                 )
 
 
-def _meetings(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> Iterator[str]:
+def _meetings(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> Iterator[Violation]:
     times = [leg.time * scenario.clock.per_unit for leg in channel.legs]
     leaving = sorted(calls, key=lambda call: call.end)
     ends = [call.end for call in leaving]
@@ -77,9 +82,11 @@ def _meetings(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> It
                     break
                 if not (call.has_moored and other.has_left):
                     when = scenario.clock.text((enters + other.end + inner + times[k]) / 2)
-                    yield (
+                    yield Violation(
+                        "channel",
+                        (call.listed, other.listed),
                         f"{call.name}, coming in, meets {other.name} in {leg_name(channel, k)} at "
-                        f"{when}, which is one-way"
+                        f"{when}, which is one-way",
                     )
 
 
@@ -97,27 +104,25 @@ def _jobs(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[_Jo
     legs = scenario.channel.legs if scenario.channel else ()
     berths = set(map(fold, pool.berths))
     for call in calls:
-        units = _need(call.vessel, pool)
+        units, who = _need(call.vessel, pool), (call.name, call.listed)
         if berths and call.quay not in berths:
             continue
         if pool.period == "cranes":
-            yield from (
-                _Job(*s[:2], fact, call.name, s.cranes) for s, fact in call.spells if s.cranes
-            )
+            yield from (_Job(*s[:2], fact, *who, s.cranes) for s, fact in call.spells if s.cranes)
         elif not units:
             continue
         elif pool.period == "stay":
             ready = call.end if call.has_left else min(call.first_end, call.end)
-            yield _Job(call.start, ready, call.has_moored, call.name, units)
-            yield _Job(ready, call.end, False, call.name, units)
+            yield _Job(call.start, ready, call.has_moored, *who, units)
+            yield _Job(ready, call.end, False, *who, units)
         else:
             period = (pool.period or sum(leg.time for leg in legs)) * scenario.clock.per_unit
-            yield _Job(call.start - period, call.start, call.has_moored, call.name, units)
+            yield _Job(call.start - period, call.start, call.has_moored, *who, units)
             is_fact = call.has_left and (call.has_moored or not berths)
-            yield _Job(call.end, call.end + period, is_fact, call.name, units)
+            yield _Job(call.end, call.end + period, is_fact, *who, units)
 
 
-def _shortages(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[str]:
+def _shortages(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[Violation]:
     """One for each set of vessels. The load only exceeds the size from when either changes."""
     jobs = sorted(job for job in _jobs(scenario, pool, calls) if job.end > job.begin + TOLERANCE)
     shifts = Spells(pool.shifts, scenario.clock)
@@ -141,11 +146,14 @@ def _shortages(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterato
         if names != told:
             verb = "need" if len(active) > 1 else "needs"
             when = scenario.clock.text(time)
-            yield f"{names} {verb} {load} of {pool.name} at {when}, and there are {size}"
+            message = f"{names} {verb} {load} of {pool.name} at {when}, and there are {size}"
+            yield Violation(
+                "pool", tuple(sorted({job.listed for job in active})), message, pool.name
+            )
         told = names
 
 
-def _links(scenario: Scenario, calls: Sequence[Call]) -> Iterator[str]:
+def _links(scenario: Scenario, calls: Sequence[Call]) -> Iterator[Violation]:
     clock, known = scenario.clock, {call.number: call for call in calls}
     for link in scenario.traffic.links:
         first, second = known.get(link.first), known.get(link.second)
@@ -157,7 +165,9 @@ def _links(scenario: Scenario, calls: Sequence[Call]) -> Iterator[str]:
             continue
         verb, time = ("leaves", second.end) if link.leaves else ("moors", second.start)
         if time < first.end + (gap := link.gap * clock.per_unit) - TOLERANCE:
-            yield (
+            yield Violation(
+                "link",
+                (first.listed, second.listed),
                 f"{second.name} {verb} at {clock.text(time)}, but must wait until "
-                f"{clock.duration_text(gap)} after {first.name} leaves at {clock.text(first.end)}"
+                f"{clock.duration_text(gap)} after {first.name} leaves at {clock.text(first.end)}",
             )

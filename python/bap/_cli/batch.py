@@ -33,6 +33,8 @@ _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
 _NO_INSTANCES = ("reference", "published", "license", "licence", "readme")
 # These change no plan, so a run is not repeated for them.
 _NO_MATTER = (
+    "details",
+    "window_start",
     "imo",
     "call_id",
     "berthing",

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from bap import __version__
-from bap._cli import batch, check, example, inspect, replan, simulate, solve
+from bap._cli import batch, board, check, example, inspect, replan, simulate, solve
 from bap._cli.signals import Terminated, terminations_as_ctrl_c
 from bap._cli.streams import forgiving_streams
 from bap._model.errors import InputError
@@ -14,6 +14,10 @@ from bap._model.errors import InputError
 _EPILOG = """exit status: 0 done; 1 a plan is not valid, or a run of a batch failed; 2 bad input,
 or an output failed; 130 stopped with Ctrl-C (143 SIGTERM, 129 SIGHUP).
 Try: bap solve --example week -o plan.html"""
+_LEAST_TOLD = {
+    "batch": logging.WARNING,
+    "board": logging.ERROR,
+}  # the board's page has its warnings
 
 
 def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -29,6 +33,7 @@ def build_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argumen
     for name, summary, configure in (
         ("solve", "make a plan", solve.configure_solve),
         ("replan", "update the last plan for a changed call list", replan.configure_replan),
+        ("board", "plan on a chart in your browser", board.configure),
         ("check", "judge a plan, perhaps edited by hand", check.configure),
         ("inspect", "show how a port's files are read, without solving", inspect.configure),
         ("batch", "solve many instances into one table of results", batch.configure),
@@ -71,7 +76,7 @@ def _run(options: argparse.Namespace) -> int:
     handler.setFormatter(_NoteFormatter())
     level = notes.level
     notes.addHandler(handler)
-    notes.setLevel(logging.WARNING if options.command == "batch" else logging.INFO)
+    notes.setLevel(_LEAST_TOLD.get(options.command, logging.INFO))
     try:
         with terminations_as_ctrl_c():
             status: int = options.run(options)

@@ -36,11 +36,12 @@ class Saving(NamedTuple):
 def checked_outputs(options: Namespace, inputs: Sequence[Path]) -> list[Output]:
     """Refuses a bad name before any time is spent on solving."""
     outputs: list[Output] = []
-    for name, suffixes, writer in (
+    wanted: tuple[tuple[str | None, Sequence[str], Callable[[Result, Path], None]], ...] = (
         *((name, PLAN_SUFFIXES, write) for name in options.output),
         (options.plot, PICTURES, write),
         (options.convergence, PICTURES, _write_convergence),
-    ):
+    )
+    for name, suffixes, writer in wanted:
         if name is None:
             continue
         path = as_path(name)

@@ -1,5 +1,6 @@
 """The upright axis of the time-space chart: quays, berths and the strips under them."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from bap._display.scene import Scene, section_label
@@ -42,9 +43,9 @@ def draw_quays(ax: "Axes", scene: Scene, style: dict[str, Any]) -> None:
         edges = [edge for s in band.sections for edge in (s.from_position, s.to_position)]
         if len(scene.bands) > 1:
             names.append((band.name[:_LONGEST_NAME], low, high))
-        elif len(band.sections) == 1:
-            edges += [edge for edge in ax.get_yticks() if band.low < edge < band.high]
-        for edge in edges:
+        step = _round_step(3 * _LINE * point)
+        regular = range(math.ceil(band.low / step), math.floor(band.high / step) + 1)
+        for edge in (*(round(k * step, 6) for k in regular), *edges):
             mark(edge + band.offset, f"{edge:g}")
         for s in band.sections:
             row(s.from_position + band.offset, s.to_position + band.offset, section_label(s))
@@ -58,6 +59,11 @@ def draw_quays(ax: "Axes", scene: Scene, style: dict[str, Any]) -> None:
     berths = sum(band.is_berth for band in scene.bands.values())
     along = "Berth, or position along the quay" if berths else "Position along the quay"
     ax.set_ylabel("Berth" if berths == len(scene.bands) else along)
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(k * power for k in (1, 2, 5, 10) if k * power >= least)
 
 
 def _name_the_quays(

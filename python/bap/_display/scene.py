@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from bap._display.bans import bans_of
 from bap._display.crane_use import cranes_text
 from bap._display.passage import cause_of_holds
 from bap._display.strips import Block, Strips
@@ -15,7 +16,7 @@ from bap._model.values import figure, fold
 PALETTE = ("#8ec1e8", "#f5c07a", "#9bd3a5", "#d7b3e0", "#f2a6a0", "#c9c98b", "#8fd8d2", "#c8b8a8")
 WAITING_COLOUR, MOVE_COLOUR, NOW_COLOUR = "#c0392b", "#5b2a9d", "#0b6e4f"
 LATE_COLOUR = "#b00020"
-HOLD_COLOUR = "#1f4e79"
+HOLD_COLOUR, AGREED_COLOUR = "#1f4e79", "#00796b"
 
 _QUAY_GAP = 0.05  # of the quays' height
 _BERTH_GAP, _BERTH_MARGIN = 0.12, 0.08  # of a berth's row
@@ -38,9 +39,16 @@ class Band(NamedTuple):
             low, high = _BERTH_MARGIN * self.high, (1 - _BERTH_MARGIN) * self.high
         return low + self.offset, high + self.offset
 
+    def span(self, low: float, high: float) -> tuple[float, float]:
+        """Of a stretch, as far as it is on the quay."""
+        if self.is_berth:
+            low, high = self.low, self.high
+        return max(self.low, low) + self.offset, min(self.high, high) + self.offset
+
 
 class Scene:
-    def __init__(self, plan: Schedule, revision: Revision | None) -> None:
+    def __init__(self, plan: Schedule, revision: Revision | None, room: float = _MARGIN) -> None:
+        """What repeats is drawn for this much `room` before and after, as a share of the period."""
         scenario = plan.scenario
         self.clock = scenario.clock
         self.bands = _bands(scenario)
@@ -74,6 +82,14 @@ class Scene:
             )
             if late > 0
         }
+        self.agreed = {  # the berth windows; one without an end shows only its start
+            i: self.vessels[i]._replace(
+                start=self.clock.ticks(v.window_start),
+                end=self.clock.ticks(v.window_start if v.due is None else v.due),
+            )
+            for i, v in enumerate(scenario.vessels)
+            if v.window_start is not None
+        }
         self.hold_label = f"held for {cause_of_holds(scenario)}"
         self.first = min([*self.arrivals, *(block.start for block in self.vessels)], default=0)
         self.last = max((block.end for block in self.vessels), default=self.first + 60)
@@ -84,12 +100,18 @@ class Scene:
         self.now: float | None = None
         if revision is not None:
             self._add_revision(scenario, revision)
-        margin = _MARGIN * max(1, self.last - self.first)
-        self._shown = self.first - margin, self.last + margin
+        margin = room * max(1, self.last - self.first)
+        self.shown = self.first - margin, self.last + margin
         self.closures: list[Block] = []
         self.closure_texts: list[str] = []
         self._add_closures(scenario)
-        self.strips = Strips(plan, self.bottom, self.top - self.bottom, self._shown)
+        bans = bans_of(scenario, *self.shown)
+        self.bans = [
+            (Block(ban.start, ban.end, *self.bands[quay].span(low, high)), ban.text)
+            for ban in bans
+            for quay, low, high in ban.places
+        ]
+        self.strips = Strips(plan, bans, self.bottom, self.top - self.bottom, self.shown)
         self.bottom = self.strips.bottom
         self.pauses = [self.vessels[i]._replace(start=a, end=b) for i, a, b in pauses_of(plan)]
         self.cranes = [cranes_text(plan, i) for i in range(len(plan.quay))]
@@ -101,13 +123,10 @@ class Scene:
         self.colours = [colours.get(fold(v.kind or ""), plain) for v in scenario.vessels]
 
     def _add_closures(self, scenario: Scenario) -> None:
-        ticks, text, (first, last) = self.clock.ticks, self.clock.text, self._shown
+        ticks, text, (first, last) = self.clock.ticks, self.clock.text, self.shown
 
         def add(band: Band, start: float, end: float, low: float, high: float, words: str) -> None:
-            if band.is_berth:
-                low, high = band.low, band.high
-            low, high = max(band.low, low), min(band.high, high)
-            self.closures.append(Block(start, end, low + band.offset, high + band.offset))
+            self.closures.append(Block(start, end, *band.span(low, high)))
             self.closure_texts.append(f"Closed {words}")
 
         for closure in scenario.closures:
@@ -132,7 +151,8 @@ class Scene:
                 self.previous[i] = Block(row.start, end, low, high)
                 self.first, self.last = min(self.first, row.start), max(self.last, end)
         span = self.last - self.first
-        if self.first - span <= revision.now <= self.last + span:  # else it would dwarf the plan
+        # A present that is far off would dwarf the plan.
+        if revision.now is not None and self.first - span <= revision.now <= self.last + span:
             self.now = revision.now
             self.first, self.last = min(self.first, self.now), max(self.last, self.now)
 

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from bap._display.bans import Ban, rules_that_name_vessels
 from bap._display.crane_use import cranes_in_use
 from bap._display.passage import tide_curve, window_rows, window_text
-from bap._display.traffic import Steps, movement_text, one_way_shares, stoppage_rows, units_in_use
+from bap._display.traffic import Steps, movement_text, one_way_shares, units_in_use
 from bap._model.channel import leg_name
 from bap._model.crane_duties import idle_cranes
 from bap._model.movements import movements_of
@@ -12,7 +13,7 @@ from bap._model.pools import sizes_over_time
 from bap._model.rail import Rail
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
-from bap._model.values import figure
+from bap._model.values import figure, fold
 
 WATER_COLOUR, CRANE_COLOUR, POOL_COLOUR, STOP_COLOUR = "#2b7bb9", "#b35c00", "#3d6b35", "#b00020"
 IN_COLOUR, OUT_COLOUR, SIZE_COLOUR, _ONE_WAY_COLOUR = "#1565c0", "#d96c00", "#56636e", "#e8cf6a"
@@ -20,7 +21,7 @@ IN_COLOUR, OUT_COLOUR, SIZE_COLOUR, _ONE_WAY_COLOUR = "#1565c0", "#d96c00", "#56
 _CURVE_STRIP, _POOL_STRIP, _WINDOW_STRIP = 0.15, 0.12, 0.04  # shares of the quays' height
 _LANE, _MOST_FOR_LANES = 0.045, 0.5
 _LANE_COLOURS = ("#1565c0", "#e07b00", "#2e7d32", "#8e24aa", "#c62828", "#00838f", "#827717")
-_MOST_CRANE_STRIPS, _MOST_POOL_STRIPS = 4, 6
+_MOST_CRANE_STRIPS, _MOST_POOL_STRIPS, _MOST_BAN_STRIPS = 4, 6, 8
 
 Points = list[tuple[float, float]]  # ticks and chart heights
 
@@ -63,7 +64,12 @@ class Strips:
     """They are added downward from the `bottom` of the quays, for the `period` that is shown."""
 
     def __init__(
-        self, plan: Schedule, bottom: float, quays_height: float, period: tuple[float, float]
+        self,
+        plan: Schedule,
+        bans: list[Ban],
+        bottom: float,
+        quays_height: float,
+        period: tuple[float, float],
     ) -> None:
         self.bottom, self._quays_height, self._period = bottom, quays_height, period
         self.rows: list[Strip] = []
@@ -76,7 +82,8 @@ class Strips:
         self._add_cranes(plan)
         self._add_channel(plan)
         self._add_pools(plan)
-        self._add_periods(plan.scenario)
+        self._add_bans(bans)
+        self._add_windows(plan.scenario)
         self._add_tide(plan.scenario)
 
     def _strip(self, name: str, share: float) -> Strip:
@@ -163,12 +170,22 @@ class Strips:
             points = _stairs([*sizes, (last, sizes[-1][1])], strip.low, unit)[1:]
             self.lines.append(Line(points, SIZE_COLOUR, f"{pool.name}: how many there are"))
 
-    def _add_periods(self, scenario: Scenario) -> None:
-        (first, last), clock = self._period, scenario.clock
-        for name, periods in stoppage_rows(scenario, first, last).items():
-            _, low, high = self._strip(name, _WINDOW_STRIP)
-            self.shades += [(Block(a, b, low, high), text, STOP_COLOUR) for a, b, text in periods]
-        for name, windows in window_rows(scenario.windows).items():
+    def _add_bans(self, bans: list[Ban]) -> None:
+        rows: dict[str, Strip] = {}
+        for start, end, label, text, _ in bans:
+            label = label if label in rows or len(rows) < _MOST_BAN_STRIPS else "Other stoppages"
+            if label not in rows:
+                rows[label] = self._strip(label, _WINDOW_STRIP)
+            self.shades.append((Block(start, end, *rows[label][1:]), text, STOP_COLOUR))
+
+    def _add_windows(self, scenario: Scenario) -> None:
+        (first, last), clock, rules = (
+            self._period,
+            scenario.clock,
+            rules_that_name_vessels(scenario),
+        )
+        own = tuple(window for window in scenario.windows if fold(window.rule or "") in rules)
+        for name, windows in window_rows(own).items():
             _, low, high = self._strip(name, _WINDOW_STRIP)
             for window in windows:
                 block = Block(clock.ticks(window.start), clock.ticks(window.end), low, high)

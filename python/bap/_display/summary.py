@@ -1,6 +1,6 @@
 """A plan in the words and figures that a planner looks for."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
@@ -16,9 +16,11 @@ from bap._model.schedule import Schedule
 from bap._model.spread import Spread
 from bap._model.values import figure
 from bap._model.vessel import is_history
+from bap._model.violation import Violation
 
 _MOST_LISTED = 20
 _LEFT_OUT, _CHANGES = "Left out", "Changes"
+_FOR_AN_AUDIENCE = ("Waiting", "Tardiness", "Demurrage", "Held")  # the others are about the port
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Briefing:
     reading_warnings: Sequence[str] = ()  # they were logged then, so only a report repeats them
     risk: Spread | None = None
     decision: str | None = None
+    violations: Sequence[Violation] = ()
+    audience: str | None = None  # if it has only the calls of one agent or the like
 
     def lists(self) -> dict[str, Sequence[str]]:
         """By heading, those that are not empty."""
@@ -72,13 +76,15 @@ def vessels_on_demurrage(plan: Schedule) -> list[str]:
     ]
 
 
-def invalidity(violations: Sequence[str]) -> str:
+def invalidity(violations: Sized) -> str:
     return f"The plan is NOT valid: {len(violations):,} violation{'s' * (len(violations) > 1)}"
 
 
 def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
     left_out = [(_LEFT_OUT, "; ".join(map(str, briefing.omissions)))] * bool(briefing.omissions)
     figures = _figures(briefing.plan, briefing.in_turn)
+    if briefing.audience is not None:
+        return [(name, text) for name, text in figures if name in _FOR_AN_AUDIENCE]
     if briefing.literature is not None:
         name, constant = briefing.literature
         value = score_text(briefing.plan.scenario, briefing.plan.score + constant)
@@ -96,10 +102,8 @@ def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
 def _replanned(plan: Schedule, revision: Revision) -> str:
     moved, new = (len(set(group) - revision.moored) for group in (revision.moved, revision.new))
     to_come = len(plan.quay) - len(revision.moored)
-    return (
-        f"at {plan.scenario.clock.text(revision.now)}; of {to_come:,} still to moor, "
-        f"{moved:,} moved and {new:,} new"
-    )
+    when = "" if revision.now is None else f"at {plan.scenario.clock.text(revision.now)}; "
+    return f"{when}of {to_come:,} still to moor, {moved:,} moved and {new:,} new"
 
 
 def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:

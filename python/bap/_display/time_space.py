@@ -1,7 +1,7 @@
 """The time-space chart. matplotlib is loaded only when one is drawn."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import UTC
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ from bap._display.figures import score_text
 from bap._display.fonts import text_style
 from bap._display.quay_axis import draw_quays
 from bap._display.scene import (
+    AGREED_COLOUR,
     HOLD_COLOUR,
     LATE_COLOUR,
     MOVE_COLOUR,
@@ -21,9 +22,7 @@ from bap._display.scene import (
 )
 from bap._display.sheets import Period
 from bap._display.strips import STOP_COLOUR, Block
-from bap._display.summary import invalidity
-from bap._model.revision import Revision
-from bap._model.schedule import Schedule
+from bap._display.summary import Briefing, invalidity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,17 +33,12 @@ _KEYS_A_ROW = 6
 _LONGEST_ALERT = 100
 
 
-def draw_plan(
-    plan: Schedule,
-    revision: Revision | None,
-    violations: Sequence[str],
-    ax: "Axes",
-    period: Period | None = None,
-) -> None:
+def draw_plan(briefing: Briefing, ax: "Axes", period: Period | None = None) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
+    plan, revision, violations = briefing.plan, briefing.revision, briefing.violations
     scene = Scene(plan, revision)
     first, last = period or (scene.first, scene.last)
     x = _time_axis(ax, scene, (first, last))
@@ -62,6 +56,9 @@ def draw_plan(
         ]
 
     thin = len(in_view) > _MOST_LABELS
+    banned: dict[str, Any] = {"facecolor": STOP_COLOUR, "alpha": 0.09, "linewidth": 0}
+    if scene.bans:
+        ax.add_collection(PolyCollection(outlines([block for block, _ in scene.bans]), **banned))
     closed: dict[str, Any] = {"facecolor": "#eeeeee", "edgecolor": "#888888", "hatch": "////"}
     ax.add_collection(PolyCollection(outlines(scene.closures), **closed))
     if revision is not None:  # a closure may lie over a moored vessel
@@ -96,6 +93,16 @@ def draw_plan(
         (Line2D([], [], marker="o", markersize=3, markevery=2, **line), "arrival and waiting")
     ] * bool(waits)
     keys += [(Patch(**closed), "closed")] * bool(scene.closures)
+    keys += [(Patch(**banned), "ban")] * bool(scene.bans)
+    if scene.agreed:
+        agreed: dict[str, Any] = {"color": AGREED_COLOUR, "linewidth": 0.3 if thin else 1.3}
+        brackets = [
+            [(x(start), foot), (x(start), high), (x(end), high), (x(end), foot)]
+            for start, end, low, high in scene.agreed.values()
+            for foot in [high - 0.2 * (high - low)]
+        ]
+        ax.add_collection(LineCollection(brackets, zorder=3, **agreed))
+        keys.append((Line2D([], [], **agreed), "agreed window"))
     if scene.holds:
         held: dict[str, Any] = {
             "facecolor": "#ffffff99",
@@ -152,14 +159,20 @@ def draw_plan(
         )
         for text, (_, name) in zip(legend.get_texts(), keys, strict=True):
             text.set(text=name[:50], **style)
-    if period is None:
+    if briefing.audience is not None:
+        title = f"Berth plan for {shorten(briefing.audience, _LONGEST_ALERT)}"
+    elif period is None:
         title = f"{len(scene.vessels):,} vessels, objective {score_text(plan.scenario, plan.score)}"
     else:
         title = f"{len(in_view):,} of the {len(scene.vessels):,} vessels"
-    alert = {"color": LATE_COLOUR, "fontweight": "bold", **style} if violations else {}
+    alert: dict[str, Any] = {"color": LATE_COLOUR, "fontweight": "bold"} if violations else {}
     if violations:
-        title = f"{invalidity(violations)}; {title}\n{shorten(violations[0], _LONGEST_ALERT)}"
-    ax.set_title(title, loc="left", pad=8 + 15 * math.ceil(len(keys) / _KEYS_A_ROW), **alert)
+        title = (
+            f"{invalidity(violations)}; {title}\n{shorten(violations[0].message, _LONGEST_ALERT)}"
+        )
+    ax.set_title(
+        title, loc="left", pad=8 + 15 * math.ceil(len(keys) / _KEYS_A_ROW), **alert, **style
+    )
     if not thin:
         names = [vessel.name or "" for vessel in plan.scenario.vessels]
         _label_vessels(ax, scene, in_view, names, x, style)

@@ -1,4 +1,4 @@
-"""What a plan asks of the channel and the pools, and when there are bans and stoppages."""
+"""What a plan asks of the channel and the pools, and when its work stands still."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,15 +7,9 @@ from itertools import accumulate
 from bap._model.channel import Channel
 from bap._model.movements import Movement, units_taken
 from bap._model.pools import manoeuvre_time
-from bap._model.recurrence import occurrences
-from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
-from bap._model.stoppages import Stoppage
 
 Steps = list[tuple[float, int]]  # a number, from each of these ticks on
-
-_MOST_ROWS, _MOST_PERIODS = 6, 20_000
-_STOPPED = {"movements": "No movements", "cargo": "No cargo work", "both": "No movements or work"}
 
 
 def units_in_use(plan: Schedule, number: int) -> Steps:
@@ -48,28 +42,6 @@ def movement_text(plan: Schedule, movement: Movement) -> str:
     text, name = plan.scenario.clock.text, plan.scenario.vessels[movement.vessel].name
     way = "Coming in" if movement.inward else "Going out"
     return f"{name}\n{way}\n{text(movement.begin)} to {text(movement.end)}"
-
-
-def stoppage_rows(
-    scenario: Scenario, first: float, last: float
-) -> dict[str, list[tuple[float, float, str]]]:
-    """By label: the periods that reach between two times, each with its description."""
-    rows: dict[str, list[tuple[float, float, str]]] = {}
-    text, count = scenario.clock.text, 0
-    for stoppage in scenario.stoppages:
-        label = stoppage.reason or _STOPPED[stoppage.stops]
-        label = label if label in rows or len(rows) < _MOST_ROWS else "Other stoppages"
-        for begin, end in occurrences(stoppage.start, stoppage.end, scenario.clock, first, last):
-            if begin <= last and end >= first and (count := count + 1) <= _MOST_PERIODS:
-                words = f"{label}\n{text(begin)} to {text(end)}\n{_scope(stoppage)}"
-                rows.setdefault(label, []).append((begin, end, words))
-    return rows
-
-
-def _scope(stoppage: Stoppage) -> str:
-    way = f" ({stoppage.direction})" * (stoppage.direction != "both" and stoppage.stops != "cargo")
-    whom = ", ".join([*stoppage.vessels, *stoppage.kinds][:10]) or "all"
-    return f"{_STOPPED[stoppage.stops]}{way} for {whom}"
 
 
 def pauses_of(plan: Schedule) -> Iterator[tuple[int, float, float]]:

@@ -1,5 +1,6 @@
 """Bytes in and out: size limits, clear errors and atomic writes."""
 
+import io
 import os
 import secrets
 import shutil
@@ -7,10 +8,11 @@ import stat
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from bap._model import limits
 from bap._model.errors import InputError, quoted
@@ -18,6 +20,7 @@ from bap._model.errors import InputError, quoted
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _PAUSES = (0.02, 0.1, 0.4)  # in seconds, between tries to replace a file
+_AT_HAND: ContextVar[Mapping[str, bytes] | None] = ContextVar("files at hand", default=None)
 
 
 def reason_of(error: OSError) -> str:
@@ -32,18 +35,40 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(path))
 
 
+@contextmanager
+def only_these_files(files: Mapping[str, bytes]) -> Iterator[None]:
+    """The readers get these contents by path, or else by name, and cannot reach the disk."""
+    token = _AT_HAND.set(files)
+    try:
+        yield
+    finally:
+        _AT_HAND.reset(token)
+
+
+def _opened(path: Path) -> BinaryIO:
+    if (files := _AT_HAND.get()) is None:
+        return path.open("rb")
+    if (data := files.get(path.as_posix(), files.get(path.name))) is None:
+        raise InputError(f"{path}: has not been opened; add that file")
+    return io.BytesIO(data)
+
+
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
-        with path.open("rb") as file:
+        with _opened(path) as file:
             data = file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
         reason = "it is a folder; name a file in it" if path.is_dir() else reason_of(error)
         raise InputError(f"{path}: cannot be read: {reason}") from None
-    if len(data) > limit:
-        raise InputError(f"{path}: larger than the limit of {limit // 10**6} MB; split it")
+    require_small(path, len(data), limit)
     return data
+
+
+def require_small(name: object, size: int, limit: int = limits.FILE_BYTES) -> None:
+    if size > limit:
+        raise InputError(f"{name}: larger than the limit of {limit // 10**6} MB; split it")
 
 
 def same_file(first: Path, second: Path) -> bool:

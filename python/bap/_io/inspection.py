@@ -63,7 +63,7 @@ def inspect_files(file: str | None, settings: Settings) -> Inspection:
     if file is not None:
         schema = settings.schema_of_calls
         main = open_source(file, schema, settings.encoding, is_benchmark_text)
-        if (kind := _kind_of(file, main, settings)) != "calls":
+        if (kind := kind_of(file, main, settings)) != "calls":
             main, settings, file = Source(main.name), replace(settings, **{kind: file}), None  # type: ignore[arg-type]
     if file is None and all(getattr(settings, name) is None for name in FILES):
         raise InputError("give a FILE, --port, or a table such as --tide FILE")
@@ -89,7 +89,7 @@ def inspect_files(file: str | None, settings: Settings) -> Inspection:
     return found
 
 
-def _kind_of(file: str, source: Source, settings: Settings) -> str:
+def kind_of(file: str, source: Source, settings: Settings) -> str:
     if source.text is not None or source.part(CALLS):
         return "calls"
     if settings.sheet is not None or benchmark_in(source) is not None:

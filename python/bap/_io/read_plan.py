@@ -9,6 +9,7 @@ from bap._check.rows import mismatches, stale_ends
 from bap._check.stays import with_listed_stays
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
+from bap._io.port.own_columns import without_own_columns
 from bap._io.port.records import Records
 from bap._io.port.schemas import PLAN, with_columns
 from bap._io.tables.source import open_source
@@ -51,7 +52,7 @@ def read_plan(
     scenario = scenario_of(instance)
     rows = read_berthings(path, scenario.clock, Spelling(encoding, dates, decimal), columns or {})
     matched = match_berthings(scenario, rows)
-    Problems(mismatches(scenario, rows, matched)).raise_if_any()
+    Problems(map(str, mismatches(scenario, rows, matched))).raise_if_any()
     instance, matched = with_stays_of(instance, matched)
     scenario = scenario_of(instance)
     for remark in stale_ends(scenario, matched):
@@ -79,9 +80,8 @@ def read_berthings(
     problems, rows = Problems(), []
     if not clock.style.dated:
         spelling = Spelling(spelling.encoding, "numbers", spelling.decimal)
-    for place, values in Records(
-        source.table(schema), schema, spelling, problems, dated=clock.style.dated
-    ):
+    table = source.table(schema) if schema.chosen else without_own_columns(source.table(schema))
+    for place, values in Records(table, schema, spelling, problems, dated=clock.style.dated):
         with problems.at(place):
             ticks = {
                 key: clock.ticks(clock.style.tidy(values[key], key))

@@ -176,7 +176,7 @@ class Reading:
         tables, quays = self.tables, quays_of(quay)
         berths = BerthChoice(quays)
         # A cell that makes no difference to the plan may hold anything.
-        spare = ["call_id"]
+        spare = ["call_id", "window_start", "own_columns"]
         has_depths = quays and any(s.depth is not None for s in quays.all_sections())
         if not (has_depths or tables.has_tide()):
             spare += ["draft", "fore_draft", "aft_draft", "departure_draft"]

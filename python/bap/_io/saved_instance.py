@@ -12,6 +12,7 @@ from bap._io.port.grid import Column
 from bap._io.port.handling_cells import as_objects
 from bap._io.port.laytimes import LAYTIME_FIELDS
 from bap._io.port.named_values import as_named_objects, named_values_text
+from bap._io.port.own_columns import saved_cell
 from bap._io.port.parts import SETTING_NAMES
 from bap._io.port.schemas import CRANE_COLUMNS
 from bap._io.saved_rows import Rows, grid_of, json_bytes
@@ -182,9 +183,8 @@ def instance_tables(
 def _vessel_row(
     vessel: Vessel, order: list[str], in_cells: bool, rails: Collection[Rail]
 ) -> dict[str, Any]:
-    row = {
-        key: getattr(vessel, key) for key in order if key not in ("moored", "departed", "arrived")
-    }
+    renamed = "moored", "departed", "arrived", "details"
+    row = {key: getattr(vessel, key) for key in order if key not in renamed}
     row["weight"] = None if vessel.weight == 1 else vessel.weight
     row["actual_arrival"] = vessel.arrival if vessel.arrived and "arrived" in order else None
     row["actual_berthing"] = vessel.moored if "moored" in order or is_history(vessel) else None
@@ -198,6 +198,7 @@ def _vessel_row(
             row[name] = named_values_text(pairs) if in_cells else as_named_objects(pairs)
     times = dict(vessel.handling_by_cranes).items()
     row["handling_by_cranes"] = "; ".join(f"{count}: {time}" for count, time in times) or None
+    row["own_columns"] = saved_cell(vessel) if "details" in order else None
     with suppress(InputError):
         if (
             needs_cranes(vessel)

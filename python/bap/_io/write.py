@@ -1,26 +1,33 @@
 """From plans and instances to files."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from bap._check.judge import violations
 from bap._display.comparison import draw_comparison
+from bap._display.extract import extract
 from bap._display.pictures import A4, LARGE, PICTURES, SMALL, picture_bytes
 from bap._display.report import report_html
 from bap._display.sheets import sheets_of
+from bap._display.summary import Briefing
+from bap._display.table_pages import table_pages
 from bap._display.time_space import draw_plan
 from bap._io.files import PathLike, as_path, check_output, write_atomically, writing
+from bap._io.port.own_columns import with_own_columns
 from bap._io.read_plan import PLAN_FORMAT
 from bap._io.saved_instance import format_version, instance_bytes
-from bap._io.saved_rows import grid_of, json_bytes, table_bytes
+from bap._io.saved_rows import Rows, grid_of, json_bytes, table_bytes
 from bap._io.tables.workbook import workbook_bytes
 from bap._model.comparison import COMPARISON_COLUMNS
 from bap._model.crane_duties import DUTY_COLUMNS, duty_rows
-from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list
+from bap._model.errors import InputError
+from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
 from bap._model.schedule import COLUMNS
 from bap._objects.instance import Instance, provenance_of
 from bap._objects.plan import Plan, revision_of, schedule_of
 from bap._objects.result import Result, briefing_of, plan_of
+from bap._objects.risk import spread_of
 from bap._objects.simulation import Simulation, comparison_of, paths_of
 
 PLAN_SUFFIXES = (".csv", ".xlsx", ".json", ".html", *PICTURES)
@@ -29,7 +36,12 @@ SIMULATION_SUFFIXES = (".csv", ".xlsx", ".json", *PICTURES)
 _WIDEST = 4  # in sheets; a plan of more is drawn as an overview
 
 
-def write(item: Plan | Result | Instance | Simulation, path: PathLike) -> None:
+def write(
+    item: Plan | Result | Instance | Simulation,
+    path: PathLike,
+    *,
+    only: Mapping[str, str] | None = None,
+) -> None:
     """Save a plan, a result or an instance, in the format that the name ends in.
 
     The write is atomic, and never replaces a file that the instance was read from.
@@ -41,8 +53,13 @@ def write(item: Plan | Result | Instance | Simulation, path: PathLike) -> None:
         report, or to a chart as ``.png``, ``.svg`` or ``.pdf``. An instance goes to ``.json`` or
         ``.xlsx`` (for `read`). A simulation goes to a table or a chart. A result that was planned
         with delays has its risk in the tables and the report.
+    only
+        For a plan that goes to one agent or line: the calls with these `Vessel.details`, as in
+        ``{"Agent": "Nordhavn"}``. The file tells nothing of the other calls.
     """
     target = as_path(path)
+    if only is not None and isinstance(item, Instance | Simulation):
+        raise InputError("only is for a plan or a result; drop it")
     with writing(target):  # a workbook is made in temporary files
         if isinstance(item, Instance):
             check_output(target, INSTANCE_SUFFIXES, provenance_of(item).paths)
@@ -52,7 +69,7 @@ def write(item: Plan | Result | Instance | Simulation, path: PathLike) -> None:
             data = _simulation_bytes(item, target.suffix.lower())
         else:
             check_output(target, PLAN_SUFFIXES, provenance_of(plan_of(item).instance).paths)
-            data = _plan_bytes(item, target)
+            data = _plan_bytes(item, target.suffix.lower(), only)
     write_atomically(target, data)
 
 
@@ -76,42 +93,75 @@ def _simulation_bytes(simulation: Simulation, suffix: str) -> bytes:
     return json_bytes("bap-simulation", 1, {"cases": rows, "runs": runs})
 
 
-def _chart_bytes(plan: Plan, suffix: str) -> bytes:
+def _chart_bytes(briefing: Briefing, suffix: str, with_table: bool) -> bytes:
     """A long plan gets further pages in a PDF, and else a wider picture."""
-    draw = partial(draw_plan, schedule_of(plan), revision_of(plan), violations(schedule_of(plan)))
-    sheets = sheets_of(schedule_of(plan))
+    draw, sheets = partial(draw_plan, briefing), sheets_of(briefing.plan)
     if suffix == ".pdf":
         pages = [draw, *(partial(draw, period=sheet) for sheet in sheets)]
-        return picture_bytes(pages, A4, suffix, for_print=True)
+        tables = table_pages(briefing) if with_table else ()
+        return picture_bytes([*pages, *tables], A4, suffix, for_print=True)
     width = LARGE[0] * (len(sheets) if 1 < len(sheets) <= _WIDEST else 1)
     return picture_bytes([draw], (width, LARGE[1]), suffix)
 
 
-def _plan_bytes(item: Plan | Result, target: Path) -> bytes:
-    plan, suffix = plan_of(item), target.suffix.lower()
+def plan_bytes(
+    briefing: Briefing, suffix: str, only: Mapping[str, str] | None, *, with_table: bool = False
+) -> bytes:
+    """In any format but JSON, which also tells of the instance and the run.
+
+    A PDF has the table too if there are own columns to carry, or if that is asked for.
+    """
+    if suffix not in (".csv", ".xlsx"):
+        briefing = replace(briefing, violations=violations(briefing.plan))
+    if only is not None:
+        briefing = extract(briefing, only)
+    plan = briefing.plan
     if suffix in PICTURES:
-        return _chart_bytes(plan, suffix)
+        return _chart_bytes(
+            briefing, suffix, with_table or any(v.details for v in plan.scenario.vessels)
+        )
     if suffix == ".html":
-        return report_html(briefing_of(item), violations(schedule_of(plan))).encode()
-    rows, risk = plan.rows(), item.risk if isinstance(item, Result) else None
-    if risk is not None:
-        rows = [row | more for row, more in zip(rows, risk.rows(), strict=True)]
-    if suffix == ".xlsx":
-        sheets = {"plan": grid_of(rows, COLUMNS)}
-        if has_movement_list(schedule_of(plan).scenario):
-            sheets["movements"] = grid_of(plan.movements(), MOVEMENT_COLUMNS)
-        if plan.cranes.any():
-            sheets["cranes"] = grid_of(duty_rows(schedule_of(plan)), DUTY_COLUMNS)
-        return workbook_bytes(sheets)
+        return report_html(briefing).encode()
     if suffix == ".csv":
-        return table_bytes(rows, COLUMNS)
-    quality: dict[str, object] = (
-        {"lower_bound": item.lower_bound, "status": item.status} if isinstance(item, Result) else {}
+        return table_bytes(_rows(briefing), COLUMNS)
+    sheets = {"plan": grid_of(_rows(briefing), COLUMNS)}
+    if has_movement_list(plan.scenario):
+        sheets["movements"] = grid_of(movement_rows(plan), MOVEMENT_COLUMNS)
+    if plan.cranes.any():
+        sheets["cranes"] = grid_of(duty_rows(plan), DUTY_COLUMNS)
+    return workbook_bytes(sheets)
+
+
+def _rows(briefing: Briefing) -> Rows:
+    rows = briefing.plan.rows()
+    if briefing.risk is not None:
+        rows = [row | more for row, more in zip(rows, briefing.risk.rows(), strict=True)]
+    return with_own_columns(rows, briefing.plan.scenario.vessels)
+
+
+def _plan_json(item: Plan | Result, briefing: Briefing, only: Mapping[str, str] | None) -> bytes:
+    figures: dict[str, object] = {"objective": briefing.plan.score}
+    if isinstance(item, Result):
+        figures |= {"lower_bound": item.lower_bound, "status": item.status}
+        if (risk := item.risk) is not None:
+            figures |= {"expected_objective": risk.objective.mean(), "policy": risk.policy}
+    version = 3 if briefing.plan.spells else format_version(plan_of(item).instance)
+    if only is not None:
+        figures, briefing = {}, extract(briefing, only)
+    return json_bytes(PLAN_FORMAT, version, {**figures, "plan": _rows(briefing)})
+
+
+def _plan_bytes(item: Plan | Result, suffix: str, only: Mapping[str, str] | None) -> bytes:
+    if suffix == ".html":
+        return plan_bytes(briefing_of(item), suffix, only)
+    # The others need no comparison with first come, first served, which takes time.
+    plan = plan_of(item)
+    risk = item.risk if isinstance(item, Result) and suffix not in PICTURES else None
+    briefing = Briefing(
+        schedule_of(plan), None, revision=revision_of(plan), risk=spread_of(risk) if risk else None
     )
-    if risk is not None:
-        quality |= {"expected_objective": risk.objective.mean(), "policy": risk.policy}
-    return json_bytes(
-        PLAN_FORMAT,
-        3 if schedule_of(plan).spells else format_version(plan.instance),
-        {"objective": plan.objective, **quality, "plan": rows},
+    return (
+        _plan_json(item, briefing, only)
+        if suffix == ".json"
+        else plan_bytes(briefing, suffix, only)
     )

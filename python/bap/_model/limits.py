@@ -32,6 +32,10 @@ TOML_DEPTH = 20  # the parts of a dotted key
 CELLS = 3_000_000
 ROWS = 250_000  # of a table, unless options choose among them
 COLUMNS = 2**14  # as in a spreadsheet
+OWN_COLUMNS, OWN_TEXT = (
+    50,
+    500,
+)  # of a call list, and the letters of each cell; more are not carried
 JSON_VALUES = 5_000_000
 JSON_KEYS = 100_000  # that differ
 XML_TAGS = 20_000_000
@@ -44,6 +48,8 @@ GA_GENES = 50_000_000
 SAMPLES = 1_000_000  # of one delay
 PLAYED_CALLS = 2_000_000  # futures times vessels
 RUNS = 100_000  # of a simulation
+BOARD_FILES, BOARD_STEPS = 40, 500  # that it holds, and that can be undone
+BOARD_VESSELS = 5_000
 THREADS = 1024
 
 

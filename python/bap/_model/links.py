@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.values import fold
+from bap._model.values import fold, whole_number
 from bap._model.vessel import Vessel
 
 
@@ -102,3 +102,14 @@ class CallIndex:
                 "call number instead"
             )
         return found[0]
+
+
+def index_of(vessels: Sequence[Vessel], given: object) -> int:
+    """Of the vessel that a user means by an index, a name or a call number."""
+    if not isinstance(given, str):
+        return whole_number(given, "a vessel's index", 0, len(vessels) - 1)
+    found = CallIndex(vessels).others(given, -1)
+    if len(found) != 1:
+        many = f"{len(found)} calls have" if found else "no call has"
+        raise InputError(f"{many} the name or call number {quoted(given)}; give its index")
+    return found[0]

@@ -1,7 +1,7 @@
 """When and where each vessel of a scenario moors."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -42,6 +42,23 @@ class Schedule:
         kept = tuple(own if len(own) > 1 or self.scenario.cranes_move else () for own in spells)
         return replace(
             self, cranes=runs[0], first_crane=runs[1], spells=kept if any(kept) else None
+        )
+
+    def with_berths_of(self, other: "Schedule", indices: Collection[int]) -> "Schedule":
+        """These vessels lie as in another schedule of the same scenario."""
+        taken = np.isin(np.arange(len(self.quay)), list(indices))
+        sources = [other if own else self for own in taken.tolist()]
+        spells = tuple(own.spells[i] if own.spells else () for i, own in enumerate(sources))
+        has_ends = self.leave is not None or other.leave is not None
+        return Schedule(
+            self.scenario,
+            np.where(taken, other.start, self.start),
+            np.where(taken, other.position, self.position),
+            tuple(own.quay[i] for i, own in enumerate(sources)),
+            np.where(taken, other.cranes, self.cranes),
+            np.where(taken, other.first_crane, self.first_crane),
+            np.where(taken, other.end, self.end) if has_ends else None,
+            spells if any(spells) else None,
         )
 
     def spells_of(self, index: int) -> Spells:
@@ -157,6 +174,7 @@ class Schedule:
         columns = (array.tolist() for array in (self.start, self.end, positions, waits))
         vessels, rows = self.scenario.vessels, []
         known = [key for key in _IDENTIFIERS if any(getattr(vessel, key) for vessel in vessels)]
+        has_windows = any(vessel.window_start is not None for vessel in vessels)
         has_dues = np.isfinite(self.scenario.timetable.due).any()
         costs = self.demurrage.tolist() if self.scenario.timetable.demurrage.any() else None
         lateness = clock.durations(self.tardiness).tolist()
@@ -176,6 +194,8 @@ class Schedule:
             if bollards := self.scenario.quays.bollards:
                 own = bollards.get(self.quay[i])
                 rows[-1].update(bollards=own and own.text(*extent))
+            if has_windows:
+                rows[-1].update(window_start=vessel.window_start)
             if has_dues:
                 late = None if vessel.due is None else round(lateness[i], 6)
                 rows[-1].update(due=vessel.due, late=late)
@@ -212,8 +232,8 @@ def make_schedule(
     clock, problems = scenario.clock, Problems()
     for i, vessel in enumerate(scenario.vessels):
         try:
-            starts[i] = _ticks(clock, starts[i], "start")
-            ends[i] = None if ends[i] is None else _ticks(clock, ends[i], "end")
+            starts[i] = ticks_of(clock, starts[i], "start")
+            ends[i] = None if ends[i] is None else ticks_of(clock, ends[i], "end")
             # A negative position is a violation to report, not a value to refuse.
             positions[i] = number(positions[i], "position", signed=True)
             quays[i] = scenario.quays.named(label(quays[i], "quay"))
@@ -244,7 +264,7 @@ def _spells_in_ticks(clock: Clock, given: Any) -> Spells:
         ) from None
     spells = []
     for start, end, count, first in rows:
-        times = [_ticks(clock, start, "a spell's start"), _ticks(clock, end, "a spell's end")]
+        times = [ticks_of(clock, start, "a spell's start"), ticks_of(clock, end, "a spell's end")]
         if times[1] <= times[0]:
             raise InputError("a spell of its cranes must end after it starts")
         run = crane_count(count, "cranes"), crane_count(first, "first_crane")
@@ -261,7 +281,7 @@ def with_ends(schedule: Schedule, ends: Sequence[float | None]) -> Schedule:
     return replace(schedule, leave=np.where(np.isnan(given), schedule.first_end, given))
 
 
-def _ticks(clock: Clock, moment: TimeLike, what: str) -> float:
+def ticks_of(clock: Clock, moment: TimeLike, what: str) -> float:
     if isinstance(moment, np.datetime64) and clock.style.zone:
         moment = f"{moment.astype('datetime64[us]')}Z"
     return clock.ticks(clock.style.tidy(moment, what))

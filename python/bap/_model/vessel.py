@@ -1,7 +1,7 @@
 """One call of one vessel."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
 from functools import partial
 from itertools import compress, pairwise
@@ -99,6 +99,11 @@ class Vessel:
         work. `replan` goes by it once the vessel has moored.
     arrived
         Its `arrival` is a fact (an ATA) and no estimate, so `Delays` do not apply to it.
+    window_start
+        When its agreed berth window opens; `due` is its end. It is no rule: charts draw it.
+    details
+        The planner's own columns, as in ``{"Agent": "Nordhavn", "Service": "AE1"}``, which reports
+        and plan files carry. They do not count when vessels are compared.
     """
 
     arrival: Time
@@ -142,6 +147,8 @@ class Vessel:
     demurrage: float | None = None
     moves_left: float | None = None
     arrived: bool = False
+    window_start: Time | None = None
+    details: Mapping[str, Any] | Collection[tuple[str, str]] = field(default=(), compare=False)
 
 
 def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
@@ -152,22 +159,22 @@ def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
     values, changed = _values_of(vessel), type(vessel) is not Vessel
     given: dict[str, Any] = {}
     stated = compress(zip(_CONVERSIONS, values, strict=True), map(is_not, values, _EMPTIES))
-    for (field, convert, empty), value in stated:
+    for (name, convert, empty), value in stated:
         if value is None and empty is _NONE:
-            given[field] = _NONE
+            given[name] = _NONE
         elif (
             value is None
-            and field == "handling"
+            and name == "handling"
             and (_follows_from_cranes(vessel) or vessel.handling_at is not _NONE)
         ):
-            given[field] = None
+            given[name] = None
         else:
             try:
-                given[field] = (convert or style.tidy)(value, field)
+                given[name] = (convert or style.tidy)(value, name)
             except InputError as error:
                 problems.extend(error.problems)
                 continue
-        changed |= given[field] is not value
+        changed |= given[name] is not value
     if problems:
         raise InputError(*problems)
     if given["handling"] is None and not _follows_from_cranes(vessel):
@@ -306,6 +313,20 @@ def _by_name(
     return tuple(sorted(pairs))
 
 
+def _details(given: Any, what: str) -> tuple[tuple[str, str], ...]:
+    """In the order given, without the empty ones."""
+    pairs = _pairs(given, f"{what} must be a dictionary of heading and text")
+    tidied = {label(key, f"a heading in {what}"): label(text, quoted(key)) for key, text in pairs}
+    return tuple((key, text) for key, text in tidied.items() if key and text)
+
+
+def detail_columns(vessels: Sequence[Vessel]) -> dict[str, list[str]]:
+    """By heading, a text for each vessel."""
+    own = [dict(vessel.details) for vessel in vessels]
+    headings = dict.fromkeys(heading for details in own for heading in details)
+    return {heading: [details.get(heading, "") for details in own] for heading in headings}
+
+
 _NEEDED = object()
 _gaps = partial(_by_name, convert=duration, noun="time")
 _positive = partial(number, positive=True)
@@ -351,6 +372,8 @@ _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] =
     ("demurrage", number, None),
     ("moves_left", number, None),
     ("arrived", switch, False),
+    ("window_start", None, None),
+    ("details", _details, _NONE),
 )
 _FIELDS, _, _EMPTIES = zip(*_CONVERSIONS, strict=True)
 _values_of = attrgetter(*_FIELDS)

@@ -15,7 +15,7 @@ from bap._model.errors import InputError, NoPlanError
 from bap._model.matching import match_earlier_berthings, unmatched
 from bap._model.notes import notes
 from bap._model.quay import Closure
-from bap._model.revision import WARNING
+from bap._model.revision import WARNING, changes, revision_from
 from bap._model.scenario import Scenario, revised_scenario
 from bap._model.schedule import Schedule
 from bap._model.spells import joined
@@ -100,13 +100,13 @@ def replan_rows(
     schedule = _with_spells_so_far(past, schedule_of(result.plan))
     clock = schedule.scenario.clock
     before = on_this_clock(matched, listed.clock, clock)
-    revision = account.revision_of(past, schedule, before, clock.ticks(now))
+    revision = revision_from(before, schedule, clock.ticks(now), {*past.stays, *facts.started})
     remarks += [*account.assumptions(past), *account.clashes(past, schedule)]
     _log([remark.removeprefix(WARNING) for remark in remarks if remark.startswith(WARNING)])
     return replace(
         result,
         plan=plan_with(result.plan.instance, schedule, revision),
-        changes=(*account.changes(schedule, revision, before), *account.farewells(past)),
+        changes=(*changes(schedule, revision, before), *account.farewells(past)),
         notes=(*remarks, *result.notes),
         seconds=run.elapsed(),
     )

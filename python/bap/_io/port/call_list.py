@@ -9,6 +9,7 @@ from bap._io.port.completion import Completer, NoStay, defaults_of
 from bap._io.port.conventions import converter_for
 from bap._io.port.dates import DATE_ORDERS
 from bap._io.port.grid import Record
+from bap._io.port.own_columns import details_by_row
 from bap._io.port.records import (
     Complaints,
     is_dated,
@@ -77,7 +78,10 @@ class CallList:
 
         completer = Completer(grid, defaults, port)
         complaints = Complaints(grid, problems)
+        details = details_by_row(grid, {record.number for record in records})
         for record in records:
+            if own := details.get(record.number):
+                record.values["details"] = own
             vessel = None if record.number in grid.slid else completer.vessel(record)
             if vessel is None:
                 if port.quay_is_broken and isinstance(record.faults.get("handling"), NoStay):

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import fields
-from functools import cached_property
+from datetime import date, tzinfo
+from functools import cached_property, partial
 from typing import Any
 
 from bap._io.port.berth_choice import (
@@ -25,6 +26,7 @@ from bap._io.port.schemas import CALLS, CRANE_COLUMNS
 from bap._io.port.selection import status_of
 from bap._io.port.stays import ENDS, Stays, among
 from bap._io.port.vocabulary import UNKNOWN, plain
+from bap._model.clock import TimeStyle
 from bap._model.errors import InputError, quoted
 from bap._model.values import imo_number
 from bap._model.vessel import Vessel
@@ -104,6 +106,7 @@ class Completer:
             (self._prefer_what_happened, {"actual_arrival", "actual_berthing"} & columns),
             (laytimes.take, {"laytime", "demurrage"} & columns and not port.is_saved),
             (self._take_needs_and_links, set(map(field_of_named, columns)) & {*NAMED_FIELDS}),
+            (partial(self._doubt_the_window, zone), "window_start" in columns),
             (self._tidy_imo_number, "imo" in columns),
             (self._tidy_call_number, "call_id" in columns),
         )
@@ -355,6 +358,21 @@ class Completer:
             self.links[number] = links
         for name in (name for name, units in values.get("needs", ()) if units is None):
             faults["needs"] = InputError(f"{quoted(name)} has no number; write it like 'tugs: 2'")
+
+    def _doubt_the_window(self, zone: tzinfo | None, record: Record) -> None:
+        """It is only drawn, so one that does not go with the arrival must not stop the plan."""
+        _, values, faults = record
+        arrival = values.get("arrival")
+        own = getattr(arrival, "tzinfo", None)
+        style = TimeStyle(
+            isinstance(arrival, date), zone or own, needs_offsets=bool(own and not zone)
+        )
+        try:
+            if "window_start" in values:
+                style.tidy(values["window_start"], "window_start")
+        except InputError as error:
+            faults["window_start"] = error
+            del values["window_start"]
 
     def _tidy_imo_number(self, record: Record) -> None:
         """Barges and the like have none, and lists then put anything there."""

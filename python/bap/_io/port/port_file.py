@@ -24,11 +24,7 @@ _HEAD = """\
 
 def port_file_text(settings: Settings, grids: Iterable[Grid], folder: Path) -> str:
     """Files are named from the `folder` that it is saved in."""
-    document: dict[str, Any] = {"format": PORT_FORMAT, "version": PORT_VERSION}
-    for key in KEYS:
-        value = getattr(settings, "from_time" if key == "from" else key, None)
-        if key != "columns" and value not in (None, (), {}):
-            document[key] = _written(key, value, folder)
+    document = port_document(settings, folder)
     columns: dict[str, str] = {
         key: header for key, header in settings.columns.items() if not header
     }
@@ -42,6 +38,15 @@ def port_file_text(settings: Settings, grids: Iterable[Grid], folder: Path) -> s
         k: h for k, h in settings.columns.items() if "".join(k.rpartition(".")[:2]) not in shown
     }
     return _HEAD + tomli_w.dumps(document | {"columns": kept | columns}) + "".join(remarks)
+
+
+def port_document(settings: Settings, folder: Path) -> dict[str, Any]:
+    document: dict[str, Any] = {"format": PORT_FORMAT, "version": PORT_VERSION}
+    for key in KEYS:
+        value = getattr(settings, "from_time" if key == "from" else key, None)
+        if value not in (None, (), {}):
+            document[key] = _written(key, value, folder)
+    return document
 
 
 def _written(key: str, value: Any, folder: Path) -> Any:

@@ -114,6 +114,7 @@ CALLS = Schema(
         "max_position": Field("length"),
         "weight": Field("number", "importance,priority weight"),
         "due": Field("time", "due time,due date,deadline"),
+        "window_start": Field("time", "berth window start,window from,window opens"),
         "latest_departure": Field(
             "time",
             "hard deadline",
@@ -126,6 +127,7 @@ CALLS = Schema(
         "berths": Field("list", "usable berths,allowed berths", "allowed berth"),
         "status": Field("text", None, "status,call status,vessel status"),
         "cancelled": Field("text", None, "cancelled"),
+        "own_columns": Field("text"),
     },
     (("arrival", "actual_arrival", "berthing", "actual_berthing"), ("length",)),
 )
@@ -322,7 +324,7 @@ PLAN = Schema(
         "waiting": Field("text"),
         "arrival": Field("time", _ARRIVAL),
         **dict.fromkeys(("due", "late", "demurrage", "bollards", "imo", "call_id"), Field("text")),
-        **dict.fromkeys(RISK_COLUMNS, Field("text")),
+        **dict.fromkeys(("window_start", *RISK_COLUMNS), Field("text")),
         "cranes": Field("number"),
         "first_crane": Field("number"),
         "spells": Field("duration", "crane spells"),

@@ -230,7 +230,7 @@ _AS_THE_FLAGS = {
 }
 
 
-def _read_port(path: Path) -> Settings:
+def port_text(path: Path) -> str:
     data = read_bytes(path, limits.PORT_FILE_BYTES)
     try:
         text = decode_text(data, str(path), None)
@@ -240,6 +240,11 @@ def _read_port(path: Path) -> Settings:
         raise InputError(
             f"{path}: a key has more parts than the limit of {limits.TOML_DEPTH}; shorten it"
         )
+    return text
+
+
+def _read_port(path: Path) -> Settings:
+    text = port_text(path)
     try:
         document = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
@@ -249,8 +254,7 @@ def _read_port(path: Path) -> Settings:
     limits.at_most(len(document), 2 * len(KEYS), f"keys in {path}", "is it a port's file?")
     problems, given = Problems(), {}
     for spelt, value in document.items():
-        key = re.sub("[- ]", "_", fold(spelt))
-        key = _AS_THE_FLAGS.get(key, key)
+        key = key_of(spelt)
         with problems.at(str(path)):
             if key in given:
                 raise InputError(f"the key {quoted(key)} appears twice; remove one")
@@ -269,6 +273,11 @@ def _read_port(path: Path) -> Settings:
         Spelling(settings.encoding, settings.dates, settings.decimal)
     problems.raise_if_any()
     return settings
+
+
+def key_of(spelt: str) -> str:
+    key = re.sub("[- ]", "_", fold(spelt))
+    return _AS_THE_FLAGS.get(key, key)
 
 
 def _setting(key: str, value: Any, path: Path) -> Any:

@@ -1,13 +1,12 @@
-"""Tells what a replan assumed, what clashes in the past, and what changed."""
+"""Tells what a replan assumed, what clashes in the past, and who is no longer listed."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from bap._check.judge import violations
-from bap._model.berthing import Berthing, shifted
+from bap._model.berthing import shifted
 from bap._model.clock import time_text
-from bap._model.rail import run_text
-from bap._model.revision import WARNING, Revision
+from bap._model.revision import WARNING
 from bap._model.scenario import revised_scenario
 from bap._model.schedule import Schedule
 from bap._model.values import bare_ship_name
@@ -17,7 +16,6 @@ from bap._solvers.past.facts import Place
 from bap._solvers.past.ledger import Standing
 
 _MOST_NAMED = 10
-_SAME = 1e-6
 
 
 def assumptions(past: Past) -> Iterator[str]:
@@ -105,58 +103,6 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
     as_listed = replace(plan, scenario=listed, start=start, leave=leave, spells=spells)
     broken = violations(as_listed, among=judged, excusing_history=False)
     return [f"{WARNING}{fault}" for fault in broken]
-
-
-def revision_of(past: Past, plan: Schedule, before: dict[int, Berthing], now: float) -> Revision:
-    starts, ends, lows = plan.start.tolist(), plan.end.tolist(), plan.position.tolist()
-    moved = {
-        i: row
-        for i, row in before.items()
-        if abs(starts[i] - row.start) > _SAME
-        or _lay_elsewhere(row, plan.quay[i], lows[i])
-        or _slip(row, ends[i]) > _SAME
-    }
-    new = frozenset(range(len(starts))).difference(before)
-    return Revision(now, moved, new, frozenset({*past.stays, *past.facts.started}))
-
-
-def _slip(row: Berthing, end: float) -> float:
-    """By how much it leaves later than it was to."""
-    return 0 if row.end is None else end - row.end
-
-
-def _lay_elsewhere(row: Berthing, quay: str, low: float) -> bool:
-    return abs(low - row.low) > _SAME or row.quay not in (None, quay)
-
-
-def changes(plan: Schedule, revision: Revision, before: dict[int, Berthing]) -> Iterator[str]:
-    clock, starts, lows = plan.scenario.clock, plan.start.tolist(), plan.position.tolist()
-    where = plan.scenario.quays.place_text
-    gangs = list(zip(plan.cranes.tolist(), plan.first_crane.tolist(), strict=True))
-    other_cranes = [
-        i for i, row in before.items() if gangs[i][0] and gangs[i] != (row.cranes, row.first_crane)
-    ]
-    for i in sorted({*revision.moved, *revision.new, *other_cranes}):
-        name, row = plan.scenario.vessels[i].name, before.get(i)
-        start, quay, low = starts[i], plan.quay[i], lows[i]
-        if row is None:
-            yield f"{name}: new, moors at {clock.text(start)} at {where(quay, low)}"
-            continue
-        parts = []
-        if abs(shift := start - row.start) > _SAME:
-            way = "later" if shift > 0 else "earlier"
-            parts.append(f"moors {clock.duration_text(abs(shift))} {way}, at {clock.text(start)}")
-        if _lay_elsewhere(row, quay, low):
-            parts.append(f"moves from {where(row.quay or quay, row.low)} to {where(quay, low)}")
-        if gangs[i][0] and gangs[i] != (row.cranes, row.first_crane):
-            parts.append(
-                f"has {run_text(*gangs[i])} instead of {run_text(row.cranes, row.first_crane)}"
-            )
-        if abs((slip := _slip(row, plan.end.item(i))) - shift) > _SAME and slip > _SAME:
-            parts.append(
-                f"leaves {clock.duration_text(slip)} later, at {clock.text(plan.end.item(i))}"
-            )
-        yield f"{name}: {', and '.join(parts)}"
 
 
 def farewells(past: Past) -> Iterator[str]:

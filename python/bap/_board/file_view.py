@@ -1,0 +1,162 @@
+"""How the files were read, as the page shows it, and the corrections that it may ask for."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from bap._board.sources import KINDS, Sources
+from bap._io.files import only_these_files
+from bap._io.inspection import Inspection, inspect_files
+from bap._io.port.column_text import column_texts
+from bap._io.port.grid import Grid, some_of
+from bap._io.port.numbers import parse_number
+from bap._io.port.own_columns import cell_text
+from bap._io.port.settings import Settings
+from bap._io.tables.table import is_empty
+from bap._model.errors import InputError, quoted
+from bap._model.notes import notes
+
+_MOST_COLUMNS, _MOST_LINES = 200, 100
+_UNITS = {
+    "length": ("m", "ft", "cm"),
+    "duration": ("h", "min", "days"),
+    "rate": ("t/h", "t/day"),
+    "money": ("per day", "per hour"),
+    "time": ("UTC",),
+}
+# Each with its label, and an example or the choices.
+_SETTINGS: dict[str, tuple[str, str | tuple[str, ...]]] = {
+    "quay": ("Quay length (m), if there is no file", "1200"),
+    "timezone": ("Time zone", "Europe/Madrid"),
+    "clearance": ("Clearance (m)", "15"),
+    "buffer": ("Buffer", "30min"),
+    "channel_depth": ("Channel depth (m)", "13.5"),
+    "under_keel": ("Under keel (m)", "1"),
+    "move_cost": ("Cost of moving a promised berth", "2h"),
+    "arrival_delay": ("Usual error of an ETA", "6h"),
+    "handling_delay": ("Usual error of a stay", "1h"),
+    "defaults.handling": ("Handling, where it is missing", "12h"),
+    "defaults.draft": ("Draft (m), where it is missing", "11"),
+    "where": ("Only these rows", "Terminal=North"),
+    "sheet": ("Sheet with the calls", "Calls"),
+    "encoding": ("Code page", "cp1251"),
+    "dates": ("Order of dates", ("dmy", "mdy", "ymd", "serial", "unix", "numbers")),
+    "decimal": ("Decimal mark", ("point", "comma")),
+    "skip_bad_rows": ("Leave out bad rows", ("true", "false")),
+}
+_TEXTS = ("timezone", "where", "sheet", "encoding")
+_COLUMN_FLAG = re.compile(r"""--column (?:"([\w.]+)=([^"]+)"|([\w.]+)=([\w/-]+)(?![\w(]))""")
+
+
+def files_view(sources: Sources) -> dict[str, Any]:
+    kinds = sources.kinds()
+    with notes.gathering_warnings() as warnings, notes.gathering_remarks() as remarks:
+        found = _inspection(sources)
+    instance, problems = sources.reading
+    left_out = [line for o in found.omissions for line in (f"Left out: {o}", *o.details)]
+    return {
+        "files": [
+            {"name": name, "kind": kinds.get(name, ""), "isMissing": name not in sources.files}
+            for name in {**kinds, **sources.files}
+        ],
+        "kinds": KINDS,
+        "tables": [
+            _table(grid) for grid in sorted(found.grids, key=lambda g: bool(g.schema.prefix))
+        ],
+        "calls": None if instance is None else len(instance.vessels),
+        "problems": [*map(_with_mends, problems[:_MOST_LINES])],
+        "warnings": [*map(_with_mends, dict.fromkeys([*warnings, *left_out][:_MOST_LINES]))],
+        "notes": [*map(_with_mends, dict.fromkeys(remarks[:_MOST_LINES]))],
+        "settings": [_setting(found.settings, key) for key in _SETTINGS],
+        "isCorrected": bool(sources.corrections),
+    }
+
+
+def _with_mends(text: str) -> dict[str, Any]:
+    """A message may propose a ``--column``, which the page offers as a button."""
+    flags = ((a or c, b or d) for a, b, c, d in _COLUMN_FLAG.findall(text))
+    mends = [flag for flag in dict.fromkeys(flags) if not re.search("HEADER|UNIT", flag[1])]
+    return {"text": text, "mends": mends}
+
+
+def _inspection(sources: Sources) -> Inspection:
+    """A fault that ends it is among the problems of reading."""
+    settings = Settings()
+    with suppress(InputError):
+        settings = sources.settings()
+        with only_these_files(sources.files):
+            return inspect_files(sources.calls, settings)
+    return Inspection(settings)
+
+
+def _table(grid: Grid) -> dict[str, Any]:
+    read = {each.place: own for own in grid.columns.values() for each in (own, *own.also)}
+    columns = []
+    for place, header in enumerate(grid.header[:_MOST_COLUMNS]):
+        if is_empty(header):
+            continue
+        field, _, unit, filled, values = (
+            column_texts(grid, read[place]) if place in read else [""] * 5
+        )
+        sample = some_of(dict.fromkeys(cell_text(cell)[:30] for cell in grid.sample(place)), 3)
+        columns.append(
+            {
+                "header": str(header).strip(),
+                "field": field,
+                "unit": unit,
+                "units": _UNITS.get(read[place].kind, ()) if field in grid.schema.fields else (),
+                "filled": filled,
+                "values": values or sample,
+            }
+        )
+    return {
+        "title": f"{grid.table.source}: the {grid.schema.noun}, {len(grid.rows):,} rows",
+        "prefix": grid.schema.prefix,
+        "fields": sorted(grid.schema.fields),
+        "columns": columns,
+    }
+
+
+def _setting(settings: Settings, key: str) -> dict[str, Any]:
+    name, _, inner = key.partition(".")
+    value = settings.defaults.get(inner) if inner else getattr(settings, name)
+    if key == "where":
+        value = "; ".join(map(str, settings.where))
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    label, example = _SETTINGS[key]
+    return {
+        "name": key,
+        "label": label,
+        "type": "text",
+        "value": text if isinstance(value, str | int | float) else "",
+        **(
+            {"hint": f"such as {example}"}
+            if isinstance(example, str)
+            else {"choices": ("", *example)}
+        ),
+    }
+
+
+def setting_changes(texts: Mapping[str, str]) -> dict[str, Any]:
+    """From what was typed to what a port.toml has."""
+    changes: dict[str, Any] = {}
+    for key, typed in texts.items():
+        if key not in _SETTINGS:
+            raise InputError(f"{quoted(key)} cannot be set here; edit the port.toml")
+        text = typed.strip()
+        number = None if key in _TEXTS else parse_number(text, ".")
+        changes[key] = {"": None, "true": True, "false": False}.get(
+            text, text if number is None else number
+        )
+        if key == "where" and text:
+            changes[key] = [condition.strip() for condition in text.split(";")]
+    return changes
+
+
+def column_changes(prefix: str, header: str, was: str, field: str, unit: str) -> dict[str, Any]:
+    """The column was read as one field, and is to be another, or none."""
+    changes = {f"columns.{prefix}{was}": ""} if was else {}
+    return changes | (
+        {f"columns.{prefix}{field}": header + f" ({unit})" * bool(unit)} if field else {}
+    )

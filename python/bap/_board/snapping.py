@@ -1,0 +1,75 @@
+"""Where a ship that is being dragged should come to rest. The checker still judges the place."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from bap._board.view import ROOM
+from bap._model.quays import Span
+from bap._model.schedule import Schedule
+
+
+def magnets_for(plan: Schedule, i: int) -> dict[str, Any]:
+    """Starts, each for a stretch of a quay or for anywhere; and positions, each for a period."""
+    scenario = plan.scenario
+    table, vessel, ticks = scenario.timetable, scenario.vessels[i], scenario.clock.ticks
+    buffer, stay = (
+        math.ceil(scenario.buffer * scenario.clock.per_unit - 1e-6),
+        plan.end[i] - plan.start[i],
+    )
+    first, last = min(plan.start.min(), table.arrival.min()), plan.end.max()
+    first, last = first - ROOM * (last - first), last + ROOM * (last - first)
+    anywhere = [table.earliest.item(i), plan.start.item(i)]
+    anywhere += [t for own in table.entries[i].periods for t in own] if i in table.entries else []
+    spans = scenario.quays.spans_for(vessel)
+    spans = [span for span in spans if span.high - span.low >= vessel.length]
+    obstacles = [
+        (
+            quay,
+            low - scenario.clearance,
+            low + other.length + scenario.clearance,
+            start - buffer,
+            end + buffer,
+        )
+        for k, (other, quay, low, start, end) in enumerate(
+            zip(
+                scenario.vessels,
+                plan.quay,
+                plan.position.tolist(),
+                plan.start.tolist(),
+                plan.end.tolist(),
+                strict=True,
+            )
+        )
+        if k != i
+    ]
+    obstacles += [
+        (c.quay or "", c.from_position, c.to_position, ticks(c.start), ticks(c.end))
+        for c in scenario.closures
+    ]
+    always = [(quay, at) for quay, low, high in spans for at in (low, high - vessel.length)]
+    always += [(plan.quay[i], plan.position.item(i))]
+    if vessel.preferred_position is not None:
+        always += [(vessel.preferred_quay or plan.quay[i], vessel.preferred_position)]
+    return {
+        "unsuitable": [*_outside(spans, scenario.quays.extents.values())],
+        "bollards": [(quay, own.positions) for quay, own in scenario.quays.bollards.items()],
+        "starts": [[time] for time in anywhere if first <= time <= last]
+        + [
+            [time, quay, low, high]
+            for quay, low, high, start, end in obstacles
+            for time in (math.ceil(end), math.floor(start - stay))
+        ],
+        "positions": [[at, quay] for quay, at in always]
+        + [
+            [at, quay, start, end]
+            for quay, low, high, start, end in obstacles
+            for at in (high, low - vessel.length)
+        ],
+    }
+
+
+def _outside(spans: list[Span], extents: Iterable[Span]) -> Iterator[Span]:
+    for quay, low, high in extents:
+        edges = [low, *(edge for span in spans if span.quay == quay for edge in span[1:]), high]
+        yield from (Span(quay, a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b)

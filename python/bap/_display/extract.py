@@ -1,0 +1,131 @@
+"""The part of a plan that one agent or line is sent. It tells nothing of the other calls."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from inspect import signature
+from typing import Any
+
+import numpy as np
+
+from bap._display.summary import Briefing
+from bap._model.berthing import on_this_clock
+from bap._model.errors import InputError, quoted
+from bap._model.links import among_themselves
+from bap._model.revision import Revision
+from bap._model.scenario import Scenario, make_scenario
+from bap._model.schedule import Schedule, make_schedule, timed
+from bap._model.spread import Outcomes, Spread
+from bap._model.values import fold
+from bap._model.vessel import detail_columns
+from bap._model.violation import Violation
+
+_MOST_NAMED = 20
+
+
+def extract(briefing: Briefing, only: Mapping[str, str]) -> Briefing:
+    """Of the calls that have these values in the planner's own columns."""
+    whole = briefing.plan
+    chosen = _chosen(whole.scenario, only)
+    ranks = {i: rank for rank, i in enumerate(chosen)}
+    plan = _schedule_among(whole, chosen)
+    return Briefing(
+        plan,
+        None,
+        revision=briefing.revision and _revision_among(briefing.revision, ranks, whole, plan),
+        risk=briefing.risk and _risk_among(briefing.risk, chosen, plan),
+        violations=[
+            _discreet(violation, ranks, plan)
+            for violation in briefing.violations
+            if not ranks.keys().isdisjoint(violation.vessels)
+        ],
+        audience=", ".join(map(str, only.values())),
+    )
+
+
+def _chosen(scenario: Scenario, only: Mapping[str, str]) -> list[int]:
+    if not isinstance(only, Mapping) or not only:
+        raise InputError(f"only must be like {{'Agent': 'Nordhavn'}}, not {quoted(only)}")
+    columns = detail_columns(scenario.vessels)
+    chosen = list(range(len(scenario.vessels)))
+    for heading, wanted in only.items():
+        alike = (own for name, own in columns.items() if fold(name) == fold(str(heading)))
+        if (texts := columns.get(heading) or next(alike, None)) is None:
+            raise InputError(
+                f"the calls have no column {quoted(heading)} of their own; they have "
+                f"{', '.join(map(quoted, columns)) or 'none'}"
+            )
+        there = sorted({texts[i] for i in chosen} - {""})[:_MOST_NAMED]
+        if not (chosen := [i for i in chosen if fold(texts[i]) == fold(str(wanted))]):
+            raise InputError(
+                f"no call has {quoted(wanted)} as its {heading}; choose among "
+                f"{', '.join(map(quoted, there))}"
+            )
+    return chosen
+
+
+def _schedule_among(plan: Schedule, chosen: Sequence[int]) -> Schedule:
+    whole, clock = plan.scenario, plan.scenario.clock
+    vessels = among_themselves(whole.vessels, chosen)
+    names = {fold(label or "") for vessel in vessels for label in (vessel.name, vessel.call_id)}
+
+    def theirs(periods: Sequence[Any]) -> list[Any]:
+        own = ((p, [name for name in p.vessels if fold(name) in names]) for p in periods)
+        return [replace(p, vessels=left) for p, left in own if left or p.kinds or not p.vessels]
+
+    stated = {name: getattr(whole, name) for name in signature(make_scenario).parameters}
+    stated.update(vessels=vessels, windows=theirs(whole.windows), stoppages=theirs(whole.stoppages))
+    return make_schedule(
+        make_scenario(**stated),
+        map(clock.time, plan.start[chosen].tolist()),
+        plan.position[chosen].tolist(),
+        [plan.quay[i] for i in chosen],
+        plan.cranes[chosen].tolist(),
+        plan.first_crane[chosen].tolist(),
+        map(clock.time, plan.end[chosen].tolist()),
+        plan.spells and [timed(plan.spells[i], clock) for i in chosen],
+    )
+
+
+def _revision_among(
+    revision: Revision, ranks: Mapping[int, int], whole: Schedule, plan: Schedule
+) -> Revision:
+    old, new = whole.scenario.clock, plan.scenario.clock
+    moved = {ranks[i]: row for i, row in revision.moved.items() if i in ranks}
+    return Revision(
+        None if revision.now is None else new.ticks(old.time(revision.now)),
+        on_this_clock(moved, old, new),
+        *(
+            frozenset(ranks[i] for i in own if i in ranks)
+            for own in (revision.new, revision.moored)
+        ),
+    )
+
+
+def _risk_among(risk: Spread, chosen: Sequence[int], plan: Schedule) -> Spread:
+    found, old, new = risk.outcomes, risk.plan.scenario.clock, plan.scenario.clock
+
+    def times(ticks: Any) -> Any:
+        own = new.ticks_from(old, ticks[:, chosen].ravel().astype(float), "time")
+        return np.rint(own).astype(np.int64).reshape(-1, len(chosen))
+
+    rank = np.full(len(risk.plan.quay) + 1, -1)  # the last is that of -1, which is nobody
+    rank[chosen] = range(len(chosen))
+    outcomes = Outcomes(
+        times(found.arrival),
+        times(found.start),
+        times(found.end),
+        times(found.start_alone),
+        times(found.end_alone),
+        rank[found.holder[:, chosen]],
+        found.score,
+        found.misses,
+    )
+    return replace(risk, plan=plan, outcomes=outcomes, is_expected=risk.is_expected[chosen])
+
+
+def _discreet(violation: Violation, ranks: Mapping[int, int], plan: Schedule) -> Violation:
+    own = tuple(ranks[i] for i in violation.vessels if i in ranks)
+    if len(own) == len(violation.vessels):
+        return replace(violation, vessels=own)
+    name = plan.scenario.vessels[own[0]].name
+    return Violation(violation.rule, own, f"{name} clashes with another vessel ({violation.rule})")

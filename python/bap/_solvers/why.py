@@ -1,0 +1,157 @@
+"""`why`: what holds a vessel, and what mooring it sooner would cost whom."""
+
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from bap._check.judge import violations
+from bap._model.effects import cost_text, effects_of
+from bap._model.errors import NoPlanError
+from bap._model.links import index_of
+from bap._model.objective import Objective
+from bap._model.schedule import Schedule
+from bap._model.vessel import Vessel, is_history
+from bap._model.violation import Violation
+from bap._objects.explanation import Alternative, Explanation
+from bap._objects.plan import Plan, plan_with, schedule_of
+from bap._objects.result import Result, plan_of
+from bap._solvers.holds import holds_of
+from bap._solvers.mending import indices_of, only_as_needed, pinned, solve_near, with_start
+from bap._solvers.opening import Options
+from bap._solvers.replan import start_run
+from bap._solvers.run import Run
+from bap._solvers.search import checked_options, search_from
+
+_ONLY_WAITING = Objective(waiting=1, makespan=0, extra_stay=0, distance=0)
+_SEARCHES = 4  # for each of two alternatives: its start, and then the rest
+
+
+def why(
+    plan: Plan | Result,
+    vessel: int | str,
+    *,
+    locked: Iterable[int | str] = (),
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Explanation:
+    """Tell why a vessel waits: what holds it, or that it waits by choice, and what sooner costs.
+
+    The costs are those of the best plans found in the time, so the true ones may be lower.
+
+    Parameters
+    ----------
+    plan
+        A plan or a result. Alternatives are sought only if it is valid.
+    vessel
+        Its 0-based index, its name or its call number.
+    locked
+        As for `mend`: the vessels that do not give way.
+    time_limit, iterations, seed, threads
+        As for `solve`, for all its searches together.
+    """
+    own = plan_of(plan)
+    schedule, i = schedule_of(own), index_of(own.instance.vessels, vessel)
+    kept, call = indices_of(own, locked) - {i}, own.instance.vessels[i]
+    run = start_run(own.instance, time_limit, iterations, None)
+    options = checked_options(run, iterations, seed, threads).split(1 / _SEARCHES)[0]
+    wait = schedule.waiting.item(i)
+    message = f"{call.name} waits {schedule.scenario.clock.duration_text(wait)}"
+    if is_history(call):
+        message = f"{call.name} has moored, which is no longer the plan's to decide."
+        return Explanation(message=message, holds=(), by_choice=False, alternatives=())
+    holds = tuple(holds_of(schedule, i))
+    if wait <= 0:
+        message = f"{call.name} does not wait to moor."
+    elif call.start is not None:
+        message += ", and is pinned to its time."
+    elif violations(schedule):
+        message += ". What mooring it sooner would cost is known only for a valid plan."
+    else:
+        asking = _Asking(own, i, run.limit / _SEARCHES, options)
+        return asking.explanation(message, holds, kept)
+    return Explanation(message=message, holds=holds, by_choice=False, alternatives=())
+
+
+class _Asking:
+    def __init__(self, plan: Plan, i: int, seconds: float, options: Options) -> None:
+        self.plan, self.schedule, self.i = plan, schedule_of(plan), i
+        self.seconds, self.options = seconds, options
+
+    def explanation(
+        self, lead: str, holds: tuple[Violation, ...], locked: Collection[int]
+    ) -> Explanation:
+        schedule, i, vessels = self.schedule, self.i, list(enumerate(self.plan.instance.vessels))
+        alone, is_hemmed_in = self._soonest(
+            [v if k == i else self._untouched(k) for k, v in vessels], schedule
+        )
+        giving_way = [pinned(schedule, k) if k in locked else v for k, v in vessels]
+        soonest, is_proved = self._soonest(giving_way, alone or schedule)
+        if alone:
+            verdict = "by choice: it could moor sooner, and no other vessel would have to move"
+        elif soonest:
+            verdict = "and cannot moor sooner" if is_hemmed_in else "and no sooner berth was found"
+            verdict += " unless others give way"
+        else:
+            verdict = (
+                "and cannot moor sooner" if is_proved else "and no way was found to shorten that"
+            )
+            verdict += f", even if all others{' that are not locked' * bool(locked)} give way"
+        return Explanation(
+            message=f"{lead}{' ' if alone else ', '}{verdict}.",
+            holds=holds,
+            by_choice=alone is not None,
+            alternatives=tuple(self._alternative(found) for found in (alone, soonest) if found),
+        )
+
+    def _untouched(self, k: int) -> Vessel:
+        """Its cranes may change, if it leaves no later for that."""
+        vessel, scenario = pinned(self.schedule, k), self.schedule.scenario
+        if is_history(vessel) and k in scenario.timetable.gone:
+            return vessel
+        return replace(vessel, latest_departure=scenario.clock.time(self.schedule.end.item(k)))
+
+    def _soonest(self, vessels: Sequence[Vessel], known: Schedule) -> tuple[Schedule | None, bool]:
+        """A plan in which it moors sooner than in a `known` one; or whether none exists."""
+        instance, i = self.plan.instance, self.i
+        alone = [replace(vessel, weight=int(k == i)) for k, vessel in enumerate(vessels)]
+        try:
+            run = Run(
+                "search",
+                instance.replace(vessels=alone, objective=_ONLY_WAITING),
+                self.seconds,
+                None,
+            )
+            given = known.on(run.scenario)
+            result = run.result(search_from(run, given, self.options), given)
+        except NoPlanError:  # the pins fit as given, but not on the solvers' grid
+            return None, False
+        found = schedule_of(result.plan).on(known.scenario)
+        if found.start[i] >= known.start[i]:
+            return None, result.status == "optimal"
+        options = [found]
+        own = with_start(vessels[i], known.scenario.clock.time(found.start.item(i)))
+        with suppress(NoPlanError):  # none was found in the time
+            fixed = instance.replace(vessels=[*vessels[:i], own, *vessels[i + 1 :]])
+            options.append(
+                solve_near(self.schedule, fixed, 0, self.seconds, self.options, free=[i])
+            )
+        plans = (only_as_needed(self.schedule, option, [i]) for option in options)
+        return min(plans, key=lambda plan: plan.score), False
+
+    def _alternative(self, other: Schedule) -> Alternative:
+        old, i, scenario = self.schedule, self.i, other.scenario
+        clock, later = scenario.clock, scenario.clock.durations(other.end - old.end)
+        cost = other.score - old.score
+        place = scenario.quays.place_text(other.quay[i], other.position.item(i))
+        return Alternative(
+            plan=plan_with(self.plan.instance, other),
+            cost=cost,
+            delays={k: later.item(k) for k in np.flatnonzero(later > 0).tolist() if k != i},
+            message=f"Mooring it {clock.duration_text(old.start[i] - other.start[i])} sooner, at "
+            f"{clock.text(other.start[i])} at {place}, {cost_text(scenario, cost)}:",
+            effects=tuple(effects_of(old, other, {k: k for k in range(len(old.quay))})),
+        )
