@@ -7,7 +7,6 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(BAP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 option(BAP_WERROR "Treat compiler warnings as errors" OFF)
 option(BAP_UNITY "Compile most of the core as one file, which reads the standard headers once" ON)
-option(BAP_REUSE "Keep the module in build/modules, and reuse it while nothing changes" ON)
 
 set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
@@ -32,7 +31,12 @@ if(BAP_UNITY)
   set_target_properties(_core PROPERTIES JOB_POOL_COMPILE two)
 endif()
 
-if(NOT MSVC)
+if(MSVC)
+  # The unity build has more sections than an ordinary object file can hold.
+  target_compile_options(_core PRIVATE /bigobj)
+  # Else the first lock crashes if another package has already loaded an older C++ runtime.
+  target_compile_definitions(_core PRIVATE _DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR)
+else()
   # Fused multiply-adds would make costs, and so seeded plans, differ between processors.
   target_compile_options(_core PRIVATE -Wall -ffp-contract=off $<$<BOOL:${BAP_WERROR}>:-Werror>)
   # The bindings are no hot path, and at -O3 they take as long to build as the rest together.
@@ -53,11 +57,4 @@ if(BAP_SANITIZE)
   target_link_options(_core PRIVATE -fsanitize=${BAP_SANITIZE})
 endif()
 
-# A build folder that was used before has objects of its own, and a toolchain file can change unseen.
-if(BAP_REUSE AND SKBUILD_STATE STREQUAL "wheel" AND NOT CMAKE_TOOLCHAIN_FILE
-   AND NOT EXISTS "${CMAKE_BINARY_DIR}/CMakeCache.txt")
-  include(src/reuse_module.cmake)
-  bap_install_or_reuse(_core bap)
-else()
-  install(TARGETS _core DESTINATION bap)
-endif()
+install(TARGETS _core DESTINATION bap)

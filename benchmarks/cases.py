@@ -19,9 +19,9 @@ class Case(NamedTuple):
 
 
 def load_folder(folder: Path) -> list[Case]:
-    """A published.json gives each file's objective and its values, already less their constant."""
-    listing = folder / "published.json"
-    if not listing.exists():
+    """A listing gives each file's objective and its values, already less their constant."""
+    listings = (folder / name for name in ("reference.json", "published.json"))
+    if (listing := next(filter(Path.exists, listings), None)) is None:
         paths = sorted(p for p in folder.rglob("*") if p.suffix in (".json", ".xlsx", ".csv"))
         return [Case(path.relative_to(folder).as_posix(), bap.read(path)) for path in paths]
     return [

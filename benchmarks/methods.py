@@ -9,7 +9,7 @@ from typing import NamedTuple
 import bap
 import families
 from cases import print_table
-from suites import SUITES, entries_of, instance_of
+from manifest import load_suites
 
 
 class Totals(NamedTuple):
@@ -21,12 +21,10 @@ class Totals(NamedTuple):
 
 
 def groups(data: Path, files: int) -> Iterator[tuple[str, list[bap.Instance]]]:
-    for suite in SUITES:
-        folder = data / suite.folder
-        solvable = (entry for entry in entries_of(folder) if entry["best"] is not None)
-        entries = [entry for entry in solvable if suite.takes(entry["file"])]
+    for suite in (suite for suite in load_suites() if suite.is_in(data)):
+        entries = [entry for entry in suite.entries if not entry.get("has_no_plan")]
         step = max(1, len(entries) // files)
-        yield suite.name, [instance_of(folder, entry) for entry in entries[::-step][:files]]
+        yield suite.name, [suite.instance(data, entry) for entry in entries[::-step][:files]]
     yield "Example 3", [bap.example("paper-3")] * files
     for family, calls, load in (
         (families.plain, 120, 0.85),

@@ -1,144 +1,109 @@
-"""The README's table: the search on every public suite, on two threads, with every plan checked."""
+"""The README's table: the search on the public suites, on two threads, with every plan checked.
+
+Files that are missing are downloaded first.
+"""
 
 import argparse
-import json
-import statistics
+import csv
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bap
 from cases import print_table
-
-Entry = dict[str, Any]
+from fetch import SERVER, fetch_all
+from manifest import DATA, MANIFESTS, Entry, Suite, load_suites
 
 _TOLERANCE = 1e-6
-
-
-class Suite(NamedTuple):
-    name: str
-    folder: str
-    source: str  # of its reference
-    seconds: tuple[float, ...]
-    takes: Callable[[str], bool] = lambda _: True
+_HEADER = ["suite", "files", "plans", "gap", "proved", "published plans", "better / worse"]
 
 
 class Run(NamedTuple):
+    """Its values are in the reference's terms, less any part that no plan can avoid."""
+
+    suite: str
     file: str
+    checksum: str
+    version: str
+    seed: int
+    time_limit: float
     value: float
     bound: float
-    best: float  # the reference's
-    best_bound: float
+    reference: float | None
+    reference_bound: float | None
+    seconds: float
+
+    @property
+    def is_proved(self) -> bool:
+        return self.bound > self.value - _TOLERANCE
 
 
-def _busy(file: str) -> bool:
-    return file.startswith("sum-compl/bcn_36A")
-
-
-def _small(file: str) -> bool:
-    return int(file.split("_")[0]) <= 20
-
-
-SUITES = [
-    Suite("Barcelona, waiting in busy weeks", "barcelona", "published", (1, 10, 60), _busy),
-    Suite("Barcelona, the rest", "barcelona", "published", (1,), lambda file: not _busy(file)),
-    Suite("handling by position", "suites/positions", "published", (1, 5)),
-    Suite("cranes", "suites/cranes", "published", (1, 10)),
-    Suite("berths: Cordeau", "suites/berths", "measured", (1,), lambda file: "cordeau" in file),
-    Suite("berths: Lalla-Ruiz", "suites/berths", "measured", (1,), lambda file: "lalla" in file),
-    Suite(
-        "berths: Kramer", "suites/berths", "measured", (1, 10, 60), lambda file: "kramer" in file
-    ),
-    Suite("tides, up to 20 vessels", "suites/tides", "measured", (1,), _small),
-    Suite("tides, 40 and 80", "suites/tides", "measured", (1, 10), lambda file: not _small(file)),
-    Suite("makespan", "suites/other", "none", (1,)),
-]
-
-
-def entries_of(folder: Path) -> list[Entry]:
-    for listing in ("reference.json", "published.json"):
-        if (folder / listing).exists():
-            return json.loads((folder / listing).read_text())
-    return [{"file": path.name, "best": float("inf"), "bound": 0} for path in folder.glob("*.json")]
-
-
-def constant_of(folder: Path, instance: bap.Instance) -> float:
+def constant_of(suite: Suite, instance: bap.Instance) -> float:
     """What the reference's values count besides bap's objective."""
-    if folder.name == "berths":
-        return sum(vessel.weight * vessel.handling for vessel in instance.vessels)
-    if folder.name == "tides":
-        return sum(vessel.arrival + vessel.handling for vessel in instance.vessels)
-    return 0
+    counted = suite.about.get("also_counts", ())
+    return sum(v.weight * getattr(v, name) for v in instance.vessels for name in counted)
 
 
-def instance_of(folder: Path, entry: Entry) -> bap.Instance:
-    instance = bap.read(folder / entry["file"])
-    if "objective" in entry:
-        return instance.replace(objective=bap.Objective(**entry["objective"]))
-    return instance
-
-
-def run(folder: Path, entry: Entry, seconds: float, seed: int) -> Run:
-    instance = instance_of(folder, entry)
+def run(suite: Suite, data: Path, entry: Entry, seconds: float, seed: int) -> Run:
+    instance, known = suite.instance(data, entry), [entry.get(key) for key in ("best", "bound")]
+    what = suite.name, entry["file"], entry["checksum"], bap.__version__, seed, seconds
     try:
         result = bap.solve(instance, time_limit=seconds, threads=2, seed=seed)
     except bap.NoPlanError as error:
-        if error.proved and entry.get("best") is None:
-            return Run(entry["file"], 0, 0, 0, 0)  # both agree that there is no plan
+        if error.proved and entry.get("has_no_plan"):
+            return Run(*what, 0, 0, None, None, 0)
         raise
     if violations := bap.check(instance, result):
         raise SystemExit(f"{entry['file']}: {violations}")
-    constant = constant_of(folder, instance)
-    value, bound = result.objective + constant, result.lower_bound + constant
-    if bound > entry["best"] + _TOLERANCE or value < entry["bound"] - _TOLERANCE:
+    constant, unavoidable = constant_of(suite, instance), entry.get("no_wait", 0)
+    value, bound = (own + constant - unavoidable for own in (result.objective, result.lower_bound))
+    best, floor = (None if figure is None else figure - unavoidable for figure in known)
+    if entry.get("has_no_plan") or (
+        best is not None and (bound > best + _TOLERANCE or value < floor - _TOLERANCE)
+    ):
         raise SystemExit(f"{entry['file']}: {value} >= {bound} contradicts the reference")
-    figures = value, bound, entry["best"], entry["bound"]
-    return Run(entry["file"], *(figure - entry.get("no_wait", 0) for figure in figures))
+    figures = (round(figure, 6) for figure in (value, bound))
+    return Run(*what, *figures, best, floor, round(result.seconds, 3))
 
 
-def measure(data: Path, suite: Suite, seconds: float, seed: int) -> list[object]:
-    folder = data / suite.folder
-    entries = [entry for entry in entries_of(folder) if suite.takes(entry["file"])]
-    runs = [run(folder, entry, seconds, seed) for entry in entries]
-    better = [each for each in runs if each.value < each.best - _TOLERANCE]
-    worse = [each for each in runs if each.value > each.best + _TOLERANCE]
-    proved = sum(each.bound > each.value - _TOLERANCE for each in runs)
-    for each in worse:
-        print(f"{seconds} s, {each.file}: {each.value:g} against {each.best:g}", file=sys.stderr)
-    if "Kramer" in suite.name:
-        above = statistics.mean(each.value / each.best_bound - 1 for each in runs)
-        own = statistics.mean(each.bound / each.best_bound - 1 for each in runs)
-        print(f"{seconds} s, over Kramer's bound: {above:+.3%}, ours {own:+.3%}", file=sys.stderr)
-    _, *columns = zip(*runs, strict=True)
-    value, bound, best, best_bound = (f"{sum(column):,.0f}" for column in columns)
-    reference = [f"{best}, {suite.source}", best_bound, f"{len(better)} / {len(worse)}"]
-    if suite.source == "none":
-        reference = ["none", "", ""]
-    row = [suite.name, len(runs), seconds, value, bound, proved, *reference]
-    print(*row, sep=" | ", file=sys.stderr)
-    return row
+def row_of(suite: Suite, runs: list[Run]) -> list[object]:
+    """A short run of our own is no rival, so only published values are compared with."""
+    value, bound = (sum(getattr(run, name) for run in runs) for name in ("value", "bound"))
+    row = [suite.name, len(runs), f"{value:,.0f}", f"{1 - bound / value:.1%}"]
+    row.append(sum(run.is_proved for run in runs))
+    if not suite.is_published:
+        return [*row, "", ""]
+    better = sum(run.value < run.reference - _TOLERANCE for run in runs)
+    worse = sum(run.value > run.reference + _TOLERANCE for run in runs)
+    return [*row, f"{sum(run.reference for run in runs):,.0f}", f"{better} / {worse}"]
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="has the folders barcelona and suites")
+    parser.add_argument("data", nargs="?", type=Path, default=DATA, help="default: benchmarks/data")
     parser.add_argument("--only", default="", help="the suites whose name has this")
-    parser.add_argument("--longest", type=float, default=60, help="skip rows of more seconds")
-    parser.add_argument("--seconds", type=float, nargs="+", help="in place of each suite's own")
+    parser.add_argument("--seconds", type=float, default=1, help="for each file (default: 1)")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--save", type=Path, metavar="CSV", help="the result for each file")
+    parser.add_argument("--server", default=SERVER, help="a mirror with the same paths")
+    parser.add_argument("--manifests", type=Path, default=MANIFESTS, metavar="DIR")
     options = parser.parse_args()
-    header = ["suite", "files", "s each", "plans", "bounds", "proved"]
-    print_table(
-        [*header, "reference", "its bounds", "better / worse"],
-        [
-            measure(options.data, suite, seconds, options.seed)
-            for suite in SUITES
-            for seconds in options.seconds or suite.seconds
-            if options.only in suite.name and seconds <= options.longest
-        ],
-    )
+    suites, data = load_suites(options.manifests), options.data
+    is_whole, rows, everything = fetch_all(suites, data, options.server), [], []
+    for suite in (s for s in suites if options.only in s.name and s.is_in(data)):
+        runs = [run(suite, data, entry, options.seconds, options.seed) for entry in suite.entries]
+        rows.append(row_of(suite, runs))
+        everything += runs
+        print(*rows[-1], sep=" | ", file=sys.stderr)
+    print_table(_HEADER, rows)
+    if options.save:
+        with options.save.open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows([Run._fields, *everything])
+    return 0 if is_whole else 1
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        sys.exit(main())
+    except bap.InputError as error:
+        sys.exit(str(error))

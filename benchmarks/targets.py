@@ -16,6 +16,8 @@ from pathlib import Path
 from time import perf_counter, process_time
 from unittest.mock import patch
 
+import numpy as np
+
 import bap
 from bap import _core
 from cases import first_come_first_served, load_folder, print_table
@@ -88,6 +90,40 @@ def units() -> None:
             ]
         )
     print_table(["seed", "minutes and metres", "hours and 50 m berths", "ratio"], rows)
+
+
+def evaluate() -> None:
+    rows = []
+    for name in ("paper-3", "week", "bulk", "container"):
+        instance = bap.example(name)
+        orders = np.random.default_rng(0).random((20_000, len(instance.vessels))).argsort(axis=1)
+        few = orders[:100].tolist()
+        jobs = {
+            f"{t}": lambda i=instance, o=orders, t=t: bap.evaluate(i, o, threads=t) for t in (1, 2)
+        }
+        loop = {"loop": lambda i=instance, o=few: [bap.decode(i, order) for order in o]}
+        seconds = side_by_side(loop | jobs, 5)
+        slow, fast = seconds["loop"] / len(few), [seconds[job] / len(orders) for job in jobs]
+        rows.append(
+            [name, f"{slow * 1e6:.0f}", *(f"{s * 1e6:.2f} ({slow / s:.0f}x)" for s in fast)]
+        )
+    print_table(["µs an order", "loop of `decode`", "`evaluate`, 1 thread", "2 threads"], rows)
+
+
+def importing() -> None:
+    """Each in a new interpreter, whose own start is left out."""
+    codes = "import numpy", "import bap", "from bap import Instance, ga", "from bap import *"
+    timer = "from time import perf_counter as now; began = now(); {}; print(now() - began)"
+    rounds = [
+        [float(subprocess.check_output([sys.executable, "-c", timer.format(c)])) for c in codes]
+        for _ in range(21)
+    ]
+    seconds = np.median(rounds, axis=0)
+    rows = [
+        [f"`{code}`", f"{own:.3f}", f"{own / seconds[0]:.2f}x"]
+        for code, own in zip(codes, seconds, strict=True)
+    ]
+    print_table(["code", "seconds", "against NumPy"], rows)
 
 
 def seeds() -> None:
@@ -166,7 +202,7 @@ def batch() -> None:
     instances = [bap.generate(30, seed=seed) for seed in range(1000)]
     rows = []
     for method, solver, options in (
-        ("ga", bap.ga, {"evaluations": 100}),
+        ("ga", bap.ga, {"evaluations": 50}),
         ("search", bap.solve, {"iterations": 10}),
     ):
         seconds = side_by_side(
@@ -330,7 +366,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="default: all")
     parser.add_argument("--barcelona", type=Path, metavar="DIR", help="the instances' folder")
     options = parser.parse_args()
-    jobs = ga, units, seeds, small, proofs, batch, large, reading
+    jobs = ga, units, evaluate, importing, seeds, small, proofs, batch, large, reading
     measures = {job.__name__: job for job in jobs}
     if options.barcelona:
         measures["barcelona"] = lambda: barcelona(options.barcelona)

@@ -45,8 +45,9 @@ def channel_cases(data: Path, files: tuple[str, ...]) -> Iterator[dict[str, Any]
 
 
 def channel_suite(data: Path, every: int, **options: Any) -> None:
-    """Each plan is scored again by the suite's own script."""
-    score, rows = runpy.run_path(str(data / "suites/score.py"))["channel"], []
+    """Each plan is scored again by an independent script, if the data have one."""
+    script, rows = data / "suites/score.py", []
+    score = runpy.run_path(str(script))["channel"] if script.exists() else None
     for group, files in GROUPS.items():
         for is_proved in (True, False):
             cases = [c for c in channel_cases(data, files) if c["optimal"] == is_proved][::every]
@@ -55,7 +56,8 @@ def channel_suite(data: Path, every: int, **options: Any) -> None:
                 result = bap.solve(channel_instance(case), **options)
                 plan, passage = result.plan, sum(case["segments"])
                 berths = [int(name[1:]) for name in plan.quay]
-                cost = score(case, plan.start / SCALE - passage, plan.end / SCALE, berths)
+                times = plan.start / SCALE - passage, plan.end / SCALE
+                cost = score(case, *times, berths) if score else plan.objective / SCALE
                 if result.lower_bound / SCALE > case["best"] * (1 + REACHED):
                     raise SystemExit(f"{case['name']}: the bound is above the reference's plan")
                 if cost > case["best"] * (1 + REACHED):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import pickle
 import subprocess
 import sys
 import traceback
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import bap
 from bap._cli.main import build_parsers
-from bap._cli.results_table import COLUMNS
+from bap._cli.results_table import COLUMNS, FIRST_COLUMNS
 from bap._io.port import documents, parts, schemas, settings
 
 
@@ -59,7 +60,7 @@ def interface():
     yield from (f"instance.json {key}" for key in documents._KEYS)
     yield from (f"setting {key}" for key in parts._SHEET_SETTINGS)
     yield from (f"bap.NoPlanError.{member}" for member in vars(bap.NoPlanError()))
-    yield "results " + ",".join(COLUMNS)
+    yield from ("results " + ",".join(columns) for columns in (FIRST_COLUMNS, COLUMNS))
 
 
 def test_the_interface_is_the_recorded_one():
@@ -74,14 +75,31 @@ def test_the_citation_is_for_this_version():
 
 
 def test_nothing_else_looks_public():
-    assert {name for name in vars(bap) if not name.startswith("_")} == set(bap.__all__)
+    assert {name for name in dir(bap) if not name.startswith("_")} == set(bap.__all__)
+
+
+def modules_after(code):
+    command = [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"]
+    return set(subprocess.check_output(command, text=True).split())
 
 
 def test_importing_loads_no_heavy_library():
-    code = (
-        "import bap, sys; print({'cvxpy', 'matplotlib', 'pandas', 'openpyxl'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+    assert not {"cvxpy", "matplotlib", "pandas", "openpyxl"} & modules_after("from bap import *")
+
+
+def test_a_batch_loads_no_reader():
+    loaded = modules_after("import bap; bap.solve_many([bap.generate(3)], method='ga')")
+    assert "bap._io" not in loaded
+
+
+def test_what_a_function_returns_is_named_as_a_member_of_bap():
+    code = "import bap; print(type(bap.ga(bap.generate(3))))"
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"<class 'bap.Result'>"
+
+
+def test_a_function_that_is_not_imported_yet_is_unpickled():
+    code = f"import pickle; pickle.loads({pickle.dumps(bap.read)})"
+    assert "bap._io.read" in modules_after(code)
 
 
 def test_public_names_show_as_members_of_bap():

@@ -57,6 +57,9 @@ class Problem:
     def keep_berths(
         self, plan: _Ints, previous: _Ints, seconds: float, report: _Report
     ) -> NDArray[np.int32]: ...
+    def evaluate(
+        self, orders: _Ints, members: _Ints, threads: int, kernel: str
+    ) -> NDArray[np.float64]: ...
     def ga(
         self,
         generations: int,

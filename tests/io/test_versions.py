@@ -207,7 +207,9 @@ def test_a_results_table_of_version_1_resumes(cli):
     budget = ["--method", "search,ga", "--iterations", 5, "--evaluations", 5, "--seeds", 2]
     status, text = cli("batch", *names[:2], *budget, "-o", names[2])
     assert (status, "has 8 of the 8 runs already" in text) == (0, True)
-    assert Path(names[2]).read_bytes() == (SAVED / names[2]).read_bytes()
+    header, *rows = (SAVED / names[2]).read_text().splitlines()
+    migrated = [f"{header},version,budget", *(f"{row},," for row in rows)]
+    assert Path(names[2]).read_text().splitlines() == migrated
 
 
 def test_a_later_workbook_asks_for_an_upgrade(folder):

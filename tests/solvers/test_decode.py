@@ -1,9 +1,12 @@
 import random
 
+import numpy as np
 import pytest
 
 import bap
+from bap import _core
 from bap._reduce.reduction import Reduction
+from hunt.ports import draw
 from support import TABLE_1, algorithm_1, berths, random_instance
 
 
@@ -83,3 +86,72 @@ def test_first_come_first_served_is_decoded_once_for_all_outputs(folder, monkeyp
     monkeypatch.setattr(Reduction, "decode", lambda *a: calls.append(a) or decode(*a))
     bap.write(result, "plan.html")
     assert ("first come" in str(result), len(calls)) == (True, 1)
+
+
+def orders_for(instance, count):
+    rows = np.tile(np.arange(len(instance.vessels)), (count, 1))
+    return np.random.default_rng(0).permuted(rows, axis=1)
+
+
+def decoded_scores(instance, orders):
+    return pytest.approx([bap.decode(instance, order).objective for order in orders])
+
+
+@pytest.mark.parametrize("kernel", _core.kernels())
+@pytest.mark.parametrize("name", ["paper-3", "week"])
+def test_evaluate_gives_the_scores_of_decode_with_every_kernel(name, kernel, monkeypatch):
+    monkeypatch.setenv("BAP_KERNEL", kernel)
+    orders = orders_for(instance := bap.example(name), 131)
+    alone, shared = (bap.evaluate(instance, orders, threads=count).tolist() for count in (1, 3))
+    assert alone == shared == decoded_scores(instance, orders)
+
+
+def test_evaluate_gives_the_scores_of_decode_under_any_mix_of_rules():
+    compared = 0
+    for seed in range(80):
+        orders = orders_for(instance := bap.Instance(**draw(seed, "small")), 3)
+        try:
+            expected = decoded_scores(instance, orders)
+        except bap.NoPlanError:
+            with pytest.raises(bap.NoPlanError):
+                bap.evaluate(instance, orders)
+            continue
+        assert bap.evaluate(instance, orders).tolist() == expected, seed
+        compared += 1
+    assert compared > 50
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        [[0, 1, 2], [2, 1, 0]],
+        np.array([[0, 1, 2], [2, 1, 0]], dtype=np.uint8),
+        np.array([[2, 1, 0], [0, 1, 2]])[:, ::-1],
+    ],
+)
+def test_evaluate_takes_any_array_of_integers(orders):
+    assert bap.evaluate(TABLE_1, orders).tolist() == decoded_scores(TABLE_1, orders)
+
+
+def test_evaluate_takes_no_orders_and_no_vessels():
+    assert bap.evaluate(TABLE_1, []).tolist() == []
+    assert bap.evaluate(bap.Instance([], 5), [[], []]).tolist() == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("orders", "message"),
+    [
+        ([[0, 1, 2], [0, 1, 1]], "row 1 of the orders.*vessel 2, twice"),
+        ([[0, 1, 3]], "row 0 .*not 3"),
+        ([[0, 1, -1]], "not -1"),
+        ([[0, 1, 2 + 2**32]], "not 4294967298"),
+        ([0, 1, 2], "rows of 3"),
+        ([[0, 1]], "rows of 3"),
+        ([[0, 1, 2], [0]], "rows of 3"),
+        ([[0, 1, 1.5]], "integers"),
+        ("012", "integers"),
+    ],
+)
+def test_evaluate_names_the_row_that_is_no_permutation(orders, message):
+    with pytest.raises(bap.InputError, match=message):
+        bap.evaluate(TABLE_1, orders)

@@ -191,7 +191,7 @@ def options(*_):
 dialects.options = options
 """)
     code = f"""
-import bap, sys
+import bap._solvers.milp.solve, sys
 sys.path.insert(0, {str(tmp_path)!r})
 bap._solvers.milp.solve._search_seconds = lambda limit: 0.05
 bap.milp(bap.generate(25, load=4, seed=1), solver={name!r}, time_limit=120, search_bound=False)

@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 import bap
+import bap._solvers.milp.solve
 from hunt.ports import draw
 from support import assert_the_milp_and_the_search_agree
 

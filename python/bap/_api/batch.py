@@ -5,11 +5,9 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bap._api.jobs import Failure, run_jobs
-from bap._io.files import PathLike
-from bap._io.read import read
 from bap._model.errors import InputError, quoted
 from bap._objects.instance import Instance
 from bap._objects.result import Result
@@ -18,24 +16,30 @@ from bap._solvers.milp.solve import milp
 from bap._solvers.run import Callback
 from bap._solvers.solve import solve
 
+if TYPE_CHECKING:
+    from bap._io.files import PathLike
+
 METHODS: dict[str, Callable[..., Result]] = {"search": solve, "ga": ga, "milp": milp}
 
 
 @dataclass(frozen=True)
 class Job:
-    source: Instance | PathLike | Failure
+    source: "Instance | PathLike | Failure"
     method: str
     options: Mapping[str, Any]
 
     def run(self, threads: int, progress: Callback | None) -> Result | Failure:
         if isinstance(self.source, Failure):
             return self.source
-        instance = self.source if isinstance(self.source, Instance) else read(self.source)
+        if not isinstance(instance := self.source, Instance):
+            from bap._io.read import read  # it is slow to import, and many batches need no file
+
+            instance = read(instance)
         return METHODS[self.method](instance, threads=threads, progress=progress, **self.options)
 
 
 def solve_many(
-    instances: Iterable[Instance | PathLike],
+    instances: "Iterable[Instance | PathLike]",
     *,
     method: str = "search",
     threads: int | None = None,

@@ -1,7 +1,6 @@
 """``bap batch``."""
 
 import glob
-import hashlib
 import os
 import sys
 from argparse import ArgumentParser, Namespace
@@ -17,11 +16,11 @@ from bap._cli.batch_summary import Terms, print_summary
 from bap._cli.cluster import add_scheduler, client_at
 from bap._cli.results_table import Key, ResultsTable
 from bap._cli.signals import signals_as_request
+from bap._display.figures import budget_text
+from bap._io.checksum import checksum
 from bap._io.files import as_path, check_output, reason_of, rescue, same_file
-from bap._io.port.laytimes import LAYTIME_FIELDS
 from bap._io.reader import Reader
 from bap._io.references import Reference, read_references, reference_for
-from bap._io.saved_instance import instance_bytes
 from bap._io.suites.formats import is_benchmark_text
 from bap._model.errors import InputError
 from bap._model.notes import notes
@@ -31,21 +30,6 @@ from bap._objects.result import Result
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
 _NO_INSTANCES = ("reference", "published", "license", "licence", "readme")
-# These change no plan, so a run is not repeated for them.
-_NO_MATTER = (
-    "details",
-    "window_start",
-    "imo",
-    "call_id",
-    "berthing",
-    "moored",
-    "departure",
-    "departed",
-    "status",
-    "moves_left",
-    "arrived",
-    *LAYTIME_FIELDS,
-)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -103,12 +87,12 @@ def _batch(options: Namespace) -> int:
         name = label(path.as_posix(), "path") or ""
         known = reference_for(label(path.absolute().as_posix(), "path") or "", references)
         known = known or reference_for(name, references)
-        source, checksum = _read(path, reader, known)
+        source, digest = _read(path, reader, known)
         terms[name] = _terms(source, known)
         for method in methods:
             words = " ".join(f"{key}={value}" for key, value in settings[method].items())
             for seed in seeds:
-                jobs[Key(name, method, str(seed), words, checksum)] = Job(
+                jobs[Key(name, method, str(seed), words, digest)] = Job(
                     source, method, {**settings[method], "seed": seed}
                 )
     todo = [key for key in jobs if not table.is_done(key)]
@@ -219,9 +203,7 @@ def _read(path: Path, reader: Reader, known: Reference | None) -> tuple[Instance
         return failure_of(error), ""
     if objective not in (None, instance.objective):
         notes.warning("%s: the reference is for another objective; drop --objective", path)
-    return instance, "x" + hashlib.sha256(
-        instance_bytes(instance, ".json", without=_NO_MATTER)
-    ).hexdigest()[:12]
+    return instance, checksum(instance)
 
 
 def _figures(result: Result | Failure) -> dict[str, Any]:
@@ -231,4 +213,5 @@ def _figures(result: Result | Failure) -> dict[str, Any]:
         name: round(getattr(result, name), 6)
         for name in ("objective", "lower_bound", "gap", "seconds")
     }
-    return {"status": result.status, "vessels": len(result.plan.quay), **figures}
+    run = {"version": result.version, "budget": budget_text(result.budget)}
+    return {"status": result.status, "vessels": len(result.plan.quay), **figures, **run}

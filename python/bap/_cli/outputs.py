@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bap._api.plot import plot_convergence
+from bap._api.write import write
 from bap._display.pictures import PICTURES, SMALL, picture_bytes
 from bap._io.files import as_path, check_output, rescue, same_file, write_atomically
 from bap._io.saved_rows import table_bytes
-from bap._io.write import PLAN_SUFFIXES, write
+from bap._io.write import PLAN_SUFFIXES
 from bap._model.errors import InputError
 from bap._model.schedule import COLUMNS
 from bap._objects.result import Result

@@ -21,7 +21,7 @@ class Key(NamedTuple):
     checksum: str  # of the instance as read, so an edited file is solved again
 
 
-COLUMNS = (
+FIRST_COLUMNS = (  # all that release 1.1 wrote
     "instance",
     "method",
     "seed",
@@ -35,6 +35,7 @@ COLUMNS = (
     "settings",
     "checksum",
 )
+COLUMNS = (*FIRST_COLUMNS, "version", "budget")
 
 
 class ResultsTable:
@@ -53,13 +54,16 @@ class ResultsTable:
             lines = [line for line in csv.reader(io.StringIO(text, newline="")) if line]
         except csv.Error:
             lines = []
-        if lines[:1] != [list(COLUMNS)] or any(len(line) != len(COLUMNS) for line in lines):
+        header = tuple(lines[0]) if lines else ()
+        if header not in (COLUMNS, FIRST_COLUMNS) or any(
+            len(line) != len(header) for line in lines
+        ):
             raise InputError(
                 f"{self.path}: exists, but is not a results table as bap batch writes it; name "
                 "another file with -o"
             )
         for line in lines[1:]:
-            self._keep(dict(zip(COLUMNS, map(unguarded, line), strict=True)))
+            self._keep(dict(zip(header, map(unguarded, line), strict=True)))
 
     def _keep(self, row: dict[str, Any]) -> None:
         self.rows[Key(*(row[name] for name in Key._fields))] = row

@@ -5,10 +5,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from bap._api.simulate import POLICIES, USUAL_ITERATIONS, USUAL_RUNS, simulate
+from bap._api.write import write
 from bap._cli import options as shared
 from bap._cli.cluster import add_scheduler, client_at
 from bap._io.files import as_path, check_output
-from bap._io.write import SIMULATION_SUFFIXES, write
+from bap._io.write import SIMULATION_SUFFIXES
 from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
 from bap._objects.instance import Instance, delays_for, provenance_of, scenario_of

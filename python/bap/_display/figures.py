@@ -1,6 +1,6 @@
 """Scores, money and tables as text."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from bap._model.scenario import Scenario
 from bap._model.values import figure
@@ -25,3 +25,7 @@ def table_lines(rows: Sequence[Sequence[str]], to_the_right: Collection[int] = (
         ).rstrip()
         for row in rows
     ]
+
+
+def budget_text(budget: Mapping[str, object]) -> str:
+    return " ".join(f"{name}={value}" for name, value in budget.items())

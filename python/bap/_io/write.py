@@ -1,8 +1,9 @@
-"""From plans and instances to files."""
+"""Plans and simulations as the bytes of a file."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from bap._check.judge import violations
 from bap._display.comparison import draw_comparison
@@ -13,67 +14,27 @@ from bap._display.sheets import sheets_of
 from bap._display.summary import Briefing
 from bap._display.table_pages import table_pages
 from bap._display.time_space import draw_plan
-from bap._io.files import PathLike, as_path, check_output, write_atomically, writing
+from bap._io.checksum import checksum
 from bap._io.port.own_columns import with_own_columns
 from bap._io.read_plan import PLAN_FORMAT
-from bap._io.saved_instance import format_version, instance_bytes
+from bap._io.saved_instance import format_version
 from bap._io.saved_rows import Rows, grid_of, json_bytes, table_bytes
 from bap._io.tables.workbook import workbook_bytes
 from bap._model.comparison import COMPARISON_COLUMNS
 from bap._model.crane_duties import DUTY_COLUMNS, duty_rows
-from bap._model.errors import InputError
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
 from bap._model.schedule import COLUMNS
-from bap._objects.instance import Instance, provenance_of
 from bap._objects.plan import Plan, revision_of, schedule_of
 from bap._objects.result import Result, briefing_of, plan_of
 from bap._objects.risk import spread_of
-from bap._objects.simulation import Simulation, comparison_of, paths_of
+from bap._objects.simulation import Simulation, comparison_of
 
 PLAN_SUFFIXES = (".csv", ".xlsx", ".json", ".html", *PICTURES)
-INSTANCE_SUFFIXES = (".json", ".xlsx")
 SIMULATION_SUFFIXES = (".csv", ".xlsx", ".json", *PICTURES)
 _WIDEST = 4  # in sheets; a plan of more is drawn as an overview
 
 
-def write(
-    item: Plan | Result | Instance | Simulation,
-    path: PathLike,
-    *,
-    only: Mapping[str, str] | None = None,
-) -> None:
-    """Save a plan, a result or an instance, in the format that the name ends in.
-
-    The write is atomic, and never replaces a file that the instance was read from.
-
-    Parameters
-    ----------
-    item, path
-        A plan or result goes to ``.csv``, ``.xlsx`` or ``.json`` (for `read_plan`), to an ``.html``
-        report, or to a chart as ``.png``, ``.svg`` or ``.pdf``. An instance goes to ``.json`` or
-        ``.xlsx`` (for `read`). A simulation goes to a table or a chart. A result that was planned
-        with delays has its risk in the tables and the report.
-    only
-        For a plan that goes to one agent or line: the calls with these `Vessel.details`, as in
-        ``{"Agent": "Nordhavn"}``. The file tells nothing of the other calls.
-    """
-    target = as_path(path)
-    if only is not None and isinstance(item, Instance | Simulation):
-        raise InputError("only is for a plan or a result; drop it")
-    with writing(target):  # a workbook is made in temporary files
-        if isinstance(item, Instance):
-            check_output(target, INSTANCE_SUFFIXES, provenance_of(item).paths)
-            data = instance_bytes(item, target.suffix.lower())
-        elif isinstance(item, Simulation):
-            check_output(target, SIMULATION_SUFFIXES, paths_of(item))
-            data = _simulation_bytes(item, target.suffix.lower())
-        else:
-            check_output(target, PLAN_SUFFIXES, provenance_of(plan_of(item).instance).paths)
-            data = _plan_bytes(item, target.suffix.lower(), only)
-    write_atomically(target, data)
-
-
-def _simulation_bytes(simulation: Simulation, suffix: str) -> bytes:
+def simulation_bytes(simulation: Simulation, suffix: str) -> bytes:
     found, rows = comparison_of(simulation), simulation.rows()
     if suffix in PICTURES:
         return picture_bytes(
@@ -105,7 +66,12 @@ def _chart_bytes(briefing: Briefing, suffix: str, with_table: bool) -> bytes:
 
 
 def plan_bytes(
-    briefing: Briefing, suffix: str, only: Mapping[str, str] | None, *, with_table: bool = False
+    briefing: Briefing,
+    suffix: str,
+    only: Mapping[str, str] | None,
+    *,
+    with_table: bool = False,
+    run: Mapping[str, Any] | None = None,
 ) -> bytes:
     """In any format but JSON, which also tells of the instance and the run.
 
@@ -129,7 +95,17 @@ def plan_bytes(
         sheets["movements"] = grid_of(movement_rows(plan), MOVEMENT_COLUMNS)
     if plan.cranes.any():
         sheets["cranes"] = grid_of(duty_rows(plan), DUTY_COLUMNS)
+    if run is not None and only is None:
+        # A cell keeps only 15 digits of a number.
+        exact = {**run, "seed": str(run["seed"])} if (run["seed"] or 0) >= 10**15 else run
+        sheets["run"] = [["setting", "value"], *map(list, exact.items())]
     return workbook_bytes(sheets)
+
+
+def _run_of(result: Result) -> dict[str, Any]:
+    """What it takes to get this result again."""
+    known = {"version": result.version, "checksum": checksum(result.plan.instance)}
+    return known | {"method": result.method, "seed": result.seed, **result.budget}
 
 
 def _rows(briefing: Briefing) -> Rows:
@@ -142,7 +118,7 @@ def _rows(briefing: Briefing) -> Rows:
 def _plan_json(item: Plan | Result, briefing: Briefing, only: Mapping[str, str] | None) -> bytes:
     figures: dict[str, object] = {"objective": briefing.plan.score}
     if isinstance(item, Result):
-        figures |= {"lower_bound": item.lower_bound, "status": item.status}
+        figures |= {"lower_bound": item.lower_bound, "status": item.status, "run": _run_of(item)}
         if (risk := item.risk) is not None:
             figures |= {"expected_objective": risk.objective.mean(), "policy": risk.policy}
     version = 3 if briefing.plan.spells else format_version(plan_of(item).instance)
@@ -151,7 +127,7 @@ def _plan_json(item: Plan | Result, briefing: Briefing, only: Mapping[str, str] 
     return json_bytes(PLAN_FORMAT, version, {**figures, "plan": _rows(briefing)})
 
 
-def _plan_bytes(item: Plan | Result, suffix: str, only: Mapping[str, str] | None) -> bytes:
+def result_bytes(item: Plan | Result, suffix: str, only: Mapping[str, str] | None) -> bytes:
     if suffix == ".html":
         return plan_bytes(briefing_of(item), suffix, only)
     # The others need no comparison with first come, first served, which takes time.
@@ -160,8 +136,7 @@ def _plan_bytes(item: Plan | Result, suffix: str, only: Mapping[str, str] | None
     briefing = Briefing(
         schedule_of(plan), None, revision=revision_of(plan), risk=spread_of(risk) if risk else None
     )
-    return (
-        _plan_json(item, briefing, only)
-        if suffix == ".json"
-        else plan_bytes(briefing, suffix, only)
-    )
+    if suffix == ".json":
+        return _plan_json(item, briefing, only)
+    run = _run_of(item) if isinstance(item, Result) and suffix == ".xlsx" else None
+    return plan_bytes(briefing, suffix, only, run=run)

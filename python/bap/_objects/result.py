@@ -1,9 +1,10 @@
 """What a solver returns, and what it reports on the way."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from bap._display.summary import Briefing, summary
 from bap._model.arrays import Floats
 from bap._model.delays import Delays
 from bap._model.errors import InputError, NoPlanError, quoted
+from bap._model.version import __version__
 from bap._objects.instance import provenance_of, reduction_of
 from bap._objects.plan import Plan, revision_of, schedule_of
 from bap._objects.risk import Risk, risk_of, spread_of
@@ -96,6 +98,9 @@ class Result:
         still those of the plan if all estimates hold; `risk` tells what to expect.
     decision
         With delays, in words: who moors now, if there was anything to choose.
+    version, seed, budget
+        What it takes to run it again: the release of bap, the seed, and the method's other
+        arguments by name, with their defaults filled in.
     """
 
     plan: Plan
@@ -113,6 +118,9 @@ class Result:
     statistics: tuple[MethodStatistics, ...] = ()
     delays: Delays | None = None
     decision: str | None = None
+    version: str = __version__
+    seed: int | None = None
+    budget: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def risk(self) -> Risk | None:

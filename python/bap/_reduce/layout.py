@@ -96,7 +96,7 @@ class Layout:
             low, high = self._extent(name)
             self.offsets[name] = beginnings[-1] - low
             beginnings.append(self.offsets[name] + high + self.clearance + gap)
-        self._beginnings = np.array(beginnings[:-1])
+        self.beginnings = np.array(beginnings[:-1])
         shared = {
             name: rail.cranes
             for name, rail in quays.rails.items()
@@ -224,7 +224,7 @@ class Layout:
 
     def locate(self, places: Ints) -> tuple[tuple[str, ...], Floats]:
         """The quay of each place on the axis, and the position along it."""
-        index = np.searchsorted(self._beginnings, places, side="right") - 1
+        index = np.searchsorted(self.beginnings, places, side="right") - 1
         names, offsets = list(self.offsets), np.array(list(self.offsets.values()))
         return tuple(names[k] for k in index.tolist()), (places - offsets[index]) / self.scale
 

@@ -106,10 +106,15 @@ class Reduction:
             problem, safe=plan.astype(np.int64) if plan is not None and settled else None
         )
 
+    @property
+    def ideal_schedule(self) -> Schedule:
+        """Each vessel as if it were alone, which for the `fixed` ones is where they are."""
+        return self._schedule(self._ideal)
+
     @cached_property
     def ideal_score(self) -> float:
         """The score from which the problem's costs count: nobody is in anybody's way."""
-        ideal = self._schedule(self._ideal)
+        ideal = self.ideal_schedule
         sooner = ideal.end.max(initial=self._soonest_end) - self._soonest_end
         counted = self.scenario.objective.makespan * sooner + self._cost_of_ideal
         return float(ideal.score - counted / self.scenario.clock.per_unit)

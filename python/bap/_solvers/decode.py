@@ -4,15 +4,18 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bap._model import limits
-from bap._model.arrays import Ints
-from bap._model.errors import InputError, quoted
+from bap._model.arrays import Floats, Ints
+from bap._model.cpus import thread_count
+from bap._model.errors import InputError, Problems, quoted
 from bap._model.schedule import Schedule
 from bap._model.values import whole_number
 from bap._model.vessel import describe
 from bap._objects.instance import Instance
 from bap._objects.plan import Plan, plan_with
+from bap._solvers.ga import chosen_kernel
 from bap._solvers.moving import adopt
 from bap._solvers.run import Run
 from bap._solvers.safe import safe_problem
@@ -39,14 +42,65 @@ def decode(instance: Instance, order: Iterable[int]) -> Plan:
     return plan_with(instance, schedule)
 
 
+def evaluate(instance: Instance, orders: ArrayLike, *, threads: int | None = None) -> Floats:
+    """The score of `decode`'s plan for each of many orders, at the speed of the GA's own decoder.
+
+    Each call prepares the decoder anew, so give it hundreds of orders at once. Where cranes may
+    move, it is no faster than `decode`.
+
+    Parameters
+    ----------
+    orders
+        An array of integers with a row for each order.
+    threads
+        As for `solve`.
+    """
+    run, workers = Run("decode", instance, None, None), thread_count(threads)
+    table, count = _table_of(orders, len(instance.vessels)), len(instance.vessels)
+    if run.scenario.cranes_move:
+        return np.array([decode(instance, order).objective for order in table.tolist()], float)
+    members = np.full(count, -1)
+    members[run.reduction.free] = range(len(run.reduction.free))
+    problem = safe_problem(run, workers).core()
+    if problem.decoder_memory() > limits.DECODER_BYTES:
+        raise _too_large()
+    workers = int(min(workers, limits.DECODER_BYTES // max(1, problem.decoder_memory())))
+    costs = problem.evaluate(table, members, workers, chosen_kernel())
+    for row in np.flatnonzero(np.isnan(costs))[:1].tolist():
+        problems = Problems()
+        with problems.at(f"row {row} of the orders"):
+            _turns(instance, table[row].tolist())
+        problems.raise_if_any()
+    return run.reduction.score(costs)
+
+
+def _table_of(orders: ArrayLike, count: int) -> Ints:
+    try:
+        table = np.asarray(orders)
+    except ValueError:  # its rows differ in length
+        table = np.empty(())
+    if table.shape == (0,):
+        return np.empty((0, count), dtype=np.int64)
+    if table.ndim != 2 or table.shape[1] != count or (table.size and table.dtype.kind not in "iu"):
+        raise InputError(
+            f"orders must be an array of integers with rows of {count}, one index for each vessel; "
+            f"this has the shape {table.shape} and the type {table.dtype}"
+        )
+    return table
+
+
 def _decoded(run: Run, turns: Ints) -> Schedule:
     schedule = run.reduction.decode(safe_problem(run).core(), turns, math.inf)
     if schedule is None:
-        raise InputError(
-            f"decoding so many vessels on so long a quay would take more than the limit of "
-            f"{limits.DECODER_BYTES // 10**6} MB; use bap.solve"
-        )
+        raise _too_large()
     return schedule
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"decoding so many vessels on so long a quay would take more than the limit of "
+        f"{limits.DECODER_BYTES // 10**6} MB; use bap.solve"
+    )
 
 
 def _turns(instance: Instance, order: Iterable[int]) -> Ints:

@@ -93,13 +93,25 @@ def ga(
         return problem.ga(
             **options,
             kept_genes=round_down(kept),
-            kernel=_kernel(),
+            kernel=chosen_kernel(),
             seconds=own.remaining(),
             report=own.reporter(),
         )
 
+    def recorded(outcome: "_Outcome") -> Result:
+        return run.recorded(
+            run.result(outcome),
+            options["seed"],
+            evaluations=options["generations"],
+            population=size,
+            elite_share=float(elite_share),
+            offspring=offspring,
+            inherited_share=float(inherited),
+            threads=options["threads"],
+        )
+
     if not run.scenario.cranes_move:
-        return run.result(evolve(run))
+        return recorded(evolve(run))
 
     def with_fixed_cranes(fixed: Run) -> Schedule:
         outcome = evolve(fixed)
@@ -109,7 +121,7 @@ def ga(
 
     mended = adopt(run, with_fixed_cranes)
     run.require_plan(mended)
-    return run.result(outcomes[0] | {"plan": mended["plan"], "cost": mended["cost"], "bound": 0.0})
+    return recorded(outcomes[0] | {"plan": mended["plan"], "cost": mended["cost"], "bound": 0.0})
 
 
 def _share(value: float, what: str) -> float:
@@ -118,7 +130,7 @@ def _share(value: float, what: str) -> float:
     return value
 
 
-def _kernel() -> str:
+def chosen_kernel() -> str:
     """The fastest decoder that the processor runs, unless BAP_KERNEL names another."""
     kernels = _core.kernels()
     name = os.environ.get("BAP_KERNEL") or kernels[0]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bap._model.errors import NoPlanError
 from bap._model.schedule import Schedule
@@ -24,6 +24,11 @@ class Options(NamedTuple):
     seed: int
     threads: int
     disabled: Sequence[str]
+
+    def arguments(self) -> dict[str, Any]:
+        """But for the seed, as `solve` names them."""
+        disabled = ",".join(self.disabled)
+        return {"iterations": self.iterations, "threads": self.threads, "disable": disabled}
 
     def split(self, share: float) -> "tuple[Options, Options]":
         """With that share of the iterations, and with the rest."""

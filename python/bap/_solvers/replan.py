@@ -104,7 +104,7 @@ def replan_rows(
     remarks += [*account.assumptions(past), *account.clashes(past, schedule)]
     _log([remark.removeprefix(WARNING) for remark in remarks if remark.startswith(WARNING)])
     return replace(
-        result,
+        run.recorded(result, options.seed, **options.arguments(), move_cost=cost),
         plan=plan_with(result.plan.instance, schedule, revision),
         changes=(*changes(schedule, revision, before), *account.farewells(past)),
         notes=(*remarks, *result.notes),

@@ -149,6 +149,12 @@ class Run:
             statistics=tuple(self.statistics(outcome, with_bounds=not quality.warning)),
         )
 
+    def recorded(self, result: Result, seed: int, **arguments: object) -> Result:
+        """With what it was run with. Arguments that are not set are left out."""
+        limit = {} if self.limit == math.inf else {"time_limit": self.limit}
+        given = {name: value for name, value in arguments.items() if value not in (None, "")}
+        return replace(result, seed=seed, budget=limit | given)
+
     def statistics(self, outcome: "_Outcome", with_bounds: bool) -> Iterator[MethodStatistics]:
         """A replan may have searched twice, and then has two entries for a method."""
         entries = [entry for entry in outcome.get("statistics", ()) if entry["tasks"]]

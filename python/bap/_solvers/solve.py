@@ -66,4 +66,5 @@ def solve(
         part = run.within(seconds)
         return part.result(search_from(part, given, own), given)
 
-    return solve_with_delays(run, delays_for(instance, delays), options, by_estimates)
+    result = solve_with_delays(run, delays_for(instance, delays), options, by_estimates)
+    return run.recorded(result, options.seed, **options.arguments())

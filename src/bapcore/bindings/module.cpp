@@ -3,6 +3,7 @@
 #include "bindings/conversions.hpp"
 #include "construct/decoder.hpp"
 #include "fallback/fallback.hpp"
+#include "genetic/evaluation.hpp"
 #include "genetic/ga.hpp"
 #include "improve/pins.hpp"
 #include "methods/alone.hpp"
@@ -52,13 +53,33 @@ std::optional<Plan> to_plan(const Problem& problem, const Ints& array) {
 
 Problem to_problem(const Arrays& arrays) { return make_problem(to_columns(arrays)); }
 
+std::optional<LaneKernel> kernel_called(const std::string& name) {
+  for (const LaneKernel& known : lane_kernels()) {
+    if (known.name == name) return known;
+  }
+  return std::nullopt;
+}
+
+Array<double> run_evaluate(const Problem& problem, const Array<std::int64_t>& orders,
+                           const Ints& members, int threads, const std::string& kernel) {
+  if (orders.ndim() != 2 || orders.shape(1) != members.size())
+    throw py::value_error("an order needs an index a vessel");
+  const Orders given{{orders.data(), static_cast<std::size_t>(orders.size())},
+                     {members.data(), static_cast<std::size_t>(members.size())}};
+  std::vector<Cost> costs(orders.shape(0), kInfiniteCost);
+  Run run(Stop::kNoLimit);
+  run([&] {
+    evaluate_orders(problem, given, costs, kernel_called(kernel), threads, run.stop);
+    return true;
+  });
+  return bap::to_array(costs);
+}
+
 py::dict run_ga(const Problem& problem, int generations, int population, int elites, int offspring,
                 int kept_genes, std::uint64_t seed, int threads, const std::string& kernel,
                 double seconds, py::object report) {
-  GaOptions options{generations, population, elites, offspring, kept_genes, seed, threads, {}};
-  for (const LaneKernel& known : lane_kernels()) {
-    if (known.name == kernel) options.kernel = known;
-  }
+  const GaOptions options{generations, population, elites,  offspring,
+                          kept_genes,  seed,       threads, kernel_called(kernel)};
   Run run(seconds, std::move(report));
   const GaOutcome best =
       run([&] { return genetic_algorithm(problem, options, run.progress, run.stop); });
@@ -277,6 +298,7 @@ PYBIND11_MODULE(_core, module) {
       .def("keep_berths", &run_keep_berths, "plan"_a, "previous"_a, "seconds"_a, "report"_a)
       .def("ga", &run_ga, "generations"_a, "population"_a, "elites"_a, "offspring"_a,
            "kept_genes"_a, "seed"_a, "threads"_a, "kernel"_a, "seconds"_a, "report"_a)
+      .def("evaluate", &run_evaluate, "orders"_a, "members"_a, "threads"_a, "kernel"_a)
       .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "start"_a, "until_valid"_a,
            "seconds"_a, "report"_a, "disabled"_a = std::vector<std::string>(),
            "seconds_to_finish"_a = 0)

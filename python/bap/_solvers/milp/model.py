@@ -1,4 +1,4 @@
-"""Constraints (1) to (9) of the paper, tightened, in CVXPY. Only the worker process imports this.
+"""Constraints (1) to (9) of the paper, tightened, in CVXPY. It is imported only when it is used.
 
 The variables are each vessel's wait, position and lateness, and the makespan's overrun, so the
 objective has no constant and a solver's dual bound needs no correction. A vessel with several modes
@@ -42,14 +42,20 @@ class Model:
         ]
         self._find_ranges(pieces, last_start)
         waits = np.maximum(0, self.last_start - self.release).astype(float)
-        self.wait = cp.Variable(count, integer=True, bounds=[0, waits])
+        self.wait = cp.Variable(count, "wait", integer=True, bounds=[0, waits])
         self.position = cp.Variable(
-            count, integer=True, bounds=[self.lowest.astype(float), self.highest.astype(float)]
+            count,
+            "position",
+            integer=True,
+            bounds=[self.lowest.astype(float), self.highest.astype(float)],
         )
         if (self.last_start < self.release).any():  # a vessel that is too dear by itself
             self.program = cp.Problem(cp.Minimize(cp.sum(self.wait)), [self.wait[0] <= -1])
             return
-        late, overrun = cp.Variable(count, nonneg=True), cp.Variable(integer=True)
+        late, overrun = (
+            cp.Variable(count, "late", nonneg=True),
+            cp.Variable(name="overrun", integer=True),
+        )
         self.start = self.release + self.wait
         # The pieces add their own part to each of these.
         self.stay: Any = problem.duration[firsts] * plain
@@ -71,7 +77,7 @@ class Model:
                 self.crane_rows = CraneRows(problem, problem.moving, starts, ends)
                 choices += self.crane_rows.rows(self.position, self.in_mode)
         constraints = [
-            self.cost <= cutoff / unit,
+            *([self.cost <= cutoff / unit] if cutoff < np.inf else []),
             late >= self.start - problem.late_after[firsts],
             overrun >= 0,
             overrun >= self.start + self.stay - problem.makespan_floor,
@@ -118,7 +124,10 @@ class Model:
         problem = self.problem
         mode, first, last, stay, held, cost, slope = map(np.array, zip(*pieces, strict=True))
         vessel = problem.vessel[mode]
-        chosen, delay = cp.Variable(len(mode), boolean=True), cp.Variable(len(mode), nonneg=True)
+        chosen, delay = (
+            cp.Variable(len(mode), "piece", boolean=True),
+            cp.Variable(len(mode), "into_piece", nonneg=True),
+        )
         owner = incidence(vessel, len(problem))
         self.stay = self.stay + owner @ (cp.multiply(stay, chosen) - cp.multiply(1.0 * held, delay))
         self.length = self.length + owner @ cp.multiply(problem.length[mode], chosen)
@@ -150,10 +159,10 @@ class Model:
             paid = np.divide(cutoff - problem.fee, rate, out=last.copy(), where=rate > 0)
             last = np.where(rate > 0, np.minimum(last, free_until + paid + 1e-6), last)
         self.most_end = np.maximum(each(np.maximum, last).astype(np.int64), self.least_end)
-        self.hold = cp.Variable(count, integer=True, bounds=[0, 1.0 * self.most_end])
+        self.hold = cp.Variable(count, "hold", integer=True, bounds=[0, 1.0 * self.most_end])
         self.stay = self.stay + self.hold
         end, duration = self.start + self.stay, chosen(problem.duration)
-        late, overdue = cp.Variable(count, nonneg=True), cp.Variable(count, nonneg=True)
+        late, overdue = (cp.Variable(count, name, nonneg=True) for name in ("tardy", "overdue"))
         self.cost = self.cost + sum(
             each(np.maximum, rate) / unit @ amount
             for rate, amount in (
@@ -175,7 +184,7 @@ class Model:
         mode, first, last = problem.stretches.T
         if len(mode) == len(problem):
             return []
-        chosen = cp.Variable(len(mode), boolean=True)
+        chosen = cp.Variable(len(mode), "stretch", boolean=True)
         owner = incidence(problem.vessel[mode], len(problem))
         return [
             incidence(mode, len(problem.vessel)) @ chosen == self.in_mode,
@@ -191,7 +200,7 @@ class Model:
         keys = np.column_stack([problem.vessel[modes], problem.preferred[modes]])
         unique, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         vessel, preferred = unique.T
-        away = cp.Variable(len(vessel), nonneg=True)
+        away = cp.Variable(len(vessel), "distance", nonneg=True)
         self.cost = self.cost + problem.distance_rate[modes[first]] / unit @ away
         elsewhere = 1 - incidence(group.ravel(), len(vessel)) @ self.in_mode[modes]
         beyond = self.position[vessel] - preferred
@@ -210,7 +219,7 @@ class Model:
             owner @ sparse.diags_array(1.0 * values) @ self.in_mode
             for values in (count, lowest, highest, count > 0)
         )
-        self.first_crane = cp.Variable(len(problem), integer=True)
+        self.first_crane = cp.Variable(len(problem), "first_crane", integer=True)
         return [self.first_crane >= lowest, self.first_crane <= highest]
 
     def _rivals_for_cranes(self, i: Ints, j: Ints) -> NDArray[np.bool_]:
@@ -272,7 +281,7 @@ class Model:
         side, pair = np.nonzero(possible)
         beside = np.flatnonzero((side >= 2) & rivals[can_meet][pair])
         lower, upper, big_m = lower[possible], upper[possible], big_m[possible]
-        apart = cp.Variable(len(pair), boolean=True)
+        apart = cp.Variable(len(pair), "apart", boolean=True)
         return [
             incidence(pair, possible.shape[1]) @ apart == 1,
             far[lower] <= near[upper] + cp.multiply(big_m, 1 - apart),

@@ -77,15 +77,14 @@ def milp(
     if "failure" in outcome and not (outcome["failure"][1] or run.stopped):
         seconds = DEFAULT_MILP_SECONDS if run.limit == math.inf else run.remaining()
         outcome = search(seed ^ 1, True, seconds)
-    if "failure" in outcome:
-        return run.result(outcome, given)
-    if not search_bound:
-        outcome["bound"] = 0.0
-    proof = Proof(run, solver, outcome)
-    if not proof.over():
-        with Worker() as worker:
-            proof.pursue(worker)
-    return run.result(outcome, given)
+    if "failure" not in outcome:
+        if not search_bound:
+            outcome["bound"] = 0.0
+        if not (proof := Proof(run, solver, outcome)).over():
+            with Worker() as worker:
+                proof.pursue(worker)
+    arguments = {"solver": solver, "search_bound": bool(search_bound), "threads": threads}
+    return run.recorded(run.result(outcome, given), seed, **arguments)
 
 
 def _search_seconds(limit: float) -> float:

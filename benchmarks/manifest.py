@@ -1,0 +1,45 @@
+"""The public suites as `manifests/` lists them: their files, sources and reference values."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import bap
+
+Entry = dict[str, Any]
+
+MANIFESTS = Path(__file__).with_name("manifests")
+DATA = Path(__file__).with_name("data")  # where the files are put by default
+
+
+class Suite(NamedTuple):
+    """`about` has the manifest's other keys. Each of the `entries` is one instance."""
+
+    name: str
+    folder: str  # within the data
+    is_published: bool  # else the reference values are from a short run of our own
+    entries: list[Entry]
+    about: dict[str, Any]
+
+    def instance(self, data: Path, entry: Entry) -> bap.Instance:
+        """Refuses a file that is not the one that the reference values are for."""
+        instance = bap.read(path := data / self.folder / entry["file"])
+        if "objective" in entry:
+            instance = instance.replace(objective=bap.Objective(**entry["objective"]))
+        if bap.checksum(instance) != entry["checksum"]:
+            raise bap.InputError(f"{path}: is not the instance in the manifest; delete it")
+        return instance
+
+    def is_in(self, data: Path) -> bool:
+        return all((data / self.folder / entry["file"]).exists() for entry in self.entries)
+
+
+def load_suite(path: Path) -> Suite:
+    about = json.loads(path.read_text("utf-8"))
+    return Suite(*map(about.pop, ("name", "folder", "is_published", "files")), about)
+
+
+def load_suites(folder: Path = MANIFESTS) -> list[Suite]:
+    """Those of the README's table, in its order."""
+    suites = map(load_suite, folder.glob("*.json"))
+    return sorted((s for s in suites if "row" in s.about), key=lambda suite: suite.about["row"])

@@ -1,0 +1,34 @@
+"""`checksum`: tells one instance from another."""
+
+import hashlib
+
+from bap._io.port.laytimes import LAYTIME_FIELDS
+from bap._io.saved_instance import instance_bytes
+from bap._objects.instance import Instance, scenario_of
+
+# These change no plan, so a batch does not repeat a run for them.
+_NO_MATTER = (
+    "details",
+    "window_start",
+    "imo",
+    "call_id",
+    "berthing",
+    "moored",
+    "departure",
+    "departed",
+    "status",
+    "moves_left",
+    "arrived",
+    *LAYTIME_FIELDS,
+)
+
+
+def checksum(instance: Instance) -> str:
+    """A short hash of the instance, as saved results and batch tables record it.
+
+    It does not depend on the file that the instance was read from, or on the release. It leaves out
+    what `solve` does not plan by, such as IMO numbers and the planner's own columns.
+    """
+    scenario_of(instance)  # refuses anything else
+    # The letter keeps a spreadsheet from taking it for a number.
+    return "x" + hashlib.sha256(instance_bytes(instance, ".json", _NO_MATTER)).hexdigest()[:12]

@@ -1,0 +1,108 @@
+import os
+from pathlib import Path
+
+import cvxpy as cp
+import highspy
+import numpy as np
+import pytest
+
+import bap
+from hunt.ports import draw
+from support import TABLE_1
+
+FIRST_SEED, SEEDS = map(int, os.environ.get("BAP_MODEL_SEEDS", "0 25").split())
+TWO_QUAYS = bap.Instance(
+    [
+        bap.Vessel("2027-03-08 04:00", 6, 150, name="Dune"),
+        bap.Vessel("2027-03-08 05:00", 3.5, 90, name="Skua"),
+        bap.Vessel("2027-03-08 03:00", 4, 60, start="2027-03-08 03:30", position=5, quay="North"),
+    ],
+    [bap.Section(0, 200, quay="North"), bap.Berth("Pier", 160)],
+    objective=bap.Objective(makespan=0),
+    buffer="30min",
+)
+
+
+def solved(problem):
+    return problem.solve(solver="HIGHS", mip_rel_gap=0, mip_feasibility_tolerance=1e-9)
+
+
+def optimum_of_file(path):
+    solver = highspy.Highs()
+    for option, value in ("output_flag", False), ("mip_rel_gap", 0.0):
+        solver.setOptionValue(option, value)
+    assert solver.readModel(path) == highspy.HighsStatus.kOk
+    solver.run()
+    assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return solver.getObjectiveValue()
+
+
+@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + SEEDS))
+def test_the_model_and_its_files_have_the_optimum_that_the_search_proves(folder, seed):
+    try:
+        best = bap.solve(instance := bap.Instance(**draw(seed, "tiny")), iterations=500)
+        model = bap.formulate(instance)
+    except bap.InputError as error:
+        pytest.skip(str(error))
+    optimum = pytest.approx(best.objective, abs=1e-4)
+    assert solved(model.problem) == optimum
+    plan = model.plan()
+    assert (plan.objective, bap.check(instance, plan)) == (optimum, [])
+    for name in "start", "end", "position", "cranes":
+        assert getattr(model, name).value == pytest.approx(getattr(plan, name), abs=1e-4), name
+    for name in "model.mps", "model.lp":
+        bap.write(instance, name)
+        assert optimum_of_file(name) == optimum
+
+
+@pytest.mark.parametrize("name", ["model.mps", "model.lp"])
+def test_another_solver_reads_the_file(folder, name):
+    solver = pytest.importorskip("pyscipopt").Model()
+    bap.write(TABLE_1, name)
+    solver.hideOutput()
+    solver.readProblem(name)
+    solver.optimize()
+    assert solver.getObjVal() == pytest.approx(15)
+    assert {"wait_0", "position_2"} < {variable.name for variable in solver.getVars()}
+
+
+def test_a_file_is_the_same_each_time(folder):
+    for name in "a.lp", "b.lp":
+        bap.write(bap.example("container"), name)
+    assert Path("a.lp").read_bytes() == Path("b.lp").read_bytes()
+
+
+def test_a_users_constraints_hold_in_the_plan():
+    model = bap.formulate(TWO_QUAYS)
+    own = [model.at("Pier")[1] == 1, model.start[1] >= model.time("2027-03-08 06:10")]
+    assert solved(cp.Problem(cp.Minimize(model.cost), model.constraints + own)) > 0
+    plan = model.plan()
+    assert (plan.quay[1], plan.start[1]) == ("Pier", np.datetime64("2027-03-08T06:10"))
+    assert plan.objective == pytest.approx(model.cost.value)
+    assert model.at("North").value == pytest.approx([1, 0, 1])
+    assert (model.end - model.start).value == pytest.approx([6, 3.5, 4])
+
+
+def test_a_users_cost_decides_the_plan():
+    model = bap.formulate(TWO_QUAYS)
+    solved(cp.Problem(cp.Minimize(model.cost - model.position[1]), model.constraints))
+    assert (model.plan().quay[1], model.plan().position[1]) == ("North", 110)
+
+
+def test_there_is_no_plan_before_a_solve_or_after_one_that_fails():
+    model = bap.formulate(TABLE_1)
+    with pytest.raises(bap.NoPlanError, match="solve it first"):
+        model.plan()
+    solved(model.problem)
+    solved(cp.Problem(cp.Minimize(model.cost), [*model.constraints, model.start == 0]))
+    with pytest.raises(bap.NoPlanError, match="solve it first"):
+        model.plan()
+
+
+def test_what_has_no_model_is_refused():
+    with pytest.raises(bap.InputError, match="no vessel is left"):
+        bap.formulate(bap.Instance([], 5))
+    with pytest.raises(bap.InputError, match="500"):
+        bap.formulate(bap.generate(501))
+    with pytest.raises(bap.InputError, match="Pier"):
+        bap.formulate(TWO_QUAYS).at("South")
