@@ -27,6 +27,16 @@ MUTANTS = {
         "if (doubtful && !sides_)",
         "if (doubtful)",
     ),
+    "an overlap that counts on a vessel's top gear": (
+        "src/bapcore/bound/branch_and_bound.cpp",
+        "keeps_gear_[a] ? plan_[a].mode : gears_[a].lowest(plan_[a].mode)",
+        "plan_[a].mode",
+    ),
+    "a chain of cranes that nobody changes down for": (
+        "src/bapcore/bound/branch_and_bound.cpp",
+        "change_down(depth, chain);",
+        "",
+    ),
     "a plan in another mode than its arc": (
         "src/bapcore/discrete/rounding.cpp",
         "modes[arc->mode]",

@@ -4,6 +4,7 @@ import math
 import random
 from contextlib import suppress
 from dataclasses import replace
+from functools import wraps
 
 import bap
 from support import random_port
@@ -249,7 +250,7 @@ def stoppages(port):
 
 
 def with_cranes(rule):
-    return lambda port: rule(port) if any(place.cranes for place in port.quay) else None
+    return wraps(rule)(lambda port: rule(port) if any(p.cranes for p in port.quay) else None)
 
 
 @with_cranes
@@ -326,6 +327,11 @@ RULES = {
     gangs: 0.2,
     moving_cranes: 0.4,
 }
+
+
+def favouring(names):
+    """For a method that only some mix of rules reaches. The other rules become rare."""
+    return {rule: 0.9 if rule.__name__ in names else chance / 4 for rule, chance in RULES.items()}
 
 
 def name_of(place):

@@ -18,7 +18,16 @@ from bap._objects.plan import schedule_of
 from hunt import twins
 from hunt.ports import RULES, draw
 
-BOUNDS = "fluid", "lagrangian", "branching", "russian-doll", "paths", "capacity", "refutation"
+BOUNDS = (
+    "fluid",
+    "lagrangian",
+    "branching",
+    "russian-doll",
+    "terminal-doll",
+    "paths",
+    "capacity",
+    "refutation",
+)
 BOUNDS += ("traffic-prices",)
 ALL_RULES = 127
 ITERATIONS = {"tiny": 30, "small": 20, "crowded": 60, "large": 400, "long": 400}

@@ -8,7 +8,7 @@ import pytest
 import bap
 from bap._objects.instance import scenario_of
 from hunt.mutants import MUTANTS, ROOT
-from hunt.ports import RULES, laytimes
+from hunt.ports import RULES, favouring, laytimes
 from hunt.trial import BOUNDS, Trial, size_of
 
 SEEDS = range(300)
@@ -36,6 +36,14 @@ def test_the_prices_on_traffic_come_close_enough_for_a_fault_to_show():
     coupled = [t.run() for t in trials if is_coupled(t.port)]
     assert [fault for trial in coupled for fault in trial.faults] == []
     assert sum(t.tally[t.size, "proved by traffic-prices"] for t in coupled) >= 5
+
+
+def test_no_claim_is_contradicted_at_a_plain_terminal():
+    """Few of the usual cases reach all of the terminal's own branching."""
+    rules = favouring(["cranes", "preferences", "closures"])
+    trials = [Trial(seed, "small", rules).run() for seed in range(100)]
+    assert [fault for trial in trials for fault in trial.faults] == []
+    assert sum(trial.tally["small", "proved by terminal-doll"] for trial in trials) >= 20
 
 
 def is_coupled(port):

@@ -95,6 +95,7 @@ def test_each_heuristic_improves_a_plan_by_itself(names, instance):
         ("fluid", lambda: quay(load=3)),
         ("lagrangian", quay),
         ("russian-doll", quay),
+        ("terminal-doll", terminal),
         ("capacity", quay),
         ("paths", berths),
         ("relaxation", harbour),

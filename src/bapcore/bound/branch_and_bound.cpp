@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "bound/event_network.hpp"
+#include "bound/gears.hpp"
 #include "bound/sides.hpp"
 #include "construct/arrange.hpp"
 #include "model/validity.hpp"
@@ -21,6 +22,7 @@ struct BranchTuning {
   Work vessel_work = 0.008;    // for each vessel, to add up the cost
   Work neighbour_work = 0.03;  // for each two vessels that are alongside together
   Work obstacle_work = 0.002;  // for each test of a vessel against an obstacle
+  Work splice_work = 0.1;      // for each vessel, to check a plan that ends with a tail's
   Work side_work = 0.005;      // for each unit of the effort of Sides
 };
 constexpr BranchTuning kBranch;
@@ -32,25 +34,32 @@ constexpr BranchTuning kBranch;
 // A coupled problem has its links before all these, and its resources before the chains.
 class Brancher {
  public:
-  Brancher(const Problem& problem, Cost cutoff, Work work, Stop& stop,
-           std::span<const Cost> tail_bounds)
+  // The problem is the original, or at a terminal the same with one stretch a mode.
+  Brancher(const Problem& problem, const Problem& original, Cost cutoff, Work work, Stop& stop,
+           Tails tails)
       : problem_(problem),
-        tail_bounds_(tail_bounds),
+        original_(original),
+        tails_(tails),
+        in_turn_(!tails.plans.empty()),
         stop_(stop),
         allowed_(work),
         limit_(problem.scale.improvement_limit(cutoff)),
         links_(problem.size()),
         above_(problem.size()),
-        by_start_(order_by_release(problem)) {
+        keeps_gear_(problem.size()),
+        by_start_(in_turn_ ? std::vector<int>() : order_by_release(problem)) {
+    BAP_ASSERT(!in_turn_ || (problem.is_terminal() && !problem.is_coupled()));
     if (problem.is_terminal()) sides_.emplace(problem);
     for (const Vessel& vessel : problem.vessels) {
-      const int i = static_cast<int>(plan_.size()), m = vessel.cheapest_mode();
+      const std::vector<int>& tops = gears_.emplace_back(vessel, in_turn_).tops();
+      const int i = static_cast<int>(plan_.size());
+      const int m = tops.size() == 1 ? tops[0] : vessel.cheapest_mode();
       const Mode& mode = vessel.modes[m];
       plan_.push_back({mode.release, mode.lowest(), m});
       limits_.push_back(limits_of(mode));
       modes_.push_back(&mode);
       if (sides_) sides_->set_mode(i, mode);
-      undecided_.push_back(vessel.modes.size() > 1);
+      undecided_.push_back(tops.size() > 1);
       has_choices_ |= undecided_[i];
       gave_up_ |= vessel.misses(plan_[i]);
       for (const Mode& any : vessel.modes) has_calendars_ |= any.entries || any.exits;
@@ -82,6 +91,7 @@ class Brancher {
 
   const Mode& vessel(int i) const { return *modes_[i]; }
   Box box(int i) const { return vessel(i).box(plan_[i]); }
+  int added() const { return static_cast<int>(by_start_.size()); }  // these are the first vessels
 
   void set(std::int32_t& place, std::int32_t value) {
     trail_.emplace_back(&place, place);
@@ -135,7 +145,14 @@ class Brancher {
   // one that never pushes.
   bool link_not_before(int a, int b) {
     if (events_) return events_->link(start_event(b), end_event(a), 1);
-    return link(b, a, has_calendars_ ? -kNever : 1 - vessel(a).duration);
+    const int slowest = keeps_gear_[a] ? plan_[a].mode : gears_[a].lowest(plan_[a].mode);
+    return link(b, a, has_calendars_ ? -kNever : 1 - problem_.vessels[a].modes[slowest].duration);
+  }
+
+  // Such a link is too weak to show it while `a` may yet change down.
+  bool is_ruled_out(int a, int b) const {
+    return std::ranges::any_of(links_[b],
+                               [&](Arc arc) { return arc.to == a && arc.lag != kAfterEnd; });
   }
 
   // Takes back the last link of a vessel, which must be the last of all in a coupled problem.
@@ -161,7 +178,7 @@ class Brancher {
     const std::vector<Mode>& modes = problem_.vessels[i].modes;
     const auto before = std::tuple(plan_[i], limits_[i], modes_[i]);
     undecided_[i] = false;
-    for (const int m : order_by(modes.size(), [&](int k) { return modes[k].least_cost(); })) {
+    for (const int m : gears_[i].tops()) {
       if (modes[m].release > modes[m].latest) continue;
       const std::size_t mark = trail_.size();
       plan_[i] = {modes[m].release, modes[m].lowest(), m};
@@ -174,6 +191,29 @@ class Brancher {
     undecided_[i] = true;
     if (sides_) sides_->set_mode(i, vessel(i));
     return true;
+  }
+
+  void use_gear(int i, int mode) {
+    modes_[i] = &problem_.vessels[i].modes[plan_[i].mode = mode];
+    sides_->set_gear(i, vessel(i));
+  }
+
+  // Searches the plans in which one of these vessels has fewer cranes. For what the caller tries
+  // next, they all keep their gear.
+  void change_down(int depth, const std::vector<int>& vessels) {
+    for (const int i : vessels) {
+      const int mode = plan_[i].mode;
+      if (keeps_gear_[i] || gears_[i].lower(mode) == Gears::kNone) continue;
+      const std::size_t mark = trail_.size();
+      use_gear(i, gears_[i].lower(mode));
+      set(limits_[i].start, std::min(limits_[i].start, limits_of(vessel(i)).start));
+      const auto follows = [&](Arc link) { return delay(link.to, linked_start(i, link.lag), i); };
+      if (plan_[i].start <= limits_[i].start && std::ranges::all_of(links_[i], follows))
+        search(depth + 1);
+      undo(mark);
+      use_gear(i, mode);
+      set(keeps_gear_[i], true);
+    }
   }
 
   // An undecided vessel's mode is the cheapest only by the first of these.
@@ -189,11 +229,12 @@ class Brancher {
   bool promising() {
     Cost delay = 0;
     bool doubtful = false;
-    for (int i = 0; i < problem_.size(); ++i) {
-      doubtful |= !tail_bounds_.empty() && delay + tail_bounds_[i] >= limit_;
+    for (int i = 0; i < added(); ++i) {
+      doubtful |= !tails_.bounds.empty() && delay + tails_.bounds[i] >= limit_;
       if (doubtful && !sides_) return false;
       delay += time_cost(i) + distance_cost(i);
     }
+    if (added() < problem_.size() && delay + tails_.bounds[added()] >= limit_) return false;
     const Cost makespan = problem_.makespan_rate > 0 ? problem_.makespan_cost(least_end()) : 0;
     return delay + makespan < limit_ && (!doubtful || promising_at_terminal());
   }
@@ -205,8 +246,8 @@ class Brancher {
     sides_->find_last_of_groups(last_of_group_);
     group_distance_.assign(problem_.size(), 0);
     Cost delay = 0;
-    for (int i = 0; i < problem_.size(); ++i) {
-      if (delay + tail_bounds_[i] >= limit_) return false;
+    for (int i = 0; i < added(); ++i) {
+      if (delay + tails_.bounds[i] >= limit_) return false;
       group_distance_[last_of_group_[i]] += distance_cost(i);
       delay += time_cost(i) + group_distance_[i];
     }
@@ -249,8 +290,10 @@ class Brancher {
     return true;
   }
 
+  enum class Shortage { kNone, kQuay, kCranes };
+
   // Sweeps through time for a crowd, and notes in clash_ the first two vessels that overlap.
-  bool find_crowd() {
+  Shortage find_crowd() {
     for (std::size_t k = 1; k < by_start_.size(); ++k) {
       for (std::size_t j = k; j > 0 && plan_[by_start_[j]].start < plan_[by_start_[j - 1]].start;
            --j) {
@@ -267,26 +310,27 @@ class Brancher {
           clash_ = {other, i};
       }
       alongside_.push_back(i);
-      if (vessel(i).cranes > 0 && overworks(i)) return true;
+      // Changing down is often free, so it waits for a clash, which is not.
+      if (vessel(i).cranes > 0 && !(in_turn_ && clash_) && overworks(i)) return Shortage::kCranes;
       if (!clash_) continue;
       const Mode* tried = nullptr;
       for (const int host : alongside_) {
         const Mode& v = vessel(host);
         if (tried && tried->lowest() == v.lowest() && tried->highest() == v.highest()) continue;
         tried = &v;
-        if (overfills(host)) return true;
+        if (overfills(host)) return Shortage::kQuay;
       }
     }
-    return false;
+    return Shortage::kNone;
   }
 
   // One of the crowd must leave before another starts, since stays that all meet in pairs share a
   // moment. Each branch rules out those before it.
-  void separate_in_time(int depth) {
+  void separate_in_time(int depth, std::span<const int> crowd) {
     std::vector<Pair> pairs;
-    for (const int a : crowd_) {
-      for (const int b : crowd_) {
-        if (a == b) continue;
+    for (const int a : crowd) {
+      for (const int b : crowd) {
+        if (a == b || (in_turn_ && is_ruled_out(a, b))) continue;
         pairs.push_back({vessel(b).cost(box(a).end) - vessel(b).cost(plan_[b].start), a, b});
       }
     }
@@ -333,6 +377,7 @@ class Brancher {
   // it must go above or after. At a terminal it may also go below.
   void avoid(int depth, int i, int index) {
     const Box& obstacle = problem_.obstacles[index];
+    if (obstacle.has_cranes()) change_down(depth, {i});
     const std::size_t mark = trail_.size();
     const Time latest = limits_[i].start;
     set(limits_[i].start, std::min(latest, obstacle.end - 1));
@@ -348,9 +393,9 @@ class Brancher {
 
   // The caller undoes the trail.
   void search(int depth) {
-    work_ += kBranch.node_work + kBranch.vessel_work * problem_.size();
+    work_ += kBranch.node_work + kBranch.vessel_work * added();
     if (sides_) {
-      for (int i = 0; i < problem_.size(); ++i) plan_[i].position = sides_->position(i);
+      for (int i = 0; i < added(); ++i) plan_[i].position = sides_->position(i);
       work_ +=
           kBranch.side_work * (sides_->effort() - std::exchange(side_effort_, sides_->effort()));
     }
@@ -362,9 +407,11 @@ class Brancher {
     if ((gave_up_ |= depth > kBranch.deepest)) return;
 
     if (events_ && breaks_limit(depth)) return;
-    if (find_crowd()) {
-      if (!decide(depth, crowd_)) separate_in_time(depth);
-      return;
+    if (const Shortage shortage = find_crowd(); shortage != Shortage::kNone) {
+      if (decide(depth, crowd_)) return;
+      const std::vector<int> crowd = crowd_;
+      if (shortage == Shortage::kCranes) change_down(depth, crowd);
+      return separate_in_time(depth, crowd);
     }
     for (const int i : by_start_) {
       work_ += kBranch.obstacle_work * static_cast<double>(problem_.obstacles.size());
@@ -388,9 +435,10 @@ class Brancher {
     }
     if (events_ && overloads_resource(depth)) return;
     if (sides_ && breaks_chain(depth)) return;
+    if (added() < problem_.size()) return add_next(depth);
     if (const Cost cost = problem_.cost(plan_); cost < limit_) {
       BAP_ASSERT(is_valid(problem_, plan_));
-      best_ = plan_;
+      best_ = in_original_modes();
       limit_ = problem_.scale.improvement_limit(cost);
     }
     // Another mode for the last to leave may shorten the plan. In a coupled problem it may also
@@ -399,6 +447,40 @@ class Brancher {
     if ((has_choices_ || events_) && promising()) {
       const auto last = [&](int i) { return -box(i).end; };
       inexact_ |= !decide(depth, order_by(plan_.size(), last)) && events_;
+    }
+  }
+
+  Plan in_original_modes() const {
+    Plan plan(plan_.begin(), plan_.begin() + added());
+    for (int i = 0; sides_ && i < added(); ++i)
+      plan[i] = *original_.vessels[i].placement_like(plan[i], vessel(i).cranes);
+    return plan;
+  }
+
+  void add_next(int depth) {
+    const int next = added();
+    if (next > 0) splice(tails_.plans[next]);
+    by_start_.push_back(next);
+    search(depth + 1);
+    std::erase(by_start_, next);
+  }
+
+  // Offers the plan that has those added as they are now, and the rest as in their own best plan.
+  void splice(const Plan& rest) {
+    for (int i = added() - 1; i >= 0; --i) {
+      const Box own = box(i);
+      for (int k = added(); k < problem_.size() && problem_.vessels[k].release < own.end; ++k) {
+        if (own.overlaps(original_.vessels[k].box(rest[k - added()]))) return;
+      }
+    }
+    work_ += kBranch.splice_work * problem_.size();
+    Plan plan = in_original_modes();
+    plan.insert(plan.end(), rest.begin(), rest.end());
+    if (!obstacles_) obstacles_.emplace(problem_.obstacles);
+    if (!number_cranes(original_, *obstacles_, plan) || !is_valid(original_, plan)) return;
+    if (const Cost cost = original_.cost(plan); cost < limit_) {
+      best_ = std::move(plan);
+      limit_ = problem_.scale.improvement_limit(cost);
     }
   }
 
@@ -442,9 +524,10 @@ class Brancher {
   // If there are none, every plan beneath has this chain: a side is decided only for plans in which
   // both are alongside together.
   bool breaks_chain(int depth) {
-    const std::span<const int> chain = sides_->number_cranes(plan_, by_start_);
+    const std::vector<int> chain = sides_->number_cranes(plan_, by_start_);
     if (chain.empty()) return false;
     if (decide(depth, chain)) return true;
+    change_down(depth, chain);
     for (std::size_t k = 1; k < chain.size(); ++k) {
       if (sides_->are_decided(chain[k - 1], chain[k])) continue;
       separate_pair(depth, chain[k - 1], chain[k]);
@@ -462,19 +545,20 @@ class Brancher {
     unlink(a);
     unlink(b);
     undo(mark);
-    crowd_ = {a, b};
-    separate_in_time(depth);
+    separate_in_time(depth, std::array{a, b});
   }
 
   const Problem& problem_;
-  const std::span<const Cost> tail_bounds_;
+  const Problem& original_;
+  const Tails tails_;
+  const bool in_turn_;
   Stop& stop_;
   const Work allowed_;
   Work work_ = 0, next_check_ = 0;
   bool gave_up_ = false;
-  bool inexact_ = false;  // some node may have had a better plan beneath it
-  Cost limit_;            // only plans that cost less are wanted
-  std::optional<Plan> best_;
+  bool inexact_ = false;      // some node may have had a better plan beneath it
+  Cost limit_;                // only plans that cost less are wanted
+  std::optional<Plan> best_;  // in the original's modes
 
   Plan plan_;
   Plan limits_;                     // the last start and highest position that each vessel may have
@@ -484,6 +568,9 @@ class Brancher {
   std::vector<std::vector<Arc>> links_;
   std::vector<std::vector<int>> above_;  // for each vessel, those decided to lie above it
   std::vector<std::pair<std::int32_t*, std::int32_t>> trail_;  // old values, for undo()
+  std::vector<Gears> gears_;
+  std::vector<std::int32_t> keeps_gear_;  // for each vessel, whether it may no longer change down
+  std::optional<Obstacles> obstacles_;    // made for the first splice
   std::vector<int> by_start_, alongside_, crowd_;
   std::optional<std::pair<int, int>> clash_;
   std::optional<Sides> sides_;          // at a terminal, in place of above_
@@ -506,15 +593,10 @@ Problem with_one_stretch_a_mode(Problem problem) {
 }  // namespace
 
 BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, Stop& stop,
-                               std::span<const Cost> tail_bounds) {
-  if (!problem.is_terminal()) return Brancher(problem, cutoff, work, stop, tail_bounds).run();
+                               Tails tails) {
+  if (!problem.is_terminal()) return Brancher(problem, problem, cutoff, work, stop, tails).run();
   const Problem split = with_one_stretch_a_mode(problem);
-  BranchOutcome outcome = Brancher(split, cutoff, work, stop, tail_bounds).run();
-  for (int i = 0; outcome.plan && i < problem.size(); ++i) {
-    Placement& placement = (*outcome.plan)[i];
-    placement = *problem.vessels[i].placement_like(placement,
-                                                   split.vessels[i].modes[placement.mode].cranes);
-  }
+  BranchOutcome outcome = Brancher(split, problem, cutoff, work, stop, tails).run();
   if (outcome.plan) number_cranes(problem, Obstacles(problem.obstacles), *outcome.plan);
   BAP_ASSERT(!outcome.plan || is_valid(problem, *outcome.plan));
   return outcome;

@@ -14,6 +14,12 @@ struct BranchOutcome {
   Work work;
 };
 
+// What is known of vessels k, k + 1, ... alone, for each k.
+struct Tails {
+  std::span<const Cost> bounds;  // with the makespan
+  std::span<const Plan> plans;   // the best known; see below
+};
+
 // Branch and bound over who goes before, and who lies below, whom. It starts with every vessel at
 // its release, finds a conflict, and branches on the ways to resolve it.
 //
@@ -23,9 +29,10 @@ struct BranchOutcome {
 //
 // At a terminal, read "cheapest" for "lowest" position; see Sides.
 //
-// Where given, tail_bounds[k] is a bound on the cost of vessels k, k + 1, ... alone, with the
-// makespan.
+// Given the tails' plans, it takes the vessels in turn: it adds the next only once those before it
+// have no conflict, so that the bound of the rest counts in full beside all that they cost. If the
+// rest's plan fits after them, the node is solved. This is only for a terminal that is not coupled.
 BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, Stop& stop,
-                               std::span<const Cost> tail_bounds = {});
+                               Tails tails = {});
 
 }  // namespace bap

@@ -118,7 +118,7 @@ int Choices::last_worth_trying(const Option& option, int deadline, Cost rival) c
 }
 
 // Sets offers_[start] to the option's least total at each start up to `last`.
-void Choices::fill_offers(const Option& option, int last) {
+void Choices::fill_offers(Option& option, int last) {
   if (option.has_calendar()) return fill_offers_by_calendar(option, last);
   double* const offers = offers_.data();
   std::fill(offers + option.release, offers + last + 1, kInfiniteCost);
@@ -158,26 +158,45 @@ void Choices::fill_offers(const Option& option, int last) {
   visits_ += kRelaxation.start_visits * (last - option.release) + kRelaxation.item_visits;
 }
 
-void Choices::fill_offers_by_calendar(const Option& option, int last) {
-  for (int start = option.release; start <= last; ++start) {
+void Choices::fill_offers_by_calendar(Option& option, int last) {
+  const int count = last + 1 - option.release;
+  const std::size_t known = option.stays.size();
+  for (int start = option.release + static_cast<int>(known); start <= last; ++start) {
     const Time time = start_in(option, start);
-    offers_[start] = kInfiniteCost;
-    visits_ += kRelaxation.calendar_visits;
-    if (period_of(time) != start) continue;
-    const int end = period_of(option.mode->end(time));
-    for (const Stretch stretch : option.stretches) {
-      for (int column = stretch.first; column <= stretch.last; ++column) {
-        const auto [low, high] = rows(option, column);
-        offers_[start] =
-            std::min(offers_[start], (high[end] - low[end]) - (high[start] - low[start]) +
-                                         distance_cost(option, column) / demand(option));
-      }
-      visits_ += kRelaxation.scattered_visits * (stretch.last - stretch.first);
-    }
-    offers_[start] = offers_[start] * demand(option) + option.mode->cost_if_allowed(time) +
-                     crane_rent(option, start, end);
+    option.stays.push_back(period_of(time) == start ? Stay{period_of(option.mode->end(time)),
+                                                           option.mode->cost_if_allowed(time)}
+                                                    : Stay{start, kInfiniteCost});
   }
-  visits_ += kRelaxation.item_visits;
+  const Stay* const stays = option.stays.data();
+  double* const offers = &offers_[option.release];
+  std::fill_n(offers, count, kInfiniteCost);
+  int scattered = 0;
+  for (const Stretch stretch : option.stretches) {
+    for (int column = stretch.first; column <= stretch.last; ++column) {
+      const auto [low, high] = rows(option, column);
+      const double distance = distance_cost(option, column) / demand(option);
+      for (int k = 0, start = option.release; k < count; ++k, ++start) {
+        const int end = stays[k].end;
+        const double price = (high[end] - low[end]) - (high[start] - low[start]) + distance;
+        offers[k] = price < offers[k] ? price : offers[k];
+      }
+    }
+    scattered += kRelaxation.scattered_visits * (stretch.last - stretch.first);
+  }
+  std::int64_t open = 0;
+  for (int k = 0; k < count; ++k) {
+    offers[k] = offers[k] * demand(option) + stays[k].cost +
+                crane_rent(option, option.release + k, stays[k].end);
+    open += stays[k].cost < kInfiniteCost;
+  }
+  visits_ += static_cast<double>(open * scattered) + kRelaxation.calendar_visits * count +
+             kRelaxation.item_visits;
+  if (const std::size_t more = option.stays.size() - known;
+      stays_kept_ + more <= kRelaxation.most_stays) {
+    stays_kept_ += more;
+  } else {
+    option.stays = std::vector(option.stays.begin(), option.stays.begin() + known);
+  }
 }
 
 // Moves the item to its cheapest choice that ends by the deadline, and returns that total.
@@ -210,7 +229,7 @@ void Choices::add_hurry_costs(const Item& item, Cost least) {
   if (own_end <= floor_period_) return;
   by_end_.assign(own_end - floor_period_, kInfiniteCost);
   for (int k = item.first; k < item.last; ++k) {
-    const Option& option = options_[k];
+    Option& option = options_[k];
     int last = option.start;
     if (item.last - item.first > 1) {  // else the offers are still there
       last = last_worth_trying(option, own_end - 1, kInfiniteCost);

@@ -17,12 +17,19 @@ namespace bap {
 // cells.
 class Choices {
  public:
+  // What a calendar makes of a start in one period.
+  struct Stay {
+    int end;
+    Cost cost;  // infinite if no start lies in that period
+  };
+
   // A mode in the units of the grid.
   struct Option {
     const Mode* mode;
     int release, last_start, duration, length, zone, rail;
     std::vector<Stretch> stretches;
-    int start, column;  // its cheapest choice when it was last priced
+    int start, column;             // its cheapest choice when it was last priced
+    std::vector<Stay> stays = {};  // with a calendar: from its release, as far as they were needed
 
     bool has_calendar() const { return mode->entries || mode->exits; }
   };
@@ -71,8 +78,8 @@ class Choices {
   double crane_rent(const Option& option, int start, int end) const;
   double price_at(const Option& option, int start, int column) const;
   int last_worth_trying(const Option& option, int deadline, Cost rival) const;
-  void fill_offers(const Option& option, int last);
-  void fill_offers_by_calendar(const Option& option, int last);
+  void fill_offers(Option& option, int last);
+  void fill_offers_by_calendar(Option& option, int last);
   Cost choose(Item& item, int deadline);
   void add_hurry_costs(const Item& item, Cost least);
   bool is_stopped(Pacer& pacer, double& paced) const;
@@ -89,6 +96,7 @@ class Choices {
   std::vector<double> offers_;      // for each start, the least total of the option in hand
   std::vector<double> hurry_cost_;  // for each makespan
   std::vector<double> by_end_;      // working space of add_hurry_costs()
+  std::size_t stays_kept_ = 0;
   double visits_ = 0;
 };
 

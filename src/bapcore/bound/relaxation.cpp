@@ -18,7 +18,7 @@ class Relaxation {
   Relaxation(const Problem& problem, const Plan& plan, double periods_per_stay, double usable);
 
   // Moves the prices for at most this much work or these many steps; returns the work left.
-  Work improve(Work work, int steps, Cost target, Stop& stop);
+  Work improve(Work work, int steps, StepSizes sizes, Cost target, Stop& stop);
   // Gives each position its own prices, unless that takes too many cells.
   bool refine(int most_columns, double usable);
 
@@ -167,8 +167,7 @@ void Relaxation::take_step(double size) {
   }
 }
 
-Work Relaxation::improve(Work work, int steps, Cost target, Stop& stop) {
-  const StepSizes sizes = grid_.by_position ? kRelaxation.by_position : kRelaxation.by_zone;
+Work Relaxation::improve(Work work, int steps, StepSizes sizes, Cost target, Stop& stop) {
   const double most_visits = work * kRelaxation.visits_per_work;
   choices_.reset_visits();
   for (int step = 0; step < steps; ++step) {
@@ -183,7 +182,8 @@ Work Relaxation::improve(Work work, int steps, Cost target, Stop& stop) {
     const double progress =
         std::max(choices_.visits() / most_visits, static_cast<double>(step) / steps);
     blend_usage(sizes.blend);
-    take_step(sizes.first * std::pow(sizes.last / sizes.first, progress));
+    const double last = std::min(sizes.last, sizes.finish * progress / (step + 1));
+    take_step(sizes.first * std::pow(last / sizes.first, progress));
   }
   return work - choices_.visits() / kRelaxation.visits_per_work;
 }
@@ -206,15 +206,28 @@ TerminalPrices Relaxation::terminal_prices() const {
   return prices;
 }
 
+// Where positions must share columns anyway, long vessels lose little by wide ones.
+int suitable_columns(const Problem& problem) {
+  if (problem.width() <= kRelaxation.fine_columns) return problem.width();
+  const double columns = kRelaxation.columns_per_length * problem.width() / problem.mean_length();
+  return static_cast<int>(std::min<double>(kRelaxation.fine_columns, std::ceil(columns)));
+}
+
 }  // namespace
 
-Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop) {
+Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop,
+                      bool frozen) {
   const Cost target =
       std::min(problem.scale.improvement_limit(problem.cost(plan)), problem.miss_cost);
   Relaxation relaxation(problem, plan, kRelaxation.fine_periods, 1);
-  const Work left = relaxation.improve(work, kRelaxation.zone_steps, target, stop);
-  if (left > work * kRelaxation.left_to_refine && relaxation.refine(kRelaxation.fine_columns, 1)) {
-    relaxation.improve(left, kRelaxation.position_steps, target, stop);
+  const Work left =
+      relaxation.improve(work, kRelaxation.zone_steps,
+                         frozen ? kRelaxation.by_zone : kRelaxation.fine_by_zone, target, stop);
+  const int columns = frozen ? kRelaxation.fine_columns : suitable_columns(problem);
+  if (left > work * kRelaxation.left_to_refine && relaxation.refine(columns, 1)) {
+    relaxation.improve(left, kRelaxation.position_steps,
+                       frozen ? kRelaxation.by_position : kRelaxation.fine_by_position, target,
+                       stop);
   }
   return relaxation.bound();
 }
@@ -222,17 +235,18 @@ Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop&
 Prices estimate_prices(const Problem& problem, const Plan& plan, double usable, Work work,
                        Stop& stop) {
   Relaxation relaxation(problem, plan, kRelaxation.rough_periods, usable);
-  relaxation.improve(work, kRelaxation.rough_steps, kInfiniteCost, stop);
+  relaxation.improve(work, kRelaxation.rough_steps, kRelaxation.by_zone, kInfiniteCost, stop);
   return relaxation.prices();
 }
 
 TerminalPrices estimate_terminal_prices(const Problem& problem, const Plan& plan, double usable,
                                         Work work, Stop& stop) {
   Relaxation relaxation(problem, plan, kRelaxation.rough_periods, usable);
-  const Work left = relaxation.improve(work, kRelaxation.rough_zone_steps, kInfiniteCost, stop);
+  const Work left = relaxation.improve(work, kRelaxation.rough_zone_steps, kRelaxation.by_zone,
+                                       kInfiniteCost, stop);
   if (left > work * kRelaxation.left_to_refine &&
       relaxation.refine(kRelaxation.rough_columns, usable)) {
-    relaxation.improve(left, kRelaxation.rough_steps, kInfiniteCost, stop);
+    relaxation.improve(left, kRelaxation.rough_steps, kRelaxation.by_position, kInfiniteCost, stop);
   }
   return relaxation.terminal_prices();
 }

@@ -1,10 +1,16 @@
 #pragma once
 
+#include <cstddef>
+#include <limits>
+
 namespace bap {
 
 // Steps shrink geometrically from first to last; `blend` is the newest subgradient's share.
 struct StepSizes {
   double first, last, blend;
+  // The last is at most this over the number of steps. A long queue has high prices, and needs
+  // that.
+  double finish = std::numeric_limits<double>::infinity();
 };
 
 struct RelaxationTuning {
@@ -13,11 +19,14 @@ struct RelaxationTuning {
   double highest_price = 1e6;              // in typical prices; keeps the sums precise
 
   // For a bound.
-  double fine_periods = 96;      // the most periods in a mean stay
-  int zone_steps = 500;          // the most steps with prices by zone
-  double left_to_refine = 0.25;  // prices by position follow if this share of the work is left
-  int position_steps = 20000;    // the most steps with those
-  int fine_columns = 128;        // the most that they have
+  StepSizes fine_by_zone{0.7, 0.01, 0.3, 1};
+  StepSizes fine_by_position{0.2, 0.004, 0.2, 0.5};
+  double fine_periods = 96;        // the most periods in a mean stay
+  int zone_steps = 500;            // the most steps with prices by zone
+  double left_to_refine = 0.25;    // prices by position follow if this share of the work is left
+  int position_steps = 20000;      // the most steps with those
+  int fine_columns = 128;          // the most that they have
+  double columns_per_length = 16;  // and the most under a vessel of mean length
 
   // For the prices that rank a beam.
   double rough_periods = 24;  // the most periods in a mean stay
@@ -35,7 +44,8 @@ struct RelaxationTuning {
   double visits_per_effort = 20;  // a Pacer's
   double cell_visits = 12;        // for each cell
 
-  int first_stride = 8;  // in periods, of the search for a vessel's last useful start
+  std::size_t most_stays = 1 << 22;  // that are kept once they have been looked up in a calendar
+  int first_stride = 8;              // in periods, of the search for a vessel's last useful start
 };
 inline constexpr RelaxationTuning kRelaxation;
 

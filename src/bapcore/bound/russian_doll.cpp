@@ -16,26 +16,30 @@ constexpr RussianDollTuning kDoll;
 }  // namespace
 
 RussianDollOutcome russian_doll_search(const Problem& problem, const Plan& plan, Work work,
-                                       Stop& stop) {
+                                       Stop& stop, bool in_turn) {
   const std::vector<int> arrivals = order_by_release(problem);
   RussianDollOutcome result{0, std::nullopt, 0};
   std::vector<Cost> optima(problem.size() + 1);  // of the tails of the block that ends at `end`
+  std::vector<Plan> plans(problem.size());
   int end = problem.size(), first = end;
   for (; first > 0 && result.work < work && !stop.due(); --first) {
     const auto members = std::span(arrivals).subspan(first - 1, end - first + 1);
     Problem tail = problem.restricted_to(members);
     if (end < problem.size()) tail.makespan_rate = 0;
-    Cost optimum = std::min(tail.cost(gather(plan, members)), problem.miss_cost);
+    plans[first - 1] = gather(plan, members);
+    Cost optimum = std::min(tail.cost(plans[first - 1]), problem.miss_cost);
     optima[first - 1] = optima[first];
     BAP_ASSERT(optimum == problem.miss_cost || !problem.scale.contradicts(optima[first], optimum));
     // Blocks still to come need their share, and a failed tail wastes what it gets.
     const Work share = (work - result.work) / (1 + (first - 1) / kDoll.vessels_per_share);
-    BranchOutcome outcome = branch_and_bound(tail, optimum, share, stop,
-                                             std::span(optima).subspan(first - 1, members.size()));
+    Tails tails{std::span(optima).subspan(first - 1, members.size()), {}};
+    if (in_turn && tail.is_terminal() && !tail.is_coupled())
+      tails.plans = std::span(plans).subspan(first - 1, members.size());
+    BranchOutcome outcome = branch_and_bound(tail, optimum, share, stop, tails);
     result.work +=
         outcome.work + kDoll.tail_work + kDoll.vessel_work * static_cast<double>(members.size());
     if (outcome.plan) {
-      optimum = tail.cost(*outcome.plan);
+      optimum = tail.cost(plans[first - 1] = *outcome.plan);
       if (tail.size() == problem.size()) scatter(*outcome.plan, members, result.plan.emplace(plan));
     }
     if (outcome.finished) optima[first - 1] = optimum;

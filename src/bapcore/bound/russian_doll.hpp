@@ -20,7 +20,9 @@ struct RussianDollOutcome {
 // Invariant: leaving vessels out never makes the others dearer, since a vessel only takes room and
 // cranes from them. Blocks share no vessel, and only the last to arrive counts the makespan. So the
 // blocks' optima add up to a bound.
+//
+// `in_turn` is the order of branching that suits positions with a cost; see branch_and_bound().
 RussianDollOutcome russian_doll_search(const Problem& problem, const Plan& plan, Work work,
-                                       Stop& stop);
+                                       Stop& stop, bool in_turn = false);
 
 }  // namespace bap

@@ -21,9 +21,13 @@ void Sides::undo(Mark mark) {
   }
 }
 
-void Sides::set_mode(int vessel, const Mode& mode) {
+void Sides::set_gear(int vessel, const Mode& mode) {
   modes_[vessel] = &mode;
   cranes_[vessel] = {mode.lowest_crane, mode.highest_crane};
+}
+
+void Sides::set_mode(int vessel, const Mode& mode) {
+  set_gear(vessel, mode);
   lp_.reset(vessel, mode.stretches[0], mode.distance_rate > 0 ? mode.preferred : 0,
             mode.distance_rate);
 }
@@ -56,7 +60,7 @@ bool Sides::put_beside(int vessel, int obstacle, bool above) {
          (above ? lp_.keep_from(vessel, box.high) : lp_.keep_up_to(vessel, box.low - mode.length));
 }
 
-std::span<const int> Sides::number_cranes(Plan& plan, std::span<const int> by_start) {
+const std::vector<int>& Sides::number_cranes(Plan& plan, std::span<const int> by_start) {
   pairs_.clear();
   alongside_.clear();
   chain_.clear();

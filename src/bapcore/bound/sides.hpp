@@ -26,6 +26,9 @@ class Sides {
   // For a vessel of which nothing is decided. It is not undone.
   void set_mode(int vessel, const Mode& mode);
 
+  // Changes its number of cranes. It must not have been put beside an obstacle that has any.
+  void set_gear(int vessel, const Mode& mode);
+
   // These return false if there is no room.
   bool put_below(int low, int high);
   bool put_beside(int vessel, int obstacle, bool above);
@@ -37,7 +40,7 @@ class Sides {
 
   // Gives each vessel of a plan without an overlap its lowest cranes. If they run out, returns the
   // vessels that cause that: downward, each alongside with the next.
-  std::span<const int> number_cranes(Plan& plan, std::span<const int> by_start);
+  const std::vector<int>& number_cranes(Plan& plan, std::span<const int> by_start);
 
   double effort() const { return lp_.effort() + effort_; }
 

@@ -43,7 +43,8 @@ void Task::run(Stop& stop) {
     bound = found.bound;
     unused = work - found.work;
   } else if (kind == Kind::kLagrangian) {
-    bound = std::max(fluid_bound(problem).full(), lagrangian_bound(problem, plan, work, stop));
+    bound =
+        std::max(fluid_bound(problem).full(), lagrangian_bound(problem, plan, work, stop, true));
   } else if (kind == Kind::kRussianDoll) {
     const RussianDollOutcome found = russian_doll_search(problem, plan, work, stop);
     bound = found.bound;

@@ -40,8 +40,10 @@ std::optional<AloneOutcome> run_method(const Problem& problem, Plan& plan,
     plan = outcome.plan.value_or(plan);
     return {{.bound = outcome.finished ? std::min(cutoff, problem.cost(plan)) : 0}};
   }
-  if (method == "russian-doll") {
-    const RussianDollOutcome proof = russian_doll_search(problem, plan, options.work, stop);
+  if (const bool in_turn = method == "terminal-doll"; in_turn || method == "russian-doll") {
+    if (in_turn && !problem.is_terminal()) return std::nullopt;
+    const RussianDollOutcome proof =
+        russian_doll_search(problem, plan, options.work, stop, in_turn);
     plan = proof.plan.value_or(plan);
     return {{.bound = proof.bound}};
   }

@@ -40,6 +40,7 @@ std::span<const MethodKind> all_methods() {
       {"refutation", Role::kBound, methods::refutation},
       {"paths", Role::kBound, uncoupled<methods::paths>},
       {"russian-doll", Role::kBound, methods::russian_doll},
+      {"terminal-doll", Role::kBound, uncoupled<methods::terminal_doll>},
       {"lagrangian", Role::kBound, uncoupled<methods::lagrangian>},
       {"capacity", Role::kBound, uncoupled<methods::capacity>},
       {"relaxation", Role::kBound, methods::relaxation},

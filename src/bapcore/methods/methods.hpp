@@ -18,6 +18,7 @@ Maker fluid, rolling_horizon, queue_annealing, diving, terminal_beam, beam, anne
     ruin_and_recreate, resweep, refutation, russian_doll, lagrangian, paths, capacity, sequencing,
     relaxation, traffic_prices;
 Maker traffic_beam;
+Maker terminal_doll;  // beside russian_doll
 Maker relaxed_start;  // beside relaxation
 
 }  // namespace methods
