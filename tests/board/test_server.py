@@ -1,5 +1,6 @@
 """Whom the board answers, which files it touches, and what it keeps."""
 
+import shutil
 import signal
 import socket
 import sqlite3
@@ -25,6 +26,16 @@ def refusal(board, path, body):
     status, answer = board.fetch(path, body)
     assert status == 400, answer
     return answer.decode()
+
+
+def test_a_saved_journal_opens_with_its_history(serve):
+    shutil.copy(Path(__file__).parents[1] / "saved/board-v1.sqlite", "old.sqlite")
+    board = serve("--journal", "old.sqlite")
+    view = board.view()
+    assert (view["undo"], view["redo"]) == ("lock Skerry", "cancel Linnet")
+    assert berths(view)["Linnet"] == (30074782, "Quay", 300)  # in minutes from 1970
+    assert [call["isLocked"] for call in view["plan"]["calls"]] == [True, False, False]
+    assert list(berths(board.do("redo"))) == ["Skerry", "Osprey"]
 
 
 def test_it_answers_only_its_own_page(serve):
