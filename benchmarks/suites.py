@@ -82,6 +82,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", nargs="?", type=Path, default=DATA, help="default: benchmarks/data")
     parser.add_argument("--only", default="", help="the suites whose name has this")
+    parser.add_argument("--optimal", action="store_true", help="the files with a known optimum")
     parser.add_argument("--seconds", type=float, default=1, help="for each file (default: 1)")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--save", type=Path, metavar="CSV", help="the result for each file")
@@ -91,7 +92,10 @@ def main() -> int:
     suites, data = load_suites(options.manifests), options.data
     is_whole, rows, everything = fetch_all(suites, data, options.server), [], []
     for suite in (s for s in suites if options.only in s.name and s.is_in(data)):
-        runs = [run(suite, data, entry, options.seconds, options.seed) for entry in suite.entries]
+        entries = [e for e in suite.entries if e.get("optimal") or not options.optimal]
+        if not entries:
+            continue
+        runs = [run(suite, data, entry, options.seconds, options.seed) for entry in entries]
         rows.append(row_of(suite, runs))
         everything += runs
         print(*rows[-1], sep=" | ", file=sys.stderr)
