@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 
-TESTS = "tests/solvers/test_hunt.py", "tests/solvers/test_self_checks.py"
+TESTS = [f"tests/solvers/test_{name}.py" for name in ("gears", "hunt", "self_checks")]
 
 # The file, the right text and the wrong one. Release 1.1 had the first two faults.
 MUTANTS = {
