@@ -24,7 +24,7 @@ UNFORGIVING = ports.pins, ports.history, ports.deadlines, ports.moving_cranes
 FORGIVING = {rule: chance for rule, chance in ports.RULES.items() if rule not in UNFORGIVING}
 ARRIVAL, START, END = 0, 2, 3  # columns of the core's records
 BERTH = [START, 4, 5, 6]
-OVERSTAYS = "which is closed", "and there", "out of service"
+OVERSTAYS = "which is closed", "and there", "out of service", "and the closure"
 
 
 def port_and_delays(seed, rules=ports.RULES, handling=True):
@@ -51,10 +51,19 @@ def quantiles(instance, seed):
     return np.random.default_rng(seed).random((len(instance.vessels), 2))
 
 
+def may_have_to_stay_on(instance):
+    """A departure that is stated for after the present waits for tides and windows in a playout."""
+    now = instance.not_before
+    if now is None or not (instance.tide or instance.windows):
+        return False
+    return any(v.departed is not None and v.start < now < v.departed for v in instance.vessels)
+
+
 def test_without_errors_a_plan_that_is_followed_comes_true():
     compared = 0
     for seed in SEEDS:
-        if result := solved(port_and_delays(seed)[0]):
+        instance = port_and_delays(seed)[0]
+        if not may_have_to_stay_on(instance) and (result := solved(instance)):
             compared += 1
             risk = bap.risk(result, bap.Delays([0]), futures=1, patience=math.inf)
             assert (risk.start[0] <= result.plan.start + 1e-9).all(), seed

@@ -146,3 +146,18 @@ def test_a_risk_needs_delays_and_a_valid_plan():
         bap.risk(plan, delays, futures=0)
     assert bap.solve(plan.instance).risk is None
     assert bap.solve(bap.Instance([], 1), delays=delays).risk is None
+
+
+def test_a_moored_vessel_that_stays_on_gives_up_its_cranes_as_it_does_in_the_plan():
+    berth = {"start": 0, "position": 0, "cranes": 2, "first_crane": 1, "needs": {"tugs": 1}}
+    calls = [
+        bap.Vessel(0, 10, 10, name="Moored", moored=0, **berth),
+        bap.Vessel(1, 20, 10, name="Next", cranes=2),
+    ]
+    port = bap.Instance(
+        calls, [bap.Section(0, 20, cranes=2)], pools=[bap.Pool("tugs", 1, period=1)]
+    )
+    plan = bap.Plan(port, [0, 10], [0, 10], cranes=[2, 2], first_crane=[1, 1], end=[15, 30])
+    assert bap.check(port, plan) == []
+    risk = bap.risk(plan, bap.Delays([0]), futures=1, patience=math.inf)
+    assert (risk.start[0].tolist(), risk.end[0].tolist()) == ([0, 10], [15, 30])

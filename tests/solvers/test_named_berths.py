@@ -147,6 +147,7 @@ def test_vessels_that_must_take_turns_are_counted_not_permuted(latest, possible)
     if possible:
         assert bap.check(instance, bap.solve(instance, iterations=100)) == []
         return
-    with pytest.raises(bap.NoPlanError) as caught:
-        bap.solve(instance, iterations=2000)
-    assert caught.value.proved
+    for seed in range(3):  # which subsets are tried first is a matter of chance
+        with pytest.raises(bap.NoPlanError) as caught:
+            bap.solve(instance, iterations=6000, seed=seed, disable=["lagrangian"])
+        assert caught.value.proved

@@ -13,7 +13,7 @@ namespace bap {
 // Runs one bound by itself, for tests. Within the search the heuristics mostly find the optimum
 // first, and a prover that would "prove" any plan then looks right.
 struct AloneOptions {
-  // "fluid", "lagrangian", "branching", "russian-doll", "paths", "capacity" or "refutation".
+  // The name of one of the search's bounds, or "branching".
   std::string_view method;
   Work work;
   Cost incumbent = kInfiniteCost;  // it acts as if a plan of this cost were known

@@ -210,6 +210,10 @@ bool Playout::book_departure(Stay& stay, bool ignores_links) {
   }
   stay.stage = Stay::kLeaving;
   stay.box.end = next_[i] = ends_[i] = end;
+  if (const Mode& mode = *stay.mode; mode.moored && stay.box.has_cranes()) {
+    const Time ready = readies_[i] + rules.situation.buffer;
+    next_[i] = mode.exits ? mode.exits->next_open(ready) : ready;
+  }
   return true;
 }
 
@@ -237,6 +241,9 @@ void Playout::serve_stays() {
   });
   for (Stay& stay : alongside_) {
     if (stay.box.end <= now_) stay.box.end = now_ + 1 + stay.mode->duration / kOverstaysInAStay;
+    // As in a plan, one that had moored beforehand gives up its cranes once it could have left.
+    if (stay.stage == Stay::kLeaving && next_[stay.vessel] <= now_)
+      stay.box.beyond_crane = stay.box.first_crane, next_[stay.vessel] = stay.box.end;
     if (dealer_ && stay.stage == Stay::kWorking && next_[stay.vessel] <= now_)
       deal(stay, CraneDealer::least(*jobs_[stay.vessel].work));
   }
