@@ -18,7 +18,9 @@ set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_library(bindings OBJECT ${binding_sources})
 target_link_libraries(bindings PRIVATE pybind11::module)
-if(NOT MSVC)
-  # The bindings are no hot path, and at -O3 they take as long to build as the rest together.
-  target_compile_options(bindings PRIVATE $<IF:$<BOOL:${BAP_SANITIZE}>,-O0,-Og>)
+# The bindings are no hot path, and at -O3 they take as long to build as the rest together.
+if(BAP_SANITIZE)
+  target_compile_options(bindings PRIVATE -O0)
+elseif(NOT MSVC)
+  target_compile_options(bindings PRIVATE -Og)
 endif()
