@@ -18,7 +18,6 @@ import bap
 from bap._model.cpus import usable_cpus
 from bap._objects.instance import reduction_of
 from bap._objects.plan import plan_with, schedule_of
-from bap._solvers.run import Run
 from cases import Case, first_come_first_served, load_folder, paper_cases, print_table
 
 
@@ -54,7 +53,7 @@ def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap
     task |= {"quays": problem.core().independent_quays(), "seconds": seconds, "workers": workers}
     peer = [sys.executable, str(Path(__file__).with_name("cpsat_peer.py"))]
     answer = json.loads(subprocess.check_output(peer, input=json.dumps(task), text=True))
-    score = Run("cpsat", instance, None, None).score
+    score = reduction.score
     trace = [(0, greedy.objective), *((time, score(cost)) for time, cost in answer["trace"])]
     plan = plan_with(instance, reduction.expand(np.array(answer["plan"])))
     return min(plan, greedy, key=lambda each: each.objective), score(answer["bound"]), trace
