@@ -93,10 +93,9 @@ def draw(cases: list[Case], columns: dict[str, list[dict[str, Any]]], path: Path
     if cases[known[0]].best is not None:
         published = sum(cases[k].best for k in known)
         ax.axhline(published, color="black", linestyle="--", label="published best")
-    ax.set(xscale="log", yscale="log", xlabel="Seconds for each instance")
+    ax.set(xscale="log", xlabel="Seconds for each instance")
     ax.set_ylabel(f"Total objective of {len(known)} instances")
     ax.yaxis.set_major_formatter("{x:,.0f}")
-    ax.yaxis.set_minor_formatter("{x:,.0f}")
     ax.grid(alpha=0.3, which="both")
     ax.legend()
     figure.savefig(path, dpi=110)
