@@ -22,6 +22,7 @@ from bap._model.quays import Quays
 from bap._model.rail import with_handling
 from bap._model.stoppages import Stoppage, tidy_stoppage
 from bap._model.tide import Tide, tidy_tide
+from bap._model.tidy_vessel import tidy_vessel
 from bap._model.timetable import Timetable
 from bap._model.timetabling import make_timetable
 from bap._model.traffic import Traffic, traffic_of
@@ -29,7 +30,6 @@ from bap._model.values import DurationLike, Time, TimeLike, duration, fold, numb
 from bap._model.vessel import (
     Vessel,
     describe,
-    tidy_vessel,
 )
 from bap._model.windows import Window, tidy_window
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from bap._io.port.handling_columns import AT
 from bap._model.quays import Quays
+from bap._model.tidy_vessel import at_timed_places
 from bap._model.values import fold
-from bap._model.vessel import at_timed_places
 
 CARGO_FIELDS = ("cargo", "moves", "tonnes")
 
