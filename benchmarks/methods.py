@@ -72,7 +72,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=0.5)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--files", type=int, default=3, help="of each suite and family")
-    parser.add_argument("--only", nargs="+", default=bap.search_methods(), help="these methods")
+    methods = bap.search_methods()
+    parser.add_argument("--only", nargs="+", choices=methods, default=methods, help="these methods")
     options = parser.parse_args()
     seeds, others = range(options.seeds), range(options.seeds, 2 * options.seeds)
     found: dict[str, dict[str, tuple[float, float, int]]] = {}

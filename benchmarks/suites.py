@@ -89,9 +89,13 @@ def main() -> int:
     parser.add_argument("--server", default=SERVER, help="a mirror with the same paths")
     parser.add_argument("--manifests", type=Path, default=MANIFESTS, metavar="DIR")
     options = parser.parse_args()
-    suites, data = load_suites(options.manifests), options.data
+    known, data = load_suites(options.manifests), options.data
+    suites = [suite for suite in known if options.only in suite.name]
+    if not suites:
+        names = "; ".join(suite.name for suite in known)
+        parser.error(f"no suite has {options.only!r} in its name; the suites are: {names}")
     is_whole, rows, everything = fetch_all(suites, data, options.server), [], []
-    for suite in (s for s in suites if options.only in s.name and s.is_in(data)):
+    for suite in (s for s in suites if s.is_in(data)):
         entries = [e for e in suite.entries if e.get("optimal") or not options.optimal]
         if not entries:
             continue

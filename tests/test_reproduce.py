@@ -71,6 +71,14 @@ def test_one_command_downloads_solves_and_prints(run):
     assert run("suites.py")[:2] == (0, table)
 
 
+def test_only_the_chosen_suite_is_fetched_and_an_unknown_one_is_refused(run):
+    status, table, _ = run("suites.py", "--only", "second")
+    assert (status, "first" in table, "second" in table) == (0, False, True)
+    assert not Path("data/first").exists()
+    status, _, errors = run("suites.py", "--only", "third")
+    assert (status, "the suites are: first; second" in errors) == (2, True)
+
+
 @pytest.mark.parametrize("damage", [Path.unlink, partial(bap.write, PAIR), Path.touch])
 def test_a_file_that_is_missing_or_another_is_reported_and_not_kept(run, damage):
     (REMOTE / "a b.json").write_text("<html>")
