@@ -4,6 +4,8 @@ import itertools
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 import bap
 
 
@@ -94,11 +96,26 @@ def _may_pass(port, vessel, way, time):
         draft = (way == "out" and vessel.departure_draft) or vessel.draft
         needed = draft + tide.under_keel - tide.depth
         entries = itertools.pairwise(zip(tide.times, tide.heights, strict=True))
-        rules["tide"] = needed <= min(tide.heights) or any(
+        rules["tide"] = needed <= min(0, *tide.heights) or any(
             a <= time <= b and first * (b - time) + second * (time - a) >= needed * (b - a)
             for (a, first), (b, second) in entries
         )
     return all(rules.values())
+
+
+def _floats(port, vessel, quay, low, start, end):
+    if not (tide := port["tide"]):
+        return True
+    depths = [
+        p.depth or math.inf
+        for p in port["quay"]
+        if getattr(p, "name", "Q") == quay
+        and (quay != "Q" or max(low, p.from_position) < min(low + vessel.length, p.to_position))
+    ]
+    # Its entries are at whole times, with straight lines between them.
+    unknown = min(0, *tide.heights)
+    water = np.interp(range(start, end + 1), tide.times, tide.heights, unknown, unknown).min()
+    return min(depths) + water >= max(vessel.draft, vessel.departure_draft or 0) + tide.under_keel
 
 
 def stays(port, vessel):
@@ -115,6 +132,8 @@ def stays(port, vessel):
         end = next((t for t in exits if t >= start + handling), None)
         high = math.inf if berth else low + vessel.length
         if end is None or vessel.quay not in (None, quay) or vessel.position not in (None, low):
+            continue
+        if not _floats(port, vessel, quay, low, start, end):
             continue
         if berth and (start < (berth.opens or 0) or end > (berth.closes or end)):
             continue

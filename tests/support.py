@@ -404,3 +404,10 @@ def assert_the_milp_and_the_search_agree(instance):
         return
     exact = bap.milp(instance, search_bound=False, time_limit=3)
     assert max(exact.lower_bound, found.lower_bound) <= min(exact.objective, found.objective) + 1e-6
+
+
+def problems_of(read, *given, **options):
+    """The problems with which a reading stops, one to a line."""
+    with pytest.raises(bap.InputError) as caught:
+        read(*given, **options)
+    return "\n".join(caught.value.problems)

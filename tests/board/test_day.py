@@ -18,7 +18,7 @@ DAYS = {
         "dragged": "Iron Duke",
         "onto": "Cape Lyra",
         "waiting": ("Aegean Pride", "night ban"),
-        "late": "Baltic Nitro",
+        "late": "Amber Quill",
         "cancelled": "Linden Bay",
         "new": {"kind": "grain", "arrival": "2027-09-08T09:00", "cargo": 20000, "draft": 9},
         "now": "2027-09-07T08:00",

@@ -1,5 +1,7 @@
 """Whom the board answers, which files it touches, and what it keeps."""
 
+import os
+import queue
 import shutil
 import signal
 import socket
@@ -8,6 +10,7 @@ import sys
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
 
@@ -111,12 +114,16 @@ def test_requests_that_make_no_sense_are_refused(serve):
 def test_a_correction_is_saved_in_the_port_file_with_all_else_as_it_was(serve, folder):
     port = Path("tidal/port.toml")
     port.write_text(text := "# Ours\n" + port.read_text().replace('"3h"', '"3h"  # for the lines'))
+    tide = Path("tidal/tide.csv")
+    tide.write_text(tide.read_text().replace("height (m)", "height"))
     before, board = files_in(folder), serve(*TIDAL, "--under-keel", 0.5)
     board.view()
-    (doubt,) = board.ask("files")["warnings"]
-    field, header = doubt["mends"][0]
-    assert not board.do("column", field=field, header=header)["hasUnplannedFiles"]
-    assert board.ask("files")["warnings"] == [] and files_in(folder) == before
+    (doubt,) = board.ask("files")["problems"]
+    label, key, value = doubt["mends"][0]
+    assert label == "It is in metres"
+    board.do("answer", key=key, value=value)
+    assert board.ask("files")["problems"] == [] and files_in(folder) == before
+    board.do("plan")
     board.do("save-port")
     assert port.read_text() == text + '"tide.height" = "height (m)"\n'
     assert board.do("settings", fields={"buffer": "1h"})["hasUnplannedFiles"]
@@ -212,3 +219,17 @@ def test_edits_outlast_a_new_time_zone_and_the_hour_that_comes_twice(serve):
     assert view["problems"] == [] and len(view["plan"]["closures"]) == 1
     form = {field["name"]: field["value"] for field in board.ask("call-form", call=0)}
     assert form["arrival"] == "2027-10-31T02:30+01:00"
+
+
+def test_the_browser_is_not_told_the_token_in_its_arguments(folder, monkeypatch, cli):
+    opened = queue.Queue()
+    monkeypatch.setattr("webbrowser.open", opened.put)
+
+    def serve(server, board):
+        door = opened.get(timeout=30)
+        page = Path(url2pathname(urlsplit(door).path))
+        assert urlsplit(server.address).path not in door and server.address in page.read_text()
+        assert os.name == "nt" or page.parent.stat().st_mode & 0o077 == 0
+
+    monkeypatch.setattr("bap._board.server.Server.serve", serve)
+    assert cli("board", "--journal", "board.sqlite")[0] == 0

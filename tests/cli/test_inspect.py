@@ -35,7 +35,7 @@ def test_every_table_is_shown(cli):
         r"moves +'discharge' and 'load' +2 +600 to 1,200",
         r"rate +'Prancha' +per day +2 +100 an hour",
         r"height +'Height' +feet \(the file says 'Units: feet'\) +4 +0 to 1.83 m",
-        r"depth +'Depth' and 'Max draft' +metres +1 +13 m",
+        r"max_draft +'Max draft' +metres +1 +13 m",
         "Not used: 'Agente'",
         "row 4: Birch is cancelled",
     ):

@@ -4,7 +4,9 @@ import json
 from pathlib import Path
 
 TESTS = Path(__file__).parents[1]
-CALLS = "name,eta,handling,loa,draft,Terminal\nAlder,2027-01-12 06:00,2,120,9.5,North\n"
+CALLS = (
+    "name,eta,handling,loa,draft,Terminal,max cranes\nAlder,2027-01-12 06:00,2,120,9.5,North,0\n"
+)
 WATERS = [("00:10", 2.1, "H"), ("06:20", 0.2, "L"), ("12:30", 2.2, "H"), ("18:45", 0.1, "L")]
 
 
@@ -16,17 +18,25 @@ def saved(name):
     return (TESTS / name).read_bytes()
 
 
-CALL = {
-    "vessel": {"name": "Alder", "loaFt": 600},
-    "areas": [{"eta": "2027-03-08T06:00Z", "etd": "2027-03-08T18:00Z"}] * 2,
-}
+def call(name):
+    areas = [{"eta": f"2027-03-0{day}T06:00Z", "etd": f"2027-03-0{day}T18:00Z"} for day in (8, 9)]
+    return {"vessel": {"name": name, "loaFt": 600}, "areas": areas}
+
+
+STAMPS = [
+    {"eventTypeCode": event, "eventClassifierCode": "PLN", "eventDateTime": f"2027-03-08T{hour}:00:00Z"}
+    for event, hour in (("ARRI", "06"), ("DEPA", "18"))
+]  # fmt: skip
+VISIT = {"transportCallReference": "K1", "location": {"UNLocationCode": "NLRTM"}, "timestamps": STAMPS}  # fmt: skip
+SHIP = {"name": "Alder"}
+SCHEDULE = [{"vesselSchedules": [{"vessel": SHIP, "transportCalls": [VISIT]}]}]
 SAMPLES = [
     ("calls", CALLS + "Birch,12-JAN-2027 0830,1d 6h,590 ft,7/8.5\n"),
     (
         "calls",
         "All times UTC\nCall No;Navio;LOA/Calado;Date;ETA;ETB;ATB;ETD;ATD;Status;discharge;load;Prancha\n"
         "K1;Alder;200/9,5;14.03.2027;06:00;0700;07:10;19:00;;Alongside;700;500;2.400,0\n"
-        "K1;Birch;180 7;15.03.2027;2200;;;06:00+1;;At anchor;0;600;\nTotal;;;;;;;;;;700;1100;\n",
+        "K2;Birch;180 7;15.03.2027;2200;;;06:00+1;;At anchor;0;600;\nTotal;;;;;;;;;;700;1100;\n",
     ),
     (
         "calls",
@@ -35,7 +45,7 @@ SAMPLES = [
         "B,03/18/27,19:00,03/20/27,06:00,210,2027-03-18 20:00,2027-03-19 02:00,,\n",
     ),
     ("calls", "eta,etd,atb,atd,loa,moves,max cranes\n0,130,100,120,90,50,2\n5,9,,,80,,\n"),
-    ("calls", json.dumps({"timezone ": "UTC", "portCalls": [CALL, CALL]})),
+    ("calls", json.dumps({"timezone ": "UTC", "portCalls": [call("Alder"), call("Birch")]})),
     (
         "calls",
         "<html><meta charset=big5><style>.k{display:none}</style><p>Times in GMT</p><table>"
@@ -48,13 +58,16 @@ SAMPLES = [
     ("tide", "Units: Feet\nTime Zone: LST/LDT\nDatum: MLLW\nDate \t\tDay\tTime\tPred(Ft)\tPred(cm)\tHigh/Low\n"
      + lines("2027/01/12\tTue\t{}\t{}\t\t210\t\t\t{}")),
     ("tide", "station,time (UTC),height,type,unit\n" + lines("Gull,2027-11-07 {},{},{},m")),
-    ("tide", "time,height\n" + lines("2027-11-07 {},{}") + "2027-11-07 01:20,1\n2027-11-09 01:20,"),
-    ("tide", "Tides 2027\nMonth,Day,Time,Height,Time,Height\n1,12,0010,2.1,0620,0.2\n,13,0100,2,,"),
+    ("tide", "time,height (m)\n" + lines("2027-11-07 {},{}") + "2027-11-07 01:20,1\n2027-11-09 01:20,"),
+    ("tide", "Tides 2027, in metres\nMonth,Day,Time,Height,Time,Height\n1,12,0010,2.1,0620,0.2\n,13,0100,2,,"),
     ("tide", "Date,High 1,Low 1\n2027-01-12,00:10 2.1m,06:20 0.2m\n2027-01-13,01:00 2.1m,-\n"),
-    ("tide", "#YY MM DD hh mm height\n27 01 12 00 10 2.1\n27 01 12 06 20 0.2\n"),
-    ("tide", "Date," + ",".join(map(str, range(24))) + "\n2027-01-12" + ",1.5" * 24),
+    ("tide", "#YY MM DD hh mm height(m)\n27 01 12 00 10 2.1\n27 01 12 06 20 0.2\n"),
+    ("tide", "Heights in metres\nDate," + ",".join(map(str, range(24))) + "\n2027-01-12" + ",1.5" * 24),
     ("tide", json.dumps({"units": "metric", "data": [{"t": f"2027-01-12 {t}", "v": v} for t, v, _ in WATERS]})),
-    ("berths", "In feet\nberth,length,max loa,depth,max draft,kinds,opens\nE,400,350,15,14,,2027-01-01\n"),
+    ("berths", "In feet\nberth,length,max loa,depth,max draft,kinds,opens\nE,800,650,45,40,,2027-01-01\n"),
+    ("berths", "berth,max loa,max beam,max DWT\nE,400,no limit,no limit\n"),
+    ("calls", "Movements 2027\nShip,LOA,Movement,Time\nA,90,In,12 Jan 06:00\nA,90,Out,12 Jan 19:00\n"),
+    ("schedule", json.dumps(SCHEDULE)),
     ("quay", "quay,from,to,depth,cranes,crane_rate,note\nN,0,350,12,5,30,\nN,350,900,16,,,x\n"),
     ("windows", "Date,From,To,Direction,Vessel,Rule\n2027-01-12,22:00,06:00,in,Alder|Z,lock\n"),
     ("channel", "Leg,Sailing time (min),One-way\nBar,40,yes\nRoads,20,\n"),

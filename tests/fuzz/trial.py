@@ -62,6 +62,8 @@ def read(option, data, folder, **options):
         return open_source(path, CALLS_TABLE, None)
     if option == "instance":
         return bap.read(path, **options)
+    if option == "schedule":
+        return bap.read(path, quay=500, defaults={"length": 200}, **options)
     if option == "calls":
         return bap.read(path, quay=500, **options)
     calls.write_text(CALLS)

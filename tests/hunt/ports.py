@@ -121,6 +121,21 @@ def tide(port):
     port.change(0.5, lambda v: {port.rng.choice(["draft", "departure_draft"]): 9.5})
 
 
+def low_waters(port):
+    """Some places are deep enough for some vessels only about high water, or at neaps."""
+    rng, count = port.rng, port.horizon // 6 + 2
+    heights = [3 if k % 2 else rng.choice([-1, 0, 1, 1]) for k in range(count)]
+    times = [6.2 * k * port.unit for k in range(count)]
+    port.more["tide"] = bap.Tide(times, heights, depth=rng.choice([8, 12]), under_keel=1)
+    for _ in range(rng.randint(1, 3)):
+        port.change_a_part(depth=rng.choice([8, 9]))
+
+
+def limits(port):
+    port.change_a_part(limits={"beam": 20, "length": port.rng.randint(3, 9)})
+    port.change(1, lambda v: {"measures": {"beam": port.rng.choice([15, 20, 25])}})
+
+
 def deadlines(port):
     port.change(0.35, lambda v: {"latest_departure": v.arrival + v.handling + port.time(1, 16)})
 
@@ -249,6 +264,18 @@ def stoppages(port):
     ]
 
 
+def rules_by_berth(port):
+    def some():
+        places = [*port.quays, *port.berths]
+        return port.rng.sample(places, port.rng.randint(1, max(1, len(places) - 1)))
+
+    if port.rng.random() < 0.6:
+        port.add_windows(direction=port.rng.choice(["in", "out", "both"]), berths=some())
+    stops = port.rng.choices(["movements", "cargo", "cargo", "both"], k=port.rng.randint(0, 3))
+    own = [bap.Stoppage(*period(port), stops=what, berths=some()) for what in stops]
+    port.more["stoppages"] = [*port.more.get("stoppages", ()), *own]
+
+
 def with_cranes(rule):
     return wraps(rule)(lambda port: rule(port) if any(p.cranes for p in port.quay) else None)
 
@@ -310,6 +337,8 @@ RULES = {
     holds: 0.4,
     windows: 0.2,
     tide: 0.12,
+    low_waters: 0.1,
+    limits: 0.08,
     deadlines: 0.2,
     cranes: 0.25,
     preferences: 0.35,
@@ -320,6 +349,7 @@ RULES = {
     pools: 0.17,
     links: 0.15,
     stoppages: 0.2,
+    rules_by_berth: 0.15,
     laytimes: 0.15,
     reach: 0.25,
     bollards: 0.08,

@@ -7,6 +7,7 @@ import pytest
 
 import bap
 from bap import Vessel
+from support import problems_of
 
 CLEAN = """name,kind,arrival,handling,length,draft
 Río Uno,bulk,2027-03-08 04:40,19.5,240.5,10.7
@@ -31,10 +32,7 @@ def with_header(header):
 
 
 SPELLINGS = {
-    **{
-        name: CLEAN.encode(name)
-        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")
-    },
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "cp1252")},
     "decomposed accents": CLEAN.replace("í", "i\u0301"),
     "old line ends": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
@@ -92,27 +90,6 @@ def test_a_spelling_gives_the_clean_result(read, name):
         ("arrival;handling;length\n1,250;1;5", "--decimal", {"decimal": "point"}, "arrival", 1250),
         ("arrival;handling;length\n1.250;1;5", "--decimal", {"decimal": "point"}, "arrival", 1.25),
         (
-            "name,arrival,handling,length\nВолга,0,1,5".encode("cp1251"),
-            "--encoding",
-            {"encoding": "cp1251"},
-            "name",
-            "Волга",
-        ),
-        (
-            "name,arrival,handling,length\n한진,0,1,5".encode("cp949"),
-            "--encoding",
-            {"encoding": "cp949"},
-            "name",
-            "한진",
-        ),
-        (
-            "name,arrival,handling,length\nŁódź,0,1,5".encode("cp1250"),
-            "--encoding",
-            {"encoding": "cp1250"},
-            "name",
-            "Łódź",
-        ),
-        (
             CLEAN.replace("length", "PITUUS"),
             "--column length=PITUUS",
             {"columns": {"length": "pituus"}},
@@ -157,7 +134,9 @@ def test_feet_are_converted(read, header):
         (CLEAN.replace("10.7", '"10.7'), "quotation mark"),
         (with_dates("13/03/2027 04:40", "03/14/2027 14:05"), "mix day-first and month-first"),
         (CLEAN.replace("03-08", "02-30"), "not a real date"),
-        (CLEAN.replace("2027-03-08", "8 Mar"), "column 'arrival'"),
+        (CLEAN.replace("2027-03-08", "8 Mar"), "have no year"),
+        (CLEAN.encode("utf-16-le"), "save the file again as UTF-8"),
+        (CLEAN.encode("utf-32"), "save the file again as UTF-8"),
         (CLEAN.replace("handling", "crew"), "handling time or the ETD"),
         ("", "empty"),
         (b"\xd0\xcf\x11\xe0 old", "save it as xlsx"),
@@ -169,12 +148,26 @@ def test_what_cannot_be_read_safely_is_refused(read, content, words):
         read(content)
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding", "option"),
+    [
+        ("Волга", "cp1251", None),
+        ("Łódź", "cp1250", None),
+        ("한진", "cp949", "cp949"),
+        ("Ría", "utf-16-le", "utf-16-le"),
+    ],
+)
+def test_the_code_page_is_detected_or_named(read, name, encoding, option):
+    content = f"name,arrival,handling,length\n{name},0,1,5".encode(encoding)
+    assert read(content, encoding=option).vessels[0].name == name
+
+
 def test_all_bad_rows_come_at_once_with_row_and_column(read):
     with pytest.raises(bap.InputError) as error:
         read(
             "Title\n\n"
             + CLEAN.replace("19.5", "soon").replace("10.7", "#REF!")
-            + "X,,2027-03-15,,9,1\nY,,2027-03-15,1,900,1\n",
+            + "X,,2027-03-15,,9,1\nY,,2027-03-15,1,400,14\n",
             quay=[bap.Section(0, 500, depth=12)],
         )
     expected = [
@@ -193,12 +186,13 @@ def test_a_missing_draft_is_refused_where_depth_matters(read):
         read(CLEAN.replace("90,5", "90,"), quay=[bap.Section(0, 500, depth=12)])
 
 
-def test_a_quay_file_with_totals_and_a_missing_depth(read, folder, caplog):
+def test_a_quay_file_with_totals_and_a_missing_depth(read, folder):
     (folder / "quay.csv").write_text(
         "quay,from,to,depth\nTotal Oil,0,300,12\nB,0,90,\nTotal,0,390,12"
     )
-    assert [section.quay for section in read(CLEAN, quay="quay.csv").quay] == ["Total Oil", "B"]
-    assert "row 3: no depth is given" in caplog.text
+    assert "row 3: 'depth' is empty" in problems_of(read, CLEAN, quay="quay.csv")
+    sections = read(CLEAN, quay="quay.csv", accept="B depth").quay
+    assert [section.quay for section in sections] == ["Total Oil", "B"]
 
 
 def test_eta_to_etd_is_real_time_across_a_clock_change(read):
@@ -274,7 +268,8 @@ SANTINI = {
 
 
 def test_the_barcelona_format(read):
-    expected = bap.Instance([Vessel(0, 4, 2, due=9), Vessel(1, 5, 3, weight=10, due=6)], 3)
+    vessels = [Vessel(0, 4, 2, due=9), Vessel(1, 5, 3, weight=10, due=6)]
+    expected = bap.Instance(vessels, 3, objective=bap.Objective())
     assert read(json.dumps(SANTINI), "a.json", quay=None) == expected
 
 

@@ -32,7 +32,7 @@ def test_a_case_that_once_failed(seed):
 
 def test_the_prices_on_traffic_come_close_enough_for_a_fault_to_show():
     """They run on coupled cases only, and leave cranes out."""
-    trials = [Trial(seed, size_of(seed), WITHOUT_CRANE_RULES) for seed in range(450)]
+    trials = [Trial(seed, size_of(seed), WITHOUT_CRANE_RULES) for seed in range(900)]
     coupled = [t.run() for t in trials if is_coupled(t.port)]
     assert [fault for trial in coupled for fault in trial.faults] == []
     assert sum(t.tally[t.size, "proved by traffic-prices"] for t in coupled) >= 5

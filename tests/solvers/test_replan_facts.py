@@ -162,7 +162,7 @@ def test_departures_are_read_beside_a_handling_time(folder):
     Path("calls.csv").write_text(
         "eta,atb,etd,atd,stay,loa\n0,106,123,,10,9\n0,106,123,121,10,9\n0,106,,105,10,9"
     )
-    vessels = bap.read("calls.csv", quay=99).vessels
+    vessels = bap.read("calls.csv", quay=99, accept="early-departure").vessels
     assert [(v.handling, v.departure, v.departed) for v in vessels] == [
         (10, 123, None),
         (10, 123, 121),

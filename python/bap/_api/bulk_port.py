@@ -47,7 +47,7 @@ def bulk_port() -> Instance:
     vessels = [
         Vessel(
             datetime(2027, 9, day, hour),
-            tonnes / (4000 if kind in ("ore", "coal") else 1250),  # the rates decide
+            tonnes / 1250,  # at the slowest berth; the rates decide
             length,
             name=name,
             kind=kind,

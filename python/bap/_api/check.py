@@ -33,7 +33,9 @@ def violations(instance: Instance, plan: Plan | Result | PathLike) -> list[Viola
     """What `check` finds, as a `Violation` each, which tells the rule and the vessels concerned."""
     scenario = scenario_of(instance)
     if not isinstance(plan, Plan | Result):
-        return check_rows(instance, read_berthings(plan, scenario.clock, Spelling(), {}))[0]
+        return check_rows(
+            instance, read_berthings(plan, scenario.clock, Spelling(), {}, not scenario.vessels)
+        )[0]
     try:
         given = schedule_of(plan_of(plan))
         schedule = given.on(scenario)

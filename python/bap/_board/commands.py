@@ -7,7 +7,7 @@ from functools import partial
 from bap._api.check import check
 from bap._board import edits
 from bap._board.board import Board
-from bap._board.file_view import column_changes, setting_changes
+from bap._board.file_view import answer_changes, column_changes, setting_changes
 from bap._board.forms import value_text
 from bap._board.request import Request
 from bap._board.searches import Search, listed_instance
@@ -125,6 +125,11 @@ def _column(board: Board, state: State, asked: Request) -> None:
     board.commit(f"correct the column {asked.text('header')}", replace(state, sources=sources))
 
 
+def _answer(board: Board, state: State, asked: Request) -> None:
+    changes = answer_changes(state.sources.settings(), asked.text("key"), asked.text("value"))
+    board.commit("answer a doubt", replace(state, sources=state.sources.corrected(changes)))
+
+
 def _settings(board: Board, state: State, asked: Request) -> None:
     sources = state.sources.corrected(setting_changes(asked.texts()))
     board.commit("change the settings", replace(state, sources=sources))
@@ -160,6 +165,7 @@ COMMANDS: dict[str, Callable[[Board, State, Request], None]] = {
         "clear the marks", replace(state, kept=None, notes=())
     ),
     "column": _column,
+    "answer": _answer,
     "settings": _settings,
     "kind": _kind,
 }

@@ -1,5 +1,6 @@
 """How the files were read, as the page shows it, and the corrections that it may ask for."""
 
+import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -8,11 +9,12 @@ from typing import Any
 from bap._board.sources import KINDS, Sources
 from bap._io.files import only_these_files
 from bap._io.inspection import Inspection, inspect_files
+from bap._io.port.account import LISTS, Answer, Doubt
 from bap._io.port.column_text import column_texts
 from bap._io.port.grid import Grid, some_of
 from bap._io.port.numbers import parse_number
 from bap._io.port.own_columns import cell_text
-from bap._io.port.settings import Settings
+from bap._io.port.settings import FILES, Settings
 from bap._io.tables.table import is_empty
 from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
@@ -41,6 +43,8 @@ _SETTINGS: dict[str, tuple[str, str | tuple[str, ...]]] = {
     "where": ("Only these rows", "Terminal=North"),
     "sheet": ("Sheet with the calls", "Calls"),
     "encoding": ("Code page", "cp1251"),
+    "year": ("Year, where dates have none", "2027"),
+    "tide_offset": ("To add to the tide's heights (m)", "0"),
     "dates": ("Order of dates", ("dmy", "mdy", "ymd", "serial", "unix", "numbers")),
     "decimal": ("Decimal mark", ("point", "comma")),
     "skip_bad_rows": ("Leave out bad rows", ("true", "false")),
@@ -74,10 +78,28 @@ def files_view(sources: Sources) -> dict[str, Any]:
 
 
 def _with_mends(text: str) -> dict[str, Any]:
-    """A message may propose a ``--column``, which the page offers as a button."""
+    """The page has a button for each answer, and for any ``--column`` that a message proposes."""
     flags = ((a or c, b or d) for a, b, c, d in _COLUMN_FLAG.findall(text))
-    mends = [flag for flag in dict.fromkeys(flags) if not re.search("HEADER|UNIT", flag[1])]
+    answers = getattr(text, "answers", ()) or [
+        Answer(f"{header} is the {re.sub('[._]', ' ', field)}", f"columns.{field}", header)
+        for field, header in dict.fromkeys(flags)
+    ]
+    offered = [a for a in answers if not re.search("HEADER|UNIT|METRES|NUMBER", str(a.value))]
+    mends = [[a.meaning[:1].upper() + a.meaning[1:], a.key, json.dumps(a.value)] for a in offered]
+    if len(offered) == len(answers):
+        text = text.partition("; if ")[0] if isinstance(text, Doubt) else text
     return {"text": text, "mends": mends}
+
+
+def answer_changes(settings: Settings, key: str, value: str) -> dict[str, Any]:
+    """Of a button that `files_view` has offered."""
+    try:
+        given = json.loads(value)
+    except (ValueError, RecursionError):
+        given = None
+    if key.partition(".")[0] in FILES or not isinstance(given, str | int | float):
+        raise InputError(f"{quoted(value)} is no answer for {quoted(key)}")
+    return {key: [*map(str, getattr(settings, key)), given] if key in LISTS else given}
 
 
 def _inspection(sources: Sources) -> Inspection:
@@ -149,6 +171,8 @@ def setting_changes(texts: Mapping[str, str]) -> dict[str, Any]:
         changes[key] = {"": None, "true": True, "false": False}.get(
             text, text if number is None else number
         )
+        if key == "year" and number is not None:
+            changes[key] = int(number)
         if key == "where" and text:
             changes[key] = [condition.strip() for condition in text.split(";")]
     return changes

@@ -20,7 +20,8 @@ def magnets_for(plan: Schedule, i: int) -> dict[str, Any]:
     first, last = min(plan.start.min(), table.arrival.min()), plan.end.max()
     first, last = first - ROOM * (last - first), last + ROOM * (last - first)
     anywhere = [table.earliest.item(i), plan.start.item(i)]
-    anywhere += [t for own in table.entries[i].periods for t in own] if i in table.entries else []
+    if entries := table.at(i, plan.quay[i]).entries:
+        anywhere += [time for period in entries.periods for time in period]
     spans = scenario.quays.spans_for(vessel)
     spans = [span for span in spans if span.high - span.low >= vessel.length]
     obstacles = [

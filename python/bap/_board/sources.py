@@ -13,15 +13,14 @@ from bap._io.files import as_path, only_these_files, read_bytes
 from bap._io.inspection import kind_of
 from bap._io.port.port_edits import edited_port_text
 from bap._io.port.port_file import port_document
-from bap._io.port.schemas import PLAN
+from bap._io.port.schemas import BERTHS, QUAY
 from bap._io.port.settings import FILES, Settings, names_a_file, port_text
-from bap._io.read_plan import PLAN_FORMAT
+from bap._io.port.sheet_roles import with_roles
 from bap._io.reader import Reader
 from bap._io.suites.formats import is_benchmark_text
 from bap._io.tables.source import open_source
 from bap._model import limits
 from bap._model.errors import InputError, quoted
-from bap._model.schedule import COLUMNS
 from bap._model.values import fold
 from bap._objects.instance import Instance
 
@@ -86,11 +85,28 @@ class Sources:
         old = self.kinds().get(name)
         changes: dict[str, Any] = {old: None} if old in FILES else {}
         changes |= {kind: name} if kind in FILES else {}
+        if kind == "calls" and self.settings().workbook and self._has_a_port(name):
+            changes["workbook"] = None
+        if (
+            kind == "calls"
+            and self.calls not in (None, name)
+            and self._has_a_port(self.calls)
+            and not self._has_a_port(name)
+        ):
+            changes["workbook"] = self.calls  # the port stays when the next list has none
         calls = name if kind == "calls" else None if old == "calls" else self.calls
         changed = replace(self.corrected(changes) if changes else self, calls=calls)
         needed = changed.kinds()
         gone = {n for n in (name, *self.kinds()) if n not in needed}
         return replace(changed, files={n: data for n, data in self.files.items() if n not in gone})
+
+    def _has_a_port(self, name: str | None) -> bool:
+        with suppress(InputError), only_these_files(self.files):
+            settings = self.settings()
+            source = open_source(name, settings.schema_of_calls, settings.encoding)
+            book = with_roles(source, settings.columns, settings.sheets, settings.ignore)
+            return bool(book.sheets and (book.part(QUAY) or book.part(BERTHS)))
+        return False
 
     def with_file(self, name: str, data: bytes) -> "Sources":
         """It replaces the file of that name, or else that of its kind."""
@@ -116,17 +132,6 @@ class Sources:
             schema = settings.schema_of_calls
             source = open_source(name, schema, settings.encoding, is_benchmark_text)
             return kind_of(name, source, settings)
-
-
-def is_a_plan(name: str, data: bytes) -> bool:
-    """One that bap wrote."""
-    with only_these_files({name: data}), suppress(InputError):
-        source = open_source(name, PLAN, None)
-        if source.document is not None:
-            return source.document.get("format") == PLAN_FORMAT
-        rows = source.table(PLAN).rows
-        return bool(rows) and tuple(rows[0][1][: len(COLUMNS)]) == COLUMNS
-    return False
 
 
 def sources_on_disk(calls: str | None, settings: Settings) -> Sources:

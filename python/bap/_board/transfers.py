@@ -6,13 +6,12 @@ from dataclasses import replace
 from bap._board.board import Board
 from bap._board.request import Request
 from bap._board.searches import listed_instance
-from bap._board.sources import is_a_plan
 from bap._board.state import Call, Sheet, State
 from bap._board.view import briefing_for, spread_for
 from bap._io.files import check_output, only_these_files, write_atomically
 from bap._io.port.port_edits import edited_port_text
 from bap._io.port.settings import names_a_file, port_text
-from bap._io.read_plan import read_plan
+from bap._io.read_plan import is_a_plan, read_plan
 from bap._io.write import plan_bytes
 from bap._model.errors import InputError, quoted
 from bap._model.values import label
@@ -25,8 +24,10 @@ def receive(board: Board, given_name: str, data: bytes, gesture: str | None) -> 
     name = re.split(r"[/\\]", label(given_name, "file's name") or "")[-1].lstrip("~")
     if not name.strip("."):
         raise InputError("the file has no name; rename it")
+    with only_these_files({name: data}):
+        has_plan = is_a_plan(name)
     with board.turn() as state:
-        if is_a_plan(name, data):
+        if has_plan:
             state = _with_plan_file(state, name, data)
         else:
             state = replace(state, sources=state.sources.with_file(name, data))

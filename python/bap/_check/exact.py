@@ -40,7 +40,9 @@ class Exact:
         self.ready = self.end = self.start + np.array(times) * self.clock.per_unit
         if scenario.stoppages:
             work = (np.array(times) * self.clock.per_unit).tolist()
-            done = np.array(list(map(self.gates.ready, vessels, self.start.tolist(), work)))
+            done = np.array(
+                list(map(self.gates.ready, vessels, self.quay, self.start.tolist(), work))
+            )
             self.ready = self.end = np.where(np.isinf(done), self.ready, done)
         self._spells = [schedule.spells[i] if schedule.spells else () for i in members]
         # The vessels whose cranes are judged spell by spell.
@@ -50,8 +52,8 @@ class Exact:
                 self.ready[k] = self.end[k] = own[-1].end
         self.stranded = np.zeros(len(vessels), dtype=bool)
         if self.gates.exist:
-            ready = zip(vessels, self.ready.tolist(), strict=True)
-            leaves = np.array([self.gates.first_open(v, "out", time) for v, time in ready])
+            ready = zip(vessels, self.quay, self.ready.tolist(), strict=True)
+            leaves = np.array([self.gates.first_open(v, q, "out", time) for v, q, time in ready])
             self.stranded = np.isinf(leaves)
             self.end = np.where(self.stranded, self.ready, leaves)
         self.first_end, self.members = self.end, members

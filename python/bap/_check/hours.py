@@ -9,7 +9,6 @@ from bap._check.passage import TOLERANCE, draft_for
 from bap._model.clock import time_text
 from bap._model.stoppages import stoppage_text
 from bap._model.values import figure, position_text
-from bap._model.vessel import Vessel
 from bap._model.violation import Violation
 
 _Fault = tuple[str, ...]  # the rule, the end of a sentence, and perhaps its subject
@@ -59,30 +58,30 @@ def _faults_of_given_end(plan: Exact, i: int) -> Iterator[_Fault]:
     elif end < ready - TOLERANCE:
         yield "stay", f"but its work lasts until {plan.clock.text(ready)}"
     elif not plan.stranded[i] and (
-        not plan.excused[i] or plan.gates.first_open(vessel, "out", end) < math.inf
+        not plan.excused[i] or plan.gates.first_open(vessel, plan.quay[i], "out", end) < math.inf
     ):
-        yield from _faults_of_passage(plan, vessel, "out", end)
+        yield from _faults_of_passage(plan, i, "out", end)
 
 
 def _faults_of_mooring(plan: Exact, i: int) -> Iterator[_Fault]:
-    vessel, start, text = plan.vessels[i], plan.start.item(i), plan.clock.text
+    start, text = plan.start.item(i), plan.clock.text
     berth = plan.berths.get(plan.folded[plan.quay[i]])
     if berth and berth.opens is not None and start < plan.clock.ticks(berth.opens) - TOLERANCE:
         yield (
             "hours",
             f"starts at {text(start)}, before {berth.name} opens at {time_text(berth.opens)}",
         )
-    for rule, fault, *subject in _faults_of_passage(plan, vessel, "in", start):
+    for rule, fault, *subject in _faults_of_passage(plan, i, "in", start):
         yield rule, f"starts at {text(start)}, {fault}", *subject
 
 
-def _faults_of_passage(plan: Exact, vessel: Vessel, way: str, time: float) -> Iterator[_Fault]:
-    gates, text = plan.gates, plan.clock.text
+def _faults_of_passage(plan: Exact, i: int, way: str, time: float) -> Iterator[_Fault]:
+    gates, text, vessel, quay = plan.gates, plan.clock.text, plan.vessels[i], plan.quay[i]
     if not gates.exist:
         return
     begin, end = gates.passage_of(way, time)
     passing = f"with its passage from {text(begin)} to {text(end)} " * (end > begin)
-    for rule, first_from in gates.given(vessel, way).items():
+    for rule, first_from in gates.given(vessel, quay, way).items():
         if (opens := first_from(time - TOLERANCE)) > time + TOLERANCE:
             then = "the next opens" if end == begin else "its next chance is"
             then = "none follows" if opens == math.inf else f"{then} at {text(opens)}"
@@ -103,7 +102,7 @@ def _faults_of_passage(plan: Exact, vessel: Vessel, way: str, time: float) -> It
                 f"{position_text(water.height_for(draft))}"
             ),
         )
-    if ban := gates.stoppages.first_met(vessel, way, begin, end):
+    if ban := gates.stoppages.first_met(vessel, quay, way, begin, end):
         yield "ban", f"{passing}in {stoppage_text(ban.of)}", ban.of.reason or ""
 
 

@@ -6,7 +6,12 @@ from itertools import chain, islice
 from bap._check.crane_use import faults_of_crane_use
 from bap._check.exact import Exact
 from bap._check.hours import faults_of_hours, faults_of_starts
-from bap._check.places import faults_of_closures, faults_of_neighbours, faults_of_places
+from bap._check.places import (
+    faults_of_closures,
+    faults_of_neighbours,
+    faults_of_places,
+    faults_of_water,
+)
 from bap._check.traffic import Call, faults_of_traffic
 from bap._model.schedule import Schedule
 from bap._model.violation import Violation
@@ -33,6 +38,7 @@ def violations(
         faults_of_starts(plan),
         faults_of_hours(plan),
         faults_of_places(plan),
+        faults_of_water(plan),
         faults_of_closures(plan),
         faults_of_neighbours(plan),
         faults_of_crane_use(plan),

@@ -10,10 +10,10 @@ from itertools import accumulate
 import numpy as np
 
 from bap._check.stoppages import TOLERANCE as TOLERANCE
-from bap._check.stoppages import Stoppages
+from bap._check.stoppages import Stoppages, holds_at
 from bap._model.clock import Clock
 from bap._model.scenario import Scenario
-from bap._model.tide import Tide
+from bap._model.tide import Tide, known_water
 from bap._model.values import fold
 from bap._model.vessel import Vessel, is_history
 from bap._model.windows import Window
@@ -25,9 +25,9 @@ Rule = Callable[[float], float]
 class Water:
     def __init__(self, tide: Tide, clock: Clock) -> None:
         self.tide = tide
-        self.times = [clock.ticks(time) for time in tide.times]
-        self.heights = np.array(tide.heights, dtype=float)
-        self.lowest = float(self.heights.min())
+        self.times, self._heights = known_water(tide, clock)
+        self.heights = np.array(self._heights, dtype=float)
+        self.lowest = min(0.0, float(self.heights.min()))  # which holds beyond the table too
         self._crossings: dict[tuple[int, float], float] = {}
 
     def height(self, time: float) -> float | None:
@@ -38,7 +38,7 @@ class Water:
         share = (time - self.times[k - 1]) / (self.times[k] - self.times[k - 1])
         if self.tide.curve == "cosine":
             share = (1 - math.cos(math.pi * share)) / 2
-        before, after = self.tide.heights[k - 1 : k + 1]
+        before, after = self._heights[k - 1 : k + 1]
         return before + share * (after - before)
 
     def least_height(self, begin: float, end: float) -> float | None:
@@ -122,20 +122,26 @@ class Gates:
             if not (window.vessels or window.kinds):
                 self._for_all.append(window)
         self._names = {fold(vessel.name or "") for vessel in scenario.vessels if self._by_name}
+        self._by_berth = any(window.berths for window in scenario.windows)
         self._given: dict[object, dict[str, Rule]] = {}
 
-    def given(self, vessel: Vessel, way: str) -> dict[str, Rule]:
+    def given(self, vessel: Vessel, quay: str, way: str) -> dict[str, Rule]:
         """By the name of the rule, which may be empty."""
         name, kind = fold(vessel.name or ""), fold(vessel.kind or "")
         number = fold(vessel.call_id or "")
         labels = [name] if number in self._names else [name, number]
         labels = [label for label in labels if label in self._by_name]
-        key = *labels, kind if kind in self._by_kind else None, way
+        key = (
+            *labels,
+            kind if kind in self._by_kind else None,
+            quay if self._by_berth else None,
+            way,
+        )
         if key not in self._given:
             periods, spelt = defaultdict(list), dict[str, str]()
             named = (w for label in labels for w in self._by_name[label])
             for w in (*self._for_all, *named, *self._by_kind.get(kind, ())):
-                if w.direction in (way, "both"):
+                if w.direction in (way, "both") and holds_at(w, quay):
                     rule = spelt.setdefault(fold(w.rule or ""), w.rule or "")
                     periods[rule].append((self.clock.ticks(w.start), self.clock.ticks(w.end)))
             self._given[key] = {
@@ -180,30 +186,30 @@ class Gates:
             return False
         return self._present is None or not is_history(vessel) or vessel.departed <= self._present  # type: ignore[operator]
 
-    def ready(self, vessel: Vessel, start: float, work: float) -> float:
+    def ready(self, vessel: Vessel, quay: str, start: float, work: float) -> float:
         is_given = vessel.start is not None and vessel.departed is not None
-        return start + work if is_given else self.stoppages.finish(vessel, start, work)
+        return start + work if is_given else self.stoppages.finish(vessel, quay, start, work)
 
-    def first_open(self, vessel: Vessel, way: str, time: float) -> float:
+    def first_open(self, vessel: Vessel, quay: str, way: str, time: float) -> float:
         """The first time from this one on that all the rules allow; infinite if there is none."""
         if not self.exist or (way == "out" and self.has_left(vessel)):
             return time
-        rules = list(self.given(vessel, way).values())
+        rules = list(self.given(vessel, quay, way).values())
         if tide := self.tide(vessel, way):
             rules.append(tide)
         while time < math.inf:
             later = max((rule(time - TOLERANCE) for rule in rules), default=time)
             begin, end = self.passage_of(way, time)
-            if ban := self.stoppages.first_met(vessel, way, begin, end):
+            if ban := self.stoppages.first_met(vessel, quay, way, begin, end):
                 later = max(later, time + ban.end - begin)
             if later <= time:
                 break
             time = later
         return time
 
-    def first_open_tick(self, vessel: Vessel, way: str, time: float) -> float:
+    def first_open_tick(self, vessel: Vessel, quay: str, way: str, time: float) -> float:
         """Likewise among whole ticks, which may miss a short window."""
-        while (time := self.first_open(vessel, way, time)) < math.inf:
+        while (time := self.first_open(vessel, quay, way, time)) < math.inf:
             if abs(time - round(time)) <= TOLERANCE:
                 break
             time = math.ceil(time)

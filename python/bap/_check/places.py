@@ -26,6 +26,28 @@ def faults_of_places(plan: Exact) -> Iterator[Violation]:
             )
 
 
+def faults_of_water(plan: Exact) -> Iterator[Violation]:
+    """A vessel floats at its berth, with the under-keel margin, from its start to its end."""
+    if (water := plan.gates.water) is None:
+        return
+    for i, vessel in plan.judged():
+        under = plan.work.under(vessel, plan.folded[plan.quay[i]], plan.low.item(i))
+        depths = [p.depth for p in under if p.depth is not None and "draft" not in dict(p.limits)]
+        draft = max(vessel.draft or 0, vessel.departure_draft or 0)
+        if not depths or draft > min(depths):  # which is a fault of its place
+            continue
+        height = water.least_height(plan.start.item(i), plan.end.item(i))
+        there = min(depths) + (water.lowest if height is None else height)
+        if there < draft + water.tide.under_keel - TOLERANCE:
+            yield plan.fault(
+                "tide",
+                i,
+                f"has only {figure(there)} of water at {plan.quay[i]} "
+                f"{'beyond the tide table' if height is None else 'at low water'}, and its draft "
+                f"of {figure(draft)} needs {figure(draft + water.tide.under_keel)}",
+            )
+
+
 def _faults_of_place(
     plan: Exact, vessel: Vessel, quay: str, low: float, high: float
 ) -> Iterator[str]:
@@ -72,6 +94,13 @@ def _faults_of_use(vessel: Vessel, place: Section | Berth, lead: str) -> Iterato
         if draft > place.depth:
             which = "draft" if draft == vessel.draft else "departure draft"
             yield f"where the depth is {figure(place.depth)} and its {which} {figure(draft)}"
+    if place.limits:
+        deepest = max(vessel.draft or 0, vessel.departure_draft or 0)
+        own = {**dict(vessel.measures), "length": vessel.length, "draft": deepest}
+        for quantity, most in dict(place.limits).items():
+            if own.get(quantity, math.inf) > most:
+                has = figure(own[quantity]) if quantity in own else "not known"
+                yield f"where the limit on the {quantity} is {figure(most)}, and its own is {has}"
 
 
 def faults_of_closures(plan: Exact) -> Iterator[Violation]:

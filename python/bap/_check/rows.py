@@ -43,10 +43,10 @@ def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[Violati
     gates, work = Gates(scenario), Work(scenario)
     only_quay = next(iter(scenario.quays.sections))
     for i, row in matched.items():
-        vessel = scenario.vessels[i]
-        handling = work.time(vessel, row.quay or only_quay, row.low, row.cranes) * clock.per_unit
-        ready, high = gates.ready(vessel, row.start, handling), row.low + vessel.length
-        end = gates.first_open(vessel, "out", ready)
+        vessel, quay = scenario.vessels[i], row.quay or only_quay
+        handling = work.time(vessel, quay, row.low, row.cranes) * clock.per_unit
+        ready, high = gates.ready(vessel, quay, row.start, handling), row.low + vessel.length
+        end = gates.first_open(vessel, quay, "out", ready)
         is_chosen = scenario.is_coupled or row.spells  # the judge then looks at it
         if (
             row.end is not None
@@ -54,8 +54,8 @@ def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[Violati
             and not -1e-3 < row.end - (ready if end == math.inf else end) < 1
         ):
             # Solvers count in whole ticks, and rounding can close a window.
-            rounded = gates.ready(vessel, row.start, math.ceil(handling - TOLERANCE))
-            on_the_grid = gates.first_open_tick(vessel, "out", rounded)
+            rounded = gates.ready(vessel, quay, row.start, math.ceil(handling - TOLERANCE))
+            on_the_grid = gates.first_open_tick(vessel, quay, "out", rounded)
             if abs(row.end - (rounded if on_the_grid == math.inf else on_the_grid)) > 1e-3:
                 held = f", and it can leave at {clock.text(end)}" if ready < end < math.inf else ""
                 found.append(

@@ -93,7 +93,11 @@ def _share_left(plan: Exact, i: int, spells: list[Spell]) -> float:
 
     def done(start: float, end: float, cranes: int) -> float:
         whole = plan.work.time(vessel, plan.quay[i], plan.low.item(i), cranes) * clock.per_unit
-        paused = 0 if has_fixed_stay(vessel) else plan.gates.stoppages.paused(vessel, start, end)
+        paused = (
+            0
+            if has_fixed_stay(vessel)
+            else plan.gates.stoppages.paused(vessel, plan.quay[i], start, end)
+        )
         return (end - start - paused) / whole if cranes else 0
 
     left = 1.0
@@ -120,10 +124,8 @@ def _faults_of_service(plan: Exact, i: int, outages: list[Any]) -> Iterator[str]
                     f"{time_text(out.start)} to {time_text(out.end)}"
                 )
     for number, crane in enumerate(reach, 1):
-        if number in used and (
-            high < crane.from_position + crane.overlap - TOLERANCE
-            or low > crane.to_position - crane.overlap + TOLERANCE
-        ):
+        within = min(high - crane.from_position, crane.to_position - low)
+        if number in used and (within < crane.overlap - TOLERANCE or within < TOLERANCE):
             much = f"{position_text(crane.overlap)} of it" if crane.overlap else "it"
             yield (
                 f"has crane {crane.name or number}, which does not reach {much}: the crane works "

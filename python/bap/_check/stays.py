@@ -31,15 +31,15 @@ def with_listed_stays(scenario: Scenario, rows: Mapping[int, Berthing]) -> list[
             continue
         quay = row.quay or next(iter(scenario.quays.sections))
         handling = work.time(vessel, quay, row.low, row.cranes) * clock.per_unit
-        end = gates.first_open(vessel, "out", gates.ready(vessel, row.start, handling))
+        end = gates.first_open(vessel, quay, "out", gates.ready(vessel, quay, row.start, handling))
         if row.spells:
-            end = gates.first_open(vessel, "out", row.spells[-1].end)
+            end = gates.first_open(vessel, quay, "out", row.spells[-1].end)
         if scenario.is_coupled and row.end >= end and vessel.departed is None:
             continue  # any vessel may stay on
         if -1e-3 < row.end - end < slack or not -1e-3 <= row.start - pinned < slack:
             continue
         stated = [clock.ticks(t) for t in (vessel.departed, vessel.departure) if t is not None][:1]
-        stated += [gates.first_open(vessel, "out", time) for time in stated]
+        stated += [gates.first_open(vessel, quay, "out", time) for time in stated]
         is_moored = vessel.status == "alongside" or (
             vessel.moored is not None and abs(clock.ticks(vessel.moored) - row.start) < slack
         )

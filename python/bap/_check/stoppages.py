@@ -17,6 +17,11 @@ from bap._model.vessel import Vessel
 TOLERANCE = 1e-5
 
 
+def holds_at(period: Any, quay: str) -> bool:
+    """Of a window or a stoppage."""
+    return not period.berths or fold(quay) in map(fold, period.berths)
+
+
 class Spell(NamedTuple):
     """One occurrence of a stoppage or a shift, in ticks."""
 
@@ -76,18 +81,23 @@ class Stoppages:
                 self._for["kind", fold(kind)].append(stoppage)
             if not (stoppage.vessels or stoppage.kinds):
                 self._for[None].append(stoppage)
+        self._by_berth = any(stoppage.berths for stoppage in scenario.stoppages)
         self._known: dict[object, Spells] = {}
 
-    def first_met(self, vessel: Vessel, way: str, begin: float, end: float) -> Spell | None:
+    def first_met(
+        self, vessel: Vessel, quay: str, way: str, begin: float, end: float
+    ) -> Spell | None:
         """A ban that a passage reaches into. Past the horizon it is taken to last for ever."""
-        if not self._for or not (met := self._spells(vessel, way).meeting(begin, end)):
+        if not self._for or not (met := self._spells(vessel, quay, way).meeting(begin, end)):
             return None
         spell = max(met, key=lambda spell: spell.end)
         return spell._replace(end=math.inf) if begin > 2 * self._horizon else spell
 
-    def finish(self, vessel: Vessel, start: float, work: float) -> float:
+    def finish(self, vessel: Vessel, quay: str, start: float, work: float) -> float:
         """When so much work is done; infinite if it never is."""
-        while self._for and (met := self._spells(vessel, "cargo").meeting(start, start + work)):
+        while self._for and (
+            met := self._spells(vessel, quay, "cargo").meeting(start, start + work)
+        ):
             if start > 2 * self._horizon:
                 return math.inf
             first = min(met, key=lambda spell: spell.begin)
@@ -95,25 +105,25 @@ class Stoppages:
             start = first.end
         return start + work
 
-    def paused(self, vessel: Vessel, start: float, end: float) -> float:
+    def paused(self, vessel: Vessel, quay: str, start: float, end: float) -> float:
         """For how long its work stands still between two times."""
         total = 0.0
-        met = self._spells(vessel, "cargo").meeting(start, end) if self._for else []
+        met = self._spells(vessel, quay, "cargo").meeting(start, end) if self._for else []
         for spell in sorted(met, key=lambda spell: spell.begin):
             total += max(0, min(end, spell.end) - max(start, spell.begin))
             start = max(start, spell.end)
         return total
 
-    def _spells(self, vessel: Vessel, stopped: str) -> Spells:
+    def _spells(self, vessel: Vessel, quay: str, stopped: str) -> Spells:
         """Of the cargo work, or of the way "in" or "out"."""
         own = [("vessel", fold(name or "")) for name in (vessel.name, vessel.call_id)]
         groups = tuple(k for k in (None, *own, ("kind", fold(vessel.kind or ""))) if k in self._for)
-        if (groups, stopped) not in self._known:
-            stoppages = [stoppage for key in groups for stoppage in self._for[key]]
+        if (key := (groups, quay if self._by_berth else None, stopped)) not in self._known:
+            stoppages = [s for group in groups for s in self._for[group] if holds_at(s, quay)]
             if stopped == "cargo":
                 stoppages = [s for s in stoppages if s.stops in ("cargo", "both")]
             else:
                 stoppages = [s for s in stoppages if s.stops in ("movements", "both")]
                 stoppages = [s for s in stoppages if s.direction in (stopped, "both")]
-            self._known[groups, stopped] = Spells(stoppages, self._clock)
-        return self._known[groups, stopped]
+            self._known[key] = Spells(stoppages, self._clock)
+        return self._known[key]

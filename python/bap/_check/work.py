@@ -29,7 +29,7 @@ class Work:
         if self._even and not (vessel.handling_at or needs_cranes(vessel)):
             return vessel.handling
         quay = fold(quay)
-        own, under = self._own(vessel, quay, low), self._under(vessel, quay, low)
+        own, under = self._own(vessel, quay, low), self.under(vessel, quay, low)
         if not needs_cranes(vessel):
             return own or max((_time_at(place, vessel) for place in under), default=vessel.handling)
         most = max(allowed_counts(vessel)) or vessel.cranes or 1
@@ -64,7 +64,7 @@ class Work:
                 return float(time)
         return None
 
-    def _under(self, vessel: Vessel, quay: str, low: float) -> Sequence[Section | Berth]:
+    def under(self, vessel: Vessel, quay: str, low: float) -> Sequence[Section | Berth]:
         if quay in self._berths:
             return [self._berths[quay]]
         return [
@@ -100,11 +100,11 @@ def _time_with(
         )
         return float(time * output(count) / output(cranes))
     if rate is not None and vessel.cargo is not None:
-        return vessel.cargo / (rate * output(cranes))
+        return vessel.cargo / min(filter(None, (rate * output(cranes), vessel.rate)))
     return vessel.handling * output(most) / output(cranes)
 
 
 def _time_at(place: Section | Berth, vessel: Vessel) -> float:
     if place.rate is not None and vessel.cargo is not None:
-        return vessel.cargo / place.rate
+        return vessel.cargo / min(filter(None, (place.rate, vessel.rate)))
     return vessel.handling * place.factor

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import tempfile
 import threading
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack, closing
@@ -47,9 +48,21 @@ def _board(options: Namespace) -> int:
         print(server.address)
         print(f"Every edit is kept in {journal.path}. Ctrl-C ends the board.", flush=True)
         if not options.no_browser:  # some browsers do not return until they are closed
-            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+            door = _door_to(server.address, stack.enter_context(tempfile.TemporaryDirectory()))
+            threading.Thread(target=webbrowser.open, args=[door], daemon=True).start()
         server.serve(board)
     return 0
+
+
+def _door_to(address: str, folder: str) -> str:
+    """A page in a private folder that leads there. Any user can list the browser's arguments."""
+    page = Path(folder, "bap-board.html")
+    with writing(page):
+        page.write_text(
+            f'<!doctype html><meta http-equiv="refresh" content="0;url={address}">'
+            f'<title>bap board</title><a href="{address}">Open the board</a>'
+        )
+    return page.as_uri()
 
 
 def _journal_path(options: Namespace) -> Path:

@@ -17,7 +17,9 @@ def configure(parser: ArgumentParser) -> None:
 def _check(options: Namespace) -> int:
     settings = shared.settings_of(options)
     instance = shared.instance_of(options, settings)
-    found, plan = check_rows(instance, shared.berthings_in(options.plan, instance, settings))
+    found, plan = check_rows(
+        instance, shared.berthings_in(options.plan, instance, settings, not instance.vessels)
+    )
     if found:
         print(invalidity(found))
         print(*(f"  {violation}" for violation in found), sep="\n")

@@ -25,14 +25,14 @@ def _write_example(options: Namespace) -> int:
     instance, folder = example(options.name), as_path(options.folder)
     tables = {
         "calls" if name == "vessels" else name: table_bytes(rows, TEMPLATE_COLUMNS[name])
-        for name, rows in instance_tables(instance).items()
+        for name, rows in instance_tables(instance, is_template=True).items()
         if rows
     }
     if "tide" in tables:
         tables["tide"] = tables["tide"].replace(b"height", b"height (m)", 1)
     files = {folder / f"{name}.csv": data for name, data in tables.items()}
     workbook = folder / f"{options.name}.xlsx"
-    files[workbook] = instance_bytes(instance, ".xlsx")
+    files[workbook] = instance_bytes(instance, ".xlsx", is_template=True)
     files[folder / "port.toml"] = _port_file(instance, tables).encode()
     for path in files:
         if path.exists():

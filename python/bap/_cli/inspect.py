@@ -51,8 +51,8 @@ def _inspect(options: Namespace) -> int:
 
 
 def _described(grid: Grid) -> Iterator[str]:
-    count, word = len(grid.rows), grid.table.row_word
-    yield f"{grid.table.source}: the {grid.schema.noun}, {count:,} {word}{'s' * (count != 1)}"
+    count = len(grid.rows)
+    yield f"{grid.table.source}: the {grid.schema.noun}, {count:,} {grid.rows_word(count)}"
     columns = sorted(grid.columns.values(), key=lambda column: column.place)
     rows = [HEADINGS, *(column_texts(grid, column) for column in columns)]
     widths = [max(len(row[k]) for row in rows) for k in range(len(HEADINGS))]

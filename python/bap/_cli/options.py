@@ -2,7 +2,7 @@
 
 import os
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,14 +11,15 @@ from bap._api.examples import NAMES, example
 from bap._io.port.cells import DATE_CHOICES, DECIMAL_MARKS
 from bap._io.port.dates import DATE_ORDERS, parse_moment
 from bap._io.port.numbers import parse_number
-from bap._io.port.parts import objective_of
 from bap._io.port.selection import conditions_of
 from bap._io.port.settings import DELAY_SIZES, DURATIONS, TYPED, Settings, names_a_file
+from bap._io.port.sheet_roles import ROLES
 from bap._io.port.vocabulary import plain
 from bap._io.read_plan import read_berthings
 from bap._io.reader import Reader
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError, quoted
+from bap._model.objective import objective_of
 from bap._model.quay import CRANE_FIELDS
 from bap._model.values import fold
 from bap._objects.instance import Instance, scenario_of
@@ -90,7 +91,9 @@ def add_instance(parser: ArgumentParser) -> None:
 
 def _add_port_itself(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the port").add_argument
-    add("--port", metavar="FILE", help="a port.toml with standing settings, which flags override")
+    add(
+        "--port", metavar="FILE", help="a port.toml, or a workbook with the port; flags override it"
+    )
     add("--quay", metavar="FILE|LENGTH", help="the quay's sections, a list of berths, or a length")
     add("--berths", metavar="FILE", help="named berths, alone or beside the quay")
     add("--closures", metavar="FILE", help="stretches that are closed for a period")
@@ -99,6 +102,8 @@ def _add_port_itself(parser: ArgumentParser) -> None:
     add("--channel-depth", metavar="METRES", help="the channel's depth at a tide of 0")
     add("--under-keel", metavar="METRES", help="the water to keep beneath a vessel (default: 0)")
     add("--tide-curve", choices=("cosine", "linear"), help="between the tide table's entries")
+    add("--tide-offset", metavar="METRES", help="to add to its heights, to count from the datum")
+    add("--workbook", metavar="FILE", help="the port's tables and settings, a sheet each")
     add("--channel", metavar="FILE|DURATION", help="its legs, or the time from the sea: 2h")
     add("--headway", metavar="DURATION", help="between vessels that sail it the same way: 15min")
     add("--pools", metavar="FILE", help="pilots, tugs and the like, with their shifts")
@@ -119,7 +124,8 @@ def _add_port_itself(parser: ArgumentParser) -> None:
         "--objective",
         metavar="TERMS",
         help="default: waiting=1,makespan=1,tardiness=0,distance=0.01,demurrage=0, and "
-        "extra_stay as waiting; terms left out keep their default",
+        "extra_stay as waiting; terms left out keep that. Without any, lateness and demurrage are "
+        "priced too",
     )
 
 
@@ -133,10 +139,20 @@ def add_port(parser: ArgumentParser) -> None:
         metavar="FIELD=HEADER",
         help='map a header: length=ESLORA, quay.depth=CALADO, or with a unit "handling=Stay (min)"',
     )
-    add("--sheet", metavar="NAME", help="the sheet with the calls")
+    add(
+        "--sheet",
+        action="append",
+        default=[],
+        metavar="[TABLE=]NAME",
+        help="the sheet with the calls, or with another table: closures=Works",
+    )
+    add("--year", type=int, metavar="YEAR", help="of dates that have none")
     add("--dates", choices=DATE_CHOICES, help="how to read dates such as 03/04/2027, or 46454.19")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark in numbers such as 1,250")
     add("--encoding", metavar="NAME", help="the code page of text files: cp1251")
+    for name, text in (("ignore", "a sheet, column or line to set aside"), ("accept", "a reading")):
+        text += "; the message about a doubt has the name"
+        add(f"--{name}", action="append", default=[], metavar="NAME", help=text)
     add = parser.add_argument_group("choosing and completing rows").add_argument
     add(
         "--where",
@@ -146,7 +162,12 @@ def add_port(parser: ArgumentParser) -> None:
         help="take only such rows, or with != all others; may be repeated. tide.COLUMN=VALUE is "
         "for the rows of the tide table",
     )
-    add("--from", dest="from_time", metavar="TIME", help="take the calls that arrive from then on")
+    add(
+        "--from",
+        dest="from_time",
+        metavar="TIME",
+        help="take the calls that are in port from then on",
+    )
     add("--until", metavar="TIME", help="and before then; a day without a time counts whole")
     add(
         "--skip-bad-rows",
@@ -154,13 +175,10 @@ def add_port(parser: ArgumentParser) -> None:
         default=None,
         help="plan without them, and list them",
     )
-    add(
-        "--skip-hidden-rows", action="store_true", default=None, help="leave out what a sheet hides"
-    )
+    add("--skip-hidden-rows", action=BooleanOptionalAction, help="leave out what a sheet hides")
     add(
         "--skip-repeated-calls",
-        action="store_true",
-        default=None,
+        action=BooleanOptionalAction,
         help="of the rows with one call number, take the last",
     )
     add(
@@ -248,12 +266,18 @@ def settings_of(options: Namespace) -> Settings:
         length = number_or_text(quay.removesuffix("m"))
         quay = quay if isinstance(length, str) else length
     as_given = (
-        "closures", "register", "timezone", "sheet", "dates", "decimal", "encoding", "from_time",
+        "closures", "register", "timezone", "year", "dates", "decimal", "encoding", "from_time",
         "until", "skip_bad_rows", "skip_hidden_rows", "berths", "windows", "tide", "channel_depth",
-        "under_keel", "tide_curve", "skip_repeated_calls", "pools", "stoppages",
+        "under_keel", "tide_curve", "skip_repeated_calls", "pools", "stoppages", "tide_offset",
+        "workbook", "ignore", "accept",
     )  # fmt: skip
+    sheets = [
+        text for text in options.sheet if fold(text.partition("=")[0]) in ROLES and "=" in text
+    ]
     settings = Settings(
         quay=quay,
+        sheet=next((text for text in options.sheet if text not in sheets), None),
+        sheets=_pairs(sheets, "--sheet closures=Works"),
         objective=objective,
         clearance=number_or_text(options.clearance and options.clearance.removesuffix("m")),
         buffer=number_or_text(options.buffer),
@@ -270,7 +294,11 @@ def settings_of(options: Namespace) -> Settings:
     )
     if getattr(options, "no_delays", True):  # a command without the flag has no use for them
         return replace(
-            settings.over_port(options.port), delays=None, arrival_delay=None, handling_delay=None
+            settings.over_port(options.port),
+            has_delays=False,
+            delays=None,
+            arrival_delay=None,
+            handling_delay=None,
         )
     sizes = {name: number_or_text(getattr(options, name)) for name in DELAY_SIZES}
     return replace(settings, delays=options.delays, **sizes).over_port(options.port)
@@ -283,8 +311,12 @@ def instance_of(options: Namespace, settings: Settings) -> Instance:
     return reader.amend(example(options.example)) if options.example else reader.read(options.file)
 
 
-def berthings_in(path: str, instance: Instance, settings: Settings) -> list[Berthing]:
-    return read_berthings(path, scenario_of(instance).clock, settings.spelling, settings.columns)
+def berthings_in(
+    path: str, instance: Instance, settings: Settings, may_be_empty: bool = True
+) -> list[Berthing]:
+    return read_berthings(
+        path, scenario_of(instance).clock, settings.spelling, settings.columns, may_be_empty
+    )
 
 
 def present_of(options: Namespace, settings: Settings) -> Any:

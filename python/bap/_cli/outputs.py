@@ -10,11 +10,14 @@ from bap._api.plot import plot_convergence
 from bap._api.write import write
 from bap._display.pictures import PICTURES, SMALL, picture_bytes
 from bap._io.files import as_path, check_output, rescue, same_file, write_atomically
+from bap._io.read_plan import is_a_plan
 from bap._io.saved_rows import table_bytes
 from bap._io.write import PLAN_SUFFIXES
 from bap._model.errors import InputError
 from bap._model.schedule import COLUMNS
 from bap._objects.result import Result
+
+_TABLES = (".csv", ".xlsx", ".json")
 
 
 class Output(NamedTuple):
@@ -23,7 +26,7 @@ class Output(NamedTuple):
 
     @property
     def can_be_read_back(self) -> bool:
-        return self.path.suffix.lower() in (".csv", ".xlsx", ".json")
+        return self.path.suffix.lower() in _TABLES
 
 
 class Saving(NamedTuple):
@@ -47,10 +50,24 @@ def checked_outputs(options: Namespace, inputs: Sequence[Path]) -> list[Output]:
             continue
         path = as_path(name)
         check_output(path, suffixes, inputs)
+        refuse_to_replace(path, is_a_plan, "plan")
         if any(same_file(path, other.path) for other in outputs):
             raise InputError(f"{path}: named for two outputs; choose another name for one")
         outputs.append(Output(path, writer))
     return outputs
+
+
+def refuse_to_replace(path: Path, is_ours: Callable[[Path], bool], noun: str) -> None:
+    """A table under a mistyped name may be someone's only copy."""
+    if (
+        path.suffix.lower() in _TABLES
+        and path.exists()
+        and path.stat().st_size
+        and not is_ours(path)
+    ):
+        raise InputError(
+            f"{path}: exists and is no {noun} of bap's; choose another name, or delete it"
+        )
 
 
 def save(result: Result, outputs: list[Output]) -> Saving:

@@ -8,8 +8,9 @@ from bap._api.simulate import POLICIES, USUAL_ITERATIONS, USUAL_RUNS, simulate
 from bap._api.write import write
 from bap._cli import options as shared
 from bap._cli.cluster import add_scheduler, client_at
+from bap._cli.outputs import refuse_to_replace
 from bap._io.files import as_path, check_output
-from bap._io.write import SIMULATION_SUFFIXES
+from bap._io.write import SIMULATION_SUFFIXES, is_a_simulation
 from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
 from bap._objects.instance import Instance, delays_for, provenance_of, scenario_of
@@ -81,6 +82,7 @@ def _simulate(options: Namespace) -> int:
             SIMULATION_SUFFIXES,
             [p for own in ports.values() for p in provenance_of(own).paths],
         )
+        refuse_to_replace(path, is_a_simulation, "simulation")
     for name in (name for name in options.versus if ports[name] == first):
         notes.warning("--versus %s changes nothing in the port", quoted(name))
     period = shared.number_or_text(options.period)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
+from bap._display.passage import whom_text
 from bap._model.quays import Span
 from bap._model.recurrence import occurrences
 from bap._model.scenario import Scenario
@@ -43,7 +44,7 @@ def _stoppages(scenario: Scenario, first: float, last: float) -> Iterator[Ban]:
     text, known = scenario.clock.text, dict[object, list[Span]]()
     for stoppage in scenario.stoppages:
         label = stoppage.reason or _STOPPED[stoppage.stops]
-        if (whom := (stoppage.kinds, stoppage.vessels)) not in known:
+        if (whom := (stoppage.kinds, stoppage.vessels, stoppage.berths)) not in known:
             known[whom] = _places(scenario, *whom)
         for begin, end in occurrences(stoppage.start, stoppage.end, scenario.clock, first, last):
             if begin <= last and end >= first:
@@ -53,13 +54,14 @@ def _stoppages(scenario: Scenario, first: float, last: float) -> Iterator[Ban]:
 
 def _scope(stoppage: Stoppage) -> str:
     way = f" ({stoppage.direction})" * (stoppage.direction != "both" and stoppage.stops != "cargo")
-    whom = ", ".join([*stoppage.vessels, *stoppage.kinds][:_MOST_NAMED]) or "all"
-    return f"{_STOPPED[stoppage.stops]}{way} for {whom}"
+    return f"{_STOPPED[stoppage.stops]}{way} for {whom_text(stoppage)}"
 
 
 def rules_that_name_vessels(scenario: Scenario) -> set[str]:
-    """Their gaps differ from one vessel to the next, so a chart shows their windows instead."""
-    return {fold(window.rule or "") for window in scenario.windows if window.vessels}
+    """Their gaps differ by vessel or by berth, so a chart shows their windows instead."""
+    return {
+        fold(window.rule or "") for window in scenario.windows if window.vessels or window.berths
+    }
 
 
 def _outside_windows(scenario: Scenario, first: float, last: float) -> Iterator[Ban]:
@@ -101,7 +103,11 @@ def _gaps(scenario: Scenario, windows: list[Window], way: str, first: float, las
     return tuple(gaps)
 
 
-def _places(scenario: Scenario, kinds: Collection[str], names: Collection[str]) -> list[Span]:
+def _places(
+    scenario: Scenario, kinds: Collection[str], names: Collection[str], berths: Collection[str] = ()
+) -> list[Span]:
+    if berths:
+        return [span for span in _places(scenario, kinds, names) if span.quay in berths]
     if not (kinds or names):
         return list(scenario.quays.extents.values())
     of_kinds, named = set(map(fold, kinds)), set(map(fold, names))

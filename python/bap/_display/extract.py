@@ -1,7 +1,9 @@
 """The part of a plan that one agent or line is sent. It tells nothing of the other calls."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from inspect import signature
 from typing import Any
 
@@ -11,11 +13,13 @@ from bap._display.summary import Briefing
 from bap._model.berthing import on_this_clock
 from bap._model.errors import InputError, quoted
 from bap._model.links import among_themselves
+from bap._model.quay import HeldBerth
 from bap._model.revision import Revision
 from bap._model.scenario import Scenario, make_scenario
 from bap._model.schedule import Schedule, make_schedule, timed
 from bap._model.spread import Outcomes, Spread
-from bap._model.values import fold
+from bap._model.stoppages import UnlistedExit
+from bap._model.values import bare_ship_name, fold
 from bap._model.vessel import detail_columns
 from bap._model.violation import Violation
 
@@ -68,12 +72,28 @@ def _schedule_among(plan: Schedule, chosen: Sequence[int]) -> Schedule:
     vessels = among_themselves(whole.vessels, chosen)
     names = {fold(label or "") for vessel in vessels for label in (vessel.name, vessel.call_id)}
 
-    def theirs(periods: Sequence[Any]) -> list[Any]:
+    def theirs(periods: Sequence[Any], words: str) -> list[Any]:
         own = ((p, [name for name in p.vessels if fold(name) in names]) for p in periods)
-        return [replace(p, vessels=left) for p, left in own if left or p.kinds or not p.vessels]
+        return [
+            replace(p, vessels=left, **{words: unnamed(getattr(p, words))})
+            for p, left in own
+            if left or p.kinds or not p.vessels
+        ]
+
+    unnamed = _without_names(
+        {bare_ship_name(v.name or "") for v in whole.vessels} - set(map(bare_ship_name, names))
+    )
 
     stated = {name: getattr(whole, name) for name in signature(make_scenario).parameters}
-    stated.update(vessels=vessels, windows=theirs(whole.windows), stoppages=theirs(whole.stoppages))
+    stated.update(
+        vessels=[
+            replace(v, details={key: unnamed(text) for key, text in dict(v.details).items()})
+            for v in vessels
+        ],
+        windows=theirs(whole.windows, "rule"),
+        stoppages=theirs([s for s in whole.stoppages if not isinstance(s, UnlistedExit)], "reason"),
+        closures=[closure for closure in whole.closures if not isinstance(closure, HeldBerth)],
+    )
     return make_schedule(
         make_scenario(**stated),
         map(clock.time, plan.start[chosen].tolist()),
@@ -84,6 +104,23 @@ def _schedule_among(plan: Schedule, chosen: Sequence[int]) -> Schedule:
         map(clock.time, plan.end[chosen].tolist()),
         plan.spells and [timed(plan.spells[i], clock) for i in chosen],
     )
+
+
+def _without_names(names: Collection[str]) -> Callable[[str | None], str | None]:
+    """A remark, or the reason for a ban, may speak of another ship."""
+    by_length = sorted({len(name.split()) for name in names if not name.isdigit()}, reverse=True)
+
+    def unnamed(text: str | None) -> str | None:
+        for count in by_length if text else ():
+            words = list(re.finditer(r"[^\s,;:()]*\w", text or ""))
+            for first, last in reversed(list(zip(words, words[count - 1 :], strict=False))):
+                assert text
+                own = fold(text[first.start() : last.end()]).removesuffix("'s")
+                if own in names and not own.isdigit():
+                    text = f"{text[: first.start()]}another vessel{text[last.end() :]}"
+        return text
+
+    return cache(unnamed)
 
 
 def _revision_among(

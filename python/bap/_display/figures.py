@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from bap._model.objective import is_money
 from bap._model.scenario import Scenario
 from bap._model.values import figure
 
@@ -11,7 +12,7 @@ def money_text(amount: float) -> str:
 
 
 def score_text(scenario: Scenario, score: float) -> str:
-    if scenario.objective.demurrage:
+    if is_money(scenario.objective):
         return money_text(score)
     return figure(score).replace(",", "") + (" h" if scenario.clock.style.dated else "")
 

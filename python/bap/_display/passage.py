@@ -6,22 +6,21 @@ from itertools import pairwise
 
 from bap._model.clock import Clock
 from bap._model.scenario import Scenario
-from bap._model.tide import Tide
+from bap._model.scope import Scoped
+from bap._model.tide import Tide, known_water
 from bap._model.values import fold
 from bap._model.windows import Window
 
 _MOST_POINTS, _POINTS_A_HALF_WAVE = 20_000, 12
-_MOST_ROWS = 6
+_MOST_ROWS, _MOST_NAMED = 6, 10
 _WAYS = {"in": "in", "out": "out", "both": "in and out"}
 
 
 def tide_curve(tide: Tide, clock: Clock, first: float, last: float) -> list[tuple[float, float]]:
     """Ticks and heights that cover a period, as far as the table does."""
-    begin = max(0, bisect_right(tide.times, first, key=clock.ticks) - 1)
-    end = bisect_left(tide.times, last, key=clock.ticks) + 1
-    entries = list(
-        zip(map(clock.ticks, tide.times[begin:end]), tide.heights[begin:end], strict=True)
-    )
+    ticks, heights = known_water(tide, clock)
+    begin, end = max(0, bisect_right(ticks, first) - 1), bisect_left(ticks, last) + 1
+    entries = list(zip(ticks[begin:end], heights[begin:end], strict=True))
     steps = min(_POINTS_A_HALF_WAVE, _MOST_POINTS // len(entries))
     if tide.curve != "cosine" or steps < 2:
         return entries
@@ -49,7 +48,7 @@ def window_rows(windows: tuple[Window, ...]) -> dict[str, list[Window]]:
     rows: dict[str, list[Window]] = {}
     spelt: dict[str, str] = {}
     for window in windows:
-        whom = "some" if window.vessels else ", ".join(window.kinds)
+        whom = "some" if window.vessels else ", ".join([*window.kinds, *window.berths])
         label = f"{window.rule or 'Windows'} {_WAYS[window.direction]}" + f" ({whom})" * bool(whom)
         label = spelt.setdefault(fold(label), label)
         if label not in rows and len(rows) >= _MOST_ROWS:
@@ -60,5 +59,9 @@ def window_rows(windows: tuple[Window, ...]) -> dict[str, list[Window]]:
 
 def window_text(window: Window, clock: Clock) -> str:
     period = " to ".join(clock.text(clock.ticks(time)) for time in (window.start, window.end))
-    whom = ", ".join([*window.vessels, *window.kinds][:10]) or "all"
-    return f"{window.rule or 'Window'} {_WAYS[window.direction]}\n{period}\nFor {whom}"
+    return f"{window.rule or 'Window'} {_WAYS[window.direction]}\n{period}\nFor {whom_text(window)}"
+
+
+def whom_text(period: Scoped) -> str:
+    whom = ", ".join([*period.vessels, *period.kinds][:_MOST_NAMED]) or "all"
+    return whom + f" at {', '.join([*period.berths][:_MOST_NAMED])}" * bool(period.berths)

@@ -180,4 +180,6 @@ def _bands(scenario: Scenario) -> dict[str, Band]:
 
 def section_label(section: Section) -> str:
     depth = [] if section.depth is None else [f"depth {figure(section.depth)}"]
+    if (draft := dict(section.limits).get("draft")) is not None:
+        depth = [f"max draft {figure(draft)}"]
     return "\n".join(filter(None, [", ".join(section.kinds), *depth]))

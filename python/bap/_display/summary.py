@@ -132,7 +132,7 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
     if scenario.timetable.demurrage.any():
         owed = f"{np.count_nonzero(plan.demurrage):,} leave after their laytime"
         figures.append(("Demurrage", f"{money_text(plan.demurrage.sum())} in all; {owed}"))
-    if scenario.timetable.exits or scenario.traffic.ties_vessels:
+    if scenario.timetable.has_exits or scenario.traffic.ties_vessels:
         held = plan.end - plan.ready
         count = f"{np.count_nonzero(held):,} wait at the berth for {cause_of_holds(scenario)}"
         figures.append(("Held", f"{clock.duration_text(held.sum())} in all; {count}"))

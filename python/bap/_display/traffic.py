@@ -46,6 +46,8 @@ def movement_text(plan: Schedule, movement: Movement) -> str:
 
 def pauses_of(plan: Schedule) -> Iterator[tuple[int, float, float]]:
     """The vessel, and a period of its stay in which its work stands still."""
-    for i, pauses in plan.scenario.timetable.pauses.items():
-        for begin, end in pauses.within(plan.start.item(i), plan.ready.item(i)):
+    table = plan.scenario.timetable
+    for i, quay in enumerate(plan.quay if table.has_pauses else ()):
+        pauses = table.at(i, quay).pauses
+        for begin, end in pauses.within(plan.start.item(i), plan.ready.item(i)) if pauses else ():
             yield i, begin, end

@@ -9,6 +9,7 @@ from bap._objects.instance import Instance, scenario_of
 # These change no plan, so a batch does not repeat a run for them.
 _NO_MATTER = (
     "details",
+    "move_cost",
     "window_start",
     "imo",
     "call_id",

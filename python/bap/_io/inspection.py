@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from bap._io.port.account import accounting, open_grids
 from bap._io.port.conventions import converter_for
 from bap._io.port.grid import Grid
-from bap._io.port.records import GRIDS_READ, records_of
+from bap._io.port.records import records_of
 from bap._io.port.schema import Schema
 from bap._io.port.schemas import (
     BERTHS,
@@ -23,6 +24,7 @@ from bap._io.port.schemas import (
     with_columns,
 )
 from bap._io.port.settings import FILES, Settings
+from bap._io.port.sheet_roles import ROLES, holds_calls, with_roles
 from bap._io.port.tide_layouts import may_be_a_tide_table
 from bap._io.read_delays import delays_of_port
 from bap._io.reader import Reader, Reading
@@ -68,18 +70,17 @@ def inspect_files(file: str | None, settings: Settings) -> Inspection:
     if file is None and all(getattr(settings, name) is None for name in FILES):
         raise InputError("give a FILE, --port, or a table such as --tide FILE")
     found = Inspection(settings)
-    token = GRIDS_READ.set(found.grids)
-    try:
-        with found.gathering():
-            if benchmark_in(main) is not None:
-                found.instance = Reader(settings).read(file)
-            else:
+    with found.gathering():
+        if benchmark_in(main) is not None:
+            found.instance = Reader(settings).read(file)
+        else:
+            with accounting(settings.accept):
+                found.grids = open_grids()
                 _read_tables(found, main, has_calls=file is not None)
-                delays_of_port(
-                    settings, found.instance.timezone if found.instance else settings.timezone
-                )
-    finally:
-        GRIDS_READ.reset(token)
+                with found.gathering():
+                    zone = found.instance.timezone if found.instance else settings.timezone
+                    delays_of_port(settings, zone)
+    found.instance = None if found.problems else found.instance
     found.grids = [grid for grid in found.grids if grid.schema.noun in ("calls", *FILES)]
     for grid in found.grids:
         if not any(column.values for column in grid.columns.values()):  # it lacks a column
@@ -94,6 +95,15 @@ def kind_of(file: str, source: Source, settings: Settings) -> str:
         return "calls"
     if settings.sheet is not None or benchmark_in(source) is not None:
         return "calls"
+    if any(
+        holds_calls(table, settings.columns)
+        for table in (source.only, *source.sheets.values())
+        if table and len(table.rows) > 1
+    ):
+        return "calls"
+    book = with_roles(source, settings.columns, settings.sheets, settings.ignore)
+    if sum(book.part(schema) is not None for schema in ROLES.values() if book.sheets) > 1:
+        return "workbook"
     scores = {}
     for kind, schema in _SCHEMAS.items():
         try:
@@ -126,13 +136,20 @@ def _read_tables(found: Inspection, main: Source, has_calls: bool) -> None:
     settings = found.settings
     if settings.channel_depth is None and settings.tide is not None:
         settings = replace(settings, channel_depth=0)
-    has_places = main.part(QUAY) or main.part(BERTHS) or settings.quay or settings.berths
-    is_whole = has_calls and bool(has_places) and settings is found.settings
-    if not has_places and not isinstance((main.document or {}).get("quay"), int | float):
-        settings = replace(settings, quay=Section(0, limits.QUAY_LENGTH))
-    if settings.tide is None and main.part(TIDE) is None:
-        settings = replace(settings, channel_depth=None, under_keel=None, tide_curve=None)
     reading = Reading(settings, {}, main)
+    is_a_length = isinstance((main.document or {}).get("quay"), int | float)
+    has_places = is_a_length or any(map(reading.tables.states, ("quay", "berths")))
+    is_whole = has_calls and has_places and settings is found.settings
+    if not has_places:
+        settings = replace(settings, quay=Section(0, limits.QUAY_LENGTH))
+    if not reading.tables.has_tide():
+        settings = replace(settings, channel_depth=None, tide_curve=None, tide_offset=None)
+    reading = Reading(settings, reading.tables.opened, main)
+    with reading.closing_the_account():
+        _read_each_table(found, reading, is_whole, has_calls)
+
+
+def _read_each_table(found: Inspection, reading: Reading, is_whole: bool, has_calls: bool) -> None:
     tables = reading.tables
     with found.gathering():
         if is_whole:

@@ -5,11 +5,16 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from bap._io.port import parts
+from bap._io.port.account import Answer, doubt, trust
+from bap._io.port.call_columns import measuring
 from bap._io.port.crane_rows import with_bollards, with_reach
+from bap._io.port.delay_rows import delays_of
 from bap._io.port.documents import INSTANCE_FORMAT, settings_of_document
+from bap._io.port.plausibility import LONGEST_MANOEUVRE, doubt_minutes
 from bap._io.port.quay_rows import is_list_of_lengths, places_of
 from bap._io.port.records import Records
 from bap._io.port.register import Register
@@ -21,6 +26,7 @@ from bap._io.port.schemas import (
     CHANNEL,
     CLOSURES,
     CRANES,
+    DELAYS,
     LATER_TABLES,
     POOLS,
     QUAY,
@@ -32,6 +38,7 @@ from bap._io.port.schemas import (
     with_columns,
 )
 from bap._io.port.settings import CHANNEL_NAMES, DURATIONS, Settings, is_a_table, names_a_file
+from bap._io.port.sheet_roles import ROLES, with_roles
 from bap._io.port.tide_rows import channel_of, tide_of, with_channel
 from bap._io.port.traffic_rows import channel_of_rows, names_in, pools_of, stoppages_of
 from bap._io.port.window_rows import windows_of
@@ -40,40 +47,86 @@ from bap._io.tables.table import Table, is_frame
 from bap._model.channel import Channel, Leg
 from bap._model.clock import find_zone
 from bap._model.cranes import Outage
+from bap._model.delays import Delays
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.notes import notes
+from bap._model.objective import objective_of
 from bap._model.pools import Pool
 from bap._model.quay import Berth, Section
 from bap._model.quays import Quays
 from bap._model.tide import Tide
-from bap._model.values import duration, hours_in_text
+from bap._model.values import duration, fold, hours_in_text, number
 
 Opened = dict[tuple[str, ...], Source]
 
 
 class PortTables:
-    """Each comes from where the settings say, else from the main file. Problems are gathered."""
+    """Each comes from where the settings say, else from the port's workbook, else from the main
+    file. Problems are gathered.
+    """
 
     def __init__(self, settings: Settings, opened: Opened, main: Source) -> None:
-        self.settings, self.opened, self.main = settings, opened, main
-        self.spelling = settings.spelling
+        self.settings, self.opened, self.spelling = settings, opened, settings.spelling
         self.problems = Problems()
         self.quay_is_broken = self.quay_is_a_berth_list = False
-        self.version = self._admit(main)
+        self.main = self._with_roles(main)
+        self.homes = [*self._workbook(), self.main]
+        self._versions: dict[str, int] = {}  # of the files that bap wrote, by name
+        self._admit(main)
+        self._sheet_settings: dict[str, tuple[Any, str]] = {}  # each with its sheet
         self._own_channel: dict[str, Any] = {}
-        self._passed_over: set[tuple[str, ...]] = set()
         self.durations: dict[str, float] = {}  # those of `DURATIONS` that are set
+        self.move_cost = settings.move_cost
+        for role, title in settings.sheets.items():
+            if not any(role in home.roles for home in self.homes) and main.sheets:
+                self.problems.append(
+                    f"{main.name}: there is no sheet {quoted(title)} for the {role}"
+                )
+
+    def _with_roles(self, source: Source) -> Source:
+        return with_roles(source, self.settings.columns, self.settings.sheets, self.settings.ignore)
+
+    def _workbook(self) -> list[Source]:
+        """One that is given for the quay or the berths holds the rest of the port too."""
+        for name, schema in (("workbook", QUAY), ("quay", QUAY), ("berths", BERTHS)):
+            if not isinstance(given := getattr(self.settings, name), str | os.PathLike):
+                continue
+            if (key := (name,) if name == "workbook" else schema.titles) not in self.opened:
+                own = with_columns(schema, self.settings.columns)
+                self.opened[key] = open_source(given, own, self.spelling.encoding)
+            book = self._with_roles(self.opened[key])
+            roles = [role for role, own in ROLES.items() if book.sheets and book.part(own)]
+            if name == "workbook" and not roles:
+                raise InputError(f"{book.name}: has no sheet of a port, such as 'quay' or 'berths'")
+            if name == "workbook" or (
+                len(roles) > 1
+                and {"quay", "berths"} & set(roles)
+                and (name == "quay" or self.settings.quay is None)
+            ):
+                self.settings = replace(self.settings, **{name: None})  # type: ignore[arg-type]
+                return [book]
+        return []
+
+    def states(self, role: str) -> bool:
+        given = getattr(self.settings, role) is not None
+        return given or self.home_of(ROLES[role]).part(ROLES[role]) is not None
+
+    def home_of(self, schema: Schema) -> Source:
+        """The quay and the berths come from one file."""
+        wanted = (QUAY, BERTHS) if schema.titles in (QUAY.titles, BERTHS.titles) else (schema,)
+        return next((home for home in self.homes[:-1] if any(map(home.part, wanted))), self.main)
+
+    @property
+    def version(self) -> int:
+        return self._versions.get(self.main.name, 1)
 
     def rules(self, of_the_file: bool = True) -> dict[str, Any]:
-        """The arguments of `Instance` that the file itself sets, under those that are given."""
-        main, own = self.main, {}
-        if main.document is not None:
-            own = settings_of_document(main) if of_the_file else {}
-        elif (table := main.part(SETTINGS)) is not None:
-            own = parts.settings_of_sheet(self._records(table, SETTINGS), self.problems)
-            self._default_dates(own.pop("dates", None))
-            self.version = own.pop("version", 1)
+        """The arguments of `Instance` that the files themselves set, under those that are given."""
+        main, own = self.main, dict[str, Any]()
+        for home in reversed(self.homes):
+            own |= self._settings_in(home) if of_the_file or home is not main else {}
         self._own_channel = {name: own.pop(name) for name in CHANNEL_NAMES if name in own}
+        move_cost = own.pop("move_cost", None)
+        self.move_cost = move_cost if self.move_cost is None else self.move_cost
         for name in DURATIONS:
             of_the_port, value = own.pop(name, None), getattr(self.settings, name)
             if (value := of_the_port if value is None else value) is not None:
@@ -86,14 +139,39 @@ class PortTables:
             self.spelling = replace(self.spelling, zone=find_zone(rules["timezone"]))
         if "objective" in rules:
             with self.problems.at(main.name):
-                rules["objective"] = parts.objective_of(rules.pop("objective"))
+                rules["objective"] = objective_of(rules.pop("objective"))
         return rules
+
+    def _settings_in(self, home: Source) -> dict[str, Any]:
+        if home.document is not None:
+            return settings_of_document(home)
+        if (table := home.part(SETTINGS)) is None:
+            return {}
+        own = parts.settings_of_sheet(self._records(table, SETTINGS), self.problems)
+        self._default_dates(own.pop("dates", None))
+        if "version" in own:
+            self._versions[home.name] = own.pop("version")
+            trust(home.name)
+        self._sheet_settings |= {name: (value, table.source) for name, value in own.items()}
+        return own
+
+    def doubt_minutes(self) -> None:
+        """With clock times, a buffer of 30 in a sheet is unlikely to be in hours."""
+        for name in ("buffer", "headway"):
+            value, place = self._sheet_settings.get(name, (None, ""))
+            is_long = isinstance(value, int | float) and value > LONGEST_MANOEUVRE
+            if is_long and getattr(self.settings, name) is None:
+                units = (
+                    Answer(f"it is in {word}", name, f"{value:g}{unit}")
+                    for word, unit in (("minutes", "min"), ("hours", "h"))
+                )
+                doubt(place, f"the {name} of {value:g} has no unit; add it", *units)
 
     def quay(self, known: Any = None) -> Any:
         """The sections and berths. `known` is an example's or a benchmark's own."""
         given, before = self.settings.quay, len(self.problems)
         length = (self.main.document or {}).get("quay")
-        if given is None and isinstance(length, int | float):
+        if given is None and isinstance(length, int | float) and self.home_of(QUAY) is self.main:
             quay: Any = length
         else:
             quay = self._places(given, QUAY)
@@ -109,7 +187,10 @@ class PortTables:
                     Quays(quay)
             self.quay_is_a_berth_list = True
         quay = known if quay is None else quay
-        for schema, add in ((CRANES, with_reach), (BOLLARDS, with_bollards)):
+        for schema, add in (
+            (CRANES, partial(with_reach, is_saved=self.is_saved(self.settings.cranes, CRANES))),
+            (BOLLARDS, partial(with_bollards)),
+        ):
             own = getattr(self.settings, schema.noun)
             is_wanted = is_a_table(schema.noun, own) or (own is None and given is None)
             table = self._later_table(own, schema) if is_wanted else None
@@ -137,7 +218,8 @@ class PortTables:
             return None
         before = len(self.problems)
         records = self._records(table, schema)
-        places = places_of(records, self.problems, self.is_saved(given, schema))
+        is_own = self.is_trusted(given, schema) or self._is_in_own_keys(given, schema)
+        places = places_of(records, self.problems, is_own)
         if len(self.problems) == before and (places or given is not None):
             with self.problems.at(table.source):
                 Quays(places)
@@ -165,7 +247,9 @@ class PortTables:
         if given is None and not isinstance(own := (self.main.document or {}).get("channel"), list):
             given = own if self.is_saved() or hours_in_text(str(own)) else None
         if (table := self._later_table(given, CHANNEL)) is not None:
-            given = channel_of_rows(self._records(table, CHANNEL), self.problems)
+            given = channel_of_rows(records := self._records(table, CHANNEL), self.problems)
+            if self.spelling.period:
+                doubt_minutes(records.grid, "time")
         with self.problems.at(self.main.name):
             channel = known if given is None else given
             if isinstance(channel, str | int | float | timedelta):
@@ -178,6 +262,8 @@ class PortTables:
 
     def pools(self, **times: Any) -> Any:
         records = self._periods(self.settings.pools, POOLS, times)
+        if isinstance(records, Records) and self.spelling.period:
+            doubt_minutes(records.grid, "period")
         return pools_of(records, self.problems) if isinstance(records, Records) else records
 
     def pool_names(self) -> list[str]:
@@ -196,17 +282,15 @@ class PortTables:
         """A workbook of someone's own may have a sheet of that name for something else."""
         if isinstance(given, str) and not names_a_file(schema.noun, given):
             return None
-        is_doubtful = given is None and not self.is_saved()
+        is_doubtful = given is None and not self.is_saved(given, schema)
         if is_doubtful and not isinstance((self.main.document or {}).get(schema.noun, []), list):
             return None
         table = self._table(given, schema)
-        if table and is_doubtful and not with_columns(schema, self.settings.columns).fits(table):
-            if table.rows and schema.titles not in self._passed_over:
-                needs = " and ".join(need[0] for need in schema.needs)
-                notes.warning("%s: is not used, since it lacks the columns %s", table.source, needs)
-            self._passed_over.add(schema.titles)
-            return None
-        return table
+        is_another = (
+            table and is_doubtful and not with_columns(schema, self.settings.columns).fits(table)
+        )
+        is_unnamed = self.main.sheets and schema.noun not in self.settings.sheets
+        return None if is_another and (is_unnamed or not (table and table.rows)) else table
 
     def _periods(self, given: object, schema: Schema, times: dict[str, Any]) -> Any:
         """The records of a table, or else the objects that are given."""
@@ -215,16 +299,61 @@ class PortTables:
             return () if given is None else list(given) if isinstance(given, Iterator) else given
         return self._records(table, schema, **times) if table.rows else ()
 
+    def _source_of(self, given: object, schema: Schema) -> Source:
+        if given is None:
+            return self.main if schema is CALLS else self.home_of(schema)
+        return self.opened.get(schema.titles) or Source("")
+
+    def is_trusted(self, given: object = None, schema: Schema = CALLS) -> bool:
+        """Whether bap wrote the table's file."""
+        return self._source_of(given, schema).name in self._versions
+
+    def _is_in_own_keys(self, given: object, schema: Schema) -> bool:
+        """Within port.toml, or an instance in JSON."""
+        is_in_a_document = given is None and self.home_of(schema).document is not None
+        return is_in_a_document or isinstance(given, Table)
+
     def is_saved(self, given: object = None, schema: Schema = CALLS) -> bool:
         """Whether the table is part of an instance in bap's own format, and means what it says."""
-        if given is None:
-            return "format" in (self.main.document or {}) or self.version > 1
-        source = self.opened.get(schema.titles)
-        return source is not None and "format" in (source.document or {})
+        source = self._source_of(given, schema)
+        return "format" in (source.document or {}) or self._versions.get(source.name, 1) > 1
 
     def has_tide(self) -> bool:
-        has_depth = "channel_depth" in self._own_channel | self.settings.tide_terms
-        return self.settings.tide is not None or (has_depth and self.main.part(TIDE) is not None)
+        return self.settings.tide is not None or self.home_of(TIDE).part(TIDE) is not None
+
+    def with_under_keel(self, quay: Any) -> Any:
+        """Without a tide, the margin comes off each depth."""
+        margin = channel_of(self._own_channel | self.settings.tide_terms).get("under_keel")
+        if not margin or quay is None or self.quay_is_broken:
+            return quay
+
+        def with_margin(place: Any) -> Any:
+            if getattr(place, "depth", None) is None:
+                return place
+            most = max(round(place.depth - number(margin, "under_keel"), 9), 1e-9)
+            return replace(place, limits={"draft": most} | dict(place.limits))
+
+        return list(map(with_margin, _listed(quay)))
+
+    def delays(self) -> Delays | None:
+        """Those of the files themselves, unless the settings have others."""
+        is_listed = isinstance((self.main.document or {}).get("delays", []), list)
+        named = [
+            home
+            for home in self.homes
+            if "delays" in home.roles
+            or self._versions.get(home.name, 1) > 3
+            or any(fold(title) == "delays" for title in home.sheets)
+        ]
+        table = (
+            next(filter(None, (home.part(DELAYS) for home in named)), None) if is_listed else None
+        )
+        if self.settings.delays is not None or not (table and table.rows):
+            return None
+        skips = self.settings.skip_repeated_calls
+        return delays_of(
+            table, self.settings.columns, self.spelling, skips, self.is_saved(None, DELAYS)
+        )
 
     def tide(
         self, known: Tide | None = None, needs_wall_times: bool = False, **times: Any
@@ -240,37 +369,40 @@ class PortTables:
         if table is None and (given is not None or known is not None):
             return with_channel(known if given is None else given, channel)
         if table is None:
-            if channel:
+            if channel.keys() - {"under_keel"}:
                 self.problems.append(
-                    f"{self.main.name}: the channel's depth, under-keel clearance and curve need a "
+                    f"{self.main.name}: the channel's depth and the tide's settings need a "
                     "tide table; add --tide FILE (tide= in Python), or a sheet named 'tide'"
                 )
             return None
         if known is not None:
             channel = {"depth": known.depth, "under_keel": known.under_keel} | channel
         if "depth" not in channel:
-            mend = "give --channel-depth METRES (channel_depth= in Python, or as a setting)"
-            if given is None and self.main.sheets and not channel and self.version == 1:
-                notes.warning("%s: is not used; to keep to the tide, %s", table.source, mend)
-            else:
-                self.problems.append(f"{table.source}: the channel has no depth; {mend}")
+            depth = Answer("ships are to keep to the tide", "channel_depth", "METRES")
+            aside = (
+                f"; {Answer('not', 'ignore', table.remarks[0])}"
+                if given is None and table.remarks
+                else ""
+            )
+            self.problems.append(f"{table.source}: the channel has no depth; {depth}{aside}")
             return None
         before = len(self.problems)
         records = self._records(table, TIDE, where=self.settings.where_of_tide, **times)
         how = {"needs_wall_times": needs_wall_times, "is_saved": self.is_saved(given, TIDE)}
         try:
             if len(self.problems) == before:
-                return tide_of(records, channel, **how)
+                is_own = self._is_in_own_keys(given, TIDE)
+                return tide_of(records, channel, **how, is_in_metres=is_own)
         except InputError as error:
             self.problems += error.problems
         return None
 
-    def register(self) -> Register | None:
+    def register(self, quantities: Collection[str] = ()) -> Register | None:
         given = self.settings.register
         table = self._table(given, REGISTER)
         if table is None and given is not None:
             raise InputError(f"register must be a file or a DataFrame, not {quoted(given)}")
-        schema = with_columns(REGISTER, self.settings.columns)
+        schema = measuring(with_columns(REGISTER, self.settings.columns), quantities)
         return None if table is None else Register(table, schema, self.spelling)
 
     def _table(self, given: object, schema: Schema) -> Table | None:
@@ -278,7 +410,7 @@ class PortTables:
         if isinstance(given, Table):
             return given
         if not (isinstance(given, str | os.PathLike) or is_frame(given)):
-            return self.main.part(schema) if given is None else None
+            return self.home_of(schema).part(schema) if given is None else None
         schema = with_columns(schema, self.settings.columns)
         if schema.titles not in self.opened:
             self.opened[schema.titles] = open_source(given, schema, self.spelling.encoding)
@@ -287,8 +419,9 @@ class PortTables:
         if schema.titles == QUAY.titles and (berths := source.part(BERTHS)) is not None:
             if source.part(QUAY) is None:
                 return berths
-            if self.settings.berths is None:
-                notes.warning("%s: is not used; give the file as --berths too", berths.source)
+            if self.settings.berths is None and source.document is not None:
+                both = Answer("they count too", "berths", source.name)
+                doubt(berths.source, "is not used", both, even_if_saved=True)
         table = source.table(schema)
         return table if source.part(CALLS) else source.with_remarks(table)
 
@@ -296,13 +429,15 @@ class PortTables:
         schema = with_columns(schema, self.settings.columns)
         return Records(table, schema, self.spelling, self.problems, **known)
 
-    def _admit(self, source: Source) -> int:
-        """Returns its format version."""
-        if source.document is not None and "format" in source.document:
+    def _admit(self, source: Source) -> None:
+        document = source.document or {}
+        if {"format", "vessels", "quay"} & set(document):
+            version = source.require_format(INSTANCE_FORMAT)
+            if "format" in document or version > 1:
+                self._versions[source.name] = version
+                trust(source.name)
+        if "format" in document:
             self._default_dates("numbers")  # our own files never hold a spreadsheet's day numbers
-        if source.document is not None and {"format", "vessels", "quay"} & set(source.document):
-            return source.require_format(INSTANCE_FORMAT)
-        return 1
 
     def _default_dates(self, dates: str | None) -> None:
         self.spelling = replace(self.spelling, dates=self.spelling.dates or dates)

@@ -15,7 +15,7 @@ from bap._model.pools import Pool
 from bap._model.quay import Berth, Closure, Section
 from bap._model.stoppages import Stoppage
 from bap._model.tide import Tide
-from bap._model.values import DurationLike, TimeLike
+from bap._model.values import DurationLike, TimeLike, labels
 from bap._model.windows import Window
 from bap._objects.instance import Instance
 
@@ -63,6 +63,11 @@ def read(
     delays: PathLike | Delays | Any = None,
     arrival_delay: DurationLike | None = None,
     handling_delay: DurationLike | None = None,
+    tide_offset: float | None = None,
+    year: int | None = None,
+    sheets: Mapping[str, str] | None = None,
+    ignore: str | Iterable[str] = (),
+    accept: str | Iterable[str] = (),
 ) -> Instance:
     """Read an instance from CSV, spreadsheet or JSON files, or from DataFrames.
 
@@ -87,14 +92,15 @@ def read(
     decimal
         ``"point"`` or ``"comma"``, for numbers such as 1,250.
     encoding
-        The code page of text files that are neither Unicode nor Windows-1252.
+        The code page of text files, where bap's guess is wrong.
     port
-        A ``port.toml``, which holds any of the other arguments.
+        A ``port.toml``, which holds any of the other arguments; or a workbook with the whole port.
     where
         The rows to take, as in ``["Terminal=A", "Status!=Sailed"]`` or ``{"Terminal": "A"}``.
         ``"tide.station=Gull Point"`` chooses among the rows of the tide table.
     from_time, until
-        Takes the calls that arrive in this period. A last day without a time counts whole.
+        Takes the calls that arrive in this period, or are still in port when it begins. A last day
+        without a time counts whole.
     skip_bad_rows, skip_hidden_rows
         Leaves out the calls that cannot be read or fit nowhere; and those that a sheet hides.
     defaults
@@ -111,7 +117,7 @@ def read(
         As for a `Section`, but for every quay and berth. `cranes` may also be a file or DataFrame
         with each crane's name and reach.
     skip_repeated_calls
-        Of the rows that share a call number, takes only the last.
+        Of the rows that share a call number, takes only the last. ``False`` plans them all.
     channel, headway
         A file or DataFrame of legs, a `Channel`, or the time of one two-way leg, such as ``"2h"``;
         and that channel's headway.
@@ -129,10 +135,20 @@ def read(
         What `solve`, `replan`, `risk` and `simulate` then go by: a file or DataFrame as for
         `read_delays`, or `Delays`; and typical sizes as for `Delays.typical`, which replace those.
 
+    tide_offset
+        What to add to the tide's heights, so that they count from the datum of the depths.
+    year
+        Of dates that have none.
+    sheets
+        The sheets of the port's other tables, as in ``{"closures": "Works"}``.
+    ignore, accept
+        Settle doubts: the sheets, columns and lines of text to set aside, and the readings to
+        accept. The error says what to give.
+
     Raises
     ------
     InputError
-        With every bad row, its column and the mend.
+        With every bad row and every doubt, its place and the mend.
     """
     settings = Settings(
         quay=quay,
@@ -174,5 +190,10 @@ def read(
         skip_hidden_rows=skip_hidden_rows,
         skip_repeated_calls=skip_repeated_calls,
         defaults={} if defaults is None else defaults,
+        tide_offset=tide_offset,
+        year=year,
+        sheets={} if sheets is None else sheets,
+        ignore=labels(ignore, "name in ignore"),
+        accept=labels(accept, "name in accept"),
     )
     return Reader(settings.over_port(port)).read(calls)

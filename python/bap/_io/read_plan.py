@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from bap._io.port.own_columns import without_own_columns
 from bap._io.port.records import Records
 from bap._io.port.schemas import PLAN, with_columns
 from bap._io.tables.source import open_source
+from bap._io.tables.table import HEADER_SEARCH_ROWS
 from bap._model.berthing import Berthing, on_this_clock, schedule_of_berthings
 from bap._model.clock import Clock
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.matching import match_berthings
 from bap._model.notes import notes
 from bap._model.scenario import revised_scenario
-from bap._model.schedule import snapped
+from bap._model.schedule import COLUMNS, snapped
 from bap._model.spells import Spell, Spells
 from bap._model.values import imo_number
 from bap._model.vessel import crane_count
@@ -50,7 +52,13 @@ def read_plan(
         If a row cannot be read, or the rows and the vessels do not match one to one.
     """
     scenario = scenario_of(instance)
-    rows = read_berthings(path, scenario.clock, Spelling(encoding, dates, decimal), columns or {})
+    rows = read_berthings(
+        path,
+        scenario.clock,
+        Spelling(encoding, dates, decimal),
+        columns or {},
+        not scenario.vessels,
+    )
     matched = match_berthings(scenario, rows)
     Problems(map(str, mismatches(scenario, rows, matched))).raise_if_any()
     instance, matched = with_stays_of(instance, matched)
@@ -72,7 +80,11 @@ def with_stays_of(
 
 
 def read_berthings(
-    path: object, clock: Clock, spelling: Spelling, columns: Mapping[str, str]
+    path: object,
+    clock: Clock,
+    spelling: Spelling,
+    columns: Mapping[str, str],
+    may_be_empty: bool = True,
 ) -> list[Berthing]:
     schema = with_columns(PLAN, columns)
     source = open_source(path, schema, spelling.encoding)
@@ -105,6 +117,8 @@ def read_berthings(
                     _spells(values.get("spells", ()), ticks["start"], clock),
                 )
             )
+    if not (rows or problems) and not may_be_empty:
+        raise InputError(f"{table.source}: has a header, but no rows; name the plan's file")
     problems.raise_if_any()
     return rows
 
@@ -122,3 +136,14 @@ def _spells(runs: Iterable[tuple[str, float | None]], start: float, clock: Clock
         spells.append(Spell(start, end, last + 1 - first if last else 0, first))
         start = end
     return tuple(spells)
+
+
+def is_a_plan(path: PathLike) -> bool:
+    """One that bap wrote, though it may have been edited since."""
+    with suppress(InputError):
+        source = open_source(path, PLAN, None)
+        if source.document is not None:
+            return source.document.get("format") == PLAN_FORMAT
+        header = (cells for _, cells in source.table(PLAN).rows[:HEADER_SEARCH_ROWS])
+        return any(set(COLUMNS) - {"end", "to"} <= set(map(str, cells)) for cells in header)
+    return False

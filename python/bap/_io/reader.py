@@ -2,28 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bap._io.files import as_path
 from bap._io.port import parts
+from bap._io.port.account import Answer, accounting, doubt, open_grids
 from bap._io.port.berth_choice import BerthChoice
 from bap._io.port.call_columns import Surroundings
 from bap._io.port.call_list import CallList
 from bap._io.port.documents import calls_of_document
 from bap._io.port.laytimes import LAYTIME_FIELDS
-from bap._io.port.passage_doubts import look_over_passages
-from bap._io.port.plausibility import look_over
-from bap._io.port.schemas import CRANE_COLUMNS, PORT_TABLES
+from bap._io.port.leftovers import doubt_columns_and_lines, doubt_sheets
+from bap._io.port.plausibility import look_over_port
+from bap._io.port.rule_names import look_over_names, look_over_needs
+from bap._io.port.schemas import CRANE_COLUMNS
 from bap._io.port.settings import FILES, Settings, names_a_file
+from bap._io.port.sheet_roles import ROLES
 from bap._io.port_tables import Opened, PortTables, quays_of
 from bap._io.read_delays import delays_of_port
 from bap._io.suites.benchmark import Benchmark
 from bap._io.suites.formats import benchmark_in, is_benchmark_text
 from bap._io.tables.source import Source, open_source
 from bap._io.tables.table import Table, is_frame
-from bap._model.errors import InputError, NoPlanError, VesselProblem, quoted
+from bap._model.errors import InputError, NoPlanError, VesselProblem
 from bap._model.notes import notes
 from bap._model.objective import Objective
 from bap._model.provenance import Provenance
@@ -32,6 +36,7 @@ from bap._objects.instance import (
     provenance_of,
     reduction_of,
     scenario_of,
+    unreduced,
     with_provenance,
     with_sources,
 )
@@ -50,10 +55,12 @@ class Reader:
         if settings.objective is None and objective is not None:
             settings = replace(settings, objective=objective)
         schema = settings.schema_of_calls
-        with notes.gathering_warnings() as warnings:
+        with notes.gathering_warnings() as warnings, accounting(settings.accept):
             main = open_source(calls, schema, settings.encoding, is_benchmark_text)
             reading, benchmark = Reading(settings, self._opened, main), benchmark_in(main)
-            instance = reading.port() if benchmark is None else reading.benchmark(benchmark)
+            with reading.closing_the_account():
+                instance = reading.port() if benchmark is None else reading.benchmark(benchmark)
+                instance = self._finished(instance, reading)
         instance = _with_warnings(instance, warnings)
         if not instance.objective.tardiness and any(v.due is not None for v in instance.vessels):
             notes.info(
@@ -66,29 +73,37 @@ class Reader:
                 main.name,
             )
         own = [] if is_frame(calls) else [as_path(calls).absolute()]
-        return self._finished(with_sources(instance, own))
+        return with_sources(instance, own)
 
     def amend(self, instance: Instance) -> Instance:
         """The instance with the port's quay, closures and rules."""
-        with notes.gathering_warnings() as warnings:
-            return self._finished(_with_warnings(self._amended(instance), warnings))
+        with notes.gathering_warnings() as warnings, accounting(self.settings.accept):
+            reading = Reading(self.settings, self._opened, Source("the example"))
+            with reading.closing_the_account():
+                instance = self._finished(self._amended(instance, reading), reading)
+        return _with_warnings(instance, warnings)
 
-    def _amended(self, instance: Instance) -> Instance:
-        reading = Reading(self.settings, self._opened, Source("the example"))
+    def _amended(self, instance: Instance, reading: "Reading") -> Instance:
         reading.refuse_choosing()
         tables = reading.tables
-        changes = tables.rules()
+        changes, clock = tables.rules(), scenario_of(instance).clock
+        if clock.style.dated and instance.vessels:
+            times: Any = [vessel.arrival for vessel in instance.vessels]
+            tables.spelling = replace(tables.spelling, period=(min(times), max(times)))
         changes["quay"] = quay = tables.quay(instance.quay)
-        if self.settings.closures is not None:
+        if tables.states("closures"):
             changes |= tables.closures(quay)
         for name in ("windows", "pools", "stoppages"):
-            if getattr(self.settings, name) is not None:
+            if tables.states(name):
                 changes[name] = getattr(tables, name)()
         changes["channel"] = tables.channel(instance.channel)
         changes["tide"] = tables.tide(instance.tide)
+        if instance.tide is None and not tables.has_tide():
+            changes["quay"] = tables.with_under_keel(quay)
+        look_over_names(instance.vessels, changes, BerthChoice(quays_of(quay)).kinds)
         tables.problems.raise_if_any()
         amended = instance.replace(**changes)
-        look_over_passages(scenario_of(amended), changes)
+        look_over_needs(scenario_of(amended), getattr(changes.get("pools"), "places", ()))
         return amended
 
     def side_files(self) -> Iterator[Path]:
@@ -98,7 +113,7 @@ class Reader:
         if self.settings.file is not None:
             yield self.settings.file.absolute()
 
-    def _finished(self, instance: Instance) -> Instance:
+    def _finished(self, instance: Instance, reading: "Reading") -> Instance:
         for name in self.settings.typed:
             value = getattr(self.settings, name)
             bare = isinstance(value, int | float) and value
@@ -107,17 +122,13 @@ class Reader:
                     f"--{name.replace('_', '-')} needs a unit with clock times; write {value:g}min "
                     f"or {value:g}h"
                 )
-        if self.settings.move_cost is not None:
-            priced = replace(provenance_of(instance), move_cost=self.settings.move_cost)
-            instance = with_provenance(instance, priced)
-        with notes.gathering_warnings() as warnings:
-            delays = delays_of_port(self.settings, instance.timezone)
-        if delays is not None:
-            known = provenance_of(instance)
-            instance = with_provenance(
-                instance, replace(known, delays=delays, warnings=(*known.warnings, *warnings))
-            )
-        return with_sources(instance, self.side_files())
+        own = reading.tables.delays() if self.settings.has_delays else None
+        known = replace(
+            provenance_of(instance),
+            move_cost=reading.tables.move_cost or 0,
+            delays=delays_of_port(self.settings, instance.timezone, own),
+        )
+        return with_sources(with_provenance(instance, known), self.side_files())
 
 
 def _with_warnings(instance: Instance, warnings: list[str]) -> Instance:
@@ -128,37 +139,99 @@ class Reading:
     """One instance in the making. Its problems are gathered, so that all are told at once."""
 
     def __init__(self, settings: Settings, opened: Opened, main: Source) -> None:
-        self.settings, self.main = settings, main
-        self.tables = PortTables(settings, opened, main)
-        self.problems = self.tables.problems
+        self.tables = tables = PortTables(settings, opened, main)
+        self.settings, self.main, self.problems = tables.settings, tables.main, tables.problems
+
+    @contextmanager
+    def closing_the_account(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            grids, settings, tables = open_grids(), self.settings, self.tables
+            doubt_columns_and_lines(grids)
+            replaced = {role for role in ROLES if getattr(settings, role, None) is not None}
+            replaced |= {"berths", "cranes", "bollards"} if "quay" in replaced else set()
+            replaced |= {"delays"} | ({"calls"} if settings.sheet is not None else set())
+            if any(not grid.schema.prefix for grid in grids) or not self.main.sheets:
+                homes = {home.name: home for home in (*tables.opened.values(), *tables.homes)}
+                for home in homes.values():
+                    elsewhere = {
+                        g.schema.noun
+                        for g in grids
+                        if not g.table.source.startswith(f"{home.name},")
+                    }
+                    is_home = any(home is own for own in tables.homes)
+                    doubt_sheets(home, grids, settings.columns, replaced | elsewhere, is_home)
 
     def port(self) -> Instance:
         main, tables = self.main, self.tables
         rules = tables.rules()
         calls, quay = self.calls(rules)
+        if not self.settings.skip_bad_rows:
+            calls.look_over()
+        tables.spelling = replace(tables.spelling, period=calls.period)
+        if calls.dated:
+            tables.doubt_minutes()
         times = {"usual_order": calls.order, "dated": calls.dated}
         is_bare = bool(calls.dated and not (tables.spelling.zone or calls.has_offsets))
         rules |= tables.closures(quay, **times)
         rules |= {"windows": tables.windows(**times), "tide": tables.tide(None, is_bare, **times)}
         rules |= self._traffic(times)
+        quay = quay if tables.has_tide() else tables.with_under_keel(quay)
+        look_over_names(list(calls.calls.values()), rules, BerthChoice(quays_of(quay)).kinds)
         instance = None
         while instance is None and not tables.quay_is_broken:
             vessels = calls.vessels()
             try:
                 span = parts.quay_spanning(vessels, main.name) if quay is None else quay
-                instance = Instance(vessels, span, **rules)
+                instance = self._instance(vessels, span, rules)
             except InputError as error:
                 if not (self.settings.skip_bad_rows and self._skipped(calls, error)):
                     self._note(error)
                     break
-        if calls.has_bad_rows() and calls.calls and not self.settings.skip_bad_rows:
+        if self.settings.skip_bad_rows:
+            calls.look_over()
+        elif calls.has_bad_rows() and calls.calls:
             notes.info("%s: --skip-bad-rows plans the other calls, and lists these", main.name)
         self.problems.raise_if_any()
         assert instance is not None
         calls.report_bad_rows()
-        look_over(scenario_of(instance), calls.grid, list(calls.calls), calls.by_rate)
-        look_over_passages(scenario_of(instance), rules)
+        scenario, rows = scenario_of(instance), enumerate(calls.calls)
+        look_over_port(scenario, calls.grid, {i: k for i, k in rows if k in calls.at_slowest_rate})
+        look_over_needs(scenario, getattr(rules["pools"], "places", ()))
+        if (
+            scenario.quays.rails
+            and instance.vessels
+            and not (
+                scenario.timetable.has_cranes
+                or any(v.max_cranes == 0 or v.cranes == 0 or v.cargo for v in instance.vessels)
+            )
+        ):
+            doubt(
+                main.name,
+                "the port has cranes, but no call says how many it takes; give a column max_cranes",
+                Answer("each takes up to four", "defaults.max_cranes", 4),
+                Answer("none takes any", "defaults.max_cranes", 0),
+            )
         return with_provenance(instance, Provenance(omissions=tuple(calls.omissions())))
+
+    def _instance(self, vessels: Any, quay: Any, rules: dict[str, Any]) -> Instance:
+        """What an earlier release saved opens, even where today's rules on water and reach leave
+        it no plan.
+        """
+        try:
+            return Instance(vessels, quay, **rules)
+        except InputError:
+            places = quay if isinstance(quay, list) else []
+            is_stricter = (
+                rules["tide"]
+                or any(vessel.draft == 0 or vessel.departure_draft == 0 for vessel in vessels)
+                or any(getattr(place, "reach", ()) for place in places)
+            )
+            is_earlier = self.tables.is_trusted() and self.tables.version < 4
+            if not (is_earlier and is_stricter) or self.settings.skip_bad_rows:
+                raise
+        return unreduced(vessels, quay, **rules)
 
     def _traffic(self, times: dict[str, Any]) -> dict[str, Any]:
         tables, before = self.tables, len(self.problems)
@@ -177,34 +250,37 @@ class Reading:
         berths = BerthChoice(quays)
         # A cell that makes no difference to the plan may hold anything.
         spare = ["call_id", "window_start", "own_columns"]
-        has_depths = quays and any(s.depth is not None for s in quays.all_sections())
-        if not (has_depths or tables.has_tide()):
+        needs_drafts = bool(quays and "draft" in quays.limits) or tables.has_tide()
+        if not needs_drafts:
             spare += ["draft", "fore_draft", "aft_draft", "departure_draft"]
-        spare += [] if getattr(rules.get("objective"), "tardiness", 0) else ["due"]
-        if not getattr(rules.get("objective"), "demurrage", 0):
+        spare += [] if getattr(rules.get("objective"), "tardiness", 1) else ["due"]
+        if not getattr(rules.get("objective"), "demurrage", 1):
             spare += [*LAYTIME_FIELDS, "notice"]
         spare += [] if berths.counts_cargo or tables.version > 1 else ["cargo"]
         spare += [] if berths.has_cranes else [*CRANE_COLUMNS, "moves_left"]
         return Surroundings(
             tables.spelling,
-            tables.register(),
+            tables.register(berths.quantities),
             spare,
             berths,
             tables.quay_is_a_berth_list or bool(quays and quays.berths),
             tables.quay_is_broken,
-            tables.has_tide(),
+            needs_drafts,
             tables.is_saved(),
+            tables.is_trusted(),
             tables.pool_names(),
-            tables.durations.get("connection_time"),
+            tables.durations.get("connection_time", 0),
             tables.durations.get("notice_time", 0),
         )
 
     def benchmark(self, benchmark: Benchmark) -> Instance:
         self.refuse_choosing()
-        tables, settings = self.tables, self.settings
-        rules: dict[str, Any] = {"objective": benchmark.objective} | tables.rules(of_the_file=False)
+        tables = self.tables
+        rules: dict[str, Any] = {"objective": benchmark.objective or Objective()} | tables.rules(
+            of_the_file=False
+        )
         quay = tables.quay(benchmark.quay)
-        rules["windows"] = benchmark.windows if settings.windows is None else tables.windows()
+        rules["windows"] = tables.windows() if tables.states("windows") else benchmark.windows
         rules |= tables.closures(quay) | {"tide": tables.tide()} | self._traffic({})
         self.problems.raise_if_any()
         try:
@@ -234,13 +310,7 @@ class Reading:
         if main.document is not None and self.settings.sheet is None:
             return calls_of_document(main, schema)
         supplied = {*self.settings.defaults, *["length"] * (self.settings.register is not None)}
-        table = main.table(schema.without_need_for(supplied), self.settings.sheet)
-        used = (table, *map(main.part, PORT_TABLES))
-        if unused := [
-            t for t, s in main.sheets.items() if s.rows and not any(s is u for u in used)
-        ]:
-            notes.info("%s: sheets not used: %s", main.name, ", ".join(map(quoted, unused)))
-        return table
+        return main.table(schema.without_need_for(supplied), self.settings.sheet)
 
     def _skipped(self, calls: CallList, error: InputError) -> bool:
         faults = defaultdict(list)

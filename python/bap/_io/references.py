@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from bap._io.port.cells import Spelling
-from bap._io.port.parts import objective_of
 from bap._io.port.records import Records
 from bap._io.port.schemas import REFERENCE
 from bap._io.tables.source import open_source
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.objective import Objective
+from bap._model.objective import Objective, objective_of
 from bap._model.values import number
 
 _FIGURES = ("bound", "constant", "no_wait")

@@ -4,6 +4,7 @@ import json
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict, fields, replace
+from itertools import zip_longest
 from typing import Any
 
 from bap._io.port.cells import Converter
@@ -18,6 +19,7 @@ from bap._io.port.schemas import CRANE_COLUMNS
 from bap._io.saved_rows import Rows, grid_of, json_bytes
 from bap._io.saved_traffic import spelt_duration, traffic_tables
 from bap._io.tables.workbook import workbook_bytes
+from bap._model import limits
 from bap._model.errors import InputError
 from bap._model.objective import Objective
 from bap._model.quay import CRANE_FIELDS, Berth, Section
@@ -25,7 +27,7 @@ from bap._model.rail import Rail, with_handling
 from bap._model.tide import tidy_tide
 from bap._model.vessel import Vessel, has_fixed_stay, is_history, needs_cranes
 from bap._model.windows import call_numbers_in
-from bap._objects.instance import Instance, scenario_of
+from bap._objects.instance import Instance, provenance_of, scenario_of
 
 TEMPLATE_COLUMNS = {
     "vessels": ("name", "kind", "arrival", "handling", "length", "draft"),
@@ -38,6 +40,7 @@ TEMPLATE_COLUMNS = {
     "bollards": ("quay", "bollard", "position"),
     "channel": ("leg", "time", "one_way"),
     "pools": ("pool", "size", "period", "need", "kinds", "min_length", "start", "end", "berths"),
+    "delays": ("kind", "arrival_delay", "handling_delay"),
     "stoppages": ("start", "end", "stops", "direction", "vessels", "kinds", "reason"),
 }
 _VESSEL_FIELDS_OF_2 = (
@@ -57,6 +60,15 @@ def format_version(instance: Instance) -> int:
 
 
 def _version(instance: Instance, without: Collection[str]) -> int:
+    known = provenance_of(instance)
+    if (
+        any(vessel.measures or vessel.rate for vessel in instance.vessels)
+        or any(place.limits for place in instance.quay)
+        or any(period.berths for period in (*instance.windows, *instance.stoppages))  # type: ignore[attr-defined]
+        or known.delays
+        or (known.move_cost and "move_cost" not in without)
+    ):
+        return 4
     laytimes = [name for name in (*LAYTIME_FIELDS, "moves_left") if name not in without]
     if (
         any(map(has_fixed_stay, instance.vessels))
@@ -85,8 +97,13 @@ def _version(instance: Instance, without: Collection[str]) -> int:
     return 2 if needs_2 else 1
 
 
-def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = ()) -> bytes:
-    """`without` names fields of the vessels to leave out; one stays where it sets a rule."""
+def instance_bytes(
+    instance: Instance, suffix: str, without: Collection[str] = (), *, is_template: bool = False
+) -> bytes:
+    """`without` names fields to leave out; one stays where it sets a rule.
+
+    A template is a workbook to edit. It does not say that bap wrote it, so it is read with care.
+    """
     version, objective = _version(instance, without), asdict(instance.objective)
     if not instance.objective.demurrage:
         del objective["demurrage"]
@@ -99,7 +116,9 @@ def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = (
         settings["crane_interval"] = spelt_duration(instance, interval, suffix != ".json")
     if instance.channel:
         settings["headway"] = spelt_duration(instance, instance.channel.headway, suffix != ".json")
-    tables = instance_tables(instance, without, in_cells=suffix != ".json")
+    if (move_cost := provenance_of(instance).move_cost) and "move_cost" not in without:
+        settings["move_cost"] = move_cost
+    tables = instance_tables(instance, without, in_cells=suffix != ".json", is_template=is_template)
     if suffix == ".json":
         return json_bytes(INSTANCE_FORMAT, version, {"objective": objective, **settings, **tables})
     if not scenario_of(instance).clock.style.dated:
@@ -108,18 +127,27 @@ def instance_bytes(instance: Instance, suffix: str, without: Collection[str] = (
         settings["buffer"] = f"{instance.buffer * 60:.9f}".rstrip("0").rstrip(".") + " min"
     if any(vessel.status == "expected" for vessel in instance.vessels):
         version = max(2, version)  # else the column could be passed over as one that is not kept up
-    if version > 1:
+    if is_template:
+        del settings["not_before"]
+        objective = {} if instance.objective == Objective() else objective
+    elif version > 1:
         settings = {"version": version} | settings
     sheets = {
         "calls" if name == "vessels" else name: grid_of(rows, TEMPLATE_COLUMNS[name])
         for name, rows in tables.items()
     }
+    if is_template and "tide" in sheets:
+        sheets["tide"][0][1] += " (m)"
     sheets["settings"] = [["setting", "value"], *map(list, (settings | objective).items())]
     return workbook_bytes(sheets)
 
 
 def instance_tables(
-    instance: Instance, without: Collection[str] = (), *, in_cells: bool = True
+    instance: Instance,
+    without: Collection[str] = (),
+    *,
+    in_cells: bool = True,
+    is_template: bool = False,
 ) -> dict[str, Rows]:
     """Rows without the values that are not set. `in_cells` is for a sheet, rather than JSON."""
     traffic = scenario_of(instance).traffic
@@ -137,8 +165,8 @@ def instance_tables(
     sections = [place for place in instance.quay if isinstance(place, Section)]
     tables: dict[str, Rows] = {
         "vessels": [_vessel_row(vessel, order, in_cells, rails) for vessel in instance.vessels],
-        "quay": [_place_row(place) for place in instance.quay[:split]],
-        "berths": [_place_row(place) for place in instance.quay[split:]],
+        "quay": [_place_row(place, in_cells) for place in instance.quay[:split]],
+        "berths": [_place_row(place, in_cells) for place in instance.quay[split:]],
         "closures": [
             {"quay": c.quay, "from": c.from_position, "to": c.to_position}
             | {"start": c.start, "end": c.end, "cranes": c.cranes, "first_crane": c.first_crane}
@@ -168,7 +196,11 @@ def instance_tables(
         "windows": [asdict(window) for window in instance.windows],
         "tide": [{"time": time, "height": height} for time, height in tide],
         **traffic_tables(instance, in_cells),
+        "delays": _delay_rows(instance),
     }
+    if is_template and any(place.rate for place in instance.quay):
+        for row in (row for row in tables["vessels"] if row["cargo"]):
+            row["handling"] = None  # in a list, it would go before the berths' rates
     guard = in_cells and format_version(instance) > 1
     return {
         name: [
@@ -178,6 +210,18 @@ def instance_tables(
         for name, rows in tables.items()
         if rows or name in ("vessels", "closures")
     }
+
+
+def _delay_rows(instance: Instance) -> Rows:
+    if (delays := provenance_of(instance).delays) is None:
+        return []
+    rows = [
+        {"kind": kind, "arrival_delay": arrival, "handling_delay": handling}
+        for kind, own in ((None, delays), *dict(delays.by_kind).items())
+        for arrival, handling in zip_longest(own.arrival, own.handling)
+    ]
+    limits.at_most(len(rows), limits.ROWS - 1, "samples of delays to save", "give fewer")
+    return rows
 
 
 def _vessel_row(
@@ -193,7 +237,7 @@ def _vessel_row(
     )
     if pairs := list(dict(vessel.handling_at).items()):
         row["handling_at"] = _handling_cell(pairs) if in_cells else as_objects(pairs)
-    for name in ("needs", "after", "leaves_after"):
+    for name in ("needs", "after", "leaves_after", "measures"):
         if pairs := list(dict(getattr(vessel, name)).items()):
             row[name] = named_values_text(pairs) if in_cells else as_named_objects(pairs)
     times = dict(vessel.handling_by_cranes).items()
@@ -232,8 +276,10 @@ def _guarded(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False) if has_bar else value
 
 
-def _place_row(place: Section | Berth) -> dict[str, Any]:
-    use = {"depth": place.depth, "kinds": place.kinds}
+def _place_row(place: Section | Berth, in_cells: bool) -> dict[str, Any]:
+    use: dict[str, Any] = {"depth": place.depth, "kinds": place.kinds}
+    if pairs := list(dict(place.limits).items()):
+        use["limits"] = named_values_text(pairs) if in_cells else as_named_objects(pairs)
     pace: dict[str, Any] = {
         "factor": None if place.factor == 1 else place.factor,
         "rate": place.rate,

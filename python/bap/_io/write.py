@@ -1,8 +1,11 @@
 """Plans and simulations as the bytes of a file."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from bap._check.judge import violations
@@ -11,17 +14,20 @@ from bap._display.extract import extract
 from bap._display.pictures import A4, LARGE, PICTURES, SMALL, picture_bytes
 from bap._display.report import report_html
 from bap._display.sheets import sheets_of
-from bap._display.summary import Briefing
+from bap._display.summary import Briefing, invalidity
 from bap._display.table_pages import table_pages
 from bap._display.time_space import draw_plan
 from bap._io.checksum import checksum
 from bap._io.port.own_columns import with_own_columns
+from bap._io.port.schemas import PLAN
 from bap._io.read_plan import PLAN_FORMAT
 from bap._io.saved_instance import format_version
 from bap._io.saved_rows import Rows, grid_of, json_bytes, table_bytes
+from bap._io.tables.source import open_source
 from bap._io.tables.workbook import workbook_bytes
 from bap._model.comparison import COMPARISON_COLUMNS
 from bap._model.crane_duties import DUTY_COLUMNS, duty_rows
+from bap._model.errors import InputError
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
 from bap._model.schedule import COLUMNS
 from bap._objects.plan import Plan, revision_of, schedule_of
@@ -31,6 +37,8 @@ from bap._objects.simulation import Simulation, comparison_of
 
 PLAN_SUFFIXES = (".csv", ".xlsx", ".json", ".html", *PICTURES)
 SIMULATION_SUFFIXES = (".csv", ".xlsx", ".json", *PICTURES)
+_SIMULATION_FORMAT = "bap-simulation"
+_NOT_VALID, _MOST_IN_A_ROW = "This plan is not valid.", 5
 _WIDEST = 4  # in sheets; a plan of more is drawn as an overview
 
 
@@ -51,7 +59,17 @@ def simulation_bytes(simulation: Simulation, suffix: str) -> bytes:
         return workbook_bytes(
             {"cases": grid_of(rows, COMPARISON_COLUMNS), "runs": grid_of(runs, ())}
         )
-    return json_bytes("bap-simulation", 1, {"cases": rows, "runs": runs})
+    return json_bytes(_SIMULATION_FORMAT, 1, {"cases": rows, "runs": runs})
+
+
+def is_a_simulation(path: Path) -> bool:
+    with suppress(InputError):
+        source = open_source(path, PLAN, None)
+        if source.document is not None:
+            return source.document.get("format") == _SIMULATION_FORMAT
+        table = source.only or source.sheets.get("cases")
+        return bool(table and table.rows and tuple(table.rows[0][1]) == COMPARISON_COLUMNS)
+    return False
 
 
 def _chart_bytes(briefing: Briefing, suffix: str, with_table: bool) -> bytes:
@@ -72,12 +90,14 @@ def plan_bytes(
     *,
     with_table: bool = False,
     run: Mapping[str, Any] | None = None,
+    is_checked: bool = False,
 ) -> bytes:
     """In any format but JSON, which also tells of the instance and the run.
 
-    A PDF has the table too if there are own columns to carry, or if that is asked for.
+    A PDF has the table too if there are own columns to carry, or if that is asked for. A
+    solver's plan `is_checked`, which a large table need not wait for again.
     """
-    if suffix not in (".csv", ".xlsx"):
+    if not (is_checked and suffix in (".csv", ".xlsx")):
         briefing = replace(briefing, violations=violations(briefing.plan))
     if only is not None:
         briefing = extract(briefing, only)
@@ -91,6 +111,9 @@ def plan_bytes(
     if suffix == ".csv":
         return table_bytes(_rows(briefing), COLUMNS)
     sheets = {"plan": grid_of(_rows(briefing), COLUMNS)}
+    if briefing.violations:  # first, so that the workbook opens on it
+        found = [[violation.message] for violation in briefing.violations]
+        sheets = {"not valid": [[invalidity(briefing.violations)], *found], **sheets}
     if has_movement_list(plan.scenario):
         sheets["movements"] = grid_of(movement_rows(plan), MOVEMENT_COLUMNS)
     if plan.cranes.any():
@@ -112,6 +135,16 @@ def _rows(briefing: Briefing) -> Rows:
     rows = briefing.plan.rows()
     if briefing.risk is not None:
         rows = [row | more for row, more in zip(rows, briefing.risk.rows(), strict=True)]
+    if briefing.violations:
+        broken: dict[int, list[str]] = defaultdict(list)
+        for violation in briefing.violations:
+            for i in violation.vessels:
+                broken[i].append(violation.message)
+        told = (
+            " ".join([_NOT_VALID, "; ".join(broken[i][:_MOST_IN_A_ROW])]).strip()
+            for i in range(len(rows))
+        )
+        rows = [row | {"violations": text} for row, text in zip(rows, told, strict=True)]
     return with_own_columns(rows, briefing.plan.scenario.vessels)
 
 
@@ -122,8 +155,12 @@ def _plan_json(item: Plan | Result, briefing: Briefing, only: Mapping[str, str] 
         if (risk := item.risk) is not None:
             figures |= {"expected_objective": risk.objective.mean(), "policy": risk.policy}
     version = 3 if briefing.plan.spells else format_version(plan_of(item).instance)
+    if not isinstance(item, Result):
+        briefing = replace(briefing, violations=violations(briefing.plan))
     if only is not None:
         figures, briefing = {}, extract(briefing, only)
+    if briefing.violations:
+        figures |= {"valid": False, "violations": [*map(str, briefing.violations)]}
     return json_bytes(PLAN_FORMAT, version, {**figures, "plan": _rows(briefing)})
 
 
@@ -139,4 +176,4 @@ def result_bytes(item: Plan | Result, suffix: str, only: Mapping[str, str] | Non
     if suffix == ".json":
         return _plan_json(item, briefing, only)
     run = _run_of(item) if isinstance(item, Result) and suffix == ".xlsx" else None
-    return plan_bytes(briefing, suffix, only, run=run)
+    return plan_bytes(briefing, suffix, only, run=run, is_checked=isinstance(item, Result))

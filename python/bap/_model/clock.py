@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cache
 from typing import Any
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,13 +27,19 @@ def find_zone(name: object) -> tzinfo:
     if match := re.fullmatch(r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", text.upper()):
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return timezone(-offset if match[1] == "-" else offset)
-    try:
+    with suppress(KeyError, ValueError, OSError):
         return ZoneInfo(text[:_LONGEST_ZONE_NAME])  # each "/" of a name costs it a recursion
-    except (KeyError, ValueError, OSError):
-        raise InputError(
-            f"unknown time zone {quoted(name)}; use a name such as Europe/Madrid or an offset "
-            "such as +01:00"
-        ) from None
+    if known := _zone_names().get(text.lower()):
+        return ZoneInfo(known)
+    raise InputError(
+        f"unknown time zone {quoted(name)}; use a name such as Europe/Madrid or an offset such as "
+        "+01:00"
+    )
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones()}
 
 
 def name_of_zone(timezone: object) -> str:
@@ -157,11 +165,17 @@ class Clock:
         return moment.toordinal() - 1 if isinstance(moment, datetime) else int(moment // 24)
 
     def on_day(self, day: int, minute: int) -> float:
-        """The ticks of a time on the wall clock. One that comes twice counts at its first."""
+        """The ticks of a time on the wall clock.
+
+        One that comes twice counts at its first, and one that is skipped at the change itself.
+        """
         if self.origin is None:
             return (day * 24 * 60 + minute) * self.per_unit / 60
         wall = datetime.fromordinal(day + 1) + timedelta(minutes=minute)
-        return self.ticks(wall.replace(tzinfo=self.style.zone))
+        moment = wall.replace(tzinfo=self.style.zone)
+        while moment.tzinfo and moment.timestamp() > moment.replace(fold=1).timestamp():
+            moment += _MINUTE
+        return self.ticks(moment)
 
     def array(self, ticks: NDArray[np.float64]) -> NDArray[Any]:
         """NumPy has no time zones, so times that have one come out in UTC."""

@@ -18,7 +18,7 @@ class Crane:
     from_position, to_position
         The part of the quay that it can work.
     overlap
-        How much of a vessel must lie within that.
+        How much of a vessel must lie within that. By default any length above 0.
     name
         By default its number, counting from 1 at the low end.
     """

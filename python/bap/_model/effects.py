@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from bap._model.objective import is_money
 from bap._model.scenario import Scenario
 from bap._model.schedule import Schedule
 from bap._model.values import figure
@@ -13,7 +14,7 @@ def cost_text(scenario: Scenario, cost: float) -> str:
     """Of a difference in the objective."""
     if abs(cost) < 0.005:
         return "costs nothing"
-    is_hours = scenario.clock.style.dated and not scenario.objective.demurrage
+    is_hours = scenario.clock.style.dated and not is_money(scenario.objective)
     return f"{'costs' if cost > 0 else 'saves'} {figure(round(abs(cost), 2))}{' h' * is_hours}"
 
 

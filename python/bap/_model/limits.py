@@ -32,10 +32,7 @@ TOML_DEPTH = 20  # the parts of a dotted key
 CELLS = 3_000_000
 ROWS = 250_000  # of a table, unless options choose among them
 COLUMNS = 2**14  # as in a spreadsheet
-OWN_COLUMNS, OWN_TEXT = (
-    50,
-    500,
-)  # of a call list, and the letters of each cell; more are not carried
+CELL_TEXT = 32_767  # characters, as in a spreadsheet
 JSON_VALUES = 5_000_000
 JSON_KEYS = 100_000  # that differ
 XML_TAGS = 20_000_000

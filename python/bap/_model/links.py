@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.values import fold, whole_number
+from bap._model.values import bare_ship_name, fold, whole_number
 from bap._model.vessel import Vessel
 
 
@@ -75,19 +75,22 @@ def is_one_ship(one: Vessel, other: Vessel) -> bool:
 
 
 class CallIndex:
-    """Finds a call by its name, or else by its call number."""
+    """Finds a call by its name, or else by its call number, or else with or without "MV"."""
 
     def __init__(self, vessels: Sequence[Vessel]) -> None:
         self._by_name: dict[str, list[int]] = defaultdict(list)
+        self._by_ship: dict[str, list[int]] = defaultdict(list)
         self._by_number: dict[str, list[int]] = defaultdict(list)
         for i, vessel in enumerate(vessels):
             self._by_name[fold(vessel.name or "")].append(i)
+            self._by_ship[bare_ship_name(vessel.name or "")].append(i)
             if vessel.call_id:
                 self._by_number[fold(vessel.call_id)].append(i)
 
     def others(self, name: str, asking: int) -> list[int]:
         named = [i for i in self._by_name.get(fold(name), ()) if i != asking]
-        return named or [i for i in self._by_number.get(fold(name), ()) if i != asking]
+        named = named or [i for i in self._by_number.get(fold(name), ()) if i != asking]
+        return named or [i for i in self._by_ship.get(bare_ship_name(name), ()) if i != asking]
 
     def find(self, name: str, asking: int) -> int:
         found = self.others(name, asking)

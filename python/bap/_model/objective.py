@@ -1,13 +1,21 @@
 """What a plan is judged by."""
 
+import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
+from bap._model.errors import InputError, quoted
 from bap._model.values import number
+from bap._model.vessel import Vessel
+
+_LATENESS = 3  # an hour of it costs so many of waiting, unless an objective is stated
 
 
 @dataclass(frozen=True, kw_only=True)
 class Objective:
-    """The coefficients of the costs, whose sum is minimised. The default is the paper's.
+    """The coefficients of the costs, whose sum is minimised. Their defaults are the paper's.
+
+    An `Instance` that is given no objective also prices its due times and its demurrage.
 
     Parameters
     ----------
@@ -41,3 +49,31 @@ class Objective:
         for field in fields(self):
             value = number(getattr(self, field.name), f"the objective's {field.name}")
             object.__setattr__(self, field.name, value)
+
+
+TERMS = tuple(field.name for field in fields(Objective))
+
+
+def objective_of(value: object) -> Objective:
+    """Of a file's or a flag's terms."""
+    if isinstance(value, Objective):
+        return value
+    if not isinstance(value, dict) or not set(value) <= set(TERMS):
+        raise InputError(
+            f"the objective must have only the keys {', '.join(TERMS)}, not {quoted(value)}"
+        )
+    return Objective(**value)
+
+
+def usual_objective(vessels: Sequence[Vessel]) -> Objective:
+    """An hour on demurrage, at the list's middle rate, costs about as much as an hour late."""
+    rates = [vessel.demurrage for vessel in vessels if vessel.demurrage]
+    return Objective(
+        tardiness=_LATENESS * any(vessel.due is not None for vessel in vessels),
+        demurrage=float(f"{_LATENESS * 24 / statistics.median(rates):.1g}") if rates else 0,
+    )
+
+
+def is_money(objective: Objective) -> bool:
+    """Of its score. A smaller coefficient turns the demurrage into hours instead."""
+    return objective.demurrage >= 1

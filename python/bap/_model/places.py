@@ -1,5 +1,6 @@
 """Where a vessel may lie on the grid of positions, and how long its handling takes there."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -11,9 +12,10 @@ from bap._model.errors import InputError
 from bap._model.notes import notes
 from bap._model.quay import Section
 from bap._model.quays import Quays, Span
-from bap._model.rail import Rail, most_cranes
+from bap._model.rail import Rail, least_overlap, most_cranes
+from bap._model.tide import Tide, unknown_height
 from bap._model.values import position_text, round_down, round_up
-from bap._model.vessel import Vessel, has_fixed_stay, needs_cranes
+from bap._model.vessel import Vessel, deepest_draft, has_fixed_stay, needs_cranes
 
 # Positions are whole unless a vessel is shorter than 1, or rounding the lengths up loses more than
 # this share of them on a quay that is this short.
@@ -30,6 +32,7 @@ class Place(NamedTuple):
     handling: float
     cranes: int = 0
     reach: range = range(0)  # the cranes that can work it there, counting from 1
+    depth: float | None = None  # the least beneath it, if a low water may be too low for it
 
 
 class Preference(NamedTuple):
@@ -47,10 +50,19 @@ class Preference(NamedTuple):
 
 class Places:
     def __init__(
-        self, quays: Quays, vessels: Sequence[Vessel], clearance: float, are_cranes_scarce: bool
+        self,
+        quays: Quays,
+        vessels: Sequence[Vessel],
+        clearance: float,
+        are_cranes_scarce: bool,
+        tide: Tide | None,
     ) -> None:
         """Cranes are scarce if even a berth's may be out of service or lack gangs."""
         self.quays, self.are_cranes_scarce = quays, are_cranes_scarce
+        self._margin = tide.under_keel - unknown_height(tide) if tide else 0  # that always does
+        self._tidal_depths = sorted(
+            {*map(_tidal_depth, quays.all_sections())} if self._margin else ()
+        )
         self.scale = _steps_in_one(quays, vessels, clearance)
         self._marks = {
             quay: sorted({round_down(at * self.scale + 0.5) for at in bollards.positions})
@@ -101,13 +113,26 @@ class Places:
         return next((float(times[name]) for name in names), None)
 
     def _under(self, vessel: Vessel, quay: str, low: float) -> Iterable[Section]:
-        """The sections that it would span, if their pace differs."""
-        sections = self.quays.sections[quay] if self.quays.paced else []
+        """The sections that it would span, if their pace or their water differs."""
+        sections = self.quays.sections[quay] if self.quays.paced or self._margin else []
         if quay in self.quays.berths:
             return sections
         first = bisect_right(sections, low + 1e-9, key=lambda s: s.to_position)
         high = low + vessel.length - 1e-9
         return takewhile(lambda s: s.from_position < high, islice(sections, first, None))
+
+    def may_ground(self, vessel: Vessel) -> bool:
+        """Whether some place is deep enough for it at the datum, but not at every low water."""
+        if not self._margin:
+            return False
+        depths, draft = self._tidal_depths, deepest_draft(vessel) or 0
+        return bisect_left(depths, draft) < bisect_left(depths, round(draft + self._margin, 9))
+
+    def _doubtful_depth(self, vessel: Vessel, quay: str, low: float) -> float | None:
+        if not self._margin:
+            return None
+        least = min(map(_tidal_depth, self._under(vessel, quay, low)), default=math.inf)
+        return least if least < round((deepest_draft(vessel) or 0) + self._margin, 9) else None
 
     def refuse_too_many_stretches(self, vessels: Sequence[Vessel]) -> None:
         """Counts those that are long enough, before any is looked at closely."""
@@ -127,8 +152,9 @@ class Places:
             require_few_stretches(count)
 
     def has_one_pace(self, vessel: Vessel) -> bool:
-        """Whether its handling time is the same everywhere."""
-        return not (vessel.handling_at or self.quays.paced or needs_cranes(vessel))
+        """Whether its handling time, and the water that it can count on, are alike everywhere."""
+        is_paced = vessel.handling_at or self.quays.paced or needs_cranes(vessel)
+        return not (is_paced or self.may_ground(vessel))
 
     def of(self, vessel: Vessel) -> list[Place]:
         """For each number of cranes in order along each quay, and never empty."""
@@ -140,15 +166,15 @@ class Places:
 
     def likeness(self, vessel: Vessel) -> object:
         """Vessels for which this is the same have the same places, and take as much room there."""
-        if _is_timed_apart(vessel):
+        if _is_timed_apart(vessel) or self.may_ground(vessel):
             return vessel
         fills_a_berth = len(self.quays.berths) == len(self.quays.extents)
         shape = None if fills_a_berth else (vessel.length, vessel.position)
-        return tuple(self._ranges(vessel)), vessel.handling, vessel.cargo, shape
+        return tuple(self._ranges(vessel)), vessel.handling, vessel.cargo, vessel.rate, shape
 
     def _timed_places(self, vessel: Vessel) -> list[Place]:
         places: list[Place] = []
-        is_plain = not _is_timed_apart(vessel)
+        is_plain = not (_is_timed_apart(vessel) or self.may_ground(vessel))
         for quay, first, last in self._ranges(vessel):
             if is_plain and len(sections := self.quays.sections[quay]) == 1:  # as at any berth
                 places.append(Place(quay, first, last, _time_in(sections[0], vessel)))
@@ -162,9 +188,10 @@ class Places:
                 low = begin / self.scale if vessel.position is None else vessel.position
                 time = self.handling(vessel, quay, low, count)
                 reach = rail.reaching(low, low + vessel.length) if count else range(0)
-                joins = begin > first and places[-1][3:] == (time, count, reach)
+                depth = self._doubtful_depth(vessel, quay, low)
+                joins = begin > first and places[-1][3:] == (time, count, reach, depth)
                 since = places.pop().first if joins else begin
-                places.append(Place(quay, since, beyond - 1, time, count, reach))
+                places.append(Place(quay, since, beyond - 1, time, count, reach, depth))
         places = [p for p in places if _is_within_reach(vessel, p) and self.spots(vessel, p)]
         if not places:
             raise InputError(
@@ -213,14 +240,13 @@ class Places:
             for end in place[1:]
         ]
         cuts = [round_up(edge * self.scale) for edge in edges]
-        for section in self.quays.sections[quay] if self.quays.paced else ():
+        for section in self.quays.sections[quay] if self.quays.paced or self._margin else ():
             cuts.append(round_up(section.to_position * self.scale))
             cuts.append(round_down((section.from_position - vessel.length) * self.scale) + 1)
         for crane in self.quays.rails[quay].reach if needs_cranes(vessel) else ():
-            cuts.append(
-                round_up((crane.from_position + crane.overlap - vessel.length) * self.scale)
-            )
-            cuts.append(round_down((crane.to_position - crane.overlap) * self.scale) + 1)
+            least = least_overlap(crane)
+            cuts.append(round_up((crane.from_position + least - vessel.length) * self.scale))
+            cuts.append(round_down((crane.to_position - least) * self.scale) + 1)
         return cuts
 
     def _ranges(self, vessel: Vessel) -> list[tuple[str, int, int]]:
@@ -276,9 +302,13 @@ def _is_within_reach(vessel: Vessel, place: Place) -> bool:
     return not place.cranes or (first in place.reach and first + place.cranes <= place.reach.stop)
 
 
+def _tidal_depth(section: Section) -> float:
+    return math.inf if section.depth is None or "draft" in dict(section.limits) else section.depth
+
+
 def _time_in(section: Section, vessel: Vessel) -> float:
     if vessel.cargo and section.rate:
-        return vessel.cargo / section.rate
+        return vessel.cargo / min(section.rate, vessel.rate or math.inf)
     return round(vessel.handling * section.factor, 9)
 
 

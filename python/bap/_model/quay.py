@@ -7,12 +7,12 @@ from typing import Any
 from bap._model.bollards import tidy_bollards
 from bap._model.cranes import Crane, tidy_reach
 from bap._model.errors import InputError, quoted
-from bap._model.values import Time, figure, label, labels, number
+from bap._model.values import Time, figure, label, labels, number, quantities
 from bap._model.vessel import crane_count
 
 DEFAULT_QUAY = "Quay"
 CRANE_FIELDS = ("cranes", "crane_rate", "crane_loss")
-USE_FIELDS = ("depth", "kinds", "factor", "rate", *CRANE_FIELDS)
+USE_FIELDS = ("depth", "kinds", "limits", "factor", "rate", *CRANE_FIELDS)
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,12 @@ class Section:
     from_position, to_position
         Where it begins and ends along its quay.
     depth
-        A vessel fits where draft <= depth. By default any draft fits.
+        A vessel fits where draft <= depth. With a `Tide`, it must also float there through every
+        low water of its stay, with the under-keel margin. By default any draft fits.
+    limits
+        The most that it takes of a vessel's `measures`, its length or its draft, as in
+        ``{"beam": 26, "draft": 11}``. A limit on the draft holds at any tide, and replaces the
+        check at low water.
     kinds
         The kinds of vessel that it accepts, in any letter case. By default all.
     quay
@@ -59,6 +64,7 @@ class Section:
     crane_loss: float | None = None
     reach: Sequence[Crane] = ()
     bollards: float | Mapping[str, float] | Collection[Any] | None = None
+    limits: Mapping[str, float] | Collection[tuple[str, float]] = ()
 
     def __post_init__(self) -> None:
         _tidy_extent(self)
@@ -85,7 +91,7 @@ class Berth:
         Unlike that of any other berth or quay.
     length
         The longest vessel that it takes. By default any.
-    depth, kinds, factor, rate, cranes, crane_rate, crane_loss
+    depth, limits, kinds, factor, rate, cranes, crane_rate, crane_loss
         As for a `Section`.
     opens, closes
         No vessel moors before it opens, and all have left when it closes.
@@ -103,6 +109,7 @@ class Berth:
     cranes: int | None = None
     crane_rate: float | None = None
     crane_loss: float | None = None
+    limits: Mapping[str, float] | Collection[tuple[str, float]] = ()
 
     def __post_init__(self) -> None:
         if (name := label(self.name, "the berth's name")) is None:
@@ -115,6 +122,7 @@ class Berth:
 
 def _tidy_use(place: Section | Berth) -> None:
     object.__setattr__(place, "kinds", labels(place.kinds, "kind"))
+    object.__setattr__(place, "limits", quantities(place.limits, "limits"))
     object.__setattr__(place, "factor", number(place.factor, "factor", positive=True))
     for name in ("depth", "rate", "crane_rate"):
         if (value := getattr(place, name)) is not None:
@@ -169,3 +177,7 @@ def _tidy_extent(piece: Section | Closure) -> None:
         raise InputError(f"'to' ({figure(high)}) must be beyond 'from' ({figure(low)})")
     object.__setattr__(piece, "from_position", low)
     object.__setattr__(piece, "to_position", high)
+
+
+class HeldBerth(Closure):
+    """In a replan, where a ship lies that is no longer in the list."""

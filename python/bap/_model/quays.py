@@ -16,7 +16,7 @@ from bap._model.errors import InputError, Problems, quoted
 from bap._model.quay import CRANE_FIELDS, USE_FIELDS, Berth, Closure, Section
 from bap._model.rail import Rail
 from bap._model.values import figure, fold, label, number, position_text
-from bap._model.vessel import Vessel, crane_counts, deepest_draft, needs_cranes
+from bap._model.vessel import Vessel, crane_counts, deepest_draft, measure_of, needs_cranes
 
 
 def _section_of(berth: Berth, longest_vessel: Callable[[], float]) -> Section:
@@ -48,6 +48,11 @@ def _gather_in_the_first(quay: str, sections: list[Section]) -> None:
         if stated:
             values: list[Any] = [stated.pop(), *[empty] * (len(sections) - 1)]
             sections[:] = [replace(s, **{name: v}) for s, v in zip(sections, values, strict=True)]
+
+
+def _limits_of(section: Section) -> list[tuple[str, float]]:
+    depth = [] if section.depth is None else [("draft", section.depth)]
+    return [*depth, *dict(section.limits).items()]
 
 
 class Span(NamedTuple):
@@ -119,7 +124,10 @@ class Quays:
             for name, sections in self.sections.items()
             if sections[0].bollards
         }
-        self._depths = sorted({s.depth for s in self.all_sections() if s.depth is not None})
+        self.limits: dict[str, list[float]] = {}  # all that places have, by quantity and in order
+        for quantity, most in sorted({p for s in self.all_sections() for p in _limits_of(s)}):
+            self.limits.setdefault(quantity, []).append(most)
+        self._berth_lengths = sorted({berth.length or math.inf for berth in self.berths.values()})
         self._suitable: dict[object, list[Span]] = {}
 
     def all_sections(self) -> tuple[Section, ...]:
@@ -190,17 +198,20 @@ class Quays:
             )
         return Outage(known[key], start, end, quay=quay)
 
-    def least_depth_for(self, vessel: Vessel) -> float | None:
-        """Vessels for which this is the same fit in the same sections."""
-        if (draft := deepest_draft(vessel)) is None:
-            return None
-        place = bisect_left(self._depths, draft)
-        return self._depths[place] if place < len(self._depths) else math.inf
+    def _size_class(self, vessel: Vessel) -> tuple[int | None, ...]:
+        """How many of the limits on each quantity it exceeds."""
+        ranks = tuple(
+            None if (own := measure_of(vessel, quantity)) is None else bisect_left(limits, own)
+            for quantity, limits in self.limits.items()
+        )
+        # A figure that it lacks matters only at the berths that are long enough.
+        return (*ranks, bisect_left(self._berth_lengths, vessel.length)) if None in ranks else ranks
 
     def needs_of(self, vessel: Vessel) -> object:
         """Vessels for which this is the same can use the same sections."""
         cranes = _last_crane(vessel) if needs_cranes(vessel) else 0
-        return vessel.kind, self.least_depth_for(vessel), vessel.quay, vessel.berths, cranes
+        size = self._size_class(vessel) if self.limits else ()
+        return vessel.kind, size, vessel.quay, vessel.berths, cranes
 
     def spans_for(self, vessel: Vessel) -> list[Span]:
         """The unbroken stretches that the vessel may use, whether or not it is short enough."""
@@ -244,7 +255,6 @@ class Quays:
         )
 
     def _spans_among(self, vessel: Vessel, names: list[str]) -> list[Span]:
-        draft = deepest_draft(vessel)
         sections = [(name, section) for name in names for section in self.sections[name]]
         kind = fold(vessel.kind or "")
         accepting = [(n, s) for n, s in sections if not s.kinds or kind in map(fold, s.kinds)]
@@ -252,19 +262,34 @@ class Quays:
             known = ", ".join(sorted({k for _, section in sections for k in section.kinds}))
             own = f"kind {quoted(vessel.kind)}" if vessel.kind else "a vessel without a kind"
             raise InputError(f"no section accepts {own}; the kinds accepted are {known}")
-        depths = [section.depth for _, section in accepting if section.depth is not None]
-        if draft is None and depths:
-            raise InputError("has no draft, but the quay has depths; give its draft")
         spans: list[Span] = []
+        excesses: dict[str, float] = {}  # the highest limit on each quantity that keeps it out
         for name, section in accepting:
-            if section.depth is not None and (draft or 0) > section.depth:
+            if exceeded := self._exceeded(vessel, name, section):
+                excesses |= {q: max(most, excesses.get(q, 0)) for q, most in exceeded}
                 continue
             joins = spans and spans[-1].quay == name and spans[-1].high == section.from_position
             low = spans.pop().low if joins else section.from_position
             spans.append(Span(name, low, section.to_position))
         if not spans:
-            raise InputError(
-                f"fits nowhere: its draft is {figure(draft or 0)} and the deepest section "
-                f"that accepts it has depth {figure(max(depths))}"
+            reasons = (
+                f"its {q} is {figure(measure_of(vessel, q) or 0)} and the limit {figure(most)}"
+                if q != "draft"
+                else f"its draft is {figure(deepest_draft(vessel) or 0)} and the deepest section "
+                f"that accepts it has depth {figure(most)}"
+                for q, most in excesses.items()
             )
+            raise InputError(f"fits nowhere: {'; elsewhere '.join(reasons)}")
         return spans
+
+    def _exceeded(self, vessel: Vessel, quay: str, section: Section) -> list[tuple[str, float]]:
+        limited = [(q, most, measure_of(vessel, q)) for q, most in _limits_of(section)]
+        exceeded = [(q, most) for q, most, own in limited if own is not None and own > most]
+        for quantity in (q for q, _, own in limited if own is None and not exceeded):
+            if quantity == "draft":
+                raise InputError("has no draft, but the quay has depths; give its draft")
+            if quay not in self.berths or vessel.length <= section.to_position:
+                raise InputError(
+                    f"has no {quantity}, but {quoted(quay)} has a limit on it; give it"
+                )
+        return exceeded

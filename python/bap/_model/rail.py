@@ -1,5 +1,6 @@
 """The cranes of one quay, and how long they take over a vessel."""
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
@@ -10,6 +11,12 @@ from bap._model.errors import InputError
 from bap._model.vessel import Vessel, crane_counts
 
 USUAL_LOSS = 0.1
+_A_TOUCH = 5e-5  # less than a step of the finest grid
+
+
+def least_overlap(crane: Crane) -> float:
+    """A vessel that only touches the end of a crane's reach is out of it."""
+    return crane.overlap or _A_TOUCH
 
 
 class Rail(NamedTuple):
@@ -22,8 +29,8 @@ class Rail(NamedTuple):
         """The cranes that can work a vessel there, counting from 1."""
         if not self.reach:
             return range(1, self.cranes + 1)
-        too_low = sum(c.to_position - c.overlap < low - 1e-9 for c in self.reach)
-        not_too_high = sum(c.from_position + c.overlap <= high + 1e-9 for c in self.reach)
+        too_low = sum(c.to_position - least_overlap(c) < low - 1e-9 for c in self.reach)
+        not_too_high = sum(c.from_position + least_overlap(c) <= high + 1e-9 for c in self.reach)
         return range(too_low + 1, max(too_low, not_too_high) + 1)
 
     def name(self, crane: int) -> str:
@@ -39,7 +46,8 @@ class Rail(NamedTuple):
             known = min(listed, key=lambda q: abs(q - count))
             return float(listed[known] * (self.pace(known) / self.pace(count)))
         if self.rate and vessel.cargo:
-            return vessel.cargo / self.rate / self.pace(count)
+            own = vessel.cargo / (vessel.rate or math.inf)
+            return max(own, vessel.cargo / self.rate / self.pace(count))
         return vessel.handling * (self.pace(most_cranes(vessel)) / self.pace(count))
 
     def counts_for(self, vessel: Vessel) -> list[int]:

@@ -14,12 +14,13 @@ from bap._model.channel import Channel
 from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, zone_name
 from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted, where
-from bap._model.objective import Objective
+from bap._model.objective import Objective, usual_objective
 from bap._model.places import Places
 from bap._model.pools import Pool, tidy_pool
 from bap._model.quay import Berth, Closure, Section
 from bap._model.quays import Quays
 from bap._model.rail import with_handling
+from bap._model.scope import Spellings
 from bap._model.stoppages import Stoppage, tidy_stoppage
 from bap._model.tide import Tide, tidy_tide
 from bap._model.tidy_vessel import tidy_vessel
@@ -147,23 +148,24 @@ def make_scenario(
                 calls[index] = with_handling(calls[index], quays.rails.values())
         except InputError as error:
             problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
+    names = Spellings(calls if (periods or stopped) and not problems else (), quays)
     periodic: tuple[tuple[str, object, list[Any], Callable[[Any, TimeStyle], object]], ...] = (
         ("closure", closures, closed, quays.tidy_closure),
-        ("window", windows, periods, tidy_window),
-        ("stoppage", stoppages, stopped, tidy_stoppage),
+        ("window", windows, periods, lambda *given: names.of(tidy_window(*given))),
+        ("stoppage", stoppages, stopped, lambda *given: names.of(tidy_stoppage(*given))),
         ("outage", outages, broken, quays.tidy_outage),
     )
     for noun, given, items, tidy in periodic:
         for index, item in enumerate(items):
             with problems.at(f"{noun} {index + 1}{where(_places(given), index)}"):
                 items[index] = tidy(item, style)
-    names = set()
+    pool_names = set()
     for index, pool in enumerate(shared):
         with problems.at(f"pool {index + 1}{where(_places(pools), index)}"):
             shared[index] = tidy_pool(pool, style, quays, channel)
-            if fold(pool.name) in names:
+            if fold(pool.name) in pool_names:
                 raise InputError(f"there is another pool {quoted(pool.name)}; rename one")
-            names.add(fold(pool.name))
+            pool_names.add(fold(pool.name))
     with problems.at("the tide"):
         tide = None if tide is None else tidy_tide(tide, style)
     quays.tidy_hours(style, problems)
@@ -175,7 +177,7 @@ def make_scenario(
     if crane_interval is not None:
         interval = duration(crane_interval, "crane_interval", positive=True)
     has_gangs = any(pool.period == "cranes" for pool in shared)
-    places = Places(quays, calls, clearance, bool(interval or broken or has_gangs))
+    places = Places(quays, calls, clearance, bool(interval or broken or has_gangs), tide)
     traffic = traffic_of(
         calls, channel, shared, stopped, lambda i: describe(calls[i], i) + where(rows, i)
     )
@@ -185,7 +187,7 @@ def make_scenario(
     return Scenario(
         vessels=tuple(calls),
         quay=quays.as_stated(),
-        objective=objective or Objective(),
+        objective=objective or usual_objective(calls),
         closures=tuple(closed),
         clearance=clearance,
         buffer=pause,

@@ -85,7 +85,7 @@ class Schedule:
     @cached_property
     def first_end(self) -> Floats:
         """If no other vessel were in the way."""
-        return self.scenario.timetable.end(self.ready)
+        return self.scenario.timetable.end(self.ready, self.quay)
 
     @property
     def demurrage(self) -> Floats:

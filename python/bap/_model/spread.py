@@ -63,7 +63,7 @@ class Spread:
     @cached_property
     def has_windows(self) -> Flags:
         table = self.plan.scenario.timetable
-        return np.isin(np.arange(len(self.plan.quay)), [*table.entries, *table.exits])
+        return np.array([any(table.at(i, quay)[:2]) for i, quay in enumerate(self.plan.quay)], bool)
 
     @cached_property
     def late_chance(self) -> Floats:
@@ -78,10 +78,10 @@ class Spread:
         """Of the windows in which each vessel is planned to moor, and to leave."""
         table = self.plan.scenario.timetable
         ends, lasts = np.full((2, len(self.plan.quay)), math.inf), dict[Calendar, Floats]()
-        for row, (calendars, times) in enumerate(
-            [(table.entries, self.plan.start), (table.exits, self.plan.end)]
-        ):
-            for i, calendar in calendars.items():
+        for row, times in enumerate([self.plan.start, self.plan.end]):
+            for i, quay in enumerate(self.plan.quay):
+                if (calendar := table.at(i, quay)[:2][row]) is None:
+                    continue
                 if calendar not in lasts:
                     lasts[calendar] = np.array([*(last for _, last in calendar.periods), math.inf])
                 ends[row, i] = lasts[calendar][lasts[calendar].searchsorted(times[i])]

@@ -1,7 +1,6 @@
 """Bans on movements, and stoppages of cargo work."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import islice
@@ -11,10 +10,9 @@ from bap._model import limits
 from bap._model.clock import Clock, TimeStyle
 from bap._model.errors import InputError, quoted
 from bap._model.recurrence import occurrences, period_text, tidy_period
-from bap._model.values import Time, fold, label, labels, round_down, round_up
+from bap._model.scope import ByScope, Groups, tidy_scope
+from bap._model.values import Time, label, round_down, round_up
 from bap._model.vessel import Vessel
-
-Groups = tuple[tuple[str, str], ...]  # of stoppages, by whom they are for
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,8 @@ class Stoppage:
         The movements that it stops: ``"in"``, ``"out"`` or ``"both"``.
     vessels, kinds
         The names or call numbers, or the kinds, of the vessels that it is for. By default all.
+    berths
+        It is only for the vessels that lie at these berths or quays. By default at all.
     reason
         For messages and charts.
     """
@@ -47,6 +47,7 @@ class Stoppage:
     vessels: Collection[str] = ()
     kinds: Collection[str] = ()
     reason: str | None = None
+    berths: Collection[str] = ()
 
     def __post_init__(self) -> None:
         for name, choices in (("stops", ("movements", "cargo")), ("direction", ("in", "out"))):
@@ -54,9 +55,12 @@ class Stoppage:
                 raise InputError(
                     f"{name} must be '{choices[0]}', '{choices[1]}' or 'both', not {quoted(value)}"
                 )
-        object.__setattr__(self, "vessels", labels(self.vessels, "vessel"))
-        object.__setattr__(self, "kinds", labels(self.kinds, "kind"))
+        tidy_scope(self)
         object.__setattr__(self, "reason", label(self.reason, "reason"))
+
+
+class UnlistedExit(Stoppage):
+    """In a replan, keeps the channel clear for a ship that is no longer in the list."""
 
 
 def tidy_stoppage(stoppage: object, style: TimeStyle) -> Stoppage:
@@ -115,38 +119,29 @@ class Interruptions:
         self, stoppages: Iterable[Stoppage], clock: Clock, span: tuple[float, float]
     ) -> None:
         self._clock, self._span = clock, span
-        self._for: dict[tuple[str, str], list[Stoppage]] = defaultdict(list)
-        for stoppage in stoppages:
-            keys = [("name", fold(name)) for name in stoppage.vessels]
-            for key in keys + [("kind", fold(kind)) for kind in stoppage.kinds] or [("", "")]:
-                self._for[key].append(stoppage)
-        self._pauses: dict[Groups, Pauses | None] = {}
+        self._scopes = ByScope(stoppages)
+        self._pauses: dict[tuple[Groups, str | None], Pauses | None] = {}
         self._count = 0
 
     def groups(self, vessel: Vessel) -> Groups:
-        if not self._for:
-            return ()
-        names = (("name", fold(name or "")) for name in (vessel.name, vessel.call_id))
-        return tuple(
-            k for k in (("", ""), *names, ("kind", fold(vessel.kind or ""))) if k in self._for
-        )
+        return self._scopes.groups(vessel.kind, vessel.name, vessel.call_id)
 
-    def bans(self, groups: Groups, direction: str) -> list[tuple[float, float]]:
+    def bans(self, groups: Groups, quay: str | None, direction: str) -> list[tuple[float, float]]:
         return self._periods(
-            groups, lambda s: s.stops != "cargo" and s.direction in (direction, "both")
+            groups, quay, lambda s: s.stops != "cargo" and s.direction in (direction, "both")
         )
 
-    def pauses(self, vessel: Vessel) -> Pauses | None:
-        if (groups := self.groups(vessel)) not in self._pauses:
-            periods = self._periods(groups, lambda stoppage: stoppage.stops != "movements")
-            self._pauses[groups] = Pauses(periods) if periods else None
-        return self._pauses[groups]
+    def pauses(self, vessel: Vessel, quay: str | None) -> Pauses | None:
+        if (key := (self.groups(vessel), quay)) not in self._pauses:
+            periods = self._periods(*key, lambda stoppage: stoppage.stops != "movements")
+            self._pauses[key] = Pauses(periods) if periods else None
+        return self._pauses[key]
 
     def _periods(
-        self, groups: Groups, counts: Callable[[Stoppage], bool]
+        self, groups: Groups, quay: str | None, counts: Callable[[Stoppage], bool]
     ) -> list[tuple[float, float]]:
         periods: list[tuple[float, float]] = []
-        for stoppage in filter(counts, (own for key in groups for own in self._for[key])):
+        for stoppage in filter(counts, self._scopes.periods(groups, quay)):
             periods += occurrences(stoppage.start, stoppage.end, self._clock, *self._span)
             what = "stoppages over all days and vessels"
             limits.at_most(self._count + len(periods), limits.PERIODS, what, "plan fewer calls")

@@ -1,8 +1,10 @@
-"""The tide, and the periods in which it lets a draft through the channel."""
+"""The tide, its gaps, and the periods in which the water is high enough."""
 
 import math
+import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from datetime import datetime, timedelta
 from itertools import islice, pairwise
 from typing import Any, Literal
 
@@ -11,14 +13,20 @@ from bap._model.clock import Clock, TimeStyle, time_text
 from bap._model.errors import InputError, quoted
 from bap._model.values import Time, number
 
+# In hours. A tide turns about every 6.2 h, or where there is one a day, every 12.4 h.
+_LONGEST_STEP_OF_A_SERIES = 4
+_LONGEST_STRAIGHT_LINE = 3  # across low water, that is too high by an eighth of the range
+LONG_FOR_ONE_TURN, _LONGEST_TURN = 9, 24
+_TWO_TURNS_MISSING = 2.75  # times the usual step
+
 
 @dataclass(frozen=True)
 class Tide:
     """A tide table, and the channel that every vessel passes when it moors and when it leaves.
 
-    A vessel may pass while depth + height >= draft + under_keel. One that can at the table's lowest
-    water may pass at any time; any other only within the period of the table. The curve joins
-    all the entries as given; only `read` looks a table over for missing ones.
+    A vessel may pass while depth + height >= draft + under_keel, and must float likewise at its
+    berth throughout its stay. Beyond the table, and in a gap in it, the height is taken to be 0,
+    or the table's lowest if that is less.
 
     Parameters
     ----------
@@ -86,15 +94,76 @@ def tidy_tide(tide: object, style: TimeStyle) -> Tide:
     )
 
 
-def high_enough(tide: Tide, draft: float, clock: Clock) -> list[tuple[float, float]] | None:
-    """The closed periods, in ticks, in which a draft can pass; ``None`` if it always can."""
-    needed = round(draft + tide.under_keel - tide.depth, 9)
-    if needed <= min(tide.heights):
-        return None
+def steps_of(times: Sequence[Any]) -> list[float]:
+    """In hours, with clock times."""
+    hour = timedelta(hours=1) if isinstance(times[0], datetime) else 1
+    return [(later - earlier) / hour for earlier, later in pairwise(times)]
+
+
+def _turns(heights: Sequence[float]) -> list[bool]:
+    rises = [later - earlier for earlier, later in pairwise(heights)]
+    return [True, *(first * second < 0 for first, second in pairwise(rises)), True]
+
+
+def looks_like_extremes(steps: Sequence[float], heights: Sequence[float]) -> bool:
+    """High and low waters, rather than a series."""
+    ordered = sorted(steps)
+    is_slow = ordered[len(steps) * 2 // 3] > _LONGEST_STEP_OF_A_SERIES
+    return is_slow and 2 * sum(_turns(heights)) >= len(heights) and statistics.median_low(steps) > 1
+
+
+def gaps_of(tide: Tide) -> list[int]:
+    """The entries after which some are missing."""
+    steps, turns = steps_of(tide.times), _turns(tide.heights)
+    usual, has_extremes = statistics.median_low(steps), looks_like_extremes(steps, tide.heights)
+    if not (isinstance(tide.times[0], datetime) or (has_extremes and usual < LONG_FOR_ONE_TURN)):
+        return []  # plain times may be in any unit, unless they look like a tide's hours
+    if not has_extremes or (tide.curve == "linear" and len(set(steps)) == 1):
+        longest = max(_LONGEST_STRAIGHT_LINE, 1.5 * usual)
+        return [k for k, step in enumerate(steps) if step > longest]
+    # The short steps of double waters must not make a common step look long.
+    usual = statistics.median_low([step for step in steps if step > _LONGEST_STEP_OF_A_SERIES])
+    rises = [abs(later - earlier) for earlier, later in pairwise(tide.heights)]
+    flat = statistics.median(rises) / 2
+
+    def lacks_one(k: int) -> bool:
+        is_flat = rises[k] < flat and steps[k] > 1.5 * usual
+        return steps[k] > LONG_FOR_ONE_TURN and (is_flat or not (turns[k] and turns[k + 1]))
+
+    longest = min(_TWO_TURNS_MISSING * usual, _LONGEST_TURN)
+    return [k for k, step in enumerate(steps) if step > longest or lacks_one(k)]
+
+
+def unknown_height(tide: Tide) -> float:
+    return min(0, *tide.heights)
+
+
+def known_water(tide: Tide, clock: Clock) -> tuple[list[float], list[float]]:
+    """Ticks and heights. In a gap, the water is at its `unknown_height` but for a tick each end."""
+    ticks, heights = [*map(clock.ticks, tide.times)], list(tide.heights)
+    floor = unknown_height(tide)
+    for k in reversed(gaps_of(tide)):
+        ticks[k + 1 : k + 1] = ticks[k] + 1, ticks[k + 1] - 1
+        heights[k + 1 : k + 1] = floor, floor
+    return ticks, heights
+
+
+class WaterLevels:
+    def __init__(self, tide: Tide, clock: Clock) -> None:
+        self.tide, self._floor = tide, unknown_height(tide)
+        self._entries = list(zip(*known_water(tide, clock), strict=True))
+
+    def afloat(self, draft: float, depth: float) -> list[tuple[float, float]] | None:
+        """The closed periods, in ticks, with enough water over that depth; ``None`` if always."""
+        needed = round(draft + self.tide.under_keel - depth, 9)
+        return None if needed <= self._floor else _high_enough(self.tide, self._entries, needed)
+
+
+def _high_enough(
+    tide: Tide, entries: Iterable[tuple[float, float]], needed: float
+) -> list[tuple[float, float]]:
     periods: list[tuple[float, float]] = []
-    for (begin, first), (end, second) in pairwise(
-        zip(map(clock.ticks, tide.times), tide.heights, strict=True)
-    ):
+    for (begin, first), (end, second) in pairwise(entries):
         if max(first, second) < needed:
             continue
         if min(first, second) < needed:

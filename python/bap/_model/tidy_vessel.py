@@ -1,14 +1,27 @@
 """Checks the values that a user gives for a vessel, and puts each in its standard form."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from functools import partial
 from itertools import compress, pairwise
 from operator import attrgetter, is_not
 from typing import Any
 
+from bap._model import limits
 from bap._model.clock import TimeStyle, time_text
 from bap._model.errors import InputError, quoted
-from bap._model.values import duration, fold, imo_number, label, labels, number, switch, units
+from bap._model.values import (
+    by_name,
+    duration,
+    fold,
+    imo_number,
+    label,
+    labels,
+    number,
+    pairs,
+    quantities,
+    switch,
+    units,
+)
 from bap._model.vessel import (
     Vessel,
     crane_count,
@@ -97,20 +110,11 @@ def _imo(value: object, what: str) -> str:
     return digits
 
 
-def _pairs(given: Any, demand: str) -> list[tuple[Any, Any]]:
-    try:
-        return [
-            (key, time) for key, time in (given.items() if isinstance(given, Mapping) else given)
-        ]
-    except (TypeError, ValueError):
-        raise InputError(f"{demand}, not {quoted(given)}") from None
-
-
 def _handling_by_place(given: Any, what: str) -> tuple[tuple[Any, float], ...]:
     """Pairs of a place and a time. A place is a name, or (name or ``None``, from, to)."""
-    pairs = _pairs(given, f"{what} must be a dictionary of place and time")
+    listed = pairs(given, f"{what} must be a dictionary of place and time")
     times: dict[Any, float] = {}
-    for place, time in pairs:
+    for place, time in listed:
         if isinstance(place, tuple | list) and len(place) in (2, 3):
             low, high = (number(end, f"a position in {what}") for end in place[-2:])
             key: Any = (label(place[0], "quay") if len(place) == 3 else None, low, high)
@@ -121,7 +125,7 @@ def _handling_by_place(given: Any, what: str) -> tuple[tuple[Any, float], ...]:
         elif (key := label(place, f"a place in {what}")) is None:
             raise InputError(f"a place in {what} has no name")
         times[key] = duration(time, f"the handling at {quoted(place)}", positive=True)
-    if len({fold(str(key)) for key in times}) < len(pairs):
+    if len({fold(str(key)) for key in times}) < len(listed):
         raise InputError(f"{what} has one place twice; remove one")
     stretches = sorted((fold(k[0] or ""), *k[1:]) for k in times if not isinstance(k, str))
     if any(one[0] == other[0] and other[1] < one[2] for one, other in pairwise(stretches)):
@@ -137,39 +141,37 @@ def _handling_by_place(given: Any, what: str) -> tuple[tuple[Any, float], ...]:
 
 
 def _handling_by_cranes(given: Any, what: str) -> tuple[tuple[int, float], ...]:
-    pairs = _pairs(given, f"{what} must be a dictionary of number and time")
+    listed = pairs(given, f"{what} must be a dictionary of number and time")
     times = {
         crane_count(count, f"a number in {what}", positive=True): duration(
             time, f"the handling with {quoted(count)} cranes", positive=True
         )
-        for count, time in pairs
+        for count, time in listed
     }
-    if len(times) < len(pairs):
+    if len(times) < len(listed):
         raise InputError(f"{what} has one number twice; remove one")
     return tuple(sorted(times.items()))
 
 
-def _by_name(
-    given: Any, what: str, convert: Callable[[Any, str], float], noun: str
-) -> tuple[tuple[str, float], ...]:
-    pairs = [
-        (label(name, f"a name in {what}") or "", convert(value, f"{quoted(name)} in {what}"))
-        for name, value in _pairs(given, f"{what} must be a dictionary of name and {noun}")
-    ]
-    if len({fold(name) for name, _ in pairs} - {""}) < len(pairs):
-        raise InputError(f"{what} has one name twice, or an empty one; remove it")
-    return tuple(sorted(pairs))
+def _measures(given: Any, what: str) -> tuple[tuple[str, float], ...]:
+    measures = quantities(given, what)
+    for name in {"length", "draft"}.intersection(dict(measures)):
+        raise InputError(f"its {name} is an argument of its own; take it out of {what}")
+    return measures
 
 
 def _details(given: Any, what: str) -> tuple[tuple[str, str], ...]:
     """In the order given, without the empty ones."""
-    pairs = _pairs(given, f"{what} must be a dictionary of heading and text")
-    tidied = {label(key, f"a heading in {what}"): label(text, quoted(key)) for key, text in pairs}
+    listed = pairs(given, f"{what} must be a dictionary of heading and text")
+    tidied = {
+        label(key, f"a heading in {what}"): label(text, quoted(key), limits.CELL_TEXT)
+        for key, text in listed
+    }
     return tuple((key, text) for key, text in tidied.items() if key and text)
 
 
 _NEEDED = object()
-_gaps = partial(_by_name, convert=duration, noun="time")
+_gaps = partial(by_name, convert=duration, noun="time")
 _positive = partial(number, positive=True)
 # For each field: its converter, or None for a time, and the value that means "not given".
 _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] = (
@@ -205,7 +207,7 @@ _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] =
     ("departure", None, None),
     ("departed", None, None),
     ("status", _status, None),
-    ("needs", partial(_by_name, convert=units, noun="number"), _NONE),
+    ("needs", partial(by_name, convert=units, noun="number"), _NONE),
     ("after", _gaps, _NONE),
     ("leaves_after", _gaps, _NONE),
     ("laytime", duration, None),
@@ -214,6 +216,8 @@ _CONVERSIONS: tuple[tuple[str, Callable[[Any, str], Any] | None, object], ...] =
     ("moves_left", number, None),
     ("arrived", switch, False),
     ("window_start", None, None),
+    ("measures", _measures, _NONE),
+    ("rate", _positive, None),
     ("details", _details, _NONE),
 )
 _FIELDS, _, _EMPTIES = zip(*_CONVERSIONS, strict=True)

@@ -1,7 +1,8 @@
 """When vessels may start and when they leave, in ticks that are rounded to the safe side."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,22 @@ from bap._model.places import Places, Preference
 from bap._model.pools import Pool, largest_size, sizes_over_time
 from bap._model.recurrence import repeats
 from bap._model.stoppages import Pauses
+from bap._model.tide import WaterLevels
 from bap._model.traffic import Traffic
 from bap._model.values import Time, round_down, round_up
 from bap._model.vessel import Vessel, needs_cranes
 from bap._model.windows import Calendar
+
+
+class Calendars(NamedTuple):
+    """When a vessel may moor and leave, and when its work stands still."""
+
+    entries: Calendar | None = None
+    exits: Calendar | None = None
+    pauses: Pauses | None = None
+
+
+ALWAYS = Calendars()
 
 
 class Timetable:
@@ -28,30 +41,38 @@ class Timetable:
         not_before: Time | None,
         places: Places,
         shortest: Sequence[float],
-        entries: dict[int, Calendar],
-        exits: dict[int, Calendar],
+        calendars: dict[tuple[int, str | None], Calendars],
+        own_calendars: Collection[str],
+        water: WaterLevels | None,
         preferences: dict[int, Preference],
         traffic: Traffic,
-        pauses: dict[int, Pauses],
         gone: set[int],
         span: tuple[float, float],
     ) -> None:
-        """`gone` have a departure that is a fact. Whatever repeats is known within the `span`."""
+        """`gone` have a departure that is a fact. Whatever repeats is known within the `span`.
+
+        The `calendars` are by vessel and quay, with ``None`` for all but the `own_calendars`.
+        """
 
         def up(moment: Time) -> int:
             return round_up(clock.ticks(moment))
 
-        self.clock, self.entries, self.exits = clock, entries, exits
+        self.clock, self.calendars, self.own_calendars = clock, calendars, own_calendars
+        self.water = water
+        self.has_exits = any(own.exits for own in calendars.values())
+        self.has_pauses = any(own.pauses for own in calendars.values())
         self._vessels, self._places = vessels, places
         self.preferences = preferences
         self.has_cranes = any(map(needs_cranes, vessels))
         self._by_place = (
             self.has_cranes or places.quays.paced or any(vessel.handling_at for vessel in vessels)
         )
-        self.pauses, self.gone = pauses, gone
+        self.gone = gone
         self.crane_times: CraneTimes | None = None  # these two only where cranes may move
         self.unfinished: dict[int, Unfinished] = {}
-        self.stays_vary = self._by_place or bool(exits or pauses) or traffic.ties_vessels
+        self.stays_vary = (
+            self._by_place or self.has_exits or self.has_pauses or traffic.ties_vessels
+        )
         self.passage = passage = traffic.passage * clock.per_unit
         self.horizon = span[1] if traffic.recurs else math.inf
         self.pool_sizes = [_rounded_sizes(pool, clock, span) for pool in traffic.pools]
@@ -89,35 +110,40 @@ class Timetable:
             return int(self.handling.item(index))
         return self.in_ticks(self._places.handling(self._vessels[index], quay, low, cranes))
 
-    def departure(self, index: int, ready: float) -> float:
-        return self.exits[index].next_open(ready) if index in self.exits else ready
+    def at(self, index: int, quay: str | None) -> Calendars:
+        """Without a quay, only by the rules that name none."""
+        return self.calendars.get((index, quay if quay in self.own_calendars else None), ALWAYS)
+
+    def departure(self, index: int, quay: str | None, ready: float) -> float:
+        exits = self.at(index, quay).exits
+        return exits.next_open(ready) if exits else ready
 
     def end_of(
         self, index: int, start: float, quay: str | None = None, low: float = 0, cranes: int = 0
     ) -> float:
-        return self.departure(
-            index, self.finish(index, start, self.work_of(index, quay, low, cranes))
-        )
+        ready = self.finish(index, quay, start, self.work_of(index, quay, low, cranes))
+        return self.departure(index, quay, ready)
 
-    def finish(self, index: int, start: float, work: float) -> float:
-        return self.pauses[index].finish(start, work) if index in self.pauses else start + work
+    def finish(self, index: int, quay: str | None, start: float, work: float) -> float:
+        pauses = self.at(index, quay).pauses
+        return pauses.finish(start, work) if pauses else start + work
 
-    def working_time(self, index: int, start: float, end: float) -> float:
-        paused = self.pauses[index].within(start, end) if index in self.pauses else ()
-        return end - start - sum(b - a for a, b in paused)
+    def working_time(self, index: int, quay: str, start: float, end: float) -> float:
+        pauses = self.at(index, quay).pauses
+        return end - start - sum(b - a for a, b in (pauses.within(start, end) if pauses else ()))
 
     def ready(self, start: Floats, position: Floats, quay: Sequence[str], cranes: Ints) -> Floats:
         """When the work on each vessel ends."""
-        if not (self._by_place or self.pauses):
+        if not (self._by_place or self.has_pauses):
             return start + self.handling
         places = enumerate(zip(quay, position.tolist(), cranes.tolist(), strict=True))
-        ends = (self.finish(i, start.item(i), self.work_of(i, *place)) for i, place in places)
+        ends = (self.finish(i, at[0], start.item(i), self.work_of(i, *at)) for i, at in places)
         return np.fromiter(ends, float)
 
-    def end(self, ready: Floats) -> Floats:
-        if not self.exits:
+    def end(self, ready: Floats, quay: Sequence[str]) -> Floats:
+        if not self.has_exits:
             return ready
-        return np.array([self.departure(i, time) for i, time in enumerate(ready.tolist())], float)
+        return np.fromiter(map(self.departure, range(len(quay)), quay, ready.tolist()), float)
 
 
 def _rounded_sizes(pool: Pool, clock: Clock, span: tuple[float, float]) -> list[tuple[float, int]]:

@@ -13,8 +13,8 @@ from bap._model.errors import InputError, Problems, where
 from bap._model.places import Places, Preference
 from bap._model.quay import Closure
 from bap._model.stoppages import Interruptions
-from bap._model.tide import Tide
-from bap._model.timetable import Timetable
+from bap._model.tide import Tide, WaterLevels
+from bap._model.timetable import ALWAYS, Calendars, Timetable
 from bap._model.traffic import Traffic
 from bap._model.values import Time
 from bap._model.vessel import (
@@ -24,7 +24,7 @@ from bap._model.vessel import (
     has_fixed_stay,
     is_history,
 )
-from bap._model.windows import Calendar, Direction, Passages, Window, call_numbers_in
+from bap._model.windows import Passages, Window, call_numbers_in
 
 
 def make_timetable(
@@ -72,7 +72,8 @@ def make_timetable(
     span = _span(clock, times, work, len(vessels), traffic) if traffic.recurs else (0, 0)
     interruptions = Interruptions(traffic.stoppages, clock, span)
     numbers, passage = call_numbers_in(windows, vessels), traffic.passage * clock.per_unit
-    passages = Passages(windows, tide, clock, numbers, interruptions, passage)
+    water = WaterLevels(tide, clock) if tide else None
+    passages = Passages(windows, water, clock, numbers, interruptions, passage)
     # Among other traffic, a moored vessel's departure that is still to come may be put off.
     is_open = traffic.ties_vessels and not_before is not None
     gone = {
@@ -81,17 +82,18 @@ def make_timetable(
         if has_fixed_stay(vessel)
         and not (is_open and is_history(vessel) and vessel.departed > not_before)  # type: ignore[operator]
     }
-    calendars: dict[Direction, dict[int, Calendar]] = {"in": {}, "out": {}}
-    pauses = {}
+    named = {quay for period in (*windows, *traffic.stoppages) for quay in period.berths}  # type: ignore[attr-defined]
+    calendars = {}
     for index, vessel in enumerate(vessels if windows or tide or traffic.stoppages else ()):
         try:
-            for direction, own in calendars.items():
-                if (calendar := passages.of(vessel, direction)) is not None:
-                    own[index] = calendar
-            if index in gone:
-                calendars["out"].pop(index, None)
-            if not has_fixed_stay(vessel) and (paused := interruptions.pauses(vessel)):
-                pauses[index] = paused
+            for quay in (None, *named):
+                own = Calendars(
+                    passages.of(vessel, quay, "in"),
+                    None if index in gone else passages.of(vessel, quay, "out"),
+                    None if has_fixed_stay(vessel) else interruptions.pauses(vessel, quay),
+                )
+                if own != ALWAYS:
+                    calendars[index, quay] = own
         except InputError as error:
             problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
     problems.raise_if_any()
@@ -101,11 +103,11 @@ def make_timetable(
         not_before,
         places,
         shortest,
-        calendars["in"],
-        calendars["out"],
+        calendars,
+        named,
+        water,
         preferences,
         traffic,
-        pauses,
         gone,
         span,
     )
@@ -130,7 +132,7 @@ def _unfinished(
         start, quay = table.earliest.item(i), places.quays.named(vessel.quay)
         since = int(max(start, now))
         whole = places.handling(vessel, quay, vessel.position or 0, vessel.cranes)
-        left = 1 - table.working_time(i, start, since) / (whole * table.clock.per_unit)
+        left = 1 - table.working_time(i, quay, start, since) / (whole * table.clock.per_unit)
         if vessel.moves_left is not None:
             left = vessel.moves_left / (vessel.cargo or 1)
         if left > 1e-6 and quay in places.quays.rails:
@@ -179,4 +181,6 @@ def _handling_times(vessel: Vessel, places: Places) -> list[float]:
                 vessel, places.quays.named(vessel.quay), vessel.position or 0, vessel.cranes or 0
             ),
         ]
-    return [*times, *(place.handling for place in places.of(vessel))]
+    with suppress(InputError):  # that it fits nowhere is told when its modes are made
+        times += [place.handling for place in places.of(vessel)]
+    return times or [vessel.handling]

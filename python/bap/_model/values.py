@@ -4,7 +4,7 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import lru_cache
@@ -108,14 +108,14 @@ def switch(value: object, what: str) -> bool:
     return bool(value)
 
 
-def label(value: object, what: str) -> str | None:
+def label(value: object, what: str, longest: int = 1000) -> str | None:
     """A name on one line and without control characters; ``None`` if there is none."""
     if value is None:
         return None
     if not isinstance(value, str | Integral):
         raise InputError(f"{what} must be text, not {quoted(value)}")
     text = unicodedata.normalize("NFC", _NOT_TEXT.sub(" ", str(value))).strip()
-    limits.at_most(len(text), 1000, f"characters in the {what}", "shorten it")
+    limits.at_most(len(text), longest, f"characters in the {what}", "shorten it")
     return text or None
 
 
@@ -256,3 +256,28 @@ def labels(given: object, what: str) -> tuple[str, ...]:
     """One name or several, in a standard order."""
     listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
     return tuple(sorted(name for name in {label(value, what) for value in listed} if name))
+
+
+def pairs(given: Any, demand: str) -> list[tuple[Any, Any]]:
+    try:
+        return [(key, own) for key, own in (given.items() if isinstance(given, Mapping) else given)]
+    except (TypeError, ValueError):
+        raise InputError(f"{demand}, not {quoted(given)}") from None
+
+
+def by_name(
+    given: Any, what: str, convert: Callable[[Any, str], float], noun: str
+) -> tuple[tuple[str, float], ...]:
+    named = [
+        (label(name, f"a name in {what}") or "", convert(value, f"{quoted(name)} in {what}"))
+        for name, value in pairs(given, f"{what} must be a dictionary of name and {noun}")
+    ]
+    if len({fold(name) for name, _ in named} - {""}) < len(named):
+        raise InputError(f"{what} has one name twice, or an empty one; remove it")
+    return tuple(sorted(named))
+
+
+def quantities(given: Any, what: str) -> tuple[tuple[str, float], ...]:
+    """Figures by their folded names, such as a beam and a deadweight."""
+    named = by_name(given, what, lambda value, it: number(value, it, positive=True), "number")
+    return tuple(sorted((fold(name.replace("_", " ")), value) for name, value in named))

@@ -95,6 +95,10 @@ class Vessel:
         Its `arrival` is a fact (an ATA) and no estimate, so `Delays` do not apply to it.
     window_start
         When its agreed berth window opens; `due` is its end. It is no rule: charts draw it.
+    measures
+        Its figures for the places' `limits`, as in ``{"beam": 32, "dwt": 60_000}``.
+    rate
+        The most of its `cargo` that it can handle in an hour, however fast its place or cranes are.
     details
         The planner's own columns, as in ``{"Agent": "Nordhavn", "Service": "AE1"}``, which reports
         and plan files carry. They do not count when vessels are compared.
@@ -142,6 +146,8 @@ class Vessel:
     moves_left: float | None = None
     arrived: bool = False
     window_start: Time | None = None
+    measures: Mapping[str, float] | Collection[tuple[str, float]] = ()
+    rate: float | None = None
     details: Mapping[str, Any] | Collection[tuple[str, str]] = field(default=(), compare=False)
 
 
@@ -199,6 +205,12 @@ def deepest_draft(vessel: Vessel) -> float | None:
         if vessel.departure_draft is None
         else max(vessel.draft or 0, vessel.departure_draft)
     )
+
+
+def measure_of(vessel: Vessel, quantity: str) -> float | None:
+    if quantity in ("length", "draft"):
+        return vessel.length if quantity == "length" else deepest_draft(vessel)
+    return dict(vessel.measures).get(quantity)
 
 
 def is_history(vessel: Vessel) -> bool:

@@ -10,9 +10,10 @@ from typing import Literal
 from bap._model import limits
 from bap._model.clock import Clock, TimeStyle, time_text
 from bap._model.errors import InputError, quoted
-from bap._model.stoppages import Groups, Interruptions
-from bap._model.tide import Tide, high_enough
-from bap._model.values import Time, fold, label, labels, round_down, round_up
+from bap._model.scope import ByScope, Groups, tidy_scope
+from bap._model.stoppages import Interruptions
+from bap._model.tide import WaterLevels
+from bap._model.values import Time, fold, label, round_down, round_up
 from bap._model.vessel import Vessel
 
 Direction = Literal["in", "out"]
@@ -35,6 +36,8 @@ class Window:
     vessels, kinds
         The names or call numbers, or the kinds, of the vessels that it is for. By default it is for
         all.
+    berths
+        It is only for the vessels that lie at these berths or quays. By default at all.
     rule
         Tells sets of windows apart that must all be kept, such as ``"daylight"`` and ``"lock"``.
     """
@@ -46,14 +49,14 @@ class Window:
     vessels: Collection[str] = ()
     kinds: Collection[str] = ()
     rule: str | None = None
+    berths: Collection[str] = ()
 
     def __post_init__(self) -> None:
         if self.direction not in ("in", "out", "both"):
             raise InputError(
                 f"direction must be 'in', 'out' or 'both', not {quoted(self.direction)}"
             )
-        object.__setattr__(self, "vessels", labels(self.vessels, "vessel"))
-        object.__setattr__(self, "kinds", labels(self.kinds, "kind"))
+        tidy_scope(self)
         object.__setattr__(self, "rule", label(self.rule, "rule"))
 
 
@@ -113,7 +116,7 @@ class Passages:
     def __init__(
         self,
         windows: Sequence[Window],
-        tide: Tide | None,
+        water: WaterLevels | None,
         clock: Clock,
         numbers: Collection[str],
         interruptions: Interruptions,
@@ -121,34 +124,31 @@ class Passages:
     ) -> None:
         """`numbers` are the `call_numbers_in` the windows, and the `passage` is in ticks."""
         self._interruptions, self._passage = interruptions, passage
-        self.tide, self.clock, self._numbers = tide, clock, numbers
-        self._for: dict[tuple[str, str], list[Window]] = defaultdict(list)
-        for window in windows:
-            keys = [("name", fold(name)) for name in window.vessels] + [
-                ("kind", fold(kind)) for kind in window.kinds
-            ]
-            for key in keys or [("", "")]:
-                self._for[key].append(window)
+        self._water, self.clock, self._numbers = water, clock, numbers
+        self._windows = ByScope(windows)
         self._known: dict[object, Calendar | None] = {}
         self._periods = 0
 
-    def of(self, vessel: Vessel, direction: Direction) -> Calendar | None:
+    def of(self, vessel: Vessel, quay: str | None, direction: Direction) -> Calendar | None:
         """``None`` if nothing restricts it."""
         draft = (
             vessel.draft
             if direction == "in" or vessel.departure_draft is None
             else vessel.departure_draft
         )
-        if self.tide is not None and draft is None:
+        if self._water and draft is None:
             raise InputError("has no draft, but the port has a tide; give its draft")
-        own = [("", ""), ("name", fold(vessel.name or "")), ("kind", fold(vessel.kind or ""))]
-        own += [("name", n) for n in (fold(vessel.call_id or ""),) if n in self._numbers]
-        groups = tuple(key for key in own if key in self._for)
+        number = (
+            vessel.call_id
+            if self._numbers and fold(vessel.call_id or "") in self._numbers
+            else None
+        )
+        groups = self._windows.groups(vessel.kind, vessel.name, number)
         bans = self._interruptions.groups(vessel)
-        by_direction = groups or bans or self._passage
-        key = (groups, bans, direction if by_direction else None, draft if self.tide else None)
+        by_direction = bool(groups or bans or self._passage)
+        key = groups, bans, quay, by_direction and direction, draft if self._water else None
         if key not in self._known:
-            calendar = self._known[key] = self._calendar(groups, bans, direction, draft or 0)
+            calendar = self._known[key] = self._calendar(groups, bans, quay, direction, draft or 0)
             self._periods += len(calendar.periods) if calendar else 0
             limits.at_most(
                 self._periods,
@@ -159,21 +159,18 @@ class Passages:
         return self._known[key]
 
     def _calendar(
-        self, groups: Groups, bans: Groups, direction: Direction, draft: float
+        self, groups: Groups, bans: Groups, quay: str | None, direction: Direction, draft: float
     ) -> Calendar | None:
         rules = defaultdict(list)
-        for window in (window for key in groups for window in self._for[key]):
+        for window in self._windows.periods(groups, quay):
             if window.direction in (direction, "both"):
                 rules[fold(window.rule or "")].append(
                     (self.clock.ticks(window.start), self.clock.ticks(window.end))
                 )
         exact = list(rules.values())
-        if (
-            self.tide is not None
-            and (tidal := high_enough(self.tide, draft, self.clock)) is not None
-        ):
+        if self._water and (tidal := self._water.afloat(draft, self._water.tide.depth)) is not None:
             exact.append(tidal)
-        if banned := _joined(self._interruptions.bans(bans, direction)):
+        if banned := _joined(self._interruptions.bans(bans, quay, direction)):
             edges = [-FOREVER, *(edge for period in banned for edge in period), FOREVER]
             exact.append(list(zip(edges[::2], edges[1::2], strict=True)))
         if passage := self._passage:

@@ -44,7 +44,7 @@ class Instance(_Prepared):
     quay
         A length, or the sections of one or more quays, and named berths.
     objective
-        What to minimise.
+        What to minimise. By default the paper's, and any lateness and demurrage too.
     closures
         Stretches that are out of use for a period.
     clearance, buffer
@@ -208,6 +208,14 @@ def for_judging(instance: Instance, scenario: Scenario) -> Instance:
     twin = copy.copy(instance)
     twin._hold(scenario, None)
     return twin
+
+
+def unreduced(vessels: Iterable[Vessel], quay: Any, **rules: Any) -> Instance:
+    """One that need have no valid plan. A solver then says what stands in the way."""
+    defaults = Instance.__init__.__kwdefaults__ or {}
+    instance = Instance.__new__(Instance)
+    instance._hold(make_scenario(vessels, quay, **defaults | rules), None)
+    return instance
 
 
 def with_sources(instance: Instance, paths: Iterable[Path]) -> Instance:

@@ -12,7 +12,7 @@ from bap._display.figures import score_text
 from bap._display.summary import Briefing, summary
 from bap._model.arrays import Floats
 from bap._model.delays import Delays
-from bap._model.errors import InputError, NoPlanError, quoted
+from bap._model.errors import InputError, quoted
 from bap._model.version import __version__
 from bap._objects.instance import provenance_of, reduction_of
 from bap._objects.plan import Plan, revision_of, schedule_of
@@ -157,7 +157,7 @@ def plan_of(source: Plan | Result) -> Plan:
 def briefing_of(source: Plan | Result) -> Briefing:
     plan = plan_of(source)
     provenance, in_turn = provenance_of(plan.instance), None
-    with suppress(NoPlanError):
+    with suppress(InputError):  # it may have no valid plan
         in_turn = reduction_of(plan.instance).first_come_first_served
     briefing = Briefing(
         schedule_of(plan),

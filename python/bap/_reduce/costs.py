@@ -94,7 +94,7 @@ def problem_of(
 
     calendars = _Calendars(origin)
     entries, exits = np.full((2, len(flat)), -1, dtype=np.int64)
-    if table.entries or table.exits or table.pauses:
+    if table.calendars or table.water:
         entries[:] = [calendars.number(mode.entries, 0, None) for mode in flat]
         # Rectangles end a buffer after their vessels leave, and so do the exits and the floor.
         exits[:] = [calendars.number(mode.exits, buffer, mode.pauses) for mode in flat]

@@ -1,5 +1,6 @@
 """Lays the quays and berths end to end on one axis of whole steps."""
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from operator import attrgetter
@@ -65,6 +66,9 @@ class Footprint(NamedTuple):
     draw: Draw
     pools: tuple[int, ...]  # those that count there
     stretches: list[tuple[int, int]]  # the first and last position of its low end
+    ruled_quay: str | None = None  # where it lies, if a window or a stoppage names that
+    depth: float | None = None  # as for a `Place`
+    afloat_until: float = math.inf  # then, in ticks: the end of the period that its mode is for
     work: CraneWork | None = None  # only where cranes move
 
     def best_berth(self) -> tuple[int, int, int]:
@@ -83,7 +87,7 @@ class Layout:
 
     def __init__(self, scenario: Scenario, gap: int = 1) -> None:
         self.quays, self.places = quays, places = scenario.quays, scenario.places
-        self.scale = places.scale
+        self.scale, self._ruled = places.scale, scenario.timetable.own_calendars
         self.clearance, self.berth_width = 0, 1
         if len(quays.berths) < len(quays.extents):
             self.clearance = round_up(scenario.clearance * self.scale)
@@ -158,10 +162,7 @@ class Layout:
         key = self.quays.needs_of(vessel), *_shape_of(vessel)
         if (alike := self._known.get(key)) is None:
             alike = self._known[key] = self._footprints(vessel)
-        return [
-            Footprint(length, vessel.handling, hours, gang, draw, pools, stretches)
-            for length, _, hours, gang, draw, pools, stretches, _ in alike
-        ]
+        return [Footprint(own.length, vessel.handling, *own[2:]) for own in alike]
 
     def _footprints(self, vessel: Vessel) -> list[Footprint]:
         alike: dict[tuple[object, ...], Footprint] = {}
@@ -169,7 +170,7 @@ class Layout:
             for first, last in self._position_ranges(vessel, place):
                 own = self.footprint(vessel, place._replace(first=first, last=last))
                 for gang in self._apart_at_outages(own.gang):
-                    key = (*own[:3], gang, *own[4:6])
+                    key = (*own[:3], gang, own.draw, own.pools, own.ruled_quay, own.depth)
                     if key not in alike:
                         alike[key] = own._replace(gang=gang, stretches=[])
                     alike[key].stretches.extend(own.stretches)
@@ -179,7 +180,7 @@ class Layout:
         return self.places.spots(vessel, place)
 
     def footprint(self, vessel: Vessel, place: Place) -> Footprint:
-        quay, first, last, handling, cranes, reach = place
+        quay, first, last, handling, cranes, reach, depth = place
         pin = (vessel.position or 0) * self.scale
         length = max(1, round_up(pin - round_down(pin) + vessel.length * self.scale))
         berth, offset = self.quays.berths.get(quay), self.offsets[quay]
@@ -195,6 +196,8 @@ class Layout:
             self._draw(vessel, quay, first, last) if self._has_preferences else _NO_DRAW,
             self.pools_at[quay],
             [(first + offset, last + offset)],
+            quay if quay in self._ruled else None,
+            depth,
         )
 
     def _apart_at_outages(self, gang: Gang) -> list[Gang]:

@@ -1,18 +1,20 @@
 """The ways of serving a vessel: its footprints, each with the starts that the hard rules allow."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from bap._model.clock import time_text
 from bap._model.errors import InputError, NoPlanError, quoted
 from bap._model.pools import largest_size, manoeuvre_time
 from bap._model.recurrence import repeats
 from bap._model.scenario import Scenario
 from bap._model.stoppages import Pauses
-from bap._model.values import round_down, round_up
-from bap._model.vessel import is_history
+from bap._model.values import figure, round_down, round_up
+from bap._model.vessel import deepest_draft, is_history
 from bap._model.windows import FOREVER, Calendar
 from bap._reduce.layout import Footprint, Layout
 
@@ -48,23 +50,27 @@ def modes_of(
     """Where each opening of the exits needs a mode of its own, they go on only `until` then."""
     table, vessel = scenario.timetable, scenario.vessels[index]
     earliest = table.earliest.item(index)
-    entries, exits = table.entries.get(index), table.exits.get(index)
-    pauses, is_coupled = table.pauses.get(index), scenario.is_coupled
     if is_history(vessel):
         handling = table.in_ticks(footprints[0].handling)
+        _, exits, pauses = table.at(index, scenario.quays.named(vessel.quay))
         mode = Mode(footprints[0], handling, earliest, earliest, None, exits, pauses)
         shifts = [end - period for _, end, period in _last_shifts(scenario, index, mode.footprint)]
         return [mode._replace(last_departure=max(-1, min(shifts, default=math.inf)))]
+    if 0 in (vessel.draft, vessel.departure_draft) and (
+        scenario.tide or "draft" in scenario.quays.limits
+    ):
+        raise InputError("has a draft of 0, which would pass any depth and tide; give its draft")
     if earliest < table.arrival.item(index):
         raise NoPlanError(
             f"is pinned to start at {scenario.clock.text(earliest)}, but cannot be through the "
             f"channel before {scenario.clock.text(table.arrival.item(index))}; change one of them"
         )
-    modes, nearest = [], (math.inf, "")
+    modes, nearest, is_coupled = [], (math.inf, ""), scenario.is_coupled
     for footprint in footprints:
         handling = table.in_ticks(footprint.handling)
+        entries, exits, pauses = table.at(index, footprint.ruled_quay)
         if (
-            not (entries or exits or pauses or is_coupled)
+            not (entries or exits or pauses or is_coupled or footprint.depth)
             and footprint.hours == (None, None)
             and vessel.latest_departure is None
         ):
@@ -90,22 +96,61 @@ def modes_of(
             nearest = min(nearest, miss_of(scenario, index, mode, release))
         elif mode.departure() > table.horizon:
             nearest = min(nearest, (1e299, "is never free of the stoppages for long enough"))
+        elif not (afloat := _afloat(scenario, index, mode) if footprint.depth else [mode]):
+            nearest = min(nearest, (1e299, _aground(scenario, index, footprint.depth or 0)))
         elif is_coupled:
-            last = min(_last_departures(scenario, index, footprint).values(), default=math.inf)
-            modes.append(
-                mode._replace(last_departure=mode.departure() if index in table.gone else last)
-            )
+            for own in afloat:
+                last = min(
+                    _last_departures(scenario, index, own.footprint).values(), default=math.inf
+                )
+                modes.append(
+                    own._replace(last_departure=own.departure() if index in table.gone else last)
+                )
         elif exits and latest > release and _waits_outside(scenario, index):
-            modes += _without_needless_holds(
-                mode._replace(latest=max(release, min(latest, until))), exits
-            )
+            (mode,) = afloat
+            last = max(mode.release, min(mode.latest, until))
+            modes += _without_needless_holds(mode._replace(latest=last), exits)
         else:
-            modes.append(mode)
+            modes += afloat
     if not modes:
         raise NoPlanError(
             f"even with the port to itself it {nearest[1]}, so there is no plan; relax that rule"
         )
     return modes
+
+
+def _afloat(scenario: Scenario, index: int, mode: Mode) -> list[Mode]:
+    """The starts from which the vessel has water until it leaves.
+
+    Where it may be held for others, each period of water has its own last departure, and so its
+    own mode.
+    """
+    water, draft = scenario.timetable.water, deepest_draft(scenario.vessels[index])
+    assert water and draft and mode.footprint.depth
+    periods, found = water.afloat(draft, mode.footprint.depth) or [], []
+    first = bisect_left(periods, float(mode.release), key=lambda period: period[1])
+    for begin, end in periods[first:]:
+        release = max(mode.release, round_up(begin))
+        release = int(mode.entries.next_open(release)) if mode.entries else release
+        if release + mode.handling <= round_down(end):
+            footprint = mode.footprint._replace(afloat_until=round_down(end))
+            if release <= (latest := min(last_starts(scenario, index, footprint).values())):
+                found.append(mode._replace(footprint=footprint, release=release, latest=latest))
+    if scenario.is_coupled or len(found) < 2:
+        return found
+    starts = Calendar((own.release, int(own.latest)) for own in found)
+    entries = starts & mode.entries if mode.entries else starts
+    return [found[-1]._replace(release=found[0].release, entries=entries)]
+
+
+def _aground(scenario: Scenario, index: int, depth: float) -> str:
+    assert scenario.tide
+    draft, margin = deepest_draft(scenario.vessels[index]) or 0, scenario.tide.under_keel
+    return (
+        f"does not float through the low waters of its stay: its draft of {figure(draft)} and the "
+        f"under-keel margin need a tide of {figure(draft + margin - depth)} where the depth is "
+        f"{figure(depth)}"
+    )
 
 
 def _last_departures(scenario: Scenario, index: int, footprint: Footprint) -> dict[str, float]:
@@ -116,7 +161,9 @@ def _last_departures(scenario: Scenario, index: int, footprint: Footprint) -> di
     found: dict[str, float] = {
         rule: round_down(scenario.clock.ticks(t)) for rule, t in limits.items() if t is not None
     }
-    if exits := scenario.timetable.exits.get(index):
+    if footprint.afloat_until < math.inf:
+        found["the last water at its berth"] = footprint.afloat_until
+    if exits := scenario.timetable.at(index, footprint.ruled_quay).exits:
         found["its last window for leaving"] = exits.periods[-1][1] if exits.periods else -math.inf
     if index not in scenario.timetable.gone:
         found |= {
@@ -151,8 +198,8 @@ def _last_shifts(
 def last_starts(scenario: Scenario, index: int, footprint: Footprint) -> dict[str, float]:
     """By each hard rule that there is."""
     table = scenario.timetable
-    handling, exits = table.in_ticks(footprint.handling), table.exits.get(index)
-    found, pauses = {}, table.pauses.get(index)
+    entries, exits, pauses = table.at(index, footprint.ruled_quay)
+    found, handling = {}, table.in_ticks(footprint.handling)
     for rule, limit in _last_departures(scenario, index, footprint).items():
         last = exits.last_open(limit) if exits else limit
         if last is None or last == -math.inf:
@@ -161,7 +208,7 @@ def last_starts(scenario: Scenario, index: int, footprint: Footprint) -> dict[st
             found[rule] = pauses.last_start(last, handling) if pauses else last - handling
     for rule, end, _ in _last_shifts(scenario, index, footprint):
         found.setdefault(rule, end)
-    if entries := table.entries.get(index):
+    if entries:
         found["its last window for mooring"] = (
             entries.periods[-1][1] if entries.periods else -math.inf
         )
@@ -194,6 +241,8 @@ def miss_of(
             1e300,
             f"has no window {rule.removeprefix('its last window ')} at all",
         )
+    if scenario.tide and not scenario.windows and rule.startswith("its last window"):
+        rule = f"its last tide in the table, which ends at {time_text(scenario.tide.times[-1])},"
     return late, f"misses {rule} by {scenario.clock.duration_text(late)}"
 
 
@@ -205,11 +254,13 @@ def last_useful_start(scenario: Scenario, layout: Layout) -> float:
     waiting than any hold costs, and worsens nothing else.
     """
     table, terms, ticks = scenario.timetable, scenario.objective, scenario.clock.ticks
-    calendars = [c.periods for c in {*table.entries.values(), *table.exits.values()} if c.periods]
+    shared = {calendar for own in table.calendars.values() for calendar in own[:2]}
+    calendars = [calendar.periods for calendar in shared if calendar and calendar.periods]
     if (
         not terms.extra_stay > terms.waiting > 0
         or scenario.is_coupled
         or max(map(len, calendars), default=0) < _MANY_PERIODS
+        or any(map(scenario.places.may_ground, scenario.vessels))
     ):
         return math.inf
     gap = max(b[0] - a[1] for periods in calendars for a, b in pairwise(periods))

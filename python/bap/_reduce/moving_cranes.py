@@ -80,7 +80,7 @@ def _at_fixed_vessels(
         if not (is_history(vessel) and vessel.cranes and vessel.first_crane):
             continue
         mode, quay, low = modes[i][0], scenario.quays.named(vessel.quay), vessel.position or 0
-        end = table.finish(i, mode.release, mode.handling)
+        end = table.finish(i, quay, mode.release, mode.handling)
         end = table.unfinished[i].since if i in table.unfinished else round_up(end)
         if vessel.moves_left != 0 and quay in layout.crane_offsets:
             run = _standing(

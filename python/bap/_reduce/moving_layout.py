@@ -28,7 +28,8 @@ class MovingLayout(Layout):
         if is_history(vessel):
             return [self._moored(vessel)]
         found = []
-        for (quay, times), group in groupby(self._pieces(vessel), lambda piece: piece[:2]):
+        pieces = groupby(self._pieces(vessel), lambda piece: (*piece[:2], piece[2].depth))
+        for (quay, times, depth), group in pieces:
             places = [piece[2] for piece in group]
             for run in _unbroken(places):
                 spots = [spot for place in run for spot in self._spots(vessel, place)]
@@ -36,7 +37,7 @@ class MovingLayout(Layout):
                     self._require_gangs(quay, times[0][0])
                     work = self._work(vessel, quay, times, spots)
                     first, last = (end - self.offsets[quay] for end in (spots[0][0], spots[-1][1]))
-                    fastest = Place(quay, first, last, min(time for _, time in times))
+                    fastest = Place(quay, first, last, min(time for _, time in times), depth=depth)
                     found.append(self.footprint(vessel, fastest)._replace(work=work))
         return found
 
@@ -88,7 +89,7 @@ class MovingLayout(Layout):
         reach, before = rail.reaching(low, low + vessel.length), self.crane_offsets[quay] - 1
         spot = Spot(at, at, before + reach.start, before + reach.stop)
         since, left = table.unfinished[i]
-        worked = round_down(table.working_time(i, table.earliest.item(i), since))
+        worked = round_down(table.working_time(i, quay, table.earliest.item(i), since))
         return footprint._replace(
             handling=worked / table.clock.per_unit + left * min(time for _, time in times),
             work=self._work(vessel, quay, times, [spot]),

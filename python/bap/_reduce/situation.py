@@ -89,7 +89,7 @@ class Situation:
             return False
         quay = self.scenario.quays.named(vessel.quay)
         work = table.work_of(index, quay, vessel.position or 0, vessel.cranes or 0)
-        is_done = table.finish(index, table.earliest.item(index), work) <= self.present
+        is_done = table.finish(index, quay, table.earliest.item(index), work) <= self.present
         return is_done and index not in table.unfinished
 
     def _groups(self, delays: Delays, event: Event, is_certain: list[bool]) -> Ints:

@@ -42,7 +42,8 @@ def holds_of(plan: Schedule, i: int) -> list[Violation]:
     """From its arrival until it moors, and from the end of its work until it leaves."""
     start, end, place = plan.start.item(i), plan.end.item(i), (plan.position.item(i), plan.quay[i])
     table = plan.scenario.timetable
-    first_chance = table.entries[i].next_open(table.earliest[i]) if i in table.entries else -np.inf
+    entries = table.at(i, plan.quay[i]).entries
+    first_chance = entries.next_open(table.earliest[i]) if entries else -np.inf
 
     def mooring(time: int) -> _Cause | None:
         # Until it first could come in, it makes no difference who lies at its place.

@@ -14,12 +14,12 @@ from bap._model.delays import Delays
 from bap._model.errors import InputError, NoPlanError
 from bap._model.matching import match_earlier_berthings, unmatched
 from bap._model.notes import notes
-from bap._model.quay import Closure
+from bap._model.quay import HeldBerth
 from bap._model.revision import WARNING, changes, revision_from
 from bap._model.scenario import Scenario, revised_scenario
 from bap._model.schedule import Schedule
 from bap._model.spells import joined
-from bap._model.stoppages import Stoppage
+from bap._model.stoppages import Stoppage, UnlistedExit
 from bap._model.values import DurationLike, Time, TimeLike, duration, number
 from bap._model.vessel import Vessel, crane_counts, has_fixed_stay, with_stay
 from bap._objects.instance import Instance, provenance_of, scenario_of, with_scenario
@@ -193,7 +193,7 @@ def _as_things_stand(past: Past, now: Time) -> Scenario:
         extent = max(0, stay.low - listed.clearance), stay.high + listed.clearance
         until = clock.time(facts.on_the_grid(stay.end + past.ledger.buffer))
         closures.append(
-            Closure(
+            HeldBerth(
                 *extent,
                 now,
                 until,
@@ -212,7 +212,7 @@ def _bans_for_the_unlisted(past: Past) -> list[Stoppage]:
     if channel is None or not any(leg.one_way for leg in channel.legs):
         return []
     return [
-        Stoppage(
+        UnlistedExit(
             time(begin), time(end), stops="movements", direction="in", reason=f"exit of {name}"
         )
         for name, begin, end in account.unlisted_exits(past)
@@ -263,7 +263,7 @@ def _listed_departure(past: Past, i: int, start: Time) -> Time | None:
         return None
     if stay and (course := facts.course(stay)):
         is_open = facts.scenario.cranes_move and course.left > 1e-6 and vessel.departed is None
-        is_by_work = end == table.departure(i, course.spells[-1].end)
+        is_by_work = end == table.departure(i, stay.quay, course.spells[-1].end)
         return None if is_open and is_by_work else past.clock.time(end)
     has_left = facts.scenario.is_coupled and end <= facts.now + TOLERANCE  # or it could be put off
     is_stated = end != usual or vessel.departed is not None

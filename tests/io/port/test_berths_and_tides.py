@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import bap
+from support import problems_of
 
 BERTHS = [bap.Berth("B1"), bap.Berth("B2"), bap.Berth("D")]
 CALL = "Vessel,Type,ETA,Stay,LOA,Draft\nA,ore,2027-03-08 05:00,4,90,9"
@@ -15,7 +16,9 @@ def file(text, name="table.csv"):
 
 
 def test_berths_stand_alone_or_beside_a_quay(read):
-    table = file("Berth,Length,Opens,Closes,Factor,Rate (t/day)\nB1,200,2,50,1.5,2400\nB2,,,,,")
+    table = file(
+        "Berth,Length,Opens,Closes,Factor,Rate (t/day)\nB1,200,2,50,1.5,2400\nB2,no limit,,,,"
+    )
     berths = (bap.Berth("B1", 200, opens=2, closes=50, factor=1.5, rate=100), bap.Berth("B2"))
     calls = "ETA,Stay,LOA\n0,1,90"
     assert read(calls, quay=table).quay == read(calls, quay=None, berths=table).quay == berths
@@ -43,10 +46,11 @@ def test_handling_by_berth(read, headers, cells):
     assert (vessel.handling_at, vessel.berths) == ((("B1", 12), ("D", 14)), ("B1", "D"))
 
 
-def test_a_general_time_leaves_every_berth_open(read, caplog):
-    (vessel,) = read("ETA,LOA,Stay,Handling B1,Handling B9\n0,90,5,3,4", quay=BERTHS).vessels
+def test_a_general_time_leaves_every_berth_open(read):
+    text = "ETA,LOA,Stay,Handling B1,Handling B9\n0,90,5,3,4"
+    (vessel,) = read(text, quay=BERTHS, ignore="Handling B9").vessels
     assert (vessel.handling, vessel.handling_at, vessel.berths) == (5, (("B1", 3),), ())
-    assert "'Handling B9' names no berth" in caplog.text
+    assert "'Handling B9' names no berth" in problems_of(read, text, quay=BERTHS)
 
 
 def test_handling_by_stretch(read):
@@ -82,7 +86,7 @@ def test_the_departures_draft_and_limit(read, headers):
 @pytest.mark.parametrize(
     "table",
     [
-        "time,height\n2027-03-08 03:00,3.048\n2027-03-08 09:10,-0.3048",
+        "time,height (m)\n2027-03-08 03:00,3.048\n2027-03-08 09:10,-0.3048",
         "Date,Time,Height (ft),HW/LW\n2027-03-08,03:00,10,HW\n2027-03-08,0910,-1,LW",
         "Fecha;Hora;Altura (m);Tipo\n08.03.2027;03:00;3,0480;Pleamar\n08.03.2027;09:10;-0,3048;BM",
         "日付,時刻,潮位 (cm)\n2027-03-08,03:00,304.8\n2027-03-08,09:10,-30.48",
@@ -99,7 +103,7 @@ def test_windows(read, caplog):
     period = datetime(2027, 3, 8, 22), datetime(2027, 3, 9, 6)
     window = bap.Window(*period, direction="in", vessels=["A", "Z"], rule="lock")
     assert read(CALL, windows=table).windows == (window,)
-    assert "row 2: no call has the vessel 'Z'" in caplog.text
+    assert "the windows name 'Z', which no call has" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import bap
-from support import calls
+from support import calls, problems_of
 
 DEEP = [bap.Section(0, 500, depth=12)]
 YEAR = """Vessel,ETA,ETD,LOA,Terminal,Status
@@ -31,8 +31,12 @@ def names(instance):
 def test_only_the_chosen_rows_need_to_be_sound(read, caplog):
     with pytest.raises(bap.InputError) as error:
         read(YEAR, **WEEK)
-    assert ["row 6" in error.value.problems[0], "row 7" in error.value.problems[1]] == [True, True]
-    assert (len(error.value.problems), "--skip-bad-rows" in caplog.text) == (2, True)
+    assert [re.search(r"row \d", text)[0] for text in error.value.problems] == [
+        "row 6",
+        "row 7",  # fits nowhere
+        "row 7",  # may be in feet
+    ]
+    assert "--skip-bad-rows" in caplog.text
 
 
 def test_what_is_left_out_shows_in_the_summary_and_the_report(read):
@@ -145,8 +149,9 @@ def test_a_doubt_about_all_dates_is_never_skipped(read):
 
 def test_a_period_is_in_the_ports_own_time(read, caplog):
     text = "Vessel,ETA (UTC),Stay,LOA\nA,2027-03-07 22:30,5,9\nB,2027-03-07 23:30,1,9"
-    assert names(read(text, from_time="2027-03-08", timezone="Europe/Madrid")) == ["B"]
-    assert "row 2: left out, though it may still be in port" in caplog.text
+    text += "\nC,2027-03-07 21:30,1,9"
+    assert names(read(text, from_time="2027-03-08", timezone="Europe/Madrid")) == ["A", "B"]
+    assert "still in port when the period begins: row 2\n" in caplog.text
 
 
 def test_the_wait_before_berthing_is_no_work_and_is_compared(read):
@@ -216,10 +221,10 @@ def test_fore_and_aft_in_two_columns(read):
 
 
 def test_junk_matters_only_where_it_is_needed(read):
-    text = "ETA,Stay,ETD,LOA,Draft,Due\n0,1,late,9,deep,soon"
-    assert read(text).vessels == (bap.Vessel(0, 1, 9, name="1"),)
+    text = "ETA,Stay,ETD,LOA,Draft,Due\n0,1,,9,deep,soon"
+    assert read(text, objective=bap.Objective()).vessels == (bap.Vessel(0, 1, 9, name="1"),)
     with pytest.raises(bap.InputError) as error:
-        read(text, quay=DEEP, objective=bap.Objective(tardiness=1))
+        read(text, quay=DEEP)
     assert [problem.split("'")[1] for problem in error.value.problems] == ["Draft", "Due"]
 
 
@@ -230,17 +235,17 @@ def test_unix_times_are_asked_about(read):
     assert read(text, "a.json", dates="unix").vessels[0].arrival == datetime(
         2027, 3, 8, 6, tzinfo=UTC
     )
-    assert read(text.replace("10,", "36000,"), "a.json").vessels[0].arrival == 1804485600
+    assert read(text, "a.json", dates="numbers").vessels[0].arrival == 1804485600
 
 
 @pytest.mark.parametrize(
-    ("rows", "warning"),
+    ("rows", "doubt"),
     [
-        ("A,2027-03-08 06:00,1080,90,5", 'row 2: a stay of 45 days.*"handling=Stay \\(min\\)"'),
-        ("A,2027-03-08 06:00,9,900,5", 'length of 900 m.*"length=LOA \\(ft\\)"'),
-        ("A,2027-03-08 06:00,9,90,0", "row 2: a draft of 0"),
-        ("A,2027-03-08,9,90,5\nB,2027-03-09,9,90,5", "every call arrives at midnight"),
-        ("A,2027-03-08 06:00,9,90,5\na,2027-03-08 09:00,9,90,5", "rows 2, 3: 'A' is listed twice"),
+        ("A,2027-03-08 06:00,1080,90,5", 'row 2: .* long for hours.*"handling=Stay \\(min\\)"'),
+        ("A,2027-03-08 06:00,9,900,5", '900, which is much for metres.*"length=LOA \\(ft\\)"'),
+        ("A,2027-03-08 06:00,9,90,0", "row 2, column 'Draft': is 0"),
+        ("A,2027-03-08,9,90,5\nB,2027-03-09,9,90,5", None),
+        ("A,2027-03-08 06:00,9,90,5\na,2027-03-08 09:00,9,90,5", "rows 2, 3: seem to be one call"),
         (
             "A,2027-03-08 06:00,9,90,5\nB,2026-03-08 06:00,9,90,5\nC,2027-03-09 06:00,9,90,5",
             "row 3: the arrival is 365 days",
@@ -250,28 +255,19 @@ def test_unix_times_are_asked_about(read):
         ("A,700,9000,900,5\nB,1730,9,90,5", None),
     ],
 )
-def test_what_is_unlikely_is_read_with_a_warning(read, caplog, rows, warning):
-    instance = read(f"Vessel,ETA,Stay,LOA,Draft\n{rows}", quay=[bap.Section(0, 1000, depth=12)])
-    warnings = [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]
-    assert len(instance.vessels) == len(rows.splitlines())
-    assert [bool(re.search(warning, text)) for text in warnings] == ([True] if warning else [])
-
-
-def test_a_list_of_berths_is_a_quay(read):
-    Path("berths.csv").write_text("berth,length,depth\nB1,250,12\nB2,200,10")
-    Path("closed.csv").write_text("berth,start,end\nB2,0,4")
-    instance = read(
-        "Vessel,ETA,Stay,LOA,Draft,Berth\nA,0,1,90,9,B2", quay="berths.csv", closures="closed.csv"
-    )
-    plan = bap.solve(instance).plan
-    assert (plan.quay, plan.start.tolist()) == (("B2",), [4])
+def test_what_is_unlikely_is_asked_about(read, caplog, rows, doubt):
+    text, quay = f"Vessel,ETA,Stay,LOA,Draft\n{rows}", [bap.Section(0, 1000, depth=12)]
+    if doubt:
+        assert re.fullmatch(f".*{doubt}.*", problems_of(read, text, quay=quay))
+    else:
+        assert len(read(text, quay=quay).vessels) == 2 and "WARNING" not in caplog.text
 
 
 @pytest.mark.parametrize(
     ("period", "end", "note"),
     [
         ("11/06/2027 08:00,11/06/2027 20:00", datetime(2027, 6, 11, 20), ""),
-        ("2027-06-10,2027-06-11", datetime(2027, 6, 11), "ends at 00:00 on 2027-06-11"),
+        ("2027-06-10,2027-06-11", datetime(2027, 6, 12), "whole of 2027-06-11"),
         ("2027-06-11,2027-06-11", datetime(2027, 6, 12), "whole of 2027-06-11"),
         ("2027-06-10,2027-06-11 24:00", datetime(2027, 6, 12), ""),
     ],

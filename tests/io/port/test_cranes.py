@@ -35,18 +35,15 @@ def test_json_has_the_times_as_an_object(folder):
     assert bap.read("a.json", cranes=2).vessels[0].handling_by_cranes == ((1, 9), (2, 5))
 
 
-def test_a_port_without_cranes_is_read_as_it_always_was(folder, caplog):
-    calls = "name,eta,loa,handling,cranes,max cranes,preferred berth\nDune,0,200,7,QC1+QC2,some,near gate\n"
-    for quay in (
-        "from,to\n0,900\n",
-        "from,to,cranes\n0,900,4 STS + 1 mobile\n",
-        "from,to,cranes\n0,400,3\n400,900,4\n",
+def test_a_port_without_cranes_reads_no_cranes_of_its_calls(folder):
+    calls = "name,eta,loa,handling,cranes,max cranes\nDune,0,200,7,QC1+QC2,some\n"
+    assert read(calls, "from,to\n0,900\n").vessels == (bap.Vessel(0, 7, 200, name="Dune"),)
+    for quay, words in (
+        ("from,to,cranes\n0,900,4 STS + 1 mobile\n", "4 STS"),
+        ("from,to,cranes\n0,400,3\n400,900,4\n", "differs between the sections"),
     ):
-        assert (
-            read(calls, quay).vessels
-            == bap.Instance([bap.Vessel(0, 7, 200, name="Dune")], 900).vessels
-        )
-    assert "is no number" in caplog.text and "sections of a quay differ" in caplog.text
+        with pytest.raises(bap.InputError, match=f"{words}.*--ignore quay.cranes"):
+            read(calls, quay)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import bap
+from support import problems_of
 
 SHIP = "name,eta,handling,loa,draft,kind\nAlder,2027-03-08 06:00,10,330,11,container"
 
@@ -23,9 +24,9 @@ def file(text, name="table.csv"):
 @pytest.mark.parametrize(
     ("headers", "cells", "limits"),
     [
-        ("berth_id,max_ship_length_m,max_draft_m", "350,14", (350, 14, ())),
+        ("berth_id,max_ship_length_m,max_draft_m", "350,14", (350, None, ())),
         ("name,length_m,depth_m,allowed_types", "350,14,container", (350, 14, ("container",))),
-        ("Berth,Length,Max LOA,Depth,Max draft", "400,350,15,14", (350, 14, ())),
+        ("Berth,Length,Max LOA,Depth,Max draft", "400,350,15,14", (350, 15, ())),
         ("Berth,Max. permitted length,Depth alongside (m CD)", "350,14", (350, 14, ())),
         ("Berth,Length (ft),Depth (fathoms)", "1250,10", (381, 18.288, ())),
     ],
@@ -33,24 +34,25 @@ def file(text, name="table.csv"):
 def test_the_limits_of_a_berth(read, headers, cells, limits):
     (berth,) = read(SHIP, quay=None, berths=file(f"{headers}\nEast,{cells}")).quay
     assert (berth.length, berth.depth, berth.kinds) == limits
+    assert dict(berth.limits) == ({"draft": 14} if "draft" in headers else {})
 
 
 @pytest.mark.parametrize(
     ("option", "table", "words"),
     [
-        ("berths", "berth,depth\nEast,14", "a vessel of any length"),
         ("berths", "berth,pituus,depth,kinds\nEast,90,14,container", "--column berths.length="),
-        ("berths", "berth,length,syvyys\nEast,400,9", "every berth admits a vessel of any draft and any kind; if the limit is in 'syvyys'"),
-        ("berths", "berth,length,depth,kinds,draft at neaps\nEast,400,14,container,9", '--column "berths.depth=draft at neaps"'),
-        ("quay", "from,to,depth,trade\n0,400,14,oil", "--column quay.kinds=HEADER"),
-        ("quay", "from,to,max loa\n0,900,200", "'max loa' is not kept"),
-        ("berths", "berth,length,depth\nEast,400,45", 'is it in feet? If so, give --column "berths.depth=depth (ft)"'),
-        ("berths", "All depths in feet\nberth,length,depth\nEast,400,25", "says 'All depths in feet', but 'depth'"),
+        ("berths", "berth,length,syvyys\nEast,400,9", "--column berths.depth=syvyys"),
+        ("berths", "berth,length,depth,kinds,draft at neaps\nEast,400,14,container,9", '--column "berths.max_draft=draft at neaps"'),
+        ("quay", "from,to,depth,trade\n0,400,14,oil", "--column quay.kinds=trade"),
+        ("quay", "from,to,max loa\n0,900,200", "its length is 330 and the limit 200"),
+        ("berths", "berth,length,depth\nEast,400,45", 'if it is in feet, give --column "berths.depth=depth (ft)"'),
+        ("berths", "All depths in feet\nberth,length,depth\nEast,400,25", "has depth 7.62"),
+        ("berths", "Berths (in feet)\nberth,length,depth\nEast,400,45", "121.92"),
+        ("berths", "Crane outreach in feet\nberth,length\nEast,400", "may or may not hold for 'length'"),
     ],
 )  # fmt: skip
-def test_what_a_table_of_places_admits_is_said(read, caplog, option, table, words):
-    read(SHIP, **{"quay": None, option: file(table)})
-    assert words in "".join(r.message for r in caplog.records if r.levelname == "WARNING")
+def test_no_place_admits_a_vessel_by_an_oversight(read, option, table, words):
+    assert words in problems_of(read, SHIP, **{"quay": None, option: file(table)})
 
 
 def test_an_open_limit_can_be_confirmed(read, caplog):
@@ -83,30 +85,31 @@ def test_a_row_that_has_slid(read, read_sheet, row):
     ]
 
 
-def test_figures_that_have_slid_are_doubted(read, caplog):
-    read("eta,handling,loa,crew,remark\n0,5,90,20,\n1,5,5,90,20,\n2,5,90,20,")
-    assert "row 3: has more separators than the header" in caplog.text
+def test_figures_that_have_slid_are_doubted(read):
+    text = "eta,handling,loa,crew,remark\n0,5,90,20,\n1,5,5,90,20,\n2,5,90,20,"
+    assert "row 3: has more separators than the header" in problems_of(read, text)
 
 
 @pytest.mark.parametrize(
     ("times", "hours", "is_doubted"),
     [
         ("09 23:00,,08 17:00,10 05:00,", 6, True),
-        ("08 06:00,08 19:00,08 08:00,08 20:00,", 12, True),
+        ("08 06:00,08 19:00,08 08:00,08 20:00,", 12, False),
         ("08 06:00,08 19:00,08 08:00,08 20:00,09 05:00", 10, True),
         ("08 06:00,,08 08:00,08 20:00,", 12, False),
     ],
 )
-def test_an_etb_before_the_arrival(read, caplog, times, hours, is_doubted):
+def test_an_etb_before_the_arrival(read, times, hours, is_doubted):
     cells = ",".join(cell and f"2027-03-{cell}" for cell in times.split(","))
-    assert read(f"loa,eta,ata,etb,etd,atd\n200,{cells}").vessels[0].handling == hours
-    assert ("row 2: 'etb' is before" in caplog.text) == is_doubted
+    text = f"loa,eta,ata,etb,etd,atd\n200,{cells}"
+    assert read(text, accept=["early-berthing"] * is_doubted).vessels[0].handling == hours
+    assert not is_doubted or "row 2: 'etb' is before" in problems_of(read, text)
 
 
-def test_one_call_number_on_several_rows(read, caplog):
+def test_one_call_number_on_several_rows(read):
     text = "call number,vessel,loa,eta,stay,status\nK-1,Alder,200,0,5,\nK-2,Birch,90,1,5,\nk-1,Alder,200,70,5,{}"
-    assert len(read(text.format("")).vessels) == 3
-    assert "rows 2, 4: have the same call number, 'K-1'" in caplog.text
+    assert "rows 2, 4: seem to be one call" in problems_of(read, text.format(""))
+    assert len(read(text.format(""), skip_repeated_calls=False).vessels) == 3
     assert [v.arrival for v in read(text.format(""), skip_repeated_calls=True).vessels] == [1, 70]
     assert len(read(text.format("cancelled"), skip_repeated_calls=True).vessels) == 1
 
@@ -122,16 +125,20 @@ def test_a_rate_for_a_day(read, caplog, header):
     ("headers", "cells", "words"),
     [
         ("tonnes,rate", "30000,15000", '--column "rate=rate (t/day)"'),
-        ("tonnes,rate,handling", "30000,15000,", "if the rate is for a day"),
-        ("tonnes,rate,rate unit", "60000,8000,per day", "says 'rate unit: per day'"),
+        ("tonnes,rate,handling", "30000,15000,", "if it is in t/day"),
         ("load,rate,20' discharge", "600,50,300", "moves=load+20' discharge"),
-        ("etd", "2027-03-08 06:10", "as short as 10 min"),
+        ("etd", "2027-03-08 06:10", "a stay of 10 min is unusual"),
+        ("etd", "2027-04-08 06:00", "a stay of 31 days is unusual"),
         ("laytime", "72", "an allowance and not the work"),
     ],
 )
-def test_a_doubtful_stay(read, caplog, headers, cells, words):
-    read(f"eta,loa,{headers}\n2027-03-08 06:00,190,{cells}")
-    assert words in caplog.text
+def test_a_doubtful_stay(read, headers, cells, words):
+    assert words in problems_of(read, f"eta,loa,{headers}\n2027-03-08 06:00,190,{cells}")
+
+
+def test_the_unit_of_a_rate_in_a_column_of_its_own(read):
+    text = "eta,loa,tonnes,rate,rate unit\n2027-03-08 06:00,190,60000,8000,per day"
+    assert read(text).vessels[0].handling == pytest.approx(180)
 
 
 @pytest.mark.parametrize(("headers", "cells"), [("Tonnes,Rate", "100000,5000"), ("ETD", "20")])
@@ -248,5 +255,5 @@ def test_a_zone_in_the_title_of_a_call_list(read):
 
 
 def test_a_report_repeats_the_warnings(read):
-    bap.write(bap.solve(read(SHIP.replace(",10,", ",0.1,"))), "plan.html")
-    assert "a stay as short as 6 min" in Path("plan.html").read_text("utf-8")
+    bap.write(bap.solve(read(SHIP + "\nBirch,soon,1,9,9,", skip_bad_rows=True)), "plan.html")
+    assert "skipped row 3" in Path("plan.html").read_text("utf-8")

@@ -91,8 +91,11 @@ def test_a_mapping_gives_the_unit_that_bap_cannot_read(read):
         ("ETA,Stay,LOA,Eslora\n700,90,9,1", {}),
         ("ETA,ETD,Duración,LOA\n700,790,1,9", {}),
         ("ETA,Stay,LOA,Muelle,Atraque,Date\n700,90,9,Sur,Babor,2027", {"dates": "numbers"}),
-        ("ETA,WorkMinutes,LOA\n700,90,9", {"columns": {"handling": "WorkMinutes"}}),
-        ("ETA,Stay,LOA,Salida,Partida\n700,90,9,1,2", {}),
+        (
+            "ETA,WorkMinutes,LOA\n700,90,9",
+            {"columns": {"handling": "WorkMinutes"}, "accept": "one-unit"},
+        ),
+        ("ETA,Stay,LOA,Salida,Partida\n700,90,9,1,2", {"columns": {"departure": ""}}),
     ],
 )
 def test_a_likely_header_never_overrules_a_certain_one(read, text, options):

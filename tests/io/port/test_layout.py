@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 import pytest
 
 import bap
-from support import calls
+from support import calls, problems_of
 
 TWO = [("Alder", "03-08 18:40", 11.5, 200), ("Birch", "03-09 00:30", 7.25, 120)]
 HEAD = "Vessel,ETA,Handling,LOA\n"
@@ -94,10 +94,10 @@ def test_merged_cells_hold_for_all_their_rows(read_sheet):
     assert [vessel.quay for vessel in instance.vessels] == ["B", "B"]
 
 
-def test_hidden_rows_are_read_with_a_warning_or_left_out(read_sheet, caplog):
+def test_hidden_rows_are_asked_about(read_sheet, caplog):
     rows = [["Vessel", "ETA", "Stay", "LOA"], ["Alder", 0, 1, 9], ["Birch", 0, 1, 9, None, "ask"]]
-    assert len(read_sheet(rows, hidden=[3]).vessels) == 2
-    assert "row 3: 1 hidden row was read; --skip-hidden-rows" in caplog.text
+    assert "row 3: is hidden" in problems_of(read_sheet, rows, hidden=[3])
+    assert len(read_sheet(rows, hidden=[3], skip_hidden_rows=False).vessels) == 2
     assert "'ask' in row 3" in caplog.text
     assert calls(read_sheet(rows, hidden=[3], skip_hidden_rows=True)) == [("Alder", 0, 1, 9)]
 

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 import bap
+from support import problems_of
 
 CALL = "name,eta,handling,loa,draft\nAlder,2027-01-12 06:00,2,220,11.5"
 TIMES = [datetime(2027, 1, *at) for at in ((12, 0, 10), (12, 6, 20), (12, 12, 30), (12, 18, 45))]
@@ -21,6 +22,9 @@ NEW_YORK = {"timezone": "America/New_York"}
 def rows(pattern, scale=1):
     waters = zip(TIMES, HEIGHTS, "HLHLH", strict=True)
     return "".join(pattern.format(t=t, h=round(h / scale, 4), w=w) + "\n" for t, h, w in waters)
+
+
+IN_METRES = "Heights in metres\n"
 
 
 def table(header="time,height", scale=1, more=""):
@@ -57,7 +61,7 @@ LAYOUTS = {
     "with marks": "Date,Time,Height,Type,Time,Height,Type,Time,Height,Type,Time,Height,Type\n2027-01-12,00:10,2.1,H,06:20,0.2,L,12:30,2.2,H,18:45,0.1,L\n2027-01-13,01:00,2.1,H",
     "one cell": "Date,1st tide,2nd tide,3rd tide,4th tide\n2027-01-12,00:10 2.1m,06:20 0.2m,12:30 2.2m,18:45 0.1m\n2027-01-13,01:00 2.1m,,,",
     "parts": "Year,Month,Day,Hour,Minute,Height\n" + rows("{t.year},{t.month},{t.day},{t.hour},{t.minute},{h}"),
-    "short parts": "#YY MM DD hh mm height\n" + rows("{t:%y %m %d %H %M} {h}"),
+    "short parts": "#YY MM DD hh mm height(m)\n" + rows("{t:%y %m %d %H %M} {h}"),
     "year in the title": f"Tides of 2027\nMonth,Date{',Time,Height(m)' * 4}\n01,12,0010,2.1,0620,0.2,1230,2.2,1845,0.1\n01,13,0100,2.1,,,,,,",
     "date once a day": "Date,Time,Height\n2027-01-12,00:10,2.1\n,06:20,0.2\n,12:30,2.2\n,18:45,0.1\n2027-01-13,01:00,2.1",
     "short keys": json.dumps({"predictions": [{"t": str(t), "v": str(h)} for t, h in zip(TIMES, HEIGHTS, strict=True)]}),
@@ -67,14 +71,17 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
 def test_layouts(tide, text):
-    assert tide(text) == bap.Tide(TIMES, HEIGHTS, depth=10, curve="cosine")
+    text = text.replace("{", '{"units": "metric", ', 1) if text[0] == "{" else text
+    assert tide(text if text[0] == "{" or "m)" in text else IN_METRES + text) == bap.Tide(
+        TIMES, HEIGHTS, depth=10, curve="cosine"
+    )
 
 
 def test_an_hour_a_column(tide):
     days = "".join(
         f"\n2027-01-{day}," + ",".join(f"{h / 10}" for h in range(24)) for day in (12, 13)
     )
-    found = tide("Date," + ",".join(f"{hour:02}" for hour in range(1, 25)) + days)
+    found = tide(IN_METRES + "Date," + ",".join(f"{hour:02}" for hour in range(1, 25)) + days)
     assert (found.times[0], found.times[-1]) == (datetime(2027, 1, 12, 1), datetime(2027, 1, 14))
     assert (found.heights[22:25], found.curve) == ((2.2, 2.3, 0), "linear")
 
@@ -122,20 +129,22 @@ def test_a_unit_on_another_sheet(read):
     ("text", "words"),
     [
         (table(), "states no unit"),
-        (table(scale=0.1), 'look like feet; give --column "tide.height=height (ft)"'),
-        (table(scale=0.01), "look like centimetres"),
-        ("Units: feet\n" + table("time,height (m)"), "says 'Units: feet', but"),
+        (table(scale=0.1), 'if it is in feet, give --column "tide.height=height (ft)"'),
+        (table(scale=0.01), "if it is in centimetres"),
+        ("Units: feet\n" + table("time,height (m)"), "says 'Units: feet', which leaves"),
         ("Datum: MSL\n" + table("time,height (m)"), "heights are above MSL"),
         (table("time,height (m ODN)"), "heights are above ODN"),
         (table("time,height (m)").replace(",0.", ",5.").replace(",2.", ",7."), "never falls below 5.1 m"),
-        ("Time zone: LST\n" + table("time,height (m)"), "give the calls' zone with --timezone"),
+        ("Time zone: LST\n" + table("time,height (m)"), "--timezone"),
         (table("time,height (m)") + "2027-01-13 01:05,0.5", "no tide changes so fast"),
-        (table("time,height (m)") + "2027-01-13 07:05,999", "row 7: passed over"),
     ],
 )  # fmt: skip
-def test_doubts(tide, text, words, caplog):
-    tide(text)
-    assert words in warnings(caplog)
+def test_doubts(tide, text, words):
+    assert words in problems_of(tide, text)
+
+
+def test_a_placeholder_is_no_height(tide):
+    assert tide(table("time,height (m)") + "2027-01-13 07:05,999").heights == HEIGHTS
 
 
 def test_the_users_unit_and_zone_beat_the_files(tide, caplog):
@@ -168,16 +177,20 @@ def test_the_users_unit_and_zone_beat_the_files(tide, caplog):
     ],
 )  # fmt: skip
 def test_a_stated_zone(tide, words, zone, offset):
-    first = tide(f"{words}\n" + table().replace("-01-", "-07-"), timezone=zone).times[0]
+    first = tide(
+        f"{words}\n" + table("time,height (m)").replace("-01-", "-07-"), timezone=zone
+    ).times[0]
     assert first == datetime(2027, 7, 12, 0, 10, tzinfo=UTC) - timedelta(hours=offset)
 
 
 def test_a_zone_in_the_header_or_a_column(tide):
-    summer = table("Time (LST),height").replace("-01-", "-07-")
-    assert tide(summer, **NEW_YORK).times[0].hour == 1
-    assert tide(table("time,height,tz", more=",GMT"), **NEW_YORK).times[0].hour == 19
-    assert tide(table("UTC,height"), **NEW_YORK).times[0].hour == 19
-    assert tide("time,height\n" + rows("{t:%Y-07-%d %H:%M} EST,{h}"), **NEW_YORK).times[0].hour == 1
+    for text, hour in (
+        (table("Time (LST),height (m)").replace("-01-", "-07-"), 1),
+        (table("time,height (m),tz", more=",GMT"), 19),
+        (table("UTC,height (m)"), 19),
+        ("time,height (m)\n" + rows("{t:%Y-07-%d %H:%M} EST,{h}"), 1),
+    ):
+        assert tide(text, **NEW_YORK).times[0].hour == hour
 
 
 STATIONS = table("where,time,height").replace("\n2", "\nGull Point,2") + rows(
@@ -191,7 +204,7 @@ STATIONS = table("where,time,height").replace("\n2", "\nGull Point,2") + rows(
         ("Time zone: GMT\n" + table(), {}, "tide.txt: its times have a zone.*--timezone"),
         ("Time zone: PST\n" + table(), NEW_YORK, "cannot tell the zone"),
         ("Time zone -0100\n" + table(), NEW_YORK, "cannot tell the zone"),
-        ("Units: feet and centimeters\n" + table(), {}, "names cm and ft"),
+        ("Units: feet and centimeters\n" + table(), {}, "leaves the unit of .height. open"),
         (STATIONS, {}, 'tide.txt: column .where. has several stations.*"tide.where=Gull Point"'),
         (table() + "Tern Bay\n" + rows("{t:%Y-%m-%d %H:}55,{h}"), {}, "begin again after 'Tern Bay'"),
         (table() + "2027-01-12 00:10,1.4", {}, "tide.txt, rows 2, 7: have two heights"),
@@ -199,7 +212,6 @@ STATIONS = table("where,time,height").replace("\n2", "\nGull Point,2") + rows(
         ("time,height\n2027-01-12 03:10,4.9\n2027-01-12 15:35,4.6\n2027-01-13 04:00,5", {}, "seems to have only high"),
         (table("time,height,type", more=",{w}").replace("0.2,L", "2.9,L"), {}, "row 3: this low water is above"),
         ("time,height\n2027-03-14 02:30,1\n2027-03-14 08:30,2", NEW_YORK, "row 2: .* does not exist"),
-        ("Month,Day,Time,Height\n1,12,00:10,2\n1,12,06:20,0", {}, "the dates have no year"),
         (",Gull Point,,Tern Bay,\nDate,Time,Height,Time,Height\n" + rows("{t:%Y-%m-%d,%H:%M},{h},{t:%H}:55,{h}"), {}, "could be the time"),
     ],
 )  # fmt: skip
@@ -208,8 +220,13 @@ def test_what_is_refused(tide, text, options, words):
         tide(text, **options)
 
 
+def test_dates_without_a_year_take_that_of_the_calls(tide):
+    text = "Month,Day,Time,Height (m)\n" + rows("{t.month},{t.day},{t:%H:%M},{h}")
+    assert tide(text).times == tuple(TIMES)
+
+
 def test_a_station_is_chosen(tide):
-    assert tide(STATIONS, where="tide.where=Gull Point").times == tuple(TIMES)
+    assert tide(IN_METRES + STATIONS, where="tide.where=Gull Point").times == tuple(TIMES)
 
 
 def test_stands_double_waters_and_empty_readings(tide, caplog):
@@ -274,14 +291,14 @@ def test_the_repeated_hour(tide):
     options = {"calls": CALL.replace("11.5", "5"), **NEW_YORK}
     clock = ["00:30", "01:00", "01:30", "01:00", "01:30", "02:00"]
     lines = "\n".join(f"2027-11-07 {at},{k / 10}" for k, at in enumerate(clock))
-    found = tide(f"time,height\n{lines}", **options)
+    found = tide(f"time,height (m)\n{lines}", **options)
     assert [time - found.times[0] for time in found.times] == [
         timedelta(minutes=30 * k) for k in range(6)
     ]
     assert found.heights == (0, 0.1, 0.2, 0.3, 0.4, 0.5)
     for before, after, offset in (("19:05", "06:35", -4), ("20:05", "07:35", -5)):
         lines = f"2027-11-06 {before},0\n2027-11-07 01:20,2\n2027-11-07 {after},0"
-        middle = tide(f"time,height\n{lines}", **options).times[1]
+        middle = tide(f"time,height (m)\n{lines}", **options).times[1]
         assert middle.utcoffset() == timedelta(hours=offset)
 
 
@@ -299,7 +316,7 @@ def test_a_draft_of_zero_does_not_escape_the_tide(read):
 def test_a_saved_instance_is_not_mended(folder, name):
     gap = bap.Tide([*TIMES, datetime(2027, 1, 20)], [*HEIGHTS, 99], depth=10)
     instance = bap.Instance(
-        [bap.Vessel(TIMES[1], 2, 90, draft=0, departure_draft=0)], 500, tide=gap
+        [bap.Vessel(TIMES[1], 2, 90, draft=1, departure_draft=1)], 500, tide=gap
     )
     bap.write(instance, name)
     assert bap.read(name) == instance

@@ -12,7 +12,7 @@ import pytest
 
 import bap
 from hunt.ports import draw
-from support import NASTY_NAMES
+from support import NASTY_NAMES, problems_of
 
 CALLS = "name,kind,eta,handling,loa\nAda,lpg,2027-09-06 02:00,10,200\n"
 PILOTS = [bap.Pool("pilots", 2, period=1), bap.Pool("tugs", 3, period=1)]
@@ -45,9 +45,8 @@ def test_a_channel_by_its_time(read):
     assert read(CALLS, port="port.toml").channel == bap.Channel([bap.Leg(2)])
 
 
-def test_minutes_without_a_unit_are_not_taken_quietly(read, caplog):
-    with_table(read, "channel", "time,one way\n90,no\n")
-    assert "is 90 hours; for minutes, write 90min" in caplog.text
+def test_minutes_without_a_unit_are_not_taken_quietly(read):
+    assert "is long for hours" in problems_of(with_table, read, "channel", "time,one way\n90,no\n")
     Path("port.toml").write_text('channel = "2h"\nheadway = 15\n')
     with pytest.raises(bap.InputError, match="headway needs a unit"):
         read(CALLS, port="port.toml")
@@ -139,7 +138,7 @@ def test_links_with_and_without_times(read):
 def test_a_link_to_a_cancelled_call_is_dropped_aloud(read, caplog):
     (vessel,) = with_columns(read, "status,after", "cancelled,", ",A: 2")
     assert vessel.after == ()
-    assert "row 3: 'A' is not planned, so the link to it is not kept" in caplog.text
+    assert "not planned are not kept: 'A' (row 3)" in caplog.text
 
 
 def test_a_link_to_nobody_is_refused(read):
@@ -149,7 +148,9 @@ def test_a_link_to_nobody_is_refused(read):
 
 def test_columns_for_rules_that_the_port_lacks_change_nothing(read):
     headers, cells = "Tugs,Connects To,After,NOR,Laytime", ("2,B,lunch,x,72", "1,,,,")
-    assert with_columns(read, headers, *cells) == with_columns(read, "x", "", "")
+    assert "'After' names no call" in problems_of(with_columns, read, headers, *cells)
+    vessels = with_columns(read, headers, *cells, ignore=["After", "Connects To"])
+    assert tuple(replace(v, details=()) for v in vessels) == with_columns(read, "x", "", "")
 
 
 @pytest.mark.parametrize(
@@ -167,20 +168,21 @@ def test_laytime_runs_from_after_the_notice(read, header, cell):
     assert vessel.laytime_start == datetime(2027, 9, 6, 9)
 
 
-def test_bad_demurrage_stops_only_a_plan_that_goes_by_it(read, caplog):
-    assert with_columns(read, "laytime,demurrage", ",9000")[0].demurrage is None
-    assert "row 2: the laytime or demurrage cannot be used" in caplog.text
+def test_bad_demurrage_stops_only_a_plan_that_goes_by_it(read):
+    (vessel,) = with_columns(read, "laytime,demurrage", ",9000", objective=bap.Objective())
+    assert vessel.demurrage is None
     with pytest.raises(bap.InputError, match="row 2, column 'demurrage': has no laytime"):
-        with_columns(read, "laytime,demurrage", ",9000", objective=bap.Objective(demurrage=1))
+        with_columns(read, "laytime,demurrage", ",9000")
 
 
 def test_a_sheet_that_is_only_called_channel_is_passed_over(folder, caplog):
+    caplog.set_level("INFO", "bap")
     bap.write(bap.example("week"), "week.xlsx")
     book = openpyxl.load_workbook("week.xlsx")
     book.create_sheet("Channel").append(["VHF", "Station"])
     book.save("week.xlsx")
     assert bap.read("week.xlsx") == bap.example("week")
-    assert "is not used" in caplog.text
+    assert "sheets not used: 'Channel'" in caplog.text
 
 
 def nasty_port():

@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 import struct
 import warnings
 import zipfile
@@ -14,6 +15,7 @@ import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 from sought import CALLS, cells_of, opened
 
+import bap
 from bap import InputError
 from bap._io.tables.number_formats import MAC_EPOCH, NumberFormat
 from bap._io.tables.source import open_source
@@ -128,11 +130,11 @@ def test_hidden_rows_merges_and_formulas_of_the_visible_sheet(folder, kind):
     assert (table.hidden, table.merged) == ({5}, (Merge(2, 3, 1, 1),))
 
 
-def test_a_hidden_sheet_is_the_last_resort(folder, caplog):
+def test_a_hidden_sheet_is_never_read_unasked(folder):
     book = week()
     book["Week"]["B1"] = "Remarks"
-    assert opened(saved(book)).table(CALLS).source.endswith("'Old'")
-    assert "is hidden" in caplog.text
+    with pytest.raises(bap.InputError, match=r'is hidden.*--sheet "Old"'):
+        opened(saved(book)).table(CALLS)
 
 
 @pytest.mark.parametrize(
@@ -315,6 +317,15 @@ BOX = "<draw:frame><draw:text-box><text:p>7</text:p></draw:text-box></draw:frame
 )
 def test_the_ways_in_which_ods_holds_a_cell(folder, attributes, content, value):
     assert ods_cell(f"<table:table-cell {attributes}>{content}</table:table-cell>") == value
+
+
+def test_ods_may_use_any_prefix_for_a_namespace(folder):
+    data = content_of("week.ods")
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        xml = book.read("content.xml").decode()
+    renamed = re.sub(r"\btable:", "t:", xml).replace("xmlns:table=", "xmlns:t=")
+    renamed = renamed.replace("xmlns:t:1.0", "xmlns:table:1.0")
+    assert opened(edited(data, "content.xml", xml, renamed)).sheets == opened(data).sheets
 
 
 def test_an_inline_string_beside_a_value_counts_once(folder):

@@ -89,8 +89,8 @@ function folded(key, title, isOpen, content) {
 
 /** @param {Remark[]} all */
 function remarks(all, className = "") {
-  /** @param {[string, string]} mend */
-  const offer = ([field, header]) => button(`Read ${header} as the ${field.replace(/[._]/g, " ")}`, () => correct("column", { field, header }));
+  /** @param {Remark["mends"][0]} mend */
+  const offer = ([label, key, value]) => button(label, () => correct("answer", { key, value }));
   return all.length > 0 && make("ul", { className }, ...all.map(({ text, mends }) => make("li", {}, make("p", {}, text), ...mends.map(offer))));
 }
 

@@ -74,7 +74,7 @@ interface ReadColumn { header: string; field: string; unit: string; units: strin
 interface ReadTable { title: string; prefix: string; fields: string[]; columns: ReadColumn[] }
 
 /** Each mend is a field, and the column to read it from. */
-interface Remark { text: string; mends: [string, string][] }
+interface Remark { text: string; mends: [string, string, string][] }
 
 interface FilesView {
   files: { name: string; kind: string; isMissing: boolean }[];

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from bap._io.port.account import Answer, open_grids
 from bap._io.port.handling_columns import AT
 from bap._model.quays import Quays
 from bap._model.tidy_vessel import at_timed_places
@@ -16,11 +17,25 @@ class BerthChoice:
         self.names = list(quays.sections) if quays else []
         self._folded = set(map(fold, self.names))
         rates = [section.rate for section in quays.all_sections()] if quays else []
+        self.kinds = {fold(k) for s in (quays.all_sections() if quays else ()) for k in s.kinds}
         self.slowest_rate = min(filter(None, rates), default=None)
         self.all_have_rates = all(rates)
         self.has_cranes = bool(quays and quays.rails)
         self.has_crane_rates = bool(quays and any(rail.rate for rail in quays.rails.values()))
         self.counts_cargo = bool(self.slowest_rate or self.has_crane_rates)
+        self.quantities = [
+            q for q in (quays.limits if quays else ()) if q not in ("length", "draft")
+        ]
+
+    @staticmethod
+    def ways_to_ignore(quantity: str) -> list[Answer]:
+        """The columns that state a limit."""
+        return [
+            grid.ignoring(column.place)._replace(meaning="the limit does not matter")
+            for grid in open_grids()
+            for field, column in grid.columns.items()
+            if "limits" in grid.schema.fields and grid.schema.quantities.get(field) == quantity
+        ]
 
     def knows(self, name: str) -> bool:
         return fold(name) in self._folded

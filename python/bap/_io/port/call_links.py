@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from bap._io.port.cells import as_text
-from bap._io.port.grid import Grid
+from bap._io.port.grid import Grid, some_of
 from bap._io.port.handling_cells import Pairs
-from bap._io.port.named_values import LINK_FIELDS, field_of_named, named_values
+from bap._io.port.named_values import named_values
 from bap._model.errors import InputError, quoted
 from bap._model.links import CallIndex
-from bap._model.values import fold
+from bap._model.values import bare_ship_name
 from bap._model.vessel import Vessel
 
 Links = Mapping[str, Pairs]  # of one row, by field
@@ -20,24 +20,28 @@ def names_of_rows(grid: Grid) -> set[str]:
     """The names and call numbers, also of the rows that are left out."""
     columns = (grid.columns[name] for name in ("name", "call_id") if name in grid.columns)
     cells = (cell for column in columns for cell in column.cells if cell is not None)
-    return {fold(as_text(cell) or "") for cell in cells if not isinstance(cell, list | dict)}
+    return {
+        bare_ship_name(as_text(cell) or "") for cell in cells if not isinstance(cell, list | dict)
+    }
 
 
-def drop_idle_link_columns(grid: Grid, connection_time: object) -> None:
+def doubt_idle_link_columns(grid: Grid) -> None:
     """A list may have used these headers for something else."""
     for key, column in list(grid.columns.items()):
-        if field_of_named(key) == "connects_to" and connection_time is None:
-            grid.note(f"{column.label} counts only with --connection-time, such as 6h")
-            del grid.columns[key]
-        elif key in LINK_FIELDS and key not in grid.schema.chosen and "name" in grid.columns:
+        if (
+            key in ("after", "leaves_after")
+            and key not in grid.schema.chosen
+            and "name" in grid.columns
+        ):
             try:
                 cells = grid.sample(column.place)
-                named = {fold(n) for cell in cells for n, _ in named_values(cell, lambda _: 0)}
+                named = {
+                    bare_ship_name(n) for cell in cells for n, _ in named_values(cell, lambda _: 0)
+                }
             except InputError:
                 continue
             if named and named.isdisjoint(names_of_rows(grid)):
-                grid.warn(f"{column.label} names no call of the list, and is not used")
-                del grid.columns[key]
+                grid.drop(key, "names no call of the list")
 
 
 def with_links(
@@ -54,7 +58,8 @@ def with_links(
         for field, pairs in links.get(number, {}).items():
             for name, stated in pairs:
                 gap, others = connection_time if stated is None else stated, index.others(name, i)
-                is_left_out = fold(name) in listed and fold(name) != fold(vessels[i].name or "")
+                bare = bare_ship_name(name)
+                is_left_out = bare in listed and bare != bare_ship_name(vessels[i].name or "")
                 if not others and (is_left_out or field == "connects_to"):
                     dropped[name].append(number)
                     continue
@@ -63,10 +68,8 @@ def with_links(
                     waits, name = _turned(index, vessels, i, name, grid.place(number))
                 gaps = own[waits]["after" if field == "after" else "leaves_after"]
                 gaps[name] = max(gap, gaps.get(name, gap))
-    for name, numbers in list(dropped.items())[:20]:
-        grid.warn(f"{quoted(name)} is not planned, so the link to it is not kept", numbers)
-    if more := [number for numbers in list(dropped.values())[20:] for number in numbers]:
-        grid.warn("the link is to a call that is not planned, and is not kept", more)
+    if told := [f"{quoted(name)} ({grid.name_rows(rows)})" for name, rows in dropped.items()]:
+        grid.note(f"links to calls that are not planned are not kept: {some_of(told, 20)}")
     return [replace(v, **own[i]) if i in own else v for i, v in enumerate(vessels)]  # type: ignore[arg-type]
 
 

@@ -1,27 +1,33 @@
 """From the table of a call list to the vessels that are to be planned."""
 
 from collections.abc import Collection
+from datetime import date, datetime
 
-from bap._io.port.call_columns import Surroundings, lay_out_calls
+from bap._io.port.account import Answer
+from bap._io.port.call_columns import Surroundings, lay_out_calls, measuring
 from bap._io.port.call_links import Links, with_links
 from bap._io.port.cells import DECIMAL_MARKS
 from bap._io.port.completion import Completer, NoStay, defaults_of
 from bap._io.port.conventions import converter_for
 from bap._io.port.dates import DATE_ORDERS
 from bap._io.port.grid import Record
+from bap._io.port.movement_rows import paired
 from bap._io.port.own_columns import details_by_row
+from bap._io.port.plausibility import listed_twice, look_over
 from bap._io.port.records import (
     Complaints,
     is_dated,
     records_of,
 )
-from bap._io.port.repeated_calls import repeated_calls, warn_of_repeats
+from bap._io.port.repeated_calls import doubt_repeats, repeated_calls, replaced_rows
+from bap._io.port.schemas import CALLS, with_columns
 from bap._io.port.selection import (
     Period,
     cancelled_rows,
     rows_where,
     says_cancelled,
     status_of,
+    wall_time,
 )
 from bap._io.port.settings import Settings
 from bap._io.tables.table import Table
@@ -41,24 +47,29 @@ class CallList:
         self.order: str | None = None  # of its dates, if it shows one
         self.dated: bool | None = None
         self.has_offsets = False
-        self.by_rate: set[int] = set()
+        self.period: tuple[datetime, datetime] | None = None  # from its first arrival to its last
+        self.at_slowest_rate: set[int] = set()
         self._links: dict[int, Links] = {}
-        self._connection_time = port.connection_time or 0
+        self._connection_time = port.connection_time
         self._omissions: list[Omission] = []
         self._bad_rows: list[str] = []
         self._bad_count = 0
-        defaults = defaults_of(settings.defaults, DECIMAL_MARKS.get(port.spelling.decimal or ""))
+        defaults = defaults_of(
+            settings.defaults,
+            DECIMAL_MARKS.get(port.spelling.decimal or ""),
+            measuring(with_columns(CALLS, settings.columns), port.berths.quantities),
+        )
         self.grid = grid = lay_out_calls(table, settings, port, defaults, problems)
         if not grid.header:
             return
 
         repeats, cancelled = repeated_calls(grid), self._cancelled_rows()
-        replaced = {
-            k for rows in repeats.values() for k in rows[:-1] if settings.skip_repeated_calls
-        }
-        chosen = self._chosen_by_value()
-        self._require_few(len(chosen) - len(cancelled) - len(replaced))
+        chosen, skips = self._chosen_by_value(), settings.skip_repeated_calls
+        self._require_few(
+            len(chosen) - len(cancelled) - sum(len(rows) - 1 for rows in repeats if skips)
+        )
         converter = converter_for(grid, port.spelling, None)
+        replaced = replaced_rows(grid, repeats, converter)
         self.order = converter.order if converter.order in DATE_ORDERS else None
         zone = port.spelling.zone
         records = records_of(grid, converter, chosen)
@@ -66,12 +77,24 @@ class CallList:
             self.dated = is_dated(records, ["arrival", "actual_arrival"])
             arrivals = (r.values.get("actual_arrival", r.values.get("arrival")) for r in records)
             self.has_offsets = any(getattr(arrival, "tzinfo", None) for arrival in arrivals)
+        if "movement" in grid.columns:
+            gone = (
+                cancelled
+                | (replaced if skips else set())
+                | (grid.table.hidden if settings.skip_hidden_rows else set())
+            )
+            records = paired(grid, [r for r in records if r.number not in gone]) + [
+                r for r in records if r.number in gone
+            ]
         records = self._within(
             Period(settings.from_time, settings.until, self.order, zone), records
         )
-        records = self._without(records, replaced, "replaced by a later row")
+        records = self._without(records, replaced if skips else (), "replaced by a later row")
         records = self._without_hidden(self._without(records, cancelled, "cancelled"))
-        warn_of_repeats(grid, repeats, {record.number for record in records})
+        # A row that is planned may have been replaced by one that is cancelled, or not chosen.
+        outdated = replaced.intersection(record.number for record in records)
+        repeats = [rows for rows in repeats if skips is None and outdated.intersection(rows)]
+        doubt_repeats(grid, repeats, "the same call number")
         if not port.is_saved and self._status_is_idle():
             for record in records:
                 record.values.pop("status", None)
@@ -90,7 +113,29 @@ class CallList:
             else:
                 self.calls[record.number] = vessel
         completer.report()
-        self.by_rate, self._links = completer.by_rate, completer.links
+        self._links, self.at_slowest_rate = completer.links, completer.at_slowest_rate
+        twins = [
+            pair
+            for pair in listed_twice(grid, self.calls, self._links)
+            if outdated.isdisjoint(pair)
+        ]
+        if skips:
+            earlier = replaced_rows(grid, twins, converter)
+            self._without(records, earlier, "replaced by a later row")
+            self.calls = {row: call for row, call in self.calls.items() if row not in earlier}
+        elif skips is None:
+            doubt_repeats(grid, twins, "one ship at one time")
+        self._by_rate = completer.by_rate
+        if self.dated and self.calls:
+            times = [v.arrival for v in self.calls.values() if isinstance(v.arrival, date)]
+            first, last = (pick(times, key=wall_time) for pick in (min, max))
+            own = getattr(first, "tzinfo", None)
+            self.period = wall_time(first).replace(tzinfo=own), wall_time(last).replace(tzinfo=own)
+
+    def look_over(self) -> None:
+        """Once the bad rows have been skipped, since those raise no doubt."""
+        if self.dated and self.calls:
+            look_over(self.grid, self.calls, self._by_rate)
 
     def vessels(self) -> Placed[Vessel]:
         if (
@@ -121,7 +166,7 @@ class CallList:
         bad = sorted((p.removeprefix(prefix) for p in self._bad_rows), key=_row_number)
         found = [
             *self._omissions,
-            Omission(self._bad_count, f"bad {word}{'s' * (self._bad_count > 1)}", tuple(bad)),
+            Omission(self._bad_count, f"bad {self.grid.rows_word(self._bad_count)}", tuple(bad)),
             Omission(len(texts), f"line{'s' * (len(texts) > 1)} of text", texts),
         ]
         return [omission for omission in found if omission.rows]
@@ -168,14 +213,12 @@ class CallList:
         ):
             return records
         period.require_like(bool(self.dated))
-        kept = [record for record in records if period.holds(record)]
+        earlier = {record.number for record in records if period.finds_in_port(record)}
+        kept = [record for record in records if record.number in earlier or period.holds(record)]
         self._omissions.append(Omission(len(records) - len(kept), f"arriving {period}"))
-        if earlier := [record.number for record in records if period.finds_in_port(record)]:
-            self.grid.warn(
-                "left out, though it may still be in port when the period begins; to keep its "
-                "berth, give an earlier --from",
-                earlier,
-            )
+        if earlier:
+            rows = self.grid.name_rows(sorted(earlier))
+            self.grid.note(f"kept, since still in port when the period begins: {rows}")
         return kept
 
     def _cancelled_rows(self) -> set[int]:
@@ -186,9 +229,14 @@ class CallList:
         hidden = self.grid.table.hidden
         if self.settings.skip_hidden_rows:
             return self._without(records, hidden, "hidden")
-        if numbers := [record.number for record in records if record.number in hidden]:
-            rows = f"{len(numbers):,} hidden row{'s were' if len(numbers) > 1 else ' was'}"
-            self.grid.warn(f"{rows} read; --skip-hidden-rows leaves such rows out", numbers)
+        numbers = [record.number for record in records if record.number in hidden]
+        if numbers and self.settings.skip_hidden_rows is None:
+            self.grid.doubt(
+                f"{'are' if numbers[1:] else 'is'} hidden, or filtered out",
+                Answer("such calls are not to be planned", "skip_hidden_rows", True),
+                Answer("they are", "skip_hidden_rows", False),
+                rows=numbers,
+            )
         return records
 
     def _without(
@@ -202,7 +250,7 @@ class CallList:
             f"{word} {r.number}: {r.values.get('name', 'a call')} is {reason}" for r in gone
         )
         self._omissions.append(Omission(len(gone), reason, details))
-        self.grid.warn(f"left out as {reason}", [record.number for record in gone])
+        self.grid.note(f"left out as {reason}: {self.grid.name_rows([r.number for r in gone])}")
         return [record for record in records if record.number not in numbers]
 
 

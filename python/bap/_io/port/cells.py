@@ -26,7 +26,7 @@ from bap._io.port.handling_cells import (
 from bap._io.port.named_values import NAMED_FIELDS, named_values
 from bap._io.port.numbers import parse_number
 from bap._io.port.units import CURRENCY, HOURS_IN, METRES_IN, ZONE, short_unit, suits
-from bap._io.port.vocabulary import UNITS, UNKNOWN, plain
+from bap._io.port.vocabulary import NO_LIMIT, UNITS, UNKNOWN, plain, squeezed
 from bap._io.tables.table import WINDOWS_EPOCH, Formatted, Formula, is_empty
 from bap._model.clock import find_zone
 from bap._model.errors import InputError, quoted
@@ -42,6 +42,9 @@ _FEET_AND_INCHES = re.compile(r"(\d{1,4}) ?(?:'|′|ft) ?-?(?:(\d\d?(?:\.\d+)?) 
 _FORE_AND_AFT = re.compile(
     r"(?:f[a-z]*[:.]? ?)?(\d[^/]*?) ?(?:[/-] ?(?:a[a-z]*[:.]? ?)?| a[a-z]*[:.]? ?)(\d[^/]*)"
 )
+_REMARK_ON_A_DRAFT = re.compile(
+    r"^max\.? ?|(?<=[\dmt'\"]) ?\(?(?:e[./]?k\.?|even keel|max\.?|sw)\)?$"
+)
 _WANTED = {"time": "a number or a date such as 2027-03-08 04:40", "date": "a date"}
 
 
@@ -53,6 +56,9 @@ class Spelling:
     dates: str | None = None
     decimal: str | None = None
     zone: tzinfo | None = None  # the port's
+    year: int | None = None  # of dates that have none
+    ignore: tuple[str, ...] = ()  # columns, sheets and lines that are set aside
+    period: tuple[datetime, datetime] | None = None  # of the calls, once they are read
 
     def __post_init__(self) -> None:
         for name, choices in (("dates", DATE_CHOICES), ("decimal", tuple(DECIMAL_MARKS))):
@@ -79,7 +85,7 @@ class Converter:
         if isinstance(cell, Weekly):
             return str(cell)
         if column.kind == "text":
-            return as_text(cell)
+            return cell if column.field in ("own_columns", "violations") else as_text(cell)
         if column.kind == "list":
             separator = r"\|" if "|" in str(cell) else "[;,]"
             if (parts := json_list(cell)) is None:
@@ -114,6 +120,8 @@ class Converter:
                 return _zoned(_from_iso(cell), unit)
             text = plain(cell).strip("\0").replace("−", "-")
             if text in UNKNOWN:
+                return None
+            if column.field.startswith(("max_", "depth", "length")) and squeezed(text) in NO_LIMIT:
                 return None
             if column.kind == "money":
                 text = CURRENCY.sub("", text).strip()
@@ -153,6 +161,8 @@ class Converter:
             english = _WORD.sub(lambda word: UNITS.get(word[0], word[0]), text)
             hours = hours_in_text(text) or hours_in_text(english)
             return None if hours is None else (min(hours, 1e9), "h")
+        if column.field.endswith("draft") and (bare := _REMARK_ON_A_DRAFT.sub("", text)) != text:
+            return self._parse(bare, column, text)
         if column.kind == "length" and (match := _FEET_AND_INCHES.fullmatch(text)):
             return int(match[1]) + float(match[2] or 0) / 12, "ft"
         if column.field in ("draft", "departure_draft") and (

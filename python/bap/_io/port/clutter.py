@@ -4,9 +4,10 @@ import re
 from bisect import bisect_left, bisect_right
 from typing import Any
 
+from bap._io.port.account import is_trusted
 from bap._io.port.grid import Grid, cell_at, some_of
 from bap._io.port.slid_rows import mark_rows_of_odd_length
-from bap._io.port.vocabulary import TOTALS, plain
+from bap._io.port.vocabulary import RULE_VERBS, RULES, TOTALS, UNITS, phrases, plain, tokens
 from bap._io.tables.table import is_empty, line_of
 from bap._model.errors import quoted
 
@@ -14,7 +15,6 @@ _OVERFULL = (
     "has more cells than the header; put quotes round values that contain the separator, or give "
     "every column a header"
 )
-_MOST_WARNINGS = 20
 _DIGIT = re.compile(r"\d")
 _TOTAL = re.compile(rf"({'|'.join(map(re.escape, sorted(TOTALS)))})\b.{{0,20}}")
 _FIGURE = re.compile(r"\s*[-+]?[\d.,]+\s*")
@@ -87,6 +87,7 @@ def _drop_lines_of_text(grid: Grid) -> None:
     figures = [column.place for column in columns if column.kind not in ("text", "list")]
     if not figures:
         return
+    codes = [column.place for column in columns if column.field in ("imo", "call_id")]
     kept = []
     for row in grid.rows:
         number, cells = row
@@ -102,17 +103,26 @@ def _drop_lines_of_text(grid: Grid) -> None:
         if not isinstance(first, str) or grid.table.row_word != "row":
             kept.append(row)
         elif _is_total(first, [cell_at(cells, place) for place in times]):
-            grid.warn("skipped as a row of totals", [number])
-        elif times and _is_text(filled, [cell_at(cells, place) for place in figures]):
+            grid.note(f"row {number} is skipped as a row of totals")
+        elif (
+            (times or (_is_a_sentence(first) and not is_trusted(grid.table.source)))
+            and _is_text(filled, [cell_at(cells, place) for place in (*figures, *codes)])
+            and not _is_like_another(grid, cells)
+        ):
             grid.text_lines[number] = line_of(filled)
         else:
             kept.append(row)
-    numbers = list(grid.text_lines)
-    for number in numbers[:_MOST_WARNINGS]:
-        grid.warn(f"skipped as a line of text: {quoted(grid.text_lines[number])}", [number])
-    if more := numbers[_MOST_WARNINGS:]:
-        grid.warn("skipped as lines of text", more)
+    if lines := [f"{quoted(text)} in row {number}" for number, text in grid.text_lines.items()]:
+        grid.note(f"skipped as text: {some_of(lines, 20)}")
     grid.rows = kept
+
+
+def _is_like_another(grid: Grid, cells: list[Any]) -> bool:
+    """A row that begins as others do, and has a name of its own, is one of them."""
+    name = grid.columns.get("name")
+    if name is None or name.place == 0 or is_empty(cell_at(cells, name.place)):
+        return False
+    return not is_empty(cells[0]) and grid.sample(0).count(cells[0]) > 1
 
 
 def _has_digit(cell: object) -> bool:
@@ -124,6 +134,15 @@ def _is_total(first: str, times: list[Any]) -> bool:
     if not _TOTAL.fullmatch(plain(first)):
         return False
     return all(is_empty(c) or c is first for c in times) if times else len(first.split()) == 1
+
+
+def _is_a_sentence(text: str) -> bool:
+    """In a table without times, a lone cell may as well name a berth without limits."""
+    words = tokens(text[:200])
+    if len(words) > 5 or re.match(r"\s*(?:[*#]|[^\W\d_]{3,}:)", text):
+        return True
+    is_in_a_unit = words[-2:-1] == ["in"] and words[-1] in UNITS
+    return is_in_a_unit or (len(words) > 2 and bool(phrases(text[:200]) & (RULES | RULE_VERBS)))
 
 
 def _is_text(filled: list[Any], figures: list[Any]) -> bool:

@@ -8,8 +8,9 @@ from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header, is_unrelated, meanings_within, sense_of, unit_within
 from bap._io.port.schema import without_last_brackets
 from bap._io.port.schemas import CALLS, WAYS
+from bap._io.port.slid_rows import holds_dates
 from bap._io.port.units import short_unit, suits, usable_units
-from bap._io.port.vocabulary import OTHER_DATUMS, UNKNOWN, phrases, plain, squeezed
+from bap._io.port.vocabulary import OTHER_DATUMS, UNKNOWN, UPDATES, phrases, plain, squeezed
 from bap._model.errors import Problems, quoted
 from bap._model.values import fold
 
@@ -26,7 +27,7 @@ def match_columns(grid: Grid, units: Mapping[int, str], spare: Collection[str]) 
     twins = {"start": ("berthing", "actual_berthing"), "berthing": ("start",)}
     taken = {column.place: twins.get(name, ()) for name in found for column in found[name]}
     others: dict[str, list[Column]] = defaultdict(list)
-    for place in grid.unused_places():
+    for place in grid.free_places():
         column = _recognised(grid, place, grid.header[place], units.get(place, ""))
         if column is None or column.field not in taken.get(place, [column.field]):
             continue
@@ -34,6 +35,8 @@ def match_columns(grid: Grid, units: Mapping[int, str], spare: Collection[str]) 
         estimate = column.field.removeprefix("actual_").removesuffix("_date")
         if column.field not in chosen and not ("actual_" in column.field and estimate in chosen):
             others[column.field].append(column)
+        else:
+            grid.settled.add(place)  # the user has named another column for its field, or none
     _add_inner_keys(grid, others, chosen)
     _tell_actuals_from_estimates(others, chosen)
     found |= {name: _contenders(grid, rivals) for name, rivals in others.items()}
@@ -46,10 +49,17 @@ def match_columns(grid: Grid, units: Mapping[int, str], spare: Collection[str]) 
         if doubt := _doubt(rivals, flag, any(name in need for need in schema.needs)):
             if name in chosen or (column.certain and name not in spare):
                 problems.append(f"{grid.table.source}{doubt}")
+            elif name in spare:
+                grid.note(f"left out{doubt}")
             else:
-                (grid.note if name in spare else grid.warn)(f"left out{doubt}")
+                rights = (grid.mapping(f"it is {c.label}", name, c.header) for c in rivals)
+                none = grid.mapping("it does not matter", name, "")
+                grid.doubt(doubt.lstrip(":, ").partition(";")[0], *rights, none)
+            grid.settled.update(rival.place for rival in rivals)
             continue
         grid.columns[name] = column
+        if column.header in grid.table.inner_keys and not schema.field_of(column.header):
+            grid.note(f"{quoted(column.header)} is taken as the {name}, by its last key")
     problems.raise_if_any()
     _settle(grid)
     _doubt_a_part_of_the_work(grid)
@@ -64,12 +74,13 @@ def _doubt_a_part_of_the_work(grid: Grid) -> None:
     for column in grid.columns.values():
         if column.kind != "amount" or column.certain or not is_a_part(column.header):
             continue
-        others = (replace(column, place=k, header=grid.header[k]) for k in grid.unused_places())
+        others = (replace(column, place=k, header=grid.header[k]) for k in grid.free_places())
         if more := [c for c in others if is_a_part(c.header) and _holds_figures(grid, c)]:
             total = "+".join(c.header for c in (column, *column.also, *more))
-            grid.warn(
-                f"the {column.field} are only {column.label}; if {more[0].label} is part of the "
-                f"work too, give {grid.flag(column.field, total)}"
+            grid.doubt(
+                f"the {column.field} are in {column.label}, but {more[0].label} may be work too",
+                grid.mapping("it is", column.field, total),
+                *(grid.ignoring(other.place) for other in more),
             )
 
 
@@ -102,7 +113,7 @@ def _chosen(grid: Grid, name: str, units: Mapping[int, str]) -> list[Column]:
         unit = next((u for u in stated if suits(u, kind)), stated[0] if stated else "")
         if not (added or suits(unit, kind)):
             if not ((remark := sense_of(unit)) and not remark.unit):
-                grid.warn(
+                grid.note(
                     f"{quoted(unit)} in {quoted(header)} is not taken as a unit; if the column has "
                     f"one, add it, as in {grid.flag(name, header, 'UNIT')}"
                 )
@@ -132,14 +143,13 @@ def _add_inner_keys(grid: Grid, found: dict[str, list[Column]], chosen: Collecti
     taken = {*found, *chosen, *(f"actual_{name}" for name in chosen)}
     used = {column.place for rivals in found.values() for column in rivals}
     used.update(k for name in chosen for k in grid.schema.chosen_places(name, grid.header))
-    for place in grid.unused_places() if grid.table.inner_keys else ():
+    for place in grid.free_places() if grid.table.inner_keys else ():
         header = grid.header[place]
         if place in used or header not in grid.table.inner_keys or is_unrelated(header):
             continue
         column = _recognised(grid, place, grid.table.inner_keys[header], "")
         if column and column.field not in taken and column.field in _BY_INNER_KEY:
             found[column.field].append(column)
-            grid.note(f"{quoted(header)} is taken as the {column.field}, by its last key")
 
 
 def _tell_actuals_from_estimates(found: dict[str, list[Column]], chosen: Collection[str]) -> None:
@@ -160,6 +170,10 @@ def _contenders(grid: Grid, rivals: list[Column]) -> list[Column]:
     if len(rivals) < 2:
         return rivals
     name = rivals[0].field
+    # "ataTimestamp" beside "ata" says when that was reported.
+    events = [column for column in rivals if UPDATES.isdisjoint(phrases(column.header))]
+    if 0 < len(events) < len(rivals):
+        return _contenders(grid, events)
     others = set(map(squeezed, OTHER_DATUMS))
     on_the_chart = [column for column in rivals if others.isdisjoint(phrases(column.header))]
     if 0 < len(on_the_chart) < len(rivals):
@@ -220,3 +234,12 @@ def _settle(grid: Grid) -> None:
     stay, departure = columns.get("handling"), columns.get("departure")
     if stay and departure and departure.certain and not (stay.certain or stay.unit):
         del columns["handling"]
+    # The period of a closure, where it has no other.
+    if "from" in grid.schema.fields and "end" in grid.schema.fields:
+        for position, time in (("from", "start"), ("to", "end")):
+            if (
+                position in columns
+                and time not in columns
+                and holds_dates(grid, columns[position].place)
+            ):
+                columns[time] = replace(columns.pop(position), field=time, kind="time")

@@ -7,6 +7,7 @@ from datetime import date, tzinfo
 from functools import cached_property, partial
 from typing import Any
 
+from bap._io.port.account import Answer
 from bap._io.port.berth_choice import (
     CARGO_FIELDS,
     gather_handling,
@@ -21,8 +22,9 @@ from bap._io.port.handling_cells import is_by_place
 from bap._io.port.handling_columns import AT, WITH
 from bap._io.port.laytimes import Laytimes
 from bap._io.port.named_values import LINK_FIELDS, NAMED_FIELDS, field_of_named, gather_named_values
-from bap._io.port.records import EMPTY
-from bap._io.port.schemas import CALLS, CRANE_COLUMNS
+from bap._io.port.records import EMPTY, with_way_out
+from bap._io.port.schema import Schema
+from bap._io.port.schemas import CRANE_COLUMNS
 from bap._io.port.selection import status_of
 from bap._io.port.stays import ENDS, Stays, among
 from bap._io.port.vocabulary import UNKNOWN, plain
@@ -32,32 +34,29 @@ from bap._model.values import imo_number
 from bap._model.vessel import Vessel
 
 _VESSEL_FIELDS = frozenset(field.name for field in fields(Vessel))
-_DISPENSABLE = (
-    "berthing",
-    "cranes",
-    "preferred_position",
-    "moves_left",
-)  # lists often have words there
+_DISPENSABLE = ("berthing", "cranes", "preferred_position", "moves_left", *ENDS)
 _WITH_DEFAULTS = (
     "handling", "length", "draft", "kind", "weight", "moves", "tonnes", "rate", "quay",
     "min_position", "max_position", "cranes", "min_cranes", "max_cranes",
 )  # fmt: skip
 
 
+_ANY_SIZE = 1e-6
+
+
 class NoStay(FaultOf):
     """Nothing in the row gives a handling time."""
 
 
-def defaults_of(given: Mapping[str, Any], mark: str | None) -> dict[str, Any]:
-    defaults = {}
+def defaults_of(given: Mapping[str, Any], mark: str | None, schema: Schema) -> dict[str, Any]:
+    defaults, known = {}, (*_WITH_DEFAULTS, *schema.quantities)
     for key, value in given.items():
-        name = CALLS.field_called(str(key))
-        if name not in _WITH_DEFAULTS:
+        name = schema.field_called(str(key))
+        if name is None or name not in known:
             raise InputError(
-                f"--default: {quoted(key)} can have no default; use one of "
-                f"{', '.join(_WITH_DEFAULTS)}"
+                f"--default: {quoted(key)} can have no default; use one of {', '.join(known)}"
             )
-        kind = CALLS.fields[name].kind
+        kind = schema.fields[name].kind
         try:
             defaults[name] = Converter(None, mark, ".").convert(
                 value, Column(0, "", name, kind, "")
@@ -78,11 +77,15 @@ class Completer:
         self.grid, self.defaults, self.register = grid, defaults, port.register
         self.spare, self.berths = spare, berths = port.spare, port.berths
         zone = port.spelling.zone
-        self.stays = Stays(grid, zone, self._note, self._warn)
-        laytimes = Laytimes(port.notice_time, zone, "demurrage" not in spare, self._warn)
+        self.stays = Stays(grid, zone, self._note, self._ask)
+        laytimes = Laytimes(port.notice_time, zone, "demurrage" not in spare, self._note)
         self.links: dict[int, Links] = {}  # by row
         self._notes: dict[str, list[int]] = defaultdict(list)
-        self._warnings: dict[str, list[int]] = defaultdict(list)
+        self._doubts: dict[tuple[str, Answer], list[int]] = defaultdict(list)
+        self._is_saved, self._by_default_rate = port.is_saved, set[int]()
+        self.at_slowest_rate: set[int] = (
+            set()
+        )  # the rows that have no time for a place without a rate
         self.by_rate: set[int] = set()  # the rows whose stay is their cargo over their rate
         columns = set(grid.columns)
         by_place = any(name.startswith((AT, "handling_at")) for name in columns) or (
@@ -92,19 +95,24 @@ class Completer:
             (self._take_deeper_end, {"fore_draft", "aft_draft"} & columns),
             (self._look_up_the_ship, port.register),
             (self._fill_in_defaults, defaults),
+            (self._take_the_measures, grid.schema.quantities),
             (lambda record: berths.take_berth(record.values), "berth" in columns),
             (lambda record: gather_handling(record.values), by_place),
             (lambda record: gather_crane_times(record.values), berths.has_cranes),
             (self._take_the_cargo, berths.counts_cargo),
+            (self._prefer_a_stated_stay, berths.slowest_rate and not port.is_saved),
             (self._work_out_the_stay, True),
+            (self._keep_its_own_rate, "rate" in columns.union(defaults)),
             (self._weigh_the_cranes, berths.has_cranes),
             (self._keep_the_moves_left, "moves_left" in columns and not port.is_saved),
-            (self._require_a_draft, port.has_tide and not port.is_saved),
-            (self._doubt_an_empty_ship, "departure_draft" in columns.difference(spare)),
+            (self._require_a_draft, port.needs_drafts and not port.is_trusted),
             (self.stays.keep_the_departures, columns.intersection(ENDS)),
             (self._read_the_status, "status" in columns),
             (self._prefer_what_happened, {"actual_arrival", "actual_berthing"} & columns),
-            (laytimes.take, {"laytime", "demurrage"} & columns and not port.is_saved),
+            (
+                laytimes.take,
+                {"laytime", "demurrage"} & columns and ("notice" in columns or not port.is_saved),
+            ),
             (self._take_needs_and_links, set(map(field_of_named, columns)) & {*NAMED_FIELDS}),
             (partial(self._doubt_the_window, zone), "window_start" in columns),
             (self._tidy_imo_number, "imo" in columns),
@@ -132,14 +140,14 @@ class Completer:
     def report(self) -> None:
         for text, numbers in self._notes.items():
             self.grid.note(f"{text} ({self.grid.name_rows(numbers)})")
-        for text, numbers in self._warnings.items():
-            self.grid.warn(text, numbers)
+        for (text, answer), numbers in self._doubts.items():
+            self.grid.doubt(text, answer, rows=numbers)
 
     def _note(self, text: str, number: int) -> None:
         self._notes[text].append(number)
 
-    def _warn(self, text: str, number: int) -> None:
-        self._warnings[text].append(number)
+    def _ask(self, text: str, number: int, answer: Answer) -> None:
+        self._doubts[text, answer].append(number)
 
     @cached_property
     def _rate_text(self) -> str:
@@ -182,14 +190,49 @@ class Completer:
     def _fill_in_defaults(self, record: Record) -> None:
         number, values, faults = record
         for name, value in self.defaults.items():
-            unknown = name not in values or (name in ("length", "draft") and not values[name])
+            is_a_size = name in ("length", "draft", *self.grid.schema.quantities)
+            unknown = name not in values or (is_a_size and not values[name])
             if unknown and name not in faults and name != "handling":
                 values[name] = value
-                if name != "rate":
+                if name == "rate":
+                    self._by_default_rate.add(number)
+                else:
                     self._note(f"the {name} is the default", number)
 
-    def _take_the_cargo(self, record: Record) -> None:
+    def _take_the_measures(self, record: Record) -> None:
+        _, values, faults = record
+        for field, quantity in self.grid.schema.quantities.items():
+            if field in faults:
+                faults["measures"] = FaultOf(field, faults.pop(field))
+            # One that the whole list lacks has been asked for, and no call need complain of it.
+            elif value := values.get(field) or _ANY_SIZE * (field in self.grid.lacks):
+                values["measures"] = [*values.get("measures", ()), (quantity, value)]
+
+    def _prefer_a_stated_stay(self, record: Record) -> None:
+        """To a berth's rate. Cranes still go by the moves, since their number is to be planned."""
         number, values, faults = record
+        is_by_cranes = self.berths.has_crane_rates and wants_cranes(values)
+        if "cargo" in values and not is_by_cranes:
+            if among({*values, *faults}, "handling", *ENDS):
+                del values["cargo"]
+                self._note("the stay that the list states counts, and not the berth's rate", number)
+            else:
+                self._note("at a place with a rate, the handling time is the cargo over it", number)
+
+    def _keep_its_own_rate(self, record: Record) -> None:
+        """It limits the cargo work only where the port has a rate too. A default limits nothing."""
+        number, values, faults = record
+        if "rate" in faults and "cargo" in values:
+            faults["cargo"] = FaultOf("rate", faults.pop("rate"))
+        faults.pop("rate", None)
+        if (
+            not (self._is_saved or (values.get("rate") and "cargo" in values))
+            or number in self._by_default_rate
+        ):
+            values.pop("rate", None)
+
+    def _take_the_cargo(self, record: Record) -> None:
+        _, values, faults = record
         source = next((name for name in CARGO_FIELDS if values.get(name) or name in faults), None)
         if source is None:
             values.pop("cargo", None)
@@ -197,23 +240,18 @@ class Completer:
             faults["cargo"] = FaultOf(source, faults.pop(source))
         else:
             values["cargo"] = values[source]
-            if source != "cargo" and self.berths.slowest_rate:
-                label = self.grid.label_of(source)
-                self._note(f"at a place with a rate, the handling time is {label} over it", number)
 
     def _weigh_the_cranes(self, record: Record) -> None:
         number, values, _ = record
         if not wants_cranes(values):
-            if (
-                "cargo" in values
-                and self.berths.has_crane_rates
-                and not among(values, "cranes", "max_cranes")
-            ):
-                text = (
-                    "is planned without cranes; give its max_cranes, 0 if it needs none, or "
-                    "--default max_cranes=4"
+            is_bulk = "moves" not in values and self.berths.slowest_rate
+            is_open = not (self._is_saved or is_bulk or among(values, "cranes", "max_cranes"))
+            if is_open and ("cargo" in values or "moves" in values) and self.berths.has_crane_rates:
+                self._ask(
+                    "has cargo for the cranes, but no max_cranes; give it, or 0 if it needs none",
+                    number,
+                    Answer("each such call takes up to four", "defaults.max_cranes", 4),
                 )
-                self._warn(text, number)
         elif (
             values.get("handling")
             and "actual_berthing" in values
@@ -228,36 +266,30 @@ class Completer:
             self._note("the handling time follows from the moves and the crane rate", number)
 
     def _keep_the_moves_left(self, record: Record) -> None:
-        number, values, _ = record
+        _, values, faults = record
         if "moves_left" in values and not 0 <= values["moves_left"] <= values.get("cargo", -1):
-            del values["moves_left"]
-            text = "is no part of the call's moves, and is done without"
-            self._warn(f"{self.grid.label_of('moves_left')} {text}", number)
+            faults["moves_left"] = InputError("is no part of the call's moves; correct it")
 
     def _cranes_give_the_stay(self, values: dict[str, Any]) -> bool:
         by_rate = "cargo" in values and self.berths.has_crane_rates and wants_cranes(values)
         return by_rate or bool(values.get("handling_by_cranes"))
 
     def _require_a_draft(self, record: Record) -> None:
-        """Exports write 0 for a draft that is not known, and it would pass at any tide."""
+        """Exports write 0 for a draft that is not known, and it would pass any depth and tide."""
         number, values, faults = record
         if values.get("draft") == 0:
             faults["draft"] = InputError(
-                "is 0, which would pass at any tide; give the draft, or --default draft=METRES"
+                "is 0, which would pass at any tide and depth; give the draft, or "
+                f"{Answer('one will do for all such calls', 'defaults.draft', 'METRES')}"
             )
         if values.get("departure_draft") == 0:
             del values["departure_draft"]
-            self._warn("the departure draft is 0, so the draft on arrival counts instead", number)
+            self._note("the departure draft is 0, so the draft on arrival counts instead", number)
 
     def _read_the_status(self, record: Record) -> None:
         if status := status_of(record.values.pop("status", "")):
             record.values["status"] = status
         record.faults.pop("status", None)
-
-    def _doubt_an_empty_ship(self, record: Record) -> None:
-        if record.values.get("departure_draft") == 0:
-            text = "the departure draft is 0; if it is not known, leave the cell empty"
-            self._warn(text, record.number)
 
     def _work_out_the_stay(self, record: Record) -> None:
         """The handling time, else the departure, else the cargo and its rate, else the default."""
@@ -286,12 +318,7 @@ class Completer:
             self._note("the handling time is the default", number)
         elif "cargo" in values and (rate := self.berths.slowest_rate):
             values["handling"] = round(values["cargo"] / rate, 9)
-            if not self.berths.all_have_rates:
-                self._warn(
-                    "a place without a rate is taken to be as slow as the slowest that has one; "
-                    "give it a rate, or the call a handling time",
-                    number,
-                )
+            self.at_slowest_rate.add(number)
         elif any(
             name.startswith((AT, WITH, "handling_at", "handling_by", "cargo", *CRANE_COLUMNS))
             for name in faults
@@ -301,10 +328,11 @@ class Completer:
             self._keep_to_timed_places(record)
         elif "laytime" in values:
             values["handling"] = values["laytime"]
-            self._warn(
-                f"the handling time is {self.grid.label_of('laytime')}, which is an allowance "
-                "and not the work; give the ETD, or the cargo and its rate",
+            self._ask(
+                f"only {self.grid.label_of('laytime')} gives a stay, but that is an allowance and "
+                "not the work; give the ETD, or the cargo and its rate",
                 number,
+                Answer("the work takes so long", "accept", "laytime-as-stay"),
             )
         else:
             sources = ("rate",) * bool(cargo) + (
@@ -322,7 +350,10 @@ class Completer:
                 f"is {'0' if values.get(source) == 0 else 'empty'}; give the handling time or the "
                 "ETD, or --default handling=12h"
             )
-            if cargo and self.berths.has_crane_rates:
+            if "movement" in values:
+                lack = InputError("has no departure after it; add that, or --default handling=12h")
+                source = "movement"
+            elif cargo and self.berths.has_crane_rates:
                 lack = InputError(
                     "gives a handling time only with cranes; add max_cranes, or --default "
                     "max_cranes=4"
@@ -356,8 +387,11 @@ class Completer:
         gather_named_values(values)
         if links := {name: values.pop(name) for name in among(values, *LINK_FIELDS)}:
             self.links[number] = links
-        for name in (name for name, units in values.get("needs", ()) if units is None):
-            faults["needs"] = InputError(f"{quoted(name)} has no number; write it like 'tugs: 2'")
+        for field, example in (("needs", "tugs: 2"), ("measures", "beam: 32")):
+            for name in (name for name, figure in values.get(field, ()) if figure is None):
+                faults[field] = InputError(
+                    f"{quoted(name)} has no number; write it like '{example}'"
+                )
 
     def _doubt_the_window(self, zone: tzinfo | None, record: Record) -> None:
         """It is only drawn, so one that does not go with the arrival must not stop the plan."""
@@ -384,14 +418,24 @@ class Completer:
             record.values.pop("call_id", None)
 
     def _forgive_what_is_not_needed(self, record: Record) -> None:
-        number, _, faults = record
+        """A cell that cannot be read is passed over only if it could make no difference."""
+        number, values, faults = record
         for name in list(faults):
-            if name.startswith((AT, WITH, *NAMED_FIELDS)):
-                continue
-            if name in self.spare or name not in _VESSEL_FIELDS or name in (*_DISPENSABLE, *ENDS):
+            column = self.grid.columns.get(name)
+            is_timed = column is not None and column.kind in ("time", "date")
+            is_idle = not (
+                is_timed
+                or name in _VESSEL_FIELDS
+                or name.startswith((AT, WITH, "movement", *NAMED_FIELDS))
+            )
+            is_overtaken = (
+                name.startswith(("arrival", "berthing", "departure"))
+                and not name.endswith("draft")
+                and (f"actual_{name.removesuffix('_date')}" in values)
+            )
+            if name in self.spare or is_idle or is_overtaken:
                 del faults[name]
-                if name in self.grid.columns and not name.endswith("date"):
-                    # These would have changed the call, had they been readable.
-                    telling = name.endswith(("actual_arrival", "actual_departure", *_DISPENSABLE))
-                    text = f"{self.grid.label_of(name)} cannot be read, and is done without"
-                    (self._warn if telling else self._note)(text, number)
+                if column:
+                    self._note(f"{column.label} cannot be read, and is done without", number)
+            elif name.startswith(("actual_", *_DISPENSABLE)) and not name.endswith("draft"):
+                faults[name] = with_way_out(faults[name], self.grid, name)

@@ -1,9 +1,11 @@
 """Works out how a table writes its numbers and dates, from all its cells together."""
 
 import re
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 from typing import Any
 
+from bap._io.port.account import Answer
 from bap._io.port.cells import DECIMAL_MARKS, Converter, Spelling
 from bap._io.port.dates import DATE_ORDERS, ISO, TimeOfDay, date_order, parse_moment
 from bap._io.port.grid import Column, Grid
@@ -17,6 +19,8 @@ from bap._model.errors import InputError, quoted
 _DAY_NUMBERS = 40_000, 55_000  # the years 2009 to 2050
 _UNIX_SECONDS = 1e9, 2.6e9  # 2001 to 2052
 _SHORTEST_STAY_IN_SECONDS = 600
+_SHORT_DATE = re.compile(r"\d\d([-/.])\d\d?\1\d\d(?!\d)")
+_MONTHS_APART = timedelta(days=300)
 
 
 def converter_for(grid: Grid, spelling: Spelling, usual_order: str | None) -> Converter:
@@ -33,7 +37,9 @@ def converter_for(grid: Grid, spelling: Spelling, usual_order: str | None) -> Co
     if arrivals and digits in (None, "numbers"):
         _keep_plain_times_in_one_unit(grid)
     _refuse_half_stated_units(grid, digits)
-    order = order or _order_in_headers(grid) or date_order(times) or usual_order
+    if not (order := order or _order_in_headers(grid)):
+        order = date_order(times) or usual_order
+        _doubt_the_year(grid, times, order)
     return Converter(order, mark, grid.table.decimal, digits, grid.table.epoch)
 
 
@@ -42,6 +48,23 @@ def _texts(grid: Grid, *kinds: str) -> list[str]:
     found = {cell for column in columns for cell in column.cells if isinstance(cell, str)}
     telling = (text for text in found if len(text) < 100 and not text.isdigit())
     return [plain(text) for text in telling if not ISO.fullmatch(text)]
+
+
+def _doubt_the_year(grid: Grid, times: list[str], order: str | None) -> None:
+    """27/03/08 and 27/03/09 are more likely two days in a row than a year apart."""
+    short = {match[0] for text in times if (match := _SHORT_DATE.match(text))}
+
+    def span(order: str | None) -> timedelta:
+        days = [day for text in short if (day := parse_moment(text, order))]
+        return max(days) - min(days) if days else timedelta()
+
+    with suppress(InputError):  # in one of the orders they are no dates
+        if order != "ymd" and span(order) > max(_MONTHS_APART, 2 * span("ymd")):
+            grid.doubt(
+                f"dates such as {quoted(min(short))} lie closer together if the year comes first",
+                Answer("it does", "dates", "ymd"),
+                Answer("it comes last", "dates", order or "dmy"),
+            )
 
 
 def _order_in_headers(grid: Grid) -> str | None:
@@ -97,16 +120,21 @@ def _meaning_of_digits(grid: Grid, values: list[float]) -> str | None:
         if any(value % 1 for value in values) or Header.of(column.header).words != "arrival":
             raise ask("a spreadsheet's day number", "serial")
     elif least > 1e7 and 10 * sum(map(_is_compact_date, values)) > 9 * len(values):
-        grid.warn(f"{where} is read as dates, year first; for plain times, give --dates numbers")
+        grid.note(f"{where} is read as dates, year first; for plain times, give --dates numbers")
         return "compact"
     elif any(_UNIX_SECONDS[0] <= least / k and most / k < _UNIX_SECONDS[1] for k in (1, 1000)):
         if not _stays_may_be_seconds(grid) or most > 1e12:
             raise ask("a Unix time", "unix")
-        grid.warn(f"{where} looks like Unix time, but is read as plain numbers; see --dates unix")
+        grid.doubt(
+            f"{where} looks like Unix time",
+            Answer("it is", "dates", "unix"),
+            Answer("all times are plain numbers", "dates", "numbers"),
+        )
     elif all(_is_padded_clock(cell) for cell in column.cells if not is_empty(cell)):
-        grid.warn(
-            f"{where} looks like times of day, but is read as plain numbers; name the column of "
-            "their dates with --column arrival_date=HEADER, or confirm with --dates numbers"
+        grid.doubt(
+            f"{where} looks like times of day, but has no dates",
+            grid.mapping("another column has them", "arrival_date", "HEADER"),
+            Answer("they are plain numbers", "dates", "numbers"),
         )
     return None
 
@@ -148,9 +176,10 @@ def _keep_plain_times_in_one_unit(grid: Grid) -> None:
         column.cells = [c.value if isinstance(c, Formatted) else c for c in column.cells]
         column.unit = "" if column.unit_is_inferred else column.unit
     if hints:
-        grid.warn(
-            f"all times are taken to be in one unit, and none is converted from "
-            f"{' or '.join(sorted(hints))}; if they differ, give each header a unit, as in (min)"
+        grid.doubt(
+            f"only some times hint at their unit ({' or '.join(sorted(hints))}); give each header "
+            "its own, as in (min)",
+            Answer("all are in one unit", "accept", "one-unit"),
         )
 
 

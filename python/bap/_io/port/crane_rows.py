@@ -11,15 +11,23 @@ from bap._model.quay import Section
 from bap._model.quays import Quays
 from bap._model.values import fold
 
+_USUAL_OVERLAP = 30  # metres: the bow or the stern, where there is nothing for a crane to do
 
-def with_reach(places: list[Any], records: Records, problems: Problems) -> list[Any]:
+
+def with_reach(
+    places: list[Any], records: Records, problems: Problems, is_saved: bool
+) -> list[Any]:
     cranes: dict[str, list[Crane]] = defaultdict(list)
     quays = Quays(places)
     for place, values in records:
         with problems.at(place):
             quay = _continuous_quay(quays, values)
             extent = values["from"], values["to"]
-            overlap, name = values.get("overlap", 0), values.get("crane")
+            is_in_metres = extent[1] - extent[0] >= 2 * _USUAL_OVERLAP and not is_saved
+            overlap, name = (
+                values.get("overlap", _USUAL_OVERLAP * is_in_metres),
+                values.get("crane"),
+            )
             cranes[quay].append(Crane(*extent, overlap=overlap, name=name))
     return _with(places, "reach", cranes, records, problems)
 

@@ -10,6 +10,7 @@ from bap._io.port.conventions import converter_for
 from bap._io.port.grid import Grid, Record
 from bap._io.port.proposals import require_columns
 from bap._io.port.records import Complaints, lay_out, records_of
+from bap._io.port.repeated_calls import doubt_repeats, repeated_calls, replaced_rows
 from bap._io.port.schema import Schema
 from bap._io.port.schemas import CALLS, DELAYS, with_columns
 from bap._io.port.selection import cancelled_rows
@@ -27,12 +28,18 @@ _WHAT_IS_NEEDED = (
 )
 
 
-def delays_of(table: Table, columns: Mapping[str, str], spelling: Spelling) -> Delays:
+def delays_of(
+    table: Table,
+    columns: Mapping[str, str],
+    spelling: Spelling,
+    skip_repeats: bool | None,
+    is_saved: bool = False,
+) -> Delays:
     grid = lay_out(table, _schema_for(table, columns), spelling)
     require_columns(grid, ())
     samples: dict[Event, dict[str, list[float]]] = {event: defaultdict(list) for event in EVENTS}
     remarks: dict[str, list[int]] = defaultdict(list)
-    for record in _readable(grid, spelling):
+    for record in _readable(grid, spelling, skip_repeats):
         for event, error_of in zip(EVENTS, (_arrival_error, _handling_error), strict=True):
             try:
                 error = record.values.get(f"{event}_delay")
@@ -41,9 +48,14 @@ def delays_of(table: Table, columns: Mapping[str, str], spelling: Spelling) -> D
             except InputError as fault:
                 remarks[f"left out: {fault}"].append(record.number)
                 continue
-            samples[event][fold(record.values.get("kind", ""))].append(error)
+            kind = record.values.get("kind", "")
+            samples[event][kind if is_saved else fold(kind)].append(error)
     for text, numbers in remarks.items():
         grid.warn(text, numbers)
+    if is_saved:  # each sample stands under its own kind alone
+        arrival, handling = samples.values()
+        listed = {k: Delays(arrival[k], handling[k]) for k in {*arrival, *handling} if k}
+        return Delays(arrival[""], handling[""], by_kind=listed)
     pooled = {event: [e for own in samples[event].values() for e in own] for event in EVENTS}
     if not any(pooled.values()):
         raise InputError(
@@ -74,11 +86,20 @@ def _schema_for(table: Table, columns: Mapping[str, str]) -> Schema:
     return replace(schema, chosen=shared | dict(schema.chosen))
 
 
-def _readable(grid: Grid, spelling: Spelling) -> list[Record]:
+def _readable(grid: Grid, spelling: Spelling, skip_repeats: bool | None) -> list[Record]:
     """A few bad rows among many hardly change the samples, so they are only warned of."""
     problems, cancelled = Problems(), cancelled_rows(grid)
     complaints = Complaints(grid, problems)
-    records = records_of(grid, converter_for(grid, spelling, None), range(len(grid.rows)))
+    converter = converter_for(grid, spelling, None)
+    repeats = repeated_calls(grid, "name", "actual_arrival")
+    if skip_repeats is None:
+        doubt_repeats(
+            grid,
+            repeats,
+            "the same call number" if "call_id" in grid.columns else "one ship and ATA",
+        )
+    cancelled |= replaced_rows(grid, repeats if skip_repeats else [], converter)
+    records = records_of(grid, converter, range(len(grid.rows)))
     records = [record for record in records if record.number not in cancelled]
     faults = {
         r.number: complaints.about(r.number, r.faults)

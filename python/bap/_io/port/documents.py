@@ -16,7 +16,7 @@ from bap._model.notes import notes
 INSTANCE_FORMAT = "bap-instance"
 
 _MOST_UNKNOWN = 200
-_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *DURATIONS, "objective")
+_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *DURATIONS, "move_cost", "objective")
 _KEYS = (
     "vessels",
     "quay",
@@ -29,12 +29,13 @@ _KEYS = (
     "channel",
     "pools",
     "stoppages",
+    "delays",
     *_SETTINGS,
     "format",
     "version",
 )
 # Other systems have some of these keys too.
-_TELLING = [key for key in _KEYS[1:-2] if key not in ("channel", "cranes", "bollards")]
+_TELLING = [key for key in _KEYS[1:-2] if key not in ("channel", "cranes", "bollards", "delays")]
 
 
 def settings_of_document(source: Source) -> dict[str, Any]:

@@ -1,15 +1,15 @@
 """A table whose header has been found, seen as columns."""
 
 import dataclasses
-import re
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Any, NamedTuple
 
+from bap._io.port.account import Answer, doubt
 from bap._io.port.schema import Schema
-from bap._io.port.units import Kind
+from bap._io.port.units import UNIT_NAMES, Kind
+from bap._io.port.vocabulary import plain
 from bap._io.tables.table import Row, Table, is_empty
 from bap._model.errors import InputError, quoted
 from bap._model.notes import notes
@@ -69,6 +69,11 @@ class Grid:
     # By row: why its cells may be in the wrong columns; and its text, if it is only a remark.
     slid: dict[int, str] = dataclasses.field(default_factory=dict)
     text_lines: dict[int, str] = dataclasses.field(default_factory=dict)
+    # The columns that are no field, yet accounted for: set aside, chosen by, or asked about.
+    settled: set[int] = dataclasses.field(default_factory=set)
+    ignore: tuple[str, ...] = ()  # as the user gave it
+    lacks: set[str] = dataclasses.field(default_factory=set)  # fields, which it has asked for
+    is_whole: bool = False  # it has all the columns that it needs
 
     def all_columns(self) -> list[Column]:
         return [each for column in self.columns.values() for each in (column, *column.also)]
@@ -85,11 +90,23 @@ class Grid:
         used = {column.place for column in self.all_columns()}
         return [place for place in range(len(self.header)) if place not in used]
 
+    def ignores(self, line: str) -> bool:
+        """A line of text is set aside by its first words."""
+        return any(f"{plain(line)} ".startswith(f"{plain(name)} ") for name in self.ignore)
+
+    def free_places(self) -> list[int]:
+        """Those that may still become a field."""
+        return [place for place in self.unused_places() if place not in self.settled]
+
     def place(self, number: int) -> str:
         return f"{self.table.source}, {self.table.row_word} {number}"
 
     def name_rows(self, numbers: Sequence[int]) -> str:
-        return f"{self.table.row_word}{'s' * (len(numbers) > 1)} {some_of(map(str, numbers), 10)}"
+        return f"{self.rows_word(len(numbers))} {some_of(map(str, numbers), 10)}"
+
+    def rows_word(self, count: int) -> str:
+        word = self.table.row_word
+        return word if count == 1 else "entries" if word == "entry" else f"{word}s"
 
     def note(self, text: str) -> None:
         notes.info("%s: %s", self.table.source, text)
@@ -98,10 +115,36 @@ class Grid:
         where = f", {self.name_rows(numbers)}" if numbers else ""
         notes.warning("%s%s: %s", self.table.source, where, text)
 
+    def doubt(self, question: str, *answers: Answer, rows: Sequence[int] = ()) -> None:
+        doubt(self.table.source + f", {self.name_rows(rows)}" * bool(rows), question, *answers)
+
+    def mapping(self, meaning: str, field: str, header: object, unit: str = "") -> Answer:
+        """An empty header leaves the field out."""
+        is_own = field in self.schema.quantities and not self.schema.prefix
+        key = f"columns.{'measures.' if is_own else self.schema.prefix}{field}"
+        return Answer(meaning, key, str(header).strip() + f" ({unit})" * bool(unit))
+
+    def in_units(self, column: Column, *units: str) -> list[Answer]:
+        named = ((UNIT_NAMES.get(unit, unit), unit) for unit in units)
+        return [
+            self.mapping(f"it is in {name}", column.field, column.header, u) for name, u in named
+        ]
+
+    def ignoring(self, place: int) -> Answer:
+        name = self.schema.prefix + " ".join(
+            str(self.header[place] or f"column {place + 1}").split()
+        )
+        return Answer("it does not matter", "ignore", name)
+
+    def drop(self, field: str, question: str) -> None:
+        """Of a column that cannot be used as it stands."""
+        column = self.columns.pop(field)
+        self.settled.add(column.place)
+        self.doubt(f"{column.label} {question}", self.ignoring(column.place))
+
     def flag(self, field: str, header: object, unit: str = "") -> str:
         """The option that maps a column, ready to be pasted."""
-        text = f"{self.schema.prefix}{field}={str(header).strip()}" + f" ({unit})" * bool(unit)
-        return f"--column {shell_word(text)}"
+        return self.mapping("", field, header, unit).flag
 
     def label_of(self, field: str) -> str:
         return self.columns[field].label if field in self.columns else f"the {field}"
@@ -112,14 +155,6 @@ class Grid:
 
 def cell_at(cells: list[Any], place: int) -> Any:
     return cells[place] if place < len(cells) else None
-
-
-def shell_word(text: str) -> str:
-    """Double quotes work in every shell."""
-    if re.fullmatch(r"[\w.=/-]+", text):
-        return text
-    text = " ".join(text.split())
-    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
 
 
 def some_of(words: Iterable[str], most: int) -> str:

@@ -22,7 +22,11 @@ def claim_handling_columns(grid: Grid, units: Mapping[int, str], berths: Iterabl
     schema = grid.schema
     chosen = {place for name in schema.chosen for place in schema.chosen_places(name, grid.header)}
     for place, header in enumerate(grid.header if len(names) > 1 else ()):
-        if not isinstance(header, str) or len(header) > _LONGEST_HEADER or place in chosen:
+        if (
+            not isinstance(header, str)
+            or len(header) > _LONGEST_HEADER
+            or place in chosen | grid.settled
+        ):
             continue
         for name in names:
             if (unit := _unit_if_handling_at(grid, header, name)) is None:
@@ -39,7 +43,7 @@ def claim_handling_columns(grid: Grid, units: Mapping[int, str], berths: Iterabl
 
 def claim_crane_columns(grid: Grid, units: Mapping[int, str]) -> None:
     """Such as "Handling 2 cranes"."""
-    for place in list(grid.unused_places()) if "handling_by_cranes" in grid.schema.fields else ():
+    for place in grid.free_places() if "handling_by_cranes" in grid.schema.fields else ():
         header = str(grid.header[place]).strip()
         if len(header) > _LONGEST_HEADER or not (match := _CRANES.search(header)):
             continue
@@ -74,17 +78,16 @@ def _unit_if_handling_at(grid: Grid, header: str, name: str) -> str | None:
     return None
 
 
-def warn_of_unknown_berths(grid: Grid) -> None:
+def doubt_unknown_berths(grid: Grid) -> None:
     """Of the columns that begin as those for a berth do, but name none."""
     stems = {
         squeezed(column.header.split()[0])
         for field, column in grid.columns.items()
         if field.startswith(AT)
     }
-    for place in grid.unused_places():
+    for place in grid.free_places():
         header = grid.header[place]
         text = squeezed(header) if isinstance(header, str) else ""
         if text.startswith(("handlingat", *filter(None, stems))):
-            grid.warn(
-                f"{quoted(header)} names no berth or quay, and is not used; check its spelling"
-            )
+            question = f"{quoted(header)} names no berth or quay; check its spelling"
+            grid.doubt(question, grid.ignoring(place))

@@ -87,7 +87,13 @@ def _groups(above: list[Any], header: list[Any], schema: Schema) -> bool:
         return schema.recognised(cells), units
 
     is_title = sum(not is_empty(cell) for cell in above) == 1 and not is_empty(above[0])
-    is_title |= any(str(cell).count("(") != str(cell).count(")") for cell in above)  # cut at commas
+    # A title may have been cut at its commas.
+    is_title |= any(str(cell).count("(") != str(cell).count(")") for cell in above)
+    is_title |= (
+        len(parts := _trimmed(above)) < len(header)
+        and not any(map(is_empty, parts))
+        and not (sense_of(parts[0]) or schema.field_of(parts[0]))
+    )
     return not is_title and says(_joined(above, header, schema)) > says(header)
 
 

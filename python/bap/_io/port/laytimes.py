@@ -19,9 +19,9 @@ class Laytimes:
         notice_time: float,
         zone: tzinfo | None,
         counts: bool,
-        warn: Callable[[str, int], None],
+        note: Callable[[str, int], None],
     ) -> None:
-        self.notice_time, self.zone, self.counts, self._warn = notice_time, zone, counts, warn
+        self.notice_time, self.zone, self.counts, self._note = notice_time, zone, counts, note
 
     def take(self, record: Record) -> None:
         number, values, faults = record
@@ -36,7 +36,7 @@ class Laytimes:
                 if "notice" in faults:
                     faults["laytime_start"] = faults.pop("notice")
                 return
-            self._warn("the laytime or demurrage cannot be used, so none is counted", number)
+            self._note("the laytime or demurrage cannot be used, so none is counted", number)
         for name in _SOURCES:
             values.pop(name, None)
             faults.pop(name, None)

@@ -12,7 +12,7 @@ from bap._io.tables.table import Formatted
 from bap._model.errors import InputError, quoted
 
 LINK_FIELDS = ("after", "leaves_after", "connects_to")
-NAMED_FIELDS = ("needs", *LINK_FIELDS)
+NAMED_FIELDS = ("needs", "measures", "limits", *LINK_FIELDS)
 _OF = ": "  # a column's field is one of those, this, and the name
 _ABOUT_NEEDS = frozenset({"needs", "need", "needed", "required", "number", "no", "of"})
 
@@ -54,7 +54,7 @@ def claim_named_columns(grid: Grid, pools: Iterable[str]) -> None:
         return
     chosen = {place for name in schema.chosen for place in schema.chosen_places(name, grid.header)}
     by_stem = {_stem(name): name for name in pools if _stem(name)}
-    for place in grid.unused_places():
+    for place in grid.free_places():
         header = grid.header[place]
         if not isinstance(header, str) or place in chosen:
             continue

@@ -11,19 +11,19 @@ from typing import Any
 from bap._io.port.grid import Grid, cell_at
 from bap._io.port.schemas import PLAN
 from bap._io.tables.table import Formatted, Formula, Table, is_empty
-from bap._model import limits
 from bap._model.clock import time_text
 from bap._model.schedule import COLUMNS
 from bap._model.vessel import Vessel, detail_columns
 
 
 def details_by_row(grid: Grid, numbers: Collection[int]) -> dict[int, dict[str, str]]:
-    """From the columns that bap has no use for, and the one in which a saved instance has them."""
+    """From the visible columns that bap has no use for, and the one of a saved instance."""
     places: dict[str, int] = {}
     for place in grid.unused_places():
-        if not is_empty(header := grid.header[place]) and len(places) < limits.OWN_COLUMNS:
+        if not (is_empty(header := grid.header[place]) or place in grid.table.hidden_columns):
             places[_unlike(cell_text(header), places)] = place
     saved = grid.columns.get("own_columns")
+    saved = None if saved and saved.place in grid.table.hidden_columns else saved
     return {
         number: dict(_saved_pairs(cell_at(cells, saved.place)) if saved else ())
         | {header: cell_text(cell_at(cells, place)) for header, place in places.items()}
@@ -38,7 +38,7 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, datetime):
         return time_text(cell)
     text = "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-    return text.strip()[: limits.OWN_TEXT]
+    return text.strip()
 
 
 def _saved_pairs(cell: object) -> Iterator[tuple[str, str]]:

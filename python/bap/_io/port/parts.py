@@ -1,9 +1,9 @@
 """Makes closures and settings of records."""
 
-from dataclasses import fields
 from datetime import date, timedelta
 from typing import Any
 
+from bap._io.port.account import Answer, doubt
 from bap._io.port.numbers import parse_number
 from bap._io.port.records import Records
 from bap._io.port.settings import CHANNEL_NAMES, DURATIONS
@@ -11,7 +11,7 @@ from bap._io.tables.source import known_version
 from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.notes import notes
-from bap._model.objective import Objective
+from bap._model.objective import TERMS
 from bap._model.quay import Closure, Section
 from bap._model.quays import Quays
 from bap._model.scenario import Placed
@@ -19,8 +19,15 @@ from bap._model.values import fold, number
 from bap._model.vessel import Vessel, crane_count
 
 SETTING_NAMES = ("clearance", "buffer", "timezone", "not_before")
-_COEFFICIENTS = tuple(field.name for field in fields(Objective))
-_SHEET_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *DURATIONS, *_COEFFICIENTS, "dates", "version")
+_SHEET_SETTINGS = (
+    *SETTING_NAMES,
+    *CHANNEL_NAMES,
+    *DURATIONS,
+    *TERMS,
+    "move_cost",
+    "dates",
+    "version",
+)
 
 
 def closures_of(
@@ -28,18 +35,11 @@ def closures_of(
 ) -> tuple[Placed[Closure], Placed[Outage]]:
     """A row without 'from' and 'to' closes its whole quay, unless it names cranes."""
     closures, outages, places, outage_places = [], list[Outage](), [], list[str]()
-    by_whole_days = is_by_whole_days(records)
-    if (
-        records
-        and not {"from", "to"} <= set(records.grid.columns)
-        and not all(_is_outage(v) for _, v in records)
-    ):
-        records.grid.warn("without 'from' and 'to', each closure reaches to the ends of its quay")
     for place, values in records:
         with problems.at(place):
             for name in (name for name in ("start", "end") if name not in values):
                 raise InputError(f"the closure has no {name}; fill it in")
-            period = values["start"], end_of_period("closure", place, values["end"], by_whole_days)
+            period = values["start"], end_of_period("closure", place, values["end"])
             if "crane" in values or _is_outage(values):
                 cranes = _cranes_out(values)
                 outages += [Outage(crane, *period, quay=values.get("quay")) for crane in cranes]
@@ -71,31 +71,20 @@ def _closure(
     if extent[0] is None or extent[1] is None:
         return None
     if values.get("cranes") and "first_crane" not in values:
-        notes.warning("%s: takes no cranes, since it has no first_crane", place)
+        if quays and quays.rails:
+            answer = Answer("no crane stands idle there", "columns.closures.cranes", "")
+            doubt(place, "does not say which cranes it takes; give its first_crane", answer)
         del values["cranes"]
     more = {name: values.get(name) for name in ("quay", "cranes", "first_crane")}
     return Closure(extent[0], extent[1], period[0], period[1], **more)
 
 
-def is_by_whole_days(records: Records) -> bool:
-    return any(type(v.get("end")) is date and v.get("start") == v["end"] for _, v in records)
-
-
-def end_of_period(noun: str, place: str, end: Any, by_whole_days: bool) -> Any:
-    """A day is its first minute, unless a period from a day to the same shows otherwise."""
+def end_of_period(noun: str, place: str, end: Any) -> Any:
+    """A last day without a time counts whole."""
     if type(end) is not date or end == date.max:
         return end
-    if by_whole_days:
-        notes.info("%s: the %s is taken to include the whole of %s", place, noun, end)
-        return end + timedelta(days=1)
-    notes.warning(
-        "%s: the %s ends at 00:00 on %s; to include that day, write '%s 24:00'",
-        place,
-        noun,
-        end,
-        end,
-    )
-    return end
+    notes.info("%s: the %s is taken to include the whole of %s", place, noun, end)
+    return end + timedelta(days=1)
 
 
 def settings_of_sheet(records: Records, problems: Problems) -> dict[str, Any]:
@@ -116,20 +105,13 @@ def settings_of_sheet(records: Records, problems: Problems) -> dict[str, Any]:
                 )
             if text is not None:
                 value = None if name == "timezone" else parse_number(text, None, ".")
-                (coefficients if name in _COEFFICIENTS else settings)[name] = (
+                (coefficients if name in TERMS else settings)[name] = (
                     text if value is None else value
                 )
+    # Workbooks of format version 1 do not state it, but no others have both these rows.
+    if {"not_before", "tardiness"} <= {values["setting"] for _, values in records}:
+        settings.setdefault("version", 1)
     return {**settings, "objective": coefficients} if coefficients else settings
-
-
-def objective_of(value: object) -> Objective:
-    if isinstance(value, Objective):
-        return value
-    if not isinstance(value, dict) or not set(value) <= set(_COEFFICIENTS):
-        raise InputError(
-            f"the objective must have only the keys {', '.join(_COEFFICIENTS)}, not {quoted(value)}"
-        )
-    return Objective(**value)
 
 
 def quay_spanning(vessels: list[Vessel], source: str) -> Section:

@@ -1,190 +1,238 @@
-"""Looks a call list over as a planner would, and warns of what is legal but unlikely."""
+"""Looks the calls and the places over as a planner would, and doubts what is legal but unlikely."""
 
 import statistics
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from datetime import datetime, time, timedelta
 from itertools import pairwise
+from typing import Any
 
-from bap._io.port.grid import Grid
+from bap._io.port.account import Answer, open_grids
+from bap._io.port.call_links import Links
+from bap._io.port.cells import Converter
+from bap._io.port.grid import Column, Grid
+from bap._io.port.selection import wall_time
+from bap._io.port.slid_rows import usual_shape
+from bap._io.port.split_times import is_figure
 from bap._io.port.vocabulary import UNKNOWN, plain
-from bap._model.errors import quoted
-from bap._model.quay import Berth, Section
 from bap._model.scenario import Scenario
-from bap._model.values import figure
+from bap._model.values import bare_ship_name, figure
+from bap._model.vessel import Vessel
 
-_LONGEST_SHIP = 490  # in metres, like the next
-_DEEPEST_DRAFT, _DEEPEST_BERTH = 26, 28
+# In metres, for a ship and for a place. More is likely in feet.
+_LARGEST_OF_SHIPS = {
+    "length": 490, "beam": 80, "draft": 26, "fore_draft": 26, "aft_draft": 26,
+    "departure_draft": 26,
+}  # fmt: skip
+_LARGEST_OF_BERTHS = {
+    "length": 980,
+    "max_length": 980,
+    "depth": 28,
+    "max_draft": 28,
+    "max_beam": 90,
+}
 _LARGE_SHIP = 100
-_LONGEST_STAY = 14 * 24  # in hours, like the next
+# In hours.
+_LONGEST_STAY, _A_MONTH_TOO_LONG = 14 * 24, 25 * 24
 _SHORT_TYPICAL_STAY = 2
-_SHORTEST_STAY, _SHORT_WORK_ON_CARGO = 1, 5  # of a large ship
+_NO_STAY, _SHORTEST_STAY, _SHORT_WORK_ON_CARGO = 0.25, 1, 5  # of a large ship
+LONGEST_MANOEUVRE = 14  # 15 and more are usual numbers of minutes
 _HEAVIEST_PRIORITY = 1000
 _LONGEST_LULL = timedelta(days=120)
-_MOST_WARNINGS = 10
+
+Calls = Mapping[int, Vessel]  # by row, with the values as they were read
 
 
-def look_over(
-    scenario: Scenario, grid: Grid, numbers: Sequence[int], by_rate: Collection[int]
-) -> None:
-    """`numbers` are the vessels' rows, and `by_rate` those whose stay a rate of theirs has given.
+def listed_twice(grid: Grid, calls: Calls, links: Mapping[int, Links]) -> list[list[int]]:
+    """Pairs of rows with one ship at one time, unless it shifts from one berth to the next."""
+    ships = defaultdict(list)
+    for row, vessel in calls.items():
+        name = vessel.imo or plain(bare_ship_name(vessel.name or ""))
+        if name and name not in UNKNOWN and "after" not in links.get(row, ()):
+            ships[name].append((wall_time(vessel.arrival, grid.zone), row))
 
-    Plain times go with any units, so less is said of them.
-    """
-    inspector = _Inspector(scenario, grid, numbers)
-    if not scenario.vessels:
-        return
-    inspector.unknown_drafts()
-    if "name" in grid.columns or "imo" in grid.columns:
-        inspector.ships_listed_twice()
-    if scenario.clock.style.dated:
-        inspector.sizes()
-        inspector.stays()
-        inspector.short_stays(by_rate)
-        inspector.midnights()
-        inspector.stray_dates()
-        inspector.tonnage_as_priority()
+    def overlap(first: tuple[Any, int], second: tuple[Any, int]) -> bool:
+        apart = second[0] - first[0]
+        hours = apart / timedelta(hours=1) if isinstance(apart, timedelta) else apart
+        return bool(hours < (calls[first[1]].handling or 1))
+
+    pairs = (pair for own in ships.values() for pair in pairwise(sorted(own)))
+    return [sorted(row for _, row in pair) for pair in pairs if overlap(*pair)]
 
 
-def look_over_places(places: Sequence[Section | Berth], grid: Grid, numbers: Sequence[int]) -> None:
-    """Figures in feet would admit every ship."""
-    for field, most in (("depth", _DEEPEST_BERTH), ("length", 2 * _LONGEST_SHIP)):
-        column = grid.columns.get(field) or grid.columns.get(f"max_{field}")
-        odd = [k for k, place in enumerate(places) if (getattr(place, field, 0) or 0) > most]
-        if odd and column and not column.unit:
-            grid.warn(
-                f"a {field} of {figure(getattr(places[odd[0]], field))} m admits any ship; is it "
-                f"in feet? If so, give {grid.flag(column.field, column.header, 'ft')}",
-                [numbers[k] for k in odd],
-            )
+def look_over(grid: Grid, calls: Calls, by_rate: Collection[int]) -> None:
+    """For clock times, since plain ones go with any units. Some rows' stays are `by_rate`."""
+    _doubt_sizes(grid, _LARGEST_OF_SHIPS, calls)
+    _doubt_stays(grid, calls)
+    if rate := grid.columns.get("rate"):
+        _doubt_rate(
+            grid, rate, [calls[row].handling for row in by_rate if _is_large(calls.get(row))]
+        )
+    _doubt_dates(grid, calls)
+    weight = grid.columns.get("weight")
+    heavy = [row for row, vessel in calls.items() if vessel.weight > _HEAVIEST_PRIORITY]
+    if weight and heavy and "weight" not in grid.schema.chosen:
+        grid.doubt(
+            f"{weight.label} looks like a tonnage, but a weight is a priority",
+            grid.mapping("it is a tonnage", "weight", ""),
+            grid.mapping("it is a priority", "weight", weight.header),
+            rows=heavy,
+        )
 
 
-class _Inspector:
-    def __init__(self, scenario: Scenario, grid: Grid, numbers: Sequence[int]) -> None:
-        self.scenario, self.vessels = scenario, scenario.vessels
-        self.grid, self.numbers = grid, numbers
+def look_over_port(scenario: Scenario, calls: Grid, at_slowest_rate: Mapping[int, int]) -> None:
+    """What shows only beside the port. The mapping has the rows of some vessels, by index."""
+    sections, hours = scenario.quays.sections, scenario.timetable.handling / scenario.clock.per_unit
+    for grid in open_grids() if scenario.clock.style.dated else ():
+        if grid is not calls and (rate := grid.columns.get("rate")):
+            working = zip(scenario.vessels, hours.tolist(), strict=True)
+            _doubt_rate(grid, rate, [stay for v, stay in working if v.cargo and _is_large(v)])
+    unrated = {name for name, own in sections.items() if not all(s.rate for s in own)}
+    if rows := [
+        row
+        for i, row in (at_slowest_rate.items() if unrated else ())
+        if any(span.quay in unrated for span in scenario.quays.spans_for(scenario.vessels[i]))
+    ]:
+        calls.doubt(
+            "has only a cargo, but may lie at a place without a rate; give that its rate, or the "
+            "call a handling time",
+            Answer("such places are as slow as the slowest", "accept", "slowest-rate"),
+            rows=rows,
+        )
 
-    def warn(self, text: str, indices: Sequence[int]) -> None:
-        if indices:
-            self.grid.warn(text, [self.numbers[i] for i in indices])
 
-    def unit_flag(self, field: str, unit: str) -> str:
-        column = self.grid.columns.get(field)
-        if column is None or column.unit:
-            return "correct it"
-        return f"give {self.grid.flag(field, column.header, unit)}"
+def look_over_places(grid: Grid, has_berths: bool) -> None:
+    """Figures in feet would admit every ship. A quay may be of any length."""
+    largest = {f: most for f, most in _LARGEST_OF_BERTHS.items() if has_berths or f != "length"}
+    if _doubt_sizes(grid, largest):
+        for column in grid.all_columns():
+            is_open = column.kind == "length" and _bare_values(grid, column)
+            if is_open and max(_bare_values(grid, column).values()) <= largest.get(
+                column.field, 1e9
+            ):
+                grid.doubt(
+                    f"{column.label} may then be in feet too", *grid.in_units(column, "ft", "m")
+                )
 
-    def unknown_drafts(self) -> None:
-        if self.scenario.tide or any(section.depth is not None for section in self.scenario.quay):
-            self.warn(
-                "a draft of 0 fits any depth, but mostly means that it is not known; fill it in, "
-                "or give --default draft=METRES",
-                [i for i, vessel in enumerate(self.vessels) if vessel.draft == 0],
-            )
 
-    def ships_listed_twice(self) -> None:
-        table, calls = self.scenario.timetable, defaultdict(list)
-        arrivals, stays = table.arrival.tolist(), table.handling.tolist()
-        for i, vessel in enumerate(self.vessels):
-            calls[vessel.imo or plain(vessel.name or "")].append(i)
-        twins = [
-            (first, second)
-            for name, own in calls.items()
-            if len(own) > 1 and name not in UNKNOWN
-            for first, second in pairwise(sorted(own, key=arrivals.__getitem__))
-            if arrivals[second] < arrivals[first] + stays[first]
+def doubt_minutes(grid: Grid, field: str) -> None:
+    """Of the time that a leg or a manoeuvre takes."""
+    column = grid.columns.get(field)
+    if column and (
+        long := [r for r, h in _bare_values(grid, column).items() if h > LONGEST_MANOEUVRE]
+    ):
+        grid.doubt(
+            f"{column.label} is long for hours", *grid.in_units(column, "min", "h"), rows=long
+        )
+
+
+def _is_large(vessel: Vessel | None) -> bool:
+    return vessel is not None and vessel.length >= _LARGE_SHIP
+
+
+def _bare_values(
+    grid: Grid, column: Column, rows: Collection[int] | None = None
+) -> dict[int, float]:
+    """By row, the figures for which nothing states a unit."""
+    if column.unit:
+        return {}
+    converter, found = Converter(None, None, "."), {}
+    for (row, _), cell in zip(grid.rows, column.cells, strict=True):
+        if (
+            (rows is None or row in rows)
+            and is_figure(cell)
+            and not converter.states_unit(cell, column)
+        ):
+            found[row] = float(str(getattr(cell, "value", cell)).replace(",", "."))
+    return found
+
+
+def _doubt_sizes(
+    grid: Grid, largest: Mapping[str, float], rows: Collection[int] | None = None
+) -> bool:
+    is_doubted = False
+    for field, most in largest.items():
+        column = grid.columns.get(field)
+        if not column or not any(isinstance(v, int | float) and v > most for v in column.values):
+            continue
+        if odd := {row: v for row, v in _bare_values(grid, column, rows).items() if v > most}:
+            question = f"{column.label} has {figure(max(odd.values()))}, which is much for metres"
+            grid.doubt(question, *grid.in_units(column, "ft", "m"), rows=list(odd))
+            is_doubted = True
+    return is_doubted
+
+
+def _doubt_stays(grid: Grid, calls: Calls) -> None:
+    column = grid.columns.get("handling")
+    bare = _bare_values(grid, column, calls) if column else {}
+    hours = [calls[row].handling for row in bare]
+    if column and bare:
+        short = [
+            row for row in bare if calls[row].handling < _SHORTEST_STAY and _is_large(calls[row])
         ]
-        text = "is listed twice at one time, and planned as two ships; remove a row, or use --where"
-        for pair in twins[:_MOST_WARNINGS]:
-            self.warn(f"{quoted(self.vessels[pair[0]].name)} {text}", pair)
-        self.warn(f"a ship {text}", [second for _, second in twins[_MOST_WARNINGS:]])
+        large = [calls[row].handling for row in bare if _is_large(calls[row])]
+        are_few_hours = (
+            len(large) > 2
+            and max(large) < 2 * _SHORT_TYPICAL_STAY
+            and statistics.median(large) < _SHORT_TYPICAL_STAY
+        )
+        if long := [row for row in bare if calls[row].handling > _LONGEST_STAY]:
+            grid.doubt(
+                f"{column.label} has {figure(max(hours))}, which is long for hours",
+                *grid.in_units(column, "min", "h"),
+                grid.mapping("it is moves or tonnes, for a rate", "moves", column.header),
+                rows=long,
+            )
+        elif short or are_few_hours:
+            question = f"{column.label} has {figure(min(hours))}, which is short for hours"
+            grid.doubt(question, *grid.in_units(column, "days", "h"), rows=short)
+    if {"departure", "actual_departure"} & set(grid.columns):
+        cells = zip(grid.rows, column.cells, strict=True) if column else ()
+        stated = {row for (row, _), cell in cells if cell}
+        _doubt_spans(grid, {r: v for r, v in calls.items() if r not in stated and not v.cargo})
 
-    def sizes(self) -> None:
-        for field, most in (("length", _LONGEST_SHIP), ("draft", _DEEPEST_DRAFT)):
-            odd = [i for i, v in enumerate(self.vessels) if (getattr(v, field) or 0) > most]
-            value = figure(getattr(self.vessels[odd[0]], field)) if odd else ""
-            mend = self.unit_flag(field, "ft")
-            self.warn(f"no ship has a {field} of {value} m; is it in feet? If so, {mend}", odd)
 
-    def stays(self) -> None:
-        hours = [vessel.handling for vessel in self.vessels]
-        long = [i for i, stay in enumerate(hours) if stay > _LONGEST_STAY]
-        column = self.grid.columns.get("handling")
-        if long:
-            least, most = (figure(pick(hours[i] for i in long) / 24) for pick in (min, max))
-            text = f"a stay of {least}{f' to {most}' * (least != most)} days is unusual"
-            mend = "check the dates of the arrival and departure"
-            if column is not None:
-                mend = (
-                    f"if it is in minutes, {self.unit_flag('handling', 'min')}; if it is moves or "
-                    f"tonnes, {self.grid.flag('moves', column.header)} --default rate=NUMBER"
+def _doubt_spans(grid: Grid, calls: Calls) -> None:
+    """Between two dates, such a stay comes of a mistyped month or day."""
+    stays = {row: vessel.handling for row, vessel in calls.items() if vessel.handling}
+    long = [row for row, stay in stays.items() if stay > _A_MONTH_TOO_LONG]
+    short = [row for row, stay in stays.items() if stay < _NO_STAY and _is_large(calls[row])]
+    for rows, key, factor, unit in ((long, "long", 1 / 24, "days"), (short, "short", 60, "min")):
+        if rows:
+            grid.doubt(
+                f"a stay of {figure(stays[rows[0]] * factor)} {unit} is unusual; check its dates",
+                Answer("they are right", "accept", f"{key}-stays"),
+                rows=rows,
+            )
+
+
+def _doubt_rate(grid: Grid, rate: Column, stays: list[float]) -> None:
+    """Mostly it is for a day, under a header that does not say so."""
+    if stays and statistics.median(stays) < _SHORT_WORK_ON_CARGO and _bare_values(grid, rate):
+        least = figure(min(stays))
+        question = f"as a rate for an hour, {rate.label} gives large ships as little as {least} h"
+        grid.doubt(question, *grid.in_units(rate, "t/day", "t/h"))
+
+
+def _doubt_dates(grid: Grid, calls: Calls) -> None:
+    arrivals = sorted((wall_time(vessel.arrival), row) for row, vessel in calls.items())
+    # A mistyped year, or a swapped day and month, puts a few calls far from the rest.
+    lulls = [later[0] - earlier[0] for earlier, later in pairwise(arrivals)]
+    if lulls and max(lulls) > _LONGEST_LULL:
+        cut = lulls.index(max(lulls)) + 1
+        grid.doubt(
+            f"the arrival is {max(lulls).days} days from those of the other calls; correct the "
+            "date, or choose a period with --from and --until",
+            Answer("it is right", "accept", "far-dates"),
+            rows=sorted(row for _, row in min(arrivals[:cut], arrivals[cut:], key=len)),
+        )
+    column = grid.columns.get("arrival")
+    if column and all(isinstance(t, datetime) and t.time() == time() for t, _ in arrivals):
+        for place in grid.free_places():
+            if usual_shape(grid, place) == "a time of day":
+                grid.doubt(
+                    f"every call arrives at midnight, and {grid.header[place]!r} has times of day",
+                    grid.mapping("they are the arrivals'", "arrival", grid.header[place]),
+                    grid.mapping("so, with that", "arrival_date", column.header),
+                    grid.ignoring(place),
                 )
-            self.warn(f"{text}; {mend}", long)
-        elif column and not column.unit and len(hours) > 2 and max(hours) < 2 * _SHORT_TYPICAL_STAY:
-            figures = all(
-                str(cell).replace(",", "").replace(".", "").strip().isdigit()
-                for cell in self.grid.sample(column.place)
-            )
-            if figures and statistics.median(hours) < _SHORT_TYPICAL_STAY:
-                mend = self.unit_flag("handling", "days")
-                self.grid.warn(
-                    f"no stay is over {figure(max(hours))} h; are they in days? If so, {mend}"
-                )
-
-    def short_stays(self, rows_by_rate: Collection[int]) -> None:
-        """Mostly a rate for a day that is taken for an hour's."""
-        hours = self.scenario.timetable.handling / self.scenario.clock.per_unit
-        rate, mend = self.grid.columns.get("rate"), "check its unit, or the times of the call"
-        by_rate = any(section.rate for section in self.scenario.quay)
-        cargoes = [i for i, vessel in enumerate(self.vessels) if by_rate and vessel.cargo]
-        if cargoes:
-            mend = 'if the rates are for a day, head their column "rate (t/day)"'
-        elif rows_by_rate and not (rate and rate.unit):
-            cargoes = [i for i, number in enumerate(self.numbers) if number in rows_by_rate]
-            flag = self.unit_flag("rate", "t/day") if rate else 'give it as "rate=NUMBER t/day"'
-            mend = f"if the rate is for a day, {flag}"
-        large = [i for i, vessel in enumerate(self.vessels) if vessel.length >= _LARGE_SHIP]
-        short = [i for i in large if hours[i] < _SHORTEST_STAY]
-        if (working := sorted(set(cargoes).intersection(large))) and (
-            statistics.median(hours[working]) < _SHORT_WORK_ON_CARGO
-        ):
-            short = sorted({*short, *(i for i in working if hours[i] < _SHORT_WORK_ON_CARGO)})
-        if short:
-            least = self.scenario.clock.duration_text(60 * hours[short].min())
-            self.warn(f"a stay as short as {least} is unusual for so large a ship; {mend}", short)
-
-    def midnights(self) -> None:
-        if len(self.vessels) < 2 and "departure" not in self.grid.columns:
-            return
-        zone = self.scenario.clock.style.zone
-        arrivals = (vessel.arrival for vessel in self.vessels)
-        if all(
-            isinstance(t, datetime)
-            and (t.time() == time() or (zone and t.timestamp() % 86400 == 0))
-            for t in arrivals
-        ):
-            self.grid.warn(
-                "every call arrives at midnight; if the times of day have a column of their own, "
-                "give --column arrival_date=HEADER --column arrival=HEADER"
-            )
-
-    def stray_dates(self) -> None:
-        """A mistyped year, or a swapped day and month, puts a few calls far from the rest."""
-        arrivals = self.scenario.timetable.arrival
-        order = arrivals.argsort(kind="stable").tolist()
-        lulls = arrivals[order][1:] - arrivals[order][:-1]
-        if len(lulls) and lulls.max() > _LONGEST_LULL / timedelta(minutes=1):
-            cut = int(lulls.argmax()) + 1
-            self.warn(
-                f"the arrival is {lulls.max() // 1440} days from those of the other calls; correct "
-                "the date, or choose a period with --from and --until",
-                sorted(min(order[:cut], order[cut:], key=len)),
-            )
-
-    def tonnage_as_priority(self) -> None:
-        if "weight" in self.grid.columns:
-            self.warn(
-                "the weight is a priority that multiplies the waiting; if it is a tonnage here, "
-                "leave it out with --column weight=",
-                [i for i, v in enumerate(self.vessels) if v.weight > _HEAVIEST_PRIORITY],
-            )

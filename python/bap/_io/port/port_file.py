@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from bap._io.files import as_path
+from bap._io.port.account import LISTS
 from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header
 from bap._io.port.records import unused_columns
@@ -30,7 +31,8 @@ def port_file_text(settings: Settings, grids: Iterable[Grid], folder: Path) -> s
     }
     remarks = []
     for grid in grids:
-        columns |= {grid.schema.prefix + field: header for field, header in _mapping(grid)}
+        own = (grid.mapping("", field, header) for field, header in _mapping(grid))
+        columns |= {answer.key.removeprefix("columns."): answer.value for answer in own}
         if unused := unused_columns(grid):
             remarks.append(f"# Not used in the {grid.schema.noun}: {', '.join(unused)}\n")
     shown = {grid.schema.prefix for grid in grids}
@@ -50,7 +52,7 @@ def port_document(settings: Settings, folder: Path) -> dict[str, Any]:
 
 
 def _written(key: str, value: Any, folder: Path) -> Any:
-    if key == "where":
+    if key in LISTS:
         return list(map(str, value))
     if isinstance(value, Table):
         (_, header), *rows = value.rows
@@ -67,6 +69,8 @@ def _written(key: str, value: Any, folder: Path) -> Any:
 def _mapping(grid: Grid) -> Iterator[tuple[str, str]]:
     """Without what a header cannot say, which is then found again as it was this time."""
     for field, column in grid.columns.items():
+        if field == "weight" and field not in grid.schema.chosen:
+            continue  # naming the column would settle a doubt that the user has not seen
         is_named = places_called(column.header, grid.header) == [column.place]
         spec = grid.schema.fields.get(field)
         if spec is None or not is_named or (column.also and spec.takes_least):

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from difflib import SequenceMatcher
 from typing import Any
 
+from bap._io.port.account import Answer
 from bap._io.port.cells import Converter
 from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header, is_unrelated, meanings_within
@@ -38,7 +39,7 @@ def require_columns(grid: Grid, needs: Sequence[Sequence[str]]) -> None:
         for need in needs
         if not any(name in grid.columns or schema.chosen.get(name) for name in need)
     ]
-    flags = proposals(grid, missing)
+    flags = {name: answer.flag for name, answer in proposals(grid, missing).items()}
     for name in missing:
         mend = f"add it, or map one with --column {schema.prefix}{name}=HEADER {advice}"
         if name in flags:
@@ -55,16 +56,17 @@ def require_columns(grid: Grid, needs: Sequence[Sequence[str]]) -> None:
     if len(flags) > 1:
         problems.append(f"{source}: the likely flags together: {' '.join(flags.values())}")
     problems.raise_if_any()
+    grid.is_whole = True
 
 
-def proposals(grid: Grid, missing: Sequence[str]) -> dict[str, str]:
-    """The flag for each field that has a likely column."""
+def proposals(grid: Grid, missing: Sequence[str]) -> dict[str, Answer]:
+    """The mapping for each field that has a likely column."""
     if not missing:
         return {}
     lesser = [c.place for name, c in grid.columns.items() if name.endswith("date")]
     places = [
         place
-        for place in sorted({*grid.unused_places(), *lesser})[:200]
+        for place in sorted({*grid.free_places(), *lesser})[:200]
         if not is_empty(grid.header[place]) and not is_unrelated(str(grid.header[place]))
     ]
     # Values alone tell little, unless bap knows no word of the headers that are left.
@@ -79,12 +81,14 @@ def proposals(grid: Grid, missing: Sequence[str]) -> dict[str, str]:
             most = 2 if grid.schema.fields[name].kind == "time" else 1  # a beginning and an end
             likely = alike or (list(scores) if is_foreign and len(scores) <= most else [])
             offers += [(-scores[place], place, need, name) for place in likely]
-    flags: dict[str, str] = {}
+    flags: dict[str, Answer] = {}
     taken = set()
     for _, place, need, name in sorted(offers):
         if need not in flags and place not in taken:
             taken.add(place)
-            flags[need] = grid.flag(name, grid.header[place])
+            flags[need] = grid.mapping(
+                f"it is {quoted(grid.header[place])}", name, grid.header[place]
+            )
     return {need: flags[need] for need in missing if need in flags}
 
 

@@ -3,55 +3,45 @@
 from collections import defaultdict
 from typing import Any
 
-from bap._io.port.grid import some_of
-from bap._io.port.headers import meanings_within
+from bap._io.port.account import Answer, doubt
 from bap._io.port.plausibility import look_over_places
-from bap._io.port.proposals import proposals
-from bap._io.port.records import Records, unused_columns
+from bap._io.port.records import Records
 from bap._io.port.schemas import BERTHS
-from bap._io.port.vocabulary import tokens
+from bap._io.port.selection import comparable
+from bap._io.port.vocabulary import NO_LIMIT, squeezed
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.notes import notes
 from bap._model.quay import DEFAULT_QUAY, USE_FIELDS, Berth, Section
 from bap._model.values import fold
 
 _HOURS = ("opens", "closes")
-_ADMITTED = {"length": "any length", "depth": "any draft", "kinds": "any kind"}
-_LIMITS = tuple(_ADMITTED)
+_DASHES = ("", "-", "--", "–", "—", "n/a", "na", "none")
 
 
 def is_list_of_lengths(records: Records) -> bool:
     return bool(records) and not {"from", "to"} & set(records.grid.columns)
 
 
-def places_of(records: Records, problems: Problems, is_saved: bool) -> list[Section | Berth]:
-    """A row that names a berth, and has no positions along a quay, is a berth."""
+def places_of(records: Records, problems: Problems, is_own: bool) -> list[Section | Berth]:
+    """A row that names a berth, and has no positions along a quay, is a berth.
+
+    A table that `is_own`, in bap's keys, means what it says: metres, and no limit without one.
+    """
     places: list[Section | Berth] = []
     columns = set(records.grid.columns)
     only_berths = records.grid.schema.titles == BERTHS.titles
     by_lengths = is_list_of_lengths(records)
     key = "berth" if "berth" in columns and (by_lengths or only_berths) else "quay"
-    _drop_cranes_by_section(records)
+    _doubt_cranes_by_section(records)
     filled = {name for _, values in records for name in values}
     has_berths = only_berths or key == "berth"
-    if records and (unused_columns(records.grid) or not is_saved):
-        _say_what_is_admitted(records, filled, has_berths)
-    for _, values in records:
-        _keep_to_the_longest_vessel(values, has_berths)
-    if rows := [k for k, (_, v) in zip(records.numbers, records, strict=True) if "max_length" in v]:
-        records.grid.warn(
-            f"{records.grid.columns['max_length'].label} is not kept, since any vessel may use a "
-            "quay that is long enough; list named berths, or give the calls their usable berths",
-            rows,
-        )
+    if not is_own:
+        _doubt_missing_limits(records, has_berths)
+        look_over_places(records.grid, has_berths)
     for count, (place, values) in enumerate(records, 1):
-        if "depth" in filled and "depth" not in values:
-            notes.warning("%s: no depth is given, so any draft is taken to fit there", place)
         with problems.at(place):
+            _gather_limits(records, values)
             if only_berths or ("berth" in values and not {"from", "to"} & set(values)):
-                places.append(berth := _berth(values))
-                if berth.length is None and filled & {"length", "max_length", "to"}:
-                    notes.warning("%s: no length is given, so any vessel fits there", place)
+                places.append(_berth(values))
             elif key in filled and key not in values:
                 raise InputError(f"the {key} has no name, though others do; fill it in")
             else:
@@ -62,67 +52,66 @@ def places_of(records: Records, problems: Problems, is_saved: bool) -> list[Sect
             "each berth takes one vessel at a time; for quays that vessels share, head the column "
             "'quay'"
         )
-    if not is_saved and len(places) == len(records):
-        look_over_places(places, records.grid, records.numbers)
     return places
 
 
-def _say_what_is_admitted(records: Records, filled: set[str], has_berths: bool) -> None:
-    """A limit may be in a column whose header is not known."""
-    grid, unused = records.grid, unused_columns(records.grid)
-    has_length = not has_berths or filled & {"max_length", "to"}
-    lacking = [
-        name
-        for name in _LIMITS[bool(has_length) :]
-        if name not in filled and grid.schema.chosen.get(name) != ""
+def _doubt_missing_limits(records: Records, has_berths: bool) -> None:
+    """A cell such as TBC is no limit to plan by. Nor is a blank among the depths or lengths."""
+    grid = records.grid
+    index = {number: k for k, (number, _) in enumerate(grid.rows)}
+    groups = [("depth", "max_draft"), ("length", "max_length", "to")[: 3 * has_berths]]
+    groups += [
+        (field,)
+        for field in ("max_length", *grid.schema.quantities)
+        if not any(field in g for g in groups)
     ]
-    if lacking and (unused or "length" in lacking):
-        likely = proposals(grid, lacking)
-        flags = " or ".join(likely.get(name) or grid.flag(name, "HEADER") for name in lacking)
-        admitted = " and ".join(_ADMITTED[name] for name in lacking)
-        mend = (
-            f"if the limit is in {some_of(unused, 10)}, give {flags}" if unused else "add a column"
-        )
-        grid.warn(
-            f"without a column for the {' or '.join(lacking)}, every "
-            f"{'berth' if has_berths else 'section'} admits a vessel of {admitted}; {mend}, or "
-            f"confirm with {' '.join(grid.flag(name, '') for name in lacking)}"
-        )
-    for place in grid.unused_places():
-        header = str(grid.header[place])
-        meant = meanings_within(header)
-        name = (
-            "depth" if meant & {"depth", "draft"} else "max_length" if "length" in meant else None
-        )
-        is_told = {name, "length" * (name == "max_length")} & {*lacking, *grid.schema.chosen}
-        if name and not is_told and "unit" not in meant and "air" not in tokens(header):
-            grid.warn(
-                f"{quoted(header)} is not used; if it is the limit that counts, give "
-                f"{grid.flag(name, header)}"
-            )
+    for group in groups:
+        columns = [grid.columns[field] for field in group if field in grid.columns]
+        is_usual = len(group) > 1 and any(v.keys() & group for _, v in records)
+        for number, (place, values) in zip(
+            records.numbers, records if columns else (), strict=False
+        ):
+            cells = [comparable(column.cells[index[number]]) for column in columns]
+            if values.keys() & group or any(squeezed(cell) in NO_LIMIT for cell in cells):
+                continue
+            if is_usual or any(cell not in _DASHES for cell in cells):
+                name = values.get("berth") or values.get("quay") or f"row {number}"
+                shown = quoted(max(cells).upper()) if any(cells) else "empty"
+                doubt(
+                    place,
+                    f"{columns[0].label} is {shown}; fill it in, or write 'no limit'",
+                    Answer("any vessel fits", "accept", f"{name} {group[0].replace('_', ' ')}"),
+                )
 
 
-def _keep_to_the_longest_vessel(values: dict[str, Any], is_berth: bool) -> None:
-    """Leaves the `max_length` where it is a limit that the place cannot have."""
-    if (most := values.pop("max_length", None)) is None:
-        return
-    own = values["to"] - values["from"] if {"from", "to"} <= set(values) else values.get("length")
-    if own is None or is_berth:
-        values["length"] = most if own is None else min(own, most)
-    elif most < own:
-        values["max_length"] = most
+def _gather_limits(records: Records, values: dict[str, Any]) -> None:
+    limits = dict(values.get("limits", ()))
+    for name in (name for name, most in limits.items() if most is None):
+        raise InputError(f"the limit {quoted(name)} has no number; write it like 'beam: 26'")
+    limits |= {
+        q: values[field] for field, q in records.grid.schema.quantities.items() if field in values
+    }
+    if "max_length" in values:
+        is_berth = "berth" in values and not {"from", "to"} & set(values)
+        is_berth |= records.grid.schema.titles == BERTHS.titles
+        most, own = values.pop("max_length"), values.get("length")
+        own = values["to"] - values["from"] if {"from", "to"} <= set(values) else own
+        if own is None or is_berth:
+            values["length"] = min(most, own or most)
+        else:
+            limits["length"] = most
+    values["limits"] = limits
 
 
-def _drop_cranes_by_section(records: Records) -> None:
+def _doubt_cranes_by_section(records: Records) -> None:
     """Such a column may say how many stand in each section, which is no rule that bap has."""
     counts = defaultdict(set)
     for _, values in records:
         if "cranes" in values and {"from", "to"} & set(values):
             counts[fold(values.get("quay", ""))].add(values["cranes"])
     if any(len(own) > 1 for own in counts.values()):
-        records.grid.warn(
-            "the cranes are not used, since the sections of a quay differ; give the whole quay's "
-            "number"
+        records.grid.drop(
+            "cranes", "differs between the sections of a quay; give the whole quay's number"
         )
         for _, values in records:
             values.pop("cranes", None)

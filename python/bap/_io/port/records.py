@@ -1,10 +1,10 @@
 """Turns a table into records of values: the steps from cells to values, in their order."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextvars import ContextVar
 from datetime import date
 from typing import Any
 
+from bap._io.port.account import Answer, open_grids
 from bap._io.port.cells import Converter, Spelling
 from bap._io.port.clutter import clear_clutter
 from bap._io.port.columns import match_columns
@@ -13,25 +13,26 @@ from bap._io.port.dates import TimeOfDay
 from bap._io.port.grid import Column, FaultOf, Grid, Record, some_of
 from bap._io.port.handling_columns import claim_crane_columns, claim_handling_columns
 from bap._io.port.header_rows import find_header
+from bap._io.port.movement_rows import claim_movements
 from bap._io.port.named_values import claim_named_columns
 from bap._io.port.proposals import require_columns
+from bap._io.port.quantities import with_quantities
 from bap._io.port.repeating_rows import mark_repeating_periods
 from bap._io.port.schema import Schema
-from bap._io.port.schemas import TIDE
+from bap._io.port.schemas import PLAN, TIDE
 from bap._io.port.selection import Condition, place_of, rows_where
 from bap._io.port.shared_cells import piece_of, split_shared_columns
 from bap._io.port.slid_rows import Shapes
 from bap._io.port.split_times import adopt_neighbouring_times, date_the_times, mark_times_of_day
 from bap._io.port.statements import heed_statements, with_offsets
 from bap._io.port.tide_layouts import unfold_tide_table
+from bap._io.port.vocabulary import plain
+from bap._io.port.years import add_years
 from bap._io.tables.table import Table, is_empty
 from bap._model.errors import Ambiguous, InputError, Problems, quoted
 
 EMPTY = "is empty; fill it in, or remove the row"
 _DISPENSABLE = frozenset({"cranes"})  # tables often describe them in words
-
-# Whoever wants to know how the tables are read sets a list, which gets their grids.
-GRIDS_READ: ContextVar[list[Grid] | None] = ContextVar("grids read", default=None)
 
 
 def lay_out(
@@ -46,11 +47,18 @@ def lay_out(
     grid, units = find_header(table, schema)
     if not grid.header:
         return grid  # an empty JSON list has no keys to look at
-    grid.zone = spelling.zone
-    if (read := GRIDS_READ.get()) is not None:
-        read.append(grid)
+    grid.zone, grid.ignore = spelling.zone, spelling.ignore
+    open_grids().append(grid)
     if schema.titles == TIDE.titles:
-        units = unfold_tide_table(grid, units)
+        units = unfold_tide_table(grid, units, spelling)
+    ignored = set(map(plain, spelling.ignore))
+    for place in range(len(grid.header)) if ignored else ():
+        name = plain(grid.ignoring(place).value)
+        if {name, name.removeprefix(schema.prefix), f"{schema.noun}.{name}"} & ignored:
+            grid.settled.add(place)
+    if "limits" in schema.fields or schema.quantities:
+        grid.schema = with_quantities(grid.schema, [grid.header[k] for k in grid.free_places()])
+    claim_movements(grid)
     claim_handling_columns(grid, units, berths)
     claim_crane_columns(grid, units)
     claim_named_columns(grid, pools)
@@ -65,7 +73,9 @@ def lay_out(
             column.cells = with_offsets(column.cells, grid.zone)
         if column.piece:
             column.cells = [piece_of(cell, *column.piece) for cell in column.cells]
-    mark_repeating_periods(grid)
+    if spelling.dates != "numbers":
+        add_years(grid, spelling)
+    mark_repeating_periods(grid, spelling.period)
     mark_times_of_day(grid, digits_are_plain=spelling.dates == "numbers")
     return grid
 
@@ -79,7 +89,8 @@ def unused_columns(grid: Grid, used: Collection[int] = ()) -> list[str]:
 
 
 def note_unused_columns(grid: Grid, where: Sequence[Condition]) -> None:
-    if names := unused_columns(grid, [place_of(grid, condition) for condition in where]):
+    grid.settled.update(chosen_by := [place_of(grid, condition) for condition in where])
+    if names := unused_columns(grid, chosen_by):
         grid.note(f"columns not used: {some_of(names, 30)}")
 
 
@@ -163,6 +174,16 @@ def _refuse_bare_numbers(records: list[Record], times: list[str]) -> None:
                 )
 
 
+def with_way_out(fault: InputError, grid: Grid, field: str) -> InputError:
+    """For a cell in a column that a plan can do without."""
+    if isinstance(fault, Ambiguous | FaultOf) or field not in grid.columns:
+        return fault
+    way_out = grid.ignoring(grid.columns[field].place)._replace(
+        meaning="the column does not matter"
+    )
+    return InputError(f"{fault}; or {way_out}")
+
+
 class Complaints:
     """Words the faults of a table's cells. A doubt that one option settles is told once."""
 
@@ -212,6 +233,13 @@ class Records(list[tuple[str, dict[str, Any]]]):
             return
         require_columns(grid, schema.needs)
         note_unused_columns(grid, where)
+        hidden = [number for number, _ in grid.rows if number in table.hidden]
+        if hidden and schema.titles not in (TIDE.titles, PLAN.titles):
+            grid.doubt(
+                "is hidden, and may be out of date; delete or unhide it",
+                Answer("it counts", "accept", f"hidden-{schema.noun}"),
+                rows=hidden,
+            )
         converter, complaints = (
             converter_for(grid, spelling, usual_order),
             Complaints(grid, problems),
@@ -219,11 +247,7 @@ class Records(list[tuple[str, dict[str, Any]]]):
         needed = {next(name for name in need if name in grid.columns) for need in schema.needs}
         for number, values, faults in records_of(grid, converter, rows_where(grid, where), dated):
             for name in _DISPENSABLE.intersection(faults):
-                del faults[name]
-                grid.warn(
-                    f"{quoted(grid.columns[name].header)} is no number, and is done without",
-                    [number],
-                )
+                faults[name] = with_way_out(faults[name], grid, name)
             if schema.may_be_empty in needed.difference(values, faults) and number not in grid.slid:
                 self.empty.append(number)
                 continue

@@ -23,7 +23,7 @@ class Register:
     def __init__(self, table: Table, schema: Schema, spelling: Spelling) -> None:
         self.grid = grid = lay_out(table, schema, spelling)
         require_columns(grid, schema.needs)
-        self.fields = set(FIELDS) & set(grid.columns)
+        self.fields = {*FIELDS, *grid.schema.quantities} & set(grid.columns)
         self._ships: dict[str, list[Record]] = defaultdict(list)
         converter = converter_for(grid, spelling, None)
         for record in records_of(grid, converter, range(len(grid.rows))):

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from bap._io.port.headers import Header, sense_of
-from bap._io.port.units import Kind
+from bap._io.port.headers import UNIT_WORDS, Header, sense_of
+from bap._io.port.units import HOURS_IN, Kind, short_unit
 from bap._io.tables.table import HEADER_SEARCH_ROWS, Table
 from bap._model import limits
 from bap._model.values import fold
@@ -33,6 +33,9 @@ class Schema:
     enough: tuple[str, ...] = ()  # a row with one of these may leave the needed ones empty
     may_be_empty: str | None = None  # a row that lacks this field is passed over
     most_rows: float = limits.ROWS
+    quantities: Mapping[str, str] = field(
+        default_factory=dict
+    )  # field -> what it limits or measures
 
     @property
     def prefix(self) -> str:
@@ -80,7 +83,12 @@ class Schema:
         # The brackets may name the field too, as in "Eslora (LOA ft)" or "Length (LOA)".
         inner = Header.of(header.unit)
         bracketed = self._by_header.get(inner.words)
-        if bracketed and header.words and known in (None, bracketed):
+        if (
+            bracketed
+            and header.words
+            and header.unit not in UNIT_WORDS
+            and known in (None, bracketed)
+        ):
             return bracketed, inner.unit
         return known, header.unit
 
@@ -89,7 +97,13 @@ class Schema:
         sense = sense_of(cell)
         if sense is None:
             return None, ""
-        return self._by_meaning.get(sense.meanings), sense.unit or "d" * ("daily" in sense.meanings)
+        # "Berth hours" is a time at the berth, and not its name.
+        is_stay = (
+            sense.meanings in ({"berth"}, {"quay"})
+            and short_unit(sense.unit, "duration") in HOURS_IN
+        )
+        meanings = sense.meanings | {"stay"} if is_stay else sense.meanings
+        return self._by_meaning.get(meanings), sense.unit or "d" * ("daily" in meanings)
 
     def field_of(self, cell: object) -> str | None:
         return self.certain_field(cell)[0] or self.likely_field(cell)[0]
@@ -106,21 +120,21 @@ class Schema:
         terms = [places_called(term.strip(), header) for term in wanted.split("+")]
         return [term[0] for term in terms] if all(len(term) == 1 for term in terms) else []
 
-    def _named_by(self, cells: Sequence[object]) -> set[str | None]:
+    def named_by(self, cells: Sequence[object]) -> set[str | None]:
         cells = cells[:_MOST_COLUMNS]
         named = {self.field_of(cell) for cell in cells if isinstance(cell, str)} - {None}
         return named | {name for name in self.chosen if self.chosen_places(name, cells)}
 
     def recognised(self, cells: Sequence[object]) -> int:
-        return len(self._named_by(cells))
+        return len(self.named_by(cells))
 
     def leads(self, cells: Sequence[object]) -> bool:
-        return _meets(self._named_by(cells), self.needs[:1])
+        return _meets(self.named_by(cells), self.needs[:1])
 
     def fits(self, table: Table) -> bool:
-        inner = self._named_by(list(table.inner_keys.values()))
+        inner = self.named_by(list(table.inner_keys.values()))
         rows = table.rows[: 1 if table.headed else HEADER_SEARCH_ROWS]
-        return any(_meets(self._named_by(cells) | inner, self.needs) for _, cells in rows)
+        return any(_meets(self.named_by(cells) | inner, self.needs) for _, cells in rows)
 
     def with_any_number_of_rows(self, is_wanted: bool) -> "Schema":
         return replace(self, most_rows=math.inf) if is_wanted else self

@@ -4,7 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+from bap._io.port.quantities import quantity_in, with_quantity
 from bap._io.port.schema import Field, Schema
+from bap._io.port.vocabulary import QUANTITIES
 from bap._model.errors import InputError, quoted
 from bap._model.spread import RISK_COLUMNS
 from bap._model.values import fold
@@ -113,7 +115,9 @@ CALLS = Schema(
         "min_position": Field("length"),
         "max_position": Field("length"),
         "weight": Field("number", "importance,priority weight"),
-        "due": Field("time", "due time,due date,deadline"),
+        "due": Field(
+            "time", "due time,due date,deadline,window end,berth window end,window closes"
+        ),
         "window_start": Field("time", "berth window start,window from,window opens"),
         "latest_departure": Field(
             "time",
@@ -128,6 +132,9 @@ CALLS = Schema(
         "status": Field("text", None, "status,call status,vessel status"),
         "cancelled": Field("text", None, "cancelled"),
         "own_columns": Field("text"),
+        "measures": Field("number"),
+        "movement": Field("text", None),
+        "port": Field("text", None, "locode"),
     },
     (("arrival", "actual_arrival", "berthing", "actual_berthing"), ("length",)),
 )
@@ -144,7 +151,8 @@ DELAYS = Schema(
     ("delays", "history"),
     {
         **{
-            name: CALLS.fields[name] for name in ("name", "kind", "handling", "status", "cancelled")
+            name: CALLS.fields[name]
+            for name in ("name", "imo", "call_id", "kind", "handling", "status", "cancelled")
         },
         **{
             name: field
@@ -172,14 +180,14 @@ QUAY = Schema(
         ),
         "depth": Field(
             "length",
-            "water depth,max draft,max draught,depth alongside,draft limit,draught limit,"
-            "draft restriction,min depth,minimum depth,declared depth,design depth,charted depth",
+            "water depth,depth alongside,min depth,minimum depth,declared depth,design depth,"
+            "charted depth",
             "depth,berth depth,quay depth,depth datum,draft,vessel draft,allowed draft,berth draft",
             takes_least=True,
         ),
         "kinds": Field(
             "list",
-            "kind,type,types,accepts,accepted kinds,vessel types,ship types",
+            "kind,type,types,accepts,accepted kinds,vessel types,ship types,cargoes",
             "kind,vessel kind,allowed kind,allowed vessel kind",
         ),
         "opens": Field(
@@ -188,6 +196,7 @@ QUAY = Schema(
         "closes": Field(
             "time", "open until,available until", "closes,closes time,closes date,closes date time"
         ),
+        "limits": Field("number"),
         "factor": Field("number", "handling factor", "factor,stay factor"),
         "rate": _RATE,
         "cranes": _CRANES,
@@ -208,6 +217,7 @@ WINDOWS = Schema(
         "direction": Field("text", "in/out,movement", "direction"),
         "vessels": Field("list", _NAME.headers, "vessel,vessel name,call number"),
         "kinds": QUAY.fields["kinds"],
+        "berths": Field("list", "berth,quays,quay", "berth,berth name,berth number,quay,quay name"),
         "rule": Field("text", "", "rule"),
     },
     (("start",), ("end",)),
@@ -223,7 +233,7 @@ STOPPAGES = Schema(
     {
         **_REPEATING,
         "stops": Field("text"),
-        **{name: WINDOWS.fields[name] for name in ("direction", "vessels", "kinds")},
+        **{name: WINDOWS.fields[name] for name in ("direction", "vessels", "kinds", "berths")},
         "reason": Field("text", "cause,remark", "rule,name"),
     },
     (("start",), ("end",), ("stops",)),
@@ -283,13 +293,7 @@ CLOSURES = Schema(
         "first_crane": Field("number"),
         "crane": Field("text", "crane out"),
     },
-    (
-        ("from", "quay", "crane", "first_crane"),
-        ("to", "quay", "crane", "first_crane"),
-        ("start",),
-        ("end",),
-    ),
-    enough=("crane", "first_crane"),
+    (("start",), ("end",)),
 )
 CRANES = Schema(
     ("cranes",),
@@ -324,7 +328,7 @@ PLAN = Schema(
         "waiting": Field("text"),
         "arrival": Field("time", _ARRIVAL),
         **dict.fromkeys(("due", "late", "demurrage", "bollards", "imo", "call_id"), Field("text")),
-        **dict.fromkeys(("window_start", *RISK_COLUMNS), Field("text")),
+        **dict.fromkeys(("window_start", "violations", *RISK_COLUMNS), Field("text")),
         "cranes": Field("number"),
         "first_crane": Field("number"),
         "spells": Field("duration", "crane spells"),
@@ -355,11 +359,22 @@ def with_columns(schema: Schema, columns: Mapping[str, str]) -> Schema:
         table, _, name = fold(str(key)).rpartition(".")
         owner = next((s for s in _MAPPABLE if (table or "calls") in s.titles), CALLS)
         known = owner.field_called(name) if table in ("", *owner.titles) else None
-        if known is None:
+        quantity, is_limit = quantity_in(name)
+        if known == "depth" and quantity_in(header) == ("draft", True):
+            known, quantity, is_limit = None, "draft", True
+        if "limits" in owner.fields:
+            is_quantity = is_limit
+        else:
+            is_known = owner in (CALLS, REGISTER) and quantity in QUANTITIES.values()
+            is_quantity = table == "measures" or (is_known and table in ("", *owner.titles))
+        if known is None and not (quantity and is_quantity):
             raise InputError(
                 f"--column: there is no column {quoted(key)} to map; use one of "
                 f"{', '.join(owner.fields)}"
             )
         if owner.titles == schema.titles:
+            if known is None:
+                schema = with_quantity(schema, quantity, [str(header)])
+                known = next(name for name, own in schema.quantities.items() if own == quantity)
             chosen[known] = str(header)
     return replace(schema, chosen=chosen)

@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from bap._io.port.account import Answer
 from bap._io.port.cells import as_text
 from bap._io.port.dates import DATE_ORDERS, parse_moment
 from bap._io.port.grid import Grid, Record, some_of
@@ -91,9 +93,8 @@ def rows_where(grid: Grid, conditions: Sequence[Condition]) -> list[int]:
             value = plain(condition.value)
             listed = {value} if value in present else set(re.split(r" ?[,|] ?", value))
             sought[condition.wanted] |= listed
-            if not listed <= present:
-                found = some_of(map(quoted, sorted(present)), 20)
-                grid.warn(f"--where {condition}: no row has that value; the column has {found}")
+            if absent := sorted(listed - present):
+                _tell_of_absence(grid, condition, absent, present - listed)
         wanted, unwanted = sought[True] or present, sought[False]
         # A row whose cells have slipped cannot be judged, so it stays to be reported.
         indices = [
@@ -102,6 +103,26 @@ def rows_where(grid: Grid, conditions: Sequence[Condition]) -> list[int]:
             if (cells[k] in wanted and cells[k] not in unwanted) or grid.rows[k][0] in grid.slid
         ]
     return indices
+
+
+def _tell_of_absence(grid: Grid, condition: Condition, absent: list[str], others: set[str]) -> None:
+    text = f"--where {condition}: no row has that value; the column has "
+    text += some_of(map(quoted, sorted(others)), 20)
+    if any(len(value) > 3 and get_close_matches(value, others, 1, 0.8) for value in absent):
+        grid.doubt(f"{text}; check the spelling", Answer("it is right", "accept", str(condition)))
+    else:
+        grid.note(text)
+
+
+def wall_time(moment: Any, zone: tzinfo | None = None) -> Any:
+    """A plain number or a bare ``datetime``, so that all the times of a list can be compared."""
+    if type(moment) is date:
+        return datetime.combine(moment, time())
+    if getattr(moment, "tzinfo", None) is None:
+        return moment
+    with suppress(OverflowError):
+        moment = moment.astimezone(zone) if zone else moment
+    return moment.replace(tzinfo=None)
 
 
 @lru_cache(maxsize=256)
@@ -151,7 +172,7 @@ class Period:
         self.zone = zone or next(
             (t.tzinfo for t in (self.begin, self.end) if getattr(t, "tzinfo", None)), None
         )
-        self.begin, self.end = self._on_the_wall(self.begin), self._on_the_wall(self.end)
+        self.begin, self.end = wall_time(self.begin, self.zone), wall_time(self.end, self.zone)
 
     def __bool__(self) -> bool:
         return self.begin is not None or self.end is not None
@@ -169,18 +190,9 @@ class Period:
         if self.begin is not None and self.end is not None and self.end <= self.begin:
             raise InputError("--until must be after --from; correct one of them")
 
-    def _on_the_wall(self, moment: Any) -> Any:
-        if type(moment) is date:
-            return datetime.combine(moment, time())
-        if getattr(moment, "tzinfo", None) is None:
-            return moment
-        with suppress(OverflowError):
-            moment = moment.astimezone(self.zone) if self.zone else moment
-        return moment.replace(tzinfo=None)
-
     def _times(self, record: Record, *names: str) -> list[Any]:
         dated = isinstance(self.end if self.begin is None else self.begin, date)
-        found = (self._on_the_wall(record.values.get(name)) for name in names)
+        found = (wall_time(record.values.get(name), self.zone) for name in names)
         return [t for t in found if t is not None and isinstance(t, date) == dated]
 
     def holds(self, record: Record) -> bool:
@@ -196,15 +208,26 @@ class Period:
         return not (too_late or (self.begin is not None and times[0] < self.begin))
 
     def finds_in_port(self, record: Record) -> bool:
-        """Whether a call that came before the period may not have left when it begins."""
+        """Whether a call that came before the period has not left when it begins."""
         arrivals = self._times(record, "actual_arrival", "arrival")
         if self.begin is None or not arrivals or arrivals[0] >= self.begin:
             return False
-        if "handling" in record.values:
-            waited = self.begin - arrivals[0]
-            hours = waited / timedelta(hours=1) if isinstance(waited, timedelta) else waited
-            return bool(record.values["handling"] > hours)
-        return any(t > self.begin for t in self._times(record, "actual_departure", "departure")[:1])
+        if left := self._times(record, "actual_departure"):
+            return bool(left[0] > self.begin)
+        if (status := status_of(record.values.get("status", ""))) in (
+            "left",
+            "alongside",
+            "waiting",
+        ):
+            return status != "left"
+        since = (
+            self.begin
+            - (self._times(record, "actual_berthing", "start", "berthing") or arrivals)[0]
+        )
+        hours = since / timedelta(hours=1) if isinstance(since, timedelta) else since
+        stay = record.values.get("handling")
+        is_working = isinstance(stay, int | float) and stay > hours
+        return is_working or any(time > self.begin for time in self._times(record, "departure"))
 
 
 def _bound(given: Any, flag: str, order: str | None) -> Any:

@@ -16,18 +16,24 @@ from bap._io.port.numbers import parse_number
 from bap._io.port.schema import Schema
 from bap._io.port.schemas import CALLS, TIDE, with_columns
 from bap._io.port.selection import Condition, conditions_of
+from bap._io.port.sheet_roles import checked_roles
+from bap._io.port.tide_rows import channel_of
 from bap._io.tables.nesting import table_of_records
 from bap._io.tables.table import Table, is_frame
 from bap._io.tables.text import decode_text
 from bap._model import limits
+from bap._model.clock import find_zone
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.quay import CRANE_FIELDS
-from bap._model.values import fold, hours_in_text
+from bap._model.objective import objective_of
+from bap._model.quay import CRANE_FIELDS, Section
+from bap._model.values import duration, fold, hours_in_text, labels, number, whole_number
 
 PORT_FORMAT, PORT_VERSION = "bap-port", 1
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 RULES = ("objective", "clearance", "buffer", "timezone")
-CHANNEL_NAMES = ("channel_depth", "under_keel", "tide_curve")
+CHANNEL_NAMES = ("channel_depth", "under_keel", "tide_curve", "tide_offset")
 FILES = (
+    "workbook",
     "quay",
     "berths",
     "closures",
@@ -63,6 +69,7 @@ def is_a_table(key: str, value: object) -> bool:
 class Settings:
     """``None`` is what nobody has set."""
 
+    workbook: Any = None  # with the whole port, for a call list that has none
     quay: Any = None
     berths: Any = None
     closures: Any = None
@@ -71,6 +78,7 @@ class Settings:
     channel_depth: float | str | None = None
     under_keel: float | str | None = None
     tide_curve: str | None = None
+    tide_offset: float | str | None = None
     channel: Any = None
     headway: Any = None
     pools: Any = None
@@ -93,6 +101,10 @@ class Settings:
     move_cost: float | str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
+    sheets: Mapping[str, str] = field(default_factory=dict)  # of the other tables
+    ignore: tuple[str, ...] = ()
+    accept: tuple[str, ...] = ()
+    year: int | None = None
     dates: str | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -105,18 +117,24 @@ class Settings:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     # The durations that need a unit with clock times: whoever types 30 means no hours.
     typed: Collection[str] = ()
+    has_delays: bool = True  # else not even a saved instance's count
     file: Path | None = None
 
     def __post_init__(self) -> None:
-        for name, value in (("columns", "header"), ("defaults", "value")):
+        for name, value in (("columns", "header"), ("defaults", "value"), ("sheets", "sheet")):
             if not isinstance(given := getattr(self, name), Mapping):
                 raise InputError(
                     f"{name} must be a dictionary of field and {value}, not {quoted(given)}"
                 )
+        object.__setattr__(self, "sheets", checked_roles(self.sheets))
+        for name in ("ignore", "accept"):
+            object.__setattr__(self, name, labels(getattr(self, name), f"name in {name}"))
+        if self.year is not None:
+            whole_number(self.year, "the year", 1900, 2999)
 
     @property
     def spelling(self) -> Spelling:
-        return Spelling(self.encoding, self.dates, self.decimal)
+        return Spelling(self.encoding, self.dates, self.decimal, year=self.year, ignore=self.ignore)
 
     @property
     def rules(self) -> dict[str, Any]:
@@ -156,13 +174,16 @@ class Settings:
         """These settings, and those of a port's file where these say nothing."""
         if path is None:
             return self
+        if as_path(path).suffix.lower() in _WORKBOOKS:
+            return replace(self, workbook=self.workbook or path)
         port = _read_port(as_path(path))
         changes = {
             f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not None
         }
-        for name in ("columns", "defaults", "objective"):
+        for name in ("columns", "defaults", "objective", "sheets"):
             if isinstance(changes.get(name), Mapping):
                 changes[name] = {**(getattr(port, name) or {}), **changes[name]}
+        changes |= {name: (*getattr(port, name), *changes[name]) for name in ("ignore", "accept")}
         # A value that is asked for replaces the port's conditions on that column.
         replaced = {fold(condition.column) for condition in self.where if condition.wanted}
         changes["where"] = (*(c for c in port.where if fold(c.column) not in replaced), *self.where)
@@ -179,6 +200,7 @@ _NUMBER, _TEXT, _TABLE = (int, float), (str,), (dict,)
 KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "format": (_TEXT, f'"{PORT_FORMAT}"'),
     "version": ((int,), str(PORT_VERSION)),
+    "workbook": (_TEXT, '"port.xlsx"'),
     "quay": ((*_TEXT, *_NUMBER, list), '"quay.csv"'),
     "closures": ((*_TEXT, list), '"closures.csv"'),
     "berths": ((*_TEXT, list), '"berths.csv"'),
@@ -187,6 +209,7 @@ KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "channel_depth": ((*_TEXT, *_NUMBER), "13.5"),
     "under_keel": ((*_TEXT, *_NUMBER), "1"),
     "tide_curve": (_TEXT, '"linear"'),
+    "tide_offset": ((*_TEXT, *_NUMBER), "-1.2"),
     "channel": ((*_TEXT, list), '"channel.csv"'),
     "headway": ((*_TEXT, *_NUMBER), '"15min"'),
     "pools": ((*_TEXT, list), '"pools.csv"'),
@@ -209,6 +232,10 @@ KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "move_cost": ((*_TEXT, *_NUMBER), '"2h"'),
     "columns": (_TABLE, '{ length = "ESLORA" }'),
     "sheet": (_TEXT, '"Calls"'),
+    "sheets": (_TABLE, '{ closures = "Works" }'),
+    "ignore": ((*_TEXT, list), '["berths.Crane load"]'),
+    "accept": ((*_TEXT, list), '["long-stays"]'),
+    "year": ((int,), "2027"),
     "dates": (_TEXT, '"dmy"'),
     "decimal": (_TEXT, '"comma"'),
     "encoding": (_TEXT, '"cp1251"'),
@@ -232,10 +259,7 @@ _AS_THE_FLAGS = {
 
 def port_text(path: Path) -> str:
     data = read_bytes(path, limits.PORT_FILE_BYTES)
-    try:
-        text = decode_text(data, str(path), None)
-    except InputError:
-        raise InputError(f"{path}: not UTF-8; save it again as UTF-8") from None
+    text = decode_text(data, str(path), None)
     if _DEEP_KEY.search(text):  # tomllib takes time and memory by the square of its length
         raise InputError(
             f"{path}: a key has more parts than the limit of {limits.TOML_DEPTH}; shorten it"
@@ -268,11 +292,28 @@ def _read_port(path: Path) -> Settings:
             f"{path}: this bap reads the format '{PORT_FORMAT}' in version {PORT_VERSION}; correct "
             "the file, or upgrade bap"
         )
-    settings = Settings(from_time=given.pop("from", None), **given, typed=TYPED, file=path)
     with problems.at(str(path)):
-        Spelling(settings.encoding, settings.dates, settings.decimal)
+        settings = Settings(from_time=given.pop("from", None), **given, typed=TYPED, file=path)
+        _require_sound_values(settings)
     problems.raise_if_any()
     return settings
+
+
+def _require_sound_values(settings: Settings) -> None:
+    """Here, since later a bad one would be blamed on the call list or on a flag."""
+    Spelling(settings.encoding, settings.dates, settings.decimal)
+    with_columns(CALLS, settings.columns)
+    if settings.objective is not None:
+        objective_of(settings.objective)
+    if settings.timezone is not None:
+        find_zone(settings.timezone)
+    if settings.clearance is not None:
+        number(settings.clearance, "clearance")
+    for name in ("buffer", *DURATIONS, *DELAY_SIZES):
+        if (value := getattr(settings, name)) is not None:
+            duration(value, name)
+    Section(0, 1, **{name: v for name, v in settings.rail.items() if not isinstance(v, str)})
+    channel_of(settings.tide_terms)
 
 
 def key_of(spelt: str) -> str:
@@ -290,6 +331,8 @@ def _setting(key: str, value: Any, path: Path) -> Any:
         raise InputError(f"{key} cannot be {quoted(value)}; write it like {key} = {example}")
     if key == "where":
         return conditions_of(value)
+    if key in ("ignore", "accept"):
+        return value
     if key == "columns" and isinstance(value, dict):
         return _dotted(value)
     if isinstance(value, list):

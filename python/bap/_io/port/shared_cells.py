@@ -17,7 +17,8 @@ _LONGEST = 100
 def split_shared_columns(grid: Grid) -> None:
     """Each part of such a header that names a length gets its part of the cells."""
     for place, header in enumerate(grid.header):
-        if not isinstance(header, str) or len(header) > _LONGEST or not _IN_HEADERS.search(header):
+        is_short = isinstance(header, str) and len(header) <= _LONGEST
+        if not (is_short and _IN_HEADERS.search(header)) or place in grid.settled:
             continue
         names = _IN_HEADERS.split(header)
         cells = grid.sample(place) if len(names) < 5 else []

@@ -5,6 +5,7 @@ from collections import Counter
 from datetime import date, time, timedelta
 from typing import Any
 
+from bap._io.port.account import Answer
 from bap._io.port.grid import Grid
 from bap._io.port.vocabulary import UNKNOWN, plain
 from bap._io.tables.table import is_empty
@@ -27,6 +28,16 @@ def _shape(cell: Any) -> str | None:
     if isinstance(cell, time | timedelta):
         return "a time of day"
     return "a date" if isinstance(cell, date) else "a number"
+
+
+def usual_shape(grid: Grid, place: int) -> str | None:
+    """``None`` if the column is empty."""
+    shapes = Counter(filter(None, map(_shape, grid.sample(place))))
+    return shapes.most_common(1)[0][0] if shapes else None
+
+
+def holds_dates(grid: Grid, place: int) -> bool:
+    return usual_shape(grid, place) == "a date"
 
 
 class Shapes:
@@ -86,4 +97,8 @@ def mark_rows_of_odd_length(grid: Grid) -> None:
         elif len(cells) > width and all(map(is_empty, cells[width:])):
             doubted += [number] * (not is_empty(cells[width - 1]))
     if doubted:
-        grid.warn("has more separators than the header; check that no value has slid", doubted)
+        grid.doubt(
+            "has more separators than the header, so a value may have slid by a column",
+            Answer("all are in their places", "accept", "extra-separators"),
+            rows=doubted,
+        )

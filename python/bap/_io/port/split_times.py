@@ -31,7 +31,7 @@ def adopt_neighbouring_times(grid: Grid) -> None:
         place = column.place + 1
         if column.kind != "time" or f"{name}_date" in grid.columns:
             continue
-        if any(other.place == place for other in grid.columns.values()):
+        if place in grid.settled or any(other.place == place for other in grid.columns.values()):
             continue
         header = grid.header[place] if place < len(grid.header) else None
         # pandas and polars number a header that comes twice.
@@ -61,12 +61,12 @@ def mark_times_of_day(grid: Grid, digits_are_plain: bool) -> None:
     timed = [column for column in columns.values() if column.kind == "time"]
     if "date" in columns and not any(_needs_a_date(grid, column) for column in timed):
         if not digits_are_plain and any(_may_be_hhmm(grid, column) for column in timed):
-            grid.warn(
+            grid.note(
                 "digits such as 0700 are read as times of day, with the date beside them; "
                 "for plain times, give --dates numbers"
             )
         else:
-            del columns["date"]
+            grid.settled.add(columns.pop("date").place)
     shared = "date" in columns or f"{first}_date" in columns
     for column in timed:
         # Digits alone may be a plain time, unless there is a date for them.

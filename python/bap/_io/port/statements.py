@@ -1,25 +1,29 @@
 """The unit, zone and datum that a file states outside its headers, and what follows from them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date, tzinfo
 from functools import cache
 from typing import Any, NamedTuple
 
+from bap._io.port.account import Answer
 from bap._io.port.cells import Converter
 from bap._io.port.dates import TimeOfDay
 from bap._io.port.grid import Column, Grid
 from bap._io.port.headers import Header, meanings_within
 from bap._io.port.schemas import TIDE
-from bap._io.port.units import HOURS_IN, METRES_IN, UNIT_NAMES, ZONE
+from bap._io.port.split_times import is_figure
+from bap._io.port.units import HOURS_IN, METRES_IN, UNIT_NAMES, ZONE, Kind
 from bap._io.port.vocabulary import (
     CAMEL_HUMP,
     CHART_DATUMS,
     OTHER_DATUMS,
+    QUANTITIES,
     UNITS,
     phrases,
     plain,
     squeezed,
+    tokens,
 )
 from bap._io.port.zones import LOCAL, agreed_zone, zones_in
 from bap._model.errors import InputError, quoted
@@ -27,7 +31,18 @@ from bap._model.errors import InputError, quoted
 _MOST_LINES, _LONGEST_LINE = 300, 1000
 _MOST_COLUMNS = 200
 _SAMPLE = 50
-_DAILY = {word for word, unit in UNITS.items() if unit == "d" and len(word) > 2}
+_DAILY = {word for word, unit in UNITS.items() if unit == "d" and len(word) > 2} - {
+    "day",
+    "days",
+    "daily",
+}
+_DAILY |= {"aday", "dailyrate", "dailyrates"}
+_USUAL_UNITS: dict[Kind, str] = {"length": "m", "duration": "h", "rate": "h"}
+_VERTICAL = {"draft", "depth", "height"}
+_MEASURED = {*_VERTICAL, *QUANTITIES.values(), "length", "stay", "time", "laytime", "rate"}
+_EVERYTHING = {"all", "dimensions", "measurements", "figures", "unit", "units"}
+_OF_ALL = re.compile(r"(?:^|\(|\b(?:berths|quays|calls|list|particulars|vessels|ships) )in \w+\)?$")
+_IN_A_UNIT = re.compile(r"(?:\b[ie][nm] |[(\[:=] ?)([^\W\d_]+)")
 _ENDS_IN_A_ZONE = re.compile(r"(.{0,30}\d:\d\d(?: ?[AP]M)?) ([A-Z]{2,3}T|MES?Z)")
 _TIME_UNITS = {"s": "second", "min": "minute", "m": "minute", "d": "day"}
 IN_THE_CELLS = "each cell's own unit"
@@ -44,19 +59,22 @@ class Statement(NamedTuple):
 
 
 def heed_statements(grid: Grid) -> None:
-    """Gives columns the unit and zone that are stated, or warns where it does not."""
+    """Gives columns the unit and zone that are stated, unless there is a doubt which are meant."""
     lines = _lines(grid)
-    lengths = [column for column in grid.all_columns() if column.kind == "length"]
-    if lengths and (units := _stated(lines, _units_in, "unit")):
-        for column in lengths:
-            _heed_units(grid, column, units)
-    if (rate := grid.columns.get("rate")) and not rate.unit:
-        about_rates = (line for line in lines if _topics(line) & {"rate", "unit"})
-        for line in (line for line in about_rates if _DAILY.intersection(phrases(line))):
-            grid.warn(
-                f"the file says {quoted(line)}, but {rate.label} is read as a rate for an hour; "
-                f"if it is for a day, give {grid.flag('rate', rate.header, 't/day')}"
-            )
+    has_plain_times = any(
+        column.kind == "time" and all(map(is_figure, grid.sample(column.place)))
+        for column in grid.columns.values()
+        if column.field == "arrival"
+    )
+    for column in grid.all_columns():
+        if column.field == "height":
+            _heed_unit_of_heights(grid, column, _stated(lines, _units_in, "unit"))
+        elif (
+            not column.unit
+            and column.kind in _USUAL_UNITS
+            and not (column.kind == "duration" and has_plain_times)
+        ):
+            _heed_units(grid, column, lines)
     is_tide = grid.schema.titles == TIDE.titles
     around = _stated(lines, lambda line, about: _zones_in(line, about, is_tide), "zone")
     for column in grid.columns.values():
@@ -116,8 +134,8 @@ def unit_text(grid: Grid, column: Column) -> str:
 def _lines(grid: Grid) -> list[str]:
     """Titles, footnotes and the like, and the columns that say the same in every row."""
     lines = [*grid.remarks, *grid.table.remarks, *grid.text_lines.values()]
-    lines = list(dict.fromkeys(lines))[:_MOST_LINES]
-    for place in grid.unused_places()[:_MOST_COLUMNS]:
+    lines = [line for line in dict.fromkeys(lines) if not grid.ignores(line)][:_MOST_LINES]
+    for place in grid.free_places()[:_MOST_COLUMNS]:
         texts = sorted({str(cell).strip() for cell in grid.sample(place)})
         header = str(grid.header[place] or "")
         if 0 < len(texts) <= 2 and (
@@ -175,26 +193,71 @@ def _datums_in(line: str, about: set[str]) -> set[str]:
     return {datum for datum in found if len(datum) > 3 or is_meant or datum in ("msl", "nap")}
 
 
-def _heed_units(grid: Grid, column: Column, stated: Statement) -> None:
+def _heed_unit_of_heights(grid: Grid, column: Column, stated: Statement | None) -> None:
     chosen = grid.schema.chosen.get(column.field, "")
-    if (chosen != column.header and Header.of(chosen).unit) or column.unit in stated.values:
+    if (
+        not stated
+        or column.unit in stated.values
+        or (chosen != column.header and Header.of(chosen).unit)
+        # Of two columns of heights, the statement may be about the other.
+        or (column.unit and stated.values & {UNITS.get(Header.of(h).unit) for h in grid.header})
+    ):
         return
-    says = f"the file says {quoted(stated.line)}"
-    other = min(stated.values - {"m"}, default="m")
-    flag = grid.flag(column.field, column.header, other)
-    if column.field == "height" and not column.unit:
-        if len(stated.values) > 1:
-            raise InputError(
-                f"{grid.table.source}: {says}, and names {' and '.join(sorted(stated.values))}; "
-                f"say which {quoted(column.header)} has, as in {flag}"
-            )
-        column.unit, column.unit_source = other, stated.line
-    elif column.field == "height" or (not column.unit and other != "m"):
-        # Elsewhere such a line may be about only some of the columns.
-        grid.warn(
-            f"{says}, but {quoted(column.header)} is read in {column.unit or 'metres'}; if it is "
-            f"not, give {flag}"
+    if column.unit or len(stated.values) > 1:
+        grid.doubt(
+            f"the file says {quoted(stated.line)}, which leaves the unit of {column.label} open",
+            *grid.in_units(column, *sorted({*stated.values, column.unit} - {""})),
         )
+    column.unit, column.unit_source = column.unit or min(stated.values), stated.line
+
+
+def _clauses(lines: list[str], kind: Kind) -> Iterator[tuple[set[str], str, str]]:
+    """What each is about, its unit and its line. "Lengths, drafts in feet; depths in m" has two."""
+    for line in lines:
+        about: set[str] = set()
+        for clause in re.split(r"[,;]|\. |(?<=feet) and |(?<=res) and |(?<=ers) and ", line):
+            about |= _topics(clause) | {QUANTITIES[p] for p in phrases(clause) if p in QUANTITIES}
+            is_general = _EVERYTHING.intersection(tokens(clause)) or _OF_ALL.search(plain(clause))
+            about |= {"all"} if is_general else set()
+            if kind == "length":
+                units = _units_in(clause, about)
+            elif kind == "rate":
+                units = {"d"} if _DAILY & phrases(clause) and "demurrage" not in about else set()
+            else:
+                words = (
+                    _IN_A_UNIT.findall(plain(clause)) if about & {"stay", "time", "laytime"} else []
+                )
+                units = {UNITS[w] for w in words if len(w) > 2 and UNITS.get(w) in HOURS_IN} - {"m"}
+            yield from ((about, unit, line) for unit in units)
+            about = set() if units else about
+
+
+def _heed_units(grid: Grid, column: Column, lines: list[str]) -> None:
+    usual, clauses = _USUAL_UNITS[column.kind], list(_clauses(lines, column.kind))
+    own = meanings_within(f"{column.header} {column.field.replace('_', ' ')}") & _MEASURED
+    own |= {
+        grid.schema.quantities.get(column.field, ""),
+        column.kind if column.kind == "rate" else "",
+    }
+    named = [c for c in clauses if c[0] & own or (column.kind == "rate" and "tonnes" in c[0])]
+    named = named or [c for c in clauses if "all" in c[0] and not c[0] & _MEASURED]
+    if len({unit for _, unit, _ in named}) == 1:
+        _, column.unit, column.unit_source = named[0]
+        return
+    # What is said of depths is not said of lengths, but "lengths" may mean all distances.
+    apart = {"laytime"} | (set() if own & _VERTICAL else _VERTICAL | {"air draft"})
+    open_ones = [c for c in clauses if not (c[0] & _MEASURED and c[0] & _MEASURED <= apart)]
+    if column.kind == "rate":
+        open_ones = [c for c in open_ones if "all" in c[0] or not c[0] - {"date"}]
+    if others := [c for c in named or open_ones if c[1] != usual]:
+        _, unit, line = others[0]
+        units = (
+            (f"t/{'day' if unit == 'd' else unit}", "t/h")
+            if column.kind == "rate"
+            else (unit, usual)
+        )
+        question = f"the file says {quoted(line)}, which may or may not hold for {column.label}"
+        grid.doubt(question, *grid.in_units(column, *units))
 
 
 def _heed_zones(grid: Grid, column: Column, stated: Statement, is_tide: bool) -> None:
@@ -209,10 +272,7 @@ def _heed_zones(grid: Grid, column: Column, stated: Statement, is_tide: bool) ->
         column.unit = zone
         column.unit_source = stated.line * (not in_header)
         if column.unit_source and not is_binding and zone != LOCAL:
-            flag = grid.flag(column.field, column.header, "local")
-            grid.warn(
-                f"{quoted(column.header)} is read in {zone.upper()}, since {says}; else give {flag}"
-            )
+            grid.note(f"{quoted(column.header)} is read in {zone.upper()}, since {says}")
         return
     flags = " or ".join(grid.flag(column.field, column.header, z) for z in ("UTC+1", "local"))
     if is_binding and (port or is_for_certain):
@@ -223,5 +283,10 @@ def _heed_zones(grid: Grid, column: Column, stated: Statement, is_tide: bool) ->
     if in_header and not is_tide:
         raise InputError(f"{grid.table.source}: {says}; name the port's zone with --timezone")
     if port or grid.schema.prefix:  # the calls' own zone is the plan's, unless another is given
-        mend = f"give its zone, as in {flags}" if port else "give the calls' zone with --timezone"
-        grid.warn(f"{says}, but {quoted(column.header)} is read as the port's time; else {mend}")
+        grid.doubt(
+            f"{says}, from which bap cannot tell how {column.label} differs from the port's time",
+            grid.mapping("it does not", column.field, column.header, "local"),
+            grid.mapping("it is in a zone such as this", column.field, column.header, "UTC+1")
+            if port
+            else Answer("the calls are in a zone such as this", "timezone", "Europe/Madrid"),
+        )

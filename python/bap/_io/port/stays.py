@@ -1,18 +1,22 @@
 """A call's handling time from its times of arrival, berthing and departure."""
 
+import math
 from collections.abc import Callable, Collection
 from datetime import date, tzinfo
 from typing import Any
 
+from bap._io.port.account import Answer
 from bap._io.port.grid import FaultOf, Grid, Record
 from bap._model.clock import TimeStyle
 from bap._model.errors import InputError
 
 ENDS = ("actual_departure", "departure")
 _MOST_HOURS_EARLY = 120
+_UNIX_YEAR = 1970
 _SAYS_NO_MORE = "the departure says no more than the handling time"  # a key of the values
 
 Tell = Callable[[str, int], None]  # a text, and the row that it is about
+Ask = Callable[[str, int, Answer], None]
 
 
 def among(present: Collection[str], *names: str) -> list[str]:
@@ -34,14 +38,14 @@ def hours_between(
 
 
 class Stays:
-    def __init__(self, grid: Grid, zone: tzinfo | None, note: Tell, warn: Tell) -> None:
-        self.grid, self.zone, self._note, self._warn = grid, zone, note, warn
+    def __init__(self, grid: Grid, zone: tzinfo | None, note: Tell, ask: Ask) -> None:
+        self.grid, self.zone, self._note, self._ask = grid, zone, note, ask
 
     def take_from_the_times(self, record: Record) -> None:
         """From the berthing if it is known: the wait before it is no work."""
         number, values, faults = record
         end = among(values, *ENDS)[0]
-        berthings = among(values, "actual_berthing", "berthing")
+        berthings = among(values, "actual_berthing", "start", "berthing")
         try:
             if berthings == ["berthing"] and self._is_stale(record, end):
                 berthings = []
@@ -53,8 +57,6 @@ class Stays:
                     if (begin, end) != ("arrival", "departure") or "handling" in self.grid.columns:
                         span = f"{self.grid.label_of(begin)} to {self.grid.label_of(end)}"
                         self._note(f"the handling time is from {span}", number)
-                    if not berthings and values.get("start", values[begin]) != values[begin]:
-                        self._doubt_the_pinned_wait(number)
                     values[_SAYS_NO_MORE] = begin != "actual_berthing"
                     return
             if begins:
@@ -77,21 +79,13 @@ class Stays:
         # If the ship was only late, and the estimates agree, none of them need have been updated.
         agree = end == "departure" and not is_after(arrivals[-1], "berthing")
         is_stale = is_after(end, arrivals[0]) and not agree
-        self._warn(
-            f"{self.grid.label_of('berthing')} is before {self.grid.label_of(arrivals[0])}; the "
-            f"stay is counted from the {'arrival' if is_stale else 'ETB all the same'}, so check "
-            "the ETB",
-            number,
-        )
+        early = f"{self.grid.label_of('berthing')} is before {self.grid.label_of(arrivals[0])}"
+        if is_stale:
+            answer = Answer("the stay counts from the arrival", "accept", "early-berthing")
+            self._ask(f"{early}, so the length of the stay is in doubt; correct it", number, answer)
+        else:
+            self._note(f"{early}; the stay is counted from the ETB all the same", number)
         return is_stale
-
-    def _doubt_the_pinned_wait(self, number: int) -> None:
-        flag = self.grid.flag("berthing", self.grid.columns["start"].header)
-        self._warn(
-            "the handling time counts from the arrival, not from the pinned start; if the ETD "
-            f"allows for that wait, add {flag}",
-            number,
-        )
 
     def keep_the_departures(self, record: Record) -> None:
         """For a replan. One that is not after the vessel came cannot be right."""
@@ -109,10 +103,10 @@ class Stays:
                 faults[name] = error
                 stays = [0]
             if min(stays) <= 0:
-                del values[name]
-                if name == "actual_departure" and name not in faults:
-                    label = self.grid.label_of(name)
-                    self._warn(f"{label} is not after the vessel came, and is done without", number)
+                is_a_placeholder = getattr(values.pop(name), "year", math.inf) <= _UNIX_YEAR
+                if name == "actual_departure" and not (name in faults or is_a_placeholder):
+                    text = f"{self.grid.label_of(name)} is not after the vessel came; correct it"
+                    self._ask(text, number, Answer("it has not left", "accept", "early-departure"))
         if "actual_departure" in values:
             values["departed"] = values["actual_departure"]
 

@@ -4,14 +4,23 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, time, timedelta
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
+from bap._io.port.cells import Spelling
 from bap._io.port.grid import Grid, cell_at, some_of
 from bap._io.port.headers import Header
 from bap._io.port.selection import comparable
 from bap._io.port.units import METRES_IN, short_unit
-from bap._io.port.vocabulary import DATE_PARTS, MONTHS, UNKNOWN, WATERS, phrases, plain, squeezed
+from bap._io.port.vocabulary import (
+    DATE_PARTS,
+    MONTHS,
+    UNKNOWN,
+    WATERS,
+    phrases,
+    plain,
+    squeezed,
+)
+from bap._io.port.years import stated_year
 from bap._io.tables.table import is_empty, line_of
 from bap._model import limits
 from bap._model.errors import InputError, quoted
@@ -34,12 +43,12 @@ class _Reading(NamedTuple):
     water: int | str | None  # likewise
 
 
-def unfold_tide_table(grid: Grid, units: dict[int, str]) -> dict[int, str]:
+def unfold_tide_table(grid: Grid, units: dict[int, str], spelling: Spelling) -> dict[int, str]:
     """Changes the grid, and returns the units from their own row by their new places."""
     if len(grid.header) > _WIDEST:
         return units
     _set_words_aside(grid)
-    _join_date_parts(grid)
+    _join_date_parts(grid, spelling)
     fields = [grid.schema.field_of(header) for header in grid.header]
     days = _chosen_place(grid, "time_date") or [k for k, f in enumerate(fields) if f == "time_date"]
     day = next((k for k in days if _mostly(grid, k, _has_digit)), None)
@@ -118,12 +127,16 @@ def _date_parts(grid: Grid) -> dict[str, int]:
     }
 
 
-def _join_date_parts(grid: Grid) -> None:
+def _join_date_parts(grid: Grid, spelling: Spelling) -> None:
     """Into the columns of the day and the hour."""
     parts = _date_parts(grid)
     if "day" not in parts and "time_date" not in map(grid.schema.field_of, grid.header):
         return  # hours without a date are plain times
-    last = {"year": _stated_year(grid)} if "day" in parts and "year" not in parts else {}
+    last = {}
+    if "day" in parts and "year" not in parts:
+        listed = map(comparable, grid.sample(parts["month"]))
+        months = {int(cell) if _is_count(cell) else MONTHS.get(cell, 0) for cell in listed} - {0}
+        last["year"] = str(stated_year(grid, spelling, months))
     for index, (number, given) in enumerate(grid.rows if parts else ()):
         if not _is_reading(given):
             continue
@@ -147,15 +160,6 @@ def _join_date_parts(grid: Grid) -> None:
     _choose(
         grid, **{f: parts[p] for f, p in (("time_date", "day"), ("time", "hour")) if p in parts}
     )
-
-
-def _stated_year(grid: Grid) -> str:
-    for lines in ([*grid.remarks, *grid.table.remarks], [PurePath(grid.table.source).name]):
-        years = {year for line in lines for year in re.findall(r"(?<![\d.])20\d\d(?!\d)", line)}
-        if len(years) == 1:
-            grid.note(f"the year is taken to be {min(years)}, from the title or the file's name")
-            return str(years.pop())
-    raise InputError(f"{grid.table.source}: the dates have no year; add a column 'year'")
 
 
 def _fill_down(grid: Grid, day: int) -> None:
@@ -212,8 +216,15 @@ def _may_be(grid: Grid, place: int, field: str) -> bool:
     text = re.sub(r"_duplicated_|\d+(?:st|nd|rd|th)?", " ", str(grid.header[place] or ""))
     words = re.findall(r"[^\W\d_]+", re.sub(r"\(.*?\)|\[.*?\]", " ", text))
     rest = " ".join(word for word in words if squeezed(word) not in (*WATERS, "water", "tide"))
-    is_unit = field == "height" and short_unit(plain(rest), "length") in METRES_IN
-    return not rest or is_unit or grid.schema.field_of(rest) == field
+    is_unit = field == "height" and _unit_in(rest)
+    return bool(not rest or is_unit) or grid.schema.field_of(rest) == field
+
+
+def _unit_in(header: object) -> str:
+    """Of one that has only a unit, perhaps before the short name of a datum, as in "m TAW"."""
+    match = re.fullmatch(r"(\w+) \+?[A-Z]{2,5}", text := str(header or "").strip())
+    unit = short_unit(plain(match[1] if match else text), "length")
+    return unit if unit in METRES_IN else ""
 
 
 def _side_by_side(grid: Grid, day: int | None) -> list[_Reading]:
@@ -288,7 +299,7 @@ def _unfold(
 
 def _one_unit(grid: Grid, places: list[Any], units: dict[int, str]) -> str:
     stated = {
-        Header.of(grid.header[place]).unit or units.get(place, "")
+        Header.of(grid.header[place]).unit or _unit_in(grid.header[place]) or units.get(place, "")
         for place in places
         if isinstance(place, int)
     } - {""}

@@ -6,13 +6,13 @@ from datetime import date, datetime, time, timedelta
 from itertools import groupby, pairwise
 from typing import Any
 
+from bap._io.port.account import Answer, shell_word
 from bap._io.port.cells import Converter
-from bap._io.port.grid import Column, Grid, cell_at, shell_word, some_of
+from bap._io.port.grid import Column, Grid, cell_at, some_of
 from bap._io.port.records import Records
 from bap._io.port.selection import comparable
 from bap._io.port.statements import IN_THE_CELLS, datums_of, unit_text
-from bap._io.port.tide_shape import Reading, TideShape, without_placeholders
-from bap._io.port.units import UNIT_NAMES
+from bap._io.port.tide_shape import Reading, TideShape, tell_of_gaps, without_placeholders
 from bap._io.port.vocabulary import CHART_DATUMS, WATERS, squeezed
 from bap._model.clock import in_zone, time_text
 from bap._model.errors import InputError, quoted
@@ -26,9 +26,13 @@ _MOST_STATIONS = 1000
 
 
 def channel_of(settings: dict[str, Any]) -> dict[str, Any]:
-    """The keyword arguments of `Tide`, from the settings that are given."""
+    """The keyword arguments of `Tide` and the heights' offset, from the settings that are given."""
     channel = {}
-    for name, key in (("channel_depth", "depth"), ("under_keel", "under_keel")):
+    for name, key in (
+        ("channel_depth", "depth"),
+        ("under_keel", "under_keel"),
+        ("tide_offset", "offset"),
+    ):
         if name in settings:
             try:
                 column = Column(0, "", name, "length", "")
@@ -43,7 +47,13 @@ def channel_of(settings: dict[str, Any]) -> dict[str, Any]:
 def with_channel(tide: object, channel: dict[str, Any]) -> Tide:
     if not isinstance(tide, Tide):
         raise InputError(f"tide must be a file, a DataFrame or a bap.Tide, not {quoted(tide)}")
-    return replace(tide, **channel)
+    own = dict(channel)
+    offset = own.pop("offset", 0)
+    return replace(
+        tide,
+        heights=[round(height + offset, 9) for height in tide.heights] if offset else tide.heights,
+        **own,
+    )
 
 
 def tide_of(
@@ -52,10 +62,12 @@ def tide_of(
     *,
     needs_wall_times: bool,
     is_saved: bool,
+    is_in_metres: bool,
 ) -> Tide:
     """`channel` has the keyword arguments of `Tide`. A table that `is_saved` by bap is not mended.
 
-    It `needs_wall_times` if the calls have neither a zone nor offsets.
+    One in bap's own keys `is_in_metres`. It `needs_wall_times` if the calls have neither a zone
+    nor offsets.
     """
     grid = records.grid
     if records.empty:
@@ -72,12 +84,14 @@ def tide_of(
     if not is_saved:
         readings = without_placeholders(grid, readings)
     shape = TideShape(grid, readings, channel.get("curve"), is_saved)
-    _tell_what_is_taken(grid, readings, is_saved)
-    times, heights, *_ = zip(*shape.readings, strict=True)
+    _tell_what_is_taken(grid, readings, is_saved or is_in_metres, "offset" in channel)
+    times, heights, *_ = zip(*readings, strict=True)
     try:
-        return Tide(times, heights, **dict[str, Any](channel, curve=shape.curve))
+        tide = with_channel(Tide(times, heights, depth=0), channel | {"curve": shape.curve})
     except InputError as error:
         raise InputError(f"{grid.table.source}: {error}") from None
+    tell_of_gaps(grid, tide, readings)
+    return tide
 
 
 def _moment(value: Any) -> Any:
@@ -202,34 +216,38 @@ def _in_order(grid: Grid, readings: list[Reading]) -> list[Reading]:
     return ordered
 
 
-def _tell_what_is_taken(grid: Grid, readings: list[Reading], is_saved: bool) -> None:
+def _tell_what_is_taken(
+    grid: Grid, readings: list[Reading], is_in_metres: bool, has_offset: bool
+) -> None:
     column = grid.columns["height"]
     lowest, highest = (pick(reading.height for reading in readings) for pick in (min, max))
     is_dated = isinstance(readings[0].time, datetime)
     unit, clock = unit_text(grid, column), unit_text(grid, grid.columns["time"])
     text = f"heights are read in {unit}" + f", and times in {clock}" * is_dated
     text += f"; the lowest water is {figure(lowest)} m and the highest {figure(highest)} m"
-    is_assumed = not (column.unit or unit == IN_THE_CELLS or is_saved)
+    is_assumed = is_dated and not (column.unit or unit == IN_THE_CELLS or is_in_metres)
     likely = next(u for u, most in _LARGEST_RANGES.items() if highest - lowest <= most)
-    if is_dated and likely != "m":
-        mend = f"give {grid.flag('height', column.header, likely)}"
-        grid.warn(
-            f"{text}. No port has such a range: the heights look like {UNIT_NAMES[likely]}; {mend}"
-        )
+    is_chosen = grid.schema.chosen.get("height", column.header) != column.header
+    if is_dated and likely != "m" and not is_chosen:
+        question = f"{text}, but no port has such a range"
+        grid.doubt(question, *grid.in_units(column, likely, column.unit or "m"))
     elif is_assumed:
-        flags = (grid.flag("height", column.header, unit) for unit in ("m", "ft"))
-        grid.warn(f"{text}. The file states no unit; confirm it with {', or give '.join(flags)}")
+        grid.doubt(f"the file states no unit for {column.label}", *grid.in_units(column, "m", "ft"))
     else:
         grid.note(text)
+    answers = (
+        Answer("the depths count from that level too", "tide_offset", 0),
+        Answer("it lies so far above their datum, or with a minus below", "tide_offset", "METRES"),
+    )
     if datums := datums_of(grid):
-        named = " or ".join(sorted(datum.upper() for datum in datums.values))
-        text = f"heights are above {named}, so --channel-depth must be the depth below that"
-        if datums.values <= CHART_DATUMS:
+        text = f"heights are above {' or '.join(sorted(datum.upper() for datum in datums.values))}"
+        if datums.values <= CHART_DATUMS or has_offset:
             grid.note(text)
         else:
-            grid.warn(f"{text}; the depths on a sea chart count from another level")
-    elif is_dated and lowest > max(_HIGHEST_LOW_WATER, highest - lowest) and not is_saved:
-        grid.warn(
-            f"the water never falls below {figure(lowest)} m, so the heights may not count from "
-            "the chart's datum; --channel-depth must be the depth at a height of 0"
+            grid.doubt(f"{text}, but the depths on a sea chart count from another level", *answers)
+    elif is_dated and lowest > max(_HIGHEST_LOW_WATER, highest - lowest) and not has_offset:
+        grid.doubt(
+            f"the water never falls below {figure(lowest)} m, so the heights may count from "
+            "another level than the chart's datum",
+            *answers,
         )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from bap._io.port.header_rows import find_header
-from bap._io.port.parts import end_of_period, is_by_whole_days
+from bap._io.port.parts import end_of_period
 from bap._io.port.records import Records
 from bap._io.port.schema import Schema
 from bap._io.port.vocabulary import DIRECTIONS, ONE_WAY, STOPS
@@ -23,7 +23,7 @@ _Rows = list[tuple[str, dict[str, Any]]]
 def channel_of_rows(records: Records, problems: Problems) -> Channel | None:
     legs = []
     if records and "one_way" not in records.grid.columns:
-        records.grid.warn("there is no column 'one_way', so vessels may meet on every leg")
+        records.grid.note("there is no column 'one_way', so vessels may meet on every leg")
     for place, values in records:
         with problems.at(place):
             way = word_in(records, values, "one_way", ONE_WAY, "no")
@@ -34,25 +34,29 @@ def channel_of_rows(records: Records, problems: Problems) -> Channel | None:
 
 
 def stoppages_of(records: Records, problems: Problems) -> Placed[Stoppage]:
-    stoppages, places, by_whole_days = [], [], is_by_whole_days(records)
+    stoppages, places = [], []
     for place, values in records:
         with problems.at(place):
             stoppages.append(
                 Stoppage(
-                    *_period("stoppage", place, values, by_whole_days),
+                    *_period("stoppage", place, values),
                     stops=word_in(records, values, "stops", STOPS, "both"),
                     direction=word_in(records, values, "direction", DIRECTIONS, "both"),
-                    **{key: values[key] for key in ("vessels", "kinds", "reason") if key in values},
+                    **{
+                        key: values[key]
+                        for key in ("vessels", "kinds", "reason", "berths")
+                        if key in values
+                    },
                 )
             )
             places.append(place)
     return Placed(stoppages, places)
 
 
-def _period(noun: str, place: str, values: dict[str, Any], by_whole_days: bool) -> tuple[Any, Any]:
+def _period(noun: str, place: str, values: dict[str, Any]) -> tuple[Any, Any]:
     for name in (name for name in ("start", "end") if name not in values):
         raise InputError(f"the {noun} has no {name}; fill it in")
-    return values["start"], end_of_period(noun, place, values["end"], by_whole_days)
+    return values["start"], end_of_period(noun, place, values["end"])
 
 
 def names_in(table: Table, schema: Schema, field: str) -> list[str]:
@@ -69,14 +73,14 @@ def pools_of(records: Records, problems: Problems) -> Placed[Pool]:
     rows_of: dict[str, _Rows] = defaultdict(list)
     for place, values in records:
         rows_of[fold(values["pool"])].append((place, values))
-    pools, places, by_whole_days = [], [], is_by_whole_days(records)
+    pools, places = [], []
     has_bad_rows = len(records) < len(records.grid.rows)  # one of them may hold the size
     for rows in rows_of.values():
         stated: dict[str, Any] = {"shifts": [], "needs": []}
         before = len(problems)
         for place, values in rows:
             with problems.at(place):
-                _add_row(stated, place, values, by_whole_days)
+                _add_row(stated, place, values)
         place, name = rows[0][0], rows[0][1]["pool"]
         with problems.at(place):
             if len(problems) > before or ("size" not in stated and has_bad_rows):
@@ -88,12 +92,12 @@ def pools_of(records: Records, problems: Problems) -> Placed[Pool]:
     return Placed(pools, places)
 
 
-def _add_row(stated: dict[str, Any], place: str, row: dict[str, Any], by_whole_days: bool) -> None:
+def _add_row(stated: dict[str, Any], place: str, row: dict[str, Any]) -> None:
     is_shift, whom = "start" in row or "end" in row, {"kinds", "min_length"} & set(row)
     if is_shift:
         if "size" not in row or "need" in row:
             raise InputError("a row with times is a shift; give it a size, and no need")
-        stated["shifts"].append(Shift(*_period("shift", place, row, by_whole_days), row["size"]))
+        stated["shifts"].append(Shift(*_period("shift", place, row), row["size"]))
     if "need" in row:
         stated["needs"].append(Need(row["need"], **{key: row[key] for key in whom}))
     elif whom:

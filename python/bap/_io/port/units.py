@@ -21,7 +21,7 @@ METRES_IN = {
 }
 UNIT_NAMES = {
     "m": "metres", "ft": "feet", "cm": "centimetres", "mm": "millimetres", "dm": "decimetres",
-    "km": "kilometres", "fathom": "fathoms",
+    "km": "kilometres", "fathom": "fathoms", "h": "hours", "min": "minutes",
 }  # fmt: skip
 HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "m": 1 / 60, "h": 1.0, "d": 24.0}
 ZONE = re.compile(r"utc|(utc|gmt)[+-]\d\d?(:?\d\d)?|[A-Z]\w+/[\w/-]+")

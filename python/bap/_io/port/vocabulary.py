@@ -42,6 +42,10 @@ def _split(listed: str) -> list[str]:
     return [plain(word) for word in listed.split(",") if word]
 
 
+def _phrases(key: str) -> frozenset[str]:
+    return frozenset(map(squeezed, _words(key)))
+
+
 def _words(key: str) -> frozenset[str]:
     return frozenset(word for language in _LANGUAGES for word in _split(language.get(key, "")))
 
@@ -80,3 +84,8 @@ WEEKDAYS = frozenset(form for day in _words("weekdays") for form in (day, day[:3
 IN_DATES, AM, PM = _words("in_dates"), _words("am"), _words("pm")
 CANCELLED, YES, TOTALS = _words("cancelled"), _words("yes"), _words("totals")
 UNKNOWN = _words("unknown") | {"-", "--", "–", "—", "?"}
+LIMITS, NO_LIMIT, LABELS = _phrases("limits"), _phrases("no_limit"), _phrases("labels")
+RULES, CALL_RULES, UPDATES = _phrases("rules"), _phrases("call_rules"), _phrases("updates")
+RULE_VERBS, RULE_SUBJECTS = _phrases("rule_verbs"), _phrases("rule_subjects")
+RULE_TITLES, CLOSURE_TITLES = _phrases("rule_titles"), _phrases("closure_titles")
+QUANTITIES, MOVEMENTS = _lookup("quantities"), DIRECTIONS | _lookup("movements")

@@ -1,9 +1,11 @@
 """Makes windows of records."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
-from bap._io.port.parts import end_of_period, is_by_whole_days
+from bap._io.port.account import Answer
+from bap._io.port.parts import end_of_period
 from bap._io.port.records import Records
 from bap._io.port.vocabulary import DIRECTIONS, squeezed
 from bap._model.errors import InputError, Problems, quoted
@@ -12,15 +14,28 @@ from bap._model.windows import Window
 
 
 def windows_of(records: Records, problems: Problems) -> Placed[Window]:
-    windows, places, by_whole_days = [], [], is_by_whole_days(records)
+    windows, places = [], []
+    ends = [
+        (k, v) for k, (_, v) in zip(records.numbers, records, strict=True) if type(v["end"]) is date
+    ]
+    if ends and not any(values["start"] == values["end"] for _, values in ends):
+        records.grid.doubt(
+            f"the window ends on {ends[0][1]['end']}, but not at what time; add it",
+            Answer("that whole day belongs to it", "accept", "whole-days"),
+            rows=[number for number, _ in ends],
+        )
     for place, values in records:
         with problems.at(place):
             windows.append(
                 Window(
                     values["start"],
-                    end_of_period("window", place, values["end"], by_whole_days),
+                    end_of_period("window", place, values["end"]),
                     direction=word_in(records, values, "direction", DIRECTIONS, "both"),
-                    **{key: values[key] for key in ("vessels", "kinds", "rule") if key in values},
+                    **{
+                        key: values[key]
+                        for key in ("vessels", "kinds", "rule", "berths")
+                        if key in values
+                    },
                 )
             )
             places.append(place)

@@ -88,12 +88,11 @@ def _zone(name: str, seasons: dict[str, timedelta]) -> str | None:
         return _offset_name(timedelta(hours=_ONE_OFFSET[name]))
     if not (name.startswith("utc") or "/" in name):
         return None
-    name = name.title().replace("_Of_", "_of_") if "/" in name else name
     try:
-        find_zone(name)
+        zone = find_zone(name)
     except InputError:
         return None
-    return name
+    return str(zone) if "/" in name else name
 
 
 def _offset_name(offset: timedelta) -> str:

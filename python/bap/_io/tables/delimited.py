@@ -48,12 +48,12 @@ def _without_padding(text: str, rows: list[Row], separator: str, schema: Sought)
         for _, cells in rows[-20:]
     )
     is_one_column = all(len(cells) == 1 for _, cells in rows[-20:-5] or rows)
-    if not (is_padded or (is_one_column and not known)):
+    if not (is_padded or is_one_column):
         return []
     head = text[:100_000].splitlines()[:HEADER_SEARCH_ROWS]
     for gap in _GAPS:
         first, found, header = _header_of(_split_lines(head, gap), schema)
-        if found >= max(1, known) and len(header) > 1:
+        if found >= max(1, known + (not is_padded)) and len(header) > 1:
             lined_up = _split_lines(text.splitlines(), gap)
             # An empty cell would move those after it, so only lines of words may differ.
             others = (c for _, c in lined_up[first:] if len(c) != len(header))

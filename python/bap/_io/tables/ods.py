@@ -3,7 +3,9 @@
 A cell holds both its value and the text that it shows, so the number formats need not be read.
 """
 
+import re
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 from zipfile import ZipFile
 
@@ -24,8 +26,15 @@ def parse_ods(archive: ZipFile, source: str, schema: Sought) -> Book:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise Locked
     content = _Content(Book(source), schema)
-    scan(archive, "content.xml", content.start, content.end, content.text)
+    scan(archive, "content.xml", content.start, content.end, content.text, namespaces=True)
     return content.book
+
+
+@lru_cache(maxsize=1024)
+def _usual_name(name: str) -> str:
+    """With the standard's prefix, whichever the file has chosen for that namespace."""
+    match = re.fullmatch(r".*:xmlns:(\w+):1\.0 (.*)", name)
+    return f"{'draw' if match[1] == 'drawing' else match[1]}:{match[2]}" if match else name
 
 
 class _Content:
@@ -48,6 +57,7 @@ class _Content:
         self._clock, self._date = NumberFormat("h:mm", epoch), NumberFormat("yyyy-mm-dd", epoch)
 
     def start(self, name: str, attributes: Attributes) -> None:
+        name, attributes = _usual_name(name), {_usual_name(k): v for k, v in attributes.items()}
         if self._depth_in_drawing or name.startswith(_BESIDE_THE_CELLS):
             self._depth_in_drawing += 1
         elif name in _CELLS:
@@ -62,9 +72,15 @@ class _Content:
             self.text(_BREAKS[name])
         elif name == "table:table-row":
             self._row_attributes, self._column = attributes, 0
+        elif name == "table:table-column" and self._sheet is not None:
+            count = _times(attributes, "table:number-columns-repeated")
+            if attributes.get("table:visibility", "visible") != "visible":
+                self._sheet.hide_columns(self._column, count)
+            self._column += count
         elif name == "table:table" and "table:name" in attributes:
             is_hidden = attributes.get("table:style-name") in self._hiding_styles
             self._sheet, self._row = self.book.add_sheet(attributes["table:name"], is_hidden), 1
+            self._column = 0
         elif name == "table:null-date" and "table:date-value" in attributes:
             self._set_epoch(datetime.fromisoformat(attributes["table:date-value"][:10]))
         elif name == "style:style":
@@ -77,6 +93,7 @@ class _Content:
             self._paragraphs[-1].append(text)
 
     def end(self, name: str) -> None:
+        name = _usual_name(name)
         if self._depth_in_drawing:
             self._depth_in_drawing -= 1
         elif name in ("text:p", "text:h"):

@@ -52,6 +52,7 @@ class Sheet:
     is_hidden: bool
     rows: dict[int, list[Any]] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     _merged: list[Merge] = field(default_factory=list)
 
     def put(self, row: int, column: int, cell: object) -> None:
@@ -67,6 +68,11 @@ class Sheet:
     def hide(self, row: int) -> None:
         if row in self.rows:
             self.hidden_rows.add(row)
+
+    def hide_columns(self, first: int, count: int) -> None:
+        columns = range(first, min(first + count, limits.COLUMNS))
+        self.book.count(len(columns) // 100)
+        self.hidden_columns.update(columns)
 
     def merge(self, merge: Merge) -> None:
         self.book.count(1)
@@ -86,6 +92,7 @@ class Sheet:
             f"{self.book.source}, sheet '{self.title}'",
             sorted(row for row in self.rows.items() if not all(map(is_empty, row[1]))),
             hidden=frozenset(self.hidden_rows),
+            hidden_columns=frozenset(self.hidden_columns),
             merged=tuple(sorted(merged)),
             epoch=self.book.epoch,
             remarks=(self.title, *self.book.remarks),

@@ -8,6 +8,7 @@ from typing import Any
 
 from bap._io.files import as_path, read_bytes
 from bap._io.tables.binary import parse_binary
+from bap._io.tables.dcsa import calls_of_schedules, is_schedule
 from bap._io.tables.delimited import parse_delimited
 from bap._io.tables.frames import table_of_frame
 from bap._io.tables.json_text import (
@@ -17,18 +18,25 @@ from bap._io.tables.json_text import (
     table_of_list,
     wrapped_table,
 )
+from bap._io.tables.nesting import table_of_records
 from bap._io.tables.sheets import Book
-from bap._io.tables.table import Sought, Table, is_frame, line_of, require_few_rows
+from bap._io.tables.table import (
+    HEADER_SEARCH_ROWS,
+    Sought,
+    Table,
+    is_frame,
+    line_of,
+    require_few_rows,
+)
 from bap._io.tables.text import decode_text
-from bap._io.tables.web_page import declared_encoding, parse_markup
+from bap._io.tables.web_page import parse_markup
 from bap._model.errors import InputError, quoted
-from bap._model.notes import notes
 from bap._model.values import fold
 
 __all__ = ["FORMAT_VERSION", "Source", "known_version", "open_source", "parse_json"]
 
-FORMAT_VERSION = 3  # the newest
-_MOST_REMARKS = 60
+FORMAT_VERSION = 4  # the newest
+_MOST_REMARKS, _MOST_NAMED = 60, 8
 
 
 @dataclass(frozen=True)
@@ -43,11 +51,15 @@ class Source:
     spellings: dict[str, str] = field(default_factory=dict)  # of the document's folded keys
     items: list[Any] | None = None  # the JSON list that `only` was made of
     text: str | None = None  # of a file that is no table
+    is_a_page: bool = False  # its sheets are the tables of a web page
+    roles: dict[str, str] = field(default_factory=dict)  # each sheet's, by its table's first title
 
     def part(self, schema: Sought) -> Table | None:
-        """The sheet or key that is named for the schema, if any."""
+        """The sheet or key that is named or taken for the schema, if any."""
+        if schema.titles[0] in self.roles:
+            return self.sheets[self.roles[schema.titles[0]]]
         for title, table in self.sheets.items():
-            if fold(title) in schema.titles:
+            if fold(title) in schema.titles and title not in self.roles.values():
                 return table
         document = self.document or {}
         for key, value in document.items():
@@ -88,28 +100,44 @@ class Source:
         return replace(table, remarks=(*table.remarks, *lines))
 
     def _titles(self) -> str:
-        return ", ".join(map(repr, self.sheets)) or "none"
+        """The largest, since a web page may have hundreds."""
+
+        def described(title: str) -> str:
+            rows = self.sheets[title].rows
+            head = max((cells for _, cells in rows[:5]), key=len, default=[])
+            return f"{title!r} with {len(rows):,} rows, headed {quoted(line_of(head))}"
+
+        largest = sorted(self.sheets, key=lambda title: -len(self.sheets[title].rows))
+        more = f"; and {len(largest) - _MOST_NAMED} more" * (len(largest) > _MOST_NAMED)
+        return "; ".join(map(described, largest[:_MOST_NAMED])) + more or "none"
 
     def _sheet_by_looks(self, schema: Sought) -> Table:
         filled = [title for title, table in self.sheets.items() if table.rows]
         if not filled:
             raise InputError(f"{self.name}: its sheets are all empty; export it again")
         fitting = filled if len(filled) == 1 else [t for t in filled if schema.fits(self.sheets[t])]
-        likely = self._visible(fitting) or fitting or self._visible(filled)
+        fitting = fitting or [
+            title
+            for title in filled
+            if any(schema.leads(cells) for _, cells in self.sheets[title].rows[:HEADER_SEARCH_ROWS])
+        ]
+        # A page that scrolls under its header has that again, as a table without rows.
+        fitting = [title for title in fitting if len(self.sheets[title].rows) > 1] or fitting
+        free = [title for title in filled if title not in self.roles.values()]
+        likely = self._visible(fitting) or fitting or self._visible(free)
         if len(likely) != 1:
             raise InputError(
                 f"{self.name}: cannot tell which sheet holds the {schema.titles[0]} (its sheets "
                 f"are {self._titles()}); name that sheet '{schema.titles[0]}', or for calls use "
                 "--sheet"
             )
-        table = self.sheets[likely[0]]
         if likely[0] in self.hidden_sheets:
-            notes.warning(
-                "%s: is hidden, but no visible sheet looks like the %s; check that it is meant",
-                table.source,
-                schema.titles[0],
+            raise InputError(
+                f"{self.sheets[likely[0]].source}: is hidden, and may be out of date, but no "
+                f"visible sheet looks like the {schema.titles[0]}; unhide it, or for calls give "
+                f'--sheet "{likely[0]}" (in port.toml: sheet = "{likely[0]}")'
             )
-        return table
+        return self.sheets[likely[0]]
 
     def _visible(self, titles: list[str]) -> list[str]:
         return [title for title in titles if title not in self.hidden_sheets]
@@ -153,18 +181,21 @@ def open_source(
     name, data = str(path), read_bytes(path)
     if book := parse_binary(data, name, schema):
         return _source_of_book(book)
-    text = decode_text(data, name, encoding or declared_encoding(data))
+    text = decode_text(data, name, encoding)
     if not text.strip():
         raise InputError(f"{name}: the file is empty; export it again")
     if is_no_table(text):
         return Source(name, text=text)
     if book := parse_markup(text, name, schema):
-        return _source_of_book(book)
+        return replace(_source_of_book(book), is_a_page=True)
     if path.suffix.lower() != ".json" and not re.match(r'\s*(\{\s*"|\[\s*\{)', text):
         return Source(name, parse_delimited(text, name, schema))
     require_few_rows(rows_if_flat(text), schema, name)
     spellings: dict[str, str] = {}
     value = parse_json(text, name, spellings)
+    if is_schedule(services := [value] if isinstance(value, dict) else value):
+        calls = list(calls_of_schedules(services, name))
+        return Source(name, table_of_records(name, calls, None, schema))
     if isinstance(value, dict) and path.suffix.lower() not in (".jsonl", ".ndjson"):
         return Source(name, document=value, spellings=spellings)
     items = [value] if isinstance(value, dict) else value

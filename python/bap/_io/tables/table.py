@@ -48,6 +48,7 @@ class Table:
     headed: bool = False  # the first row is known to be the header
     separated: bool = False  # it was text, in which a stray separator moves cells sideways
     hidden: frozenset[int] = frozenset()  # the numbers of rows that are hidden or filtered out
+    hidden_columns: frozenset[int] = frozenset()
     merged: tuple[Merge, ...] = ()  # only the first cell of each has the value
     epoch: datetime = WINDOWS_EPOCH  # day 0 of its day numbers
     remarks: tuple[str, ...] = ()  # what the file says outside the table, a line each

@@ -1,13 +1,12 @@
 """The tables of a web page, which many systems export under the name .xls."""
 
-import codecs
 import re
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 from typing import NamedTuple
 
+from bap._io.tables.hiding import Attributes, Marks, Styles, marks_of
 from bap._io.tables.sheets import Book, Sheet
 from bap._io.tables.table import Merge, Sought, require_few_rows
 from bap._model import limits
@@ -18,9 +17,6 @@ _HTML = re.compile(
     r"<(?:!doctype html|(?:html|head|body|meta|table|div|style|script|h[1-6]|p|br)[\s/>])", re.I
 )
 _XML = re.compile(r"<\?xml|<!|<[\w:.-]+(?:\s+[\w:.-]+\s*=|\s*>\s*<[\w/!])")
-_CHARSET = re.compile(rb"""(?:charset|encoding) *= *["']?([\w-]+)""", re.I)
-_HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*(?:collapse|hidden)", re.I)
-_STYLE_SHEET = re.compile(r"<style[^<>]*+>([^<]*+)", re.I)
 _MOST_WORDS_IN_A_TAG = 100_000
 _LONG_TAG = re.compile(rf"<[^<>]{{{_MOST_WORDS_IN_A_TAG},}}+")
 _FOOTNOTE_MARK = re.compile(r"[\W\d_]*|\s*[(\[]\w+[)\]]\s*")  # unlike the "th" of 8th
@@ -33,30 +29,8 @@ _STRUCK_OUT = {"s", "del", "strike"}
 _MOST_CELLS_OF_LAYOUT, _LONGEST_LAYOUT = 4, 1000
 _MOST_REMARKS = 200
 _SAVE = "save its table as xlsx or CSV"
-# The WHATWG's labels that Python lacks, and the wider code pages that browsers take for others.
-_LABELS = {"windows-31j": "cp932", "x-sjis": "cp932", "x-gbk": "gbk", "x-euc-jp": "euc_jp"}
-_WIDER = {
-    "gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949",
-    "big5": "cp950", "tis-620": "cp874", "iso8859-11": "cp874", "iso8859-9": "cp1254",
-}  # fmt: skip
 _WIDEST_SPAN = 1000  # as in browsers
 _TALLEST_SPAN = 65_534
-
-
-def declared_encoding(data: bytes) -> str | None:
-    """The code page that markup names for itself. Pages that say UTF-8 or Latin-1 often err."""
-    head = data[:_HEAD].lstrip()
-    if not head.startswith(b"<") or not (match := _CHARSET.search(head)):
-        return None
-    label = match[1].decode().lower()
-    try:
-        name = codecs.lookup(_LABELS.get(label, re.sub("^(windows-|dos-|x-cp)", "cp", label))).name
-        b"<".decode(name, "ignore")  # which fails for codecs that are not for text
-    except (LookupError, UnicodeError):
-        return None
-    if name.startswith(("utf", "ascii")) or name in ("iso8859-1", "cp1252"):
-        return None
-    return _WIDER.get(name, name)
 
 
 def parse_markup(text: str, source: str, schema: Sought) -> Book | None:
@@ -88,7 +62,7 @@ def _require_within_limits(text: str, source: str, schema: Sought) -> None:
 
 
 def _parse_page(text: str, source: str) -> Book:
-    page = _Page(Book(source), _hiding_classes(text))
+    page = _Page(Book(source), Styles(text))
     try:
         page.feed(text)
     except AssertionError:  # how html.parser refuses a malformed declaration
@@ -117,6 +91,9 @@ class _OpenTable:
     texts: list[str] | None = None  # of the cell or caption that is open
     struck_out: list[str] = field(default_factory=list)  # it counts if nothing replaces it
     cell_column: int = 0
+    cell_is_hidden: bool = False
+    shown_columns: set[int] = field(default_factory=set)
+    marks: dict[str, Marks] = field(default_factory=dict)  # of the open group, row and cell
     taken_until: dict[int, int] = field(default_factory=dict)  # a row for each spanned column
     spans: list[Merge] = field(default_factory=list)
 
@@ -147,6 +124,11 @@ class _OpenTable:
             self.sheet.title = text[:200]
         elif text:
             self.sheet.put(self.row, self.cell_column, text)
+            if not self.cell_is_hidden:
+                self.shown_columns.add(self.cell_column)
+                self.sheet.hidden_columns.discard(self.cell_column)
+            elif self.cell_column not in self.shown_columns:
+                self.sheet.hide_columns(self.cell_column, 1)
             if self.row_is_hidden:
                 self.sheet.hide(self.row)
 
@@ -160,15 +142,16 @@ class _OpenTable:
 
 class _Element(NamedTuple):
     tag: str
+    marks: Marks
     begins_at: int  # among the texts of the cell that it is in
 
 
 class _Page(HTMLParser):
     """A cell's text is what a browser shows of it, without footnote marks and struck-out values."""
 
-    def __init__(self, book: Book, hiding_classes: Collection[str]) -> None:
+    def __init__(self, book: Book, styles: Styles) -> None:
         super().__init__()
-        self.book, self._hiding_classes = book, hiding_classes
+        self.book, self._styles = book, styles
         self.open_tables: list[_OpenTable] = []
         self._elements: list[_Element] = []
         self._open: Counter[str] = Counter()
@@ -184,21 +167,28 @@ class _Page(HTMLParser):
         elif tag not in _VOID:
             if tag in _ENDED_BY_THE_NEXT and self._elements and self._elements[-1].tag == tag:
                 self._pop()
-            classes = (attributes.get("class") or "").split()
-            hides = _hides(attributes) or any(name in self._hiding_classes for name in classes)
-            if self._unseen_from is None and (tag in _UNSEEN or (hides and self.open_tables)):
+            marks = marks_of(tag, attributes)
+            hides = self.open_tables and self._hides(marks, attributes)
+            if self._unseen_from is None and (tag in _UNSEEN or hides):
                 self._unseen_from = len(self._elements)
-            self._push(tag)
+            self._push(tag, marks)
 
-    def _push(self, tag: str) -> None:
-        self._elements.append(_Element(tag, len(self._texts())))
-        self._open[tag] += 1
+    def _hides(self, marks: Marks, attributes: Attributes) -> bool:
+        def is_around(mark: str) -> bool:
+            parts = self.open_tables[-1].marks.values() if self.open_tables else ()
+            return self._open[mark] > 0 or any(mark in own for own in parts)
+
+        return self._styles.hide(marks, attributes, is_around)
+
+    def _push(self, tag: str, marks: Marks) -> None:
+        self._elements.append(_Element(tag, marks, len(self._texts())))
+        self._open.update(marks)
         what = f"elements within each other in {self.book.source}"
         limits.at_most(len(self._elements), limits.HTML_DEPTH, what, _SAVE)
 
     def _pop(self) -> str:
-        tag, begin = self._elements.pop()
-        self._open[tag] -= 1
+        tag, marks, begin = self._elements.pop()
+        self._open.subtract(marks)
         if self._unseen_from == len(self._elements):
             self._unseen_from = None
         texts = self._texts()
@@ -213,23 +203,27 @@ class _Page(HTMLParser):
         while self._elements[-1].tag != "table":
             self._pop()
 
-    def _start_part(self, tag: str, attributes: dict[str, str | None]) -> None:
+    def _start_part(self, tag: str, attributes: Attributes) -> None:
+        marks = marks_of(tag, attributes)
+        is_hidden = self._hides(marks, attributes)
         if tag == "table":
             title = f"table {len(self.book.sheets) + 1}"
-            self._push(tag)
-            self.open_tables.append(_OpenTable(self.book.add_sheet(title, _hides(attributes))))
+            self._push(tag, marks)
+            self.open_tables.append(_OpenTable(self.book.add_sheet(title, is_hidden)))
         if tag == "table" or not self.open_tables:
             return
         self._close_cell_contents()
         table = self.open_tables[-1]
+        table.marks[{"td": "cell", "th": "cell", "tr": "row"}.get(tag, "group")] = marks
         if tag in ("td", "th"):
             rows = _span(attributes.get("rowspan"), _TALLEST_SPAN) or _TALLEST_SPAN
             table.start_cell(rows, _span(attributes.get("colspan"), _WIDEST_SPAN) or 1)
+            table.cell_is_hidden = is_hidden
         elif tag == "tr":
-            table.start_row(_hides(attributes))
+            table.start_row(is_hidden)
         else:
             table.end_group()
-            table.group_is_hidden = _hides(attributes)
+            table.group_is_hidden = is_hidden
             table.texts = [] if tag == "caption" else None
 
     def handle_endtag(self, tag: str) -> None:
@@ -279,24 +273,6 @@ class _Page(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self._unseen_from is None:
             self._texts().append(data)
-
-
-def _hiding_classes(text: str) -> set[str]:
-    """By the page's plain rules, and by the names that the common style sheets use."""
-    found = {"hidden", "d-none", "sr-only", "visually-hidden", "sortkey"}
-    for sheet in _STYLE_SHEET.findall(text):
-        depth, selectors = 0, ""
-        for before, brace in re.findall(r"([^{}]*+)([{}]|$)", sheet):
-            if brace == "{":
-                selectors = "" if depth else before  # a rule within @media may not apply
-            elif _HIDING_STYLE.search(before):
-                found.update(re.findall(r"(?:^|,)\s*+\w*+\.([\w-]++)\s*+(?=,|$)", selectors))
-            depth = max(0, depth + (1 if brace == "{" else -1))
-    return found
-
-
-def _hides(attributes: dict[str, str | None]) -> bool:
-    return "hidden" in attributes or bool(_HIDING_STYLE.search(attributes.get("style") or ""))
 
 
 def _span(text: str | None, most: int) -> int:

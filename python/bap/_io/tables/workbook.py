@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from bap._io.tables.xlsx import escaped
+from bap._model import limits
 from bap._model.clock import time_text
 
 
@@ -30,6 +31,8 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
             result.font = Font(bold=True)
         return result
 
+    for name, rows in sheets.items():
+        _require_room(name, rows)
     book = openpyxl.Workbook(write_only=True)
 
     def fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
@@ -53,3 +56,12 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
                 sheet.close()
         raise
     return out.getvalue()
+
+
+def _require_room(sheet: str, rows: Sequence[Sequence[Any]]) -> None:
+    """openpyxl would cut a longer cell without a word."""
+    for number, row in enumerate(rows, 1):
+        for header, cell in zip(rows[0], row, strict=False):
+            if isinstance(cell, str) and len(cell) > limits.CELL_TEXT // 7:  # an escape has seven
+                what = f"characters in the sheet {sheet!r}, row {number}, column {header!r}"
+                limits.at_most(len(escaped(cell)), limits.CELL_TEXT, what, "save it as JSON")

@@ -48,6 +48,9 @@ def parse_xls(data: bytes, source: str) -> Book:
         for row, looks in stored.rowinfo_map.items():
             if looks.hidden or (looks.height == 0 and not looks.has_default_height):
                 sheet.hide(row + 1)
+        for column, looks in stored.colinfo_map.items():
+            if looks.hidden or looks.width == 0:
+                sheet.hide_columns(column, 1)
         for top, below, left, beyond in stored.merged_cells:
             sheet.merge(Merge(top + 1, below, left, beyond - 1))
         workbook.unload_sheet(index)

@@ -163,6 +163,10 @@ class _SheetReader:
             self._row, self._column = int(float(attributes.get("r", self._row + 1))), -1
             height = float(attributes.get("ht") or 1)
             self._row_is_hidden = attributes.get("hidden") in _TRUE or height == 0
+        elif name == "col":
+            if attributes.get("hidden") in _TRUE or float(attributes.get("width") or 1) == 0:
+                first, last = (int(attributes[end]) for end in ("min", "max"))
+                self._sheet.hide_columns(first - 1, last + 1 - first)
         elif name == "f":
             self._formula = attributes
         elif name == "is":  # it replaces a value before it

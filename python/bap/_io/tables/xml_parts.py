@@ -48,8 +48,10 @@ def scan(
     start: Callable[[str, Attributes], None],
     end: Callable[[str], None] = lambda _: None,
     text: Callable[[str], None] | None = None,
+    *,
+    namespaces: bool = False,
 ) -> None:
-    """Names keep their prefixes, as in ``x:row``."""
+    """Names keep their prefixes, as in ``x:row``. With `namespaces`, they are ``URI row``."""
     depth = 0
 
     def enter(name: str, attributes: Attributes) -> None:
@@ -63,7 +65,7 @@ def scan(
         depth -= 1
         end(name)
 
-    parser = expat.ParserCreate()
+    parser = expat.ParserCreate(namespace_separator=" " if namespaces else None)
     parser.buffer_text = True
     parser.StartDoctypeDeclHandler = _refuse_doctype
     parser.StartElementHandler = enter

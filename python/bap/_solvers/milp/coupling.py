@@ -73,13 +73,19 @@ class CouplingRows:
 
     def _exits(self) -> list[Any]:
         rows = []
-        for i, calendar in enumerate(self.problem.over_modes(np.maximum, self.problem.exits)):
+        for i in np.unique(self.problem.vessel[self.problem.exits >= 0]).tolist():
             reach = Calendar([(self.least.item(2 * i + 1), self.most.item(2 * i + 1))])
-            if calendar >= 0:
+            modes = np.flatnonzero(self.problem.vessel == i)
+            least, most = [], []
+            for calendar in np.unique(self.problem.exits[modes]).tolist():
                 periods = (open_periods(self.problem, calendar) & reach).periods or [(1, 0)]
                 first, last = np.array(periods).T
-                chosen, end = cp.Variable(len(periods), boolean=True), self.times[2 * i + 1]
-                rows += [cp.sum(chosen) == 1, end >= first @ chosen, end <= last @ chosen]
+                chosen = cp.Variable(len(periods), boolean=True)
+                own = modes[self.problem.exits[modes] == calendar]
+                rows.append(cp.sum(chosen) == cp.sum(self.in_mode[own]))
+                least.append(first @ chosen)
+                most.append(last @ chosen)
+            rows += [self.times[2 * i + 1] >= sum(least), self.times[2 * i + 1] <= sum(most)]
         return rows
 
     def _jobs(self, resource: int) -> list[_Job]:

@@ -119,11 +119,12 @@ class CraneRows:
         if not paces:
             return
         _, is_pinned, since, left = self.cranes.works[modes[0], :4].tolist()
-        calendar = self.problem.exits.item(modes[0])
-        pauses = Pauses(self.problem.pauses[self.problem.pauses[:, 0] == calendar, 1:].tolist())
+        paused, exits = self.problem.pauses, self.problem.exits
+        pauses = {m: Pauses(paused[paused[:, 0] == exits[m], 1:].tolist()) for m in modes}
         first = max(int(since), self.starts.least.item(i))
         slowest = int(left / min(pace for *_, pace in paces)) + 1
-        last = int(pauses.finish(max(first, self.starts.most.item(i)), slowest))
+        latest = max(first, self.starts.most.item(i))
+        last = int(max(own.finish(latest, slowest) for own in pauses.values()))
         last = min(last, self.ends.most.item(i) - self.problem.buffer)
         self._begins[i] = (
             ([], since) if since > self.starts.least[i] else ([(self._start + i, 1)], 0)
@@ -134,7 +135,8 @@ class CraneRows:
         for period in range(self._period(first), self._period(max(first, last - 1)) + 1):
             runs = self._runs[i][period] = list(self._add_runs(spots, paces, bool(is_pinned)))
             for segment in self._segments(period):
-                work += self._add_segment(i, segment, runs, not pauses.within(*segment))
+                working = [run for run in runs if not pauses[run.mode].within(*segment)]
+                work += self._add_segment(i, segment, runs, working)
         scale = 1 / min(pace for *_, pace in paces)  # keeps the solver's tolerance small beside it
         self._require(((k, -pace * scale) for k, pace in work), (_NOISE - left) * scale)
 
@@ -163,7 +165,7 @@ class CraneRows:
         )
 
     def _add_segment(
-        self, i: int, segment: tuple[int, int], runs: list[_Run], is_working: bool
+        self, i: int, segment: tuple[int, int], runs: list[_Run], working: list[_Run]
     ) -> list[tuple[int, float]]:
         """Returns the times worked, with their paces."""
         (begin, end), (terms, offset), ready, far = (
@@ -179,9 +181,9 @@ class CraneRows:
         self._require([(after, 0), *_negated(terms)], offset - end, after, slack=2 * far)
         self._require([(active, 1), *((run.variable, -1) for run in runs)], 0)
         times = []
-        for pace in sorted({run.pace for run in runs} if is_working else ()):
+        for pace in sorted({run.pace for run in working}):
             times.append((self._new(end - begin + 0.5), pace))
-            own = ((run.variable, begin - end) for run in runs if run.pace == pace)
+            own = ((run.variable, begin - end) for run in working if run.pace == pace)
             self._require([(times[-1][0], 1), *own], 0)
         worked = [(k, 1.0) for k, _ in times]
         self._require([*worked, (active, begin - end)], 0)

@@ -121,7 +121,7 @@ class CraneWork:
             if start == max(self.since, spells[0].start):
                 left_then = left
             whole = scenario.places.handling(vessel, quay, low, count) * table.clock.per_unit
-            ready = table.finish(i, start, round_up(left * whole)) if count else math.inf
+            ready = table.finish(i, quay, start, round_up(left * whole)) if count else math.inf
             if counted is None and (ready <= end or left < _DONE):
                 done = spells[k]._replace(end=min(ready, end) if left >= _DONE else start)
                 return Course(
@@ -129,7 +129,7 @@ class CraneWork:
                     left_then,
                     False,
                 )
-            left -= table.working_time(i, start, end) / whole if count else 0
+            left -= table.working_time(i, quay, start, end) / whole if count else 0
         raise AssertionError("the last spell has cranes, and no end")
 
 

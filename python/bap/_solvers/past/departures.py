@@ -35,22 +35,22 @@ class Departures:
         ticks = None if departed is None else self.clock.ticks(departed)
         return ticks if ticks is not None and ticks <= self.now + TOLERANCE else None
 
-    def of(self, i: int, begin: float, by_handling: float) -> Departure:
+    def of(self, i: int, quay: str | None, begin: float, by_handling: float) -> Departure:
         """For a vessel that moored at `begin`, and by its handling would leave at `by_handling`."""
         vessel, text = self.scenario.vessels[i], self.clock.text
         if has_fixed_stay(vessel):
             return Departure(by_handling)
         if (actual := self.actual(i)) is not None and actual > begin:
             return Departure(actual)
-        end, remark = self._expected(i, begin, by_handling)
+        end, remark = self._expected(i, quay, begin, by_handling)
         if vessel.status == "left" and begin < self.now < end:
             return Departure(self.now, f"{vessel.name}: has left, by its status; give its ATD")
         if end > self.now + TOLERANCE or not self._is_still_there(i, begin, end):
             return Departure(end, remark)
         # Nothing says for how long, and the longer it is overdue the longer it is likely to stay.
         stay = by_handling - begin
-        until = self._can_leave(
-            i, self.now + min(stay, max(_LEAST_OVERSTAY * stay, self.now - end))
+        until = self.scenario.timetable.departure(
+            i, quay, self.now + min(stay, max(_LEAST_OVERSTAY * stay, self.now - end))
         )
         why = "is listed as alongside" if vessel.status == "alongside" else "has no ATD"
         return Departure(
@@ -59,15 +59,12 @@ class Departures:
             f"taken to be there until {text(until)}, so give its ETD or ATD",
         )
 
-    def _can_leave(self, i: int, time: float) -> float:
-        return self.scenario.timetable.departure(i, time)
-
-    def _expected(self, i: int, begin: float, by_handling: float) -> Departure:
+    def _expected(self, i: int, quay: str | None, begin: float, by_handling: float) -> Departure:
         vessel, text = self.scenario.vessels[i], self.clock.text
         stated = vessel.departure if vessel.departed is None else vessel.departed
         if stated is None or (etd := self.clock.ticks(stated)) <= begin:
             return Departure(by_handling)
-        end = self._can_leave(i, etd)
+        end = self.scenario.timetable.departure(i, quay, etd)
         is_there = i in self.started or vessel.status == "alongside"
         if end > by_handling + TOLERANCE and (is_there or end > self.now):
             return Departure(end, f"{vessel.name}: stays until {text(end)}, by its ETD")

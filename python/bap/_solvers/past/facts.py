@@ -114,8 +114,8 @@ class Facts:
         )
         quay, low = place or (None, 0)
         end = table.end_of(i, begin, quay, low, run[0])
-        end = table.departure(i, course.spells[-1].end) if course else end
-        believed = self.departures.of(i, begin, end)
+        end = table.departure(i, quay, course.spells[-1].end) if course else end
+        believed = self.departures.of(i, quay, begin, end)
         if course and course.is_news and believed.time <= end and self._gone_by(i) is None:
             why = (
                 "its moves left"
@@ -190,7 +190,7 @@ class Facts:
         berth = self.scenario.quays.berths.get(quay or "")
         if berth and berth.opens is not None:
             time = max(time, self.scenario.clock.ticks(berth.opens))
-        entries = self.scenario.timetable.entries.get(i)
+        entries = self.scenario.timetable.at(i, quay).entries
         return entries.next_open(time) if entries else time
 
     def is_closed(self, quay: str, time: float) -> bool:

@@ -141,7 +141,7 @@ def _extensions(
 ) -> list[Window]:
     """For each of its rules and directions, a window from the end of the last one."""
     name, kind = fold(vessel.name or ""), fold(vessel.kind or "")
-    last: dict[tuple[str, str], Window] = {}
+    last: dict[object, Window] = {}
     for w in sorted(windows, key=lambda window: window.end):
         named = set(map(fold, w.vessels))
         by_number = fold(vessel.call_id or "") in named & numbers
@@ -149,7 +149,12 @@ def _extensions(
             whom = vessel.call_id if by_number else vessel.name
             for way in ("in", "out"):
                 if w.direction in (way, "both"):
-                    last[fold(w.rule or ""), way] = Window(
-                        w.end, until, direction=way, vessels=whom or (), rule=w.rule
+                    last[fold(w.rule or ""), way, w.berths] = Window(
+                        w.end,
+                        until,
+                        direction=way,
+                        vessels=whom or (),
+                        rule=w.rule,
+                        berths=w.berths,
                     )
     return list(last.values())

@@ -1,0 +1,120 @@
+"""The account of a port's files: all in them is used, set aside by the user, or harmless.
+
+Whatever else could change a plan is a doubt. Reading goes on, so that all doubts are told at once,
+and then stops. Each doubt has answers, which are settings that settle it.
+"""
+
+import json
+import re
+import shlex
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from bap._io.port.vocabulary import plain
+from bap._model.errors import InputError
+from bap._model.notes import notes
+
+LISTS = ("ignore", "accept", "where")  # the settings to which an answer adds
+_FLAGS = {"columns": "column", "defaults": "default", "sheets": "sheet"}
+
+
+class Answer(NamedTuple):
+    meaning: str  # goes after "if"
+    key: str  # of port.toml, as in "timezone" or "columns.tide.height"
+    value: Any
+
+    @property
+    def flag(self) -> str:
+        name, _, inner = self.key.partition(".")
+        flag = _FLAGS.get(name, name).replace("_", "-")
+        if isinstance(self.value, bool):
+            return f"--{'no-' * (not self.value)}{flag}"
+        return f"--{flag} {shell_word(f'{inner}={self.value}' if inner else str(self.value))}"
+
+    @property
+    def toml(self) -> str:
+        name, _, inner = self.key.partition(".")
+        inner = inner if re.fullmatch(r"[a-z_]*", inner) else json.dumps(inner, ensure_ascii=False)
+        value = json.dumps([self.value] if name in LISTS else self.value, ensure_ascii=False)
+        return f"{name}{'.' * bool(inner)}{inner} = {value}"
+
+    def __str__(self) -> str:
+        return f"if {self.meaning}, give {self.flag} (in port.toml: {self.toml})"
+
+
+class Doubt(str):
+    """A problem that a setting settles."""
+
+    answers: tuple[Answer, ...] = ()
+
+
+def shell_word(text: str) -> str:
+    """Double quotes work in every shell."""
+    if re.fullmatch(r"[\w.=/-]+", text):
+        return text
+    text = " ".join(text.split())
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+
+
+@dataclass
+class Account:
+    accepted: set[str]
+    grids: list[Any] = field(default_factory=list)  # each a `Grid`, which raises its doubts here
+    doubts: list[Doubt] = field(default_factory=list)
+    saved: set[str] = field(default_factory=set)  # the files that bap wrote, by name
+
+
+_OPEN: ContextVar[Account | None] = ContextVar("account", default=None)
+
+
+@contextmanager
+def accounting(accept: Iterable[str] = ()) -> Iterator[Account]:
+    """Raises the doubts at the end, with any other problems."""
+    account = Account(set(map(plain, accept)))
+    token = _OPEN.set(account)
+    try:
+        yield account
+    except InputError as error:
+        if account.doubts:
+            raise InputError(*error.problems, *account.doubts) from None
+        raise
+    finally:
+        _OPEN.reset(token)
+    if account.doubts:
+        raise InputError(*account.doubts)
+
+
+def open_grids() -> list[Any]:
+    """Those that have been read so far. A new one adds itself."""
+    return [] if (account := _OPEN.get()) is None else account.grids
+
+
+def trust(name: str) -> None:
+    """Of a file that bap wrote."""
+    if (account := _OPEN.get()) is not None:
+        account.saved.add(name)
+
+
+def is_trusted(place: str) -> bool:
+    """Whether it is in a file that bap wrote."""
+    account = _OPEN.get()
+    return bool(account and any(f"{place},".startswith(f"{name},") for name in account.saved))
+
+
+def doubt(place: str, question: str, *answers: Answer, even_if_saved: bool = False) -> None:
+    """A file that bap saved always opens, so a doubt about one of its values is only a warning."""
+    account = _OPEN.get()
+    if account and any(a.key == "accept" and plain(a.value) in account.accepted for a in answers):
+        return
+    if is_trusted(place) and not even_if_saved:
+        notes.warning("%s: %s", place, question)
+        return
+    found = Doubt("; ".join([f"{place}: {question}", *map(str, answers)]))
+    found.answers = answers
+    if account is None:
+        raise InputError(found)
+    if found not in account.doubts:
+        account.doubts.append(found)
