@@ -2,6 +2,10 @@
 
 import itertools
 import math
+from collections import Counter, defaultdict
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +22,30 @@ class Stay(NamedTuple):
     high: float  # infinite at a berth
     cranes: int = 0
     first_crane: int = 0
+    ways: tuple = ()  # where cranes move: the handling time with each number of them
+
+
+# Among traffic, only the plans within these are tried.
+LONGEST_WAIT, LONGEST_HOLD = 16, 6
+
+
+def has_traffic(port):
+    return "pools" in port
+
+
+def passage_of(port):
+    return sum(leg.time for leg in port["channel"].legs) if "channel" in port else 0
+
+
+def _is_stopped(port, what, begin, end):
+    own = (s for s in port.get("stoppages", ()) if s.stops in (what, "both"))
+    return any(begin < s.end and s.start < end for s in own)
+
+
+def _ready(port, time, work):
+    while work:
+        work, time = work - (not _is_stopped(port, "cargo", time, time + 1)), time + 1
+    return time
 
 
 def _cranes_of(port, quay):
@@ -86,6 +114,13 @@ def _places(port, vessel):
 
 
 def _may_pass(port, vessel, way, time):
+    begin, end = (time - passage_of(port), time) if way == "in" else (time, time + passage_of(port))
+    moments = (half / 2 for half in range(2 * begin, 2 * end + 1))
+    is_open = all(_is_open(port, vessel, way, moment) for moment in moments)
+    return is_open and not _is_stopped(port, "movements", begin, end)
+
+
+def _is_open(port, vessel, way, time):
     rules = {}
     for w in port["windows"]:
         listed = [word.lower() for word in (*w.vessels, *w.kinds)]
@@ -125,13 +160,31 @@ def stays(port, vessel):
     places = _places(port, vessel)
     shortest = min(handling for _, _, handling, *_ in places)
     exits = [t for t in range(horizon) if _may_pass(port, vessel, "out", t)]
-    starts = range(max(vessel.arrival, port["not_before"] or 0), horizon)
-    starts = starts if vessel.start is None else [vessel.start]
+    there = vessel.arrival + passage_of(port)
+    first = max(there, (port["not_before"] or 0) + passage_of(port))
+    starts = range(first, there + LONGEST_WAIT + 1 if has_traffic(port) else horizon)
+    starts = starts if vessel.start is None else [vessel.start] * (vessel.start >= there)
     starts = [t for t in starts if _may_pass(port, vessel, "in", t)]
-    for (quay, low, handling, berth, cranes), start in itertools.product(places, starts):
-        end = next((t for t in exits if t >= start + handling), None)
+    ways = defaultdict(tuple)
+    if "crane_interval" in port and vessel.handling_by_cranes:
+        for quay, low, handling, _, cranes in places:
+            ways[quay, low] += ((cranes, handling),) * (vessel.cranes in (None, cranes))
+        fastest = {
+            (quay, low, min(time for _, time in ways[quay, low]), berth, 0): None
+            for quay, low, _, berth, _ in places
+            if ways[quay, low]
+        }
+        places, vessel = list(fastest), replace(vessel, cranes=None)
+
+    def ends(start, handling):
+        ready = _ready(port, start, handling)
+        own = [t for t in exits if t >= ready]
+        return [t for t in own if t <= own[0] + LONGEST_HOLD * has_traffic(port)]
+
+    timed = ((p, start, end) for p in places for start in starts for end in ends(start, p[2]))
+    for (quay, low, _, berth, cranes), start, end in timed:
         high = math.inf if berth else low + vessel.length
-        if end is None or vessel.quay not in (None, quay) or vessel.position not in (None, low):
+        if vessel.quay not in (None, quay) or vessel.position not in (None, low):
             continue
         if not _floats(port, vessel, quay, low, start, end):
             continue
@@ -144,7 +197,7 @@ def stays(port, vessel):
             for c in port["closures"]
         ):
             continue
-        cost = terms.waiting * (start - vessel.arrival)
+        cost = terms.waiting * (start - there)
         cost += terms.extra_stay * (end - start - shortest)
         cost += terms.tardiness * (0 if vessel.due is None else max(0, end - vessel.due))
         cost += terms.distance * _distance(port, vessel, quay, low)
@@ -161,7 +214,8 @@ def stays(port, vessel):
                     for c in port["closures"]
                 )
             ):
-                found.append(Stay(vessel.weight * cost, start, end, quay, low, high, cranes, first))
+                box = start, end, quay, low, high
+                found.append(Stay(vessel.weight * cost, *box, cranes, first, ways[quay, low]))
     return sorted(found)
 
 
@@ -178,23 +232,120 @@ def clash(port, one, other):
     )
 
 
+def _cannot_both(port, i, one, j, other):
+    """By the channel, or by a link of vessel i to vessel j."""
+    vessel, name = port["vessels"][i], port["vessels"][j].name
+    for links, time in (vessel.after, one.start), (vessel.leaves_after, one.end):
+        if name in dict(links) and time < other.end + dict(links)[name]:
+            return True
+    if not (channel := port.get("channel")):
+        return False
+    inner = 0  # from the berth to a leg
+    for leg in reversed(channel.legs):
+        coming, going = one.start - inner - leg.time, other.end + inner
+        if leg.one_way and abs(coming - going) < leg.time:
+            return True
+        inner += leg.time
+    return min(abs(one.start - other.start), abs(one.end - other.end)) < channel.headway
+
+
+def _size(pool, hour):
+    return min((s.size for s in pool.shifts if s.start <= hour < s.end), default=pool.size)
+
+
+def _pools_suffice(port, chosen):
+    for pool in port.get("pools", ()):
+        load = Counter()
+        for stay in chosen:
+            if isinstance(pool.period, str):
+                need = stay.cranes if pool.period == "cranes" else 1
+                load.update(dict.fromkeys(range(stay.start, stay.end), need))
+            else:
+                load.update(range(stay.start - int(pool.period), stay.start))
+                load.update(range(stay.end, stay.end + int(pool.period)))
+        if any(count > _size(pool, hour) for hour, count in load.items()):
+            return False
+    return True
+
+
+def _cranes_suffice(port, chosen):
+    """Where they move. Hour by hour, it follows every run of cranes that each vessel may have."""
+    working = sorted((stay for stay in chosen if stay.ways), key=lambda stay: (stay.quay, stay.low))
+    gangs = [pool for pool in port.get("pools", ()) if pool.period == "cranes"]
+
+    def runs(stay, hour, left, run):
+        if hour < stay.start or not left:
+            return [None]
+        if run and hour % port["crane_interval"]:
+            return [run]
+        there = _cranes_of(port, stay.quay)
+        return [(q, first, time) for q, time in stay.ways for first in range(there - q + 1)]
+
+    def fit(hour, own):
+        used = [(stay.quay, *run) for stay, run in zip(working, own, strict=True) if run]
+        crossing = any(a[0] == b[0] and a[1] + a[2] > b[2] for a, b in itertools.pairwise(used))
+        return not crossing and all(sum(u[1] for u in used) <= _size(p, hour) for p in gangs)
+
+    states = {((Fraction(1), None),) * len(working)}
+    for hour in range(
+        min((s.start for s in working), default=0), max((s.end for s in working), default=0)
+    ):
+        pace, after = not _is_stopped(port, "cargo", hour, hour + 1), set()
+        for state in states:
+            options = (runs(stay, hour, *own) for stay, own in zip(working, state, strict=True))
+            for own in filter(partial(fit, hour), itertools.product(*options)):
+                lefts = [
+                    max(0, left - Fraction(pace, int(run[2]))) if run else left
+                    for (left, _), run in zip(state, own, strict=True)
+                ]
+                if not any(
+                    left and s.end <= hour + 1 for s, left in zip(working, lefts, strict=True)
+                ):
+                    after.add(tuple(zip(lefts, own, strict=True)))
+        states = after
+    return bool(states)
+
+
 def optimum(port):
     """Infinite if there is no plan."""
     best, makespan = math.inf, port["objective"].makespan
+    cranes_suffice = cache(partial(_cranes_suffice, port))
 
-    def extend(left, cost, last):
+    def may_join(i, one, j, other):
+        if clash(port, one, other):
+            return False
+        return not has_traffic(port) or not (
+            _cannot_both(port, i, one, j, other) or _cannot_both(port, j, other, i, one)
+        )
+
+    def extend(left, chosen, cost, last):
         nonlocal best
         if not left:
             best = min(best, cost + makespan * last)
-        if not left or not all(left):
+        if not left or not all(left.values()):
             return
-        mine, *others = sorted(left, key=len)
-        hope = cost + sum(own[0].cost for own in others)
-        last = max(last, *(min(stay.end for stay in own) for own in left))
-        for stay in mine:
-            if hope + stay.cost + makespan * max(last, stay.end) < best - 1e-9:
-                rest = [[s for s in own if not clash(port, stay, s)] for own in others]
-                extend(rest, cost + stay.cost, max(last, stay.end))
+        i, *others = sorted(left, key=lambda i: len(left[i]))
+        hope = cost + sum(left[j][0].cost for j in others)
+        last = max(last, *(min(stay.end for stay in own) for own in left.values()))
+        for stay in left[i]:
+            if hope + stay.cost + makespan * max(last, stay.end) >= best - 1e-9:
+                continue
+            more = (*chosen, stay._replace(cost=0))
+            if not has_traffic(port) or (_pools_suffice(port, more) and cranes_suffice(more)):
+                rest = {j: [s for s in left[j] if may_join(i, stay, j, s)] for j in others}
+                extend(rest, more, cost + stay.cost, max(last, stay.end))
 
-    extend([stays(port, vessel) for vessel in port["vessels"]], 0, 0)
+    extend(dict(enumerate(stays(port, vessel) for vessel in port["vessels"])), (), 0, 0)
     return best
+
+
+def has_tried(port, plan):
+    """Whether `optimum` has looked at this plan, and so cannot be worse."""
+    first_ends = bap.Plan(
+        plan.instance, plan.start, plan.position, quay=plan.quay, cranes=plan.cranes,
+        first_crane=plan.first_crane,
+    ).end  # fmt: skip
+    most = LONGEST_HOLD - max(
+        (t for v in port["vessels"] for t in dict(v.handling_by_cranes).values()), default=0
+    ) * ("crane_interval" in port)
+    return plan.waiting.max() <= LONGEST_WAIT and (plan.end - first_ends).max() <= most

@@ -217,17 +217,20 @@ def exhaustive_optimum(instance):
     return best
 
 
-def random_port(seed, *, vessels=(1, 4), planner=False, terminal=False):
+def random_port(seed, *, vessels=(1, 4), planner=False, terminal=False, traffic=False):
     """The arguments of an instance with any mix of all the rules. It may have no plan.
 
     Without `planner` every value is whole, and so is every time at which the tide passes a draft.
-    A `terminal` also has cranes and preferred places.
+    A `terminal` also has cranes and preferred places. With `traffic` it has a channel, pools,
+    stoppages or links, and its cranes may move.
     """
     rng = random.Random(seed)
     while True:
         arguments = _draw_port(rng, rng.randint(*vessels), planner)
         if terminal:
             _make_terminal(rng, arguments, planner)
+        if traffic:
+            _add_traffic(rng, arguments)
         try:
             bap.Instance(**arguments)
         except bap.NoPlanError:
@@ -236,6 +239,33 @@ def random_port(seed, *, vessels=(1, 4), planner=False, terminal=False):
         except bap.InputError:
             continue  # a vessel that fits nowhere
         return arguments
+
+
+def _add_traffic(rng, port):
+    """In whole plain numbers."""
+
+    def period():
+        return (start := rng.randint(0, 10)), start + rng.randint(1, 4)
+
+    vessels, pools = port["vessels"], []
+    has_cranes = any(vessel.handling_by_cranes for vessel in vessels)
+    if rng.random() < 0.6:
+        legs = [bap.Leg(rng.randint(0, 1), one_way=rng.random() < 0.8) for _ in range(2)]
+        port["channel"] = bap.Channel(legs, headway=rng.randint(0, 2))
+    for name, held in ("tugs", rng.randint(1, 2)), ("pumps", "stay"), ("gangs", "cranes"):
+        if rng.random() < 0.3 and (held != "cranes" or has_cranes):
+            size, needs = (3, ()) if held == "cranes" else (rng.randint(1, 2), 1)
+            shifts = [bap.Shift(*period(), size - 1)] * rng.randint(0, 1)
+            pools.append(bap.Pool(name, size, period=held, needs=needs, shifts=shifts))
+    stops = rng.choices(["movements", "cargo", "both"], k=rng.choice([0, 0, 1, 2]))
+    port |= {"pools": pools, "stoppages": [bap.Stoppage(*period(), stops=own) for own in stops]}
+    if len(vessels) > 1 and rng.random() < 0.35:
+        link = {rng.choice(["after", "leaves_after"]): {"V0": rng.randint(0, 2)}}
+        vessels[-1] = replace(vessels[-1], **link)
+    if has_cranes and rng.random() < 0.5:
+        port["crane_interval"] = rng.randint(1, 3)
+        port["vessels"] = [replace(vessel, first_crane=None) for vessel in vessels]
+        port["closures"] = [replace(c, cranes=None, first_crane=None) for c in port["closures"]]
 
 
 def _make_terminal(rng, port, planner):

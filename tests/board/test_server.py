@@ -233,3 +233,14 @@ def test_the_browser_is_not_told_the_token_in_its_arguments(folder, monkeypatch,
 
     monkeypatch.setattr("bap._board.server.Server.serve", serve)
     assert cli("board", "--journal", "board.sqlite")[0] == 0
+
+
+def test_a_ship_that_the_list_drops_keeps_its_berth_through_replans_and_restarts(serve):
+    header, alder, birch = "name,eta,stay,loa", "Alder,2,48,250", "Birch,28,40,250"
+    Path("calls.csv").write_text(f"{header}\n{alder}\n{birch}")
+    (board := serve("calls.csv", "--quay", 300)).view()
+    Path("calls.csv").write_text(f"{header}\n{birch}")
+    for now in 12, 13:
+        board.kill()
+        board = serve("calls.csv", "--quay", 300)
+        assert berths(board.do("plan", now=now))["Birch"][0] == 50

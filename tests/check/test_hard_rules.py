@@ -54,7 +54,7 @@ def test_a_berth_is_taken_whole_and_until_the_window():
 )
 def test_the_edges_of_a_tides_window_follow_its_curve(curve, share):
     tide = Tide([0, 6.1, 12.2, 18.3], [0, 4, 0, 4], depth=10, under_keel=0.5, curve=curve)
-    port = Instance([Vessel(0, 0.01, 1, draft=10.5)], 5, tide=tide)
+    port = Instance([Vessel(0, 0.01, 1, draft=10.5)], 5, tide=tide, time_step=1 / 60)
     opens, closes = 6.1 * share, 12.2 - 6.1 * share
     starts = opens - 1e-4, opens, closes, closes + 1e-4
     faults = [bap.check(port, Plan(port, [start], [0])) for start in starts]
@@ -90,4 +90,4 @@ def test_rounding_that_holds_a_pinned_vessel_is_a_clash():
     windows = [Window(0, 1.01, direction="out"), Window(5, 9, direction="out")]
     pinned = [Vessel(0, 1.005, 5, start=start, position=0) for start in (0, 2)]
     with pytest.raises(bap.NoPlanError, match="overlap"):
-        Instance(pinned, 9, windows=windows)
+        Instance(pinned, 9, windows=windows, time_step=1 / 60)

@@ -24,12 +24,12 @@ def costs(cli, monkeypatch):
     return seen
 
 
-def test_the_flag_overrides_the_port_and_the_default_is_nothing(cli, costs):
+def test_the_flag_overrides_the_port_and_the_default_is_an_hour(cli, costs):
     for flags in ([], ["--move-cost", "30min"], ["--move-cost", 0]):
         assert cli(*AGAIN, *flags)[0] == 0
     for instance in (bap.read(PORT[0], port=PORT[2]).replace(), bap.read("w/week.xlsx")):
         bap.replan(instance, "plan.csv", now="2027-06-09", iterations=1)
-    assert costs == [2, 0.5, 0, 2, 0]
+    assert costs == [2, 0.5, 0, 2, 1]
 
 
 @pytest.mark.parametrize(

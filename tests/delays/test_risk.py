@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import bap
+from bap._model.traffic_like import calls_like
 
 WAITING = bap.Objective(makespan=0)
 
@@ -148,7 +149,7 @@ def test_a_risk_needs_delays_and_a_valid_plan():
     assert bap.solve(bap.Instance([], 1), delays=delays).risk is None
 
 
-def test_a_moored_vessel_that_stays_on_gives_up_its_cranes_as_it_does_in_the_plan():
+def test_a_moored_vessel_that_stays_on_keeps_its_cranes_as_it_does_in_the_plan():
     berth = {"start": 0, "position": 0, "cranes": 2, "first_crane": 1, "needs": {"tugs": 1}}
     calls = [
         bap.Vessel(0, 10, 10, name="Moored", moored=0, **berth),
@@ -157,7 +158,35 @@ def test_a_moored_vessel_that_stays_on_gives_up_its_cranes_as_it_does_in_the_pla
     port = bap.Instance(
         calls, [bap.Section(0, 20, cranes=2)], pools=[bap.Pool("tugs", 1, period=1)]
     )
-    plan = bap.Plan(port, [0, 10], [0, 10], cranes=[2, 2], first_crane=[1, 1], end=[15, 30])
-    assert bap.check(port, plan) == []
+    early, plan = (
+        bap.Plan(port, [0, t], [0, 10], cranes=[2, 2], first_crane=[1, 1], end=[15, t + 20])
+        for t in (10, 16)
+    )
+    assert "share cranes" in bap.check(port, early)[0] and bap.check(port, plan) == []
     risk = bap.risk(plan, bap.Delays([0]), futures=1, patience=math.inf)
-    assert (risk.start[0].tolist(), risk.end[0].tolist()) == ([0, 10], [15, 30])
+    assert (risk.start[0].tolist(), risk.end[0].tolist()) == ([0, 16], [15, 36])
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"closures": [bap.Closure(0, 100, 10, 100)]},
+        {"outages": [bap.Outage(1, 10, 100)]},
+        {"pools": [bap.Pool("pumps", 1, period="stay", needs=1, shifts=[bap.Shift(12, 100, 0)])]},
+    ],
+    ids=["closure", "outage", "pool"],
+)
+def test_a_vessel_that_overruns_into_a_rule_is_a_missed_limit(rule):
+    port = bap.Instance([bap.Vessel(0, 10, 100, cranes=1)], [bap.Section(0, 100, cranes=1)], **rule)
+    rows = (
+        bap.simulate(port, bap.Delays(handling=[h]), policy="hold", runs=2).rows() for h in (0, 8)
+    )
+    assert [own[0]["missed_limits"] for own in rows] == [0, 1]
+
+
+def test_generated_calls_have_no_pins_and_their_own_windows():
+    pins = {"start": 1, "position": 0, "quay": "A", "cranes": 2, "first_crane": 1}
+    model = bap.Vessel(1, 5, 90, max_cranes=3, window_start=2, due=9, **pins)
+    for call in calls_like([model], 100, 10, np.random.default_rng(0)):
+        assert {getattr(call, name) for name in pins} == {None}
+        assert (call.window_start, call.due) == (call.arrival + 1, call.arrival + 8)

@@ -92,6 +92,16 @@ MUTANTS = {
         ".clashes(old)",
         ".overlaps(old)",
     ),
+    "traffic prices on the periods that a passage only touches": (
+        "src/bapcore/bound/traffic_prices.cpp",
+        "static_cast<int>(floor_div(use.to, period_)), std::abs(use.amount)",
+        "static_cast<int>(floor_div(use.to, period_)) + 1, std::abs(use.amount)",
+    ),
+    "crane prices with a crane too few": (
+        "src/bapcore/moving/crane_prices.cpp",
+        "add_row({{-kNever, all}});",
+        "add_row({{-kNever, all - 1}});",
+    ),
     "a step that the fees do not share": (
         "python/bap/_reduce/problem.py",
         "coarse if fees_fit else self.cost_step",

@@ -388,8 +388,11 @@ def with_costs(rng, port):
 
 
 def draw(seed, size, rules=RULES):
-    """A "tiny" case is one that `brute_force` solves. Any may have no plan."""
+    """A "tiny" or "coupled" case is one that `brute_force` solves. Any may have no plan."""
     rng = random.Random(f"{size} {seed}")
+    if size == "coupled":
+        has_cranes = rng.random() < 0.5
+        return with_costs(rng, random_port(seed, vessels=(2, 3), terminal=has_cranes, traffic=True))
     if size == "tiny":
         return with_costs(rng, random_port(seed, vessels=(3, 4), terminal=rng.random() < 0.5))
     while True:

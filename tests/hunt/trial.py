@@ -15,7 +15,7 @@ import bap
 import brute_force
 from bap._objects.instance import reduction_of
 from bap._objects.plan import schedule_of
-from hunt import twins
+from hunt import replans, twins
 from hunt.ports import RULES, draw
 
 BOUNDS = (
@@ -30,7 +30,7 @@ BOUNDS = (
 )
 BOUNDS += ("traffic-prices",)
 ALL_RULES = 127
-ITERATIONS = {"tiny": 30, "small": 20, "crowded": 60, "large": 400, "long": 400}
+ITERATIONS = {"tiny": 30, "coupled": 30, "small": 20, "crowded": 60, "large": 400, "long": 400}
 MOST_OVERRUN = 1500  # iterations; the first bound by paths cannot be cut short
 PATIENCE = 60  # seconds, for a run that should take less than one
 NOISE = 1e-9  # of a score
@@ -47,13 +47,20 @@ class Trial:
 
     def run(self):
         forms = [twins.unchanged, twins.permuted, twins.shifted]
-        forms += [twins.mirrored] * (self.size != "tiny")
+        forms += [twins.mirrored] * (self.size not in ("tiny", "coupled"))
         solved = [self.solve(form.__name__, *form(self.port, self.rng)) for form in forms]
         if self.size == "tiny":
             self.scores["brute force"] = self.bounds["brute force"] = brute_force.optimum(self.port)
+        if self.size == "coupled":
+            self.scores["brute force"] = best = brute_force.optimum(self.port)
+            if solved[0] and brute_force.has_tried(self.port, solved[0][0].plan):
+                self.tally[self.size, "judged by brute force"] += 1
+                if best > self.scores["unchanged"] + 1e-6:
+                    self.faults.append(f"brute force gave {best}, and so refuses the search's plan")
         if solved := [each for each in solved if each]:
             result, rise = self.rng.choice(solved)
             poor = self.other_solvers(result, rise)
+            self.faults += replans.faults_of(self.rng.choice([result.plan, poor]), self.rng)
             if "crane_interval" in self.port:
                 self.with_fixed_cranes(result, rise)
             else:
@@ -167,4 +174,6 @@ def next_best(core, plan):
 
 def size_of(seed):
     rare = {49: "large", 99: "long"}
+    if seed % 10 == 3:
+        return "coupled"
     return rare.get(seed % 100) or ["tiny", "small", "small", "small", "crowded"][seed % 5]

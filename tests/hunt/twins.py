@@ -93,8 +93,7 @@ def mirrored(port, rng):
         "quay": [flipped(place) for place in reversed(port["quay"])],
         "closures": [flipped(renumbered(closure)) for closure in port["closures"]],
         "outages": [
-            replace(o, crane=sections[0].cranes + 1 - o.crane) if o.quay in quays else o
-            for o in port.get("outages", ())
+            replace(o, crane=sections[0].cranes + 1 - o.crane) for o in port.get("outages", ())
         ],
         "vessels": [turned(vessel) for vessel in port["vessels"]],
     }, 0

@@ -1,6 +1,7 @@
 """Files as release 1.2 saves them."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -65,8 +66,9 @@ def test_an_instance_with_every_new_rule_opens_whole(suffix):
     assert bap.read(SAVED / f"instance-v3-traffic.{suffix}") == PORT
 
 
-def test_its_checksum_stays():
-    assert bap.checksum(PORT) == "x93fd3e2c1cf2"
+def test_its_checksum_stays_but_for_the_arrivals_that_are_facts():
+    expected = PORT.replace(vessels=[replace(vessel, arrived=False) for vessel in PORT.vessels])
+    assert bap.checksum(PORT) != bap.checksum(expected) == "x93fd3e2c1cf2"
 
 
 @pytest.mark.parametrize("suffix", ["json", "xlsx", "csv"])
@@ -81,13 +83,16 @@ def test_its_plan_opens_whole(suffix):
     assert bap.check(PORT, plan) == []
 
 
-def test_a_results_table_resumes_unchanged(cli):
+def test_a_results_table_opens_whole_and_its_runs_are_made_again(cli):
     for name in "instance-v3-traffic.json", "results-v3.csv":
         shutil.copy(SAVED / name, name)
     budget = "--iterations", 5, "--seeds", 2
     status, text = cli("batch", "instance-v3-traffic.json", *budget, "-o", "results-v3.csv")
-    assert (status, "has 2 of the 2 runs already" in text) == (0, True)
-    assert Path("results-v3.csv").read_text() == (SAVED / "results-v3.csv").read_text()
+    assert (status, "runs already" in text) == (0, False)
+    old, new = (
+        path.read_text().splitlines() for path in (SAVED / "results-v3.csv", Path("results-v3.csv"))
+    )
+    assert new[:3] == old and [bap.__version__ in line for line in new[3:]] == [True, True]
 
 
 def test_a_port_file_with_the_new_keys_opens_whole(folder):

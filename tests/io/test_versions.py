@@ -200,16 +200,18 @@ def test_a_saved_port_file_opens_whole(folder):
     )
 
 
-def test_a_results_table_of_version_1_resumes(cli):
+def test_the_runs_of_another_release_are_made_again_and_its_other_rows_kept(cli):
     names = ["instance-v1.json", "instance-v1.xlsx", "results-v1.csv"]
     for name in names:
         shutil.copy(SAVED / name, name)
     budget = ["--method", "search,ga", "--iterations", 5, "--evaluations", 5, "--seeds", 2]
-    status, text = cli("batch", *names[:2], *budget, "-o", names[2])
-    assert (status, "has 8 of the 8 runs already" in text) == (0, True)
+    status, text = cli("batch", names[1], *budget, "-o", names[2])
+    assert (status, "runs already" in text) == (0, False)
     header, *rows = (SAVED / names[2]).read_text().splitlines()
-    migrated = [f"{header},version,budget", *(f"{row},," for row in rows)]
-    assert Path(names[2]).read_text().splitlines() == migrated
+    migrated = [f"{header},version,budget", *(f"{row},," for row in rows if names[0] in row)]
+    lines = Path(names[2]).read_text().splitlines()
+    assert lines[:5] == migrated and [bap.__version__ in line for line in lines[5:]] == [True] * 4
+    assert "has 4 of the 4 runs already" in cli("batch", names[1], *budget, "-o", names[2])[1]
 
 
 def test_a_later_workbook_asks_for_an_upgrade(folder):

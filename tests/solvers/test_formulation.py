@@ -1,4 +1,8 @@
+import math
 import os
+import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import cvxpy as cp
@@ -7,8 +11,10 @@ import numpy as np
 import pytest
 
 import bap
+import brute_force
+from bap._objects.instance import reduction_of
 from hunt.ports import draw
-from support import TABLE_1
+from support import TABLE_1, random_instance
 
 FIRST_SEED, SEEDS = map(int, os.environ.get("BAP_MODEL_SEEDS", "0 25").split())
 TWO_QUAYS = bap.Instance(
@@ -39,11 +45,17 @@ def optimum_of_file(path):
 
 @pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + SEEDS))
 def test_the_model_and_its_files_have_the_optimum_that_the_search_proves(folder, seed):
+    port = draw(seed, "tiny")
     try:
-        best = bap.solve(instance := bap.Instance(**draw(seed, "tiny")), iterations=500)
-        model = bap.formulate(instance)
-    except bap.InputError as error:
-        pytest.skip(str(error))
+        best = bap.solve(instance := bap.Instance(**port), iterations=500)
+    except bap.NoPlanError:
+        assert brute_force.optimum(port) == math.inf
+        return
+    if not len(reduction_of(instance).free):
+        with pytest.raises(bap.InputError, match="no vessel is left"):
+            bap.formulate(instance)
+        return
+    model = bap.formulate(instance)
     optimum = pytest.approx(best.objective, abs=1e-4)
     assert solved(model.problem) == optimum
     plan = model.plan()
@@ -106,3 +118,18 @@ def test_what_has_no_model_is_refused():
         bap.formulate(bap.generate(501))
     with pytest.raises(bap.InputError, match="Pier"):
         bap.formulate(TWO_QUAYS).at("South")
+
+
+@pytest.mark.skipif(not all(map(shutil.which, ["cbc", "glpsol"])), reason="needs CBC and GLPK")
+@pytest.mark.parametrize(("name", "flag"), [("model.lp", "--lp"), ("model.mps", "--freemps")])
+@pytest.mark.parametrize("seed", range(6))
+def test_cbc_and_glpk_find_the_optimum_in_a_file(folder, name, flag, seed):
+    instance = random_instance(seed, vessels=(4, 5), pins=False)
+    bap.write(instance, name)
+    subprocess.run(["cbc", name, "solve", "solution", "cbc.txt"], check=True, capture_output=True)
+    subprocess.run(["glpsol", flag, name, "-o", "glpk.txt"], check=True, capture_output=True)
+    found = [
+        float(re.search(r"(?:objective value|Objective:.*=) +(\S+)", Path(path).read_text())[1])
+        for path in ("cbc.txt", "glpk.txt")
+    ]
+    assert found == pytest.approx([bap.solve(instance, iterations=500).objective] * 2)

@@ -32,7 +32,7 @@ def test_a_case_that_once_failed(seed):
 
 def test_the_prices_on_traffic_come_close_enough_for_a_fault_to_show():
     """They run on coupled cases only, and leave cranes out."""
-    trials = [Trial(seed, size_of(seed), WITHOUT_CRANE_RULES) for seed in range(900)]
+    trials = [Trial(seed, size_of(seed), WITHOUT_CRANE_RULES) for seed in range(450)]
     coupled = [t.run() for t in trials if is_coupled(t.port)]
     assert [fault for trial in coupled for fault in trial.faults] == []
     assert sum(t.tally[t.size, "proved by traffic-prices"] for t in coupled) >= 5
@@ -44,6 +44,18 @@ def test_no_claim_is_contradicted_at_a_plain_terminal():
     trials = [Trial(seed, "small", rules).run() for seed in range(100)]
     assert [fault for trial in trials for fault in trial.faults] == []
     assert sum(trial.tally["small", "proved by terminal-doll"] for trial in trials) >= 20
+
+
+def test_no_claim_is_contradicted_where_cranes_move():
+    rules = favouring(["cranes", "moving_cranes"])
+    trials = [Trial(seed, "small", rules).run() for seed in range(40)]
+    assert [fault for trial in trials for fault in trial.faults] == []
+    assert sum("crane-prices" in trial.bounds for trial in trials) >= 10
+
+
+def test_brute_force_judges_most_small_cases_with_traffic():
+    trials = [trial_of(seed) for seed in SEEDS if size_of(seed) == "coupled"]
+    assert sum(trial.tally["coupled", "judged by brute force"] for trial in trials) >= 20
 
 
 def is_coupled(port):

@@ -282,3 +282,20 @@ def test_replans_of_a_week_keep_every_rule_and_the_past(price):
         assert result.objective <= before.objective + 1e-9
         for old, new in zip(before.rows(), result.plan.rows(), strict=True):
             assert old["start"] > now or (old["start"], old["from"]) == (new["start"], new["from"])
+
+
+def test_a_job_of_four_minutes_takes_four():
+    calls = [bap.Vessel("2027-03-08 00:00", "4min", 100, min_cranes=2)]
+    port = bap.Instance(calls, bap.Section(0, 200, cranes=3), crane_interval=1)
+    assert bap.solve(port, iterations=5).plan.end[0].item().minute == 4
+
+
+def test_the_search_for_a_start_ends_where_waiting_is_free():
+    port = bap.Instance(
+        [bap.Vessel(0, None, 3, handling_by_cranes={2: 8, 3: 7})],
+        bap.Section(0, 8, cranes=3),
+        pools=[bap.Pool("gangs", 2, period="cranes")],
+        crane_interval=3,
+        objective=bap.Objective(waiting=0, extra_stay=2),
+    )
+    assert bap.solve(port, iterations=30, time_limit=5, threads=1).seconds < 5

@@ -46,7 +46,7 @@ def test_calls_are_known_again(before, after, expected):
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])
 def test_numbers_and_moorings_are_saved(folder, suffix):
     vessels = [call(1, call_id="007", moored=2, berthing=1), call(1, imo="9000001"), call(1, "G")]
-    instance = Instance(vessels, 900)
+    instance = Instance(vessels, 900, not_before=0)  # before any has moored
     plan = bap.solve(instance).plan
     assert list(plan.rows()[0])[-3:] == ["arrival", "imo", "call_id"]
     bap.write(plan, f"plan{suffix}")

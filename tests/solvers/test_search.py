@@ -2,6 +2,8 @@ import math
 import pickle
 import random
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -190,3 +192,19 @@ def test_a_result_pickles_and_reads_well():
         "optimal",
     ):
         assert words in str(result)
+
+
+def test_python_exits_while_a_daemon_thread_is_solving():
+    code = """
+import bap, threading
+told = threading.Event()
+options = {"time_limit": 60, "progress": lambda _: told.set()}
+port = bap.example("paper-3")
+threading.Thread(target=bap.solve, args=[port], kwargs=options, daemon=True).start()
+told.wait()
+class Slow:
+    def __del__(self, sleep=__import__("time").sleep):
+        sleep(0.3)
+slow = Slow()
+"""
+    assert subprocess.run([sys.executable, "-c", code], timeout=60).returncode == 0

@@ -4,7 +4,7 @@ from bap._check import judge
 from bap._check.rows import mismatches, stale_ends
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
-from bap._io.read_plan import read_berthings, with_stays_of
+from bap._io.read_plan import read_berthings, with_stays_of, with_unlisted
 from bap._model.berthing import Berthing, berthings_of, on_this_clock, schedule_of_berthings
 from bap._model.errors import InputError
 from bap._model.links import among_themselves
@@ -53,6 +53,7 @@ def violations(instance: Instance, plan: Plan | Result | PathLike) -> list[Viola
 
 def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[Violation], Plan]:
     """The violations, and the plan of the vessels that the rows do place."""
+    instance, rows = with_unlisted(instance, rows)
     scenario = scenario_of(instance)
     matched = match_berthings(scenario, rows)
     stayed, on_its_clock = with_stays_of(instance, matched)

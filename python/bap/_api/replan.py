@@ -6,10 +6,11 @@ from bap._io.files import PathLike, as_path
 from bap._io.port.cells import Spelling
 from bap._io.read_plan import read_berthings
 from bap._io.tables.table import is_frame
+from bap._model import unlisted
 from bap._model.berthing import berthings_of
 from bap._model.delays import Delays
 from bap._model.values import DurationLike, TimeLike
-from bap._objects.instance import Instance, delays_for, scenario_of, with_sources
+from bap._objects.instance import Instance, delays_for, provenance_of, scenario_of, with_sources
 from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
 from bap._solvers.replan import replan_rows, start_run, with_clock_for
@@ -48,7 +49,8 @@ def replan(
         The last plan is taken to have come true until then, where the list does not say otherwise.
     move_cost
         The price of changing a vessel's planned start or place, given like a handling time. By
-        default that of the ``port.toml`` that the instance was read with, or else 0.
+        default that of the ``port.toml`` that the instance was read with, or else what an hour
+        of waiting costs; with plain times, a twentieth of a usual stay.
     time_limit, iterations, seed, threads, progress, disable
         As for `solve`.
     delays
@@ -64,7 +66,9 @@ def replan(
         instance = with_sources(instance, [as_path(previous).absolute()])
     run, scenario = start_run(instance, time_limit, iterations, progress), scenario_of(instance)
     if isinstance(previous, Plan | Result):
-        rows = berthings_of(schedule_of(plan_of(previous)), scenario)
+        last = plan_of(previous)
+        rows = berthings_of(schedule_of(last), scenario)
+        rows += unlisted.berthings(provenance_of(last.instance).unlisted, scenario.clock)
     else:
         rows = read_berthings(previous, scenario.clock, Spelling(), {})
     options = checked_options(run, iterations, seed, threads, disable)

@@ -8,8 +8,9 @@ from bap._model.errors import InputError
 from bap._model.values import DurationLike, duration
 from bap._objects.instance import delays_for
 from bap._objects.plan import Plan, schedule_of
-from bap._objects.result import Result, plan_of
+from bap._objects.result import Result
 from bap._objects.risk import Risk, risk_of
+from bap._solvers.present import from_its_present
 from bap._solvers.run import checked_seed
 
 
@@ -41,7 +42,7 @@ def risk(
     seed, threads
         The seed alone decides the futures.
     """
-    own = plan_of(plan)
+    own = from_its_present(plan)
     if delays is None and isinstance(plan, Result):
         delays = plan.delays
     if (delays := delays_for(own.instance, delays)) is None:

@@ -20,6 +20,7 @@ from bap._objects.instance import Instance, delays_for, provenance_of, scenario_
 from bap._objects.result import Progress
 from bap._objects.simulation import Simulation
 from bap._reduce.situation import Situation
+from bap._solvers.present import settled
 from bap._solvers.run import Callback, checked_seed
 
 POLICIES = ("delays", "replan", "hold", "dispatch", "first-come")
@@ -108,6 +109,8 @@ def simulate(
         As for `solve_many`.
     """
     named, policies = _named(ports), _policies(policy)
+    if period is None:
+        named = {name: settled(instance) for name, instance in named.items()}
     first = next(iter(named.values()))
     runs = whole_number(runs, "runs", 2, limits.RUNS)
     span = None

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,12 +17,14 @@ from bap._model.clock import time_text
 from bap._model.quay import Closure
 from bap._model.scenario import Scenario
 from bap._model.schedule import timed
+from bap._model.unlisted import HeldBerth, UnlistedExit
 from bap._model.values import time
 from bap._model.vessel import Vessel
 from bap._objects.instance import Instance, provenance_of, scenario_of, with_provenance
 from bap._objects.plan import Plan, schedule_of
 
 _IDENTITY = ("arrival", "handling", "length", "name", "imo", "call_id")  # of a cancelled call
+_FOR_UNLISTED: dict[str, Any] = {"closures": HeldBerth, "stoppages": UnlistedExit}
 _saved: WeakKeyDictionary[Scenario, bytes] = WeakKeyDictionary()
 
 
@@ -75,7 +77,15 @@ class Packer:
             "crane_spells": plan.spells and [timed(own, clock) for own in plan.spells],
         }
         calls = [vars(call) for call in sheet.calls]
-        return self._blob(_json([self._blob(_saved[scenario_of(instance)]), berths, calls]))
+        record = [self._blob(_saved[scenario_of(instance)]), berths, calls]
+        # A saved instance does not tell these from the user's own closures and stoppages.
+        marks = {
+            name: [k for k, period in enumerate(getattr(instance, name)) if type(period) is kind]
+            for name, kind in _FOR_UNLISTED.items()
+        }
+        if any(marks.values()) or provenance_of(instance).unlisted:
+            record.append({"rows": provenance_of(instance).unlisted, **marks})
+        return self._blob(_json(record))
 
 
 class Unpacker:
@@ -110,11 +120,26 @@ class Unpacker:
             return read("board.json")
 
     def _sheet(self, digest: str, planned: Sources) -> Sheet:
-        own, berths, calls = json.loads(self._blob(digest))
+        own, berths, calls, *more = json.loads(self._blob(digest))
         instance = self._instance(own)
         if (listed := planned.reading.instance) is not None:  # for the delays and the move cost
             instance = with_provenance(instance, provenance_of(listed))
+        for unlisted in more:
+            instance = _with_unlisted(instance, unlisted)
         return Sheet(Plan(instance, **berths), tuple(Call(**call) for call in calls))
+
+
+def _with_unlisted(instance: Instance, record: dict[str, Any]) -> Instance:
+    marked = {
+        name: [
+            kind(**vars(period)) if k in record[name] else period
+            for k, period in enumerate(getattr(instance, name))
+        ]
+        for name, kind in _FOR_UNLISTED.items()
+    }
+    rows = tuple(_timed(row, *row.keys() & {"start", "end", "arrival"}) for row in record["rows"])
+    known = replace(provenance_of(instance), unlisted=rows)
+    return with_provenance(instance.replace(**marked), known)
 
 
 def _timed(record: dict[str, Any], *keys: str) -> dict[str, Any]:

@@ -13,11 +13,11 @@ from bap._board.state import Call, Sheet, State
 from bap._model.delays import Delays
 from bap._model.errors import InputError, NoPlanError
 from bap._model.values import TimeLike
-from bap._objects.instance import Instance, provenance_of, scenario_of
+from bap._objects.instance import Instance, scenario_of
 from bap._objects.plan import revision_of, schedule_of
 from bap._objects.result import Progress
 from bap._solvers.mending import astray_among, disturbance, improve, mend
-from bap._solvers.replan import with_clock_for, written_move_cost
+from bap._solvers.replan import standing_move_cost, with_clock_for
 from bap._solvers.solve import solve
 
 # In seconds. A search that can go on from its last plan shows one often.
@@ -91,7 +91,7 @@ class Search:
     ) -> Iterator[State]:
         """Ships that were placed by hand stay, if the others can make way for them."""
         sheet, instance = state.open_sheet, state.open_sheet.plan.instance
-        cost = _move_cost(instance) if as_a_replan else None
+        cost = standing_move_cost(instance) if as_a_replan else None
         at_fault = astray_among(violations(instance, sheet.plan))
         placed = [i for i, call in enumerate(sheet.calls) if call.is_placed and i not in at_fault]
 
@@ -126,7 +126,7 @@ class Search:
     def replan(self, state: State, present: TimeLike) -> Iterator[State]:
         listed = with_clock_for(listed_instance(state), present)
         now = replace(scenario_of(listed).clock.style, needs_offsets=False).tidy(present, "now")
-        new, cost = next_list(state, listed, now), _move_cost(listed)
+        new, cost = next_list(state, listed, now), standing_move_cost(listed)
 
         def attempt(seconds: float, seed: int) -> tuple[State, object]:
             found, result = replanned(new, now, seconds, self._listen)
@@ -144,7 +144,3 @@ def listed_instance(state: State) -> Instance:
         raise InputError(*problems)
     require_few(instance)
     return instance
-
-
-def _move_cost(instance: Instance) -> float:
-    return written_move_cost(instance, provenance_of(instance).move_cost, "the port's move_cost")

@@ -1,7 +1,7 @@
 """The board as the JSON that its page draws; `page/types.d.ts` describes it."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
@@ -41,7 +41,7 @@ def origin_of(clock: Clock) -> int:
     if clock.origin is None:
         return 0
     moment = clock.origin if clock.origin.tzinfo else clock.origin.replace(tzinfo=UTC)
-    return (moment - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(minutes=1)
+    return (moment - datetime(1970, 1, 1, tzinfo=UTC)) // clock.tick
 
 
 def sentences(texts: Iterable[str]) -> list[str]:

@@ -25,7 +25,7 @@ def faults_of_crane_use(plan: Exact) -> Iterator[Violation]:
     numbered = (plan.first > 0) & ~plan.at_a_berth
     numbered[list(plan.spelt)] = False
     yield from _tangled_vessels(plan, numbered)
-    yield from _tangled_closures(plan, numbered & ~plan.excused)
+    yield from _tangled_closures(plan, numbered)
 
 
 def _tangled_vessels(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[Violation]:
@@ -37,7 +37,7 @@ def _tangled_vessels(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[Viola
             & numbered[early]
             & numbered[late]
             & (plan.quay_number[early] == plan.quay_number[late])
-            & ~(plan.excused[early] & (plan.excused[late] | plan.came_in_hold(early, late)))
+            & ~(plan.excused[early] & plan.excused[late] & ~plan.came_in_hold(early, late))
         )
         for a, b, i, j in zip(
             *(each[wrong].tolist() for each in (lower, upper, early, late)), strict=True
@@ -57,6 +57,7 @@ def _tangled_closures(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[Viol
         idle = closure.cranes, closure.first_crane
         during = (
             numbered
+            & (~plan.excused | (plan.first_end < plan.clock.ticks(closure.start) + TOLERANCE))
             & (plan.quay_number == plan.numbers[fold(closure.quay or "")])
             & (plan.start < plan.clock.ticks(closure.end) - TOLERANCE)
             & (plan.end > plan.clock.ticks(closure.start) + TOLERANCE)

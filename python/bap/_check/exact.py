@@ -72,7 +72,7 @@ class Exact:
         self.excused, self.excusing = np.zeros(len(vessels), dtype=bool), False
 
     def excuse_history(self) -> None:
-        """No rule applies to a vessel that lies when and where it is known to have moored."""
+        """A vessel that lies as it is known to have moored is judged only for staying on."""
         self.excusing = True
         berths = zip(self.vessels, self.start.tolist(), self.quay, self.low.tolist(), strict=True)
         for i, (vessel, start, quay, low) in enumerate(berths):
@@ -91,10 +91,24 @@ class Exact:
         if not self.excused[i]:
             return float(self.start[i])
         vessel, now = self.vessels[i], self.scenario.not_before
-        if not self.scenario.cranes_move or has_fixed_stay(vessel) or vessel.moves_left == 0:
+        if not self.scenario.cranes_move:
+            return math.inf if self._spells[i] else self.first_departure(i)
+        if has_fixed_stay(vessel) or vessel.moves_left == 0:
             return math.inf
         since = -math.inf if now is None else self.next_change(self.clock.ticks(now))
         return max(self.start.item(i), since)
+
+    def first_departure(self, i: int) -> float:
+        """On the solvers' grid. To stay longer is a choice, even for a vessel that has moored."""
+        vessel, ready = self.vessels[i], math.ceil(self.ready.item(i) - TOLERANCE)
+        time = self.gates.first_open_tick(vessel, self.quay[i], "out", ready)
+        return ready if time == math.inf else time
+
+    def held(self) -> Iterator[tuple[int, float]]:
+        """The excused vessels that stay on by choice, each with the time from which it does."""
+        for i in np.flatnonzero(self.excused & (self.end > self.first_end + TOLERANCE)).tolist():
+            if self.end[i] > (first := self.first_departure(i)) + TOLERANCE:
+                yield i, first
 
     def next_change(self, time: float) -> float:
         """The first time from this one on at which cranes may change."""
@@ -118,8 +132,7 @@ class Exact:
         spells, since = self._spells[i], self.open_from(i) if self.excused[i] else -math.inf
         is_done = self.excused[i] and self.vessels[i].moves_left == 0 and self.scenario.cranes_move
         if not (spells or is_done) and self.count[i]:
-            # A moored vessel gives its cranes up when it could leave.
-            end = self.ready if i in self.spelt else self.first_end if self.excused[i] else self.end
+            end = self.ready if i in self.spelt else self.end
             spells = (Spell(self.start.item(i), end.item(i), *self.run(i)),)
         for spell in spells:
             if spell.start < since:
@@ -155,7 +168,7 @@ class Exact:
             yield f"but is pinned to position {position_text(vessel.position)}"
 
     def came_in_hold(self, first: Ints, second: Ints) -> NDArray[np.bool_]:
-        """Whether the first could have gone. Its excuse and its use of cranes end then."""
+        """Whether the first could have gone. Its excuse ends then."""
         buffer = self.scenario.buffer * self.clock.per_unit
         return np.asarray(self.start[second] >= self.first_end[first] + buffer - TOLERANCE)
 

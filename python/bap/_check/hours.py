@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 from itertools import chain
+from typing import Any
 
 from bap._check.exact import Exact
 from bap._check.passage import TOLERANCE, draft_for
 from bap._model.clock import time_text
 from bap._model.stoppages import stoppage_text
-from bap._model.values import figure, position_text
+from bap._model.values import Time, figure, position_text
+from bap._model.vessel import Vessel
 from bap._model.violation import Violation
 
 _Fault = tuple[str, ...]  # the rule, the end of a sentence, and perhaps its subject
@@ -16,7 +18,7 @@ _Fault = tuple[str, ...]  # the rule, the end of a sentence, and perhaps its sub
 
 def faults_of_starts(plan: Exact) -> Iterator[Violation]:
     not_before, starts = plan.scenario.not_before, plan.start.tolist()
-    passage = plan.gates.passage
+    passage, present = plan.gates.passage, plan.scenario.present
     for i, vessel in plan.judged():
         start, faults = starts[i], {}
         if start < plan.clock.ticks(vessel.arrival) - TOLERANCE:
@@ -29,11 +31,29 @@ def faults_of_starts(plan: Exact) -> Iterator[Violation]:
         if vessel.start is not None:
             if not plan.meets_pinned_start(vessel, start):
                 faults["pin"] = f"but is pinned to {time_text(vessel.start)}"
+        elif present is not None and _is_in_port_by(vessel, present):
+            if vessel.moored is not None and not _is_at(plan, start, vessel.moored):
+                faults["fact"] = f"but has moored at {time_text(vessel.moored)}"
+            elif (gone := vessel.departed) is not None and gone <= present:  # type: ignore[operator]
+                if start > plan.clock.ticks(gone):
+                    faults["fact"] = f"but has departed at {time_text(gone)}"
+            elif start > plan.clock.ticks(present) + 1 and not_before is not None:
+                faults["fact"] = f"but has moored by {time_text(present)}, as its status says"
         elif not_before is not None and start - passage < plan.clock.ticks(not_before) - TOLERANCE:
             what = "enter the channel" if passage else "start"
             faults["not_before"] = f"but nothing may {what} before {time_text(not_before)}"
         for rule, fault in faults.items():
             yield plan.fault(rule, i, f"starts at {plan.clock.text(start)}, {fault}")
+
+
+def _is_in_port_by(vessel: Vessel, present: Any) -> bool:
+    if vessel.moored is not None:
+        return bool(vessel.moored <= present)
+    return vessel.departed is not None or vessel.status in ("alongside", "left")
+
+
+def _is_at(plan: Exact, ticks: float, moment: Time) -> bool:
+    return -TOLERANCE <= ticks - plan.clock.ticks(moment) < 1
 
 
 def faults_of_hours(plan: Exact) -> Iterator[Violation]:
@@ -43,6 +63,10 @@ def faults_of_hours(plan: Exact) -> Iterator[Violation]:
         if limited or vessel.latest_departure is not None:
             for rule, *fault in chain(_faults_of_mooring(plan, i), _faults_of_leaving(plan, i)):
                 yield plan.fault(rule, i, *fault)
+    for i, first in plan.held():
+        yield from (
+            plan.fault(rule, i, *more) for rule, *more in _faults_of_leaving(plan, i, first)
+        )
     for i in range(len(plan.vessels) if plan.ends_are_given else 0):
         for rule, words, *subject in _faults_of_given_end(plan, i):
             yield plan.fault(
@@ -58,7 +82,7 @@ def _faults_of_given_end(plan: Exact, i: int) -> Iterator[_Fault]:
     elif end < ready - TOLERANCE:
         yield "stay", f"but its work lasts until {plan.clock.text(ready)}"
     elif not plan.stranded[i] and (
-        not plan.excused[i] or plan.gates.first_open(vessel, plan.quay[i], "out", end) < math.inf
+        not plan.excused[i] or end > plan.first_departure(i) + TOLERANCE or end < plan.first_end[i]
     ):
         yield from _faults_of_passage(plan, i, "out", end)
 
@@ -106,9 +130,10 @@ def _faults_of_passage(plan: Exact, i: int, way: str, time: float) -> Iterator[_
         yield "ban", f"{passing}in {stoppage_text(ban.of)}", ban.of.reason or ""
 
 
-def _faults_of_leaving(plan: Exact, i: int) -> Iterator[_Fault]:
+def _faults_of_leaving(plan: Exact, i: int, since: float = -math.inf) -> Iterator[_Fault]:
+    """Of the limits that are not over before `since`."""
     end, ready, clock = plan.end.item(i), plan.ready.item(i), plan.clock
-    if plan.stranded[i]:
+    if plan.stranded[i] and not plan.excused[i]:
         yield (
             "window",
             f"is ready at {clock.text(ready)}, and has no window for leaving from then on",
@@ -117,7 +142,9 @@ def _faults_of_leaving(plan: Exact, i: int) -> Iterator[_Fault]:
     if berth := plan.berths.get(plan.folded[plan.quay[i]]):
         limits[f"the closing of {berth.name}"] = berth.closes
     for rule, limit in limits.items():
-        if limit is not None and (late := end - clock.ticks(limit)) > TOLERANCE:
+        if limit is None or clock.ticks(limit) < since - TOLERANCE:
+            continue
+        if (late := end - clock.ticks(limit)) > TOLERANCE:
             held = f" (the first window after its work ends at {clock.text(ready)})"
             yield (
                 "hours",

@@ -63,7 +63,7 @@ def _faults_of_traffic(plan: Exact) -> Iterator[Violation]:
             plan.name(i),
             plan.folded[plan.quay[i]],
             plan.start.item(i),
-            plan.first_end.item(i),
+            plan.first_departure(i) if plan.excused[i] else plan.first_end.item(i),
             plan.end.item(i),
             plan.excused.item(i),
             plan.excusing and plan.gates.has_left(vessel),

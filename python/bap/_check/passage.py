@@ -110,7 +110,11 @@ class Gates:
         self.stoppages = Stoppages(scenario)
         legs = scenario.channel.legs if scenario.channel else ()
         self.passage = math.fsum(leg.time for leg in legs) * self.clock.per_unit
-        self._present = scenario.not_before if scenario.traffic.ties_vessels else None
+        self._present = (
+            scenario.not_before
+            if scenario.traffic.ties_vessels or scenario.crane_interval
+            else None
+        )
         self._for_all: list[Window] = []
         self._by_name: dict[str, list[Window]] = defaultdict(list)
         self._by_kind: dict[str, list[Window]] = defaultdict(list)

@@ -30,15 +30,17 @@ def faults_of_water(plan: Exact) -> Iterator[Violation]:
     """A vessel floats at its berth, with the under-keel margin, from its start to its end."""
     if (water := plan.gates.water) is None:
         return
-    for i, vessel in plan.judged():
+    for i, since in (*((i, plan.start.item(i)) for i, _ in plan.judged()), *plan.held()):
+        vessel = plan.vessels[i]
         under = plan.work.under(vessel, plan.folded[plan.quay[i]], plan.low.item(i))
         depths = [p.depth for p in under if p.depth is not None and "draft" not in dict(p.limits)]
         draft = max(vessel.draft or 0, vessel.departure_draft or 0)
         if not depths or draft > min(depths):  # which is a fault of its place
             continue
-        height = water.least_height(plan.start.item(i), plan.end.item(i))
-        there = min(depths) + (water.lowest if height is None else height)
-        if there < draft + water.tide.under_keel - TOLERANCE:
+        then, height = (water.least_height(since, end) for end in (since, plan.end.item(i)))
+        there, at_first = (min(depths) + (water.lowest if h is None else h) for h in (height, then))
+        needed = draft + water.tide.under_keel - TOLERANCE
+        if there < needed and not (plan.excused[i] and at_first < needed):
             yield plan.fault(
                 "tide",
                 i,

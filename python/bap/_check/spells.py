@@ -67,7 +67,8 @@ def _faults_of_own(plan: Exact, i: int) -> Iterator[str]:
         elif before[2:] != spell[2:] and not _may_change(plan, i, spell.start):
             why = "which is off the" if plan.scenario.cranes_move else "and there is no"
             yield f"changes its cranes at {text(spell.start)}, {why} crane_interval"
-    if needs_cranes(vessel) and (left := _share_left(plan, i, spells)) > _WORK_TOLERANCE:
+    is_timed = needs_cranes(vessel) and not has_fixed_stay(vessel)
+    if is_timed and (left := _share_left(plan, i, spells)) > _WORK_TOLERANCE:
         end = text(spells[-1].end)
         yield f"has {100 * left:.2g}% of its work left when its cranes stop at {end}"
 
@@ -93,11 +94,7 @@ def _share_left(plan: Exact, i: int, spells: list[Spell]) -> float:
 
     def done(start: float, end: float, cranes: int) -> float:
         whole = plan.work.time(vessel, plan.quay[i], plan.low.item(i), cranes) * clock.per_unit
-        paused = (
-            0
-            if has_fixed_stay(vessel)
-            else plan.gates.stoppages.paused(vessel, plan.quay[i], start, end)
-        )
+        paused = plan.gates.stoppages.paused(vessel, plan.quay[i], start, end)
         return (end - start - paused) / whole if cranes else 0
 
     left = 1.0
@@ -118,6 +115,8 @@ def _faults_of_service(plan: Exact, i: int, outages: list[Any]) -> Iterator[str]
         used |= dict.fromkeys(range(first, first + count))
         for out in outages:
             meets = max(start, ticks(out.start)) < min(end, ticks(out.end)) - TOLERANCE
+            if plan.excused[i] and i not in plan.spelt:  # unless it was out already
+                meets &= ticks(out.start) > start - TOLERANCE
             if meets and first <= out.crane < first + count:
                 yield (
                     f"has {run_text(count, first)}, but crane {out.crane} is out of service from "
@@ -125,7 +124,12 @@ def _faults_of_service(plan: Exact, i: int, outages: list[Any]) -> Iterator[str]
                 )
     for number, crane in enumerate(reach, 1):
         within = min(high - crane.from_position, crane.to_position - low)
-        if number in used and (within < crane.overlap - TOLERANCE or within < TOLERANCE):
+        is_chosen = i in plan.spelt or not plan.excused[i]
+        if (
+            number in used
+            and is_chosen
+            and (within < crane.overlap - TOLERANCE or within < TOLERANCE)
+        ):
             much = f"{position_text(crane.overlap)} of it" if crane.overlap else "it"
             yield (
                 f"has crane {crane.name or number}, which does not reach {much}: the crane works "

@@ -23,7 +23,7 @@ def with_listed_stays(scenario: Scenario, rows: Mapping[int, Berthing]) -> list[
     if not known:
         return None
     gates, work = Gates(scenario), Work(scenario)
-    slack = _ROUNDING if clock.per_unit > 1 else 1e-3
+    slack = _ROUNDING if clock.per_unit > 1 or scenario.time_step else 1e-3
     for i in known:
         vessel, row = vessels[i], rows[i]
         pinned = row.start if vessel.start is None else clock.ticks(vessel.start)

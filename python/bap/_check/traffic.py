@@ -157,12 +157,12 @@ def _links(scenario: Scenario, calls: Sequence[Call]) -> Iterator[Violation]:
     clock, known = scenario.clock, {call.number: call for call in calls}
     for link in scenario.traffic.links:
         first, second = known.get(link.first), known.get(link.second)
-        if (
-            first is None
-            or second is None
-            or (second.has_left if link.leaves else second.has_moored)
-        ):
+        if first is None or second is None or (link.leaves and second.has_left):
             continue
+        if second.has_moored and not link.leaves:  # only a hold of the first can still be undone
+            is_kept = first.first_end + link.gap * clock.per_unit < second.start + TOLERANCE
+            if first.has_left or not (first.has_moored and is_kept):
+                continue
         verb, time = ("leaves", second.end) if link.leaves else ("moors", second.start)
         if time < first.end + (gap := link.gap * clock.per_unit) - TOLERANCE:
             yield Violation(

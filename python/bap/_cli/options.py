@@ -86,6 +86,9 @@ def add_instance(parser: ArgumentParser) -> None:
         help="the call list or whole instance: CSV, TSV, xlsx, xls, ods or JSON",
     )
     parser.add_argument("--example", choices=NAMES, help="a bundled instance instead of FILE")
+    parser.add_argument(
+        "--afresh", action="store_true", help="take no call to have moored, whatever the list says"
+    )
     add_port(parser)
 
 
@@ -117,6 +120,8 @@ def _add_port_itself(parser: ArgumentParser) -> None:
     add(
         "--crane-loss", metavar="SHARE", help="how much less each further crane adds (default: 0.1)"
     )
+    add("--time-step", metavar="DURATION", help="of the plan's times: 5min (default: a minute)")
+    add("--position-step", metavar="METRES", help="of the plan's positions (default: 1)")
     add("--clearance", metavar="METRES", help="the least distance between neighbours")
     add("--buffer", metavar="DURATION", help="the least time between vessels at one place: 30min")
     add("--timezone", metavar="ZONE", help="the zone of the clock times: Europe/Madrid")
@@ -281,6 +286,7 @@ def settings_of(options: Namespace) -> Settings:
         objective=objective,
         clearance=number_or_text(options.clearance and options.clearance.removesuffix("m")),
         buffer=number_or_text(options.buffer),
+        position_step=number_or_text(options.position_step),
         typed=TYPED,
         columns=_pairs(options.column, "--column length=ESLORA"),
         defaults=_pairs(options.default, "--default handling=12h"),
@@ -308,7 +314,8 @@ def instance_of(options: Namespace, settings: Settings) -> Instance:
     if (options.file is None) == (options.example is None):
         raise InputError("give either a FILE or --example NAME, as in: bap solve --example week")
     reader = Reader(settings)
-    return reader.amend(example(options.example)) if options.example else reader.read(options.file)
+    read = reader.amend(example(options.example)) if options.example else reader.read(options.file)
+    return read.afresh() if options.afresh else read
 
 
 def berthings_in(

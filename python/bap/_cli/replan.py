@@ -21,7 +21,7 @@ def configure_replan(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--move-cost",
         metavar="DURATION",
-        help="the waiting that changing a vessel's time or berth must save: 2h (default: 0)",
+        help="the waiting that changing a vessel's time or berth must save: 2h (default: 1h)",
     )
     shared.add_budget(parser, ("search",)).add_argument(
         "--seed", type=int, default=0, metavar="N", help="default: 0"

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from bap._io.files import write_atomically
 from bap._io.tables.delimited import csv_text, unguarded
 from bap._model.errors import InputError
+from bap._model.version import __version__
 
 
 class Key(NamedTuple):
@@ -69,7 +70,9 @@ class ResultsTable:
         self.rows[Key(*(row[name] for name in Key._fields))] = row
 
     def is_done(self, key: Key) -> bool:
-        return key in self.rows and self.rows[key]["status"] != "error"
+        """Another release may have found another plan, or a false proof."""
+        row = self.rows.get(key, {})
+        return bool(row.get("version") == __version__ and row["status"] != "error")
 
     def append(self, row: dict[str, Any]) -> None:
         self._keep(row)

@@ -17,7 +17,11 @@ from bap._solvers.run import Callback
 def configure_solve(parser: ArgumentParser) -> None:
     shared.add_instance(parser)
     shared.add_delays(parser)
-    parser.add_argument("--now", metavar="TIME", help="the present, before which no vessel starts")
+    parser.add_argument(
+        "--now",
+        metavar="TIME",
+        help="the present: what has happened by then holds, and nothing else starts sooner",
+    )
     group = shared.add_budget(parser, tuple(METHODS))
     group.add_argument("--method", choices=METHODS, default="search", help="default: search")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")

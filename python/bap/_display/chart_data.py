@@ -1,7 +1,7 @@
 """A scene as the JSON that `web/chart.js` draws; `web/types.d.ts` describes it."""
 
 from bisect import bisect_left
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from bap._display.scene import Band, Scene, section_label
@@ -81,9 +81,9 @@ def _time_axis(scene: Scene) -> dict[str, Any]:
     def lead(ticks: int) -> int:
         moment = clock.time(ticks)
         assert isinstance(moment, datetime)
-        return (moment.replace(tzinfo=None) - datetime(1970, 1, 1)) // timedelta(minutes=1) - ticks
+        return (moment.replace(tzinfo=None) - datetime(1970, 1, 1)) // clock.tick - ticks
 
-    week, first = 7 * 1440, int(scene.shown[0])
+    week, first = round(7 * 24 * clock.per_unit), int(scene.shown[0])
     leads = [(first, lead(first))]
     for begin in range(first, int(scene.shown[1]) + 1, week) if clock.style.zone else ():
         if lead(begin + week) != leads[-1][1]:

@@ -13,12 +13,11 @@ from bap._display.summary import Briefing
 from bap._model.berthing import on_this_clock
 from bap._model.errors import InputError, quoted
 from bap._model.links import among_themselves
-from bap._model.quay import HeldBerth
 from bap._model.revision import Revision
 from bap._model.scenario import Scenario, make_scenario
 from bap._model.schedule import Schedule, make_schedule, timed
 from bap._model.spread import Outcomes, Spread
-from bap._model.stoppages import UnlistedExit
+from bap._model.unlisted import HeldBerth, UnlistedExit
 from bap._model.values import bare_ship_name, fold
 from bap._model.vessel import detail_columns
 from bap._model.violation import Violation
@@ -36,6 +35,7 @@ def extract(briefing: Briefing, only: Mapping[str, str]) -> Briefing:
         plan,
         None,
         revision=briefing.revision and _revision_among(briefing.revision, ranks, whole, plan),
+        unlisted=(),
         risk=briefing.risk and _risk_among(briefing.risk, chosen, plan),
         violations=[
             _discreet(violation, ranks, plan)
@@ -131,10 +131,9 @@ def _revision_among(
     return Revision(
         None if revision.now is None else new.ticks(old.time(revision.now)),
         on_this_clock(moved, old, new),
-        *(
-            frozenset(ranks[i] for i in own if i in ranks)
-            for own in (revision.new, revision.moored)
-        ),
+        frozenset(ranks[i] for i in revision.new if i in ranks),
+        frozenset(ranks[i] for i in revision.moored if i in ranks),
+        revision.is_first,
     )
 
 

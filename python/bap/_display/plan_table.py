@@ -54,7 +54,7 @@ def plan_columns(plan: Schedule, revision: Revision | None) -> dict[str, list[st
     }
     later = {
         "Arrives": [moment_text(row["arrival"]) for row in rows],
-        "Waits": [lasting(ticks) if ticks else "" for ticks in plan.waiting.tolist()],
+        "Waits": [lasting(ticks) if abs(ticks) >= 1 else "" for ticks in plan.waiting.tolist()],
         "Held": [lasting(ticks) if ticks else "" for ticks in (plan.end - plan.ready).tolist()],
         "Window opens": [moment_text(vessel.window_start) for vessel in scenario.vessels],
         "Due": [moment_text(vessel.due) for vessel in scenario.vessels],

@@ -3,8 +3,10 @@
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from itertools import islice, pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bap._display.crane_use import cranes_in_use
 from bap._display.figures import money_text, score_text, table_lines
@@ -15,7 +17,7 @@ from bap._model.revision import WARNING, Revision
 from bap._model.schedule import Schedule
 from bap._model.spread import Spread
 from bap._model.values import figure
-from bap._model.vessel import is_history
+from bap._model.vessel import has_moored, is_history
 from bap._model.violation import Violation
 
 _MOST_LISTED = 20
@@ -40,6 +42,8 @@ class Briefing:
     decision: str | None = None
     violations: Sequence[Violation] = ()
     audience: str | None = None  # if it has only the calls of one agent or the like
+    unlisted: Sequence[dict[str, Any]] = ()
+    is_afresh: bool = False  # on request
 
     def lists(self) -> dict[str, Sequence[str]]:
         """By heading, those that are not empty."""
@@ -89,8 +93,15 @@ def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
         name, constant = briefing.literature
         value = score_text(briefing.plan.scenario, briefing.plan.score + constant)
         figures.insert(1, ("Literature", f"{value} ({name})"))
-    if briefing.revision is not None:
-        figures.append(("Replanned", _replanned(briefing.plan, briefing.revision)))
+    scenario = briefing.plan.scenario
+    if (revision := briefing.revision) is not None:
+        heading = "Present" if revision.is_first else "Replanned"
+        figures.append((heading, _since_the_present(briefing.plan, revision)))
+    elif briefing.is_afresh or (
+        scenario.present is None
+        and any(has_moored(v) and not is_history(v) for v in scenario.vessels)
+    ):
+        figures.append(("Planned afresh", "the calls that have moored are planned like any others"))
     if briefing.risk is not None:
         figures[0] = figures[0][0], f"{figures[0][1]}, if the estimates hold"
         figures[1:1] = [("Now", briefing.decision or "")] * bool(briefing.decision) + risk_figures(
@@ -99,9 +110,12 @@ def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
     return [*figures, *left_out, *briefing.quality]
 
 
-def _replanned(plan: Schedule, revision: Revision) -> str:
+def _since_the_present(plan: Schedule, revision: Revision) -> str:
     moved, new = (len(set(group) - revision.moored) for group in (revision.moved, revision.new))
     to_come = len(plan.quay) - len(revision.moored)
+    if revision.is_first:
+        now = plan.scenario.clock.text(revision.now or 0)
+        return f"{now}; {len(revision.moored):,} moored by then, and {to_come:,} still to moor"
     when = "" if revision.now is None else f"at {plan.scenario.clock.text(revision.now)}; "
     return f"{when}of {to_come:,} still to moor, {moved:,} moved and {new:,} new"
 
@@ -123,7 +137,7 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
     if not scenario.vessels:
         return [*figures, ("Vessels", "none")]
     waiting = plan.waiting
-    delayed = f"{np.count_nonzero(waiting > 0):,} of {len(waiting):,} vessels wait"
+    delayed = f"{np.count_nonzero(_is_delayed(plan)):,} of {len(waiting):,} vessels wait"
     figures.append(("Waiting", f"{clock.duration_text(waiting.sum())} in all; {delayed}"))
     if np.isfinite(scenario.timetable.due).any():
         late = plan.tardiness
@@ -168,7 +182,9 @@ def _against_the_port(plan: Schedule) -> str | None:
     if not own:
         return None
     listed = list(own)
-    theirs = np.maximum(0, np.array(list(own.values())) - scenario.timetable.arrival[listed]).sum()
+    theirs = np.maximum(
+        0, np.array(list(own.values())) - scenario.timetable.at_the_berth[listed]
+    ).sum()
     ours = plan.waiting[listed].sum()
     some = f" for the {len(own):,} with a berthing time" * (len(own) < len(scenario.vessels))
     return (
@@ -229,9 +245,15 @@ def _gain(plan: Schedule, in_turn: Schedule) -> str:
     return f"{comparison} first come, first served, which scores {score}"
 
 
+def _is_delayed(plan: Schedule) -> NDArray[np.bool_]:
+    """For more than the next step of the grid."""
+    return plan.start > plan.scenario.timetable.arrival
+
+
 def _who_waits(plan: Schedule) -> list[str]:
     clock, waiting = plan.scenario.clock, plan.waiting
-    delayed = [i for i in np.argsort(-waiting, kind="stable").tolist() if waiting[i] > 0]
+    order = np.argsort(-waiting, kind="stable")
+    delayed = order[_is_delayed(plan)[order]].tolist()
     rows: list[tuple[str, ...]] = [
         (
             clock.duration_text(waiting[i]),

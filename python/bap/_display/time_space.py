@@ -217,7 +217,7 @@ def _time_axis(ax: "Axes", scene: Scene, period: Period) -> Callable[[float], fl
     if clock.origin is None:
         ax.set_xlabel("Time")
     else:
-        origin, scale = float(dates.date2num(clock.origin)), 1 / 1440  # type: ignore[no-untyped-call]
+        origin, scale = float(dates.date2num(clock.origin)), scale / 24  # type: ignore[no-untyped-call]
         zone = clock.style.zone or UTC
         marks = max(12, round(0.7 * ax.bbox.width / ax.figure.dpi))
         locator = dates.AutoDateLocator(zone, maxticks=marks)  # type: ignore[no-untyped-call]

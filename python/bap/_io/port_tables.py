@@ -133,8 +133,7 @@ class PortTables:
                 with self.problems.at(main.name):
                     self.durations[name] = duration(value, name)
         rules = own | self.settings.rules
-        if "crane_interval" in self.durations:
-            rules["crane_interval"] = self.durations["crane_interval"]
+        rules |= {k: v for k, v in self.durations.items() if k in ("crane_interval", "time_step")}
         if rules.get("timezone") is not None:
             self.spelling = replace(self.spelling, zone=find_zone(rules["timezone"]))
         if "objective" in rules:

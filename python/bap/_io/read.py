@@ -59,6 +59,8 @@ def read(
     connection_time: DurationLike | None = None,
     notice_time: DurationLike | None = None,
     crane_interval: DurationLike | None = None,
+    time_step: DurationLike | None = None,
+    position_step: float | None = None,
     bollards: float | PathLike | Any = None,
     delays: PathLike | Delays | Any = None,
     arrival_delay: DurationLike | None = None,
@@ -79,7 +81,7 @@ def read(
         The call list, or a workbook or JSON file with the whole instance, or a benchmark's file.
     quay, closures
         A file or DataFrame each, or what `Instance` takes. The closures may include an `Outage`.
-    objective, clearance, buffer, timezone
+    objective, clearance, buffer, timezone, time_step, position_step
         As for `Instance`.
     columns
         Headers that bap does not know, as in ``{"length": "ESLORA", "quay.depth": "CALADO"}``. An
@@ -167,6 +169,8 @@ def read(
         connection_time=connection_time,
         notice_time=notice_time,
         crane_interval=crane_interval,
+        time_step=time_step,
+        position_step=position_step,
         bollards=bollards,
         delays=delays,
         arrival_delay=arrival_delay,

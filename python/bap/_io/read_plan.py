@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,17 +16,19 @@ from bap._io.port.records import Records
 from bap._io.port.schemas import PLAN, with_columns
 from bap._io.tables.source import open_source
 from bap._io.tables.table import HEADER_SEARCH_ROWS
+from bap._model.arrays import snapped
 from bap._model.berthing import Berthing, on_this_clock, schedule_of_berthings
 from bap._model.clock import Clock
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.matching import match_berthings
 from bap._model.notes import notes
 from bap._model.scenario import revised_scenario
-from bap._model.schedule import COLUMNS, snapped
+from bap._model.schedule import COLUMNS
 from bap._model.spells import Spell, Spells
+from bap._model.unlisted import HeldBerth, plan_rows
 from bap._model.values import imo_number
 from bap._model.vessel import crane_count
-from bap._objects.instance import Instance, for_judging, scenario_of
+from bap._objects.instance import Instance, for_judging, provenance_of, scenario_of, with_provenance
 from bap._objects.plan import Plan, plan_with
 
 PLAN_FORMAT = "bap-plan"
@@ -59,6 +62,7 @@ def read_plan(
         columns or {},
         not scenario.vessels,
     )
+    instance, rows = with_unlisted(instance, rows)
     matched = match_berthings(scenario, rows)
     Problems(map(str, mismatches(scenario, rows, matched))).raise_if_any()
     instance, matched = with_stays_of(instance, matched)
@@ -66,6 +70,22 @@ def read_plan(
     for remark in stale_ends(scenario, matched):
         notes.warning("%s", remark)
     return plan_with(instance, schedule_of_berthings(scenario, matched.values()))
+
+
+def with_unlisted(instance: Instance, rows: list[Berthing]) -> tuple[Instance, list[Berthing]]:
+    """The instance keeps the berths of the ships that only the plan has; and the other rows."""
+    if not (own := [row for row in rows if row.is_unlisted]):
+        return instance, rows
+    scenario = scenario_of(instance)
+    known = replace(provenance_of(instance), unlisted=plan_rows(own, scenario.clock))
+    held = [
+        HeldBerth(row["from"], row["to"], row["start"], row["end"], quay=row["quay"])
+        for row in known.unlisted
+        if {"to", "end"} <= row.keys() and row.get("quay") in scenario.quays.extents
+    ]
+    revised = replace(scenario, closures=(*scenario.closures, *held))
+    listed = [row for row in rows if not row.is_unlisted]
+    return with_provenance(for_judging(instance, revised), known), listed
 
 
 def with_stays_of(
@@ -115,6 +135,7 @@ def read_berthings(
                     cranes := crane_count(values.get("cranes", 0), "cranes"),
                     crane_count(values.get("first_crane", 0), "first_crane") if cranes else 0,
                     _spells(values.get("spells", ()), ticks["start"], clock),
+                    is_unlisted="unlisted" in values,
                 )
             )
     if not (rows or problems) and not may_be_empty:

@@ -125,7 +125,7 @@ class Reader:
         own = reading.tables.delays() if self.settings.has_delays else None
         known = replace(
             provenance_of(instance),
-            move_cost=reading.tables.move_cost or 0,
+            move_cost=reading.tables.move_cost,
             delays=delays_of_port(self.settings, instance.timezone, own),
         )
         return with_sources(with_provenance(instance, known), self.side_files())

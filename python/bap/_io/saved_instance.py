@@ -66,7 +66,9 @@ def _version(instance: Instance, without: Collection[str]) -> int:
         or any(place.limits for place in instance.quay)
         or any(period.berths for period in (*instance.windows, *instance.stoppages))  # type: ignore[attr-defined]
         or known.delays
-        or (known.move_cost and "move_cost" not in without)
+        or instance.time_step
+        or instance.position_step
+        or (known.move_cost is not None and "move_cost" not in without)
     ):
         return 4
     laytimes = [name for name in (*LAYTIME_FIELDS, "moves_left") if name not in without]
@@ -112,11 +114,14 @@ def instance_bytes(
     if instance.objective.distance == Objective.distance:
         del objective["distance"]
     settings = {name: getattr(instance, name) for name in SETTING_NAMES} | _channel(instance)
-    if interval := instance.crane_interval:
-        settings["crane_interval"] = spelt_duration(instance, interval, suffix != ".json")
+    for name in ("crane_interval", "time_step"):
+        if hours := getattr(instance, name):
+            settings[name] = spelt_duration(instance, hours, suffix != ".json")
+    if instance.position_step:
+        settings["position_step"] = instance.position_step
     if instance.channel:
         settings["headway"] = spelt_duration(instance, instance.channel.headway, suffix != ".json")
-    if (move_cost := provenance_of(instance).move_cost) and "move_cost" not in without:
+    if (move_cost := provenance_of(instance).move_cost) is not None and "move_cost" not in without:
         settings["move_cost"] = move_cost
     tables = instance_tables(instance, without, in_cells=suffix != ".json", is_template=is_template)
     if suffix == ".json":

@@ -30,6 +30,7 @@ from bap._model.crane_duties import DUTY_COLUMNS, duty_rows
 from bap._model.errors import InputError
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
 from bap._model.schedule import COLUMNS
+from bap._objects.instance import provenance_of
 from bap._objects.plan import Plan, revision_of, schedule_of
 from bap._objects.result import Result, briefing_of, plan_of
 from bap._objects.risk import spread_of
@@ -145,7 +146,8 @@ def _rows(briefing: Briefing) -> Rows:
             for i in range(len(rows))
         )
         rows = [row | {"violations": text} for row, text in zip(rows, told, strict=True)]
-    return with_own_columns(rows, briefing.plan.scenario.vessels)
+    rows = with_own_columns(rows, briefing.plan.scenario.vessels)
+    return [*rows, *briefing.unlisted]
 
 
 def _plan_json(item: Plan | Result, briefing: Briefing, only: Mapping[str, str] | None) -> bytes:
@@ -171,7 +173,11 @@ def result_bytes(item: Plan | Result, suffix: str, only: Mapping[str, str] | Non
     plan = plan_of(item)
     risk = item.risk if isinstance(item, Result) and suffix not in PICTURES else None
     briefing = Briefing(
-        schedule_of(plan), None, revision=revision_of(plan), risk=spread_of(risk) if risk else None
+        schedule_of(plan),
+        None,
+        revision=revision_of(plan),
+        risk=spread_of(risk) if risk else None,
+        unlisted=provenance_of(plan.instance).unlisted,
     )
     if suffix == ".json":
         return _plan_json(item, briefing, only)

@@ -7,3 +7,8 @@ from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
+
+
+def snapped(ticks: Floats) -> Floats:
+    """Without the noise that converting a time leaves."""
+    return np.where(np.abs(ticks - np.rint(ticks)) < 1e-6, np.rint(ticks), ticks)

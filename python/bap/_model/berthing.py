@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bap._model.arrays import snapped
 from bap._model.clock import Clock
 from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule, make_schedule, snapped, timed
+from bap._model.schedule import Schedule, make_schedule, timed
 from bap._model.spells import Spell, Spells
 
 
@@ -27,6 +28,7 @@ class Berthing(NamedTuple):
     cranes: int = 0
     first_crane: int = 0
     spells: Spells = ()
+    is_unlisted: bool = False  # it is in port, though the plan's list lacks it
 
 
 def berthings_of(schedule: Schedule, scenario: Scenario) -> list[Berthing]:

@@ -5,18 +5,20 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bap._model import limits
 from bap._model.errors import InputError, quoted
-from bap._model.values import Time, figure, named_zone, time
+from bap._model.values import Time, duration, figure, named_zone, steps_in_one, time
 
-_MINUTE = timedelta(minutes=1)
+_MINUTE, _HOUR = timedelta(minutes=1), timedelta(hours=1)
 _LONGEST_ZONE_NAME = 100
+_MOST_LOST = 0.01  # of all the handling, by rounding it and the arrivals up
 
 
 def find_zone(name: object) -> tzinfo:
@@ -120,24 +122,34 @@ class TimeStyle:
 
 @dataclass(frozen=True)
 class Clock:
-    """Ticks are minutes from ``origin``, or for plain numbers ``per_unit`` to one of them."""
+    """There are ``per_unit`` ticks in an hour from ``origin``, or in one unit of plain numbers."""
 
     style: TimeStyle
     origin: datetime | None
-    per_unit: int
+    per_unit: float
 
     @classmethod
-    def fitting(cls, style: TimeStyle, times: list[Time], durations: Iterable[float]) -> "Clock":
+    def fitting(
+        cls, style: TimeStyle, times: list[Time], durations: Iterable[float], step: float | None
+    ) -> "Clock":
+        """Clock times count in steps from midnight."""
+        per_unit = 60 if step is None else steps_in_one(step)
         if style.dated:
             first = min(moment for moment in times if isinstance(moment, datetime))
-            return cls(style, first.replace(second=0, microsecond=0), 60)
+            midnight = first.replace(hour=0, minute=0, second=0, microsecond=0)
+            return cls(style, first - (first - midnight) % (_HOUR / per_unit), per_unit)
         whole = all(isinstance(value, int) for values in (times, durations) for value in values)
-        return cls(style, None, 1 if whole else 60)
+        return cls(style, None, 1 if whole and step is None else per_unit)
+
+    @cached_property
+    def tick(self) -> timedelta:
+        """Of clock times."""
+        return _HOUR / self.per_unit
 
     def ticks(self, moment: Time) -> float:
         if isinstance(moment, datetime):
             assert self.origin is not None
-            return (moment - self.origin) / _MINUTE
+            return (moment - self.origin) / self.tick
         return moment * self.per_unit
 
     def ticks_from(
@@ -154,9 +166,9 @@ class Clock:
 
     def time(self, ticks: float) -> Time:
         if self.origin is None:
-            value = round(float(ticks) / self.per_unit, 9)
+            value = round(float(ticks) / self.per_unit, 9 if self.per_unit <= 60 else 12)
             return int(value) if value.is_integer() else value
-        moment = self.origin + timedelta(seconds=round(ticks * 60))
+        moment = self.origin + timedelta(seconds=round(ticks * 3600 / self.per_unit))
         return in_zone(moment, self.style.zone, "time") if self.style.zone else moment
 
     def day_of(self, ticks: float) -> int:
@@ -182,7 +194,7 @@ class Clock:
         if self.origin is None:
             return self.durations(ticks)
         origin = self.origin.astimezone(UTC) if self.style.zone else self.origin
-        seconds = np.rint(ticks * 60).astype("timedelta64[s]")
+        seconds = np.rint(ticks * 3600 / self.per_unit).astype("timedelta64[s]")
         return np.asarray(np.datetime64(origin.replace(tzinfo=None), "s") + seconds)
 
     def durations(self, ticks: NDArray[np.float64]) -> NDArray[Any]:
@@ -199,9 +211,37 @@ class Clock:
     def duration_text(self, ticks: float) -> str:
         if self.origin is None:
             return figure(ticks / self.per_unit)
-        hours, minutes = divmod(round(abs(ticks)), 60)
+        hours, minutes = divmod(round(abs(ticks) * 60 / self.per_unit), 60)
         text = f"{hours:,} h {minutes:02} min" if minutes else f"{hours:,} h"
         return ("-" if ticks < 0 else "") + (text if hours or not minutes else f"{minutes} min")
+
+
+def tidy_step(value: object, style: TimeStyle) -> float | None:
+    if value is None:
+        return None
+    step = duration(value, "time_step", positive=True)
+    seconds = round(3600 * step)
+    if style.dated and not (
+        seconds and abs(3600 * step - seconds) < 1e-3 and 86_400 % seconds == 0
+    ):
+        raise InputError(
+            f"time_step must be whole seconds that divide a day, as '5min' does, not {value}"
+        )
+    return seconds / 3600 if style.dated else step
+
+
+def finer_step(arrivals: list[Any], stays: list[float], last: float) -> float | None:
+    """For plain times, a power of ten if sixtieths would lose too much. No time is after `last`."""
+    exact, work = np.array([*arrivals, *stays], dtype=float), sum(stays)
+
+    def loss(per_unit: int) -> float:
+        return float((np.ceil(exact * per_unit - 1e-6) / per_unit - exact).sum())
+
+    if loss(60) <= _MOST_LOST * work:
+        return None
+    fitting = [10**k for k in range(2, 10) if (last + work) * 10**k <= limits.HORIZON / 10]
+    enough = (own for own in fitting if loss(own) <= _MOST_LOST / 10 * work)
+    return 1 / next(enough, fitting[-1]) if fitting else None
 
 
 def time_text(moment: Time, separator: str = " ") -> str:

@@ -14,11 +14,11 @@ from bap._model.quay import Section
 from bap._model.quays import Quays, Span
 from bap._model.rail import Rail, least_overlap, most_cranes
 from bap._model.tide import Tide, unknown_height
-from bap._model.values import position_text, round_down, round_up
+from bap._model.values import position_text, round_down, round_up, steps_in_one
 from bap._model.vessel import Vessel, deepest_draft, has_fixed_stay, needs_cranes
 
 # Positions are whole unless a vessel is shorter than 1, or rounding the lengths up loses more than
-# this share of them on a quay that is this short.
+# this share of them. A quay that is not this short is refined only until a tenth of that is lost.
 _MOST_LOST, _SHORT_QUAY = 0.05, 10
 _FINEST = 10_000
 
@@ -56,6 +56,7 @@ class Places:
         clearance: float,
         are_cranes_scarce: bool,
         tide: Tide | None,
+        step: float | None,
     ) -> None:
         """Cranes are scarce if even a berth's may be out of service or lack gangs."""
         self.quays, self.are_cranes_scarce = quays, are_cranes_scarce
@@ -63,7 +64,7 @@ class Places:
         self._tidal_depths = sorted(
             {*map(_tidal_depth, quays.all_sections())} if self._margin else ()
         )
-        self.scale = _steps_in_one(quays, vessels, clearance)
+        self.scale = _scale(quays, vessels, clearance, step)
         self._marks = {
             quay: sorted({round_down(at * self.scale + 0.5) for at in bollards.positions})
             for quay, bollards in quays.bollards.items()
@@ -128,7 +129,8 @@ class Places:
         depths, draft = self._tidal_depths, deepest_draft(vessel) or 0
         return bisect_left(depths, draft) < bisect_left(depths, round(draft + self._margin, 9))
 
-    def _doubtful_depth(self, vessel: Vessel, quay: str, low: float) -> float | None:
+    def doubtful_depth(self, vessel: Vessel, quay: str, low: float) -> float | None:
+        """The least beneath it there, if a low water may be too low for it."""
         if not self._margin:
             return None
         least = min(map(_tidal_depth, self._under(vessel, quay, low)), default=math.inf)
@@ -188,7 +190,7 @@ class Places:
                 low = begin / self.scale if vessel.position is None else vessel.position
                 time = self.handling(vessel, quay, low, count)
                 reach = rail.reaching(low, low + vessel.length) if count else range(0)
-                depth = self._doubtful_depth(vessel, quay, low)
+                depth = self.doubtful_depth(vessel, quay, low)
                 joins = begin > first and places[-1][3:] == (time, count, reach, depth)
                 since = places.pop().first if joins else begin
                 places.append(Place(quay, since, beyond - 1, time, count, reach, depth))
@@ -317,28 +319,35 @@ def require_few_stretches(count: int) -> None:
     limits.at_most(count, limits.STRETCHES, what, "plan fewer quays at once")
 
 
-def _steps_in_one(quays: Quays, vessels: Sequence[Vessel], clearance: float) -> int:
-    """A power of ten: the first that loses nothing, as far as the limit on the quay allows."""
+def _scale(quays: Quays, vessels: Sequence[Vessel], clearance: float, step: float | None) -> float:
+    """The steps in one unit. By default a power of ten, as far as the limit on the quay allows."""
     along = [span for span in quays.extents.values() if span.quay not in quays.berths]
-    lengths = [vessel.length for vessel in vessels]
-    lost = sum(round_up(length) - length for length in lengths) / (sum(lengths) or 1)
-    short = all(high - low <= _SHORT_QUAY for _, low, high in along)
-    if not along or not (min(lengths, default=1) < 1 or (short and lost > _MOST_LOST)):
-        if along and lost > _MOST_LOST:
-            notes.warning(
-                "positions are whole numbers, which makes the vessels %.0f%% longer; give all "
-                "lengths in a smaller unit",
-                100 * lost,
-            )
-        return 1
-    edges = [end for s in quays.all_sections() for end in (s.from_position, s.to_position)]
-    values, total, scale = (
-        {*lengths, *edges, clearance},
+    total, lengths = (
         sum(high - low + clearance for _, low, high in along),
-        1,
+        [v.length for v in vessels],
     )
+    if step is not None and along:
+        what = "steps along the quays"
+        limits.at_most(round(total / step), limits.QUAY_LENGTH, what, "give a longer position_step")
+        return steps_in_one(step)
+
+    def lost(scale: int) -> float:
+        return sum(round_up(own * scale) / scale - own for own in lengths) / (sum(lengths) or 1)
+
+    has_tiny, scale = min(lengths, default=1) < 1, 1
+    if not along or not (has_tiny or lost(1) > _MOST_LOST):
+        return scale
+    is_short = all(high - low <= _SHORT_QUAY for _, low, high in along)
+    edges = [end for s in quays.all_sections() for end in (s.from_position, s.to_position)]
+    values = {*lengths, *edges, clearance}
     while scale < _FINEST and 10 * scale * total <= limits.QUAY_LENGTH:
-        if all(round_up(value * scale) == round_down(value * scale) for value in values):
+        is_exact = all(round_up(value * scale) == round_down(value * scale) for value in values)
+        if is_exact or (not (has_tiny or is_short) and lost(scale) <= _MOST_LOST / 10):
             break
         scale *= 10
+    if lost(scale) > _MOST_LOST:
+        notes.warning(
+            "the quays are too long for finer positions, which makes the vessels %.0f%% longer",
+            100 * lost(scale),
+        )
     return scale

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bap._model.delays import Delays
 
@@ -23,7 +23,9 @@ class Provenance:
     paths: tuple[Path, ...] = ()  # no output may replace these
     omissions: tuple[Omission, ...] = ()
     warnings: tuple[str, ...] = ()  # of reading, which a report repeats
-    move_cost: float | str = 0  # as the port's file writes it; only a replan looks at it
+    move_cost: float | str | None = None  # as the port's file writes it; only a replan looks at it
     delays: Delays | None = None  # those of the port's files
     # What a benchmark's papers call their value, and the constant that it adds to the objective.
     literature: tuple[str, float] | None = None
+    unlisted: tuple[dict[str, Any], ...] = ()  # a plan's rows for ships in port that the list lacks
+    is_afresh: bool = False  # what has happened was left out on purpose

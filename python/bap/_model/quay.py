@@ -177,7 +177,3 @@ def _tidy_extent(piece: Section | Closure) -> None:
         raise InputError(f"'to' ({figure(high)}) must be beyond 'from' ({figure(low)})")
     object.__setattr__(piece, "from_position", low)
     object.__setattr__(piece, "to_position", high)
-
-
-class HeldBerth(Closure):
-    """In a replan, where a ship lies that is no longer in the list."""

@@ -15,10 +15,11 @@ _SAME = 1e-6
 class Revision:
     """Vessels go by their index, and times are in the schedule's ticks."""
 
-    now: float | None  # only a replan has one
+    now: float | None  # the present, if the plan has one
     moved: Mapping[int, Berthing]  # with their previous berths
     new: frozenset[int]
     moored: frozenset[int]  # by now; they may have left again
+    is_first: bool = False  # there is no plan before it, only a present
 
 
 def revision_from(

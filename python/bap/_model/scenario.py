@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from functools import cached_property
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from bap._model import limits
 from bap._model.channel import Channel
-from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, zone_name
+from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, tidy_step, zone_name
 from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted, where
 from bap._model.objective import Objective, usual_objective
@@ -31,6 +31,8 @@ from bap._model.values import DurationLike, Time, TimeLike, duration, fold, numb
 from bap._model.vessel import (
     Vessel,
     describe,
+    has_moored,
+    is_history,
 )
 from bap._model.windows import Window, tidy_window
 
@@ -64,6 +66,8 @@ class Scenario:
     stoppages: tuple[Stoppage, ...]
     outages: tuple[Outage, ...]
     crane_interval: float | None
+    time_step: float | None
+    position_step: float | None
 
     traffic: Traffic
     quays: Quays
@@ -78,6 +82,24 @@ class Scenario:
     @property
     def cranes_move(self) -> bool:
         return self.crane_interval is not None and self.timetable.has_cranes
+
+    @cached_property
+    def present(self) -> Time | None:
+        """The time from which to plan around what has happened, unless that is all pinned already.
+
+        A list in which every call has moored has none of its own, and is planned afresh.
+        """
+        moored = [vessel for vessel in self.vessels if has_moored(vessel)]
+        known: Any = [v.arrival if v.moored is None else v.moored for v in moored]
+        if all(map(is_history, moored)):
+            return None
+        if self.not_before is not None:
+            return self.not_before if min(known) <= self.not_before else None
+        if len(moored) == len(self.vessels):
+            return None
+        known += [v.departed for v in moored if v.departed is not None and v.start is None]
+        known += [v.arrival for v in self.vessels if v.arrived or v.status == "waiting"]
+        return cast(Time, max(known))
 
     @cached_property
     def is_coupled(self) -> bool:
@@ -115,6 +137,8 @@ def make_scenario(
     stoppages: Iterable[Stoppage],
     outages: Iterable[Outage],
     crane_interval: DurationLike | None,
+    time_step: DurationLike | None,
+    position_step: float | None,
 ) -> Scenario:
     if not isinstance(channel, Channel | None):
         raise InputError(f"channel must be a bap.Channel, not {quoted(channel)}")
@@ -177,12 +201,29 @@ def make_scenario(
     if crane_interval is not None:
         interval = duration(crane_interval, "crane_interval", positive=True)
     has_gangs = any(pool.period == "cranes" for pool in shared)
-    places = Places(quays, calls, clearance, bool(interval or broken or has_gangs), tide)
+    step = tidy_step(time_step, style)
+    if position_step is not None:
+        position_step = number(position_step, "position_step", positive=True)
+    is_scarce = bool(interval or broken or has_gangs)
+    places = Places(quays, calls, clearance, is_scarce, tide, position_step)
     traffic = traffic_of(
         calls, channel, shared, stopped, lambda i: describe(calls[i], i) + where(rows, i)
     )
     timetable = make_timetable(
-        style, calls, closed, pause, opening, periods, tide, traffic, places, rows, broken, interval
+        style,
+        calls,
+        closed,
+        pause,
+        opening,
+        periods,
+        tide,
+        traffic,
+        places,
+        rows,
+        broken,
+        interval,
+        step,
+        may_refine=True,
     )
     return Scenario(
         vessels=tuple(calls),
@@ -200,6 +241,8 @@ def make_scenario(
         stoppages=traffic.stoppages,
         outages=tuple(broken),
         crane_interval=interval,
+        time_step=step,
+        position_step=position_step,
         traffic=traffic,
         quays=quays,
         places=places,
@@ -218,6 +261,7 @@ def revised_scenario(
 ) -> Scenario:
     """With values that are in their standard form already, which saves checking them again."""
     traffic = replace(scenario.traffic, stoppages=(*scenario.stoppages, *more_stoppages))
+    per_unit = scenario.clock.per_unit
     unchanged = scenario.windows, scenario.tide, traffic, scenario.places, scenario.rows
     timetable = make_timetable(
         scenario.clock.style,
@@ -228,6 +272,7 @@ def revised_scenario(
         *unchanged,
         scenario.outages,
         scenario.crane_interval,
+        scenario.time_step or (1 / per_unit if per_unit > 60 else None),
     )
     return replace(
         scenario,

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from bap._model.arrays import Floats, Ints
+from bap._model.arrays import Floats, Ints, snapped
 from bap._model.clock import Clock, whole_if_possible
 from bap._model.errors import InputError, Problems, quoted
 from bap._model.scenario import Scenario
 from bap._model.spells import Spell, Spells, spells_text
-from bap._model.values import TimeLike, label, number, round_up
+from bap._model.values import TimeLike, label, number
 from bap._model.vessel import crane_count, describe, has_fixed_stay
 
 COLUMNS = ("call", "name", "quay", "start", "end", "from", "to", "waiting", "arrival")
@@ -95,7 +95,9 @@ class Schedule:
 
     @property
     def extra_stay(self) -> Floats:
-        return self.end - self.start - self.scenario.timetable.handling
+        """A stay that is only not rounded up to the grid is no gain."""
+        extra = self.end - self.start - self.scenario.timetable.handling
+        return np.where((extra > -1) & (extra < 0), 0, extra)
 
     @property
     def tardiness(self) -> Floats:
@@ -103,7 +105,7 @@ class Schedule:
 
     @property
     def waiting(self) -> Floats:
-        return self.start - self.scenario.timetable.arrival
+        return self.start - self.scenario.timetable.at_the_berth
 
     @cached_property
     def distance(self) -> Floats:
@@ -121,9 +123,9 @@ class Schedule:
         def weighted(times: Floats) -> float:
             return math.fsum((table.weight * times).tolist())
 
-        zero = 0
+        zero = 0.0
         if table.clock.style.dated and len(self.start):
-            zero = round_up(table.exact_arrival.min())
+            zero = table.exact_arrival.min()
         makespan = float(self.end.max() - zero) if len(self.start) else 0.0
         ticks = (
             terms.waiting * weighted(self.waiting)
@@ -285,11 +287,6 @@ def ticks_of(clock: Clock, moment: TimeLike, what: str) -> float:
     if isinstance(moment, np.datetime64) and clock.style.zone:
         moment = f"{moment.astype('datetime64[us]')}Z"
     return clock.ticks(clock.style.tidy(moment, what))
-
-
-def snapped(ticks: Floats) -> Floats:
-    """Without the noise that converting a time leaves."""
-    return np.where(np.abs(ticks - np.rint(ticks)) < 1e-6, np.rint(ticks), ticks)
 
 
 def _one_each(values: Iterable[Any], what: str, count: int) -> list[Any]:

@@ -34,8 +34,8 @@ def spells_text(spells: Sequence[Spell], clock: Clock) -> str:
     def lasting(ticks: float) -> str:
         if clock.origin is None:
             return f"{ticks / clock.per_unit:.9f}".rstrip("0").rstrip(".")
-        hours, minutes = divmod(round(ticks, 6), 60)
-        return f"{hours:.0f}h" * bool(hours) + f"{minutes:g}min" * bool(minutes)
+        hours, minutes = divmod(round(ticks * 60 / clock.per_unit, 6), 60)
+        return f"{hours:.0f}h" * bool(hours) + f"{minutes:.8g}min" * bool(minutes)
 
     return "; ".join(
         f"{first}{f'-{first + count - 1}' * (count > 1)}: {lasting(end - start)}"

@@ -59,10 +59,6 @@ class Stoppage:
         object.__setattr__(self, "reason", label(self.reason, "reason"))
 
 
-class UnlistedExit(Stoppage):
-    """In a replan, keeps the channel clear for a ship that is no longer in the list."""
-
-
 def tidy_stoppage(stoppage: object, style: TimeStyle) -> Stoppage:
     if not isinstance(stoppage, Stoppage):
         raise InputError(f"must be a bap.Stoppage, not {quoted(stoppage)}")

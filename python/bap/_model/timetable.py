@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bap._model.arrays import Floats, Ints
+from bap._model.arrays import Floats, Ints, snapped
 from bap._model.clock import Clock
 from bap._model.crane_times import CraneTimes, Unfinished
 from bap._model.places import Places, Preference
@@ -70,15 +70,22 @@ class Timetable:
         self.gone = gone
         self.crane_times: CraneTimes | None = None  # these two only where cranes may move
         self.unfinished: dict[int, Unfinished] = {}
+        # With two kinds of lateness, the solvers choose a departure as they do among traffic.
+        has_two_dues = any(v.due is not None and v.demurrage for v in vessels)
         self.stays_vary = (
-            self._by_place or self.has_exits or self.has_pauses or traffic.ties_vessels
+            self._by_place
+            or self.has_exits
+            or self.has_pauses
+            or traffic.ties_vessels
+            or has_two_dues
         )
         self.passage = passage = traffic.passage * clock.per_unit
         self.horizon = span[1] if traffic.recurs else math.inf
         self.pool_sizes = [_rounded_sizes(pool, clock, span) for pool in traffic.pools]
         arrivals = [clock.ticks(vessel.arrival) for vessel in vessels]
         self.exact_arrival = np.array(arrivals, dtype=float)
-        # When it could be at its berth, from which its waiting counts.
+        # When it could be at its berth: exactly, from which its waiting counts, and on the grid.
+        self.at_the_berth = snapped(self.exact_arrival + passage)
         self.arrival = np.array([round_up(time + passage) for time in arrivals], dtype=np.int64)
         ticks = {time: self.in_ticks(time) for time in set(shortest)}
         self.handling = np.array([ticks[time] for time in shortest], dtype=np.int64)
@@ -100,6 +107,7 @@ class Timetable:
                 self.earliest[i] = up(vessel.start)
                 if vessel.moored is not None:  # its arrival may have been given at the berth
                     self.arrival[i] = min(self.arrival[i], self.earliest[i])
+                    self.at_the_berth[i] = min(self.at_the_berth[i], self.earliest[i])
 
     def in_ticks(self, handling: float) -> int:
         return round_up(handling * self.clock.per_unit) or 1

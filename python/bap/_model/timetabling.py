@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from bap._model import limits
-from bap._model.clock import Clock, TimeStyle
+from bap._model.clock import Clock, TimeStyle, finer_step
 from bap._model.crane_times import CraneTimes, Unfinished
 from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, where
@@ -40,6 +41,9 @@ def make_timetable(
     rows: Sequence[str],
     outages: Sequence[Outage],
     crane_interval: float | None,
+    step: float | None,
+    *,
+    may_refine: bool = False,
 ) -> Timetable:
     problems, shortest, durations = Problems(), [], {buffer}
     preferences: dict[int, Preference] = {}
@@ -67,7 +71,11 @@ def make_timetable(
     durations.update(traffic.durations(), (v.laytime or 0 for v in vessels if v.demurrage))
     # A tide passes a depth at any fraction of an hour.
     lengths = [int(d) if d % 1 == 0 else d for d in durations] + [0.5] * (tide is not None)
-    clock = Clock.fitting(style, [t for t in times if t is not None], lengths)
+    known: list[Any] = [t for t in times if t is not None]
+    clock = Clock.fitting(style, known, lengths, step)
+    if may_refine and step is None and not style.dated and clock.per_unit > 1:
+        step = finer_step([v.arrival for v in vessels], shortest, max(known, default=0))
+        clock = Clock.fitting(style, known, lengths, step)
 
     span = _span(clock, times, work, len(vessels), traffic) if traffic.recurs else (0, 0)
     interruptions = Interruptions(traffic.stoppages, clock, span)
@@ -75,7 +83,7 @@ def make_timetable(
     water = WaterLevels(tide, clock) if tide else None
     passages = Passages(windows, water, clock, numbers, interruptions, passage)
     # Among other traffic, a moored vessel's departure that is still to come may be put off.
-    is_open = traffic.ties_vessels and not_before is not None
+    is_open = (traffic.ties_vessels or crane_interval is not None) and not_before is not None
     gone = {
         index
         for index, vessel in enumerate(vessels)

@@ -11,13 +11,15 @@ import numpy as np
 from bap._model import limits
 from bap._model.errors import InputError
 from bap._model.scenario import Scenario
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, crane_counts
 
 # What holds for one call alone.
 _UNSET: dict[str, Any] = dict.fromkeys(
     (
         "start",
         "position",
+        "quay",
+        "cranes",
         "first_crane",
         "call_id",
         "berthing",
@@ -62,8 +64,10 @@ def calls_like(
             arrival = first + (math.floor(offset) if is_whole else math.floor(60 * offset) / 60)
         times = {
             name: time + (arrival - vessel.arrival)
-            for name in ("due", "latest_departure", "laytime_start")
+            for name in ("due", "latest_departure", "laytime_start", "window_start")
             if (time := getattr(vessel, name)) is not None
         }
+        counts = crane_counts(vessel)  # which a pinned number may be all that states
+        times |= {"min_cranes": counts[0], "max_cranes": counts[-1]} if vessel.cranes else {}
         calls.append(replace(vessel, arrival=arrival, **times, **_UNSET))
     return calls

@@ -166,6 +166,12 @@ def duration(value: object, what: str, *, positive: bool = False) -> float:
     return number(value, what, positive=positive)
 
 
+def steps_in_one(step: float) -> float:
+    """A whole number if it is one but for noise, as with 0.001 or five minutes in an hour."""
+    count = 1 / step
+    return round(count) if count >= 1 and abs(count - round(count)) < 1e-6 * count else count
+
+
 def signed_duration(value: Any, what: str) -> float:
     if isinstance(value, str):
         text = value.strip().replace("−", "-")

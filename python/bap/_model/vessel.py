@@ -213,8 +213,24 @@ def measure_of(vessel: Vessel, quantity: str) -> float | None:
     return dict(vessel.measures).get(quantity)
 
 
+def has_moored(vessel: Vessel) -> bool:
+    """By what the list says of it. An end beside a pinned start may be only a plan."""
+    has_left = vessel.departed is not None and vessel.start is None
+    return has_left or vessel.moored is not None or vessel.status in ("alongside", "left")
+
+
+def without_facts(vessel: Vessel) -> Vessel:
+    """As if it were still to come. Its own berthing time stays, to be compared with."""
+    if vessel.start is not None:
+        return vessel
+    berthing = vessel.berthing if vessel.moored is None else vessel.moored
+    return replace(
+        vessel, berthing=berthing, moored=None, departed=None, status=None, moves_left=None
+    )
+
+
 def is_history(vessel: Vessel) -> bool:
-    """Whether its berth is a fact, to which no rule applies."""
+    """Whether its start and its berth are facts. The rules bind only what is left to decide."""
     if vessel.moored is None:
         return False
     return None not in (vessel.start, vessel.position) and (

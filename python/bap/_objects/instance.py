@@ -19,7 +19,7 @@ from bap._model.scenario import Scenario, make_scenario
 from bap._model.stoppages import Stoppage
 from bap._model.tide import Tide
 from bap._model.values import DurationLike, Time, TimeLike
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, has_moored, without_facts
 from bap._model.windows import Window
 from bap._reduce.layout import Layout
 from bap._reduce.reduction import Reduction
@@ -65,6 +65,9 @@ class Instance(_Prepared):
     crane_interval
         A vessel's cranes may change so often, counting from midnight or from a shift of the gangs.
         By default it keeps them for its stay.
+    time_step, position_step
+        The grid on which the solvers work; the first is given like a vessel's handling. By default
+        it is chosen to suit the times and lengths.
 
     Raises
     ------
@@ -87,6 +90,8 @@ class Instance(_Prepared):
     stoppages: tuple[Stoppage, ...]
     outages: tuple[Outage, ...]
     crane_interval: float | None
+    time_step: float | None
+    position_step: float | None
 
     def __init__(
         self,
@@ -106,6 +111,8 @@ class Instance(_Prepared):
         stoppages: Iterable[Stoppage] = (),
         outages: Iterable[Outage] = (),
         crane_interval: DurationLike | None = None,
+        time_step: DurationLike | None = None,
+        position_step: float | None = None,
     ) -> None:
         scenario = make_scenario(
             vessels,
@@ -123,6 +130,8 @@ class Instance(_Prepared):
             stoppages=stoppages,
             outages=outages,
             crane_interval=crane_interval,
+            time_step=time_step,
+            position_step=position_step,
         )
         self._hold(scenario, _reduction_unless_overtaken(scenario, None))
 
@@ -137,6 +146,11 @@ class Instance(_Prepared):
         # A benchmark's value means nothing for another problem.
         provenance = replace(self._provenance, literature=None) if changes else self._provenance
         return with_provenance(replace(self, **changes), provenance)
+
+    def afresh(self) -> "Instance":
+        """A copy that is planned as if no call had moored yet, to compare with the port's plan."""
+        twin = self.replace(vessels=map(without_facts, self.vessels))
+        return with_provenance(twin, replace(self._provenance, is_afresh=True))
 
     def stretches(self, index: int) -> list[tuple[str, float, float]]:
         """Where the vessel with this index may lie, as (quay, from, to)."""
@@ -160,13 +174,12 @@ def reduction_of(instance: Instance) -> Reduction:
 
 
 def _reduction_unless_overtaken(scenario: Scenario, layout: Layout | None) -> Reduction | None:
-    """A list whose moored vessels cannot keep their hard rules has no plan, but has a replan."""
+    """A list whose moored vessels cannot keep their hard rules has a plan from its present."""
     try:
         return Reduction(scenario, layout)
     except NoPlanError as error:
         if all(
-            isinstance(problem, VesselProblem)
-            and scenario.vessels[problem.vessel].moored is not None
+            isinstance(problem, VesselProblem) and has_moored(scenario.vessels[problem.vessel])
             for problem in error.problems
         ):
             return None

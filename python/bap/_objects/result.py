@@ -166,6 +166,8 @@ def briefing_of(source: Plan | Result) -> Briefing:
         revision_of(plan),
         literature=provenance.literature,
         reading_warnings=provenance.warnings,
+        unlisted=provenance.unlisted,
+        is_afresh=provenance.is_afresh,
     )
     if isinstance(source, Result):
         return replace(

@@ -111,8 +111,6 @@ def problem_of(
             second_rate=second,
             hold_surcharge=staying - holding,
         )
-        if not scenario.traffic.is_uncertain:  # else its cranes are not among the obstacles
-            gangs[coupling.moored > 0] = 0
         # A limit that is never reached gives them safe berths too.
         held_up = np.isin(owner, list(holding_up_limited(scenario, modes)))
         latest = np.where(held_up, latest.clip(max=never - 1), latest)

@@ -126,7 +126,6 @@ def coupling_of(
     slots = {i: k for k, i in enumerate(free.tolist())}
     groups: dict[tuple[Use, ...], int] = {}
     numbers, bookings = [], []
-    gangs = {number for number, pool in enumerate(scenario.pools) if pool.period == "cranes"}
     by_place = {number for number, pool in enumerate(scenario.pools) if pool.berths}
     for i, own in enumerate(modes):
         for mode in own:
@@ -145,11 +144,7 @@ def coupling_of(
             to_come = [use for use in uses if use not in past]
             if is_fact[_STAY] and not is_fact[_END]:
                 held = end - buffer - start
-                to_come += [
-                    use._replace(begin=held)
-                    for use in uses
-                    if use.anchor == _STAY and use.resource not in gangs
-                ]
+                to_come += [use._replace(begin=held) for use in uses if use.anchor == _STAY]
             if i in slots:
                 numbers.append(groups.setdefault(tuple(to_come), len(groups)) if to_come else -1)
     rows = [(number, *use) for uses, number in groups.items() for use in uses if uses]

@@ -229,7 +229,9 @@ class Layout:
         """The quay of each place on the axis, and the position along it."""
         index = np.searchsorted(self.beginnings, places, side="right") - 1
         names, offsets = list(self.offsets), np.array(list(self.offsets.values()))
-        return tuple(names[k] for k in index.tolist()), (places - offsets[index]) / self.scale
+        return tuple(names[k] for k in index.tolist()), np.round(
+            (places - offsets[index]) / self.scale, 9
+        )
 
     def cranes_of(self, vessels: Sequence[Vessel], quays: Sequence[str], gangs: Ints) -> Ints:
         """The number of each vessel's cranes and the first, from a plan's last two columns."""

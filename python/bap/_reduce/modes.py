@@ -55,7 +55,9 @@ def modes_of(
         _, exits, pauses = table.at(index, scenario.quays.named(vessel.quay))
         mode = Mode(footprints[0], handling, earliest, earliest, None, exits, pauses)
         shifts = [end - period for _, end, period in _last_shifts(scenario, index, mode.footprint)]
-        return [mode._replace(last_departure=max(-1, min(shifts, default=math.inf)))]
+        first = mode.departure()
+        kept = (t for t in _limits_alongside(scenario, index, first) if t >= first)
+        return [mode._replace(last_departure=max(-1, min([*shifts, *kept], default=math.inf)))]
     if 0 in (vessel.draft, vessel.departure_draft) and (
         scenario.tide or "draft" in scenario.quays.limits
     ):
@@ -117,6 +119,31 @@ def modes_of(
             f"even with the port to itself it {nearest[1]}, so there is no plan; relax that rule"
         )
     return modes
+
+
+def _limits_alongside(scenario: Scenario, index: int, first: int) -> Iterator[float]:
+    """The last departures of a moored vessel that may be held from its `first` one on."""
+    if not scenario.is_coupled:
+        return
+    table, vessel, ticks = scenario.timetable, scenario.vessels[index], scenario.clock.ticks
+    quay = scenario.quays.named(vessel.quay)
+    times = [vessel.latest_departure, getattr(scenario.quays.berths.get(quay), "closes", None)]
+    if vessel.cranes and vessel.first_crane and not scenario.cranes_move:
+        run = range(vessel.first_crane, vessel.first_crane + vessel.cranes)
+        times += [out.start for out in scenario.outages if out.quay == quay and out.crane in run]
+    yield from (round_down(ticks(time)) for time in times if time is not None)
+    if (exits := table.at(index, quay).exits) and exits.periods:
+        yield exits.periods[-1][1] if exits.periods[-1][1] < FOREVER / 2 else math.inf
+    depth, draft = (
+        scenario.places.doubtful_depth(vessel, quay, vessel.position or 0),
+        deepest_draft(vessel),
+    )
+    if table.water and depth and draft:
+        periods = table.water.afloat(draft, depth) or []
+        yield from (round_down(end) for begin, end in periods if begin <= first <= end < math.inf)
+    for link in scenario.traffic.links:
+        if link.first == index and not link.leaves and is_history(scenario.vessels[link.second]):
+            yield table.earliest.item(link.second) - round_up(link.gap * scenario.clock.per_unit)
 
 
 def _afloat(scenario: Scenario, index: int, mode: Mode) -> list[Mode]:

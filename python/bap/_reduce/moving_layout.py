@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
+import numpy as np
+
+from bap._model.arrays import snapped
 from bap._model.errors import InputError, quoted
 from bap._model.places import Place
 from bap._model.pools import largest_size
@@ -63,7 +66,8 @@ class MovingLayout(Layout):
         self, vessel: Vessel, quay: str, times: tuple[tuple[int, float], ...], spots: list[Spot]
     ) -> CraneWork:
         per_unit = self._scenario.clock.per_unit
-        paces = tuple((count, 1 / (time * per_unit)) for count, time in times if count)
+        ticks = snapped(np.array([time * per_unit for _, time in times])).tolist()
+        paces = tuple((q, 1 / own) for (q, _), own in zip(times, ticks, strict=True) if q)
         pools = self._scenario.pools
         gangs = tuple(k for k in self.pools_at[quay] if paces and pools[k].period == "cranes")
         is_pinned = bool(paces and vessel.first_crane) and not is_history(vessel)

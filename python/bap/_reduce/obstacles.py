@@ -84,10 +84,12 @@ def obstacles_of(scenario: Scenario, layout: Layout, fixed: Mapping[int, Mode]) 
 
 def leaving_before_the_next(mode: Mode, obstacles: Ints, buffer: int) -> Mode:
     """A moored vessel is excused for what it meets until it is ready, but not for more."""
-    low = mode.footprint.stretches[0][0]
-    begin, _, lowest, highest = obstacles.T[:4]
-    to_come = (begin - buffer >= mode.departure()) & (highest > low)
-    to_come &= lowest < low + mode.footprint.length
+    low, (first, beyond) = mode.footprint.stretches[0][0], _run_of(mode.footprint.gang)
+    begin, _, lowest, highest, crane, beyond_crane = obstacles.T
+    meets = (highest > low) & (lowest < low + mode.footprint.length)
+    tangles = np.where(lowest > low, crane < beyond, beyond_crane > first)
+    meets |= tangles & (crane < beyond_crane) & (first < beyond)
+    to_come = meets & (begin - buffer >= mode.departure())
     last = int(begin[to_come].min()) - buffer if to_come.any() else mode.last_departure
     return mode._replace(last_departure=min(last, mode.last_departure))
 

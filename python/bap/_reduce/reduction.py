@@ -198,8 +198,6 @@ class Reduction:
             soonest = self._first_ends(schedule, np.floor(place + 1e-6).astype(np.int64))
             hold = (schedule.end - soonest).clip(0) / (step or self.step)
         rows = np.column_stack([start, place, self.layout.gangs_of(schedule), hold])[self.free]
-        if coupling:
-            rows[self.fine_problem.over_modes(np.maximum, coupling.moored) > 0, 2:4] = 0
         berths = np.asarray(np.floor(rows + 1e-6), np.int64)
         if not self.scenario.cranes_move:
             return berths

@@ -121,7 +121,8 @@ class Situation:
         table, is_free = scenario.timetable, [vessel.start is None for vessel in stated.vessels]
         soonest = np.maximum(self._soonest, self.opening).astype(np.int64)
         table.earliest[is_free] = np.minimum(table.earliest, soonest)[is_free]
-        table.arrival = np.minimum(table.arrival, table.earliest)
+        sooner = table.arrival - np.minimum(table.arrival, table.earliest)
+        table.arrival, table.at_the_berth = table.arrival - sooner, table.at_the_berth - sooner
         return Reduction(scenario)
 
     def require_room(self, problem: Problem) -> None:

@@ -17,6 +17,7 @@ from bap._objects.instance import Instance
 from bap._objects.plan import Plan, plan_with
 from bap._solvers.ga import chosen_kernel
 from bap._solvers.moving import adopt
+from bap._solvers.present import settled
 from bap._solvers.run import Run
 from bap._solvers.safe import safe_problem
 from bap._solvers.verify import check_again
@@ -33,7 +34,7 @@ def decode(instance: Instance, order: Iterable[int]) -> Plan:
     order
         Every vessel's 0-based index, once each.
     """
-    run = Run("decode", instance, None, None)
+    run = Run("decode", instance := settled(instance), None, None)
     turns = _turns(instance, order)
     if run.scenario.cranes_move:
         return run.result(adopt(run, lambda fixed: _decoded(fixed, turns))).plan
@@ -55,7 +56,7 @@ def evaluate(instance: Instance, orders: ArrayLike, *, threads: int | None = Non
     threads
         As for `solve`.
     """
-    run, workers = Run("decode", instance, None, None), thread_count(threads)
+    run, workers = Run("decode", instance := settled(instance), None, None), thread_count(threads)
     table, count = _table_of(orders, len(instance.vessels)), len(instance.vessels)
     if run.scenario.cranes_move:
         return np.array([decode(instance, order).objective for order in table.tolist()], float)

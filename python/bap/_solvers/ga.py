@@ -1,7 +1,7 @@
 """The paper's genetic algorithm."""
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bap import _core
 from bap._model import limits
@@ -12,6 +12,7 @@ from bap._model.values import number, round_down, whole_number
 from bap._objects.instance import Instance
 from bap._objects.result import Result
 from bap._solvers.moving import adopt
+from bap._solvers.present import with_facts
 from bap._solvers.run import Callback, Run, checked_seed
 from bap._solvers.safe import safe_problem
 
@@ -62,7 +63,9 @@ def ga(
         "vessels for the GA",
         "use bap.solve (--method search)",
     )
-    genes = len(run.reduction.problem)
+    genes = (
+        len(instance.vessels) if run.scenario.present is not None else len(run.reduction.problem)
+    )
     size = (
         max(2, 2 * genes)
         if population is None
@@ -86,7 +89,7 @@ def ga(
         "seed": checked_seed(seed),
         "threads": thread_count(threads),
     }
-    inherited, outcomes = _share(inherited_share, "inherited_share"), []
+    inherited, outcomes = _share(inherited_share, "inherited_share"), list[Any]()
 
     def evolve(own: Run) -> "_Outcome":
         problem, kept = safe_problem(own, threads).core(), inherited * len(own.reduction.problem)
@@ -98,30 +101,30 @@ def ga(
             report=own.reporter(),
         )
 
-    def recorded(outcome: "_Outcome") -> Result:
-        return run.recorded(
-            run.result(outcome),
-            options["seed"],
-            evaluations=options["generations"],
-            population=size,
-            elite_share=float(elite_share),
-            offspring=offspring,
-            inherited_share=float(inherited),
-            threads=options["threads"],
-        )
+    def on(own: Run) -> Result:
+        if not own.scenario.cranes_move:
+            return own.result(evolve(own))
 
-    if not run.scenario.cranes_move:
-        return recorded(evolve(run))
+        def with_fixed_cranes(fixed: Run) -> Schedule:
+            outcome = evolve(fixed)
+            scores = fixed.reduction.score(outcome["history"]) - own.reduction.ideal_score
+            outcomes.append(outcome | {"history": scores * own.scenario.clock.per_unit})
+            return fixed.reduction.expand(outcome["plan"])
 
-    def with_fixed_cranes(fixed: Run) -> Schedule:
-        outcome = evolve(fixed)
-        scores = fixed.reduction.score(outcome["history"]) - run.reduction.ideal_score
-        outcomes.append(outcome | {"history": scores * run.scenario.clock.per_unit})
-        return fixed.reduction.expand(outcome["plan"])
+        own.require_plan(mended := adopt(own, with_fixed_cranes))
+        found = {"plan": mended["plan"], "cost": mended["cost"], "bound": 0.0}
+        return own.result(outcomes[-1] | found)
 
-    mended = adopt(run, with_fixed_cranes)
-    run.require_plan(mended)
-    return recorded(outcomes[0] | {"plan": mended["plan"], "cost": mended["cost"], "bound": 0.0})
+    return run.recorded(
+        with_facts(run, on),
+        options["seed"],
+        evaluations=options["generations"],
+        population=size,
+        elite_share=float(elite_share),
+        offspring=offspring,
+        inherited_share=float(inherited),
+        threads=options["threads"],
+    )
 
 
 def _share(value: float, what: str) -> float:

@@ -20,9 +20,10 @@ from bap._model.vessel import Vessel
 from bap._model.violation import Violation
 from bap._objects.instance import Instance, scenario_of
 from bap._objects.plan import Plan, plan_with, schedule_of
-from bap._objects.result import Result, plan_of
+from bap._objects.result import Result
 from bap._solvers.nearby import solve_nearby
 from bap._solvers.opening import Options
+from bap._solvers.present import from_its_present
 from bap._solvers.replan import start_run
 from bap._solvers.run import Callback
 from bap._solvers.search import checked_options
@@ -65,7 +66,7 @@ def mend(
     NoPlanError
         If no valid plan leaves the locked vessels where they are, or none is found in time.
     """
-    own = plan_of(plan)
+    own = from_its_present(plan)
     schedule, indices = schedule_of(own), indices_of(own, locked)
     run = start_run(own.instance, time_limit, iterations, progress)
     options = checked_options(run, iterations, seed, threads)
@@ -118,7 +119,7 @@ def improve(
     It goes by the estimates, and is never worse than a valid `plan`. The arguments are as for
     `mend`. The bound that `progress` is told holds only with these locks.
     """
-    own = plan_of(plan)
+    own = from_its_present(plan)
     schedule, indices = schedule_of(own), indices_of(own, locked)
     with _blaming(indices):
         instance = _with_locks(own, indices)

@@ -1,6 +1,7 @@
 """Solves an instance without leaving a previous plan for no good reason."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -9,19 +10,21 @@ import numpy as np
 
 from bap._check.judge import violations
 from bap._model import limits
-from bap._model.arrays import Ints
+from bap._model.arrays import Ints, snapped
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError
+from bap._model.revision import revision_from
 from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule, snapped, with_ends
+from bap._model.schedule import Schedule, with_ends
+from bap._model.vessel import is_history
 from bap._objects.instance import Instance
 from bap._objects.result import Progress, Result
 from bap._reduce.problem import common_divisor, time_by
 from bap._reduce.reduction import Reduction
-from bap._solvers.moving import improve, mend
+from bap._solvers.moving import mend
 from bap._solvers.opening import Options
 from bap._solvers.run import Callback, Run
-from bap._solvers.search import search_from
+from bap._solvers.search import search_from, search_priced
 from bap._solvers.verify import quality_of
 
 if TYPE_CHECKING:
@@ -31,6 +34,7 @@ if TYPE_CHECKING:
 # Shares of the time or iterations that are left.
 _SEARCH_SHARE = 0.8  # the rest is for giving berths back
 _TOKEN_PRICE = 1e-7  # of the cost: without a price, a move must still gain something
+_MOST_SENT_BACK = 200  # vessels; in a longer list, too many trials would each take too long
 _BOUND_SHARE = 0.2  # when moves have a price, for the search that ignores it and so gives the bound
 
 
@@ -46,21 +50,18 @@ def solve_nearby(
     run = Run("search", instance, time_limit, progress)
     reduction = run.reduction
     wishes = _wishes(reduction, before)
-    if run.scenario.cranes_move:
-        return _with_moving_cranes(run, before, wishes, move_cost, options)
     previous = _still_valid(reduction.scenario, before)
     initial = previous or _repaired(reduction, wishes, run.remaining() * _BOUND_SHARE)
-    priced = move_cost > 0 and bool(before) and len(reduction.problem) > 0
-    share = _BOUND_SHARE if priced and initial else _SEARCH_SHARE
+    has_promises = bool(before) and len(reduction.problem) > 0
+    share = _BOUND_SHARE if move_cost and has_promises and initial else _SEARCH_SHARE
+    budget, rest = options.split(share)
     first = Run(
         "search",
         instance,
         None if time_limit is None else share * run.remaining(),
         progress and run.tell,
     )
-    outcome = search_from(
-        first, initial, options.split(_BOUND_SHARE)[0] if priced and initial else options
-    )
+    outcome = search_from(first, initial, budget)
     found = first.found(outcome)
     schedule = first.best(outcome, found, initial)
     unpriced = Progress(
@@ -70,52 +71,17 @@ def solve_nearby(
         iterations=outcome["iterations"],
     )
     run.tell(unpriced)
-    if priced and schedule is not initial:
+    if has_promises and schedule is not initial:
+        move_cost = move_cost or _TOKEN_PRICE * (1 + abs(schedule.score))
         keeper = _Keeper(run, wishes, _promised_ends(reduction, before), move_cost, unpriced)
         starts = [s for s in (initial, schedule) if s]
-        schedule, statistics = keeper.search(starts, options)
+        schedule, statistics = keeper.search(starts, rest)
         outcome["statistics"] += statistics
         if previous and previous.score <= schedule.score + move_cost * _moves(previous, schedule):
             schedule = previous
     if schedule is not previous and not run.stopped:
-        schedule = _restored(run, schedule, wishes)
+        schedule = _sent_back(run, _restored(run, schedule, wishes), before, move_cost)
     return run.result_for(schedule, outcome, found)
-
-
-def _with_moving_cranes(
-    run: Run,
-    before: dict[int, Berthing],
-    wishes: Ints,
-    move_cost: float,
-    options: Options,
-) -> Result:
-    """One search without a price gives the bound, and one with a price keeps the promises."""
-    reduction, share = run.reduction, _BOUND_SHARE if move_cost > 0 else _SEARCH_SHARE
-    first, rest = options.split(share)
-    problem = reduction.problem.core()
-    outcome = improve(run, problem, wishes, share * run.remaining(), first)
-    run.require_plan(outcome)
-    found = reduction.expand(outcome["plan"])
-    price = move_cost * run.scenario.clock.per_unit or _TOKEN_PRICE * (1 + outcome["cost"])
-    ends = _promised_ends(reduction, before).tolist()
-    priced = problem.with_promises(wishes[: len(reduction.free)], ends, price, 0)
-    drafts = [mend(priced, draft) for draft in (wishes, outcome["plan"].astype(np.int64))]
-    draft = min(drafts, key=lambda own: own["cost"])["plan"].astype(np.int64)
-    kept = priced.move_cranes(
-        draft,
-        seed=rest.seed,
-        threads=rest.threads,
-        iterations=rest.iterations,
-        until_valid=False,
-        bounds=False,
-        seconds=0
-        if run.stopped or outcome["bound"] >= priced.cost(draft[: len(ends)])
-        else _SEARCH_SHARE * run.remaining(),
-        report=(lambda *_: run.tell_again()) if run.reporter() else None,
-        disabled=list(rest.disabled),
-    )
-    outcome["statistics"] += kept.get("statistics", [])
-    return run.result_for(run.found(kept) or found, outcome, found)
 
 
 class _Keeper:
@@ -132,7 +98,7 @@ class _Keeper:
         problem = self.run.reduction.fine_problem.in_steps_of(step)
         rates = np.array([problem.cost_step, self.price])
         return problem.core().with_promises(
-            self.wishes // time_by(step),
+            self.wishes[: len(problem)] // time_by(step),
             (self.ends // step).tolist(),
             self.price,
             common_divisor(rates) if problem.cost_step else 0,
@@ -147,18 +113,11 @@ class _Keeper:
         times = np.concatenate([plan[:, [0, 4]].ravel() for plan in (self.wishes, *plans)])
         step = math.gcd(reduction.step, int(np.gcd.reduce(times[times > 0])))
         problem = self._priced_problem(step)
-        best = min((plan // time_by(step) for plan in plans), key=problem.cost)
-        outcome = problem.search(
-            seed=options.seed,
-            threads=options.threads,
-            iterations=options.iterations,
-            start=best if problem.cost(best) < math.inf else None,
-            until_valid=False,
-            seconds=0 if self.run.stopped else _SEARCH_SHARE * self.run.remaining(),
-            report=self.report,
-            disabled=list(options.disabled),
-        )
-        for own in outcome["statistics"]:
+        plans += [self.wishes] * self.run.scenario.cranes_move  # which that search mends by itself
+        drafts = [plan // time_by(step) for plan in plans]
+        seconds = 0 if self.run.stopped else _SEARCH_SHARE * self.run.remaining()
+        outcome = search_priced(self.run, problem, drafts, seconds, options, self.report)
+        for own in outcome.setdefault("statistics", []):
             own["bound"] = None  # it includes the price of moves
         found = starts[0] if "failure" in outcome else reduction.expand(outcome["plan"], step=step)
         return found, outcome["statistics"]
@@ -167,6 +126,40 @@ class _Keeper:
         """These figures include the price of moves, so the user sees those without."""
         known = self.unpriced
         return self.run.tell(replace(known, iterations=known.iterations + iterations))
+
+
+def _sent_back(run: Run, plan: Schedule, before: dict[int, Berthing], move_cost: float) -> Schedule:
+    """Undoes each move, or its change of place, that saves less than it costs.
+
+    A search may leave such moves. The checker judges each trial, so this holds under every rule.
+    """
+    if len(plan.quay) > _MOST_SENT_BACK:
+        return plan
+    wished, vessels, last = _wished(run.scenario, before), run.scenario.vessels, None
+    while plan is not last:  # one that goes back may make room for another
+        last = plan
+        for i in revision_from(before, plan).moved:
+            if is_history(vessels[i]) or wished.position[i] < 0:
+                continue
+            if run.remaining() <= 0 or run.tell_again():
+                return plan
+            ways = _ways_back(plan, wished, i, move_cost)
+            gains = (own for own, saved in ways if own.score <= plan.score + saved)
+            plan = next((own for own in gains if not violations(own)), plan)
+    return plan
+
+
+def _ways_back(
+    plan: Schedule, wished: Schedule, i: int, move_cost: float
+) -> Iterator[tuple[Schedule, float]]:
+    """Each with what it saves in moves."""
+    back = plan.with_berths_of(wished, [i])
+    is_elsewhere = (back.quay[i], back.position[i]) != (plan.quay[i], plan.position[i])
+    if is_elsewhere or back.start[i] != plan.start[i] or back.end[i] < plan.end[i]:
+        yield back, move_cost
+    if is_elsewhere and back.quay[i] == plan.quay[i]:
+        is_on_time = plan.start[i] == back.start[i] and plan.end[i] <= back.end[i]
+        yield replace(plan, position=back.position), move_cost * is_on_time
 
 
 def _moves(old: Schedule, new: Schedule) -> int:
@@ -189,14 +182,18 @@ def _still_valid(scenario: Scenario, before: dict[int, Berthing]) -> Schedule | 
     schedule = Schedule(
         scenario, snapped(start), low, tuple(names[row.quay] for row in rows), *gangs
     )
-    if scenario.is_coupled:
-        schedule = _with_ends_of(schedule, before)
+    schedule = _with_spells_and_ends_of(schedule, before)
     return None if violations(schedule) else schedule
 
 
-def _with_ends_of(schedule: Schedule, before: dict[int, Berthing]) -> Schedule:
+def _with_spells_and_ends_of(schedule: Schedule, before: dict[int, Berthing]) -> Schedule:
     """Unless a vessel cannot leave so soon any more, or is known to have left."""
-    gone = schedule.scenario.timetable.gone
+    scenario, gone = schedule.scenario, schedule.scenario.timetable.gone
+    if not scenario.is_coupled:
+        return schedule
+    if scenario.cranes_move:
+        rows = map(before.get, range(len(scenario.vessels)))
+        schedule = schedule.with_spells([row.spells if row else () for row in rows])
     ends = [
         max(before[i].end or first, first) if i in before and i not in gone else first
         for i, first in enumerate(schedule.first_end.tolist())
@@ -206,7 +203,10 @@ def _with_ends_of(schedule: Schedule, before: dict[int, Berthing]) -> Schedule:
 
 def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
     """The previous berths in ticks for the core, with a negative position where there is none."""
-    scenario = reduction.scenario
+    return reduction.contract(_wished(reduction.scenario, before), step=1).clip(-1, limits.HORIZON)
+
+
+def _wished(scenario: Scenario, before: dict[int, Berthing]) -> Schedule:
     count = len(scenario.vessels)
     start, position = np.zeros(count), np.full(count, -1e15)
     quay = [next(iter(scenario.quays.sections))] * count
@@ -216,12 +216,9 @@ def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
             quay[i] = scenario.quays.named(row.quay)
             start[i], position[i] = row.start, row.low
             gangs[:, i] = row.cranes, row.first_crane
-    wished = Schedule(scenario, start, position, tuple(quay), *gangs)
-    if scenario.cranes_move:
-        wished = wished.with_spells([before[i].spells if i in before else () for i in range(count)])
-    if scenario.is_coupled:
-        wished = _with_ends_of(wished, before)
-    return reduction.contract(wished, step=1).clip(-1, limits.HORIZON)
+    return _with_spells_and_ends_of(
+        Schedule(scenario, start, position, tuple(quay), *gangs), before
+    )
 
 
 def _promised_ends(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
@@ -232,14 +229,18 @@ def _promised_ends(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
 
 
 def _repaired(reduction: Reduction, wishes: Ints, seconds: float) -> Schedule | None:
-    berths = reduction.fine_problem.core().repair(wishes, seconds)
+    problem = reduction.fine_problem.core()
+    if reduction.scenario.cranes_move:
+        outcome = mend(problem, wishes)
+        return None if "failure" in outcome else reduction.expand(outcome["plan"], step=1)
+    berths = problem.repair(wishes, seconds)
     return None if berths is None else reduction.expand(berths, step=1)
 
 
 def _restored(run: Run, schedule: Schedule, wishes: Ints) -> Schedule:
     reduction = run.reduction
     problem, berths = reduction.fine_problem, reduction.contract(schedule, step=1)
-    if run.remaining() <= 0 or not problem.admits(berths):
+    if run.remaining() <= 0 or run.scenario.cranes_move or not problem.admits(berths):
         return schedule
     kept = problem.core().keep_berths(berths, wishes, run.remaining(), lambda *_: run.tell_again())
     return reduction.expand(kept, step=1)

@@ -7,9 +7,10 @@ from itertools import islice
 import numpy as np
 
 from bap._check.judge import violations
+from bap._model.arrays import snapped
 from bap._model.links import index_of
 from bap._model.rail import Rail
-from bap._model.schedule import Schedule, snapped, ticks_of, with_ends
+from bap._model.schedule import Schedule, ticks_of, with_ends
 from bap._model.spells import Spell, Spells
 from bap._model.values import TimeLike, label, number
 from bap._model.vessel import crane_counts

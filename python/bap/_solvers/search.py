@@ -1,11 +1,14 @@
 """One run of the search, with its options."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from bap import _core
 from bap._check.judge import violations
+from bap._model.arrays import Ints
 from bap._model.cpus import thread_count
 from bap._model.errors import InputError, quoted
 from bap._model.schedule import Schedule
@@ -13,7 +16,7 @@ from bap._model.values import whole_number
 from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
 from bap._reduce.reduction import Reduction
-from bap._solvers.moving import search_moving
+from bap._solvers.moving import mend, search_moving
 from bap._solvers.opening import Options, credit, open_at_bollards
 from bap._solvers.run import Run, checked_seed
 
@@ -69,6 +72,27 @@ def search_from(run: Run, given: Schedule | None, options: Options) -> "_Outcome
     )
     outcome["history_seconds"] += began
     return credit(outcome, opening)
+
+
+def search_priced(
+    run: Run,
+    problem: _core.Problem,
+    drafts: Sequence[Ints],
+    seconds: float,
+    options: Options,
+    report: Callable[[float, float, int], bool],
+) -> "_Outcome":
+    """Of the run's problem with further costs, from the best of the drafts. No bound is sought."""
+    iterations, seed, threads, disabled = options
+    if run.scenario.cranes_move:
+        best = min((mend(problem, draft) for draft in drafts), key=lambda own: own["cost"])
+        draft = best["plan"].astype(np.int64)
+        return problem.move_cranes(
+            draft, seed, threads, iterations, False, False, seconds, report, list(disabled)
+        )
+    draft = min(drafts, key=problem.cost)
+    start = draft if problem.cost(draft) < math.inf else None
+    return problem.search(seed, threads, iterations, start, False, seconds, report, list(disabled))
 
 
 def method_names(given: str | Iterable[str]) -> list[str]:

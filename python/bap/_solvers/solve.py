@@ -8,6 +8,7 @@ from bap._objects.plan import Plan
 from bap._objects.result import Result
 from bap._solvers.deciding import solve_with_delays
 from bap._solvers.opening import Options
+from bap._solvers.present import with_facts
 from bap._solvers.run import Callback, Run
 from bap._solvers.search import DEFAULT_SECONDS, checked_options, search_from, valid_schedule
 
@@ -59,12 +60,16 @@ def solve(
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run("search", instance, time_limit, progress)
-    given = valid_schedule(run.reduction, initial)
     options = checked_options(run, iterations, seed, threads, disable)
 
-    def by_estimates(seconds: float | None, own: Options) -> Result:
-        part = run.within(seconds)
-        return part.result(search_from(part, given, own), given)
+    def search(own: Run) -> Result:
+        given = valid_schedule(own.reduction, initial)
 
-    result = solve_with_delays(run, delays_for(instance, delays), options, by_estimates)
+        def by_estimates(seconds: float | None, budget: Options) -> Result:
+            part = own.within(seconds)
+            return part.result(search_from(part, given, budget), given)
+
+        return solve_with_delays(own, delays_for(instance, delays), options, by_estimates)
+
+    result = with_facts(run, search, initial)
     return run.recorded(result, options.seed, **options.arguments())

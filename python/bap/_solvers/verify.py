@@ -9,6 +9,7 @@ from bap._model.errors import NoPlanError
 from bap._model.schedule import Schedule
 from bap._model.strict import checks_everything, fails_on_false_bounds
 from bap._model.vessel import is_history
+from bap._model.violation import Violation
 from bap._reduce.problem import Standing, standing_of_scores
 from bap._reduce.reduction import Reduction
 
@@ -43,7 +44,11 @@ def check_again(schedule: Schedule, reduction: Reduction, method: str) -> None:
     if (is_cheap or schedule.scenario.cranes_move or checks_everything()) and (
         broken := violations(schedule)
     ):
-        raise RuntimeError(f"the plan that was found is not valid ({broken[0]}); {_REPORT}")
+        raise invalid_plan(broken[0])
+
+
+def invalid_plan(violation: Violation) -> RuntimeError:
+    return RuntimeError(f"the plan that was found is not valid ({violation}); {_REPORT}")
 
 
 def _require_pins_apart(schedule: Schedule, fixed: Sequence[int]) -> None:
@@ -64,16 +69,16 @@ def quality_of(
 ) -> Quality:
     """`found` is the outcome's own plan, if it has one. `schedule` may be another."""
     if outcome.get("contradicted"):
-        return _fault(schedule, "a lower bound was above a valid plan")
+        return _fault("a lower bound was above a valid plan")
     bound, standing = reduction.score(outcome["bound"]), None
     if found is not None:
         claimed = reduction.score(outcome["cost"])
         if standing_of_scores(claimed, found.score, reduction.cancelling) is not Standing.MEETS:
-            return _fault(schedule, f"a plan of {found.score:.12g} was counted as {claimed:.12g}")
+            return _fault(f"a plan of {found.score:.12g} was counted as {claimed:.12g}")
         # Costs leave out what no plan can change, and so tell closer plans apart than scores do.
         standing = reduction.problem.standing(outcome["bound"], outcome["cost"])
         if standing is Standing.ABOVE:
-            return _fault(schedule, "a lower bound was above a valid plan")
+            return _fault("a lower bound was above a valid plan")
     if found is None or schedule.score != found.score:
         standing = standing_of_scores(bound, schedule.score, reduction.cancelling)
     return _quality(schedule, reduction, bound, standing)
@@ -91,9 +96,8 @@ def _quality(
 ) -> Quality:
     if standing is Standing.ABOVE:
         if _has_equal_on_grid(schedule, reduction):
-            return _fault(schedule, "a lower bound was above a valid plan")
+            return _fault("a lower bound was above a valid plan")
         return _unbounded(
-            schedule,
             "this plan is tighter than the solvers' grid allows, and beats every plan on that "
             "grid, so their bound does not hold for it",
         )
@@ -112,12 +116,11 @@ def _has_equal_on_grid(schedule: Schedule, reduction: Reduction) -> bool:
     )
 
 
-def _fault(schedule: Schedule, what: str) -> Quality:
+def _fault(what: str) -> Quality:
     if fails_on_false_bounds():
         raise RuntimeError(f"{what}; {_REPORT}")
-    return _unbounded(schedule, f"{what}. The plan is valid, but may not be optimal; {_REPORT}")
+    return _unbounded(f"{what}. The plan is valid, but may not be optimal; {_REPORT}")
 
 
-def _unbounded(schedule: Schedule, warning: str) -> Quality:
-    # Off the grid, a start can precede the rounded arrival, and so a score can be negative.
-    return Quality(min(0.0, schedule.score), False, warning)
+def _unbounded(warning: str) -> Quality:
+    return Quality(0.0, False, warning)

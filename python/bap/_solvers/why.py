@@ -16,10 +16,11 @@ from bap._model.vessel import Vessel, is_history
 from bap._model.violation import Violation
 from bap._objects.explanation import Alternative, Explanation
 from bap._objects.plan import Plan, plan_with, schedule_of
-from bap._objects.result import Result, plan_of
+from bap._objects.result import Result
 from bap._solvers.holds import holds_of
 from bap._solvers.mending import indices_of, only_as_needed, pinned, solve_near, with_start
 from bap._solvers.opening import Options
+from bap._solvers.present import from_its_present
 from bap._solvers.replan import start_run
 from bap._solvers.run import Run
 from bap._solvers.search import checked_options, search_from
@@ -53,12 +54,12 @@ def why(
     time_limit, iterations, seed, threads
         As for `solve`, for all its searches together.
     """
-    own = plan_of(plan)
+    own = from_its_present(plan)
     schedule, i = schedule_of(own), index_of(own.instance.vessels, vessel)
     kept, call = indices_of(own, locked) - {i}, own.instance.vessels[i]
     run = start_run(own.instance, time_limit, iterations, None)
     options = checked_options(run, iterations, seed, threads).split(1 / _SEARCHES)[0]
-    wait = schedule.waiting.item(i)
+    wait = schedule.start.item(i) - schedule.scenario.timetable.arrival.item(i)  # on the grid
     message = f"{call.name} waits {schedule.scenario.clock.duration_text(wait)}"
     if is_history(call):
         message = f"{call.name} has moored, which is no longer the plan's to decide."

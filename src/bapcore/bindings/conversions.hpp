@@ -6,6 +6,9 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <exception>
+#include <thread>
+
 #include "model/progress.hpp"
 #include "model/tables.hpp"
 #include "moving/draft.hpp"
@@ -53,6 +56,22 @@ inline std::optional<Work> work_of(std::optional<std::int64_t> iterations) {
                     : std::nullopt;
 }
 
+// Before 3.14, a Python that is exiting ends any other thread that asks for the GIL, by unwinding
+// its stack. That would abort the process, so such a thread sleeps here instead, as in 3.14.
+template <class Step>
+void needing_the_gil(Step step) {
+  struct Guard {
+    bool has_returned = false;
+    const int exceptions = std::uncaught_exceptions();
+    ~Guard() {
+      while (!has_returned && std::uncaught_exceptions() == exceptions)
+        std::this_thread::sleep_for(std::chrono::hours(1));
+    }
+  } guard;
+  step();
+  guard.has_returned = true;
+}
+
 // Runs the job without the GIL. Ctrl-C, or an exception in `report`, stops it and is raised once
 // every thread has ended.
 class Run {
@@ -63,7 +82,12 @@ class Run {
   template <class Job>
   auto operator()(Job job) {
     auto result = [&] {
-      py::gil_scoped_release release;
+      const struct Release {
+        PyThreadState* state = PyEval_SaveThread();
+        ~Release() {
+          needing_the_gil([&] { PyEval_RestoreThread(state); });
+        }
+      } release;
       return job();
     }();
     if (failure_) std::rethrow_exception(failure_);
@@ -82,12 +106,16 @@ class Run {
 
  private:
   bool poll() {
-    py::gil_scoped_acquire acquire;
+    std::optional<py::gil_scoped_acquire> acquire;
+    needing_the_gil([&] { acquire.emplace(); });
     try {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (report_.is_none()) return false;
-      return py::bool_(
-          report_(progress.cost.load(), progress.bound.load(), progress.iterations.load()));
+      bool stops = false;
+      needing_the_gil([&] {
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+        stops = !report_.is_none() && py::bool_(report_(progress.cost.load(), progress.bound.load(),
+                                                        progress.iterations.load()));
+      });
+      return stops;
     } catch (...) {
       failure_ = std::current_exception();
       return true;

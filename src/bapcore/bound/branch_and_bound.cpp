@@ -279,6 +279,7 @@ class Brancher {
     crowd_.clear();
     for (const int i : alongside_) {
       if (vessel(i).cranes == 0 || vessel(i).rail_first != vessel(host).rail_first) continue;
+      if (vessel(i).moored) continue;  // such may share cranes; a chain finds what they deny others
       crowd_.push_back(i);
       excess += vessel(i).cranes;
     }

@@ -71,6 +71,7 @@ const std::vector<int>& Sides::number_cranes(Plan& plan, std::span<const int> by
     std::erase_if(alongside_,
                   [&](int other) { return modes_[other]->box(plan[other]).end <= plan[i].start; });
     for (const int other : alongside_) {
+      if (modes_[i]->moored && modes_[other]->moored) continue;
       plan[other].position < plan[i].position ? pairs_.emplace_back(other, i)
                                               : pairs_.emplace_back(i, other);
     }

@@ -65,7 +65,7 @@ bool number_cranes(const Problem& problem, const Obstacles& obstacles, Plan& pla
   const auto mode = [&](int i) -> const Mode& { return problem.vessels[i].modes[plan[i].mode]; };
   std::vector<std::pair<int, int>> pairs;
   for_each_neighbours(
-      problem, plan, [&](int i) { return mode(i).cranes > 0; },
+      problem, plan, [&](int i) { return mode(i).cranes > 0 && !mode(i).moored; },
       [&](int i) { return plan[i].position; },
       [&](int below, int above) { pairs.emplace_back(below, above); });
   const std::vector<int> upward =
@@ -74,6 +74,16 @@ bool number_cranes(const Problem& problem, const Obstacles& obstacles, Plan& pla
   std::vector<Stretch> ranges;
   for (int i = 0; i < problem.size(); ++i)
     ranges.push_back(obstacles.free_cranes(mode(i), plan[i]));
+  // The cranes of moored vessels are given, and need not be in order among themselves.
+  for (int k = 0; k < problem.size(); ++k) {
+    if (!mode(k).moored || mode(k).cranes == 0) continue;
+    plan[k].crane = mode(k).lowest_crane;
+    const Box given = mode(k).box(plan[k]);
+    for (int i = 0; i < problem.size(); ++i) {
+      if (mode(i).cranes > 0 && !mode(i).moored && given.meets_in_time(mode(i).box(plan[i])))
+        mode(i).keep_clear_of(given, plan[i].position, ranges[i]);
+    }
+  }
   for (auto k = upward.rbegin(); k != upward.rend(); ++k) {
     const auto [below, above] = pairs[*k];
     ranges[below].last = std::min(ranges[below].last, ranges[above].last - mode(below).cranes);

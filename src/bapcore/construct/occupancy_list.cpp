@@ -18,10 +18,14 @@ OccupancyList::Tile OccupancyList::tile_of(int vessel, Placement placement) cons
   return {mode.box(placement), vessel, mode.cranes, obstacles_.free_cranes(mode, placement)};
 }
 
+bool OccupancyList::may_yield(const Tile& tile) const {
+  return tile.cranes > 0 && !problem_.vessels[tile.vessel].is_moored();
+}
+
 // Each step of these two uses up a crane, so neither goes deep.
 void OccupancyList::press_upward(const Tile& tile) {
   for_each_during(tile.box, [&](Tile& other) {
-    if (other.cranes == 0 || other.box.low <= tile.box.low ||
+    if (!may_yield(other) || other.box.low <= tile.box.low ||
         other.open.first >= tile.open.first + tile.cranes)
       return;
     other.open.first = tile.open.first + tile.cranes;
@@ -31,7 +35,7 @@ void OccupancyList::press_upward(const Tile& tile) {
 
 void OccupancyList::press_downward(const Tile& tile) {
   for_each_during(tile.box, [&](Tile& other) {
-    if (other.cranes == 0 || other.box.low >= tile.box.low ||
+    if (!may_yield(other) || other.box.low >= tile.box.low ||
         other.open.last + other.cranes <= tile.open.last)
       return;
     other.open.last = tile.open.last - other.cranes;
@@ -44,7 +48,7 @@ void OccupancyList::add(int vessel, Placement placement) {
   Tile tile = tile_of(vessel, placement);
   if (tile.cranes > 0) {
     for_each_during(tile.box, [&](const Tile& other) {
-      if (other.cranes == 0) return;
+      if (other.cranes == 0 || !may_yield(tile)) return;
       if (other.box.low < tile.box.low) {
         tile.open.first = std::max(tile.open.first, other.open.first + other.cranes);
       } else {

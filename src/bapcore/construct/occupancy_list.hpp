@@ -62,6 +62,7 @@ class OccupancyList {
   template <class Visit>
   void for_each_during(const Box& stay, Visit visit);
   Tile tile_of(int vessel, Placement placement) const;
+  bool may_yield(const Tile& tile) const;  // whether its cranes can still be others
   void press_upward(const Tile& tile);
   void press_downward(const Tile& tile);
   Time list_neighbours(const Mode& mode, const Box& stay);

@@ -228,6 +228,7 @@ bool SerialScheme::moor(int i) {
   const int event = start_event(i);
   if (!follow_links(event)) return false;
   if (problem_.vessels[i].is_moored()) {
+    plan[i].crane = mode(i).lowest_crane;
     const Time start = traffic_.first_start(i, mode(i), 0);
     return repeat(event, start), true;
   }

@@ -46,7 +46,7 @@ struct Mode {
   // the rule above; that is a lower bound on full_cost(), which has the other terms too.
   bool coupled = false;
   // It has moored, so its stay until it is ready is one of the obstacles. It ignores those, and
-  // other such vessels.
+  // other such vessels. Any other vessel keeps clear of its place and its cranes until it leaves.
   bool moored = false;
   Time latest_end = kNever;
   Time second_due = kNever;  // an end after which it pays second_rate as well

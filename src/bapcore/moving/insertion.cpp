@@ -147,6 +147,15 @@ Time Inserter::try_start(int vessel, int m, Time start, Cost base) {
   return lacked_cranes_ ? std::min(next, next_ready) : next;
 }
 
+// Where waiting is free, nothing else would end the search for a better start.
+bool Inserter::is_past_all(Time start) {
+  if (!horizon_) horizon_ = terminal_.problem.horizon();
+  if (start <= *horizon_) return false;
+  bool is_alone = true;
+  terminal_.for_each_during(start, kNever, [&](int) { is_alone = false; });
+  return is_alone;
+}
+
 bool Inserter::insert(int vessel, Cost ceiling, Whim whim) {
   const std::vector<Mode>& modes = terminal_.problem.vessels[vessel].modes;
   whim_ = whim;
@@ -162,7 +171,8 @@ bool Inserter::insert(int vessel, Cost ceiling, Whim whim) {
       const Cost base = mode.regular_cost(start, end);
       if (end > terminal_.until || base + mode.least_distance_cost() >= least_) break;
       start = try_start(vessel, m, start, base);
-      if (mode.moored) break;
+      if (mode.moored || (mode.waiting_rate == 0 && least_ < kInfiniteCost && is_past_all(start)))
+        break;
     }
   }
   if (!(least_ < unfound)) return false;

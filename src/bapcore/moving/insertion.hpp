@@ -40,12 +40,14 @@ class Inserter {
   bool commit_moves();
   void try_position(int vessel, Placement placement, Cost base);
   Time try_start(int vessel, int mode, Time start, Cost base);
+  bool is_past_all(Time start);
 
   Terminal& terminal_;
   Shaper shaper_;
   Random& random_;
   Pacer pacer_;
 
+  std::optional<std::int64_t> horizon_;
   Whim whim_;
   Cost least_ = 0;  // with its noise
   bool lacked_cranes_ = false;

@@ -210,10 +210,6 @@ bool Playout::book_departure(Stay& stay, bool ignores_links) {
   }
   stay.stage = Stay::kLeaving;
   stay.box.end = next_[i] = ends_[i] = end;
-  if (const Mode& mode = *stay.mode; mode.moored && stay.box.has_cranes()) {
-    const Time ready = readies_[i] + rules.situation.buffer;
-    next_[i] = mode.exits ? mode.exits->next_open(ready) : ready;
-  }
   return true;
 }
 
@@ -241,9 +237,6 @@ void Playout::serve_stays() {
   });
   for (Stay& stay : alongside_) {
     if (stay.box.end <= now_) stay.box.end = now_ + 1 + stay.mode->duration / kOverstaysInAStay;
-    // As in a plan, one that had moored beforehand gives up its cranes once it could have left.
-    if (stay.stage == Stay::kLeaving && next_[stay.vessel] <= now_)
-      stay.box.beyond_crane = stay.box.first_crane, next_[stay.vessel] = stay.box.end;
     if (dealer_ && stay.stage == Stay::kWorking && next_[stay.vessel] <= now_)
       deal(stay, CraneDealer::least(*jobs_[stay.vessel].work));
   }
@@ -294,6 +287,37 @@ bool Playout::advance() {
   return true;
 }
 
+// Whether it has stayed on into a closure, an outage or a pool that had become too small.
+bool Playout::has_overrun(int vessel) const {
+  const Mode& mode = rules.vessel(vessel).modes[plan_[vessel].mode];
+  const Box expected = mode.box(plan_[vessel]);
+  if (ends_[vessel] <= expected.end) return false;
+  Box real = expected;
+  real.end = ends_[vessel];
+  bool meets = false;
+  rules.obstacles.for_each_during(
+      real, [&](const Box& other) { meets |= other.clashes(real) && !other.clashes(expected); });
+  for (const Use& use : mode.uses) {
+    if (use.anchor != Anchor::kStay) continue;
+    const auto& levels = rules.situation.problem.coupling->resources[use.resource].levels;
+    auto level =
+        std::ranges::lower_bound(levels, expected.end + use.to, {}, &Resource::Level::from);
+    for (; !meets && level != levels.end() && level->from < real.end + use.to; ++level) {
+      int load = 0;
+      for (int i = 0; i < rules.situation.size(); ++i) {
+        if (level->from < plan_[i].start || ends_[i] <= level->from) continue;
+        for (const Use& held : rules.vessel(i).modes[plan_[i].mode].uses) {
+          if (held.anchor == Anchor::kStay && held.resource == use.resource &&
+              level->from < ends_[i] + held.to)
+            load += held.amount;
+        }
+      }
+      meets = load > level->capacity;
+    }
+  }
+  return meets;
+}
+
 Cost Playout::cost(bool with_misses) const {
   const Situation& situation = rules.situation;
   Cost total = with_misses ? broken_links_ * situation.problem.miss_cost : 0;
@@ -304,6 +328,7 @@ Cost Playout::cost(bool with_misses) const {
     total += mode.distance_cost(plan_[i].position) +
              mode.hold_surcharge * (end - start - mode.duration) +
              (with_misses ? mode.regular_cost(start, end) : mode.cost_if_allowed(start, end));
+    if (with_misses && has_overrun(i)) total += situation.problem.miss_cost;
     if (const Estimate& own = situation.estimates[i]; own.laytime_rate > 0) {
       const Time beyond = end - own.laytime_end;
       total += own.laytime_rate *
@@ -321,7 +346,7 @@ int Playout::misses() const {
   int count = broken_links_;
   for (int i = 0; i < rules.situation.size(); ++i) {
     const Mode& mode = rules.vessel(i).modes[plan_[i].mode];
-    count += plan_[i].start > mode.latest || ends_[i] > mode.latest_end;
+    count += plan_[i].start > mode.latest || ends_[i] > mode.latest_end || has_overrun(i);
   }
   return count;
 }

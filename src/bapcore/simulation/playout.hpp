@@ -33,7 +33,7 @@ struct Stay {
 // vessel's work is known one passage ahead.
 //
 // A vessel moors only where its estimated stay keeps every rule. If it then overstays into a
-// closure, a smaller pool or a pinned stay, it is not moved. Limits are missed, at their cost.
+// closure, an outage or a smaller pool, it is not moved. That is a miss, like that of a limit.
 class Playout {
  public:
   static constexpr Time kNotYet = -kNever;
@@ -81,6 +81,7 @@ class Playout {
  private:
   Time first_linked(int event) const;
   bool has_stay_resources(const Mode& mode);
+  bool has_overrun(int vessel) const;
   void enter(const Mooring& mooring);
   void serve_stays();
   bool book_departure(Stay& stay, bool ignores_links);

@@ -19,7 +19,9 @@ const beyond = (values, from, way) => nearest(values.filter((own) => (own - from
  */
 export function timeStep({ data: { time }, view, area }, pixels = 1) {
   const least = (pixels * (view[1] - view[0])) / area.width;
-  return time.leads ? [5, 15, 30].find((step) => step >= least) ?? 60 : Math.max(1, Math.round(time.perUnit * roundStep(least / time.perUnit)));
+  const wanted = least / time.perUnit;
+  const step = time.leads ? [1 / 12, 1 / 4, 1 / 2].find((hours) => hours >= wanted) ?? 1 : roundStep(wanted);
+  return Math.max(1, Math.round(time.perUnit * step));
 }
 
 /** @param {import("./stage.js").Stage} stage @param {number} ticks */
@@ -89,7 +91,7 @@ export class Snapper {
    * @param {Berth} berth @param {number} way @param {boolean} isLeap
    */
   later(berth, way, isLeap) {
-    const { plan, chart } = this.stage, step = chart.data.time.leads ? 15 : timeStep(chart);
+    const { plan, chart } = this.stage, step = chart.data.time.leads ? Math.ceil(chart.data.time.perUnit / 4) : timeStep(chart);
     const grid = (way > 0 ? Math.floor : Math.ceil)((berth.start + plan.origin) / step + way) * step - plan.origin;
     const magnet = beyond(this.#starts(berth), berth.start, way);
     return { ...berth, start: isLeap ? (magnet < Infinity ? magnet : berth.start + 24 * way * step) : nearest([grid, magnet], berth.start) };

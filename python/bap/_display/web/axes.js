@@ -40,16 +40,17 @@ function timeMarks({ data: { time }, view, area }) {
     }
     return marks;
   }
-  const step = [5, 15, 30, 60, 180, 360, 720].find((s) => s >= wanted) ?? 1440 * Math.ceil(wanted / 1440);
+  const minute = time.perUnit / 60, least = wanted / minute; // in ticks, and in minutes
+  const step = [5, 15, 30, 60, 180, 360, 720].find((s) => s >= least) ?? 1440 * Math.ceil(least / 1440);
   let firstDate = "";
   time.leads.forEach(([since, lead], k, leads) => {
     const from = k ? Math.max(since, view[0]) : view[0];
     const until = Math.min(view[1], leads[k + 1]?.[0] ?? Infinity);
-    for (let wall = Math.ceil((from + lead) / step) * step; wall - lead < until; wall += step) {
+    for (let wall = Math.ceil((from + lead) / minute / step) * step; wall * minute - lead < until; wall += step) {
       const [weekday, day, month, year, hour] = new Date(wall * 60000).toUTCString().replace(",", "").split(" ");
       const date = step > 7 * 1440 ? `${day} ${month} ${year}` : `${weekday} ${day} ${month}`;
       firstDate ||= `${weekday} ${day}`;
-      marks.push([wall - lead, wall % 1440 ? hour.slice(0, 5) : date, wall % 1440 === 0]);
+      marks.push([wall * minute - lead, wall % 1440 ? hour.slice(0, 5) : date, wall % 1440 === 0]);
     }
   });
   if (marks.length && !marks.some((mark) => mark[2])) marks[0][1] = `${firstDate}, ${marks[0][1]}`;

@@ -152,7 +152,7 @@ export class Chart {
   /** @param {number} factor */
   zoom(factor, centre = (this.view[0] + this.view[1]) / 2) {
     const span = this.view[1] - this.view[0];
-    if (factor > 1 || span > (this.data.time.leads ? 60 : 4)) this.show(centre - (centre - this.view[0]) * factor, span * factor);
+    if (factor > 1 || span > (this.data.time.leads ? this.data.time.perUnit : 4)) this.show(centre - (centre - this.view[0]) * factor, span * factor);
   }
 }
 

@@ -28,7 +28,7 @@ interface DrawnQuay {
 }
 
 interface ChartData {
-  /** With clock times, `leads` has the minutes by which the wall clock is ahead, from each tick on. */
+  /** With clock times, `leads` has the ticks by which the wall clock is ahead, from each tick on. */
   time: { perUnit: number; leads?: [number, number][] };
   first: number;
   last: number;

@@ -16,7 +16,7 @@ from bap._model.notes import notes
 INSTANCE_FORMAT = "bap-instance"
 
 _MOST_UNKNOWN = 200
-_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *DURATIONS, "move_cost", "objective")
+_SETTINGS = (*SETTING_NAMES, *CHANNEL_NAMES, *DURATIONS, "move_cost", "position_step", "objective")
 _KEYS = (
     "vessels",
     "quay",

@@ -25,6 +25,7 @@ _SHEET_SETTINGS = (
     *DURATIONS,
     *TERMS,
     "move_cost",
+    "position_step",
     "dates",
     "version",
 )

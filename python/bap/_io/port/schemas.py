@@ -328,7 +328,7 @@ PLAN = Schema(
         "waiting": Field("text"),
         "arrival": Field("time", _ARRIVAL),
         **dict.fromkeys(("due", "late", "demurrage", "bollards", "imo", "call_id"), Field("text")),
-        **dict.fromkeys(("window_start", "violations", *RISK_COLUMNS), Field("text")),
+        **dict.fromkeys(("window_start", "violations", "unlisted", *RISK_COLUMNS), Field("text")),
         "cranes": Field("number"),
         "first_crane": Field("number"),
         "spells": Field("duration", "crane spells"),

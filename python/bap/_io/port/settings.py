@@ -30,7 +30,7 @@ from bap._model.values import duration, fold, hours_in_text, labels, number, who
 
 PORT_FORMAT, PORT_VERSION = "bap-port", 1
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-RULES = ("objective", "clearance", "buffer", "timezone")
+RULES = ("objective", "clearance", "buffer", "timezone", "position_step")
 CHANNEL_NAMES = ("channel_depth", "under_keel", "tide_curve", "tide_offset")
 FILES = (
     "workbook",
@@ -47,7 +47,7 @@ FILES = (
     "bollards",
     "delays",
 )
-DURATIONS = ("headway", "connection_time", "notice_time", "crane_interval")
+DURATIONS = ("headway", "connection_time", "notice_time", "crane_interval", "time_step")
 DELAY_SIZES = ("arrival_delay", "handling_delay")
 TYPED = ("buffer", "channel", *DURATIONS, *DELAY_SIZES)
 
@@ -89,6 +89,8 @@ class Settings:
     crane_rate: Any = None
     crane_loss: Any = None
     crane_interval: Any = None
+    time_step: Any = None
+    position_step: Any = None
     bollards: Any = None
     register: Any = None
     delays: Any = None
@@ -218,6 +220,8 @@ KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "notice_time": ((*_TEXT, *_NUMBER), '"6h"'),
     "cranes": ((int, *_TEXT, list), "8"),
     "crane_interval": ((*_TEXT, *_NUMBER), '"1h"'),
+    "time_step": ((*_TEXT, *_NUMBER), '"5min"'),
+    "position_step": (_NUMBER, "0.5"),
     "bollards": ((*_TEXT, *_NUMBER, list), "25"),
     "crane_rate": (_NUMBER, "28"),
     "crane_loss": (_NUMBER, "0.1"),

@@ -14,6 +14,7 @@ from bap._model.values import TimeLike, label, round_up
 from bap._objects.instance import Instance, reduction_of
 from bap._objects.plan import Plan, plan_with
 from bap._solvers.moving import mend
+from bap._solvers.present import settled
 
 MODEL_SUFFIXES = (".mps", ".lp")
 
@@ -137,7 +138,7 @@ def formulate(instance: Instance) -> Formulation:
     and so it is slower. No vessel can stay beyond the time by which all could have gone one by one.
     Where there are tides or windows, it may lack starts that lead to a needless wait alongside.
     """
-    return Formulation(instance)
+    return Formulation(settled(instance))
 
 
 def _model_of(instance: Instance, step: int) -> tuple[Any, Any]:
@@ -157,5 +158,6 @@ def _model_of(instance: Instance, step: int) -> tuple[Any, Any]:
 def model_bytes(instance: Instance, suffix: str) -> bytes:
     from bap._solvers.milp.export import program_bytes
 
+    instance = settled(instance)
     model, _ = _model_of(instance, reduction_of(instance).step)
     return program_bytes(model.program, reduction_of(instance).ideal_score, suffix)

@@ -13,6 +13,7 @@ from bap._solvers.milp.process import Worker
 from bap._solvers.milp.proof import Proof
 from bap._solvers.moving import search_moving
 from bap._solvers.opening import Options
+from bap._solvers.present import with_facts
 from bap._solvers.run import Callback, Run, checked_seed
 from bap._solvers.search import valid_schedule
 
@@ -62,8 +63,23 @@ def milp(
         "use bap.solve (--method search)",
     )
     solver = installed(solver)
-    given = valid_schedule(run.reduction, initial)
     seed, threads = checked_seed(seed), thread_count(threads)
+    result = with_facts(
+        run, lambda own: _prove(own, solver, initial, search_bound, seed, threads), initial
+    )
+    arguments = {"solver": solver, "search_bound": bool(search_bound), "threads": threads}
+    return run.recorded(result, seed, **arguments)
+
+
+def _prove(
+    run: Run,
+    solver: str,
+    initial: Plan | Result | None,
+    search_bound: bool,
+    seed: int,
+    threads: int,
+) -> Result:
+    given = valid_schedule(run.reduction, initial)
 
     def search(seed: int, until_valid: bool, seconds: float) -> "_Outcome":
         if run.scenario.cranes_move:
@@ -83,8 +99,7 @@ def milp(
         if not (proof := Proof(run, solver, outcome)).over():
             with Worker() as worker:
                 proof.pursue(worker)
-    arguments = {"solver": solver, "search_bound": bool(search_bound), "threads": threads}
-    return run.recorded(run.result(outcome, given), seed, **arguments)
+    return run.result(outcome, given)
 
 
 def _search_seconds(limit: float) -> float:

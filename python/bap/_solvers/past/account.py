@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from bap._check.judge import violations
-from bap._model.berthing import shifted
+from bap._check.stays import with_listed_stays
+from bap._model.berthing import berthings_of, shifted
 from bap._model.clock import time_text
 from bap._model.revision import WARNING
 from bap._model.scenario import revised_scenario
 from bap._model.schedule import Schedule
+from bap._model.unlisted import plan_rows
 from bap._model.values import bare_ship_name
-from bap._model.vessel import has_fixed_stay, with_stay
 from bap._solvers.past.assumptions import Past
 from bap._solvers.past.facts import Place
 from bap._solvers.past.ledger import Standing
+from bap._solvers.verify import invalid_plan
 
 _MOST_NAMED = 10
 
@@ -73,25 +76,25 @@ def unlisted_exits(past: Past) -> Iterator[tuple[str, float, float]]:
             yield row.name, row.end, row.end + passage
 
 
+def in_port_unlisted(past: Past) -> tuple[dict[str, Any], ...]:
+    passage, held = past.facts.scenario.timetable.passage, {stay.row for stay in past.held}
+    rows = past.facts.unlisted
+    leaving = {
+        row for row in rows if row.end is not None and row.end <= past.now < row.end + passage
+    }
+    return plan_rows((row for row in rows if row in held or row in leaving), past.clock)
+
+
 def clashes(past: Past, plan: Schedule) -> list[str]:
-    """The rules of the list that are broken for good, in the checker's own words."""
-    listed, judged = past.facts.scenario, sorted({*past.stays, *past.facts.started})
-    current = plan.scenario
+    """Judges the plan by the user's own instance, and names what the facts have forced."""
+    listed, current = past.facts.scenario, plan.scenario
+    forced = {*past.stays, *past.facts.started, *past.facts.not_yet}
     if len(current.windows) > len(listed.windows) or any(
         old.latest_departure != new.latest_departure
         for old, new in zip(listed.vessels, current.vessels, strict=True)
     ):
-        judged = list(range(len(listed.vessels)))  # limits were lifted for some that are to come
-    fixed = {i: v for i, v in enumerate(current.vessels) if has_fixed_stay(v) and i in past.stays}
-    if fixed:
-        ends = {
-            i: v.departed if i in current.timetable.gone else current.clock.time(plan.end.item(i))
-            for i, v in fixed.items()
-        }
-        vessels = [
-            with_stay(v, fixed[i].start, ends[i]) if i in fixed else v
-            for i, v in enumerate(listed.vessels)
-        ]
+        forced = set(range(len(listed.vessels)))  # limits were lifted for some that are to come
+    if vessels := with_listed_stays(listed, dict(enumerate(berthings_of(plan, listed)))):
         listed = revised_scenario(listed, vessels, listed.closures, listed.not_before)
     start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")
     leave = plan.leave
@@ -101,7 +104,9 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
         shifted(own, plan.scenario.clock, listed.clock) for own in plan.spells
     )
     as_listed = replace(plan, scenario=listed, start=start, leave=leave, spells=spells)
-    broken = violations(as_listed, among=judged, excusing_history=False)
+    broken = violations(as_listed, excusing_history=False)
+    for fault in (own for own in broken if own.vessels and forced.isdisjoint(own.vessels)):
+        raise invalid_plan(fault)
     return [f"{WARNING}{fault}" for fault in broken]
 
 

@@ -54,6 +54,8 @@ class CraneWork:
         """``None`` if the vessel simply keeps this run of cranes for its handling time."""
         vessel, row = self.scenario.vessels[i], self.rows.get(i)
         spells = row.spells if row and row.quay == quay and not vessel.cranes else ()
+        if not self.scenario.cranes_move:  # it keeps those that it has now
+            spells = tuple(spell for spell in spells if spell.start <= self.now)
         is_plain = not (spells or self.scenario.cranes_move) and vessel.moves_left is None
         if not run[0] or has_fixed_stay(vessel) or (is_plain and quay not in self._idle):
             return None

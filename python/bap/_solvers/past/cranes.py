@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from bap._model.rail import Rail, run_text
 from bap._model.revision import WARNING
-from bap._solvers.past.facts import Facts
+from bap._solvers.past.facts import Facts, Place
 from bap._solvers.past.ledger import Ledger, Stay
 
 
@@ -31,6 +31,8 @@ def number_cranes(
         middle = ((stay.low + stay.high) / 2 - low) / (high - low)
         wish = planned or round(middle * there - stay.cranes / 2) + 1
         stay.first_crane = max(1, min(max(wish, lowest), highest))
+        place, run = Place(stay.quay, stay.low), (stay.cranes, stay.first_crane)
+        stay.end = facts.departure(stay.vessel, stay.begin, place, run).time  # one may be out
         if stay.end > facts.now and stay.quay not in scenario.quays.berths:
             guess = run_text(stay.cranes, stay.first_crane)
             remarks.setdefault(

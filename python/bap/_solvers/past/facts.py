@@ -24,9 +24,10 @@ class Facts:
     """The rows' quays are spelt as the scenario spells them, if it has them."""
 
     def __init__(
-        self, scenario: Scenario, rows: dict[int, Berthing], unlisted: list[Berthing], now: float
+        self, scenario: Scenario, rows: dict[int, Berthing], unlisted: list[Berthing], time: Time
     ) -> None:
-        self.scenario, self.rows, self.unlisted, self.now = scenario, rows, unlisted, now
+        self.scenario, self.rows, self.unlisted, self.time = scenario, rows, unlisted, time
+        self.now = now = scenario.clock.ticks(time)
         self.crane_work = CraneWork(scenario, rows, now)
         self.started: dict[int, Time] = {}  # the list says when
         self.due: list[int] = []  # only the last plan says that they have moored
@@ -203,7 +204,8 @@ class Facts:
 
     def on_the_grid(self, ticks: float) -> float:
         """Where a start that is pinned to this time will lie in the new plan."""
-        steps = _FINEST_STEPS // self.scenario.clock.per_unit
+        is_whole = self.scenario.clock.per_unit == 1 and self.scenario.time_step is None
+        steps = _FINEST_STEPS if is_whole else 1
         return round_up(ticks * steps) / steps
 
     def listed_place(self, i: int) -> Place | None:
