@@ -117,7 +117,10 @@ def _may_pass(port, vessel, way, time):
     begin, end = (time - passage_of(port), time) if way == "in" else (time, time + passage_of(port))
     moments = (half / 2 for half in range(2 * begin, 2 * end + 1))
     is_open = all(_is_open(port, vessel, way, moment) for moment in moments)
-    return is_open and not _is_stopped(port, "movements", begin, end)
+    is_between_two = begin == end and all(
+        _is_stopped(port, "movements", hour, hour + 1) for hour in (begin - 1, begin)
+    )
+    return is_open and not (is_between_two or _is_stopped(port, "movements", begin, end))
 
 
 def _is_open(port, vessel, way, time):
@@ -348,4 +351,12 @@ def has_tried(port, plan):
     most = LONGEST_HOLD - max(
         (t for v in port["vessels"] for t in dict(v.handling_by_cranes).values()), default=0
     ) * ("crane_interval" in port)
-    return plan.waiting.max() <= LONGEST_WAIT and (plan.end - first_ends).max() <= most
+    is_whole = not (plan.start % 1).any() and all(
+        s[1] % 1 == 0 for own in plan.crane_spells for s in own
+    )
+    return (
+        is_whole
+        and not (plan.end % 1).any()
+        and plan.waiting.max() <= LONGEST_WAIT
+        and (plan.end - first_ends).max() <= most
+    )

@@ -230,3 +230,9 @@ def small_ports(count):
 @pytest.mark.parametrize("arguments", list(small_ports(20)))
 def test_the_milp_and_the_search_agree_under_any_rules(arguments):
     assert_the_milp_and_the_search_agree(bap.Instance(**arguments))
+
+
+def test_two_bans_that_touch_leave_no_moment_between_them(solver):
+    bans = [bap.Stoppage(start, start + 4, stops="movements") for start in (2, 6)]
+    plan = solver(instance := port([call(6, 4)], stoppages=bans))
+    assert plan.start[0] == 10 and bap.check(instance, bap.Plan(instance, [6], [0])) != []

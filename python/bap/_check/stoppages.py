@@ -88,7 +88,13 @@ class Stoppages:
         self, vessel: Vessel, quay: str, way: str, begin: float, end: float
     ) -> Spell | None:
         """A ban that a passage reaches into. Past the horizon it is taken to last for ever."""
-        if not self._for or not (met := self._spells(vessel, quay, way).meeting(begin, end)):
+        if not self._for:
+            return None
+        spells, near = self._spells(vessel, quay, way), 3 * TOLERANCE
+        met = spells.meeting(begin, end)
+        if not met and spells.meeting(begin - near, begin):  # two that touch are one
+            met = spells.meeting(end, end + near) if end - begin < TOLERANCE else []
+        if not met:
             return None
         spell = max(met, key=lambda spell: spell.end)
         return spell._replace(end=math.inf) if begin > 2 * self._horizon else spell

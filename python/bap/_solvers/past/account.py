@@ -88,7 +88,7 @@ def in_port_unlisted(past: Past) -> tuple[dict[str, Any], ...]:
 def clashes(past: Past, plan: Schedule) -> list[str]:
     """Judges the plan by the user's own instance, and names what the facts have forced."""
     listed, current = past.facts.scenario, plan.scenario
-    forced = {*past.stays, *past.facts.started, *past.facts.not_yet}
+    forced = {*past.stays, *past.facts.started, *past.facts.not_yet, *current.timetable.gone}
     if len(current.windows) > len(listed.windows) or any(
         old.latest_departure != new.latest_departure
         for old, new in zip(listed.vessels, current.vessels, strict=True)
