@@ -46,13 +46,16 @@ def unchanged(plan, now, rng):
 def changed(plan, now, rng):
     try:
         instance = with_news(plan, now, rng)
+    except bap.InputError:
+        return  # the news may contradict a pin
+    try:
         if rng.random() < 0.3 and any(v.moored is not None for v in instance.vessels):
             instance = instance.replace(not_before=now)
             result = bap.solve(instance, **BUDGET)
         else:
             result = bap.replan(instance, plan, now=now, **BUDGET)
-    except bap.InputError:
-        return  # the news may contradict a pin, or leave no plan
+    except bap.NoPlanError:
+        return
     new, named = result.plan, " ".join(result.notes)
     passage = sum(leg.time for leg in instance.channel.legs) if instance.channel else 0
     for i, vessel in enumerate(instance.vessels):

@@ -67,7 +67,9 @@ class Search:
             found = solve(
                 instance, time_limit=seconds, seed=seed, progress=self._listen, delays=Delays()
             )
-            return replace(fresh, sheet=Sheet(found.plan, calls)), found.objective
+            return replace(
+                fresh, sheet=Sheet(found.plan, calls), notes=found.notes
+            ), found.objective
 
         yield (first := next(self._rounds(_FROM_THE_START, attempt)))
         yield from self.place_the_rest(first, _FIRST_ROUNDS)
