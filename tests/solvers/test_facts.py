@@ -132,3 +132,16 @@ def test_by_default_no_vessel_moves_for_minutes(early, moves):
     assert (
         len(bap.replan(port(early), first, now="2027-03-08 00:00", iterations=5).changes) == moves
     )
+
+
+def test_the_berths_that_are_not_known_are_guessed_within_the_rules():
+    reach = [bap.Crane(0, 250), bap.Crane(200, 500)]
+    quay = bap.Section(0, 500, cranes=2, reach=reach, bollards=25)
+    calls = [
+        bap.Vessel(0, 10, 190, moored=0, max_cranes=1, preferred_position=300),
+        bap.Vessel(0, 10, 110, moored=1, max_cranes=1),
+        bap.Vessel(5, 10, 200, max_cranes=2),
+    ]
+    result = bap.solve(port := bap.Instance(calls, quay, clearance=7), iterations=5)
+    assert bap.check(port, result) == [] and result.plan.position[0] == 300
+    assert sum("give its position" in note for note in result.notes) == 2

@@ -34,6 +34,7 @@ from bap._solvers.past.assumptions import Past, likely_pasts
 from bap._solvers.past.crane_work import Course, run_from
 from bap._solvers.past.facts import Facts
 from bap._solvers.past.ledger import TOLERANCE, Stay
+from bap._solvers.past.likely_berths import likely_berths
 from bap._solvers.past.overtaken import Easing, has_no_plan
 from bap._solvers.past.short_of_cranes import with_cranes_for_the_moored
 from bap._solvers.run import Run
@@ -53,15 +54,15 @@ def with_facts(
     """Runs a solver from the list's present, if it has one. A plan may `hint` where ships lie."""
     if run.scenario.present is None:
         return solve(run)
-    return from_the_present(run, _facts_of(run.scenario, hint), lambda part, _: solve(part), None)
+    return from_the_present(run, _facts_of(run.instance, hint), lambda part, _: solve(part), None)
 
 
 def settled(instance: Instance, hint: Plan | Result | None = None) -> Instance:
     """With its facts pinned, for those that take no one run of a solver."""
-    if (scenario := scenario_of(instance)).present is None:
+    if scenario_of(instance).present is None:
         return instance
     run = Run("search", instance, None, None)
-    past, current = _from_the_likeliest_past(run, _facts_of(scenario, hint), lambda own, _: own)
+    past, current = _from_the_likeliest_past(run, _facts_of(instance, hint), lambda own, _: own)
     log_warnings(account.assumptions(past))
     return current
 
@@ -74,11 +75,16 @@ def from_its_present(plan: Plan | Result) -> Plan:
     return plan_with(instance, schedule_of(own).on(scenario_of(instance)))
 
 
-def _facts_of(scenario: Scenario, hint: Plan | Result | None) -> Facts:
-    rows = [] if hint is None else berthings_of(schedule_of(plan_of(hint)), scenario)
-    pairs = zip(enumerate(scenario.vessels), rows, strict=False)
-    assert scenario.present is not None
-    return Facts(scenario, {i: row for (i, v), row in pairs if has_moored(v)}, [], scenario.present)
+def _facts_of(instance: Instance, hint: Plan | Result | None) -> Facts:
+    scenario = scenario_of(instance)
+    now = scenario.present
+    assert now is not None
+    if hint is None:
+        facts = Facts(scenario, likely_berths(instance, Facts(scenario, {}, [], now)), [], now)
+        facts.rows_are_guesses = True
+        return facts
+    rows = zip(scenario.vessels, berthings_of(schedule_of(plan_of(hint)), scenario), strict=False)
+    return Facts(scenario, {i: row for i, (v, row) in enumerate(rows) if has_moored(v)}, [], now)
 
 
 def from_the_present(

@@ -76,6 +76,9 @@ class Past:
         self._enter_the_started(insisted)
         self._let_time_run()
         self._place_the_rest(last_resort)
+        for i in facts.rows.keys() & self.stays.keys() if facts.rows_are_guesses else ():
+            if not facts.listed_place(i):
+                self._remark_on_guess(self.stays[i])
         number_cranes(facts, self.ledger, self.stays.values(), self.remarks)
 
     def _enter(self, stay: Stay) -> None:
@@ -275,12 +278,13 @@ class Past:
             self._remark_on_guess(stay)
 
     def _remark_on_guess(self, stay: Stay) -> None:
-        if stay.row is not None:
+        if stay.row is not None and not self.facts.rows_are_guesses:
             return
-        planned = self.facts.planned_place(stay.vessel)
+        planned = not self.facts.rows_are_guesses and self.facts.planned_place(stay.vessel)
         why = "its planned berth was taken" if planned else "its berth is not known"
         guess = f"{self.facts.scenario.quays.place_text(stay.quay, stay.low)}, as {why}"
         wanted = "berth" if stay.quay in self.facts.scenario.quays.berths else "position"
+        wanted += " and its cranes" * bool(stay.cranes and self.facts.rows_are_guesses)
         self.remarks[stay.vessel] = (
             f"{WARNING}{stay.name}: taken to lie at {guess}; give its {wanted}"
             if stay.end > self.now

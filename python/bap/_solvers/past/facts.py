@@ -29,6 +29,7 @@ class Facts:
         self.scenario, self.rows, self.unlisted, self.time = scenario, rows, unlisted, time
         self.now = now = scenario.clock.ticks(time)
         self.crane_work = CraneWork(scenario, rows, now)
+        self.rows_are_guesses = False  # there is no last plan; see `likely_berths`
         self.started: dict[int, Time] = {}  # the list says when
         self.due: list[int] = []  # only the last plan says that they have moored
         self.pinned_ahead: dict[int, float] = {}  # to a start after now, in ticks
