@@ -129,10 +129,10 @@ def draw_plan(briefing: Briefing, ax: "Axes", period: Period | None = None) -> N
     strips = scene.strips
     if strips.shades:
         blocks, _, colours = zip(*strips.shades, strict=True)
-        ax.add_collection(PolyCollection(outlines(list(blocks)), color=colours, alpha=0.35))
+        ax.add_collection(PolyCollection(outlines(list(blocks)), color=list(colours), alpha=0.35))
     if strips.lines:
         paths = [[(x(time), level) for time, level in own.points] for own in strips.lines]
-        colours = tuple(own.colour for own in strips.lines)
+        colours = [own.colour for own in strips.lines]  # a pair would be a colour and its alpha
         ax.add_collection(LineCollection(paths, colors=colours, linewidths=0.3 if thin else 1))
         keys += [(Line2D([], [], color=colour), name) for name, colour in strips.keys.items()]
     for _, points, floor, colour in strips.curves:
