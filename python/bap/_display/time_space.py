@@ -132,8 +132,8 @@ def draw_plan(briefing: Briefing, ax: "Axes", period: Period | None = None) -> N
         ax.add_collection(PolyCollection(outlines(list(blocks)), color=list(colours), alpha=0.35))
     if strips.lines:
         paths = [[(x(time), level) for time, level in own.points] for own in strips.lines]
-        colours = [own.colour for own in strips.lines]  # a pair would be a colour and its alpha
-        ax.add_collection(LineCollection(paths, colors=colours, linewidths=0.3 if thin else 1))
+        inks = [own.colour for own in strips.lines]  # in a tuple, two are a colour and its alpha
+        ax.add_collection(LineCollection(paths, colors=inks, linewidths=0.3 if thin else 1))
         keys += [(Line2D([], [], color=colour), name) for name, colour in strips.keys.items()]
     for _, points, floor, colour in strips.curves:
         times, levels = [x(time) for time, _ in points], [level for _, level in points]
