@@ -30,6 +30,11 @@ def test_a_case_that_once_failed(seed):
     assert Trial(seed, size_of(seed), WITHOUT_CRANE_RULES).run().faults == []
 
 
+@pytest.mark.parametrize("seed", [1761, 3793, 9416, 15977])
+def test_a_case_with_all_rules_that_once_failed(seed):
+    assert trial_of(seed).faults == []
+
+
 def test_the_prices_on_traffic_come_close_enough_for_a_fault_to_show():
     """They run on coupled cases only, and leave cranes out."""
     trials = [Trial(seed, size_of(seed), WITHOUT_CRANE_RULES) for seed in range(450)]

@@ -19,7 +19,14 @@ from bap._model.spells import joined
 from bap._model.stoppages import Stoppage
 from bap._model.unlisted import HeldBerth, UnlistedExit
 from bap._model.values import Time, number
-from bap._model.vessel import Vessel, crane_counts, has_fixed_stay, has_moored, with_stay
+from bap._model.vessel import (
+    Vessel,
+    crane_counts,
+    has_fixed_stay,
+    has_moored,
+    is_history,
+    with_stay,
+)
 from bap._objects.instance import (
     Instance,
     provenance_of,
@@ -273,6 +280,8 @@ def _listed_departure(past: Past, i: int, start: Time) -> Time | None:
         return None
     if stay and (course := facts.course(stay)):
         is_open = facts.scenario.cranes_move and course.left > 1e-6 and vessel.departed is None
+        if vessel.cranes and vessel.first_crane and not (is_history(vessel) or course.is_news):
+            is_open = False  # pinned cranes are not planned anew
         is_by_work = end == table.departure(i, stay.quay, course.spells[-1].end)
         if is_by_work and facts.scenario.cranes_move and vessel.departed is None:
             ready = course.spells[-1].end  # its cranes are free from then, though it may stay on

@@ -6,6 +6,16 @@
 
 namespace bap::moving {
 
+namespace {
+
+// Moored vessels may lie on top of each other. Their order must not depend on who was put in last.
+template <class Placed>
+std::pair<Position, std::uintptr_t> order_along_quay(const Placed& own) {
+  return {own.twice_middle, reinterpret_cast<std::uintptr_t>(own.work)};
+}
+
+}  // namespace
+
 CraneBook::Site::Site(const CraneWork& own, Position position)
     : work(&own), twice_middle(2 * position + own.length) {
   const Spot& spot = own.spot_at(position);
@@ -27,7 +37,7 @@ bool CraneBook::Period::is_out(int first, int count, Time begin, Time end) const
 
 void CraneBook::insert(Period& period, const Run& run) {
   period.runs.insert(
-      std::ranges::upper_bound(period.runs, run.twice_middle, {}, &Run::twice_middle), run);
+      std::ranges::upper_bound(period.runs, order_along_quay(run), {}, order_along_quay<Run>), run);
   period.is_packed = false;
 }
 
@@ -131,7 +141,7 @@ int CraneBook::room(const Site& site, Time begin, Time end) {
   int low = site.first_crane, high = site.beyond_crane;
   for (const Run& run : own.runs) {
     if (!run.meets(begin, end)) continue;
-    if (run.twice_middle <= site.twice_middle) {
+    if (order_along_quay(run) <= order_along_quay(site)) {
       low = std::max(low, run.lowest + run.count);
     } else {
       high = std::min(high, run.highest);
