@@ -66,7 +66,6 @@ def test_a_departure_holds_whatever_the_place_cranes_and_windows(folder):
         for instance in (today, result.plan.instance):
             bap.write(instance, name)
             assert bap.read(name) == instance
-    assert '"version": 3' in Path("saved.json").read_text()
 
 
 @pytest.mark.parametrize("facts", [{"departed": 12}, {"departure": 23}, {"status": "alongside"}])
@@ -188,7 +187,7 @@ def test_a_window_for_one_call_of_a_ship(solver, folder):
     )
     assert list(late.plan.start) == [25, 50]
     bap.write(instance, "saved.json")
-    assert '"version": 3' in Path("saved.json").read_text() and bap.read("saved.json") == instance
+    assert bap.read("saved.json") == instance
 
 
 def test_a_pinned_start_and_a_departure_fix_the_stay(solver):

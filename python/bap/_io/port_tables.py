@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from bap._io.port import parts
-from bap._io.port.account import Answer, doubt, trust
+from bap._io.port.account import Answer, doubt, is_trusted, trust
 from bap._io.port.call_columns import measuring
 from bap._io.port.crane_rows import with_bollards, with_reach
 from bap._io.port.delay_rows import delays_of
@@ -150,7 +150,7 @@ class PortTables:
         self._default_dates(own.pop("dates", None))
         if "version" in own:
             self._versions[home.name] = own.pop("version")
-            trust(home.name)
+            trust(home.name, self._versions[home.name], home.is_sealed)
         self._sheet_settings |= {name: (value, table.source) for name, value in own.items()}
         return own
 
@@ -281,7 +281,8 @@ class PortTables:
         """A workbook of someone's own may have a sheet of that name for something else."""
         if isinstance(given, str) and not names_a_file(schema.noun, given):
             return None
-        is_doubtful = given is None and not self.is_saved(given, schema)
+        is_own = self.is_saved(given, schema) and self.is_trusted(given, schema)
+        is_doubtful = given is None and not is_own
         if is_doubtful and not isinstance((self.main.document or {}).get(schema.noun, []), list):
             return None
         table = self._table(given, schema)
@@ -304,8 +305,7 @@ class PortTables:
         return self.opened.get(schema.titles) or Source("")
 
     def is_trusted(self, given: object = None, schema: Schema = CALLS) -> bool:
-        """Whether bap wrote the table's file."""
-        return self._source_of(given, schema).name in self._versions
+        return is_trusted(self._source_of(given, schema).name)
 
     def _is_in_own_keys(self, given: object, schema: Schema) -> bool:
         """Within port.toml, or an instance in JSON."""
@@ -434,7 +434,7 @@ class PortTables:
             version = source.require_format(INSTANCE_FORMAT)
             if "format" in document or version > 1:
                 self._versions[source.name] = version
-                trust(source.name)
+                trust(source.name, version, source.is_sealed)
         if "format" in document:
             self._default_dates("numbers")  # our own files never hold a spreadsheet's day numbers
 

@@ -228,8 +228,7 @@ class Reading:
                 or any(vessel.draft == 0 or vessel.departure_draft == 0 for vessel in vessels)
                 or any(getattr(place, "reach", ()) for place in places)
             )
-            is_earlier = self.tables.is_trusted() and self.tables.version < 4
-            if not (is_earlier and is_stricter) or self.settings.skip_bad_rows:
+            if not (self.tables.is_trusted() and is_stricter) or self.settings.skip_bad_rows:
                 raise
         return unreduced(vessels, quay, **rules)
 

@@ -1,4 +1,4 @@
-"""An instance as the tables of a saved file, in the lowest format version that can hold it."""
+"""An instance as the tables of a saved file."""
 
 import json
 from collections.abc import Collection
@@ -15,9 +15,10 @@ from bap._io.port.laytimes import LAYTIME_FIELDS
 from bap._io.port.named_values import as_named_objects, named_values_text
 from bap._io.port.own_columns import saved_cell
 from bap._io.port.parts import SETTING_NAMES
-from bap._io.port.schemas import CRANE_COLUMNS
 from bap._io.saved_rows import Rows, grid_of, json_bytes
 from bap._io.saved_traffic import spelt_duration, traffic_tables
+from bap._io.tables.seal import sealed
+from bap._io.tables.source import FORMAT_VERSION
 from bap._io.tables.workbook import workbook_bytes
 from bap._model import limits
 from bap._model.errors import InputError
@@ -43,60 +44,6 @@ TEMPLATE_COLUMNS = {
     "delays": ("kind", "arrival_delay", "handling_delay"),
     "stoppages": ("start", "end", "stops", "direction", "vessels", "kinds", "reason"),
 }
-_VESSEL_FIELDS_OF_2 = (
-    "berths",
-    "handling_at",
-    "cargo",
-    "departure_draft",
-    "latest_departure",
-    *CRANE_COLUMNS,
-    "preferred_position",
-    "preferred_quay",
-)
-
-
-def format_version(instance: Instance) -> int:
-    return _version(instance, ())
-
-
-def _version(instance: Instance, without: Collection[str]) -> int:
-    known = provenance_of(instance)
-    if (
-        any(vessel.measures or vessel.rate for vessel in instance.vessels)
-        or any(place.limits for place in instance.quay)
-        or any(period.berths for period in (*instance.windows, *instance.stoppages))  # type: ignore[attr-defined]
-        or known.delays
-        or instance.time_step
-        or instance.position_step
-        or (known.move_cost is not None and "move_cost" not in without)
-    ):
-        return 4
-    laytimes = [name for name in (*LAYTIME_FIELDS, "moves_left") if name not in without]
-    if (
-        any(map(has_fixed_stay, instance.vessels))
-        or call_numbers_in(instance.windows, instance.vessels)
-        or scenario_of(instance).traffic.exists
-        or instance.objective.demurrage
-        or instance.outages
-        or instance.crane_interval
-        or any(isinstance(p, Section) and (p.reach or p.bollards) for p in instance.quay)
-        or any(getattr(v, name) is not None for name in laytimes for v in instance.vessels)
-    ):
-        return 3
-    needs_2 = (
-        instance.windows
-        or instance.tide is not None
-        or instance.objective.extra_stay != instance.objective.waiting
-        or instance.objective.distance != Objective.distance
-        or any(isinstance(p, Berth) or p.factor != 1 or p.rate is not None for p in instance.quay)
-        or any(getattr(p, name) is not None for p in instance.quay for name in CRANE_FIELDS)
-        or any(closure.cranes is not None for closure in instance.closures)
-        or any(
-            is_history(v) or any(getattr(v, name) not in (None, ()) for name in _VESSEL_FIELDS_OF_2)
-            for v in instance.vessels
-        )
-    )
-    return 2 if needs_2 else 1
 
 
 def instance_bytes(
@@ -106,7 +53,7 @@ def instance_bytes(
 
     A template is a workbook to edit. It does not say that bap wrote it, so it is read with care.
     """
-    version, objective = _version(instance, without), asdict(instance.objective)
+    objective = asdict(instance.objective)
     if not instance.objective.demurrage:
         del objective["demurrage"]
     if instance.objective.extra_stay == instance.objective.waiting:
@@ -125,18 +72,17 @@ def instance_bytes(
         settings["move_cost"] = move_cost
     tables = instance_tables(instance, without, in_cells=suffix != ".json", is_template=is_template)
     if suffix == ".json":
-        return json_bytes(INSTANCE_FORMAT, version, {"objective": objective, **settings, **tables})
+        content = {"objective": objective, **settings, **tables}
+        return sealed(json_bytes(INSTANCE_FORMAT, FORMAT_VERSION, content))
     if not scenario_of(instance).clock.style.dated:
         settings["dates"] = "numbers"
     else:
         settings["buffer"] = f"{instance.buffer * 60:.9f}".rstrip("0").rstrip(".") + " min"
-    if any(vessel.status == "expected" for vessel in instance.vessels):
-        version = max(2, version)  # else the column could be passed over as one that is not kept up
     if is_template:
         del settings["not_before"]
         objective = {} if instance.objective == Objective() else objective
-    elif version > 1:
-        settings = {"version": version} | settings
+    else:
+        settings = {"version": FORMAT_VERSION} | settings
     sheets = {
         "calls" if name == "vessels" else name: grid_of(rows, TEMPLATE_COLUMNS[name])
         for name, rows in tables.items()
@@ -144,7 +90,7 @@ def instance_bytes(
     if is_template and "tide" in sheets:
         sheets["tide"][0][1] += " (m)"
     sheets["settings"] = [["setting", "value"], *map(list, (settings | objective).items())]
-    return workbook_bytes(sheets)
+    return workbook_bytes(sheets) if is_template else sealed(workbook_bytes(sheets))
 
 
 def instance_tables(
@@ -203,18 +149,27 @@ def instance_tables(
         **traffic_tables(instance, in_cells),
         "delays": _delay_rows(instance),
     }
+    for rows in (tables["quay"], tables["berths"]) if in_cells else ():
+        _spell_out_no_limit(rows)
     if is_template and any(place.rate for place in instance.quay):
         for row in (row for row in tables["vessels"] if row["cargo"]):
             row["handling"] = None  # in a list, it would go before the berths' rates
-    guard = in_cells and format_version(instance) > 1
     return {
         name: [
-            {k: _guarded(v) if guard else v for k, v in row.items() if v not in (None, ())}
+            {k: _guarded(v) if in_cells else v for k, v in row.items() if v not in (None, ())}
             for row in rows
         ]
         for name, rows in tables.items()
         if rows or name in ("vessels", "closures")
     }
+
+
+def _spell_out_no_limit(rows: Rows) -> None:
+    """Once the sheet is edited, an empty cell beside filled ones would be a doubt."""
+    for field in ("depth", "length"):
+        if any(row.get(field) for row in rows):
+            for row in (row for row in rows if row.get(field, 0) is None):
+                row[field] = "no limit"
 
 
 def _delay_rows(instance: Instance) -> Rows:

@@ -21,9 +21,8 @@ from bap._io.checksum import checksum
 from bap._io.port.own_columns import with_own_columns
 from bap._io.port.schemas import PLAN
 from bap._io.read_plan import PLAN_FORMAT
-from bap._io.saved_instance import format_version
 from bap._io.saved_rows import Rows, grid_of, json_bytes, table_bytes
-from bap._io.tables.source import open_source
+from bap._io.tables.source import FORMAT_VERSION, open_source
 from bap._io.tables.workbook import workbook_bytes
 from bap._model.comparison import COMPARISON_COLUMNS
 from bap._model.crane_duties import DUTY_COLUMNS, duty_rows
@@ -156,14 +155,13 @@ def _plan_json(item: Plan | Result, briefing: Briefing, only: Mapping[str, str] 
         figures |= {"lower_bound": item.lower_bound, "status": item.status, "run": _run_of(item)}
         if (risk := item.risk) is not None:
             figures |= {"expected_objective": risk.objective.mean(), "policy": risk.policy}
-    version = 3 if briefing.plan.spells else format_version(plan_of(item).instance)
     if not isinstance(item, Result):
         briefing = replace(briefing, violations=violations(briefing.plan))
     if only is not None:
         figures, briefing = {}, extract(briefing, only)
     if briefing.violations:
         figures |= {"valid": False, "violations": [*map(str, briefing.violations)]}
-    return json_bytes(PLAN_FORMAT, version, {**figures, "plan": _rows(briefing)})
+    return json_bytes(PLAN_FORMAT, FORMAT_VERSION, {**figures, "plan": _rows(briefing)})
 
 
 def result_bytes(item: Plan | Result, suffix: str, only: Mapping[str, str] | None) -> bytes:

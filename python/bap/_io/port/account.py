@@ -18,6 +18,7 @@ from bap._model.errors import InputError
 from bap._model.notes import notes
 
 LISTS = ("ignore", "accept", "where")  # the settings to which an answer adds
+_FIRST_SEALED = 4  # format version
 _FLAGS = {"columns": "column", "defaults": "default", "sheets": "sheet"}
 
 
@@ -64,7 +65,7 @@ class Account:
     accepted: set[str]
     grids: list[Any] = field(default_factory=list)  # each a `Grid`, which raises its doubts here
     doubts: list[Doubt] = field(default_factory=list)
-    saved: set[str] = field(default_factory=set)  # the files that bap wrote, by name
+    trusted: dict[str, bool] = field(default_factory=dict)  # by name: whether the file is sealed
 
 
 _OPEN: ContextVar[Account | None] = ContextVar("account", default=None)
@@ -92,25 +93,32 @@ def open_grids() -> list[Any]:
     return [] if (account := _OPEN.get()) is None else account.grids
 
 
-def trust(name: str) -> None:
-    """Of a file that bap wrote."""
-    if (account := _OPEN.get()) is not None:
-        account.saved.add(name)
+def trust(name: str, version: int, is_sealed: bool) -> None:
+    """Of a file that bap saved. One that has been edited since is read like any other."""
+    if (account := _OPEN.get()) is not None and (is_sealed or version < _FIRST_SEALED):
+        account.trusted[name] = is_sealed
+
+
+def _seals_at(place: str) -> list[bool]:
+    files = account.trusted if (account := _OPEN.get()) else {}
+    return [is_sealed for name, is_sealed in files.items() if f"{place},".startswith(f"{name},")]
 
 
 def is_trusted(place: str) -> bool:
-    """Whether it is in a file that bap wrote."""
-    account = _OPEN.get()
-    return bool(account and any(f"{place},".startswith(f"{name},") for name in account.saved))
+    """Whether it is in a file that bap saved, and that is not known to have been edited."""
+    return bool(_seals_at(place))
 
 
 def doubt(place: str, question: str, *answers: Answer, even_if_saved: bool = False) -> None:
-    """A file that bap saved always opens, so a doubt about one of its values is only a warning."""
+    """A sealed file holds what was settled when it was saved. One from before there were seals
+    must open too, so a doubt about it is a warning, unless bap could not have written it so.
+    """
     account = _OPEN.get()
     if account and any(a.key == "accept" and plain(a.value) in account.accepted for a in answers):
         return
-    if is_trusted(place) and not even_if_saved:
-        notes.warning("%s: %s", place, question)
+    if (seals := _seals_at(place)) and not even_if_saved:
+        if not all(seals):
+            notes.warning("%s: %s", place, question)
         return
     found = Doubt("; ".join([f"{place}: {question}", *map(str, answers)]))
     found.answers = answers

@@ -33,9 +33,10 @@ _KEYS = (
     *_SETTINGS,
     "format",
     "version",
+    "seal",
 )
 # Other systems have some of these keys too.
-_TELLING = [key for key in _KEYS[1:-2] if key not in ("channel", "cranes", "bollards", "delays")]
+_TELLING = [key for key in _KEYS[1:-3] if key not in ("channel", "cranes", "bollards", "delays")]
 
 
 def settings_of_document(source: Source) -> dict[str, Any]:

@@ -34,8 +34,8 @@ def places_of(records: Records, problems: Problems, is_own: bool) -> list[Sectio
     _doubt_cranes_by_section(records)
     filled = {name for _, values in records for name in values}
     has_berths = only_berths or key == "berth"
+    _doubt_missing_limits(records, has_berths, is_own)
     if not is_own:
-        _doubt_missing_limits(records, has_berths)
         look_over_places(records.grid, has_berths)
     for count, (place, values) in enumerate(records, 1):
         with problems.at(place):
@@ -55,7 +55,7 @@ def places_of(records: Records, problems: Problems, is_own: bool) -> list[Sectio
     return places
 
 
-def _doubt_missing_limits(records: Records, has_berths: bool) -> None:
+def _doubt_missing_limits(records: Records, has_berths: bool, is_own: bool) -> None:
     """A cell such as TBC is no limit to plan by. Nor is a blank among the depths or lengths."""
     grid = records.grid
     index = {number: k for k, (number, _) in enumerate(grid.rows)}
@@ -67,7 +67,7 @@ def _doubt_missing_limits(records: Records, has_berths: bool) -> None:
     ]
     for group in groups:
         columns = [grid.columns[field] for field in group if field in grid.columns]
-        is_usual = len(group) > 1 and any(v.keys() & group for _, v in records)
+        is_usual = not is_own and len(group) > 1 and any(v.keys() & group for _, v in records)
         for number, (place, values) in zip(
             records.numbers, records if columns else (), strict=False
         ):
@@ -81,6 +81,7 @@ def _doubt_missing_limits(records: Records, has_berths: bool) -> None:
                     place,
                     f"{columns[0].label} is {shown}; fill it in, or write 'no limit'",
                     Answer("any vessel fits", "accept", f"{name} {group[0].replace('_', ' ')}"),
+                    even_if_saved=True,
                 )
 
 

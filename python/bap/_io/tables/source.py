@@ -19,6 +19,7 @@ from bap._io.tables.json_text import (
     wrapped_table,
 )
 from bap._io.tables.nesting import table_of_records
+from bap._io.tables.seal import is_sealed
 from bap._io.tables.sheets import Book
 from bap._io.tables.table import (
     HEADER_SEARCH_ROWS,
@@ -53,6 +54,7 @@ class Source:
     text: str | None = None  # of a file that is no table
     is_a_page: bool = False  # its sheets are the tables of a web page
     roles: dict[str, str] = field(default_factory=dict)  # each sheet's, by its table's first title
+    is_sealed: bool = False  # bap saved it, and nobody has edited it
 
     def part(self, schema: Sought) -> Table | None:
         """The sheet or key that is named or taken for the schema, if any."""
@@ -180,7 +182,7 @@ def open_source(
     path = as_path(given)
     name, data = str(path), read_bytes(path)
     if book := parse_binary(data, name, schema):
-        return _source_of_book(book)
+        return replace(_source_of_book(book), is_sealed=is_sealed(data))
     text = decode_text(data, name, encoding)
     if not text.strip():
         raise InputError(f"{name}: the file is empty; export it again")
@@ -197,7 +199,7 @@ def open_source(
         calls = list(calls_of_schedules(services, name))
         return Source(name, table_of_records(name, calls, None, schema))
     if isinstance(value, dict) and path.suffix.lower() not in (".jsonl", ".ndjson"):
-        return Source(name, document=value, spellings=spellings)
+        return Source(name, document=value, spellings=spellings, is_sealed=is_sealed(data))
     items = [value] if isinstance(value, dict) else value
     return Source(name, table_of_list(name, items, spellings, schema), items=items)
 
