@@ -193,3 +193,14 @@ def test_any_plan_can_be_edited_mended_and_explained(seed):
     assert bap.check(port, bap.mend(clashing, iterations=20)) == []
     better = bap.improve(plan, locked=[i], iterations=20)
     assert i not in moved(plan, better) and better.objective <= plan.objective + 1e-9
+
+
+def test_a_vessel_that_is_moved_out_of_a_stoppage_needs_its_cranes_for_less_long():
+    port = bap.Instance(
+        [bap.Vessel(0, None, 50, handling_by_cranes={2: 3})],
+        bap.Section(0, 100, cranes=2),
+        stoppages=[bap.Stoppage(1, 5, stops="cargo")],
+        crane_interval=1,
+    )
+    plan = bap.Plan(port, [0], [0], crane_spells=[[(0, 7, 2, 1)]])
+    assert bap.move(plan, 0, start=4).crane_spells == (((4, 8, 2, 1),),)

@@ -145,3 +145,15 @@ def test_the_berths_that_are_not_known_are_guessed_within_the_rules():
     result = bap.solve(port := bap.Instance(calls, quay, clearance=7), iterations=5)
     assert bap.check(port, result) == [] and result.plan.position[0] == 300
     assert sum("give its position" in note for note in result.notes) == 2
+
+
+def test_a_plan_that_frees_a_berth_before_the_ship_has_left_breaks_a_fact():
+    port = bap.Instance([bap.Vessel(0, 4, 250, name="Alder", moored=0, departed=9), BIRCH], 300)
+    assert bap.check(port, bap.Plan(port, [0, 4], [0, 0])) == [
+        "vessel 1 'Alder' starts at 0, and leaves at 4, but has departed at 9"
+    ]
+
+
+def test_a_saved_run_has_the_checksum_of_the_list_as_it_was_given(tmp_path):
+    bap.write(bap.solve(PORT, iterations=1), tmp_path / "plan.json")
+    assert bap.checksum(PORT) in (tmp_path / "plan.json").read_text()

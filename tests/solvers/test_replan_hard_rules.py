@@ -92,3 +92,11 @@ def test_a_list_that_has_no_plan_by_itself_is_refused():
     tight = port.replace(vessels=[replace(v, latest_departure=10) for v in port.vessels])
     with pytest.raises(bap.NoPlanError, match="there is no plan"):
         bap.replan(tight, bap.solve(port), now=1)
+
+
+def test_no_limit_is_lifted_that_a_plan_can_keep():
+    """The overrun leaves room for the two short calls, or for the long one."""
+    calls = [Vessel(1, hours, 50, latest_departure=12, name=f"V{hours}") for hours in (5, 2, 1)]
+    port = Instance([A, *calls], PIER)
+    result = replanned(port, port.replace(vessels=[replace(A, handling=7), *calls]), now=2)
+    assert len(warnings(result)) == 1

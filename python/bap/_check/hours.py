@@ -35,8 +35,9 @@ def faults_of_starts(plan: Exact) -> Iterator[Violation]:
             if vessel.moored is not None and not _is_at(plan, start, vessel.moored):
                 faults["fact"] = f"but has moored at {time_text(vessel.moored)}"
             elif (gone := vessel.departed) is not None and gone <= present:  # type: ignore[operator]
-                if start > plan.clock.ticks(gone):
-                    faults["fact"] = f"but has departed at {time_text(gone)}"
+                if not _is_at(plan, end := plan.end.item(i), gone):
+                    leaving = f"and leaves at {plan.clock.text(end)}"
+                    faults["fact"] = f"{leaving}, but has departed at {time_text(gone)}"
             elif start > plan.clock.ticks(present) + 1 and not_before is not None:
                 faults["fact"] = f"but has moored by {time_text(present)}, as its status says"
         elif not_before is not None and start - passage < plan.clock.ticks(not_before) - TOLERANCE:

@@ -127,7 +127,8 @@ def plan_bytes(
 
 def _run_of(result: Result) -> dict[str, Any]:
     """What it takes to get this result again."""
-    known = {"version": result.version, "checksum": checksum(result.plan.instance)}
+    listed = provenance_of(result.plan.instance).listed or result.plan.instance
+    known = {"version": result.version, "checksum": checksum(listed)}
     return known | {"method": result.method, "seed": result.seed, **result.budget}
 
 

@@ -29,3 +29,4 @@ class Provenance:
     literature: tuple[str, float] | None = None
     unlisted: tuple[dict[str, Any], ...] = ()  # a plan's rows for ships in port that the list lacks
     is_afresh: bool = False  # what has happened was left out on purpose
+    listed: Any = None  # the user's own instance, if this one has its facts pinned

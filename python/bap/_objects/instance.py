@@ -144,7 +144,9 @@ class Instance(_Prepared):
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
         # A benchmark's value means nothing for another problem.
-        provenance = replace(self._provenance, literature=None) if changes else self._provenance
+        provenance = (
+            replace(self._provenance, literature=None, listed=None) if changes else self._provenance
+        )
         return with_provenance(replace(self, **changes), provenance)
 
     def afresh(self) -> "Instance":

@@ -60,10 +60,22 @@ def moved(
     quays = (*plan.quay[:i], quay, *plan.quay[i + 1 :])
     there = replace(plan, start=snapped(starts), position=lows, quay=quays)
     shift = there.start.item(i) - plan.start.item(i)
-    own = plan.spells[i] if plan.spells else ()
+    own = plan.spells[i] if plan.spells and _takes_as_long(plan, there, i) else ()
     spells = tuple(Spell(s.start + shift, s.end + shift, *s[2:]) for s in own)
     kept = _with_cranes(there, i, plan.cranes.item(i), plan.first_crane.item(i), spells, end)
     return _with_free_cranes(kept, i, end) if crane_counts(plan.scenario.vessels[i])[0] else kept
+
+
+def _takes_as_long(old: Schedule, new: Schedule, i: int) -> bool:
+    """Whether a vessel's spells still fit its work, at another time or place."""
+    table = old.scenario.timetable
+    if old.scenario.stoppages and old.start[i] != new.start[i]:
+        return False
+    first, second = (
+        table.ready(own.start, own.position, own.quay, own.cranes)[i] - own.start[i]
+        for own in (old, new)
+    )
+    return bool(np.isclose(first, second))
 
 
 def faults_of(plan: Schedule, i: int) -> list[Violation]:

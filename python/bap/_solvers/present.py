@@ -87,9 +87,8 @@ def _facts_of(instance: Instance, hint: Plan | Result | None) -> Facts:
     now = scenario.present
     assert now is not None
     if hint is None:
-        facts = Facts(scenario, likely_berths(instance, Facts(scenario, {}, [], now)), [], now)
-        facts.rows_are_guesses = True
-        return facts
+        guesses = likely_berths(instance, Facts(scenario, {}, [], now))
+        return Facts(scenario, guesses, [], now, rows_are_guesses=True)
     rows = zip(scenario.vessels, berthings_of(schedule_of(plan_of(hint)), scenario), strict=False)
     return Facts(scenario, {i: row for i, (v, row) in enumerate(rows) if has_moored(v)}, [], now)
 
@@ -137,7 +136,11 @@ def _from_the_likeliest_past(
             scenario = ease(Easing(scenario))
             ends = {i: past.clock.time(stay.end) for i, stay in past.stays.items()}
             scenario = with_cranes_for_the_moored(scenario, ends)
-            known = replace(provenance_of(run.instance), unlisted=account.in_port_unlisted(past))
+            known = replace(
+                provenance_of(run.instance),
+                unlisted=account.in_port_unlisted(past),
+                listed=run.instance,
+            )
             current = with_provenance(with_scenario(run.instance, scenario), known)
             return past, solve(current, on_this_clock(wishes, past.clock, scenario.clock))
         except InputError as error:

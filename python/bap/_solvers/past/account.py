@@ -12,7 +12,7 @@ from bap._model.revision import WARNING
 from bap._model.scenario import revised_scenario
 from bap._model.schedule import Schedule
 from bap._model.unlisted import plan_rows
-from bap._model.values import bare_ship_name
+from bap._model.values import bare_ship_name, fold
 from bap._solvers.past.assumptions import Past
 from bap._solvers.past.facts import Place
 from bap._solvers.past.ledger import Standing
@@ -89,11 +89,11 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
     """Judges the plan by the user's own instance, and names what the facts have forced."""
     listed, current = past.facts.scenario, plan.scenario
     forced = {*past.stays, *past.facts.started, *past.facts.not_yet, *current.timetable.gone}
-    if len(current.windows) > len(listed.windows) or any(
-        old.latest_departure != new.latest_departure
-        for old, new in zip(listed.vessels, current.vessels, strict=True)
-    ):
-        forced = set(range(len(listed.vessels)))  # limits were lifted for some that are to come
+    extended = {fold(name) for w in current.windows[len(listed.windows) :] for name in w.vessels}
+    for i, (old, new) in enumerate(zip(listed.vessels, current.vessels, strict=True)):
+        names = {fold(old.name or ""), fold(old.call_id or "")}
+        if old.latest_departure != new.latest_departure or names & extended:
+            forced.add(i)  # its limits were lifted
     if vessels := with_listed_stays(listed, dict(enumerate(berthings_of(plan, listed)))):
         listed = revised_scenario(listed, vessels, listed.closures, listed.not_before)
     start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")

@@ -24,12 +24,17 @@ class Facts:
     """The rows' quays are spelt as the scenario spells them, if it has them."""
 
     def __init__(
-        self, scenario: Scenario, rows: dict[int, Berthing], unlisted: list[Berthing], time: Time
+        self,
+        scenario: Scenario,
+        rows: dict[int, Berthing],
+        unlisted: list[Berthing],
+        time: Time,
+        rows_are_guesses: bool = False,
     ) -> None:
         self.scenario, self.rows, self.unlisted, self.time = scenario, rows, unlisted, time
         self.now = now = scenario.clock.ticks(time)
         self.crane_work = CraneWork(scenario, rows, now)
-        self.rows_are_guesses = False  # there is no last plan; see `likely_berths`
+        self.rows_are_guesses = rows_are_guesses  # there is no last plan; see `likely_berths`
         self.started: dict[int, Time] = {}  # the list says when
         self.due: list[int] = []  # only the last plan says that they have moored
         self.pinned_ahead: dict[int, float] = {}  # to a start after now, in ticks

@@ -7,8 +7,11 @@ plan may send a vessel through too little water.
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from time import monotonic
+from typing import TYPE_CHECKING
 
 from bap._model.errors import NoPlanError
 from bap._model.scenario import Scenario, revised_scenario
@@ -19,18 +22,25 @@ from bap._reduce.layout import Layout
 from bap._reduce.modes import modes_of
 from bap._reduce.reduction import Reduction
 
+if TYPE_CHECKING:
+    from bap._core import _Outcome
+
 _MOST_EXTENSIONS = 5  # of one moored vessel's stay
 _ITERATIONS = 2000  # for each look at whether there is a plan
+_MOST_RESTORED = 30  # limits that get such a look
+
+_Limit = tuple[int, str]  # a vessel, and "latest_departure" or "windows"
 
 
 class Easing:
     """A vessel loses its latest departure first, and then the end of its windows."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario = self._listed = scenario
         self._windows = scenario.windows
         self._numbers = call_numbers_in(scenario.windows, scenario.vessels)
-        self._extended: set[int] = set()
+        self._lifted: list[_Limit] = []
+        self._stays: dict[int, Vessel] = {}  # the moored vessels that are kept alongside
         self._kept: Counter[int] = Counter()
 
     def one_by_one(self) -> Scenario:
@@ -42,42 +52,66 @@ class Easing:
     def together(self, seconds: Callable[[], float]) -> Scenario:
         """For those that are too late given the others."""
         self.one_by_one()
+        needed = len(self._lifted)
         while True:
             reduction = Reduction(self.scenario)
             suspects, delays = _suspects(reduction, seconds())
             if not (any(map(self._ease, suspects)) or self._keep_alongside(reduction, delays)):
-                return self.scenario
+                break
+        doubtful = self._lifted[needed:][::-1][:_MOST_RESTORED]
+        deadline = monotonic() + seconds()
+        for limit in doubtful:
+            self._restore(limit, deadline - monotonic())
+        return self.scenario
+
+    def _restore(self, limit: _Limit, seconds: float) -> None:
+        """If there is a plan that keeps it after all."""
+        fewer = [own for own in self._lifted if own != limit]
+        if seconds > 0:
+            with suppress(NoPlanError):
+                scenario = self._without(fewer)
+                if "failure" not in _look(Reduction(scenario), seconds):
+                    self.scenario, self._lifted = scenario, fewer
 
     def _keep_alongside(self, reduction: Reduction, delays: dict[int, int]) -> bool:
         """A moored vessel that cannot get away in time stays, whatever it is then in the way of."""
-        scenario, vessels = self.scenario, list(self.scenario.vessels)
+        scenario, vessels = self.scenario, self.scenario.vessels
         stuck = [i for i in delays if is_history(vessels[i]) and self._kept[i] < _MOST_EXTENSIONS]
         for i in stuck:
             end = scenario.clock.time(reduction.first_departure(i) + max(1, delays[i]))
-            vessels[i] = with_stay(vessels[i], vessels[i].start, end)
+            self._stays[i] = with_stay(vessels[i], vessels[i].start, end)
         self._kept.update(stuck)
-        self.scenario = revised_scenario(scenario, vessels, scenario.closures, scenario.not_before)
+        self.scenario = self._without(self._lifted)
         return bool(stuck)
 
     def _ease(self, late: Iterable[int]) -> bool:
         """Returns whether there was anything left to lift."""
-        scenario = self.scenario
-        vessels, windows, eased = list(scenario.vessels), list(scenario.windows), False
+        lifted, more = set(self._lifted), []
         for i in late:
-            vessel = vessels[i]
+            vessel = self.scenario.vessels[i]
             if is_history(vessel):
                 continue
             if vessel.latest_departure is not None:
-                due = vessel.latest_departure if vessel.due is None else vessel.due
-                vessels[i], eased = replace(vessel, latest_departure=None, due=due), True
-            elif self._windows and i not in self._extended:
-                self._extended.add(i)
+                more.append((i, "latest_departure"))
+            elif self._windows and (i, "windows") not in lifted:
+                more.append((i, "windows"))
+        if more:
+            self._lifted += more
+            self.scenario = self._without(self._lifted)
+        return bool(more)
+
+    def _without(self, limits: Iterable[_Limit]) -> Scenario:
+        listed, windows = self._listed, list(self._windows)
+        vessels = [self._stays.get(i, vessel) for i, vessel in enumerate(listed.vessels)]
+        for i, limit in limits:
+            vessel = vessels[i]
+            if limit == "windows":
                 windows += _extensions(self._windows, vessel, self._numbers, self._far_off)
-                eased = True
-        if eased:
-            wider = replace(scenario, windows=tuple(windows))
-            self.scenario = revised_scenario(wider, vessels, scenario.closures, scenario.not_before)
-        return eased
+            else:
+                due = vessel.latest_departure if vessel.due is None else vessel.due
+                vessels[i] = replace(vessel, latest_departure=None, due=due)
+        wider = replace(listed, windows=tuple(windows))
+        return revised_scenario(wider, vessels, listed.closures, listed.not_before)
 
     @cached_property
     def _far_off(self) -> Time:
@@ -105,7 +139,15 @@ def _suspects(reduction: Reduction, seconds: float) -> tuple[list[list[int]], di
 
     Then, by how much later than they could the first of those leave.
     """
-    outcome = reduction.problem.core().search(
+    outcome = _look(reduction, seconds)
+    missing, proved, culprits = outcome.get("failure", ({}, False, []))
+    groups = [list(missing), culprits, list(range(len(reduction.free)))] * proved
+    delays = {reduction.free.item(k): reduction.delay(k, *missing[k]) for k in missing if proved}
+    return [[reduction.free.item(k) for k in group] for group in groups], delays
+
+
+def _look(reduction: Reduction, seconds: float) -> "_Outcome":
+    return reduction.problem.core().search(
         seed=0,
         threads=1,
         iterations=_ITERATIONS,
@@ -114,10 +156,6 @@ def _suspects(reduction: Reduction, seconds: float) -> tuple[list[list[int]], di
         seconds=seconds,
         report=None,
     )
-    missing, proved, culprits = outcome.get("failure", ({}, False, []))
-    groups = [list(missing), culprits, list(range(len(reduction.free)))] * proved
-    delays = {reduction.free.item(k): reduction.delay(k, *missing[k]) for k in missing if proved}
-    return [[reduction.free.item(k) for k in group] for group in groups], delays
 
 
 def _too_late(scenario: Scenario) -> Iterator[int]:
