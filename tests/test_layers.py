@@ -35,7 +35,6 @@ CORE_ORDER = [
     "improve",
     "search",
     "methods",
-    "fallback",
     "moving",
     "replan",
     "simulation",

@@ -97,7 +97,6 @@ class Problem:
         report: _Report,
         disabled: list[str],
     ) -> _Outcome: ...
-    def fallback(self, threads: int, seconds: float, report: _Report) -> _Outcome: ...
 
 class _Decision(TypedDict):
     action: dict[int, tuple[int, ...]]  # by vessel, a row of a plan

@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 
-TESTS = [f"tests/solvers/test_{name}.py" for name in ("gears", "hunt", "self_checks")]
+TESTS = [f"tests/solvers/test_{name}.py" for name in ("crane_counts", "hunt", "self_checks")]
 
 # The file, the right text and the wrong one. Release 1.1 had the first two faults.
 MUTANTS = {
@@ -27,9 +27,9 @@ MUTANTS = {
         "if (doubtful && !sides_)",
         "if (doubtful)",
     ),
-    "an overlap that counts on a vessel's top gear": (
+    "an overlap that counts on a vessel at its fastest": (
         "src/bapcore/bound/branch_and_bound.cpp",
-        "keeps_gear_[a] ? plan_[a].mode : gears_[a].lowest(plan_[a].mode)",
+        "keeps_count_[a] ? plan_[a].mode : counts_[a].slowest(plan_[a].mode)",
         "plan_[a].mode",
     ),
     "a chain of cranes that nobody changes down for": (

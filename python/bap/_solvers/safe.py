@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +10,11 @@ from bap._model.cpus import thread_count
 from bap._reduce.problem import Problem, time_by
 from bap._solvers.run import Run
 
+if TYPE_CHECKING:
+    from bap._core import _Outcome
+
 _PIN_SECONDS = 20
+_ITERATIONS = 100, 1000, 20_000  # a search paces itself by its budget, so the short ones go first
 
 
 def safe_problem(run: Run, threads: int | None = None) -> Problem:
@@ -25,17 +30,19 @@ def safe_problem(run: Run, threads: int | None = None) -> Problem:
         if plan is not None:
             return replace(problem, safe=plan.astype(np.int64) // time_by(reduction.step))
     core, threads = problem.core(), thread_count(threads)
-    outcome = core.fallback(threads, run.remaining() / 2, run.reporter())
-    if "failure" in outcome and not (outcome["failure"][1] or run.stopped or run.limit == math.inf):
-        # That search does not pace itself by the clock, and this one does.
-        outcome = core.search(
-            seed=0,
-            threads=threads,
-            iterations=None,
-            start=None,
-            until_valid=True,
-            seconds=run.remaining(),
-            report=run.reporter(),
-        )
+
+    def search(iterations: int | None, seconds: float) -> "_Outcome":
+        return core.search(0, threads, iterations, None, True, seconds, run.reporter())
+
+    def is_open(outcome: "_Outcome") -> bool:
+        return "failure" in outcome and not (outcome["failure"][1] or run.stopped)
+
+    # A budget of work gives the same plan for any number of threads. The clock's turn comes last.
+    reserve = 0 if run.limit == math.inf else run.remaining() / 2
+    for iterations in _ITERATIONS:
+        if not is_open(outcome := search(iterations, max(0, run.remaining() - reserve))):
+            break
+    if reserve and is_open(outcome):
+        outcome = search(None, run.remaining())
     run.require_plan(outcome)
     return replace(problem, safe=outcome["plan"].astype(np.int64))

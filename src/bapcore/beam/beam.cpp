@@ -51,7 +51,7 @@ std::optional<Plan> run(const Problem& problem, const Problem& ranking, const Pl
   const Setting setting(problem, ranking, order, prices, options);
   Expander expander(setting);
   LevelBuilder next(setting);
-  Incumbent incumbent(setting, gather(known, order), valid);
+  IncumbentPath incumbent(setting, gather(known, order), valid);
   Level level{{{0, 0, 0, 0, 0, 0, prices.origin, 0}}, {}};
   std::vector<std::vector<Trace>> traces;  // for each level, the move that made each node
 

@@ -4,7 +4,7 @@
 
 namespace bap::beam {
 
-Incumbent::Incumbent(const Setting& setting, Plan plan, bool valid)
+IncumbentPath::IncumbentPath(const Setting& setting, Plan plan, bool valid)
     : setting_(setting),
       plan_(std::move(plan)),
       later_end_(plan_.size() + 1),
@@ -15,7 +15,7 @@ Incumbent::Incumbent(const Setting& setting, Plan plan, bool valid)
   }
 }
 
-Placement Incumbent::placement_of(int vessel, bool mirrored) const {
+Placement IncumbentPath::placement_of(int vessel, bool mirrored) const {
   Placement placement = plan_[vessel];
   const Position highest =
       setting_.width - setting_.problem.vessels[vessel].modes[placement.mode].length;
@@ -23,7 +23,7 @@ Placement Incumbent::placement_of(int vessel, bool mirrored) const {
   return placement;
 }
 
-Move Incumbent::step(const Level& level, int i) {
+Move IncumbentPath::step(const Level& level, int i) {
   const Lineup lineup = level.lineup(level.nodes[node_]);
   const auto [start, position, mode, crane, hold] = placement_of(i, mirrored_);
   const int way = setting_.ways.first[i] + mode;
@@ -44,7 +44,7 @@ Move Incumbent::step(const Level& level, int i) {
 
 // Slides each vessel of the node to the lowest position that is out of the remainder's way, and
 // leaves these in fitted_.
-bool Incumbent::remainder_fits(const Node& node, Lineup lineup, bool mirrored) {
+bool IncumbentPath::remainder_fits(const Node& node, Lineup lineup, bool mirrored) {
   if (node.base < setting_.problem.size() && plan_[node.base].start < node.now) return false;
   fitted_.clear();
   for (const Moored& moored : lineup) {
@@ -62,7 +62,7 @@ bool Incumbent::remainder_fits(const Node& node, Lineup lineup, bool mirrored) {
   return true;
 }
 
-void Incumbent::adopt_better_beginning(const Level& level, int placed) {
+void IncumbentPath::adopt_better_beginning(const Level& level, int placed) {
   if (!exists() && placed < setting_.problem.size()) return;
   const auto total = [&](const Node& node) {
     return node.cost + setting_.problem.makespan_cost(std::max(node.end, later_end_[placed]));

@@ -11,10 +11,10 @@ namespace bap::beam {
 // same vessels and the remainder fits behind it, the incumbent moves there. That recombines plans.
 //
 // Invariant: with the vessels of its node at positions_, the remainder overlaps none of them.
-class Incumbent {
+class IncumbentPath {
  public:
   // A plan that is not valid is not followed: there is then no node until the last level.
-  Incumbent(const Setting& setting, Plan plan, bool valid);
+  IncumbentPath(const Setting& setting, Plan plan, bool valid);
 
   bool exists() const { return node_ >= 0; }
   int node() const { return node_; }

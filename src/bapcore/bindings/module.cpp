@@ -2,7 +2,6 @@
 
 #include "bindings/conversions.hpp"
 #include "construct/decoder.hpp"
-#include "fallback/fallback.hpp"
 #include "genetic/evaluation.hpp"
 #include "genetic/ga.hpp"
 #include "improve/pins.hpp"
@@ -134,11 +133,6 @@ py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
   py::dict outcome = to_outcome(problem, run, found);
   outcome["statistics"] = statistics;
   return outcome;
-}
-
-py::dict run_fallback(const Problem& problem, int threads, double seconds, py::object report) {
-  Run run(seconds, std::move(report));
-  return to_outcome(problem, run, run([&] { return fallback_plan(problem, threads, run.stop); }));
 }
 
 std::vector<std::string_view> method_names() {
@@ -303,8 +297,7 @@ PYBIND11_MODULE(_core, module) {
            "seconds"_a, "report"_a, "disabled"_a = std::vector<std::string>(),
            "seconds_to_finish"_a = 0)
       .def("move_cranes", &run_moving_search, "start"_a, "seed"_a, "threads"_a, "iterations"_a,
-           "until_valid"_a, "bounds"_a, "seconds"_a, "report"_a, "disabled"_a)
-      .def("fallback", &run_fallback, "threads"_a, "seconds"_a, "report"_a);
+           "until_valid"_a, "bounds"_a, "seconds"_a, "report"_a, "disabled"_a);
   bind_simulation(module);
   module.def("methods", &method_names);
   module.def("kernels", &kernel_names);

@@ -4,8 +4,8 @@
 #include <tuple>
 #include <utility>
 
+#include "bound/crane_counts.hpp"
 #include "bound/event_network.hpp"
-#include "bound/gears.hpp"
 #include "bound/sides.hpp"
 #include "construct/arrange.hpp"
 #include "model/validity.hpp"
@@ -46,20 +46,20 @@ class Brancher {
         limit_(problem.scale.improvement_limit(cutoff)),
         links_(problem.size()),
         above_(problem.size()),
-        keeps_gear_(problem.size()),
+        keeps_count_(problem.size()),
         by_start_(in_turn_ ? std::vector<int>() : order_by_release(problem)) {
     BAP_ASSERT(!in_turn_ || (problem.is_terminal() && !problem.is_coupled()));
     if (problem.is_terminal()) sides_.emplace(problem);
     for (const Vessel& vessel : problem.vessels) {
-      const std::vector<int>& tops = gears_.emplace_back(vessel, in_turn_).tops();
+      const std::vector<int>& fastest = counts_.emplace_back(vessel, in_turn_).fastest();
       const int i = static_cast<int>(plan_.size());
-      const int m = tops.size() == 1 ? tops[0] : vessel.cheapest_mode();
+      const int m = fastest.size() == 1 ? fastest[0] : vessel.cheapest_mode();
       const Mode& mode = vessel.modes[m];
       plan_.push_back({mode.release, mode.lowest(), m});
       limits_.push_back(limits_of(mode));
       modes_.push_back(&mode);
       if (sides_) sides_->set_mode(i, mode);
-      undecided_.push_back(tops.size() > 1);
+      undecided_.push_back(fastest.size() > 1);
       has_choices_ |= undecided_[i];
       gave_up_ |= vessel.misses(plan_[i]);
       for (const Mode& any : vessel.modes) has_calendars_ |= any.entries || any.exits;
@@ -145,7 +145,7 @@ class Brancher {
   // one that never pushes.
   bool link_not_before(int a, int b) {
     if (events_) return events_->link(start_event(b), end_event(a), 1);
-    const int slowest = keeps_gear_[a] ? plan_[a].mode : gears_[a].lowest(plan_[a].mode);
+    const int slowest = keeps_count_[a] ? plan_[a].mode : counts_[a].slowest(plan_[a].mode);
     return link(b, a, has_calendars_ ? -kNever : 1 - problem_.vessels[a].modes[slowest].duration);
   }
 
@@ -178,7 +178,7 @@ class Brancher {
     const std::vector<Mode>& modes = problem_.vessels[i].modes;
     const auto before = std::tuple(plan_[i], limits_[i], modes_[i]);
     undecided_[i] = false;
-    for (const int m : gears_[i].tops()) {
+    for (const int m : counts_[i].fastest()) {
       if (modes[m].release > modes[m].latest) continue;
       const std::size_t mark = trail_.size();
       plan_[i] = {modes[m].release, modes[m].lowest(), m};
@@ -193,26 +193,26 @@ class Brancher {
     return true;
   }
 
-  void use_gear(int i, int mode) {
+  void use_count(int i, int mode) {
     modes_[i] = &problem_.vessels[i].modes[plan_[i].mode = mode];
-    sides_->set_gear(i, vessel(i));
+    sides_->set_cranes(i, vessel(i));
   }
 
   // Searches the plans in which one of these vessels has fewer cranes. For what the caller tries
-  // next, they all keep their gear.
+  // next, they all keep their cranes.
   void change_down(int depth, const std::vector<int>& vessels) {
     for (const int i : vessels) {
       const int mode = plan_[i].mode;
-      if (keeps_gear_[i] || gears_[i].lower(mode) == Gears::kNone) continue;
+      if (keeps_count_[i] || counts_[i].slower(mode) == CraneCounts::kNone) continue;
       const std::size_t mark = trail_.size();
-      use_gear(i, gears_[i].lower(mode));
+      use_count(i, counts_[i].slower(mode));
       set(limits_[i].start, std::min(limits_[i].start, limits_of(vessel(i)).start));
       const auto follows = [&](Arc link) { return delay(link.to, linked_start(i, link.lag), i); };
       if (plan_[i].start <= limits_[i].start && std::ranges::all_of(links_[i], follows))
         search(depth + 1);
       undo(mark);
-      use_gear(i, mode);
-      set(keeps_gear_[i], true);
+      use_count(i, mode);
+      set(keeps_count_[i], true);
     }
   }
 
@@ -569,9 +569,10 @@ class Brancher {
   std::vector<std::vector<Arc>> links_;
   std::vector<std::vector<int>> above_;  // for each vessel, those decided to lie above it
   std::vector<std::pair<std::int32_t*, std::int32_t>> trail_;  // old values, for undo()
-  std::vector<Gears> gears_;
-  std::vector<std::int32_t> keeps_gear_;  // for each vessel, whether it may no longer change down
-  std::optional<Obstacles> obstacles_;    // made for the first splice
+  std::vector<CraneCounts> counts_;
+  std::vector<std::int32_t>
+      keeps_count_;                     // for each vessel, whether it may no longer give up cranes
+  std::optional<Obstacles> obstacles_;  // made for the first splice
   std::vector<int> by_start_, alongside_, crowd_;
   std::optional<std::pair<int, int>> clash_;
   std::optional<Sides> sides_;          // at a terminal, in place of above_

@@ -215,18 +215,15 @@ int suitable_columns(const Problem& problem) {
 
 }  // namespace
 
-Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop,
-                      bool frozen) {
+Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop) {
   const Cost target =
       std::min(problem.scale.improvement_limit(problem.cost(plan)), problem.miss_cost);
   Relaxation relaxation(problem, plan, kRelaxation.fine_periods, 1);
   const Work left =
-      relaxation.improve(work, kRelaxation.zone_steps,
-                         frozen ? kRelaxation.by_zone : kRelaxation.fine_by_zone, target, stop);
-  const int columns = frozen ? kRelaxation.fine_columns : suitable_columns(problem);
+      relaxation.improve(work, kRelaxation.zone_steps, kRelaxation.fine_by_zone, target, stop);
+  const int columns = suitable_columns(problem);
   if (left > work * kRelaxation.left_to_refine && relaxation.refine(columns, 1)) {
-    relaxation.improve(left, kRelaxation.position_steps,
-                       frozen ? kRelaxation.by_position : kRelaxation.fine_by_position, target,
+    relaxation.improve(left, kRelaxation.position_steps, kRelaxation.fine_by_position, target,
                        stop);
   }
   return relaxation.bound();

@@ -37,10 +37,8 @@ struct TerminalPrices {
 // In these functions `plan` is any valid plan, and sets the horizon.
 
 // A lower bound from one price a period and zone (the capacity relaxation) and then, with the work
-// that is left, one price a period and position. `fallback` needs it `frozen`, with the steps and
-// columns that the GA's plans rest on.
-Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop,
-                      bool frozen = false);
+// that is left, one price a period and position.
+Cost lagrangian_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop);
 
 // Rough prices that steer a search. Vessels never fill a quay, so only `usable` of it is for sale.
 Prices estimate_prices(const Problem& problem, const Plan& plan, double usable, Work work,

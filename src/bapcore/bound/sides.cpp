@@ -21,13 +21,13 @@ void Sides::undo(Mark mark) {
   }
 }
 
-void Sides::set_gear(int vessel, const Mode& mode) {
+void Sides::set_cranes(int vessel, const Mode& mode) {
   modes_[vessel] = &mode;
   cranes_[vessel] = {mode.lowest_crane, mode.highest_crane};
 }
 
 void Sides::set_mode(int vessel, const Mode& mode) {
-  set_gear(vessel, mode);
+  set_cranes(vessel, mode);
   lp_.reset(vessel, mode.stretches[0], mode.distance_rate > 0 ? mode.preferred : 0,
             mode.distance_rate);
 }

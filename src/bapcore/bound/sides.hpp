@@ -27,7 +27,7 @@ class Sides {
   void set_mode(int vessel, const Mode& mode);
 
   // Changes its number of cranes. It must not have been put beside an obstacle that has any.
-  void set_gear(int vessel, const Mode& mode);
+  void set_cranes(int vessel, const Mode& mode);
 
   // These return false if there is no room.
   bool put_below(int low, int high);

@@ -27,10 +27,6 @@ class Berths {
     const int* const first = &firsts_[vessel * size() + berth];
     return {modes_.data() + first[0], modes_.data() + first[1]};
   }
-  bool has_one_mode_each() const {
-    return std::ranges::adjacent_find(firsts_, [](int a, int b) { return b > a + 1; }) ==
-           firsts_.end();
-  }
   const std::vector<int>& berths_for(int vessel) const { return usable_[vessel]; }
   // Berths that are alike in every way. Each group ascends.
   const std::vector<std::vector<int>>& groups() const { return groups_; }

@@ -92,11 +92,6 @@ class Tree {
     return {problem_.scale.round_bound(estimate.bound), work_};
   }
 
-  Branching run_on(Network network, std::vector<double> multipliers) {
-    branch(std::move(network), {std::move(multipliers), 0, {}}, 0);
-    return {work_, unexplored_ == kInfiniteCost};
-  }
-
  private:
   bool closes(Cost bound) const {
     return problem_.scale.proves(problem_.scale.round_bound(bound), best_);
@@ -255,11 +250,6 @@ PathBound find_duals(const Berths& berths, Plan& plan, Duals& duals, Stop& stop)
 
 PathBound bound_by_paths(const Berths& berths, Plan& plan, Duals& duals, Work work, Stop& stop) {
   return Tree(berths, plan, work, stop).run(duals);
-}
-
-Branching branch_on(const Berths& berths, Plan& plan, Network network,
-                    std::vector<double> multipliers, Work work, Stop& stop) {
-  return Tree(berths, plan, work, stop).run_on(std::move(network), std::move(multipliers));
 }
 
 }  // namespace bap::discrete

@@ -20,12 +20,4 @@ PathBound bound_by_paths(const Berths& berths, Plan& plan, Duals& duals, Work wo
 // solution, since it begins on a coarser grid of starts.
 PathBound find_duals(const Berths& berths, Plan& plan, Duals& duals, Stop& stop);
 
-// Branch and bound alone, on some arcs and for their plans. Improves `plan`.
-struct Branching {
-  Work work;
-  bool finished;
-};
-Branching branch_on(const Berths& berths, Plan& plan, Network network,
-                    std::vector<double> multipliers, Work work, Stop& stop);
-
 }  // namespace bap::discrete

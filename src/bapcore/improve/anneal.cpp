@@ -23,14 +23,14 @@ struct AnnealTuning {
   int furthest_jump = 8;       // in places of the order; near ones are likelier
   int blurs_per_stay = 3;  // a random corner is the first after blurring starts by a stay over this
 
-  // Another draw picks the grip in the same way, else a firm one.
-  double no_grip_below = 0.27;
-  double light_grip_below = 0.9;
+  // Another draw picks the keeping in the same way, else a firm one.
+  double loose_below = 0.27;
+  double light_below = 0.9;
 };
 constexpr AnnealTuning kAnnealing;
 
 // How the vessels that a move replays hold on to their positions.
-enum class Grip {
+enum class PositionKeeping {
   kNone,   // each takes its first corner
   kLight,  // each stays unless a corner is free sooner
   kFirm,   // each stays if it may
@@ -156,12 +156,14 @@ class Annealer {
     return best;
   }
 
-  Placement place_again(const Step* sky, const Vessel& vessel, Position position, Grip grip) const {
+  Placement place_again(const Step* sky, const Vessel& vessel, Position position,
+                        PositionKeeping keeping) const {
     Placement held{kNever, position};
-    if (grip != Grip::kNone) held = best_at(sky, vessel, position, obstacles_);
+    if (keeping != PositionKeeping::kNone) held = best_at(sky, vessel, position, obstacles_);
     const bool one_mode = vessel.modes.size() == 1;
-    if (held.start < kNever && (grip == Grip::kFirm || (one_mode ? held.start == vessel.release
-                                                                 : vessel.cost(held) <= 0))) {
+    if (held.start < kNever &&
+        (keeping == PositionKeeping::kFirm ||
+         (one_mode ? held.start == vessel.release : vessel.cost(held) <= 0))) {
       return held;
     }
     const Placement corner = best_corner(sky, vessel, obstacles_, position);
@@ -169,16 +171,16 @@ class Annealer {
     return vessel.cost(corner) < vessel.cost(held) ? corner : held;
   }
 
-  Grip random_grip() {
+  PositionKeeping random_keeping() {
     const double draw = random_.unit();
-    if (draw < kAnnealing.no_grip_below) return Grip::kNone;
-    return draw < kAnnealing.light_grip_below ? Grip::kLight : Grip::kFirm;
+    if (draw < kAnnealing.loose_below) return PositionKeeping::kNone;
+    return draw < kAnnealing.light_below ? PositionKeeping::kLight : PositionKeeping::kFirm;
   }
 
   // Makes one random move, and keeps it if the cost rises by at most `tolerance`.
   void try_move(Cost tolerance) {
     const auto [first, last, loose] = propose();
-    const Grip grip = random_grip();
+    const PositionKeeping keeping = random_keeping();
     const Cost hopeless = tolerance + kAnnealing.hopeless_rise * scale_;
     const Step* sky = sky_[first];
     Cost rise = 0;
@@ -187,7 +189,7 @@ class Annealer {
       const Vessel& vessel = vessel_in(trial_[k]);
       Placement& placement = trial_[k].placement;
       placement = k == loose ? random_corner(sky, vessel)
-                             : place_again(sky, vessel, placement.position, grip);
+                             : place_again(sky, vessel, placement.position, keeping);
       rise += vessel.cost(placement) - vessel_in(slots_[k]).cost(slots_[k].placement);
       if (++k > last && rise > hopeless) break;
       raise_skyline(sky, vessel.box(placement), 0, trial_sky_[k]);

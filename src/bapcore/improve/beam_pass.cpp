@@ -18,6 +18,7 @@ struct Between {
 struct BeamPassTuning {
   // The prices.
   double pricing_share = 0.3;       // of the pass's work, at most
+  Work pricing_work = 80;           // and for each vessel
   Between usable{0.85, 1};          // the share of the quay that is for sale
   Between price_scale{0.75, 1.15};  // multiplies them all
 
@@ -26,7 +27,10 @@ struct BeamPassTuning {
   int most_nodes = 2'000'000;  // width times vessels, which limits the memory
   Between roughness{0, 0.09};
   Between edges{0, 1};
-  double most_sure_look_alikes = 20;  // the most that the share of the width gives
+  int candidates = 2;
+  double fewest_look_alikes = 2;
+  double look_alike_share = 0.03;     // or this share of the width
+  double most_sure_look_alikes = 20;  // the most that this gives
   int width_per_look_alikes = 30;     // each so much width allows up to as many again
   int look_alikes_for_pins = 3;       // a factor; where starts are given, only positions can help
 
@@ -96,7 +100,7 @@ Plan BeamPass::operator()(const Subproblem& subproblem, Work work, Random& rando
   const Problem ranking = ranking_for(subproblem, random);
   if (subproblem.problem.is_terminal())
     return terminal_pass(subproblem, ranking, work, random, stop);
-  const Work pricing = std::min(work * kPass.pricing_share, pricing_work * count);
+  const Work pricing = std::min(work * kPass.pricing_share, kPass.pricing_work * count);
   Prices prices =
       estimate_prices(ranking, subproblem.plan, kPass.usable.draw(random), pricing, stop);
   const double scale = kPass.price_scale.draw(random);
@@ -111,11 +115,11 @@ Plan BeamPass::operator()(const Subproblem& subproblem, Work work, Random& rando
   options.reach = Between{least_reach, most_reach}.draw(random);
   const int spread = 1 + options.width / kPass.width_per_look_alikes;
   options.look_alikes = static_cast<int>(
-      std::max<double>(fewest_look_alikes,
-                       std::min(kPass.most_sure_look_alikes, look_alike_share * options.width)) *
+      std::max(kPass.fewest_look_alikes,
+               std::min(kPass.most_sure_look_alikes, kPass.look_alike_share * options.width)) *
       std::pow(spread, random.unit()));
   if (subproblem.problem.tight_share() > 0) options.look_alikes *= kPass.look_alikes_for_pins;
-  options.candidates = candidates;
+  options.candidates = kPass.candidates;
   options.afresh = afresh;
   options.keep_last = subproblem.keep_last;
   return beam_search(subproblem.problem, ranking, subproblem.plan, prices, options, stop);

@@ -13,10 +13,6 @@ namespace bap {
 struct BeamPass {
   // BeamOptions says what these mean.
   double least_reach = 0.12, most_reach = 0.4;
-  int fewest_look_alikes = 2;
-  double look_alike_share = 0.03;  // or at least this share of the width
-  int candidates = 2;
-  Work pricing_work = 80;  // for each vessel, at most
   bool afresh = false;
 
   Plan operator()(const Subproblem& subproblem, Work work, Random& random, Stop& stop) const;

@@ -9,7 +9,7 @@
 namespace bap {
 namespace {
 
-using Place = SerialScheme::Grip;
+using Place = SerialScheme::PlaceKeeping;
 
 struct EventTuning {
   int moves_per_start = 6;     // that are tried from one place of the list; half as many at an end
@@ -118,7 +118,7 @@ class EventAnnealer {
   // Takes this list if its plan is no dearer.
   bool replay_all(const std::vector<int>& list) {
     scheme_.clear();
-    std::ranges::fill(scheme_.grips, Place::kFirm);
+    std::ranges::fill(scheme_.keeping, Place::kFirm);
     const bool gains = std::ranges::all_of(list, [&](int event) { return scheme_.place(event); }) &&
                        problem_.cost(scheme_.plan) < problem_.scale.just_above(cost_);
     if (gains) {
@@ -185,14 +185,14 @@ class EventAnnealer {
     const int last = partner_of(k);
     moved_.push_back(a);
     if (kind > 1 - kEvents.place_chance || last == events_) {
-      scheme_.grips[a] = Place::kRandom;
+      scheme_.keeping[a] = Place::kRandom;
       return k;
     }
     const int b = vessel_of(list_[last]), way = random_.below(4);
     if (way < 2) {  // one goes before the other, perhaps to another place
       shift(last, way == 0);
       moved_[0] = way == 0 ? a : b;
-      if (random_.next() & 1) scheme_.grips[moved_[0]] = Place::kRandom;
+      if (random_.next() & 1) scheme_.keeping[moved_[0]] = Place::kRandom;
       return last;
     }
     std::swap(*at(k), *at(last));
@@ -204,7 +204,7 @@ class EventAnnealer {
     scheme_.plan[a].position = plan_[b].position - longer;
     scheme_.plan[b].position = plan_[a].position + longer;
     std::swap(scheme_.plan[a].crane, scheme_.plan[b].crane);
-    scheme_.grips[a] = scheme_.grips[b] = Place::kNear;
+    scheme_.keeping[a] = scheme_.keeping[b] = Place::kNear;
     return last;
   }
 
@@ -281,7 +281,7 @@ class EventAnnealer {
     trial_ = list_;
     moved_.clear();
     const bool is_light = !is_terminal_ && random_.unit() < kEvents.light_chance;
-    std::ranges::fill(scheme_.grips, is_light ? Place::kLight : Place::kFirm);
+    std::ranges::fill(scheme_.keeping, is_light ? Place::kLight : Place::kFirm);
     const int last = propose(k);
     for (const int i : moved_) scheme_.floors[start_event(i)] = scheme_.floors[end_event(i)] = 0;
     scheme_.floors[trial_[k]] = 0;

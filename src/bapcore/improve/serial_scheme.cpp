@@ -11,7 +11,7 @@ constexpr Work kEventWork = 0.09, kCornerWork = 0.05, kBookingWork = 0.005;
 }  // namespace
 
 SerialScheme::SerialScheme(const Problem& problem, Random& random)
-    : grips(problem.size()),
+    : keeping(problem.size()),
       floors(2 * problem.vessels.size()),
       problem_(problem),
       random_(random),
@@ -118,19 +118,19 @@ void SerialScheme::choose_place(int i) {
   const bool has_one_place = vessel.modes.size() == 1 && !first.is_terminal() &&
                              first.lowest() + first.length == first.highest();
   if (has_one_place) plan[i].position = first.lowest();
-  if (grips[i] == Grip::kFirm || has_one_place) return;
+  if (keeping[i] == PlaceKeeping::kFirm || has_one_place) return;
   const Step* const sky = skyline_.steps();
   const Position wish = plan[i].position;
   Placement chosen = plan[i];
-  if (grips[i] == Grip::kLight) {
+  if (keeping[i] == PlaceKeeping::kLight) {
     chosen.start = start_at(sky, mode(i), wish, obstacles_), chosen.hold = 0;
     if (vessel.cost(chosen) <= 0) return;
   } else {
-    chosen =
-        grips[i] == Grip::kNear ? best_at(sky, vessel, wish, obstacles_) : random_corner(vessel);
-    if (grips[i] == Grip::kNear) chosen.crane = plan[i].crane;
+    chosen = keeping[i] == PlaceKeeping::kNear ? best_at(sky, vessel, wish, obstacles_)
+                                               : random_corner(vessel);
+    if (keeping[i] == PlaceKeeping::kNear) chosen.crane = plan[i].crane;
   }
-  if (chosen.start == kNever || grips[i] == Grip::kLight) {
+  if (chosen.start == kNever || keeping[i] == PlaceKeeping::kLight) {
     const Placement corner = best_corner(sky, vessel, obstacles_, wish);
     if (chosen.start == kNever || vessel.cost(corner) < vessel.cost(chosen)) chosen = corner;
   }

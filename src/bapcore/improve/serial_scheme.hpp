@@ -16,7 +16,7 @@ namespace bap {
 class SerialScheme {
  public:
   // How a vessel comes by its place.
-  enum class Grip : char {
+  enum class PlaceKeeping : char {
     kFirm,    // it has the one in `plan`
     kLight,   // unless a corner is cheaper
     kNear,    // the best mode at that position, or else the best corner
@@ -25,9 +25,9 @@ class SerialScheme {
 
   SerialScheme(const Problem& problem, Random& random);
 
-  Plan plan;                 // the wishes of the vessels to come, and the placements of the others
-  std::vector<Grip> grips;   // by vessel
-  std::vector<Time> floors;  // by event: a time before which it is not to be
+  Plan plan;  // the wishes of the vessels to come, and the placements of the others
+  std::vector<PlaceKeeping> keeping;  // by vessel
+  std::vector<Time> floors;           // by event: a time before which it is not to be
 
   void clear();
   // Places the event, after all that it depends on. False if those depend on it in turn, or a

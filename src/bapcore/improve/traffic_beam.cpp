@@ -320,7 +320,7 @@ class TrafficBeam {
   const Problem& problem_;
   const Obstacles obstacles_;
   const beam::Ways ways_;
-  const terminal::PriceTables tables_;
+  const terminal::RowPriceTables tables_;
   Traffic traffic_;
   const Position quay_;         // its width
   const double stay_;           // the mean

@@ -21,9 +21,9 @@ constexpr CranePriceTuning kCranePrices;
 
 // A vessel whose start or end lies within a period pays only for the periods between, and the work
 // that it could do in those two is free. So a period of one unit of time loses nothing.
-class CranePrices {
+class MovingCranePrices {
  public:
-  CranePrices(const Problem& problem, const Plan& plan, Work expected)
+  MovingCranePrices(const Problem& problem, const Plan& plan, Work expected)
       : problem_(problem), cranes_(*problem.moving_cranes), worth_(problem.size(), 0) {
     const Time span = problem.end(plan);
     column_ = (problem.width() - 1) / kCranePrices.most_columns + 1;
@@ -318,7 +318,7 @@ class CranePrices {
 Cost crane_price_bound(const Problem& problem, const Plan& plan, Cost target, Work work,
                        Stop& stop) {
   const Work expected = work < kInfiniteCost ? work : stop.remaining() * kWorkPerSecond;
-  return CranePrices(problem, plan, expected).run(target, work, stop);
+  return MovingCranePrices(problem, plan, expected).run(target, work, stop);
 }
 
 }  // namespace bap::moving

@@ -63,7 +63,7 @@ Cost Inserter::make_room(int vessel, const Mode& mode, const Box& box) {
     const int direction = own.low + own.high > box.low + box.high ? 1 : -1;
     const Position edge = direction > 0 ? box.high : box.low - (own.high - own.low);
     if ((edge - position_of(other)) * direction > 0)
-      fits = whim_.may_push && push(other, edge, direction);
+      fits = variation_.may_push && push(other, edge, direction);
   });
   if (!fits) return kInfiniteCost;
   Cost rise = 0;
@@ -95,7 +95,7 @@ bool Inserter::commit_moves() {
 void Inserter::try_position(int vessel, Placement placement, Cost base) {
   const Mode& mode = terminal_.problem.vessels[vessel].modes[placement.mode];
   base += mode.distance_cost(placement.position);
-  const Cost noise = whim_.noise * random_.unit();
+  const Cost noise = variation_.noise * random_.unit();
   if (base + noise >= least_) return;
   Box box = mode.box(placement);
   Cost pushing = make_room(vessel, mode, box);
@@ -156,10 +156,10 @@ bool Inserter::is_past_all(Time start) {
   return is_alone;
 }
 
-bool Inserter::insert(int vessel, Cost ceiling, Whim whim) {
+bool Inserter::insert(int vessel, Cost ceiling, Variation variation) {
   const std::vector<Mode>& modes = terminal_.problem.vessels[vessel].modes;
-  whim_ = whim;
-  const Cost unfound = least_ = ceiling + whim.noise;
+  variation_ = variation;
+  const Cost unfound = least_ = ceiling + variation.noise;
   // Promised placements come last among the modes, and are the cheapest.
   for (int m = static_cast<int>(modes.size()); m-- > 0;) {
     const Mode& mode = modes[m];
@@ -185,8 +185,8 @@ bool Inserter::insert(int vessel, Cost ceiling, Whim whim) {
       !(terminal_.hurry(vessel, best_) && terminal_.can_hold(mode, mode.box(best_.placement))))
     return false;
   if (!best_.counts.empty()) {
-    const Time spare = whim.slowness > 0 ? shaper_.last_ready(vessel, best_) - best_.ready : 0;
-    const auto delay = static_cast<Time>(std::ceil(whim.slowness * spare));
+    const Time spare = variation.slowness > 0 ? shaper_.last_ready(vessel, best_) - best_.ready : 0;
+    const auto delay = static_cast<Time>(std::ceil(variation.slowness * spare));
     shaper_.thin(vessel, best_, best_.ready + delay, random_);
   }
   terminal_.put(vessel, best_);

@@ -9,7 +9,7 @@ namespace bap::moving {
 class Inserter {
  public:
   // How one insertion departs from the cheapest.
-  struct Whim {
+  struct Variation {
     Cost noise = 0;       // up to so much is added to each choice
     double slowness = 0;  // how far it is slowed, as a share of the time that its place is free
     bool may_push = true;
@@ -20,7 +20,7 @@ class Inserter {
 
   // False if that would add `ceiling` or more to the cost, or if the run is stopped. The terminal's
   // changes must then be undone.
-  bool insert(int vessel, Cost ceiling, Whim whim);
+  bool insert(int vessel, Cost ceiling, Variation variation);
 
   // These keep the terminal sound, and never raise its cost.
   void speed_up(int vessel);
@@ -48,7 +48,7 @@ class Inserter {
   Pacer pacer_;
 
   std::optional<std::int64_t> horizon_;
-  Whim whim_;
+  Variation variation_;
   Cost least_ = 0;  // with its noise
   bool lacked_cranes_ = false;
   Visit best_, trial_;

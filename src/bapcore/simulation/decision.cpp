@@ -22,7 +22,7 @@ struct DecisionTuning {
 };
 constexpr DecisionTuning kDecision;
 
-using Action = std::vector<Mooring>;
+using Action = std::vector<MooringOrder>;
 
 struct Candidate {
   Action action;

@@ -7,7 +7,7 @@ namespace bap::simulation {
 
 // What to do now, and how it was judged to go on.
 struct Decision {
-  std::vector<Mooring> action;  // who sets off now
+  std::vector<MooringOrder> action;  // who sets off now
   std::optional<Guide> guide;
   Time patience = kNever;
   Time next_start = kNever;      // of any other vessel, in the median future

@@ -10,7 +10,7 @@ namespace bap::simulation {
 class Dispatcher {
  public:
   struct Option {
-    Mooring mooring;
+    MooringOrder mooring;
     Box box;
     Cost cost;  // its own
     Cost mark;  // the lower the better

@@ -8,7 +8,7 @@ constexpr double kEffortPerWork = 10;  // a Pacer's
 
 }  // namespace
 
-void Player::begin(const Future& future, Policy policy, std::span<const Mooring> committed) {
+void Player::begin(const Future& future, Policy policy, std::span<const MooringOrder> committed) {
   playout.begin(future, committed);
   awaited_.assign(future.arrivals.size(), -1);
   follow(policy);
@@ -80,7 +80,7 @@ void Player::act() {
         unplanned_.push_back(i);
         continue;
       }
-      Mooring mooring{i, policy_.guide->entries[i].placement};
+      MooringOrder mooring{i, policy_.guide->entries[i].placement};
       mooring.placement.start = now, mooring.placement.hold = 0;
       if (playout.rules.keeps_times && now < planned_start(i)) {
         playout.wake_at(planned_start(i));
@@ -101,9 +101,10 @@ void Player::pass() {
                   (policy_.guide ? 1 : static_cast<Time>(playout.rules.mean_duration)));
 }
 
-bool Player::play(const Future& future, Policy policy, const std::vector<Mooring>* action,
+bool Player::play(const Future& future, Policy policy, const std::vector<MooringOrder>* action,
                   Pacer& pacer) {
-  begin(future, policy, action ? std::span<const Mooring>(*action) : std::span<const Mooring>());
+  begin(future, policy,
+        action ? std::span<const MooringOrder>(*action) : std::span<const MooringOrder>());
   const Time opening = playout.rules.situation.opening;
   for (Work before = playout.work; playout.advance(); before = playout.work) {
     action&& playout.now() == opening ? pass() : act();

@@ -16,14 +16,15 @@ class Player {
   explicit Player(const Rules& rules) : playout(rules), dispatcher(playout) {}
   Player(const Player&) = delete;
 
-  void begin(const Future& future, Policy policy, std::span<const Mooring> committed = {});
+  void begin(const Future& future, Policy policy, std::span<const MooringOrder> committed = {});
   void follow(Policy policy);
   // Moors those whom the policy moors now.
   void act();
   // Moors nobody now.
   void pass();
   // To the end, unless it is stopped. If there is an action, nobody else moors at the opening.
-  bool play(const Future& future, Policy policy, const std::vector<Mooring>* action, Pacer& pacer);
+  bool play(const Future& future, Policy policy, const std::vector<MooringOrder>* action,
+            Pacer& pacer);
 
   // The last vessel that it had to let go first, though that was not there; or -1.
   int awaited(int vessel) const { return awaited_[vessel]; }

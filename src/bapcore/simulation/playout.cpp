@@ -21,7 +21,7 @@ Playout::Playout(const Rules& own) : rules(own) {
   next_.resize(situation.size());
 }
 
-void Playout::begin(const Future& future, std::span<const Mooring> committed) {
+void Playout::begin(const Future& future, std::span<const MooringOrder> committed) {
   const Situation& situation = rules.situation;
   for (const Stay& stay : std::span(alongside_).first(dealer_ ? alongside_.size() : 0))
     dealer_->take_back(stay.vessel, jobs_[stay.vessel], *stay.mode, now_);
@@ -55,7 +55,7 @@ void Playout::begin(const Future& future, std::span<const Mooring> committed) {
   work += kEventWork * situation.size();
 }
 
-void Playout::enter(const Mooring& mooring) {
+void Playout::enter(const MooringOrder& mooring) {
   const auto& [i, placement] = mooring;
   const Mode& mode = rules.vessel(i).modes[placement.mode];
   plan_[i] = placement;
@@ -74,7 +74,7 @@ void Playout::enter(const Mooring& mooring) {
       mode.exits ? moving::finish(mode, placement.start, handling, 1) : placement.start + handling;
 }
 
-void Playout::moor(const Mooring& mooring) {
+void Playout::moor(const MooringOrder& mooring) {
   const int i = mooring.vessel;
   BAP_ASSERT(mooring.placement.start == now_ && has_arrived(i) && !has_moored(i));
   std::erase(waiting_, i);
@@ -142,7 +142,7 @@ bool Playout::has_cranes(const Mode& mode, Position position) {
   return wake_at(dealer_->end_of_period(now_)), false;
 }
 
-bool Playout::may_moor(const Mooring& mooring) {
+bool Playout::may_moor(const MooringOrder& mooring) {
   const auto& [i, placement] = mooring;
   const Mode& mode = rules.vessel(i).modes[placement.mode];
   const Box box = mode.box(placement);
@@ -279,7 +279,7 @@ bool Playout::advance() {
     }
   }
   serve_stays();
-  std::erase_if(committed_, [&](Mooring mooring) {
+  std::erase_if(committed_, [&](MooringOrder mooring) {
     mooring.placement.start = now_;
     return has_arrived(mooring.vessel) && may_moor(mooring) && (moor(mooring), true);
   });

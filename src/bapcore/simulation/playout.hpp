@@ -10,11 +10,11 @@
 
 namespace bap::simulation {
 
-struct Mooring {
+struct MooringOrder {
   int vessel;
   Placement placement;
 
-  bool operator==(const Mooring&) const = default;
+  bool operator==(const MooringOrder&) const = default;
 };
 
 // A vessel alongside, as far as the port knows of it.
@@ -41,7 +41,7 @@ class Playout {
   explicit Playout(const Rules& rules);
 
   // The vessels in `committed` set off at once, and moor as soon as their places are free.
-  void begin(const Future& future, std::span<const Mooring> committed = {});
+  void begin(const Future& future, std::span<const MooringOrder> committed = {});
   // Goes on to the next event. False once all have left.
   bool advance();
 
@@ -66,11 +66,11 @@ class Playout {
   // Whether its calendar, links and resources let the vessel start now in that mode.
   bool may_start(int vessel, int mode);
   // Whether it also has room at that place.
-  bool may_moor(const Mooring& mooring);
+  bool may_moor(const MooringOrder& mooring);
   bool has_cranes(const Mode& mode, Position position);
   void wake_at(Time time) { wake_ = std::min(wake_, time); }
 
-  void moor(const Mooring& mooring);
+  void moor(const MooringOrder& mooring);
 
   // Once all have left.
   Cost cost(bool with_misses) const;
@@ -82,7 +82,7 @@ class Playout {
   Time first_linked(int event) const;
   bool has_stay_resources(const Mode& mode);
   bool has_overrun(int vessel) const;
-  void enter(const Mooring& mooring);
+  void enter(const MooringOrder& mooring);
   void serve_stays();
   bool book_departure(Stay& stay, bool ignores_links);
   void deal(const Stay& stay, int most);
@@ -97,7 +97,7 @@ class Playout {
   Time now_ = 0, wake_ = kNever, last_news_ = 0;
   std::vector<Stay> alongside_;
   std::vector<int> waiting_, departed_;
-  std::vector<Mooring> committed_;
+  std::vector<MooringOrder> committed_;
   Plan plan_;
   std::vector<Time> arrivals_, readies_, ends_;
   std::vector<char> is_committed_;

@@ -89,7 +89,7 @@ class Manager {
       }
       return;
     }
-    for (Mooring mooring : decision.action) {
+    for (MooringOrder mooring : decision.action) {
       mooring.vessel = snapshot.members[mooring.vessel];
       if (playout_.may_moor(mooring)) playout_.moor(mooring);
     }

@@ -35,7 +35,7 @@ std::optional<Decision> decide_now(const Situation& situation, const Guide& plan
     own.placements.push_back(promises.placements[i]);
   std::optional<Decision> decision = decide(snapshot.situation, &earlier, own, budget, stop);
   if (!decision) return decision;
-  for (Mooring& mooring : decision->action) mooring.vessel = snapshot.members[mooring.vessel];
+  for (MooringOrder& mooring : decision->action) mooring.vessel = snapshot.members[mooring.vessel];
   decision->guide.reset();  // it is for the snapshot
   return decision;
 }

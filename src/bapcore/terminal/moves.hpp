@@ -38,7 +38,7 @@ class Expander {
  public:
   // The quay may stay idle for `reach` after the moment that suits some vessel best.
   Expander(const Problem& problem, const beam::Ways& ways, const Obstacles& obstacles,
-           const PriceTables& tables, Time reach)
+           const RowPriceTables& tables, Time reach)
       : problem_(problem), ways_(ways), obstacles_(obstacles), tables_(tables), reach_(reach) {
     for (const Vessel& vessel : problem.vessels) latest_.push_back(vessel.latest());
   }
@@ -81,7 +81,7 @@ class Expander {
   const Problem& problem_;
   const beam::Ways& ways_;
   const Obstacles& obstacles_;
-  const PriceTables& tables_;
+  const RowPriceTables& tables_;
   const Time reach_;
   std::vector<Time> latest_;  // by vessel
   double effort_ = 0;

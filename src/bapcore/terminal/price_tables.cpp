@@ -5,8 +5,8 @@
 
 namespace bap::terminal {
 
-PriceTables::PriceTables(const Problem& problem, const beam::Ways& ways,
-                         const TerminalPrices& prices, Stop& stop)
+RowPriceTables::RowPriceTables(const Problem& problem, const beam::Ways& ways,
+                               const TerminalPrices& prices, Stop& stop)
     : ways_(ways),
       origin_(prices.origin),
       shift_(prices.shift),
@@ -40,7 +40,7 @@ PriceTables::PriceTables(const Problem& problem, const beam::Ways& ways,
   for (int way = 0; way < ways.size() && !stop.due(); ++way) fill_totals(way, prices.column_width);
 }
 
-void PriceTables::fill_totals(int way, Position stride) {
+void RowPriceTables::fill_totals(int way, Position stride) {
   const Mode& mode = ways_[way];
   double* const row = &totals_[ways_.vessels[way] * (periods_ + 2)];
   double least = kInfiniteCost;

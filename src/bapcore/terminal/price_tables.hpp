@@ -10,10 +10,10 @@ namespace bap::terminal {
 
 // The tables that turn a terminal's prices into an estimate of what the rest of a plan will cost.
 // Prices are spread evenly over their periods and columns.
-class PriceTables {
+class RowPriceTables {
  public:
-  PriceTables(const Problem& problem, const beam::Ways& ways, const TerminalPrices& prices,
-              Stop& stop);
+  RowPriceTables(const Problem& problem, const beam::Ways& ways, const TerminalPrices& prices,
+                 Stop& stop);
 
   // What the whole quay and all the cranes are worth from this time on.
   double worth(Time time) const { return all_.at(moment(time)); }

@@ -20,7 +20,7 @@ struct RowBeamTuning {
   int finalists = 8;            // are arranged exactly
 
   Work effort_work = 0.01;  // for a unit of the Expander's effort
-  Work rent_work = 0.015;   // for a unit of the PriceTables'
+  Work rent_work = 0.015;   // for a unit of the RowPriceTables'
   Work member_work = 0.05;  // for each member of a row that is made
   Work usual_state = 5;     // what one is taken to cost before any has been seen
 };
@@ -194,7 +194,7 @@ class RowBeam {
   Stop& stop_;
   const beam::Ways ways_;
   const Obstacles obstacles_;
-  const PriceTables tables_;
+  const RowPriceTables tables_;
   Expander expander_;
   Cost margin_;
   double expanded_ = 0, members_ = 0;  // so far

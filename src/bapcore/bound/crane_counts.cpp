@@ -1,11 +1,11 @@
-#include "bound/gears.hpp"
+#include "bound/crane_counts.hpp"
 
 #include <tuple>
 
 namespace bap {
 namespace {
 
-bool is_lower_gear(const Mode& low, const Mode& high) {
+bool is_slower_twin(const Mode& low, const Mode& high) {
   const auto shared = [](const Mode& m) {
     return std::tuple(m.length, m.stretches[0].first, m.stretches[0].last, m.rail_first, m.release,
                       m.entries, m.waiting_rate, m.tardiness_rate, m.preferred, m.distance_rate);
@@ -18,10 +18,10 @@ bool is_lower_gear(const Mode& low, const Mode& high) {
 
 }  // namespace
 
-Gears::Gears(const Vessel& vessel, bool joined) : lower_(vessel.modes.size(), kNone) {
+CraneCounts::CraneCounts(const Vessel& vessel, bool joined) : slower_(vessel.modes.size(), kNone) {
   const std::vector<Mode>& modes = vessel.modes;
   if (modes.size() == 1) {
-    tops_ = {0};
+    fastest_ = {0};
     return;
   }
   std::vector<char> is_top(modes.size(), true);
@@ -30,13 +30,13 @@ Gears::Gears(const Vessel& vessel, bool joined) : lower_(vessel.modes.size(), kN
     const std::vector<int> order = order_by(
         modes.size(), [&](int m) { return modes[m].lowest() + 1.0 / (2 + modes[m].cranes); });
     for (std::size_t k = 1; k < order.size(); ++k) {
-      if (!is_lower_gear(modes[order[k]], modes[order[k - 1]])) continue;
-      lower_[order[k - 1]] = order[k];
+      if (!is_slower_twin(modes[order[k]], modes[order[k - 1]])) continue;
+      slower_[order[k - 1]] = order[k];
       is_top[order[k]] = false;
     }
   }
-  tops_ = order_by(modes.size(), [&](int m) { return modes[m].least_cost(); });
-  std::erase_if(tops_, [&](int m) { return !is_top[m]; });
+  fastest_ = order_by(modes.size(), [&](int m) { return modes[m].least_cost(); });
+  std::erase_if(fastest_, [&](int m) { return !is_top[m]; });
 }
 
 }  // namespace bap

@@ -1,4 +1,4 @@
-"""`terminal-doll`, where vessels have many gears and the cranes run out."""
+"""`terminal-doll`, where vessels have many numbers of cranes and the cranes run out."""
 
 import math
 import random
