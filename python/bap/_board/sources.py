@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-import tomli_w
+import tomlkit
 
 from bap._io.files import as_path, only_these_files, read_bytes
 from bap._io.inspection import kind_of
@@ -144,4 +144,4 @@ def sources_on_disk(calls: str | None, settings: Settings) -> Sources:
         path = as_path(calls)
         name = path.absolute().as_posix() if path.name in files else path.name
         files[name] = read_bytes(path)
-    return Sources(files, name, tomli_w.dumps(document))
+    return Sources(files, name, tomlkit.dumps(document))

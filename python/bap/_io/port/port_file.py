@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import tomli_w
+import tomlkit
 
 from bap._io.files import as_path
 from bap._io.port.account import LISTS
@@ -39,7 +39,7 @@ def port_file_text(settings: Settings, grids: Iterable[Grid], folder: Path) -> s
     kept = {
         k: h for k, h in settings.columns.items() if "".join(k.rpartition(".")[:2]) not in shown
     }
-    return _HEAD + tomli_w.dumps(document | {"columns": kept | columns}) + "".join(remarks)
+    return _HEAD + tomlkit.dumps(document | {"columns": kept | columns}) + "".join(remarks)
 
 
 def port_document(settings: Settings, folder: Path) -> dict[str, Any]:
