@@ -16,8 +16,7 @@ from matplotlib.figure import Figure
 
 import bap
 from bap._model.cpus import usable_cpus
-from bap._objects.instance import reduction_of
-from bap._objects.plan import plan_with, schedule_of
+from bap._reduce.reduction import reduction_of
 from cases import Case, first_come_first_served, load_folder, paper_cases, print_table
 
 
@@ -41,7 +40,7 @@ def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap
     if len(problem.vessel) > len(problem) or calendars.any() or terminal:
         raise SystemExit("the CP-SAT model knows no windows, cranes or costs by place")
     greedy = greedy_plan(instance)
-    hint = reduction.contract(schedule_of(greedy))
+    hint = reduction.contract(greedy)
     task = {f.name: np.asarray(getattr(problem, f.name)).tolist() for f in fields(problem)}
     for name in ("waiting_rate", "tardiness_rate", "makespan_rate"):
         rates = getattr(problem, name)
@@ -55,7 +54,7 @@ def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap
     answer = json.loads(subprocess.check_output(peer, input=json.dumps(task), text=True))
     score = reduction.score
     trace = [(0, greedy.objective), *((time, score(cost)) for time, cost in answer["trace"])]
-    plan = plan_with(instance, reduction.expand(np.array(answer["plan"])))
+    plan = reduction.expand(np.array(answer["plan"])).on(instance)
     return min(plan, greedy, key=lambda each: each.objective), score(answer["bound"]), trace
 
 

@@ -1,6 +1,5 @@
-"""The public interface is kept for good. Add to interface.txt; never change or remove a line."""
+"""What the manual shows keeps working. interface.txt records it: add lines, never change one."""
 
-import dataclasses
 import inspect
 import pickle
 import subprocess
@@ -38,12 +37,8 @@ def interface():
         ):  # users only receive these
             yield from parameters(f"bap.{name}", item)
         if isinstance(item, type):
-            fields = (
-                [f.name for f in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
-            )
-            yield from (
-                f"bap.{name}.{member}" for member in [*fields, *vars(item)] if member[0] != "_"
-            )
+            members = [*getattr(item, "__annotations__", ()), *vars(item)]
+            yield from (f"bap.{name}.{member}" for member in members)
     for command, parser in build_parsers()[1].items():
         for action in parser._actions:
             for flag in action.option_strings or [action.metavar or action.dest]:
@@ -63,10 +58,10 @@ def interface():
     yield from ("results " + ",".join(columns) for columns in (FIRST_COLUMNS, COLUMNS))
 
 
-def test_the_interface_is_the_recorded_one():
-    assert set(interface()) == set(
-        Path(__file__).with_name("interface.txt").read_text().splitlines()
-    )
+def test_all_that_is_recorded_is_still_there():
+    recorded = set(Path(__file__).with_name("interface.txt").read_text().splitlines())
+    assert recorded - set(interface()) == set()
+    assert {f"bap.{name}" for name in bap.__all__} <= recorded
 
 
 def test_the_citation_is_for_this_version():

@@ -17,7 +17,7 @@ MAY_USE = {
     "_display": {"_model"},
     "_objects": {"_model", "_reduce", "_display"},
     "_solvers": {"_model", "_check", "_reduce", "_objects", "_core"},
-    "_io": {"_model", "_check", "_display", "_objects"},
+    "_io": {"_model", "_check", "_reduce", "_display", "_objects"},
     "_api": STAGES,
     "_board": {*STAGES - {"_check", "_reduce"}, "_api"},
     "_cli": {*STAGES, "_api", "_board", "__version__"},
@@ -45,7 +45,12 @@ PACKAGE = Path(bap.__file__).parent
 
 
 def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    """But for those that only annotations need."""
+    tree = ast.parse(path.read_text("utf-8"))
+    tree.body = [
+        n for n in tree.body if "TYPE_CHECKING" not in ast.dump(getattr(n, "test", tree.body[0]))
+    ]
+    for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
             yield node.module
@@ -59,6 +64,13 @@ IMPORTS = {
         name for name in imports_of(path) if name.startswith("bap.")
     }
     for path in PACKAGE.rglob("*.py")
+}
+
+
+# The one call upward, made within a function: a new instance has its hard limits tried.
+IMPORTS["bap._model.instance"] -= {
+    "bap._reduce.reduction",
+    "bap._reduce.reduction.refuse_the_impossible",
 }
 
 

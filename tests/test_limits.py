@@ -7,7 +7,7 @@ import textwrap
 import pytest
 
 import bap
-from bap._objects.instance import reduction_of
+from bap._reduce.reduction import reduction_of
 
 PRELUDE = """
 import itertools, json, resource, zipfile
@@ -52,7 +52,7 @@ def run(code):
         ),
         ("bap.generate(10**9)", "to 100,000"),
         ("Instance([Vessel(0, 1, 1)], 10**9)", "quay length"),
-        ("Instance([Vessel(0, 10**9, 1)] * 2, 5)", "time steps"),
+        ("bap.solve(Instance([Vessel(0, 10**9, 1)] * 2, 5))", "time steps"),
         ("bap.ga(bap.generate(2001))", "use bap.solve"),
         ("bap.ga(bap.generate(1000), population=10**5)", "smaller population"),
         ("bap.milp(bap.generate(501))", "use bap.solve"),
@@ -105,9 +105,10 @@ def test_far_windows_are_left_out_at_no_cost(seed, monkeypatch):
     ]
     objective = bap.Objective(waiting=rng.choice([1, 0.25]), extra_stay=rng.choice([2, 5]))
     whole = bap.Instance(vessels, 9, windows=windows, objective=objective, buffer=rng.randint(0, 1))
+    all_modes = len(reduction_of(whole).problem.vessel)
     monkeypatch.setattr("bap._reduce.modes._MANY_PERIODS", 2)
     near = whole.replace()
-    assert len(reduction_of(near).problem.vessel) < len(reduction_of(whole).problem.vessel)
+    assert len(reduction_of(near).problem.vessel) < all_modes
     assert bap.decode(near, range(4)).objective == bap.decode(whole, range(4)).objective
     results = [bap.solve(instance, iterations=200) for instance in (near, whole)]
     assert results[0].status == "optimal" and results[0].objective <= results[1].objective

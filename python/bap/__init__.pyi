@@ -23,7 +23,9 @@ from bap._model.cranes import Outage as Outage
 from bap._model.delays import Delays as Delays
 from bap._model.errors import InputError as InputError
 from bap._model.errors import NoPlanError as NoPlanError
+from bap._model.instance import Instance as Instance
 from bap._model.objective import Objective as Objective
+from bap._model.plan import Plan as Plan
 from bap._model.pools import Need as Need
 from bap._model.pools import Pool as Pool
 from bap._model.pools import Shift as Shift
@@ -38,8 +40,6 @@ from bap._model.violation import Violation as Violation
 from bap._model.windows import Window as Window
 from bap._objects.explanation import Alternative as Alternative
 from bap._objects.explanation import Explanation as Explanation
-from bap._objects.instance import Instance as Instance
-from bap._objects.plan import Plan as Plan
 from bap._objects.result import MethodStatistics as MethodStatistics
 from bap._objects.result import Progress as Progress
 from bap._objects.result import Result as Result

@@ -13,8 +13,6 @@ import pytest
 
 import bap
 from bap._api.simulate import POLICIES
-from bap._objects.instance import scenario_of
-from bap._objects.plan import schedule_of
 from bap._reduce.situation import Situation
 from hunt import ports
 
@@ -43,7 +41,7 @@ def solved(instance, **options):
 
 
 def play(instance, delays, policy, truth):
-    situation = Situation(scenario_of(instance), delays)
+    situation = Situation(instance, delays)
     return situation, situation.core.run(truth[situation.members], policy, 2, 7, 1, None)
 
 
@@ -76,8 +74,8 @@ def test_without_errors_a_plan_that_is_followed_comes_true():
 
 def as_it_happened(instance, situation, played):
     """The port with the true arrivals, and the plan that the playout made for it."""
-    found, scenario = situation.outcomes(played), scenario_of(instance)
-    time, passage = scenario.clock.time, scenario.timetable.passage
+    found = situation.outcomes(played)
+    time, passage = instance.clock.time, instance.timetable.passage
     vessels = [
         replace(vessel, arrival=time(ticks - math.ceil(passage - 1e-6)))
         for vessel, ticks in zip(instance.vessels, found.arrival[0].tolist(), strict=True)
@@ -106,7 +104,7 @@ def test_what_happens_keeps_every_rule_and_has_the_score_that_is_told(policy):
             continue  # somebody has missed its last window, or its berth's closing
         found, plan = as_it_happened(instance, situation, played)
         # A vessel may be held into a closure, a smaller pool or an outage; nothing moves it.
-        is_held = plan.end > scenario_of(instance).clock.array(schedule_of(plan).first_end)
+        is_held = plan.end > instance.clock.array(plan.first_end_ticks)
         held = [f"'{v.name}'" for v in np.array(instance.vessels)[is_held]]
         faults = [f for f in bap.check(plan.instance, plan) if not is_an_overstay(f, held)]
         assert faults == [], seed
@@ -134,8 +132,8 @@ def test_no_decision_sees_the_future(policy):
         for column, time in enumerate((ARRIVAL, START)):
             other_truth[situation.members[one[:, time] > now], column] = 0.999
         # So do those that are sure to be at work for a while yet.
-        if not (instance.windows or instance.tide or scenario_of(instance).is_coupled):
-            buffer = math.ceil(instance.buffer * scenario_of(instance).clock.per_unit)
+        if not (instance.windows or instance.tide or instance.is_coupled):
+            buffer = math.ceil(instance.buffer * instance.clock.per_unit)
             other_truth[situation.members[one[:, END] - buffer > now], 1] = 0.999
         _, (other, *_) = play(instance, delays, policy, other_truth)
         for first, second in ((one, other), (other, one)):

@@ -5,8 +5,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import bap
-from bap._model.provenance import Provenance
-from bap._objects.instance import with_provenance
 from support import NASTY_NAMES, TABLE_1, named, tidal_berths
 
 
@@ -53,7 +51,7 @@ def test_berths_the_tide_and_holds_are_shown_and_no_labels_collide():
 
 
 def test_the_summary_tells_holds_the_use_of_berths_and_the_literatures_value():
-    port = with_provenance(tidal_berths(), Provenance(literature=("total service time", 4)))
+    port = tidal_berths().noting(literature=("total service time", 4))
     plan = bap.decode(port, [0, 1])
     text = str(bap.Result(plan=plan, lower_bound=0, status="feasible", method="ga", seconds=0))
     assert (plan.start.tolist(), plan.end.tolist(), plan.objective) == ([3, 9], [9, 15], 29)

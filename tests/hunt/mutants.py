@@ -109,7 +109,7 @@ MUTANTS = {
     ),
     "costs that fall with a later start": (
         "python/bap/_reduce/modes.py",
-        "scenario.objective.extra_stay > scenario.objective.waiting",
+        "instance.objective.extra_stay > instance.objective.waiting",
         "False",
     ),
 }

@@ -13,8 +13,7 @@ import numpy as np
 
 import bap
 import brute_force
-from bap._objects.instance import reduction_of
-from bap._objects.plan import schedule_of
+from bap._reduce.reduction import reduction_of
 from hunt import replans, twins
 from hunt.ports import RULES, draw
 
@@ -122,9 +121,9 @@ class Trial:
     def bound_alone(self, result, rise, poor):
         """Each bound by itself, with an incumbent that it must not prove."""
         reduction = reduction_of(result.plan.instance)
-        problem, ticks = reduction.problem, reduction.scenario.clock.per_unit
-        core, best = problem.core(), reduction.contract(schedule_of(result.plan))
-        starts = {"poor": reduction.contract(schedule_of(poor)), "near": next_best(core, best)}
+        problem, ticks = reduction.problem, reduction.instance.clock.per_unit
+        core, best = problem.core(), reduction.contract(result.plan)
+        starts = {"poor": reduction.contract(poor), "near": next_best(core, best)}
         for method, (start, plan) in itertools.product(BOUNDS, starts.items()):
             least = (min(self.scores.values()) + rise - reduction.ideal_score) * ticks
             step = problem.cost_step or 1e-6 * (1 + least)

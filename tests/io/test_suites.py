@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 import bap
-from bap._objects.instance import provenance_of
 
 CORDEAU = "  3  2\n 4 0 2\n 6 3 2\n 1 50\n 0 40\n 0 1 2\n 30 31 32\n  \n"
 LALLA = "3\r\n2\r\n0 1 2 \r\n1 0\r\n4 6\r\n99999 3\r\n2 2\r\n50 40 40\r\n30 31 32 32"
@@ -19,7 +18,7 @@ MATRIX = {
 
 
 def value_of(instance):
-    return bap.solve(instance, iterations=50).objective + provenance_of(instance).literature[1]
+    return bap.solve(instance, iterations=50).objective + instance.provenance.literature[1]
 
 
 def test_both_layouts_of_discrete_berths_say_the_same(read):
@@ -34,11 +33,11 @@ def test_both_layouts_of_discrete_berths_say_the_same(read):
 def test_weights_follow_the_deadlines(read):
     instance = read(LALLA.replace("32 32", "32 1 2 3"), quay=None)
     assert [v.weight for v in instance.vessels] == [1, 2, 3]
-    assert provenance_of(instance).literature == ("total time in port", 16)
+    assert instance.provenance.literature == ("total time in port", 16)
 
 
 def test_another_objective_is_not_the_literatures(read):
-    assert provenance_of(read(CORDEAU, quay=None, objective=bap.Objective())).literature is None
+    assert read(CORDEAU, quay=None, objective=bap.Objective()).provenance.literature is None
 
 
 def test_a_tidal_file_has_exit_windows_and_fine_positions(read):
@@ -114,4 +113,4 @@ def test_a_batch_reproduces_a_suites_table(cli):
 
 def test_a_changed_instance_is_not_the_literatures(read):
     instance = read(CORDEAU, quay=None)
-    assert provenance_of(instance.replace(vessels=instance.vessels[1:])).literature is None
+    assert instance.replace(vessels=instance.vessels[1:]).provenance.literature is None

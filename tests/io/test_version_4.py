@@ -7,7 +7,6 @@ import openpyxl
 import pytest
 
 import bap
-from bap._objects.instance import provenance_of
 
 SAVED = Path(__file__).parents[1] / "saved"
 PORT = bap.Instance(
@@ -36,7 +35,7 @@ def test_an_instance_keeps_its_delays_and_its_cost_of_a_move(folder, suffix):
     Path("port.toml").write_text('quay = 300\narrival_delay = "3h"\nmove_cost = "2h"')
     port = bap.read("calls.csv", port="port.toml")
     bap.write(port, f"port.{suffix}")
-    first, second = map(provenance_of, (port, bap.read(f"port.{suffix}")))
+    first, second = port.provenance, bap.read(f"port.{suffix}").provenance
     assert list(second.delays.arrival) == pytest.approx(list(first.delays.arrival), rel=1e-14)
     assert second.move_cost == "2h"
 

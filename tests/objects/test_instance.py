@@ -186,3 +186,27 @@ def test_every_field_of_a_vessel_is_checked(field):
     vessel = dataclasses.replace(bap.Vessel(0, 1, 1), **{field: object()})
     with pytest.raises(bap.InputError, match=field):
         bap.Instance([vessel], 10)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        bap.solve, bap.ga, bap.milp, bap.formulate, bap.checksum, bap.simulate,
+        lambda given: bap.check(given, "plan.csv"),
+        lambda given: bap.read_plan("plan.csv", given),
+        lambda given: bap.replan(given, "plan.csv", now=0),
+        lambda given: bap.decode(given, [0]),
+        lambda given: bap.evaluate(given, [[0]]),
+        lambda given: bap.Plan(given, [0], [0]),
+    ],
+)  # fmt: skip
+def test_a_path_in_place_of_an_instance_is_refused(call):
+    with pytest.raises(bap.InputError, match=r"bap\.Instance"):
+        call("calls.csv")
+
+
+def test_an_instance_is_reduced_when_a_solver_first_needs_it():
+    instance = bap.generate(5)
+    assert instance.prepared == {}
+    bap.decode(instance, range(5))
+    assert list(instance.prepared) == ["reduction"]

@@ -10,8 +10,7 @@ import pytest
 
 import bap
 import brute_force
-from bap._objects.instance import reduction_of
-from bap._objects.plan import plan_with
+from bap._reduce.reduction import reduction_of
 from bap._solvers.milp import worker
 from bap._solvers.milp.process import Request
 from support import random_port
@@ -150,13 +149,13 @@ def test_the_milp_has_the_exhaustive_optimum_and_nothing_below(draw, seed):
         return
     instance = bap.Instance(**port)
     reduction = reduction_of(instance)
-    problem, ticks = reduction.problem, reduction.scenario.clock.per_unit
+    problem, ticks = reduction.problem, reduction.instance.clock.per_unit
     least = (optimum - reduction.ideal_score) * ticks
     if not len(problem):
         assert least == pytest.approx(0)
         return
     answer = worker._answer(Request(problem, least + 9 * ticks, 1, "HIGHS", np.inf))
-    plan = plan_with(instance, reduction.expand(answer.plan))
+    plan = reduction.expand(answer.plan).on(instance)
     assert bap.check(instance, plan) == []
     assert (plan.objective, answer.bound) == pytest.approx((optimum, least), abs=1e-3)
     # With an incumbent that is one step worse, it must find the optimum and not prove that one.

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import bap
-from bap._objects.instance import reduction_of
+from bap._reduce.reduction import reduction_of
 from hunt.trial import ALL_RULES
 
 

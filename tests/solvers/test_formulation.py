@@ -12,7 +12,7 @@ import pytest
 
 import bap
 import brute_force
-from bap._objects.instance import reduction_of
+from bap._reduce.reduction import reduction_of
 from hunt.ports import draw
 from support import TABLE_1, random_instance
 

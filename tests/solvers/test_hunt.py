@@ -6,7 +6,6 @@ from functools import cache
 import pytest
 
 import bap
-from bap._objects.instance import scenario_of
 from hunt.mutants import MUTANTS, ROOT
 from hunt.ports import RULES, favouring, laytimes
 from hunt.trial import BOUNDS, Trial, size_of
@@ -65,7 +64,7 @@ def test_brute_force_judges_most_small_cases_with_traffic():
 
 def is_coupled(port):
     try:
-        return scenario_of(bap.Instance(**port)).is_coupled
+        return bap.Instance(**port).is_coupled
     except bap.NoPlanError:
         return False
 

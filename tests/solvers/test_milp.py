@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import bap
-from bap._objects.instance import reduction_of
-from bap._objects.plan import plan_with, schedule_of
+from bap._reduce.reduction import reduction_of
 from bap._solvers.milp import worker
 from bap._solvers.milp.process import Answer, Request, Worker
 from support import TABLE_1, random_instance
@@ -23,10 +22,10 @@ def test_the_model_has_the_optimum_that_the_search_proves(seed):
     if not len(problem):
         return
     best = bap.solve(instance, iterations=500)
-    least = problem.cost(reduction.contract(schedule_of(best.plan)))
+    least = problem.cost(reduction.contract(best.plan))
     loose = problem.cost(reduction.contract(reduction.first_come_first_served)) + 1
     answer = worker._answer(Request(problem, loose, 1, "HIGHS", np.inf))
-    assert bap.check(instance, plan_with(instance, reduction.expand(answer.plan))) == []
+    assert bap.check(instance, reduction.expand(answer.plan).on(instance)) == []
     assert (
         problem.cost(answer.plan) == pytest.approx(least) == pytest.approx(answer.bound, abs=1e-4)
     )

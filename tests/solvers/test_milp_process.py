@@ -13,8 +13,7 @@ import pytest
 from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 import bap
-from bap._objects.instance import reduction_of
-from bap._objects.plan import schedule_of
+from bap._reduce.reduction import reduction_of
 from bap._solvers.milp import dialects, worker
 from bap._solvers.milp.installed import _PACKAGES
 from bap._solvers.milp.process import Request
@@ -43,7 +42,7 @@ def loose_request(instance, solver, seconds):
 
 def best_cost(instance):
     reduction, best = reduction_of(instance), bap.solve(instance, iterations=500)
-    return reduction.problem.cost(reduction.contract(schedule_of(best.plan)))
+    return reduction.problem.cost(reduction.contract(best.plan))
 
 
 def eventually(condition):

@@ -7,8 +7,7 @@ import pytest
 
 import bap
 from bap import Instance, Vessel
-from bap._objects.instance import reduction_of
-from bap._reduce.reduction import Reduction
+from bap._reduce.reduction import Reduction, reduction_of
 from support import SOLVERS, exhaustive_optimum, random_instance
 
 

@@ -8,8 +8,7 @@ import pytest
 
 import bap
 import brute_force
-from bap._objects.instance import reduction_of
-from bap._objects.plan import schedule_of
+from bap._reduce.reduction import reduction_of
 from support import TABLE_1, exhaustive_optimum, random_instance, random_port
 
 RULES = {
@@ -29,10 +28,8 @@ def prove(instance, rules=ALL, work=1e7, rounds=2):
     """From a poor plan: the bound without positions, that with, and the best plan's score."""
     reduction = reduction_of(instance)
     poor = bap.decode(instance, reversed(range(len(instance.vessels))))
-    costs = reduction.problem.core().prove(
-        reduction.contract(schedule_of(poor)), rules, work, rounds
-    )
-    return [reduction.ideal_score + cost / reduction.scenario.clock.per_unit for cost in costs]
+    costs = reduction.problem.core().prove(reduction.contract(poor), rules, work, rounds)
+    return [reduction.ideal_score + cost / reduction.instance.clock.per_unit for cost in costs]
 
 
 def crowded(seed, count, width=9, scale=1, **more):

@@ -11,9 +11,8 @@ import pytest
 
 import bap
 from bap import _core
-from bap._objects.instance import reduction_of
-from bap._objects.plan import schedule_of
 from bap._reduce.problem import Standing
+from bap._reduce.reduction import reduction_of
 from bap._solvers.milp.process import Answer, Worker
 from hunt.trial import Trial
 from support import TABLE_1
@@ -41,7 +40,7 @@ def test_a_hold_with_a_fractional_rate(tardiness, seed):
 def test_the_packer_copes_with_a_cost_that_rounds_below_zero():
     instance = after_a_hold(0.1)
     reduction = reduction_of(instance)
-    problem, poor = reduction.problem, schedule_of(bap.decode(instance, range(13)))
+    problem, poor = reduction.problem, bap.decode(instance, range(13))
     assert -1e-12 < problem.fee[0] + 1 * 3 + 0.1 * 2 < 0
     _, bound, best = problem.core().prove(reduction.contract(poor), 127, 1e6, 2, in_steps=False)
     assert [reduction.score(bound), reduction.score(best)] == pytest.approx([22.2, 22.2])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from bap._api.jobs import Failure, run_jobs
 from bap._model.errors import InputError, quoted
-from bap._objects.instance import Instance
+from bap._model.instance import Instance
 from bap._objects.result import Result
 from bap._solvers.ga import ga
 from bap._solvers.milp.solve import milp

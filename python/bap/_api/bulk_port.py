@@ -3,12 +3,12 @@
 import math
 from datetime import datetime, timedelta
 
+from bap._model.instance import Instance
 from bap._model.objective import Objective
 from bap._model.quay import Berth
 from bap._model.tide import Tide
 from bap._model.vessel import Vessel
 from bap._model.windows import Window
-from bap._objects.instance import Instance
 
 _FIRST_DAY = datetime(2027, 9, 5)
 _DAYS = 16

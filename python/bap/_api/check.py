@@ -5,14 +5,14 @@ from bap._check.rows import mismatches, stale_ends
 from bap._io.files import PathLike
 from bap._io.port.cells import Spelling
 from bap._io.read_plan import read_berthings, with_stays_of, with_unlisted
-from bap._model.berthing import Berthing, berthings_of, on_this_clock, schedule_of_berthings
+from bap._model.berthing import Berthing, berthings_of, on_this_clock, plan_of_berthings
 from bap._model.errors import InputError
+from bap._model.instance import Instance, checked_instance
 from bap._model.links import among_themselves
 from bap._model.matching import match_berthings
+from bap._model.plan import Plan
 from bap._model.values import fold
 from bap._model.violation import Violation
-from bap._objects.instance import Instance, scenario_of
-from bap._objects.plan import Plan, plan_with, schedule_of
 from bap._objects.result import Result, plan_of
 
 
@@ -31,18 +31,18 @@ def check(instance: Instance, plan: Plan | Result | PathLike) -> list[str]:
 
 def violations(instance: Instance, plan: Plan | Result | PathLike) -> list[Violation]:
     """What `check` finds, as a `Violation` each, which tells the rule and the vessels concerned."""
-    scenario = scenario_of(instance)
+    checked_instance(instance)
     if not isinstance(plan, Plan | Result):
         return check_rows(
-            instance, read_berthings(plan, scenario.clock, Spelling(), {}, not scenario.vessels)
+            instance, read_berthings(plan, instance.clock, Spelling(), {}, not instance.vessels)
         )[0]
     try:
-        given = schedule_of(plan_of(plan))
-        schedule = given.on(scenario)
-        if given.scenario is not scenario:
-            stayed, _ = with_stays_of(instance, dict(enumerate(berthings_of(given, scenario))))
+        given = plan_of(plan)
+        schedule = given.on(instance)
+        if given.instance is not instance:
+            stayed, _ = with_stays_of(instance, dict(enumerate(berthings_of(given, instance))))
             if stayed is not instance:
-                schedule = given.on(scenario_of(stayed))
+                schedule = given.on(stayed)
         return judge.violations(schedule)
     except InputError as error:
         return [
@@ -54,11 +54,10 @@ def violations(instance: Instance, plan: Plan | Result | PathLike) -> list[Viola
 def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[Violation], Plan]:
     """The violations, and the plan of the vessels that the rows do place."""
     instance, rows = with_unlisted(instance, rows)
-    scenario = scenario_of(instance)
-    matched = match_berthings(scenario, rows)
+    matched = match_berthings(instance, rows)
     stayed, on_its_clock = with_stays_of(instance, matched)
-    found = mismatches(scenario, rows, matched) + stale_ends(scenario_of(stayed), on_its_clock)
-    quays = {fold(name) for name in scenario.quays.sections}
+    found = mismatches(instance, rows, matched) + stale_ends(stayed, on_its_clock)
+    quays = {fold(name) for name in instance.quays.sections}
     placed = {
         i: row
         for i, row in matched.items()
@@ -67,7 +66,7 @@ def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[Violation
     if len(placed) < len(instance.vessels):
         stayed = instance.replace(vessels=among_themselves(instance.vessels, placed))
         own = dict(enumerate(placed.values()))
-        own = on_this_clock(own, scenario.clock, scenario_of(stayed).clock)
+        own = on_this_clock(own, instance.clock, stayed.clock)
         stayed, on_its_clock = with_stays_of(stayed, own)
-    schedule = schedule_of_berthings(scenario_of(stayed), on_its_clock.values())
-    return found + judge.violations(schedule, list(placed)), plan_with(stayed, schedule)
+    plan = plan_of_berthings(stayed, on_its_clock.values())
+    return found + judge.violations(plan, list(placed)), plan.on(stayed)

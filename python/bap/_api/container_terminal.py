@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
+from bap._model.instance import Instance
 from bap._model.objective import Objective
 from bap._model.quay import Section
 from bap._model.vessel import Vessel
-from bap._objects.instance import Instance
 
 _QUAY = [
     Section(0, 350, depth=12.5, cranes=11, crane_rate=28),

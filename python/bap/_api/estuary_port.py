@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 from bap._api.bulk_port import bulk_port
 from bap._model.channel import Channel, Leg
+from bap._model.instance import Instance
 from bap._model.objective import Objective
 from bap._model.pools import Need, Pool, Shift
 from bap._model.stoppages import Stoppage
 from bap._model.vessel import Vessel
-from bap._objects.instance import Instance
 
 _CHANNEL = Channel(
     [

@@ -8,9 +8,9 @@ from bap._api.bulk_port import bulk_port
 from bap._api.container_terminal import container_terminal
 from bap._api.estuary_port import estuary_port
 from bap._model.errors import InputError, quoted
+from bap._model.instance import Instance
 from bap._model.quay import Closure, Section
 from bap._model.vessel import Vessel
-from bap._objects.instance import Instance
 
 NAMES = ("paper-1", "paper-2", "paper-3", "week", "bulk", "estuary", "container")
 

@@ -9,7 +9,7 @@ from bap._display.pictures import new_axes
 from bap._display.summary import Briefing
 from bap._display.time_space import draw_plan
 from bap._model.errors import InputError
-from bap._objects.plan import Plan, revision_of, schedule_of
+from bap._model.plan import Plan
 from bap._objects.result import Result, plan_of
 from bap._objects.simulation import Simulation, comparison_of
 
@@ -35,10 +35,10 @@ def plot(plan: Plan | Result | Simulation, *, ax: "Axes | None" = None) -> "Axes
     if isinstance(plan, Simulation):
         draw_comparison(comparison_of(plan), ax := ax or new_axes())
         return ax
-    schedule = schedule_of(plan_of(plan))
+    plan = plan_of(plan)
     ax = ax or new_axes()
-    revision, broken = revision_of(plan_of(plan)), violations(schedule)
-    draw_plan(Briefing(schedule, None, revision=revision, violations=broken), ax)
+    broken = violations(plan)
+    draw_plan(Briefing(plan, None, revision=plan.revision, violations=broken), ax)
     return ax
 
 
@@ -54,7 +54,7 @@ def plot_convergence(result: Result, *, ax: "Axes | None" = None) -> "Axes":
         raise InputError("a convergence chart needs a bap.Result, which has the history")
     ax = ax or new_axes()
     course = Course(
-        schedule_of(result.plan),
+        result.plan,
         result.method,
         result.history,
         result.history_seconds,

@@ -9,9 +9,9 @@ from bap._io.tables.table import is_frame
 from bap._model import unlisted
 from bap._model.berthing import berthings_of
 from bap._model.delays import Delays
+from bap._model.instance import Instance, checked_instance, delays_for, with_sources
+from bap._model.plan import Plan
 from bap._model.values import DurationLike, TimeLike
-from bap._objects.instance import Instance, delays_for, provenance_of, scenario_of, with_sources
-from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
 from bap._solvers.replan import replan_rows, start_run, with_clock_for
 from bap._solvers.run import Callback
@@ -61,15 +61,15 @@ def replan(
     NoPlanError
         If the list's pins for the future cannot be met, given what it says has happened.
     """
-    instance = with_clock_for(instance, now)
+    instance = with_clock_for(checked_instance(instance), now)
     if not (isinstance(previous, Plan | Result) or is_frame(previous)):
         instance = with_sources(instance, [as_path(previous).absolute()])
-    run, scenario = start_run(instance, time_limit, iterations, progress), scenario_of(instance)
+    run = start_run(instance, time_limit, iterations, progress)
     if isinstance(previous, Plan | Result):
         last = plan_of(previous)
-        rows = berthings_of(schedule_of(last), scenario)
-        rows += unlisted.berthings(provenance_of(last.instance).unlisted, scenario.clock)
+        rows = berthings_of(last, instance)
+        rows += unlisted.berthings(last.instance.provenance.unlisted, instance.clock)
     else:
-        rows = read_berthings(previous, scenario.clock, Spelling(), {})
+        rows = read_berthings(previous, instance.clock, Spelling(), {})
     options = checked_options(run, iterations, seed, threads, disable)
     return replan_rows(run, rows, now, move_cost, options, delays_for(instance, delays))

@@ -5,9 +5,9 @@ import math
 from bap._check.judge import violations
 from bap._model.delays import Delays
 from bap._model.errors import InputError
+from bap._model.instance import delays_for
+from bap._model.plan import Plan
 from bap._model.values import DurationLike, duration
-from bap._objects.instance import delays_for
-from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result
 from bap._objects.risk import Risk, risk_of
 from bap._solvers.present import from_its_present
@@ -49,7 +49,7 @@ def risk(
         raise InputError(
             "a risk needs delays with some samples; give delays=bap.Delays(arrival=[...])"
         )
-    if faults := violations(schedule_of(own)):
+    if faults := violations(own):
         raise InputError(*(f"the plan is not valid: {fault}" for fault in faults))
     if patience is not None:
         patience = math.inf if patience == math.inf else duration(patience, "patience")

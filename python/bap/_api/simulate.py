@@ -13,10 +13,9 @@ from bap._model import limits
 from bap._model.comparison import Case, Comparison
 from bap._model.delays import Delays
 from bap._model.errors import InputError, quoted
-from bap._model.scenario import Scenario, revised_scenario
+from bap._model.instance import Instance, checked_instance, delays_for
 from bap._model.traffic_like import calls_like, mean_interval
 from bap._model.values import DurationLike, duration, label, whole_number
-from bap._objects.instance import Instance, delays_for, provenance_of, scenario_of
 from bap._objects.result import Progress
 from bap._objects.simulation import Simulation
 from bap._reduce.situation import Situation
@@ -50,9 +49,9 @@ class Play:
         rng, instance = np.random.default_rng([self.seed, self.number]), self.instance
         if self.period:
             instance = instance.replace(vessels=calls_like(instance.vessels, *self.period, rng))
-        scenario = _before_any_news(scenario_of(instance))
-        situation = Situation(scenario, self.delays)
-        truth = rng.random((len(scenario.vessels), 2))[situation.members]
+        instance = _before_any_news(instance)
+        situation = Situation(instance, self.delays)
+        truth = rng.random((len(instance.vessels), 2))[situation.members]
         state = Progress(seconds=0, objective=np.inf, lower_bound=0, iterations=0)
         played = situation.core.run(
             truth,
@@ -65,9 +64,9 @@ class Play:
         if not len(played[1]):
             return Failure("stopped")
         found = situation.outcomes(played)
-        waiting = (found.start - found.arrival).sum() / scenario.clock.per_unit
+        waiting = (found.start - found.arrival).sum() / instance.clock.per_unit
         return Totals(
-            found.score.item(), float(waiting), found.misses.item(), len(scenario.vessels)
+            found.score.item(), float(waiting), found.misses.item(), len(instance.vessels)
         )
 
 
@@ -116,9 +115,9 @@ def simulate(
     span = None
     if period is not None:
         length = duration(period, "period", positive=True)
-        span = length, mean_interval(scenario_of(first), length)
+        span = length, mean_interval(first, length)
         for name, instance in named.items():
-            _require_tides(name, scenario_of(instance), length)
+            _require_tides(name, instance, length)
     model = Play(
         first,
         delays_for(first, delays) or Delays(),
@@ -142,23 +141,23 @@ def simulate(
                 raise InputError(f"{quoted(port)}, run {jobs[index].number + 1}: {result.message}")
             totals[index] = result
     scores, waiting, misses, calls = totals.reshape(runs, len(cases), -1).T
-    paths = [path for instance in named.values() for path in provenance_of(instance).paths]
-    return Simulation(
-        Comparison(scenario_of(first), cases, scores, waiting, misses, calls.mean()), paths
-    )
+    paths = [path for instance in named.values() for path in instance.provenance.paths]
+    return Simulation(Comparison(first, cases, scores, waiting, misses, calls.mean()), paths)
 
 
 def _named(ports: Any) -> dict[str, Instance]:
     listed = ports if isinstance(ports, Mapping) else {"port": ports}
-    named = {label(name, "a port's name") or "": instance for name, instance in listed.items()}
+    named = {
+        label(name, "a port's name") or "": checked_instance(own) for name, own in listed.items()
+    }
     if not named or "" in named or len(named) < len(listed):
         raise InputError("ports must be an instance, or a dictionary of them with different names")
     (first, instance), *others = named.items()
-    arrivals = [vessel.arrival for vessel in scenario_of(instance).vessels]
+    arrivals = [vessel.arrival for vessel in instance.vessels]
     if not arrivals:
         raise InputError("there is no call to play; give some")
     for name, other in others:
-        if [vessel.arrival for vessel in scenario_of(other).vessels] != arrivals:
+        if [vessel.arrival for vessel in other.vessels] != arrivals:
             raise InputError(
                 f"{quoted(name)} has other calls than {quoted(first)}, so they cannot play the "
                 "same futures; give both the same list, as with instance.replace(quay=...)"
@@ -174,22 +173,22 @@ def _policies(given: str | Iterable[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _require_tides(name: str, scenario: Scenario, period: float) -> None:
-    end = scenario.timetable.exact_arrival.min() + period * scenario.clock.per_unit
-    if scenario.tide and scenario.clock.ticks(list(scenario.tide.times)[-1]) < end:
+def _require_tides(name: str, instance: Instance, period: float) -> None:
+    end = instance.timetable.exact_arrival.min() + period * instance.clock.per_unit
+    if instance.tide and instance.clock.ticks(list(instance.tide.times)[-1]) < end:
         raise InputError(
             f"{quoted(name)}: the tide table ends before the period does, at "
-            f"{scenario.clock.text(end)}; give a longer table, or a shorter period"
+            f"{instance.clock.text(end)}; give a longer table, or a shorter period"
         )
 
 
-def _before_any_news(scenario: Scenario) -> Scenario:
+def _before_any_news(instance: Instance) -> Instance:
     """In a list of past calls every arrival is a fact, which no policy may know in advance."""
-    present = scenario.not_before
+    present = instance.not_before
     vessels = [
         vessel
         if vessel.start is not None or (present is not None and vessel.arrival <= present)  # type: ignore[operator]
         else replace(vessel, arrived=False, status=None, moored=None, departed=None)
-        for vessel in scenario.vessels
+        for vessel in instance.vessels
     ]
-    return revised_scenario(scenario, vessels, scenario.closures, present)
+    return instance.revised(vessels=vessels, not_before=present)

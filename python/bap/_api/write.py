@@ -6,8 +6,8 @@ from bap._io.files import PathLike, as_path, check_output, write_atomically, wri
 from bap._io.saved_instance import instance_bytes
 from bap._io.write import PLAN_SUFFIXES, SIMULATION_SUFFIXES, result_bytes, simulation_bytes
 from bap._model.errors import InputError
-from bap._objects.instance import Instance, provenance_of
-from bap._objects.plan import Plan
+from bap._model.instance import Instance
+from bap._model.plan import Plan
 from bap._objects.result import Result, plan_of
 from bap._objects.simulation import Simulation, paths_of
 from bap._solvers.milp.formulation import MODEL_SUFFIXES, model_bytes
@@ -43,12 +43,12 @@ def write(
         raise InputError("only is for a plan or a result; drop it")
     with writing(target):  # a workbook is made in temporary files
         if isinstance(item, Instance):
-            check_output(target, INSTANCE_SUFFIXES, provenance_of(item).paths)
+            check_output(target, INSTANCE_SUFFIXES, item.provenance.paths)
             data = (model_bytes if suffix in MODEL_SUFFIXES else instance_bytes)(item, suffix)
         elif isinstance(item, Simulation):
             check_output(target, SIMULATION_SUFFIXES, paths_of(item))
             data = simulation_bytes(item, suffix)
         else:
-            check_output(target, PLAN_SUFFIXES, provenance_of(plan_of(item).instance).paths)
+            check_output(target, PLAN_SUFFIXES, plan_of(item).instance.provenance.paths)
             data = result_bytes(item, suffix, only)
     write_atomically(target, data)

@@ -14,7 +14,7 @@ from bap._board.sources import Sources
 from bap._board.state import State
 from bap._io.port.settings import FILES
 from bap._model.errors import InputError
-from bap._objects.plan import Plan
+from bap._model.plan import Plan
 
 Work = Callable[[Search, State], Iterator[State]]
 

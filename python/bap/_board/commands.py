@@ -17,7 +17,6 @@ from bap._io.port.schemas import CALLS, with_columns
 from bap._model import limits
 from bap._model.errors import InputError
 from bap._model.values import duration
-from bap._objects.plan import schedule_of
 
 
 def _name(state: State, i: int) -> str:
@@ -75,7 +74,7 @@ def _in_trial(state: State) -> State:
 def _delay(board: Board, state: State, asked: Request) -> None:
     i, hours = asked.index(state), duration(asked.number("hours"), "the delay", positive=True)
     arrival = state.open_sheet.plan.instance.vessels[i].arrival
-    clock = schedule_of(state.open_sheet.plan).scenario.clock
+    clock = state.open_sheet.plan.instance.clock
     limits.at_most(hours * clock.per_unit, limits.HORIZON, "the delay in ticks", "shorten it")
     later = clock.time(clock.ticks(arrival) + hours * clock.per_unit)
     text = value_text(later, clock)

@@ -7,14 +7,14 @@ from typing import Any
 from bap._board.forms import closure_of, texts_of, with_texts
 from bap._board.state import Call, Sheet, State
 from bap._model import limits
-from bap._model.berthing import Berthing, berthings_of, schedule_of_berthings
+from bap._model.berthing import Berthing, berthings_of, plan_of_berthings
 from bap._model.errors import InputError
+from bap._model.instance import Instance
 from bap._model.links import CallIndex, among_themselves
+from bap._model.plan import Plan
 from bap._model.quay import Closure
 from bap._model.values import Time
 from bap._model.vessel import Vessel, is_history, needs_cranes
-from bap._objects.instance import Instance, scenario_of
-from bap._objects.plan import Plan, plan_with, schedule_of
 from bap._solvers.placing import move
 
 
@@ -24,11 +24,11 @@ def require_few(instance: Instance) -> None:
 
 
 def _rows(plan: Plan, instance: Instance) -> list[Berthing]:
-    return berthings_of(schedule_of(plan), scenario_of(instance))
+    return berthings_of(plan, instance)
 
 
 def _plan(instance: Instance, rows: Sequence[Berthing]) -> Plan:
-    return plan_with(instance, schedule_of_berthings(scenario_of(instance), rows))
+    return plan_of_berthings(instance, rows).on(instance)
 
 
 def _require_to_come(vessel: Vessel) -> None:
@@ -58,13 +58,13 @@ def locked(state: State, indices: Sequence[int], is_locked: bool) -> State:
 def edited(state: State, i: int, texts: Mapping[str, str]) -> State:
     """The call keeps its start and its place, even if it then breaks a rule."""
     sheet = state.open_sheet
-    old, scenario = sheet.plan.instance, scenario_of(sheet.plan.instance)
+    old = sheet.plan.instance
     if "arrival" in texts:
         _require_to_come(old.vessels[i])
     instance = old.replace(
-        vessels=with_vessel(old.vessels, i, with_texts(old.vessels[i], texts, scenario))
+        vessels=with_vessel(old.vessels, i, with_texts(old.vessels[i], texts, old))
     )
-    before, after = (texts_of(own.vessels[i], scenario) for own in (old, instance))
+    before, after = (texts_of(own.vessels[i], old) for own in (old, instance))
     rows = _rows(sheet.plan, instance)
     if not is_history(old.vessels[i]) and not all(name.startswith("details") for name in texts):
         rows[i] = _afresh(rows[i], instance.vessels[i])
@@ -104,10 +104,10 @@ def added(state: State, texts: Mapping[str, str]) -> State:
     """The call comes last, and lies at the first place that suits it as soon as it can."""
     sheet = state.open_sheet
     old, i = sheet.plan.instance, len(sheet.calls)
-    instance = old.replace(vessels=[*old.vessels, with_texts(None, texts, scenario_of(old))])
+    instance = old.replace(vessels=[*old.vessels, with_texts(None, texts, old)])
     require_few(instance)
     quay, low, _ = instance.stretches(i)[0]
-    row = Berthing("", "", quay, scenario_of(instance).timetable.earliest.item(i), low)
+    row = Berthing("", "", quay, instance.timetable.earliest.item(i), low)
     plan = move(_plan(instance, [*_rows(sheet.plan, instance), row]), i)
     calls = (*sheet.calls, Call(state.next_id, is_added=True))
     return replace(state, sheet=Sheet(plan, calls), next_id=state.next_id + 1)
@@ -135,12 +135,12 @@ def as_listed(sheet: Sheet, i: int) -> Vessel:
     """With the name and the arrival by which the next list will know it."""
     listed, instance = sheet.calls[i].listed, sheet.plan.instance
     texts = {name: listed[name] for name in ("name", "arrival") if name in listed}
-    return with_texts(instance.vessels[i], texts, scenario_of(instance))
+    return with_texts(instance.vessels[i], texts, instance)
 
 
 def closed(state: State, texts: Mapping[str, str]) -> State:
     instance = state.open_sheet.plan.instance
-    closure = closure_of(texts, scenario_of(instance))
+    closure = closure_of(texts, instance)
     return _with_closures(
         replace(state, drawn=(*state.drawn, closure)), [*instance.closures, closure]
     )

@@ -13,28 +13,27 @@ from bap._board.state import State
 from bap._board.view import broken_in, faults_view, risk_view, sentences
 from bap._display.plan_table import moment_text, with_short_times
 from bap._model.effects import cost_text
-from bap._objects.plan import schedule_of
 from bap._solvers.placing import faults_of, faults_without
 from bap._solvers.why import why
 
 
 def _magnets(board: Board, state: State, asked: Request) -> dict[str, Any]:
-    return magnets_for(schedule_of(state.open_sheet.plan), asked.index(state))
+    return magnets_for(state.open_sheet.plan, asked.index(state))
 
 
 def _preview(board: Board, state: State, asked: Request) -> dict[str, Any]:
     i = asked.index(state)
     plan = edits.moved_plan(state.open_sheet, i, *asked.berth(state))
-    own = schedule_of(plan)
-    scenario, start, end = own.scenario, own.start.item(i), own.end.item(i)
-    period = " to ".join(moment_text(scenario.clock.time(time)) for time in (start, end))
-    place = scenario.quays.place_text(own.quay[i], own.position.item(i))
+    own = plan
+    instance, start, end = own.instance, own.start_ticks.item(i), own.end_ticks.item(i)
+    period = " to ".join(moment_text(instance.clock.time(time)) for time in (start, end))
+    place = instance.quays.place_text(own.quay[i], own.low.item(i))
     broken, text = faults_of(own, i), f"{period} at {place}"
     # Only the ships concerned are judged again, so a long plan takes no longer than a short one.
     old = state.open_sheet.plan
-    faults = faults_view(plan, [*broken, *faults_without(schedule_of(old), i, broken_in(old))])
+    faults = faults_view(plan, [*broken, *faults_without(old, i, broken_in(old))])
     if not broken:
-        text += f"; {cost_text(scenario, plan.objective - old.objective)}"
+        text += f"; {cost_text(instance, plan.objective - old.objective)}"
     return {"stay": end - start, "text": text, "faults": faults}
 
 
@@ -57,16 +56,16 @@ def _why(board: Board, state: State, asked: Request) -> dict[str, Any]:
 
 
 def _call_form(board: Board, state: State, asked: Request) -> object:
-    scenario = schedule_of(state.open_sheet.plan).scenario
+    instance = state.open_sheet.plan.instance
     if asked.has("call"):
-        return call_form(scenario, scenario.vessels[asked.index(state)], None)
-    return call_form(scenario, None, asked.time(state, "time"))
+        return call_form(instance, instance.vessels[asked.index(state)], None)
+    return call_form(instance, None, asked.time(state, "time"))
 
 
 def _closure_form(board: Board, state: State, asked: Request) -> object:
     place = asked.text("quay"), asked.number("low"), asked.number("high")
     period = asked.time(state, "start"), asked.time(state, "end")
-    return closure_form(schedule_of(state.open_sheet.plan).scenario, *place, *period)
+    return closure_form(state.open_sheet.plan.instance, *place, *period)
 
 
 QUESTIONS: dict[str, Callable[[Board, State, Request], object]] = {

@@ -3,10 +3,9 @@
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from bap._board.sources import Sources
 from bap._board.state import Call, Sheet, State
@@ -14,18 +13,15 @@ from bap._io.files import only_these_files
 from bap._io.read import read
 from bap._io.saved_instance import instance_bytes
 from bap._model.clock import time_text
+from bap._model.instance import Instance
+from bap._model.plan import Plan, timed
 from bap._model.quay import Closure
-from bap._model.scenario import Scenario
-from bap._model.schedule import timed
 from bap._model.unlisted import HeldBerth, UnlistedExit
 from bap._model.values import time
 from bap._model.vessel import Vessel
-from bap._objects.instance import Instance, provenance_of, scenario_of, with_provenance
-from bap._objects.plan import Plan, schedule_of
 
 _IDENTITY = ("arrival", "handling", "length", "name", "imo", "call_id")  # of a cancelled call
 _FOR_UNLISTED: dict[str, Any] = {"closures": HeldBerth, "stoppages": UnlistedExit}
-_saved: WeakKeyDictionary[Scenario, bytes] = WeakKeyDictionary()
 
 
 def digest_of(data: bytes) -> str:
@@ -63,28 +59,30 @@ class Packer:
         return self._blob(_json([files, sources.calls, sources.port, sources.corrections]))
 
     def _sheet(self, sheet: Sheet) -> str:
-        plan, instance = schedule_of(sheet.plan), sheet.plan.instance
-        clock = plan.scenario.clock
-        if scenario_of(instance) not in _saved:
-            _saved[scenario_of(instance)] = instance_bytes(instance, ".json")
+        plan, instance = sheet.plan, sheet.plan.instance
+        clock = plan.instance.clock
+        if "json" not in instance.prepared:
+            instance.prepared["json"] = instance_bytes(instance, ".json")
         berths = {
-            "start": [*map(clock.time, plan.start.tolist())],
-            "position": plan.position.tolist(),
+            "start": [*map(clock.time, plan.start_ticks.tolist())],
+            "position": plan.low.tolist(),
             "quay": plan.quay,
             "cranes": plan.cranes.tolist(),
             "first_crane": plan.first_crane.tolist(),
-            "end": None if plan.leave is None else [*map(clock.time, plan.leave.tolist())],
+            "end": None
+            if plan.leave_ticks is None
+            else [*map(clock.time, plan.leave_ticks.tolist())],
             "crane_spells": plan.spells and [timed(own, clock) for own in plan.spells],
         }
         calls = [vars(call) for call in sheet.calls]
-        record = [self._blob(_saved[scenario_of(instance)]), berths, calls]
+        record = [self._blob(instance.prepared["json"]), berths, calls]
         # A saved instance does not tell these from the user's own closures and stoppages.
         marks = {
             name: [k for k, period in enumerate(getattr(instance, name)) if type(period) is kind]
             for name, kind in _FOR_UNLISTED.items()
         }
-        if any(marks.values()) or provenance_of(instance).unlisted:
-            record.append({"rows": provenance_of(instance).unlisted, **marks})
+        if any(marks.values()) or instance.provenance.unlisted:
+            record.append({"rows": instance.provenance.unlisted, **marks})
         return self._blob(_json(record))
 
 
@@ -123,7 +121,7 @@ class Unpacker:
         own, berths, calls, *more = json.loads(self._blob(digest))
         instance = self._instance(own)
         if (listed := planned.reading.instance) is not None:  # for the delays and the move cost
-            instance = with_provenance(instance, provenance_of(listed))
+            instance = instance.noting(**vars(listed.provenance))
         for unlisted in more:
             instance = _with_unlisted(instance, unlisted)
         return Sheet(Plan(instance, **berths), tuple(Call(**call) for call in calls))
@@ -138,8 +136,7 @@ def _with_unlisted(instance: Instance, record: dict[str, Any]) -> Instance:
         for name, kind in _FOR_UNLISTED.items()
     }
     rows = tuple(_timed(row, *row.keys() & {"start", "end", "arrival"}) for row in record["rows"])
-    known = replace(provenance_of(instance), unlisted=rows)
-    return with_provenance(instance.replace(**marked), known)
+    return instance.replace(**marked).noting(unlisted=rows)
 
 
 def _timed(record: dict[str, Any], *keys: str) -> dict[str, Any]:

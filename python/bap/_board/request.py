@@ -8,7 +8,6 @@ from bap._board.view import origin_of
 from bap._model import limits
 from bap._model.errors import InputError
 from bap._model.values import Time, label, number
-from bap._objects.plan import schedule_of
 
 
 class Request:
@@ -49,7 +48,7 @@ class Request:
 
     def time(self, state: State, name: str) -> Time:
         """It is given in hours, or in the plan's plain unit, and counts from the `origin_of`."""
-        clock = schedule_of(state.open_sheet.plan).scenario.clock
+        clock = state.open_sheet.plan.instance.clock
         ticks = round(self.number(name) * clock.per_unit) - origin_of(clock)
         if abs(ticks) > limits.HORIZON / (100 if clock.style.dated else 1):
             raise InputError("that time is too far from the plan")

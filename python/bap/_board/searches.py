@@ -12,9 +12,8 @@ from bap._board.next_list import next_list, replanned
 from bap._board.state import Call, Sheet, State
 from bap._model.delays import Delays
 from bap._model.errors import InputError, NoPlanError
+from bap._model.instance import Instance
 from bap._model.values import TimeLike
-from bap._objects.instance import Instance, scenario_of
-from bap._objects.plan import revision_of, schedule_of
 from bap._objects.result import Progress
 from bap._solvers.mending import astray_among, disturbance, improve, mend
 from bap._solvers.replan import standing_move_cost, with_clock_for
@@ -113,7 +112,7 @@ class Search:
                 if not placed:
                     raise
                 plan = run(locked=sheet.locked())
-            change = disturbance(schedule_of(sheet.plan), schedule_of(plan))
+            change = disturbance(sheet.plan, plan)
             return state.with_plan(
                 plan
             ), change if cost is None else plan.objective + cost * change[0]
@@ -122,19 +121,19 @@ class Search:
         for last in self._rounds(_FROM_THE_START, attempt):
             yield last
         if not (free or as_a_replan):
-            moves, _ = disturbance(schedule_of(sheet.plan), schedule_of(last.open_sheet.plan))
+            moves, _ = disturbance(sheet.plan, last.open_sheet.plan)
             self.verdict = f"Mended; {moves or 'no'} ship{'s' * (moves != 1)} moved."
 
     def replan(self, state: State, present: TimeLike) -> Iterator[State]:
         listed = with_clock_for(listed_instance(state), present)
-        now = replace(scenario_of(listed).clock.style, needs_offsets=False).tidy(present, "now")
+        now = replace(listed.clock.style, needs_offsets=False).tidy(present, "now")
         new, cost = next_list(state, listed, now), standing_move_cost(listed)
 
         def attempt(seconds: float, seed: int) -> tuple[State, object]:
             found, result = replanned(new, now, seconds, self._listen)
             if result.delays:  # its score goes by the estimates, so the longest search counts
                 return found, 0 if self.is_stopped else -seconds
-            revision = revision_of(result.plan)
+            revision = result.plan.revision
             return found, result.objective + cost * len(revision.moved if revision else ())
 
         yield from self._rounds(_FROM_THE_START, attempt)

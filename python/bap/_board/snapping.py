@@ -5,40 +5,40 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from bap._board.view import ROOM
+from bap._model.plan import Plan
 from bap._model.quays import Span
-from bap._model.schedule import Schedule
 
 
-def magnets_for(plan: Schedule, i: int) -> dict[str, Any]:
+def magnets_for(plan: Plan, i: int) -> dict[str, Any]:
     """Starts, each for a stretch of a quay or for anywhere; and positions, each for a period."""
-    scenario = plan.scenario
-    table, vessel, ticks = scenario.timetable, scenario.vessels[i], scenario.clock.ticks
+    instance = plan.instance
+    table, vessel, ticks = instance.timetable, instance.vessels[i], instance.clock.ticks
     buffer, stay = (
-        math.ceil(scenario.buffer * scenario.clock.per_unit - 1e-6),
-        plan.end[i] - plan.start[i],
+        math.ceil(instance.buffer * instance.clock.per_unit - 1e-6),
+        plan.end_ticks[i] - plan.start_ticks[i],
     )
-    first, last = min(plan.start.min(), table.arrival.min()), plan.end.max()
+    first, last = min(plan.start_ticks.min(), table.arrival.min()), plan.end_ticks.max()
     first, last = first - ROOM * (last - first), last + ROOM * (last - first)
-    anywhere = [table.earliest.item(i), plan.start.item(i)]
+    anywhere = [table.earliest.item(i), plan.start_ticks.item(i)]
     if entries := table.at(i, plan.quay[i]).entries:
         anywhere += [time for period in entries.periods for time in period]
-    spans = scenario.quays.spans_for(vessel)
+    spans = instance.quays.spans_for(vessel)
     spans = [span for span in spans if span.high - span.low >= vessel.length]
     obstacles = [
         (
             quay,
-            low - scenario.clearance,
-            low + other.length + scenario.clearance,
+            low - instance.clearance,
+            low + other.length + instance.clearance,
             start - buffer,
             end + buffer,
         )
         for k, (other, quay, low, start, end) in enumerate(
             zip(
-                scenario.vessels,
+                instance.vessels,
                 plan.quay,
-                plan.position.tolist(),
-                plan.start.tolist(),
-                plan.end.tolist(),
+                plan.low.tolist(),
+                plan.start_ticks.tolist(),
+                plan.end_ticks.tolist(),
                 strict=True,
             )
         )
@@ -46,15 +46,15 @@ def magnets_for(plan: Schedule, i: int) -> dict[str, Any]:
     ]
     obstacles += [
         (c.quay or "", c.from_position, c.to_position, ticks(c.start), ticks(c.end))
-        for c in scenario.closures
+        for c in instance.closures
     ]
     always = [(quay, at) for quay, low, high in spans for at in (low, high - vessel.length)]
-    always += [(plan.quay[i], plan.position.item(i))]
+    always += [(plan.quay[i], plan.low.item(i))]
     if vessel.preferred_position is not None:
         always += [(vessel.preferred_quay or plan.quay[i], vessel.preferred_position)]
     return {
-        "unsuitable": [*_outside(spans, scenario.quays.extents.values())],
-        "bollards": [(quay, own.positions) for quay, own in scenario.quays.bollards.items()],
+        "unsuitable": [*_outside(spans, instance.quays.extents.values())],
+        "bollards": [(quay, own.positions) for quay, own in instance.quays.bollards.items()],
         "starts": [[time] for time in anywhere if first <= time <= last]
         + [
             [time, quay, low, high]

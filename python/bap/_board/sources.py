@@ -21,8 +21,8 @@ from bap._io.suites.formats import is_benchmark_text
 from bap._io.tables.source import open_source
 from bap._model import limits
 from bap._model.errors import InputError, quoted
+from bap._model.instance import Instance
 from bap._model.values import fold
-from bap._objects.instance import Instance
 
 PORT_FILE = "port.toml"
 KINDS = ("calls", *FILES)

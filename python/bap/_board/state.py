@@ -6,10 +6,9 @@ from typing import Any
 
 from bap._board.sources import Sources
 from bap._model.errors import InputError
+from bap._model.plan import Plan
 from bap._model.quay import Closure
 from bap._model.vessel import Vessel
-from bap._objects.instance import provenance_of
-from bap._objects.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -83,5 +82,5 @@ class State:
 def _substance(sources: Sources) -> object:
     if (instance := sources.reading.instance) is None:
         return sources.reading.problems
-    known = provenance_of(instance)
+    known = instance.provenance
     return instance, [v.details for v in instance.vessels], known.move_cost, known.delays

@@ -22,13 +22,13 @@ from bap._display.summary import Briefing, key_figures
 from bap._model.berthing import berthings_of
 from bap._model.clock import Clock
 from bap._model.effects import cost_text, effects_of
+from bap._model.instance import delays_for
+from bap._model.plan import Plan
 from bap._model.revision import Revision, revision_from
 from bap._model.spread import Spread
 from bap._model.values import Time
 from bap._model.vessel import describe, detail_columns, is_history
 from bap._model.violation import Violation
-from bap._objects.instance import delays_for, provenance_of
-from bap._objects.plan import Plan, schedule_of
 from bap._objects.risk import spread_of
 
 ROOM = 0.25  # of the plan's period, before and after it, to drag ships into
@@ -86,26 +86,26 @@ def _earlier(state: State) -> Sheet | None:
 
 
 def _revision(sheet: Sheet, earlier: Sheet | None) -> Revision | None:
-    plan = schedule_of(sheet.plan)
-    scenario = plan.scenario
-    if earlier is None and scenario.not_before is None:
+    plan = sheet.plan
+    instance = plan.instance
+    if earlier is None and instance.not_before is None:
         return None
     earlier = earlier or sheet
-    rows = berthings_of(schedule_of(earlier.plan), scenario) if sheet.calls else []
+    rows = berthings_of(earlier.plan, instance) if sheet.calls else []
     return revision_from(
         {i: rows[k] for i, k in sheet.indices_in(earlier).items()},
         plan,
-        None if scenario.not_before is None else scenario.clock.ticks(scenario.not_before),
-        (i for i, vessel in enumerate(scenario.vessels) if is_history(vessel)),
+        None if instance.not_before is None else instance.clock.ticks(instance.not_before),
+        (i for i, vessel in enumerate(instance.vessels) if is_history(vessel)),
     )
 
 
 def briefing_for(state: State) -> Briefing:
     sheet, earlier = state.open_sheet, _earlier(state)
-    plan, known = schedule_of(sheet.plan), provenance_of(sheet.plan.instance)
+    plan, known = sheet.plan, sheet.plan.instance.provenance
     changes: Iterable[str] = ()
     if earlier is not None and sheet.calls:
-        changes = effects_of(schedule_of(earlier.plan), plan, sheet.indices_in(earlier))
+        changes = effects_of(earlier.plan, plan, sheet.indices_in(earlier))
     return Briefing(
         plan,
         None,
@@ -120,34 +120,34 @@ def briefing_for(state: State) -> Briefing:
 def _plan_view(state: State, sheet: Sheet) -> dict[str, Any]:
     briefing = briefing_for(state)
     plan, revision = briefing.plan, briefing.revision
-    scenario, scene = plan.scenario, Scene(plan, revision, ROOM)
+    instance, scene = plan.instance, Scene(plan, revision, ROOM)
     audiences = {
         heading: sorted(set(texts) - {""})
-        for heading, texts in detail_columns(scenario.vessels).items()
+        for heading, texts in detail_columns(instance.vessels).items()
     }
     lists = briefing.lists() | {"Warnings on the files": briefing.reading_warnings}
     trial = None
     if state.trial_of is not None:
-        cost = plan.score - state.trial_of.open_sheet.plan.objective
-        trial = {"cost": cost_text(scenario, cost), "effects": lists.pop("Changes", ())}
+        cost = plan.objective - state.trial_of.open_sheet.plan.objective
+        trial = {"cost": cost_text(instance, cost), "effects": lists.pop("Changes", ())}
     return {
         "chart": chart_data(plan, scene, None),
-        "origin": origin_of(scenario.clock),
+        "origin": origin_of(instance.clock),
         "period": period_text(scene),
         "calls": [
             {
                 "id": call.id,
                 "quay": plan.quay[i],
-                "position": plan.position.item(i),
+                "position": plan.low.item(i),
                 "length": vessel.length,
                 "isLocked": call.is_locked,
                 "hasMoored": is_history(vessel),
                 "isEdited": call.is_added or bool(call.listed),
                 "isChanged": bool(revision and (i in revision.moved or i in revision.new)),
             }
-            for i, (call, vessel) in enumerate(zip(sheet.calls, scenario.vessels, strict=True))
+            for i, (call, vessel) in enumerate(zip(sheet.calls, instance.vessels, strict=True))
         ],
-        "closures": [closure_key(closure) for closure in scenario.closures],
+        "closures": [closure_key(closure) for closure in instance.closures],
         "columns": [
             {"heading": heading, "cells": cells, "isFigure": heading in FIGURES}
             for heading, cells in plan_columns(plan, revision).items()
@@ -159,7 +159,7 @@ def _plan_view(state: State, sheet: Sheet) -> dict[str, Any]:
         "hasMarks": state.kept is not None,
         "hasDelays": delays_for(sheet.plan.instance, None) is not None,
         "audiences": [item for item in audiences.items() if len(item[1]) <= _MOST_AUDIENCES],
-        "present": value_text(_likely_present(scene, scenario.not_before), scenario.clock),
+        "present": value_text(_likely_present(scene, instance.not_before), instance.clock),
     }
 
 

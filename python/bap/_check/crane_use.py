@@ -15,7 +15,7 @@ from bap._model.violation import Violation
 
 
 def faults_of_crane_use(plan: Exact) -> Iterator[Violation]:
-    if not (plan.scenario.timetable.has_cranes or plan.count.any()):
+    if not (plan.instance.timetable.has_cranes or plan.count.any()):
         return
     there = {quay: plan.work.stated(folded, "cranes") or 0 for quay, folded in plan.folded.items()}
     for i, vessel in plan.judged():
@@ -29,7 +29,7 @@ def faults_of_crane_use(plan: Exact) -> Iterator[Violation]:
 
 
 def _tangled_vessels(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[Violation]:
-    for early, late in plan.contemporaries(plan.scenario.buffer * plan.clock.per_unit):
+    for early, late in plan.contemporaries(plan.instance.buffer * plan.clock.per_unit):
         rising = plan.low[early] <= plan.low[late]
         lower, upper = np.where(rising, early, late), np.where(rising, late, early)
         wrong = (
@@ -51,7 +51,7 @@ def _tangled_vessels(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[Viola
 
 
 def _tangled_closures(plan: Exact, numbered: NDArray[np.bool_]) -> Iterator[Violation]:
-    for closure in plan.scenario.closures:
+    for closure in plan.instance.closures:
         if not (closure.cranes and closure.first_crane):
             continue
         idle = closure.cranes, closure.first_crane

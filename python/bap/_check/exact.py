@@ -12,8 +12,8 @@ from bap._check.cranes import broken_crane_pins
 from bap._check.passage import TOLERANCE, Gates
 from bap._check.work import Work
 from bap._model.arrays import Ints
+from bap._model.plan import Plan
 from bap._model.quay import Berth, Section
-from bap._model.schedule import Schedule
 from bap._model.spells import Spell
 from bap._model.values import fold, position_text
 from bap._model.vessel import Vessel, describe, has_fixed_stay, is_history
@@ -23,30 +23,30 @@ _PAIRS_AT_ONCE = 100_000
 
 
 class Exact:
-    def __init__(self, schedule: Schedule, members: Sequence[int], indices: Sequence[int]) -> None:
+    def __init__(self, plan: Plan, members: Sequence[int], indices: Sequence[int]) -> None:
         self.indices = indices
-        self.scenario = scenario = schedule.scenario
-        self.clock = scenario.clock
-        self.vessels = vessels = [scenario.vessels[i] for i in members]
+        self.instance = instance = plan.instance
+        self.clock = instance.clock
+        self.vessels = vessels = [instance.vessels[i] for i in members]
         chosen = np.array(members, dtype=np.int64)
-        self.start, self.low = schedule.start[chosen], schedule.position[chosen]
+        self.start, self.low = plan.start_ticks[chosen], plan.low[chosen]
         self.high = self.low + np.array([v.length for v in vessels])
-        self.quay = [schedule.quay[i] for i in members]
-        self.count, self.first = schedule.cranes[chosen], schedule.first_crane[chosen]
-        self.gates, self.work = Gates(scenario), Work(scenario)
+        self.quay = [plan.quay[i] for i in members]
+        self.count, self.first = plan.cranes[chosen], plan.first_crane[chosen]
+        self.gates, self.work = Gates(instance), Work(instance)
         times = list(
             map(self.work.time, vessels, self.quay, self.low.tolist(), self.count.tolist())
         )
         self.ready = self.end = self.start + np.array(times) * self.clock.per_unit
-        if scenario.stoppages:
+        if instance.stoppages:
             work = (np.array(times) * self.clock.per_unit).tolist()
             done = np.array(
                 list(map(self.gates.ready, vessels, self.quay, self.start.tolist(), work))
             )
             self.ready = self.end = np.where(np.isinf(done), self.ready, done)
-        self._spells = [schedule.spells[i] if schedule.spells else () for i in members]
+        self._spells = [plan.spells[i] if plan.spells else () for i in members]
         # The vessels whose cranes are judged spell by spell.
-        self.spelt = {k for k, own in enumerate(self._spells) if own or scenario.cranes_move}
+        self.spelt = {k for k, own in enumerate(self._spells) if own or instance.cranes_move}
         for k, own in enumerate(self._spells):
             if own and not has_fixed_stay(vessels[k]):
                 self.ready[k] = self.end[k] = own[-1].end
@@ -57,12 +57,12 @@ class Exact:
             self.stranded = np.isinf(leaves)
             self.end = np.where(self.stranded, self.ready, leaves)
         self.first_end, self.members = self.end, members
-        self.ends_are_given = schedule.leave is not None
-        if schedule.leave is not None:
-            self.end = schedule.leave[chosen]
-        self.berths = {fold(p.name): p for p in scenario.quay if isinstance(p, Berth)}
+        self.ends_are_given = plan.leave_ticks is not None
+        if plan.leave_ticks is not None:
+            self.end = plan.leave_ticks[chosen]
+        self.berths = {fold(p.name): p for p in instance.quay if isinstance(p, Berth)}
         self.sections: dict[str, list[Section]] = {}
-        for section in scenario.quays.all_sections():
+        for section in instance.quays.all_sections():
             self.sections.setdefault(fold(section.quay), []).append(section)
         self.numbers = {name: number for number, name in enumerate(self.sections)}
         self.folded = {name: fold(name) for name in set(self.quay)}
@@ -90,8 +90,8 @@ class Exact:
         """Its cranes before this time are facts."""
         if not self.excused[i]:
             return float(self.start[i])
-        vessel, now = self.vessels[i], self.scenario.not_before
-        if not self.scenario.cranes_move:
+        vessel, now = self.vessels[i], self.instance.not_before
+        if not self.instance.cranes_move:
             return math.inf if self._spells[i] else self.first_departure(i)
         if has_fixed_stay(vessel) or vessel.moves_left == 0:
             return math.inf
@@ -117,20 +117,20 @@ class Exact:
 
     @cached_property
     def _changes(self) -> tuple[int, int]:
-        scenario, clock = self.scenario, self.clock
-        shifts = [s for pool in scenario.pools if pool.period == "cranes" for s in pool.shifts]
+        instance, clock = self.instance, self.clock
+        shifts = [s for pool in instance.pools if pool.period == "cranes" for s in pool.shifts]
         hours, minutes = next(
             (s.start[-5:] for s in shifts if isinstance(s.start, str)), "0:0"
         ).split(":")
-        day = clock.day_of(min(clock.ticks(vessel.arrival) for vessel in scenario.vessels))
+        day = clock.day_of(min(clock.ticks(vessel.arrival) for vessel in instance.vessels))
         first = clock.on_day(day, 60 * int(hours) + int(minutes)) - 24 * day * clock.per_unit
-        interval = math.ceil((scenario.crane_interval or 0) * clock.per_unit - TOLERANCE)
+        interval = math.ceil((instance.crane_interval or 0) * clock.per_unit - TOLERANCE)
         return max(1, interval), round(first)
 
     def all_spells(self, i: int) -> Iterator[tuple[Spell, bool]]:
         """Each with whether it is a fact."""
         spells, since = self._spells[i], self.open_from(i) if self.excused[i] else -math.inf
-        is_done = self.excused[i] and self.vessels[i].moves_left == 0 and self.scenario.cranes_move
+        is_done = self.excused[i] and self.vessels[i].moves_left == 0 and self.instance.cranes_move
         if not (spells or is_done) and self.count[i]:
             end = self.ready if i in self.spelt else self.end
             spells = (Spell(self.start.item(i), end.item(i), *self.run(i)),)
@@ -169,7 +169,7 @@ class Exact:
 
     def came_in_hold(self, first: Ints, second: Ints) -> NDArray[np.bool_]:
         """Whether the first could have gone. Its excuse ends then."""
-        buffer = self.scenario.buffer * self.clock.per_unit
+        buffer = self.instance.buffer * self.clock.per_unit
         return np.asarray(self.start[second] >= self.first_end[first] + buffer - TOLERANCE)
 
     def contemporaries(self, buffer: float) -> Iterator[tuple[Ints, Ints]]:

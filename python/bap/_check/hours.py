@@ -17,8 +17,8 @@ _Fault = tuple[str, ...]  # the rule, the end of a sentence, and perhaps its sub
 
 
 def faults_of_starts(plan: Exact) -> Iterator[Violation]:
-    not_before, starts = plan.scenario.not_before, plan.start.tolist()
-    passage, present = plan.gates.passage, plan.scenario.present
+    not_before, starts = plan.instance.not_before, plan.start.tolist()
+    passage, present = plan.gates.passage, plan.instance.present
     for i, vessel in plan.judged():
         start, faults = starts[i], {}
         if start < plan.clock.ticks(vessel.arrival) - TOLERANCE:

@@ -1,4 +1,4 @@
-"""Finds the rules that a schedule breaks."""
+"""Finds the rules that a plan breaks."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
@@ -13,14 +13,14 @@ from bap._check.places import (
     faults_of_water,
 )
 from bap._check.traffic import Call, faults_of_traffic
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.violation import Violation
 
 _MOST_VIOLATIONS = 1000
 
 
 def violations(
-    schedule: Schedule,
+    schedule: Plan,
     indices: Sequence[int] = (),
     *,
     among: Sequence[int] | None = None,
@@ -53,7 +53,7 @@ def violations(
 
 
 def _faults_of_traffic(plan: Exact) -> Iterator[Violation]:
-    if not plan.scenario.traffic.ties_vessels:
+    if not plan.instance.traffic.ties_vessels:
         return iter(())
     calls = [
         Call(
@@ -71,4 +71,4 @@ def _faults_of_traffic(plan: Exact) -> Iterator[Violation]:
         )
         for i, vessel in enumerate(plan.vessels)
     ]
-    return faults_of_traffic(plan.scenario, calls)
+    return faults_of_traffic(plan.instance, calls)

@@ -12,7 +12,7 @@ import numpy as np
 from bap._check.stoppages import TOLERANCE as TOLERANCE
 from bap._check.stoppages import Stoppages, holds_at
 from bap._model.clock import Clock
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.tide import Tide, known_water
 from bap._model.values import fold
 from bap._model.vessel import Vessel, is_history
@@ -103,30 +103,30 @@ class _Periods:
 class Gates:
     """The rules for coming "in" and going "out"."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.clock = scenario.clock
-        self.water = Water(scenario.tide, self.clock) if scenario.tide else None
-        self.exist = bool(scenario.windows or self.water or scenario.stoppages)
-        self.stoppages = Stoppages(scenario)
-        legs = scenario.channel.legs if scenario.channel else ()
+    def __init__(self, instance: Instance) -> None:
+        self.clock = instance.clock
+        self.water = Water(instance.tide, self.clock) if instance.tide else None
+        self.exist = bool(instance.windows or self.water or instance.stoppages)
+        self.stoppages = Stoppages(instance)
+        legs = instance.channel.legs if instance.channel else ()
         self.passage = math.fsum(leg.time for leg in legs) * self.clock.per_unit
         self._present = (
-            scenario.not_before
-            if scenario.traffic.ties_vessels or scenario.crane_interval
+            instance.not_before
+            if instance.traffic.ties_vessels or instance.crane_interval
             else None
         )
         self._for_all: list[Window] = []
         self._by_name: dict[str, list[Window]] = defaultdict(list)
         self._by_kind: dict[str, list[Window]] = defaultdict(list)
-        for window in scenario.windows:
+        for window in instance.windows:
             for name in window.vessels:
                 self._by_name[fold(name)].append(window)
             for kind in window.kinds:
                 self._by_kind[fold(kind)].append(window)
             if not (window.vessels or window.kinds):
                 self._for_all.append(window)
-        self._names = {fold(vessel.name or "") for vessel in scenario.vessels if self._by_name}
-        self._by_berth = any(window.berths for window in scenario.windows)
+        self._names = {fold(vessel.name or "") for vessel in instance.vessels if self._by_name}
+        self._by_berth = any(window.berths for window in instance.windows)
         self._given: dict[object, dict[str, Rule]] = {}
 
     def given(self, vessel: Vessel, quay: str, way: str) -> dict[str, Rule]:

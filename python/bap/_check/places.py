@@ -70,7 +70,7 @@ def _faults_of_place(
             )
         yield from _faults_of_use(vessel, berth, "which is")
         return
-    half_a_step = 0.5 / plan.scenario.places.scale + TOLERANCE
+    half_a_step = 0.5 / plan.instance.places.scale + TOLERANCE
     if vessel.position is None and not plan.work.is_at_a_bollard(
         plan.folded[quay], low, half_a_step
     ):
@@ -106,7 +106,7 @@ def _faults_of_use(vessel: Vessel, place: Section | Berth, lead: str) -> Iterato
 
 
 def faults_of_closures(plan: Exact) -> Iterator[Violation]:
-    closures, ticks = plan.scenario.closures, plan.clock.ticks
+    closures, ticks = plan.instance.closures, plan.clock.ticks
     order = plan.order[(~plan.excused | (plan.end > plan.first_end))[plan.order]]
     begins = [ticks(closure.start) + TOLERANCE for closure in closures]
     ends = [ticks(closure.end) - TOLERANCE for closure in closures]
@@ -137,12 +137,12 @@ def faults_of_closures(plan: Exact) -> Iterator[Violation]:
 
 
 def faults_of_neighbours(plan: Exact) -> Iterator[Violation]:
-    buffer = plan.scenario.buffer * plan.clock.per_unit
+    buffer = plan.instance.buffer * plan.clock.per_unit
     for first, second in plan.contemporaries(buffer):
         gap = np.maximum(plan.low[second] - plan.high[first], plan.low[first] - plan.high[second])
         gap[plan.at_a_berth[first]] = -math.inf  # any vessel fills a berth
         close = (
-            (gap < plan.scenario.clearance - TOLERANCE)
+            (gap < plan.instance.clearance - TOLERANCE)
             & (plan.quay_number[first] == plan.quay_number[second])
             & ~(plan.excused[first] & plan.excused[second] & ~plan.came_in_hold(first, second))
         )
@@ -157,7 +157,7 @@ def _conflict(plan: Exact, first: int, second: int, gap: float, buffer: float) -
     pause = plan.start[second] - plan.end[first]
     spacing = (
         f"{position_text(gap)} apart where the clearance is "
-        f"{position_text(plan.scenario.clearance)}"
+        f"{position_text(plan.instance.clearance)}"
     )
     timing = (
         f"{plan.clock.duration_text(pause)} apart where the buffer is "

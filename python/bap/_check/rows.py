@@ -6,19 +6,19 @@ from bap._check.passage import TOLERANCE, Gates
 from bap._check.work import Work
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError, quoted
+from bap._model.instance import Instance
 from bap._model.matching import unmatched
-from bap._model.scenario import Scenario
 from bap._model.values import position_text
 from bap._model.vessel import describe
 from bap._model.violation import Violation
 
 
 def mismatches(
-    scenario: Scenario, rows: list[Berthing], matched: dict[int, Berthing]
+    instance: Instance, rows: list[Berthing], matched: dict[int, Berthing]
 ) -> list[Violation]:
     found = [
         Violation("list", (i,), f"{describe(v, i)} is not in the plan")
-        for i, v in enumerate(scenario.vessels)
+        for i, v in enumerate(instance.vessels)
         if i not in matched
     ]
     found += [
@@ -31,23 +31,23 @@ def mismatches(
     ]
     for i, row in matched.items():
         try:
-            scenario.quays.named(row.quay)
+            instance.quays.named(row.quay)
         except InputError as error:
             found.append(Violation("place", (i,), f"{row.place}: {quoted(row.name)}: {error}"))
     return found
 
 
-def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[Violation]:
+def stale_ends(instance: Instance, matched: dict[int, Berthing]) -> list[Violation]:
     """Rows whose 'end' or 'to' does not follow from their 'start' or 'from', beyond rounding."""
-    clock, found = scenario.clock, []
-    gates, work = Gates(scenario), Work(scenario)
-    only_quay = next(iter(scenario.quays.sections))
+    clock, found = instance.clock, []
+    gates, work = Gates(instance), Work(instance)
+    only_quay = next(iter(instance.quays.sections))
     for i, row in matched.items():
-        vessel, quay = scenario.vessels[i], row.quay or only_quay
+        vessel, quay = instance.vessels[i], row.quay or only_quay
         handling = work.time(vessel, quay, row.low, row.cranes) * clock.per_unit
         ready, high = gates.ready(vessel, quay, row.start, handling), row.low + vessel.length
         end = gates.first_open(vessel, quay, "out", ready)
-        is_chosen = scenario.is_coupled or row.spells  # the judge then looks at it
+        is_chosen = instance.is_coupled or row.spells  # the judge then looks at it
         if (
             row.end is not None
             and not is_chosen
@@ -66,7 +66,7 @@ def stale_ends(scenario: Scenario, matched: dict[int, Berthing]) -> list[Violati
                         f"handling lasts until {clock.text(ready)}{held}",
                     )
                 )
-        step = 1 / scenario.places.scale
+        step = 1 / instance.places.scale
         if row.high is not None and not -1e-3 * step < row.high - high < step:
             found.append(
                 Violation(

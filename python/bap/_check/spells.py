@@ -32,11 +32,11 @@ class _Run(NamedTuple):
 
 
 def faults_of_spells(plan: Exact) -> Iterator[Violation]:
-    scenario = plan.scenario
-    if not (plan.spelt or scenario.outages or any(r.reach for r in scenario.quays.rails.values())):
+    instance = plan.instance
+    if not (plan.spelt or instance.outages or any(r.reach for r in instance.quays.rails.values())):
         return
     outages: dict[str, list[Any]] = defaultdict(list)
-    for outage in scenario.outages:
+    for outage in instance.outages:
         outages[fold(outage.quay or "")].append(outage)
     for i in range(len(plan.vessels)):
         faults = _faults_of_own(plan, i) if i in plan.spelt else iter(())
@@ -65,7 +65,7 @@ def _faults_of_own(plan: Exact, i: int) -> Iterator[str]:
         if abs(before.end - spell.start) > TOLERANCE:
             yield f"has one spell until {text(before.end)}, and the next from {text(spell.start)}"
         elif before[2:] != spell[2:] and not _may_change(plan, i, spell.start):
-            why = "which is off the" if plan.scenario.cranes_move else "and there is no"
+            why = "which is off the" if plan.instance.cranes_move else "and there is no"
             yield f"changes its cranes at {text(spell.start)}, {why} crane_interval"
     is_timed = needs_cranes(vessel) and not has_fixed_stay(vessel)
     if is_timed and (left := _share_left(plan, i, spells)) > _WORK_TOLERANCE:
@@ -81,10 +81,10 @@ def _is_done(plan: Exact, i: int) -> bool:
 
 def _may_change(plan: Exact, i: int, time: float) -> bool:
     """At the interval, or when a crane fails or comes back."""
-    scenario = plan.scenario
-    if scenario.cranes_move and abs(plan.next_change(time) - time) < TOLERANCE:
+    instance = plan.instance
+    if instance.cranes_move and abs(plan.next_change(time) - time) < TOLERANCE:
         return True
-    periods: list[Any] = [*scenario.outages, *(c for c in scenario.closures if c.cranes)]
+    periods: list[Any] = [*instance.outages, *(c for c in instance.closures if c.cranes)]
     own = (p for p in periods if fold(p.quay or "") == plan.folded[plan.quay[i]])
     return any(abs(plan.clock.ticks(t) - time) < 1 for p in own for t in (p.start, p.end))
 
@@ -143,7 +143,7 @@ def _tangles(plan: Exact) -> Iterator[Violation]:
         extent = plan.low.item(i), plan.high.item(i)
         for spell, is_fact in plan.all_spells(i):
             runs[quay].append(_Run(spell, *extent, plan.name(i), is_fact, i in plan.spelt, (i,)))
-    for closure in plan.scenario.closures:
+    for closure in plan.instance.closures:
         if closure.cranes and closure.first_crane:
             period = plan.clock.ticks(closure.start), plan.clock.ticks(closure.end)
             spell = Spell(*period, closure.cranes, closure.first_crane)

@@ -6,15 +6,15 @@ from dataclasses import replace
 from bap._check.passage import Gates
 from bap._check.work import Work
 from bap._model.berthing import Berthing
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.vessel import Vessel, is_history, with_stay
 
 _ROUNDING = 2  # in ticks: the start and the stay may each have been rounded up
 
 
-def with_listed_stays(scenario: Scenario, rows: Mapping[int, Berthing]) -> list[Vessel] | None:
+def with_listed_stays(instance: Instance, rows: Mapping[int, Berthing]) -> list[Vessel] | None:
     """The vessels, with those of the rows' stays that their facts bear out; ``None`` for none."""
-    clock, vessels, changed = scenario.clock, list(scenario.vessels), False
+    clock, vessels, changed = instance.clock, list(instance.vessels), False
     known = [
         i
         for i, v in enumerate(vessels)
@@ -22,19 +22,19 @@ def with_listed_stays(scenario: Scenario, rows: Mapping[int, Berthing]) -> list[
     ]
     if not known:
         return None
-    gates, work = Gates(scenario), Work(scenario)
-    slack = _ROUNDING if clock.per_unit > 1 or scenario.time_step else 1e-3
+    gates, work = Gates(instance), Work(instance)
+    slack = _ROUNDING if clock.per_unit > 1 or instance.time_step else 1e-3
     for i in known:
         vessel, row = vessels[i], rows[i]
         pinned = row.start if vessel.start is None else clock.ticks(vessel.start)
         if row.end is None or not clock.ticks(vessel.arrival) - 1e-3 <= row.start < row.end:
             continue
-        quay = row.quay or next(iter(scenario.quays.sections))
+        quay = row.quay or next(iter(instance.quays.sections))
         handling = work.time(vessel, quay, row.low, row.cranes) * clock.per_unit
         end = gates.first_open(vessel, quay, "out", gates.ready(vessel, quay, row.start, handling))
         if row.spells:
             end = gates.first_open(vessel, quay, "out", row.spells[-1].end)
-        if scenario.is_coupled and row.end >= end and vessel.departed is None:
+        if instance.is_coupled and row.end >= end and vessel.departed is None:
             continue  # any vessel may stay on
         if -1e-3 < row.end - end < slack or not -1e-3 <= row.start - pinned < slack:
             continue

@@ -8,8 +8,8 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from bap._model.clock import Clock
+from bap._model.instance import Instance
 from bap._model.recurrence import DAY, weekly
-from bap._model.scenario import Scenario
 from bap._model.stoppages import Stoppage
 from bap._model.values import fold
 from bap._model.vessel import Vessel
@@ -71,17 +71,17 @@ class Spells:
 
 
 class Stoppages:
-    def __init__(self, scenario: Scenario) -> None:
-        self._clock, self._horizon = scenario.clock, scenario.timetable.horizon
+    def __init__(self, instance: Instance) -> None:
+        self._clock, self._horizon = instance.clock, instance.timetable.horizon
         self._for: dict[tuple[str, str] | None, list[Stoppage]] = defaultdict(list)
-        for stoppage in scenario.stoppages:
+        for stoppage in instance.stoppages:
             for name in stoppage.vessels:
                 self._for["vessel", fold(name)].append(stoppage)
             for kind in stoppage.kinds:
                 self._for["kind", fold(kind)].append(stoppage)
             if not (stoppage.vessels or stoppage.kinds):
                 self._for[None].append(stoppage)
-        self._by_berth = any(stoppage.berths for stoppage in scenario.stoppages)
+        self._by_berth = any(stoppage.berths for stoppage in instance.stoppages)
         self._known: dict[object, Spells] = {}
 
     def first_met(

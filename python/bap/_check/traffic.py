@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from bap._check.stoppages import TOLERANCE, Spells
 from bap._model.channel import Channel, leg_name
+from bap._model.instance import Instance
 from bap._model.pools import Pool
-from bap._model.scenario import Scenario
 from bap._model.spells import Spell
 from bap._model.values import fold
 from bap._model.vessel import Vessel
@@ -20,7 +20,7 @@ _MOST_NAMED = 10
 class Call(NamedTuple):
     """A vessel in a plan, in ticks. What has happened is no fault, but others must allow for it."""
 
-    number: int  # among the scenario's vessels
+    number: int  # among the instance's vessels
     listed: int  # among the user's
     vessel: Vessel
     name: str
@@ -42,17 +42,17 @@ class _Job(NamedTuple):
     units: int
 
 
-def faults_of_traffic(scenario: Scenario, calls: Sequence[Call]) -> Iterator[Violation]:
-    if scenario.channel:
-        yield from _headways(scenario, scenario.channel, calls)
-        yield from _meetings(scenario, scenario.channel, calls)
-    for pool in scenario.pools:
-        yield from _shortages(scenario, pool, calls)
-    yield from _links(scenario, calls)
+def faults_of_traffic(instance: Instance, calls: Sequence[Call]) -> Iterator[Violation]:
+    if instance.channel:
+        yield from _headways(instance, instance.channel, calls)
+        yield from _meetings(instance, instance.channel, calls)
+    for pool in instance.pools:
+        yield from _shortages(instance, pool, calls)
+    yield from _links(instance, calls)
 
 
-def _headways(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> Iterator[Violation]:
-    clock = scenario.clock
+def _headways(instance: Instance, channel: Channel, calls: Sequence[Call]) -> Iterator[Violation]:
+    clock = instance.clock
     headway = channel.headway * clock.per_unit
     for verb, moves in (
         ("moor", [(call.start, call.has_moored, call.name, call.listed) for call in calls]),
@@ -68,8 +68,8 @@ def _headways(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> It
                 )
 
 
-def _meetings(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> Iterator[Violation]:
-    times = [leg.time * scenario.clock.per_unit for leg in channel.legs]
+def _meetings(instance: Instance, channel: Channel, calls: Sequence[Call]) -> Iterator[Violation]:
+    times = [leg.time * instance.clock.per_unit for leg in channel.legs]
     leaving = sorted(calls, key=lambda call: call.end)
     ends = [call.end for call in leaving]
     for k in (k for k, leg in enumerate(channel.legs) if leg.one_way):
@@ -81,7 +81,7 @@ def _meetings(scenario: Scenario, channel: Channel, calls: Sequence[Call]) -> It
                 if other.end + inner >= enters + times[k] - TOLERANCE:
                     break
                 if not (call.has_moored and other.has_left):
-                    when = scenario.clock.text((enters + other.end + inner + times[k]) / 2)
+                    when = instance.clock.text((enters + other.end + inner + times[k]) / 2)
                     yield Violation(
                         "channel",
                         (call.listed, other.listed),
@@ -100,8 +100,8 @@ def _need(vessel: Vessel, pool: Pool) -> int:
     return max((need.units for need in for_its_kind if need.min_length <= vessel.length), default=0)
 
 
-def _jobs(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[_Job]:
-    legs = scenario.channel.legs if scenario.channel else ()
+def _jobs(instance: Instance, pool: Pool, calls: Sequence[Call]) -> Iterator[_Job]:
+    legs = instance.channel.legs if instance.channel else ()
     berths = set(map(fold, pool.berths))
     for call in calls:
         units, who = _need(call.vessel, pool), (call.name, call.listed)
@@ -116,16 +116,16 @@ def _jobs(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[_Jo
             yield _Job(call.start, ready, call.has_moored, *who, units)
             yield _Job(ready, call.end, False, *who, units)
         else:
-            period = (pool.period or sum(leg.time for leg in legs)) * scenario.clock.per_unit
+            period = (pool.period or sum(leg.time for leg in legs)) * instance.clock.per_unit
             yield _Job(call.start - period, call.start, call.has_moored, *who, units)
             is_fact = call.has_left and (call.has_moored or not berths)
             yield _Job(call.end, call.end + period, is_fact, *who, units)
 
 
-def _shortages(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterator[Violation]:
+def _shortages(instance: Instance, pool: Pool, calls: Sequence[Call]) -> Iterator[Violation]:
     """One for each set of vessels. The load only exceeds the size from when either changes."""
-    jobs = sorted(job for job in _jobs(scenario, pool, calls) if job.end > job.begin + TOLERANCE)
-    shifts = Spells(pool.shifts, scenario.clock)
+    jobs = sorted(job for job in _jobs(instance, pool, calls) if job.end > job.begin + TOLERANCE)
+    shifts = Spells(pool.shifts, instance.clock)
     moments = {job.begin for job in jobs}
     for job in jobs if pool.shifts else ():
         moments.update(edge for spell in shifts.meeting(job.begin, job.end) for edge in spell[:2])
@@ -145,7 +145,7 @@ def _shortages(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterato
         names = " and ".join(sorted(job.name for job in active)[:_MOST_NAMED])
         if names != told:
             verb = "need" if len(active) > 1 else "needs"
-            when = scenario.clock.text(time)
+            when = instance.clock.text(time)
             message = f"{names} {verb} {load} of {pool.name} at {when}, and there are {size}"
             yield Violation(
                 "pool", tuple(sorted({job.listed for job in active})), message, pool.name
@@ -153,9 +153,9 @@ def _shortages(scenario: Scenario, pool: Pool, calls: Sequence[Call]) -> Iterato
         told = names
 
 
-def _links(scenario: Scenario, calls: Sequence[Call]) -> Iterator[Violation]:
-    clock, known = scenario.clock, {call.number: call for call in calls}
-    for link in scenario.traffic.links:
+def _links(instance: Instance, calls: Sequence[Call]) -> Iterator[Violation]:
+    clock, known = instance.clock, {call.number: call for call in calls}
+    for link in instance.traffic.links:
         first, second = known.get(link.first), known.get(link.second)
         if first is None or second is None or (link.leaves and second.has_left):
             continue

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from bap._model.cranes import Crane
+from bap._model.instance import Instance
 from bap._model.quay import Berth, Section
-from bap._model.scenario import Scenario
 from bap._model.values import fold
 from bap._model.vessel import Vessel, needs_cranes
 
@@ -14,13 +14,13 @@ _USUAL_LOSS = 0.1
 
 
 class Work:
-    def __init__(self, scenario: Scenario) -> None:
-        self._berths = {fold(p.name): p for p in scenario.quay if isinstance(p, Berth)}
+    def __init__(self, instance: Instance) -> None:
+        self._berths = {fold(p.name): p for p in instance.quay if isinstance(p, Berth)}
         self._sections: dict[str, list[Section]] = {}
-        for place in scenario.quay:
+        for place in instance.quay:
             if isinstance(place, Section):
                 self._sections.setdefault(fold(place.quay), []).append(place)
-        self._even = all(place.factor == 1 and place.rate is None for place in scenario.quay)
+        self._even = all(place.factor == 1 and place.rate is None for place in instance.quay)
 
     def time(self, vessel: Vessel, quay: str, low: float, cranes: int) -> float:
         """In the user's unit."""

@@ -23,9 +23,9 @@ from bap._io.reader import Reader
 from bap._io.references import Reference, read_references, reference_for
 from bap._io.suites.formats import is_benchmark_text
 from bap._model.errors import InputError
+from bap._model.instance import Instance
 from bap._model.notes import notes
 from bap._model.values import label, whole_number
-from bap._objects.instance import Instance, provenance_of
 from bap._objects.result import Result
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
@@ -192,7 +192,7 @@ def _may_be_instance(path: Path) -> bool:
 def _terms(source: Instance | Failure, known: Reference | None) -> Terms:
     if isinstance(source, Failure) or (known and known.constant is not None):
         return Terms(known, None)
-    return Terms(known, provenance_of(source).literature)
+    return Terms(known, source.provenance.literature)
 
 
 def _read(path: Path, reader: Reader, known: Reference | None) -> tuple[Instance | Failure, str]:

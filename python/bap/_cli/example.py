@@ -11,8 +11,8 @@ from bap._io.files import as_path, write_atomically
 from bap._io.saved_instance import TEMPLATE_COLUMNS, instance_bytes, instance_tables
 from bap._io.saved_rows import table_bytes
 from bap._model.errors import InputError
+from bap._model.instance import Instance
 from bap._model.objective import Objective
-from bap._objects.instance import Instance, scenario_of
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -53,7 +53,7 @@ def _port_file(instance: Instance, tables: Collection[str]) -> str:
     objective, tide = instance.objective, instance.tide
     optional = ("quay", "berths", "closures", "windows", "tide", "channel", "pools", "stoppages")
     terms = ("waiting", "makespan", "demurrage" if objective.demurrage else "tardiness")
-    dated = scenario_of(instance).clock.style.dated
+    dated = instance.clock.style.dated
     return Template(
         resources.files("bap._cli").joinpath("port.toml").read_text("utf-8")
     ).substitute(

@@ -19,10 +19,10 @@ from bap._io.read_plan import read_berthings
 from bap._io.reader import Reader
 from bap._model.berthing import Berthing
 from bap._model.errors import InputError, quoted
+from bap._model.instance import Instance
 from bap._model.objective import objective_of
 from bap._model.quay import CRANE_FIELDS
 from bap._model.values import fold
-from bap._objects.instance import Instance, scenario_of
 
 
 class _Flag(NamedTuple):
@@ -321,9 +321,7 @@ def instance_of(options: Namespace, settings: Settings) -> Instance:
 def berthings_in(
     path: str, instance: Instance, settings: Settings, may_be_empty: bool = True
 ) -> list[Berthing]:
-    return read_berthings(
-        path, scenario_of(instance).clock, settings.spelling, settings.columns, may_be_empty
-    )
+    return read_berthings(path, instance.clock, settings.spelling, settings.columns, may_be_empty)
 
 
 def present_of(options: Namespace, settings: Settings) -> Any:

@@ -14,7 +14,7 @@ from bap._io.read_plan import is_a_plan
 from bap._io.saved_rows import table_bytes
 from bap._io.write import PLAN_SUFFIXES
 from bap._model.errors import InputError
-from bap._model.schedule import COLUMNS
+from bap._model.plan import COLUMNS
 from bap._objects.result import Result
 
 _TABLES = (".csv", ".xlsx", ".json")

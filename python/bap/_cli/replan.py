@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from bap._cli import options as shared
 from bap._cli.running import add_outputs, run_and_save
-from bap._objects.instance import delays_for
+from bap._model.instance import delays_for
 from bap._objects.result import Result
 from bap._solvers.replan import replan_rows, start_run, with_clock_for, written_move_cost
 from bap._solvers.run import Callback

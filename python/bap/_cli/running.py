@@ -11,8 +11,8 @@ from bap._cli.signals import signals_as_request
 from bap._display.figures import table_lines
 from bap._io.files import as_path
 from bap._model.errors import NoPlanError
+from bap._model.instance import Instance
 from bap._model.values import figure
-from bap._objects.instance import Instance, provenance_of
 from bap._objects.result import Progress, Result
 from bap._solvers.ga import DEFAULT_EVALUATIONS
 from bap._solvers.milp.solve import DEFAULT_MILP_SECONDS
@@ -38,7 +38,7 @@ def add_outputs(parser: ArgumentParser) -> None:
 def run_and_save(
     options: Namespace, instance: Instance, plan_file: str | None, method: Callable[..., Result]
 ) -> int:
-    inputs = [*provenance_of(instance).paths, *([as_path(plan_file)] if plan_file else [])]
+    inputs = [*instance.provenance.paths, *([as_path(plan_file)] if plan_file else [])]
     outputs = checked_outputs(options, inputs)
     with signals_as_request() as stop:
         try:

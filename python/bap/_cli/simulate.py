@@ -12,8 +12,8 @@ from bap._cli.outputs import refuse_to_replace
 from bap._io.files import as_path, check_output
 from bap._io.write import SIMULATION_SUFFIXES, is_a_simulation
 from bap._model.errors import InputError, quoted
+from bap._model.instance import Instance, delays_for
 from bap._model.notes import notes
-from bap._objects.instance import Instance, delays_for, provenance_of, scenario_of
 
 _AS_IT_IS = "as it is"
 _USAGE = "--versus quay=1700, --versus 'cranes=9 buffer=1h' or --versus other.toml"
@@ -80,13 +80,13 @@ def _simulate(options: Namespace) -> int:
         check_output(
             path,
             SIMULATION_SUFFIXES,
-            [p for own in ports.values() for p in provenance_of(own).paths],
+            [p for own in ports.values() for p in own.provenance.paths],
         )
         refuse_to_replace(path, is_a_simulation, "simulation")
     for name in (name for name in options.versus if ports[name] == first):
         notes.warning("--versus %s changes nothing in the port", quoted(name))
     period = shared.number_or_text(options.period)
-    if isinstance(period, int | float) and scenario_of(first).clock.style.dated:
+    if isinstance(period, int | float) and first.clock.style.dated:
         raise InputError(f"--period needs a unit with clock times; write {period:g}d")
     if period is None and delays_for(first, None) is None:
         notes.warning(

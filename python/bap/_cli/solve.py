@@ -8,7 +8,7 @@ from bap._cli import options as shared
 from bap._cli.running import add_outputs, run_and_save
 from bap._io.read_plan import read_plan
 from bap._model.errors import InputError
-from bap._objects.instance import delays_for, with_present
+from bap._model.instance import delays_for, with_present
 from bap._objects.result import Result
 from bap._solvers.deciding import checked_situation
 from bap._solvers.run import Callback

@@ -6,9 +6,9 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from bap._display.passage import whom_text
+from bap._model.instance import Instance
 from bap._model.quays import Span
 from bap._model.recurrence import occurrences
-from bap._model.scenario import Scenario
 from bap._model.stoppages import Stoppage
 from bap._model.values import fold
 from bap._model.vessel import Vessel, is_history
@@ -31,22 +31,22 @@ class Ban(NamedTuple):
     places: list[Span]  # where the vessels that it is for can lie
 
 
-def bans_of(scenario: Scenario, first: float, last: float) -> list[Ban]:
+def bans_of(instance: Instance, first: float, last: float) -> list[Ban]:
     """Those that reach between two times."""
-    bans = chain(_stoppages(scenario, first, last), _outside_windows(scenario, first, last))
+    bans = chain(_stoppages(instance, first, last), _outside_windows(instance, first, last))
     listed = list(islice(bans, _MOST_BANS))
     if sum(len(ban.places) for ban in listed) > _MOST_BLOCKS:  # too many to tell apart
         return [ban._replace(places=[]) for ban in listed]
     return listed
 
 
-def _stoppages(scenario: Scenario, first: float, last: float) -> Iterator[Ban]:
-    text, known = scenario.clock.text, dict[object, list[Span]]()
-    for stoppage in scenario.stoppages:
+def _stoppages(instance: Instance, first: float, last: float) -> Iterator[Ban]:
+    text, known = instance.clock.text, dict[object, list[Span]]()
+    for stoppage in instance.stoppages:
         label = stoppage.reason or _STOPPED[stoppage.stops]
         if (whom := (stoppage.kinds, stoppage.vessels, stoppage.berths)) not in known:
-            known[whom] = _places(scenario, *whom)
-        for begin, end in occurrences(stoppage.start, stoppage.end, scenario.clock, first, last):
+            known[whom] = _places(instance, *whom)
+        for begin, end in occurrences(stoppage.start, stoppage.end, instance.clock, first, last):
             if begin <= last and end >= first:
                 words = f"{label}\n{text(begin)} to {text(end)}\n{_scope(stoppage)}"
                 yield Ban(begin, end, label, words, known[whom])
@@ -57,31 +57,31 @@ def _scope(stoppage: Stoppage) -> str:
     return f"{_STOPPED[stoppage.stops]}{way} for {whom_text(stoppage)}"
 
 
-def rules_that_name_vessels(scenario: Scenario) -> set[str]:
+def rules_that_name_vessels(instance: Instance) -> set[str]:
     """Their gaps differ by vessel or by berth, so a chart shows their windows instead."""
     return {
-        fold(window.rule or "") for window in scenario.windows if window.vessels or window.berths
+        fold(window.rule or "") for window in instance.windows if window.vessels or window.berths
     }
 
 
-def _outside_windows(scenario: Scenario, first: float, last: float) -> Iterator[Ban]:
-    text, named = scenario.clock.text, rules_that_name_vessels(scenario)
+def _outside_windows(instance: Instance, first: float, last: float) -> Iterator[Ban]:
+    text, named = instance.clock.text, rules_that_name_vessels(instance)
     by_rule: dict[str, list[Window]] = defaultdict(list)
-    for window in scenario.windows:
+    for window in instance.windows:
         if (rule := fold(window.rule or "")) not in named:
             by_rule[rule].append(window)
-    kinds = {fold(vessel.kind or ""): vessel.kind or "" for vessel in scenario.vessels}
+    kinds = {fold(vessel.kind or ""): vessel.kind or "" for vessel in instance.vessels}
     for windows in by_rule.values():
         label = windows[0].rule or "Outside the windows"
         alike: dict[tuple[_Gaps, tuple[str, ...]], list[str]] = defaultdict(list)
         for key, kind in kinds.items():
             own = [w for w in windows if not w.kinds or key in map(fold, w.kinds)]
-            gaps = {way: _gaps(scenario, own, way, first, last) for way in ("in", "out")}
+            gaps = {way: _gaps(instance, own, way, first, last) for way in ("in", "out")}
             for periods in dict.fromkeys(gaps.values()):
                 alike[periods, tuple(way for way in gaps if gaps[way] == periods)].append(kind)
         for (periods, ways), group in alike.items():
             is_for_all = len(group) == len(kinds)
-            places = _places(scenario, () if is_for_all else group, ())
+            places = _places(instance, () if is_for_all else group, ())
             whom = "all" if is_for_all else ", ".join(k or "no kind" for k in group[:_MOST_NAMED])
             for begin, end in periods:
                 period = [f"from {text(begin)}"] * (begin > first)
@@ -90,8 +90,8 @@ def _outside_windows(scenario: Scenario, first: float, last: float) -> Iterator[
                 yield Ban(begin, end, label, words, places)
 
 
-def _gaps(scenario: Scenario, windows: list[Window], way: str, first: float, last: float) -> _Gaps:
-    ticks = scenario.clock.ticks
+def _gaps(instance: Instance, windows: list[Window], way: str, first: float, last: float) -> _Gaps:
+    ticks = instance.clock.ticks
     periods = sorted(
         (ticks(w.start), ticks(w.end)) for w in windows if w.direction in (way, "both")
     )
@@ -104,12 +104,12 @@ def _gaps(scenario: Scenario, windows: list[Window], way: str, first: float, las
 
 
 def _places(
-    scenario: Scenario, kinds: Collection[str], names: Collection[str], berths: Collection[str] = ()
+    instance: Instance, kinds: Collection[str], names: Collection[str], berths: Collection[str] = ()
 ) -> list[Span]:
     if berths:
-        return [span for span in _places(scenario, kinds, names) if span.quay in berths]
+        return [span for span in _places(instance, kinds, names) if span.quay in berths]
     if not (kinds or names):
-        return list(scenario.quays.extents.values())
+        return list(instance.quays.extents.values())
     of_kinds, named = set(map(fold, kinds)), set(map(fold, names))
 
     def is_concerned(v: Vessel) -> bool:
@@ -117,8 +117,8 @@ def _places(
         is_meant = fold(v.kind or "") in of_kinds or not named.isdisjoint(labels)
         return is_meant and not is_history(v)  # which may lie where no rule allows
 
-    concerned = filter(is_concerned, scenario.vessels)
-    spans = {span for v in concerned for span in scenario.quays.spans_for(v)}
+    concerned = filter(is_concerned, instance.vessels)
+    spans = {span for v in concerned for span in instance.quays.spans_for(v)}
     joined: list[Span] = []
     for span in sorted(spans):
         if joined and joined[-1].quay == span.quay and span.low <= joined[-1].high:

@@ -6,11 +6,11 @@ from typing import Any
 
 from bap._display.scene import Band, Scene, section_label
 from bap._display.sheets import sheets_of
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.spread import Spread
 
 
-def chart_data(plan: Schedule, scene: Scene, risk: Spread | None) -> dict[str, Any]:
+def chart_data(plan: Plan, scene: Scene, risk: Spread | None) -> dict[str, Any]:
     strips = scene.strips
     return {
         "time": _time_axis(scene),
@@ -51,9 +51,9 @@ def likely_times(risk: Spread) -> list[tuple[int, ...]]:
     return [*zip(*risk.starts.tolist(), *risk.ends.tolist(), strict=True)]
 
 
-def _vessel(plan: Schedule, scene: Scene, i: int) -> dict[str, Any]:
+def _vessel(plan: Plan, scene: Scene, i: int) -> dict[str, Any]:
     known = {
-        "name": plan.scenario.vessels[i].name,
+        "name": plan.instance.vessels[i].name,
         "block": scene.vessels[i],
         "arrival": scene.arrivals[i],
         "colour": scene.colours[i],

@@ -25,14 +25,14 @@ def _verdict(difference: float, margin: float) -> str:
 
 def comparison_summary(found: Comparison) -> str:
     def score(value: float, sign: str = "") -> str:
-        return sign * (value > 0) + score_text(found.scenario, value)
+        return sign * (value > 0) + score_text(found.instance, value)
 
     rows = [
         ("Port", "Policy", "Objective", "Waiting a call", "Limits missed", "Against the first", "")
     ]
     for k, row in enumerate(found.rows()):
         difference, margin = mean_and_margin(found.scores[k] - found.scores[0])
-        clock = found.scenario.clock
+        clock = found.instance.clock
         rows.append(
             (
                 row["port"],
@@ -57,7 +57,7 @@ def comparison_summary(found: Comparison) -> str:
 def draw_comparison(found: Comparison, ax: "Axes") -> None:
     """Each run is a dot. With several cases, it is the difference from the first in that run."""
     is_paired, style = len(found.cases) > 1, text_style()
-    unit = " (h)" * (found.scenario.clock.style.dated and not found.scenario.objective.demurrage)
+    unit = " (h)" * (found.instance.clock.style.dated and not found.instance.objective.demurrage)
     shown = range(is_paired, len(found.cases))
     for k in shown:
         values = found.scores[k] - found.scores[0] * is_paired
@@ -73,7 +73,7 @@ def draw_comparison(found: Comparison, ax: "Axes") -> None:
             linewidths=0,
         )
         ax.errorbar(mean, k, xerr=margin, fmt="o", color=colour, capsize=5, linewidth=2)
-        text = " ± ".join(score_text(found.scenario, value) for value in (mean, margin))
+        text = " ± ".join(score_text(found.instance, value) for value in (mean, margin))
         text = "+" * (is_paired and mean > 0) + text
         place: dict[str, Any] = {"ha": "center", "va": "bottom", "color": colour}
         ax.text(
@@ -91,7 +91,7 @@ def draw_comparison(found: Comparison, ax: "Axes") -> None:
     title = f"{found.scores.shape[1]:,} runs of {found.calls:,.0f} calls"
     if is_paired:
         ax.axvline(0, color="#1d2730", linewidth=1, zorder=1)
-        base = score_text(found.scenario, found.scores[0].mean())
+        base = score_text(found.instance, found.scores[0].mean())
         first = shorten(found.label(0), _LONGEST_LABEL)
         title = f"Against “{first}”, which scores {base}\n{title}"
     ax.set_title(title, loc="left", **style)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bap._display.figures import score_text
 from bap._model.arrays import Floats
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class Course(NamedTuple):
     """How a run went; see `Result`."""
 
-    plan: Schedule
+    plan: Plan
     method: str
     history: Floats
     history_seconds: Floats
@@ -24,7 +24,7 @@ class Course(NamedTuple):
 
 
 def draw_convergence(run: Course, ax: "Axes") -> None:
-    history, scenario = run.history, run.plan.scenario
+    history, instance = run.history, run.plan.instance
     if run.method == "ga":
         steps = np.arange(1.0, len(history) + 1)
         ax.set_xlabel("Generation (the paper's evaluations)")
@@ -34,7 +34,7 @@ def draw_convergence(run: Course, ax: "Axes") -> None:
         ax.set_xlabel("Seconds")
         ax.axhline(run.lower_bound, color="#666666", linestyle="--", label="lower bound")
     ax.step(steps[: len(history)], history, where="post", color="#1f6fb2", label="best plan")
-    ax.set_ylabel("Objective (h)" if scenario.clock.style.dated else "Objective")
-    ax.set_title(f"{run.method}: {score_text(scenario, run.plan.score)}", loc="left")
+    ax.set_ylabel("Objective (h)" if instance.clock.style.dated else "Objective")
+    ax.set_title(f"{run.method}: {score_text(instance, run.plan.objective)}", loc="left")
     ax.grid(alpha=0.3)
     ax.legend(frameon=False)

@@ -3,11 +3,11 @@
 from collections import Counter
 from itertools import accumulate
 
+from bap._model.plan import Plan
 from bap._model.rail import run_text
-from bap._model.schedule import Schedule
 
 
-def cranes_in_use(plan: Schedule, quay: str) -> list[tuple[float, int]]:
+def cranes_in_use(plan: Plan, quay: str) -> list[tuple[float, int]]:
     """From each of these ticks on. The last number is 0."""
     changes: Counter[float] = Counter()
     for i in (i for i, own in enumerate(plan.quay) if own == quay):
@@ -17,7 +17,7 @@ def cranes_in_use(plan: Schedule, quay: str) -> list[tuple[float, int]]:
     return list(zip(times, accumulate(changes[time] for time in times), strict=True))
 
 
-def cranes_text(plan: Schedule, index: int) -> str:
+def cranes_text(plan: Plan, index: int) -> str:
     """A vessel's run of cranes, or how many it has if that changes."""
     spells = plan.spells_of(index)
     if len(spells) < 2:

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
-from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,10 @@ import numpy as np
 from bap._display.summary import Briefing
 from bap._model.berthing import on_this_clock
 from bap._model.errors import InputError, quoted
+from bap._model.instance import Instance
 from bap._model.links import among_themselves
+from bap._model.plan import Plan, timed
 from bap._model.revision import Revision
-from bap._model.scenario import Scenario, make_scenario
-from bap._model.schedule import Schedule, make_schedule, timed
 from bap._model.spread import Outcomes, Spread
 from bap._model.unlisted import HeldBerth, UnlistedExit
 from bap._model.values import bare_ship_name, fold
@@ -28,7 +27,7 @@ _MOST_NAMED = 20
 def extract(briefing: Briefing, only: Mapping[str, str]) -> Briefing:
     """Of the calls that have these values in the planner's own columns."""
     whole = briefing.plan
-    chosen = _chosen(whole.scenario, only)
+    chosen = _chosen(whole.instance, only)
     ranks = {i: rank for rank, i in enumerate(chosen)}
     plan = _schedule_among(whole, chosen)
     return Briefing(
@@ -46,11 +45,11 @@ def extract(briefing: Briefing, only: Mapping[str, str]) -> Briefing:
     )
 
 
-def _chosen(scenario: Scenario, only: Mapping[str, str]) -> list[int]:
+def _chosen(instance: Instance, only: Mapping[str, str]) -> list[int]:
     if not isinstance(only, Mapping) or not only:
         raise InputError(f"only must be like {{'Agent': 'Nordhavn'}}, not {quoted(only)}")
-    columns = detail_columns(scenario.vessels)
-    chosen = list(range(len(scenario.vessels)))
+    columns = detail_columns(instance.vessels)
+    chosen = list(range(len(instance.vessels)))
     for heading, wanted in only.items():
         alike = (own for name, own in columns.items() if fold(name) == fold(str(heading)))
         if (texts := columns.get(heading) or next(alike, None)) is None:
@@ -67,8 +66,8 @@ def _chosen(scenario: Scenario, only: Mapping[str, str]) -> list[int]:
     return chosen
 
 
-def _schedule_among(plan: Schedule, chosen: Sequence[int]) -> Schedule:
-    whole, clock = plan.scenario, plan.scenario.clock
+def _schedule_among(plan: Plan, chosen: Sequence[int]) -> Plan:
+    whole, clock = plan.instance, plan.instance.clock
     vessels = among_themselves(whole.vessels, chosen)
     names = {fold(label or "") for vessel in vessels for label in (vessel.name, vessel.call_id)}
 
@@ -84,7 +83,7 @@ def _schedule_among(plan: Schedule, chosen: Sequence[int]) -> Schedule:
         {bare_ship_name(v.name or "") for v in whole.vessels} - set(map(bare_ship_name, names))
     )
 
-    stated = {name: getattr(whole, name) for name in signature(make_scenario).parameters}
+    stated = {field.name: getattr(whole, field.name) for field in fields(whole)}
     stated.update(
         vessels=[
             replace(v, details={key: unnamed(text) for key, text in dict(v.details).items()})
@@ -94,15 +93,15 @@ def _schedule_among(plan: Schedule, chosen: Sequence[int]) -> Schedule:
         stoppages=theirs([s for s in whole.stoppages if not isinstance(s, UnlistedExit)], "reason"),
         closures=[closure for closure in whole.closures if not isinstance(closure, HeldBerth)],
     )
-    return make_schedule(
-        make_scenario(**stated),
-        map(clock.time, plan.start[chosen].tolist()),
-        plan.position[chosen].tolist(),
-        [plan.quay[i] for i in chosen],
-        plan.cranes[chosen].tolist(),
-        plan.first_crane[chosen].tolist(),
-        map(clock.time, plan.end[chosen].tolist()),
-        plan.spells and [timed(plan.spells[i], clock) for i in chosen],
+    return Plan(
+        Instance.unfitted(**stated),
+        map(clock.time, plan.start_ticks[chosen].tolist()),
+        plan.low[chosen].tolist(),
+        quay=[plan.quay[i] for i in chosen],
+        cranes=plan.cranes[chosen].tolist(),
+        first_crane=plan.first_crane[chosen].tolist(),
+        end=map(clock.time, plan.end_ticks[chosen].tolist()),
+        crane_spells=plan.spells and [timed(plan.spells[i], clock) for i in chosen],
     )
 
 
@@ -124,9 +123,9 @@ def _without_names(names: Collection[str]) -> Callable[[str | None], str | None]
 
 
 def _revision_among(
-    revision: Revision, ranks: Mapping[int, int], whole: Schedule, plan: Schedule
+    revision: Revision, ranks: Mapping[int, int], whole: Plan, plan: Plan
 ) -> Revision:
-    old, new = whole.scenario.clock, plan.scenario.clock
+    old, new = whole.instance.clock, plan.instance.clock
     moved = {ranks[i]: row for i, row in revision.moved.items() if i in ranks}
     return Revision(
         None if revision.now is None else new.ticks(old.time(revision.now)),
@@ -137,8 +136,8 @@ def _revision_among(
     )
 
 
-def _risk_among(risk: Spread, chosen: Sequence[int], plan: Schedule) -> Spread:
-    found, old, new = risk.outcomes, risk.plan.scenario.clock, plan.scenario.clock
+def _risk_among(risk: Spread, chosen: Sequence[int], plan: Plan) -> Spread:
+    found, old, new = risk.outcomes, risk.plan.instance.clock, plan.instance.clock
 
     def times(ticks: Any) -> Any:
         own = new.ticks_from(old, ticks[:, chosen].ravel().astype(float), "time")
@@ -159,9 +158,9 @@ def _risk_among(risk: Spread, chosen: Sequence[int], plan: Schedule) -> Spread:
     return replace(risk, plan=plan, outcomes=outcomes, is_expected=risk.is_expected[chosen])
 
 
-def _discreet(violation: Violation, ranks: Mapping[int, int], plan: Schedule) -> Violation:
+def _discreet(violation: Violation, ranks: Mapping[int, int], plan: Plan) -> Violation:
     own = tuple(ranks[i] for i in violation.vessels if i in ranks)
     if len(own) == len(violation.vessels):
         return replace(violation, vessels=own)
-    name = plan.scenario.vessels[own[0]].name
+    name = plan.instance.vessels[own[0]].name
     return Violation(violation.rule, own, f"{name} clashes with another vessel ({violation.rule})")

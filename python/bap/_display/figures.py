@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from bap._model.instance import Instance
 from bap._model.objective import is_money
-from bap._model.scenario import Scenario
 from bap._model.values import figure
 
 
@@ -11,10 +11,10 @@ def money_text(amount: float) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 100 else figure(amount)
 
 
-def score_text(scenario: Scenario, score: float) -> str:
-    if is_money(scenario.objective):
+def score_text(instance: Instance, score: float) -> str:
+    if is_money(instance.objective):
         return money_text(score)
-    return figure(score).replace(",", "") + (" h" if scenario.clock.style.dated else "")
+    return figure(score).replace(",", "") + (" h" if instance.clock.style.dated else "")
 
 
 def table_lines(rows: Sequence[Sequence[str]], to_the_right: Collection[int] = ()) -> list[str]:

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from bap._model.clock import Clock
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.scope import Scoped
 from bap._model.tide import Tide, known_water
 from bap._model.values import fold
@@ -32,12 +32,12 @@ def tide_curve(tide: Tide, clock: Clock, first: float, last: float) -> list[tupl
     ] + entries[-1:]
 
 
-def cause_of_holds(scenario: Scenario) -> str:
+def cause_of_holds(instance: Instance) -> str:
     causes = {
-        "the tide": scenario.tide,
-        "a window": any(w.direction != "in" for w in scenario.windows),
-        "a ban": any(s.stops != "cargo" and s.direction != "in" for s in scenario.stoppages),
-        "other vessels": scenario.traffic.ties_vessels,
+        "the tide": instance.tide,
+        "a window": any(w.direction != "in" for w in instance.windows),
+        "a ban": any(s.stops != "cargo" and s.direction != "in" for s in instance.stoppages),
+        "other vessels": instance.traffic.ties_vessels,
     }
     *some, last = [cause for cause, applies in causes.items() if applies] or ["no reason"]
     return f"{', '.join(some)} or {last}" if some else last

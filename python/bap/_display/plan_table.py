@@ -5,9 +5,9 @@ from datetime import datetime
 
 from bap._display.figures import money_text
 from bap._model.clock import time_text
+from bap._model.plan import Plan
 from bap._model.rail import Rail
 from bap._model.revision import Revision
-from bap._model.schedule import Schedule
 from bap._model.values import Time, position_text
 from bap._model.vessel import detail_columns
 
@@ -35,45 +35,52 @@ def with_short_times(text: str) -> str:
     return _STAMP.sub(short, text)
 
 
-def plan_columns(plan: Schedule, revision: Revision | None) -> dict[str, list[str]]:
+def plan_columns(plan: Plan, revision: Revision | None) -> dict[str, list[str]]:
     """By heading, without those that would tell nothing."""
-    scenario, rows = plan.scenario, plan.rows()
-    lasting, berths = scenario.clock.duration_text, scenario.quays.berths
+    instance, rows = plan.instance, plan.rows()
+    lasting, berths = instance.clock.duration_text, instance.quays.berths
     columns = {  # a phone shows the first three
         "Vessel": [row["name"] for row in rows],
         "Moors": [moment_text(row["start"]) for row in rows],
         "Leaves": [moment_text(row["end"]) for row in rows],
-        "Quay": list(plan.quay) if len(scenario.quays.extents) > 1 else [],
+        "Quay": list(plan.quay) if len(instance.quays.extents) > 1 else [],
         **{
             key.title(): ["" if row["quay"] in berths else position_text(row[key]) for row in rows]
             for key in ("from", "to")
         },
         "Bollards": [row.get("bollards") or "" for row in rows],
         "Cranes": [_cranes(plan, i) for i in range(len(rows))],
-        "Kind": [vessel.kind or "" for vessel in scenario.vessels],
+        "Kind": [vessel.kind or "" for vessel in instance.vessels],
     }
     later = {
         "Arrives": [moment_text(row["arrival"]) for row in rows],
-        "Waits": [lasting(ticks) if abs(ticks) >= 1 else "" for ticks in plan.waiting.tolist()],
-        "Held": [lasting(ticks) if ticks else "" for ticks in (plan.end - plan.ready).tolist()],
-        "Window opens": [moment_text(vessel.window_start) for vessel in scenario.vessels],
-        "Due": [moment_text(vessel.due) for vessel in scenario.vessels],
-        "Late": [lasting(ticks) if ticks else "" for ticks in plan.tardiness.tolist()],
+        "Waits": [
+            lasting(ticks) if abs(ticks) >= 1 else "" for ticks in plan.waiting_ticks.tolist()
+        ],
+        "Held": [
+            lasting(ticks) if ticks else ""
+            for ticks in (plan.end_ticks - plan.ready_ticks).tolist()
+        ],
+        "Window opens": [moment_text(vessel.window_start) for vessel in instance.vessels],
+        "Due": [moment_text(vessel.due) for vessel in instance.vessels],
+        "Late": [lasting(ticks) if ticks else "" for ticks in plan.tardiness_ticks.tolist()],
         "Off preferred": [position_text(far) if far else "" for far in plan.distance.tolist()],
         "Demurrage": [money_text(cost) if cost else "" for cost in plan.demurrage.tolist()],
     }
-    for heading, texts in detail_columns(scenario.vessels).items():
+    for heading, texts in detail_columns(instance.vessels).items():
         columns[heading + " (listed)" * (heading in (*columns, *later, _NEWS))] = texts
     columns |= later
     if revision is not None:
-        columns[_NEWS] = [_news(plan, revision, i, end) for i, end in enumerate(plan.end.tolist())]
+        columns[_NEWS] = [
+            _news(plan, revision, i, end) for i, end in enumerate(plan.end_ticks.tolist())
+        ]
     always = ("Vessel", "Moors", "Leaves", "Arrives", "Waits", _NEWS)
     return {name: cells for name, cells in columns.items() if name in always or any(cells)}
 
 
-def _cranes(plan: Schedule, index: int) -> str:
+def _cranes(plan: Plan, index: int) -> str:
     """Each run, and from when."""
-    rail, clock = plan.scenario.quays.rails.get(plan.quay[index], Rail()), plan.scenario.clock
+    rail, clock = plan.instance.quays.rails.get(plan.quay[index], Rail()), plan.instance.clock
     parts: list[str] = []
     for start, _, count, first in plan.spells_of(index):
         ends = dict.fromkeys(
@@ -85,14 +92,14 @@ def _cranes(plan: Schedule, index: int) -> str:
     return "; ".join(parts)
 
 
-def _news(plan: Schedule, revision: Revision, i: int, end: float) -> str:
+def _news(plan: Plan, revision: Revision, i: int, end: float) -> str:
     news = ["new"] * (i in revision.new)
     if i in revision.moored and revision.now is not None:
         news.append("alongside" if end > revision.now else "left")
     if (row := revision.moved.get(i)) is not None:
-        place = plan.scenario.quays.place_text(row.quay or "", row.low)
-        berth = f"{moment_text(plan.scenario.clock.time(row.start))} at {place}"
-        if row.end is not None and end - row.end > max(0, plan.start[i] - row.start):
-            berth += f" until {moment_text(plan.scenario.clock.time(row.end))}"
+        place = plan.instance.quays.place_text(row.quay or "", row.low)
+        berth = f"{moment_text(plan.instance.clock.time(row.start))} at {place}"
+        if row.end is not None and end - row.end > max(0, plan.start_ticks[i] - row.start):
+            berth += f" until {moment_text(plan.instance.clock.time(row.end))}"
         news.append(f"{'planned for' if i in revision.moored else 'moved from'} {berth}")
     return "; ".join(news)

@@ -16,8 +16,8 @@ from bap._display.scene import Scene
 from bap._display.summary import Briefing, invalidity, key_figures
 from bap._model.clock import time_text
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
+from bap._model.plan import Plan
 from bap._model.revision import Revision
-from bap._model.schedule import Schedule
 from bap._model.spread import Spread
 
 _MOVEMENT_HEADINGS = {key: key.title() for key in MOVEMENT_COLUMNS} | {"name": "Vessel"}
@@ -46,7 +46,7 @@ def report_html(briefing: Briefing) -> str:
         lists="".join(_list(heading, lines) for heading, lines in lists.items() if lines),
         plan=_table("plan", headings, "\n".join(_rows(plan, columns, revision))),
         risk=_risk_table(briefing.risk) if briefing.risk else "",
-        movements=_movement_list(plan) if has_movement_list(plan.scenario) else "",
+        movements=_movement_list(plan) if has_movement_list(plan.instance) else "",
         # With every "<" escaped, no name can end the script element.
         data=json.dumps(chart_data(plan, scene, briefing.risk)).replace("<", "\\u003c"),
     )
@@ -68,10 +68,10 @@ def _list(heading: str, lines: Iterable[str]) -> str:
     return f"<h2>{heading}</h2><ul>{items}</ul>"
 
 
-def _rows(plan: Schedule, columns: dict[str, list[str]], revision: Revision | None) -> list[str]:
+def _rows(plan: Plan, columns: dict[str, list[str]], revision: Revision | None) -> list[str]:
     changed = {*revision.moved, *revision.new} if revision else set()
     lines = []
-    for i in plan.start.argsort(kind="stable").tolist():
+    for i in plan.start_ticks.argsort(kind="stable").tolist():
         mark = ' class="changed"' * (i in changed)
         lines.append(f'<tr id="call-{i}"{mark}>{_cells(columns, i)}</tr>')
     return lines
@@ -84,12 +84,12 @@ def _cells(columns: dict[str, list[str]], index: int) -> str:
 def _risk_table(risk: Spread) -> str:
     columns = {name: cells for name, cells in risk_columns(risk).items() if any(cells)}
     headings = "".join(f"<th>{heading}</th>" for heading in columns)
-    order = risk.plan.start.argsort(kind="stable").tolist()
+    order = risk.plan.start_ticks.argsort(kind="stable").tolist()
     lines = "\n".join(f'<tr id="risk-{i}">{_cells(columns, i)}</tr>' for i in order)
     return f'<h2>Risk</h2><p class="note">{RISK_NOTE}</p>{_table("risk", headings, lines)}'
 
 
-def _movement_list(plan: Schedule) -> str:
+def _movement_list(plan: Plan) -> str:
     def text(key: str, value: Any) -> str:
         is_time = key in ("begins", "ends") or isinstance(value, datetime | float)
         return escape(moment_text(value) if is_time else str(value or ""))

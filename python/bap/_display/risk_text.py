@@ -24,9 +24,9 @@ _HEADINGS = (
 
 
 def risk_figures(spread: Spread) -> list[tuple[str, str]]:
-    found, scenario = spread.outcomes, spread.plan.scenario
+    found, instance = spread.outcomes, spread.plan.instance
     mean, low, high = (
-        score_text(scenario, x) for x in (found.score.mean(), *likely_range(found.score))
+        score_text(instance, x) for x in (found.score.mean(), *likely_range(found.score))
     )
     text = f"{mean} on average over {len(found.score):,} futures; {low} to {high} in 80% of them"
     if found.misses.any():
@@ -40,20 +40,20 @@ def chance_text(chance: float) -> str:
 
 def risk_columns(spread: Spread) -> dict[str, list[str]]:
     """By heading, a cell for each vessel."""
-    scenario = spread.plan.scenario
-    text = scenario.clock.short_text
+    instance = spread.plan.instance
+    text = instance.clock.short_text
 
     def spans(ends: Sequence[Sequence[int]]) -> list[str]:
         return [" to ".join(dict.fromkeys(map(text, pair))) for pair in zip(*ends, strict=True)]
 
     def culprit(i: int, cause: int | None) -> str:
         return (
-            "" if cause is None else "itself" if cause == i else scenario.vessels[cause].name or ""
+            "" if cause is None else "itself" if cause == i else instance.vessels[cause].name or ""
         )
 
-    can_slow = spread.arrive_by > scenario.timetable.exact_arrival
+    can_slow = spread.arrive_by > instance.timetable.exact_arrival
     columns = (
-        [vessel.name or "" for vessel in scenario.vessels],
+        [vessel.name or "" for vessel in instance.vessels],
         spans(spread.starts.tolist()),
         spans(spread.ends.tolist()),
         *(

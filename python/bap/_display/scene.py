@@ -7,10 +7,10 @@ from bap._display.crane_use import cranes_text
 from bap._display.passage import cause_of_holds
 from bap._display.strips import Block, Strips
 from bap._display.traffic import pauses_of
+from bap._model.instance import Instance
+from bap._model.plan import Plan
 from bap._model.quay import Section
 from bap._model.revision import Revision
-from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule
 from bap._model.values import figure, fold
 
 PALETTE = ("#8ec1e8", "#f5c07a", "#9bd3a5", "#d7b3e0", "#f2a6a0", "#c9c98b", "#8fd8d2", "#c8b8a8")
@@ -47,29 +47,31 @@ class Band(NamedTuple):
 
 
 class Scene:
-    def __init__(self, plan: Schedule, revision: Revision | None, room: float = _MARGIN) -> None:
+    def __init__(self, plan: Plan, revision: Revision | None, room: float = _MARGIN) -> None:
         """What repeats is drawn for this much `room` before and after, as a share of the period."""
-        scenario = plan.scenario
-        self.clock = scenario.clock
-        self.bands = _bands(scenario)
+        instance = plan.instance
+        self.clock = instance.clock
+        self.bands = _bands(instance)
         self.bottom = min(band.low + band.offset for band in self.bands.values())
         self.top = max(band.high + band.offset for band in self.bands.values())
 
-        self.arrivals: list[float] = scenario.timetable.arrival.tolist()
+        self.arrivals: list[float] = instance.timetable.arrival.tolist()
         self.vessels = []
         for vessel, quay, start, end, low in zip(
-            scenario.vessels,
+            instance.vessels,
             plan.quay,
-            plan.start.tolist(),
-            plan.end.tolist(),
-            plan.position.tolist(),
+            plan.start_ticks.tolist(),
+            plan.end_ticks.tolist(),
+            plan.low.tolist(),
             strict=True,
         ):
             heights = self.bands[quay].heights(low, low + vessel.length)
             self.vessels.append(Block(start, end, *heights))
         self.holds = {  # from the end of the work until the vessel can leave
             i: block._replace(start=ready)
-            for i, (block, ready) in enumerate(zip(self.vessels, plan.ready.tolist(), strict=True))
+            for i, (block, ready) in enumerate(
+                zip(self.vessels, plan.ready_ticks.tolist(), strict=True)
+            )
             if ready < block.end
         }
         self.late = {  # from the due time until it leaves, and how long that is
@@ -78,7 +80,7 @@ class Scene:
                 f"{self.clock.duration_text(late)} late",
             )
             for i, (block, late) in enumerate(
-                zip(self.vessels, plan.tardiness.tolist(), strict=True)
+                zip(self.vessels, plan.tardiness_ticks.tolist(), strict=True)
             )
             if late > 0
         }
@@ -87,25 +89,25 @@ class Scene:
                 start=self.clock.ticks(v.window_start),
                 end=self.clock.ticks(v.window_start if v.due is None else v.due),
             )
-            for i, v in enumerate(scenario.vessels)
+            for i, v in enumerate(instance.vessels)
             if v.window_start is not None
         }
-        self.hold_label = f"held for {cause_of_holds(scenario)}"
+        self.hold_label = f"held for {cause_of_holds(instance)}"
         self.first = min([*self.arrivals, *(block.start for block in self.vessels)], default=0)
         self.last = max((block.end for block in self.vessels), default=self.first + 60)
-        if scenario.channel and self.vessels:
-            passage = scenario.timetable.passage
+        if instance.channel and self.vessels:
+            passage = instance.timetable.passage
             self.first, self.last = self.first - passage, self.last + passage
         self.previous: dict[int, Block] = {}  # the berths that a replan took from vessels
         self.now: float | None = None
         if revision is not None:
-            self._add_revision(scenario, revision)
+            self._add_revision(instance, revision)
         margin = room * max(1, self.last - self.first)
         self.shown = self.first - margin, self.last + margin
         self.closures: list[Block] = []
         self.closure_texts: list[str] = []
-        self._add_closures(scenario)
-        bans = bans_of(scenario, *self.shown)
+        self._add_closures(instance)
+        bans = bans_of(instance, *self.shown)
         self.bans = [
             (Block(ban.start, ban.end, *self.bands[quay].span(low, high)), ban.text)
             for ban in bans
@@ -116,37 +118,37 @@ class Scene:
         self.pauses = [self.vessels[i]._replace(start=a, end=b) for i, a, b in pauses_of(plan)]
         self.cranes = [cranes_text(plan, i) for i in range(len(plan.quay))]
 
-        spellings = {fold(v.kind): v.kind for v in reversed(scenario.vessels) if v.kind}
+        spellings = {fold(v.kind): v.kind for v in reversed(instance.vessels) if v.kind}
         colours = {key: PALETTE[k % len(PALETTE)] for k, key in enumerate(sorted(spellings))}
         self.kinds = {spellings[key]: colour for key, colour in colours.items()}
         plain = "#d0d5da" if colours else PALETTE[0]
-        self.colours = [colours.get(fold(v.kind or ""), plain) for v in scenario.vessels]
+        self.colours = [colours.get(fold(v.kind or ""), plain) for v in instance.vessels]
 
-    def _add_closures(self, scenario: Scenario) -> None:
+    def _add_closures(self, instance: Instance) -> None:
         ticks, text, (first, last) = self.clock.ticks, self.clock.text, self.shown
 
         def add(band: Band, start: float, end: float, low: float, high: float, words: str) -> None:
             self.closures.append(Block(start, end, *band.span(low, high)))
             self.closure_texts.append(f"Closed {words}")
 
-        for closure in scenario.closures:
+        for closure in instance.closures:
             start, end = ticks(closure.start), ticks(closure.end)
             extent = closure.from_position, closure.to_position
             add(
                 self.bands[closure.quay or ""], start, end, *extent, f"{text(start)} to {text(end)}"
             )
-        for name, berth in scenario.quays.berths.items():
+        for name, berth in instance.quays.berths.items():
             if berth.opens is not None and (opens := ticks(berth.opens)) > self.first:
                 add(self.bands[name], first, opens, 0, 0, f"until {text(opens)}")
             if berth.closes is not None and (closes := ticks(berth.closes)) < last:
                 add(self.bands[name], closes, last, 0, 0, f"from {text(closes)}")
 
-    def _add_revision(self, scenario: Scenario, revision: Revision) -> None:
+    def _add_revision(self, instance: Instance, revision: Revision) -> None:
         for i, row in revision.moved.items():
             if (band := self.bands.get(row.quay or "")) is not None:
                 own = self.vessels[i]
                 end = row.start + own.end - own.start if row.end is None else row.end
-                far = row.low + scenario.vessels[i].length if row.high is None else row.high
+                far = row.low + instance.vessels[i].length if row.high is None else row.high
                 low, high = band.heights(row.low, far)
                 self.previous[i] = Block(row.start, end, low, high)
                 self.first, self.last = min(self.first, row.start), max(self.last, end)
@@ -157,9 +159,9 @@ class Scene:
             self.first, self.last = min(self.first, self.now), max(self.last, self.now)
 
 
-def _bands(scenario: Scenario) -> dict[str, Band]:
+def _bands(instance: Instance) -> dict[str, Band]:
     """From the bottom up. Beside quays, a berth's row is about as high as a vessel."""
-    quays, lengths = scenario.quays, [vessel.length for vessel in scenario.vessels] or [1]
+    quays, lengths = instance.quays, [vessel.length for vessel in instance.vessels] or [1]
     along = sum(
         high - low for name, low, high in quays.extents.values() if name not in quays.berths
     )

@@ -8,11 +8,11 @@ from bap._display.passage import tide_curve, window_rows, window_text
 from bap._display.traffic import Steps, movement_text, one_way_shares, units_in_use
 from bap._model.channel import leg_name
 from bap._model.crane_duties import idle_cranes
+from bap._model.instance import Instance
 from bap._model.movements import movements_of
+from bap._model.plan import Plan
 from bap._model.pools import sizes_over_time
 from bap._model.rail import Rail
-from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule
 from bap._model.values import figure, fold
 
 WATER_COLOUR, CRANE_COLOUR, POOL_COLOUR, STOP_COLOUR = "#2b7bb9", "#b35c00", "#3d6b35", "#b00020"
@@ -65,7 +65,7 @@ class Strips:
 
     def __init__(
         self,
-        plan: Schedule,
+        plan: Plan,
         bans: list[Ban],
         bottom: float,
         quays_height: float,
@@ -83,8 +83,8 @@ class Strips:
         self._add_channel(plan)
         self._add_pools(plan)
         self._add_bans(bans)
-        self._add_windows(plan.scenario)
-        self._add_tide(plan.scenario)
+        self._add_windows(plan.instance)
+        self._add_tide(plan.instance)
 
     def _strip(self, name: str, share: float) -> Strip:
         high = self.bottom - self._quays_height * (0.015 if self.rows else 0.04)
@@ -99,32 +99,34 @@ class Strips:
         self.marks[strip.low + unit * size] = str(size)
         return unit
 
-    def _add_cranes(self, plan: Schedule) -> None:
+    def _add_cranes(self, plan: Plan) -> None:
         """A berth's cranes are in use whenever it is, so they get no strip."""
-        quays = plan.scenario.quays
+        quays = plan.instance.quays
         rails = {name: rail for name, rail in quays.rails.items() if name not in quays.berths}
         for name, rail in list(rails.items())[:_MOST_CRANE_STRIPS]:
-            if plan.spells or rail.reach or plan.scenario.outages:
+            if plan.spells or rail.reach or plan.instance.outages:
                 self._add_lanes(plan, name, rail)
             elif steps := cranes_in_use(plan, name):
                 strip = self._strip("Cranes" + f" {name}" * (len(quays.extents) > 1), _CURVE_STRIP)
                 self.marks[strip.low] = "0"
                 self._add_use(strip, "cranes", steps, rail.cranes, CRANE_COLOUR)
 
-    def _add_lanes(self, plan: Schedule, quay: str, rail: Rail) -> None:
+    def _add_lanes(self, plan: Plan, quay: str, rail: Rail) -> None:
         """One for each crane, which shows the vessel that it works."""
-        scenario, text = plan.scenario, plan.scenario.clock.text
+        instance, text = plan.instance, plan.instance.clock.text
         share = min(_MOST_FOR_LANES, _LANE * rail.cranes)
         _, floor, top = self._strip(
-            "Cranes" + f" {quay}" * (len(scenario.quays.extents) > 1), share
+            "Cranes" + f" {quay}" * (len(instance.quays.extents) > 1), share
         )
         lane = (top - floor) / rail.cranes
 
         def lanes(start: float, end: float, count: int, first: int) -> Block:
             return Block(start, end, floor + lane * (first - 1), floor + lane * (first - 1 + count))
 
-        for turn, i in enumerate(i for i in plan.start.argsort().tolist() if plan.quay[i] == quay):
-            name, colour = scenario.vessels[i].name or "", _LANE_COLOURS[turn % len(_LANE_COLOURS)]
+        for turn, i in enumerate(
+            i for i in plan.start_ticks.argsort().tolist() if plan.quay[i] == quay
+        ):
+            name, colour = instance.vessels[i].name or "", _LANE_COLOURS[turn % len(_LANE_COLOURS)]
             spells = [
                 s for s in plan.spells_of(i) if 0 < s.first_crane <= rail.cranes + 1 - s.cranes
             ]
@@ -141,9 +143,9 @@ class Strips:
                 self.keys["crane out"] = "#a6a6a6"
         self.marks |= {floor + lane * (k - 0.5): rail.name(k)[:8] for k in (1, rail.cranes)}
 
-    def _add_channel(self, plan: Schedule) -> None:
+    def _add_channel(self, plan: Plan) -> None:
         """A time-distance diagram, with the sea at the bottom. Where lines cross, vessels meet."""
-        if (channel := plan.scenario.channel) is None:
+        if (channel := plan.instance.channel) is None:
             return
         _, sea, berths = self._strip("Channel", _CURVE_STRIP)
         for outer, inner, index in one_way_shares(channel):
@@ -157,13 +159,13 @@ class Strips:
             self.lines.append(Line(points, colour, movement_text(plan, movement)))
         self.keys |= {"coming in": IN_COLOUR, "going out": OUT_COLOUR}
 
-    def _add_pools(self, plan: Schedule) -> None:
+    def _add_pools(self, plan: Plan) -> None:
         first, last = self._period
-        for number, pool in enumerate(plan.scenario.pools[:_MOST_POOL_STRIPS]):
+        for number, pool in enumerate(plan.instance.pools[:_MOST_POOL_STRIPS]):
             if not (steps := units_in_use(plan, number)):
                 continue
             strip = self._strip(pool.name, _POOL_STRIP)
-            sizes = sizes_over_time(pool, plan.scenario.clock, first, last)
+            sizes = sizes_over_time(pool, plan.instance.clock, first, last)
             opening = next(size for time, size in reversed(sizes) if time <= first)
             sizes = [(first, opening), *(step for step in sizes if first < step[0] < last)]
             unit = self._add_use(strip, "pool", steps, max(n for _, n in sizes), POOL_COLOUR)
@@ -178,13 +180,13 @@ class Strips:
                 rows[label] = self._strip(label, _WINDOW_STRIP)
             self.shades.append((Block(start, end, *rows[label][1:]), text, STOP_COLOUR))
 
-    def _add_windows(self, scenario: Scenario) -> None:
+    def _add_windows(self, instance: Instance) -> None:
         (first, last), clock, rules = (
             self._period,
-            scenario.clock,
-            rules_that_name_vessels(scenario),
+            instance.clock,
+            rules_that_name_vessels(instance),
         )
-        own = tuple(window for window in scenario.windows if fold(window.rule or "") in rules)
+        own = tuple(window for window in instance.windows if fold(window.rule or "") in rules)
         for name, windows in window_rows(own).items():
             _, low, high = self._strip(name, _WINDOW_STRIP)
             for window in windows:
@@ -192,11 +194,11 @@ class Strips:
                 if block.start <= last and block.end >= first:
                     self.shades.append((block, window_text(window, clock), WATER_COLOUR))
 
-    def _add_tide(self, scenario: Scenario) -> None:
-        if scenario.tide is None:
+    def _add_tide(self, instance: Instance) -> None:
+        if instance.tide is None:
             return
         _, low, high = self._strip("Tide", _CURVE_STRIP)
-        curve = tide_curve(scenario.tide, scenario.clock, *self._period)
+        curve = tide_curve(instance.tide, instance.clock, *self._period)
         least, most = min(h for _, h in curve), max(h for _, h in curve)
 
         def level(water: float) -> float:

@@ -12,9 +12,9 @@ from bap._display.crane_use import cranes_in_use
 from bap._display.figures import money_text, score_text, table_lines
 from bap._display.passage import cause_of_holds
 from bap._display.risk_text import risk_figures, risk_lines
+from bap._model.plan import Plan
 from bap._model.provenance import Omission
 from bap._model.revision import WARNING, Revision
-from bap._model.schedule import Schedule
 from bap._model.spread import Spread
 from bap._model.values import figure
 from bap._model.vessel import has_moored, is_history
@@ -29,8 +29,8 @@ _FOR_AN_AUDIENCE = ("Waiting", "Tardiness", "Demurrage", "Held")  # the others a
 class Briefing:
     """All that a summary or a report tells."""
 
-    plan: Schedule
-    in_turn: Schedule | None  # first come, first served
+    plan: Plan
+    in_turn: Plan | None  # first come, first served
     omissions: Sequence[Omission] = ()
     revision: Revision | None = None
     quality: Sequence[tuple[str, str]] = ()
@@ -59,22 +59,22 @@ class Briefing:
         return {heading: lines for heading, lines in lists.items() if lines}
 
 
-def late_vessels(plan: Schedule) -> list[str]:
+def late_vessels(plan: Plan) -> list[str]:
     """The latest first."""
-    scenario, clock, late = plan.scenario, plan.scenario.clock, plan.tardiness
+    instance, clock, late = plan.instance, plan.instance.clock, plan.tardiness_ticks
     return [
-        f"{scenario.vessels[i].name}: leaves {clock.duration_text(late[i])} late, at "
-        f"{clock.text(plan.end[i])}; due at {clock.text(scenario.timetable.due[i])}"
+        f"{instance.vessels[i].name}: leaves {clock.duration_text(late[i])} late, at "
+        f"{clock.text(plan.end_ticks[i])}; due at {clock.text(instance.timetable.due[i])}"
         for i in np.argsort(-late, kind="stable")[: np.count_nonzero(late)].tolist()
     ]
 
 
-def vessels_on_demurrage(plan: Schedule) -> list[str]:
+def vessels_on_demurrage(plan: Plan) -> list[str]:
     """The dearest first."""
-    scenario, clock, costs = plan.scenario, plan.scenario.clock, plan.demurrage
-    beyond = plan.end - scenario.timetable.laytime_end
+    instance, clock, costs = plan.instance, plan.instance.clock, plan.demurrage
+    beyond = plan.end_ticks - instance.timetable.laytime_end
     return [
-        f"{scenario.vessels[i].name}: {money_text(costs[i])} for {clock.duration_text(beyond[i])} "
+        f"{instance.vessels[i].name}: {money_text(costs[i])} for {clock.duration_text(beyond[i])} "
         "beyond its laytime"
         for i in np.argsort(-costs, kind="stable")[: np.count_nonzero(costs)].tolist()
     ]
@@ -91,15 +91,15 @@ def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
         return [(name, text) for name, text in figures if name in _FOR_AN_AUDIENCE]
     if briefing.literature is not None:
         name, constant = briefing.literature
-        value = score_text(briefing.plan.scenario, briefing.plan.score + constant)
+        value = score_text(briefing.plan.instance, briefing.plan.objective + constant)
         figures.insert(1, ("Literature", f"{value} ({name})"))
-    scenario = briefing.plan.scenario
+    instance = briefing.plan.instance
     if (revision := briefing.revision) is not None:
         heading = "Present" if revision.is_first else "Replanned"
         figures.append((heading, _since_the_present(briefing.plan, revision)))
     elif briefing.is_afresh or (
-        scenario.present is None
-        and any(has_moored(v) and not is_history(v) for v in scenario.vessels)
+        instance.present is None
+        and any(has_moored(v) and not is_history(v) for v in instance.vessels)
     ):
         figures.append(("Planned afresh", "the calls that have moored are planned like any others"))
     if briefing.risk is not None:
@@ -110,57 +110,60 @@ def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
     return [*figures, *left_out, *briefing.quality]
 
 
-def _since_the_present(plan: Schedule, revision: Revision) -> str:
+def _since_the_present(plan: Plan, revision: Revision) -> str:
     moved, new = (len(set(group) - revision.moored) for group in (revision.moved, revision.new))
     to_come = len(plan.quay) - len(revision.moored)
     if revision.is_first:
-        now = plan.scenario.clock.text(revision.now or 0)
+        now = plan.instance.clock.text(revision.now or 0)
         return f"{now}; {len(revision.moored):,} moored by then, and {to_come:,} still to moor"
-    when = "" if revision.now is None else f"at {plan.scenario.clock.text(revision.now)}; "
+    when = "" if revision.now is None else f"at {plan.instance.clock.text(revision.now)}; "
     return f"{when}of {to_come:,} still to moor, {moved:,} moved and {new:,} new"
 
 
-def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
-    scenario, clock = plan.scenario, plan.scenario.clock
+def _figures(plan: Plan, in_turn: Plan | None) -> list[tuple[str, str]]:
+    instance, clock = plan.instance, plan.instance.clock
     applies = {
-        "extra_stay": scenario.timetable.stays_vary,
-        "distance": scenario.timetable.preferences,
+        "extra_stay": instance.timetable.stays_vary,
+        "distance": instance.timetable.preferences,
     }
     terms = [
         name if weight == 1 else f"{weight:g} x {name}"
-        for name, weight in vars(scenario.objective).items()
+        for name, weight in vars(instance.objective).items()
         if weight and applies.get(name, True)
     ]
     figures = [
-        ("Objective", f"{score_text(plan.scenario, plan.score)} ({' + '.join(terms) or 'none'})")
+        (
+            "Objective",
+            f"{score_text(plan.instance, plan.objective)} ({' + '.join(terms) or 'none'})",
+        )
     ]
-    if not scenario.vessels:
+    if not instance.vessels:
         return [*figures, ("Vessels", "none")]
-    waiting = plan.waiting
+    waiting = plan.waiting_ticks
     delayed = f"{np.count_nonzero(_is_delayed(plan)):,} of {len(waiting):,} vessels wait"
     figures.append(("Waiting", f"{clock.duration_text(waiting.sum())} in all; {delayed}"))
-    if np.isfinite(scenario.timetable.due).any():
-        late = plan.tardiness
+    if np.isfinite(instance.timetable.due).any():
+        late = plan.tardiness_ticks
         tardy = f"{np.count_nonzero(late):,} leave after they are due"
         figures.append(("Tardiness", f"{clock.duration_text(late.sum())} in all; {tardy}"))
-    if scenario.timetable.demurrage.any():
+    if instance.timetable.demurrage.any():
         owed = f"{np.count_nonzero(plan.demurrage):,} leave after their laytime"
         figures.append(("Demurrage", f"{money_text(plan.demurrage.sum())} in all; {owed}"))
-    if scenario.timetable.has_exits or scenario.traffic.ties_vessels:
-        held = plan.end - plan.ready
-        count = f"{np.count_nonzero(held):,} wait at the berth for {cause_of_holds(scenario)}"
+    if instance.timetable.has_exits or instance.traffic.ties_vessels:
+        held = plan.end_ticks - plan.ready_ticks
+        count = f"{np.count_nonzero(held):,} wait at the berth for {cause_of_holds(instance)}"
         figures.append(("Held", f"{clock.duration_text(held.sum())} in all; {count}"))
-    if scenario.timetable.stays_vary:
-        extra = plan.extra_stay
+    if instance.timetable.stays_vary:
+        extra = plan.extra_stay_ticks
         longer = f"{np.count_nonzero(extra > 0):,} stay beyond their shortest handling"
         figures.append(("Extra stay", f"{clock.duration_text(extra.sum())} in all; {longer}"))
-    if preferences := scenario.timetable.preferences:
+    if preferences := instance.timetable.preferences:
         away = (
             f"{np.count_nonzero(plan.distance):,} of {len(preferences):,} lie off their preferred "
             f"place"
         )
         figures.append(("Distance", f"{figure(plan.distance.sum())} in all; {away}"))
-    figures.append(("Last departure", clock.text(plan.end.max())))
+    figures.append(("Last departure", clock.text(plan.end_ticks.max())))
     figures.append(("Quay use", _quay_use(plan)))
     if plan.cranes.any():
         figures.append(("Crane use", _crane_use(plan)))
@@ -171,49 +174,49 @@ def _figures(plan: Schedule, in_turn: Schedule | None) -> list[tuple[str, str]]:
     return figures
 
 
-def _against_the_port(plan: Schedule) -> str | None:
+def _against_the_port(plan: Plan) -> str | None:
     """The waiting by the call list's own berthing times, and ours for the same calls."""
-    scenario, clock = plan.scenario, plan.scenario.clock
+    instance, clock = plan.instance, plan.instance.clock
     # History is in this plan as it is in the port's, and a replan may only have assumed it.
     times = [
-        v.berthing if v.moored is None or is_history(v) else v.moored for v in scenario.vessels
+        v.berthing if v.moored is None or is_history(v) else v.moored for v in instance.vessels
     ]
     own = {i: clock.ticks(time) for i, time in enumerate(times) if time is not None}
     if not own:
         return None
     listed = list(own)
     theirs = np.maximum(
-        0, np.array(list(own.values())) - scenario.timetable.at_the_berth[listed]
+        0, np.array(list(own.values())) - instance.timetable.at_the_berth[listed]
     ).sum()
-    ours = plan.waiting[listed].sum()
-    some = f" for the {len(own):,} with a berthing time" * (len(own) < len(scenario.vessels))
+    ours = plan.waiting_ticks[listed].sum()
+    some = f" for the {len(own):,} with a berthing time" * (len(own) < len(instance.vessels))
     return (
         f"{clock.duration_text(theirs)} of waiting{some}; this plan has {clock.duration_text(ours)}"
     )
 
 
-def _quay_use(plan: Schedule) -> str:
+def _quay_use(plan: Plan) -> str:
     """The share of each quay or berth that is taken, from first arrival to last departure."""
-    scenario = plan.scenario
-    period = max(1.0, plan.end.max() - scenario.timetable.arrival.min())
-    taken = dict.fromkeys(scenario.quays.sections, 0.0)
+    instance = plan.instance
+    period = max(1.0, plan.end_ticks.max() - instance.timetable.arrival.min())
+    taken = dict.fromkeys(instance.quays.sections, 0.0)
     for vessel, quay, stay in zip(
-        scenario.vessels, plan.quay, (plan.end - plan.start).tolist(), strict=True
+        instance.vessels, plan.quay, (plan.end_ticks - plan.start_ticks).tolist(), strict=True
     ):
-        fills = quay in scenario.quays.berths
-        taken[quay] += (scenario.quays.extents[quay].high if fills else vessel.length) * stay
+        fills = quay in instance.quays.berths
+        taken[quay] += (instance.quays.extents[quay].high if fills else vessel.length) * stay
     shares = {
         name: taken[name] / period / sum(s.to_position - s.from_position for s in sections)
-        for name, sections in scenario.quays.sections.items()
+        for name, sections in instance.quays.sections.items()
     }
     named = len(shares) > 1
     colon = ":" * any(name[-1].isdigit() for name in shares)  # "1 56%" would read as one number
     return ", ".join(f"{name}{colon} " * named + f"{share:.0%}" for name, share in shares.items())
 
 
-def _crane_use(plan: Schedule) -> str:
-    quays, parts = plan.scenario.quays, []
-    period = max(1.0, plan.end.max() - plan.scenario.timetable.arrival.min())
+def _crane_use(plan: Plan) -> str:
+    quays, parts = plan.instance.quays, []
+    period = max(1.0, plan.end_ticks.max() - plan.instance.timetable.arrival.min())
     for name, rail in islice(quays.rails.items(), _MOST_LISTED):
         steps = cranes_in_use(plan, name)
         work = sum(count * (then - time) for (time, count), (then, _) in pairwise(steps))
@@ -226,13 +229,15 @@ def _crane_use(plan: Schedule) -> str:
     return "; ".join(parts)
 
 
-def _gain(plan: Schedule, in_turn: Schedule) -> str:
+def _gain(plan: Plan, in_turn: Plan) -> str:
     """Where stays vary, a vessel may wait on purpose for a quicker berth or a better tide."""
-    stays_vary = plan.scenario.timetable.stays_vary
-    ours, theirs = ((s.waiting + stays_vary * s.extra_stay).sum() for s in (plan, in_turn))
+    stays_vary = plan.instance.timetable.stays_vary
+    ours, theirs = (
+        (s.waiting_ticks + stays_vary * s.extra_stay_ticks).sum() for s in (plan, in_turn)
+    )
     saved, lost = theirs - ours, "waiting and extra stay" if stays_vary else "waiting"
-    amount = plan.scenario.clock.duration_text(abs(saved))
-    if plan.scenario.objective.demurrage:
+    amount = plan.instance.clock.duration_text(abs(saved))
+    if plan.instance.objective.demurrage:
         saved, lost = (theirs := in_turn.demurrage.sum()) - plan.demurrage.sum(), "demurrage"
         amount = money_text(abs(saved))
     share = f" ({abs(saved) / theirs:.0%})" if theirs else ""
@@ -241,32 +246,32 @@ def _gain(plan: Schedule, in_turn: Schedule) -> str:
         if saved
         else f"the same {lost} as"
     )
-    score = score_text(plan.scenario, in_turn.score)
+    score = score_text(plan.instance, in_turn.objective)
     return f"{comparison} first come, first served, which scores {score}"
 
 
-def _is_delayed(plan: Schedule) -> NDArray[np.bool_]:
+def _is_delayed(plan: Plan) -> NDArray[np.bool_]:
     """For more than the next step of the grid."""
-    return plan.start > plan.scenario.timetable.arrival
+    return plan.start_ticks > plan.instance.timetable.arrival
 
 
-def _who_waits(plan: Schedule) -> list[str]:
-    clock, waiting = plan.scenario.clock, plan.waiting
+def _who_waits(plan: Plan) -> list[str]:
+    clock, waiting = plan.instance.clock, plan.waiting_ticks
     order = np.argsort(-waiting, kind="stable")
     delayed = order[_is_delayed(plan)[order]].tolist()
     rows: list[tuple[str, ...]] = [
         (
             clock.duration_text(waiting[i]),
-            clock.text(plan.start[i]),
+            clock.text(plan.start_ticks[i]),
             plan.quay[i],
-            plan.scenario.vessels[i].name or "",
+            plan.instance.vessels[i].name or "",
         )
         for i in delayed[:_MOST_LISTED]
     ]
     if not rows:
         return []
     rows.insert(0, ("Waits", "Moors", "Quay", "Vessel"))
-    if len(plan.scenario.quays.extents) == 1:
+    if len(plan.instance.quays.extents) == 1:
         rows = [(*row[:2], *row[3:]) for row in rows]
     lines = [f"  {line}" for line in table_lines(rows, to_the_right=[0])]
     if len(delayed) > _MOST_LISTED:

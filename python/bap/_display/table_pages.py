@@ -19,7 +19,7 @@ _Column = tuple[int, list[str]]  # its width in letters; its heading and cells
 
 def table_pages(briefing: Briefing) -> Iterator[Callable[["Axes"], None]]:
     """Columns that do not fit go on a further page, with the names again. None for a huge plan."""
-    order = briefing.plan.start.argsort(kind="stable").tolist()
+    order = briefing.plan.start_ticks.argsort(kind="stable").tolist()
     table = plan_columns(briefing.plan, briefing.revision)
     for first in range(0, len(order) * (len(order) * len(table) <= _MOST_CELLS), _ROWS):
         rows = order[first : first + _ROWS]

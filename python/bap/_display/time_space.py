@@ -162,7 +162,9 @@ def draw_plan(briefing: Briefing, ax: "Axes", period: Period | None = None) -> N
     if briefing.audience is not None:
         title = f"Berth plan for {shorten(briefing.audience, _LONGEST_ALERT)}"
     elif period is None:
-        title = f"{len(scene.vessels):,} vessels, objective {score_text(plan.scenario, plan.score)}"
+        title = (
+            f"{len(scene.vessels):,} vessels, objective {score_text(plan.instance, plan.objective)}"
+        )
     else:
         title = f"{len(in_view):,} of the {len(scene.vessels):,} vessels"
     alert: dict[str, Any] = {"color": LATE_COLOUR, "fontweight": "bold"} if violations else {}
@@ -174,7 +176,7 @@ def draw_plan(briefing: Briefing, ax: "Axes", period: Period | None = None) -> N
         title, loc="left", pad=8 + 15 * math.ceil(len(keys) / _KEYS_A_ROW), **alert, **style
     )
     if not thin:
-        names = [vessel.name or "" for vessel in plan.scenario.vessels]
+        names = [vessel.name or "" for vessel in plan.instance.vessels]
         _label_vessels(ax, scene, in_view, names, x, style)
         _label_spells(ax, scene, (first, last), x, style)
 

@@ -6,20 +6,22 @@ from itertools import accumulate
 
 from bap._model.channel import Channel
 from bap._model.movements import Movement, units_taken
+from bap._model.plan import Plan
 from bap._model.pools import manoeuvre_time
-from bap._model.schedule import Schedule
 
 Steps = list[tuple[float, int]]  # a number, from each of these ticks on
 
 
-def units_in_use(plan: Schedule, number: int) -> Steps:
-    scenario, changes = plan.scenario, Counter[float]()
-    period = manoeuvre_time(scenario.pools[number], scenario.channel) * scenario.clock.per_unit
-    for i, (start, end) in enumerate(zip(plan.start.tolist(), plan.end.tolist(), strict=True)):
+def units_in_use(plan: Plan, number: int) -> Steps:
+    instance, changes = plan.instance, Counter[float]()
+    period = manoeuvre_time(instance.pools[number], instance.channel) * instance.clock.per_unit
+    for i, (start, end) in enumerate(
+        zip(plan.start_ticks.tolist(), plan.end_ticks.tolist(), strict=True)
+    ):
         units = units_taken(plan, i, number)
         jobs = [(start - period, start), (end, end + period)] if period else [(start, end)]
         uses = [(*job, units) for job in jobs if units]
-        if (pool := scenario.pools[number]).period == "cranes":
+        if (pool := instance.pools[number]).period == "cranes":
             counts = not pool.berths or plan.quay[i] in pool.berths
             uses = [spell[:3] for spell in plan.spells_of(i) if counts]
         for begin, finish, count in uses:
@@ -38,16 +40,18 @@ def one_way_shares(channel: Channel) -> Iterator[tuple[float, float, int]]:
         sailed += leg.time
 
 
-def movement_text(plan: Schedule, movement: Movement) -> str:
-    text, name = plan.scenario.clock.text, plan.scenario.vessels[movement.vessel].name
+def movement_text(plan: Plan, movement: Movement) -> str:
+    text, name = plan.instance.clock.text, plan.instance.vessels[movement.vessel].name
     way = "Coming in" if movement.inward else "Going out"
     return f"{name}\n{way}\n{text(movement.begin)} to {text(movement.end)}"
 
 
-def pauses_of(plan: Schedule) -> Iterator[tuple[int, float, float]]:
+def pauses_of(plan: Plan) -> Iterator[tuple[int, float, float]]:
     """The vessel, and a period of its stay in which its work stands still."""
-    table = plan.scenario.timetable
+    table = plan.instance.timetable
     for i, quay in enumerate(plan.quay if table.has_pauses else ()):
         pauses = table.at(i, quay).pauses
-        for begin, end in pauses.within(plan.start.item(i), plan.ready.item(i)) if pauses else ():
+        for begin, end in (
+            pauses.within(plan.start_ticks.item(i), plan.ready_ticks.item(i)) if pauses else ()
+        ):
             yield i, begin, end

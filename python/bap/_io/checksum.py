@@ -4,8 +4,8 @@ import hashlib
 
 from bap._io.port.laytimes import LAYTIME_FIELDS
 from bap._io.saved_instance import instance_bytes
+from bap._model.instance import Instance, checked_instance
 from bap._model.vessel import has_moored
-from bap._objects.instance import Instance, scenario_of
 
 # These change no plan, so a batch does not repeat a run for them.
 _NO_MATTER = (
@@ -26,7 +26,7 @@ def checksum(instance: Instance) -> str:
     It does not depend on the file that the instance was read from. It leaves out
     what `solve` does not plan by, such as IMO numbers and the planner's own columns.
     """
-    has_facts = any(v.status or has_moored(v) for v in scenario_of(instance).vessels)
+    has_facts = any(v.status or has_moored(v) for v in checked_instance(instance).vessels)
     saved = instance_bytes(instance, ".json", _NO_MATTER + _FACTS * (not has_facts))
     # The letter keeps a spreadsheet from taking it for a number.
     return "x" + hashlib.sha256(saved).hexdigest()[:12]

@@ -33,9 +33,9 @@ from bap._io.tables.source import Source, open_source
 from bap._io.tables.table import HEADER_SEARCH_ROWS
 from bap._model import limits
 from bap._model.errors import InputError, Problems
+from bap._model.instance import Instance
 from bap._model.provenance import Omission
 from bap._model.quay import Section
-from bap._objects.instance import Instance, provenance_of
 
 _SCHEMAS = {
     "calls": CALLS, "tide": TIDE, "windows": WINDOWS, "closures": CLOSURES, "register": REGISTER,
@@ -154,7 +154,7 @@ def _read_each_table(found: Inspection, reading: Reading, is_whole: bool, has_ca
     with found.gathering():
         if is_whole:
             found.instance = reading.port()
-            found.omissions += provenance_of(found.instance).omissions
+            found.omissions += found.instance.provenance.omissions
         elif has_calls:
             found.omissions += reading.calls(tables.rules())[0].omissions()
         else:

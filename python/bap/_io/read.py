@@ -10,6 +10,7 @@ from bap._io.port.settings import Settings
 from bap._io.reader import Reader
 from bap._model.channel import Channel
 from bap._model.delays import Delays
+from bap._model.instance import Instance
 from bap._model.objective import Objective
 from bap._model.pools import Pool
 from bap._model.quay import Berth, Closure, Section
@@ -17,7 +18,6 @@ from bap._model.stoppages import Stoppage
 from bap._model.tide import Tide
 from bap._model.values import DurationLike, TimeLike, labels
 from bap._model.windows import Window
-from bap._objects.instance import Instance
 
 
 def read(

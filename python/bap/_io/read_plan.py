@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,19 +16,17 @@ from bap._io.port.schemas import PLAN, with_columns
 from bap._io.tables.source import open_source
 from bap._io.tables.table import HEADER_SEARCH_ROWS
 from bap._model.arrays import snapped
-from bap._model.berthing import Berthing, on_this_clock, schedule_of_berthings
+from bap._model.berthing import Berthing, on_this_clock, plan_of_berthings
 from bap._model.clock import Clock
 from bap._model.errors import InputError, Problems, quoted
+from bap._model.instance import Instance, checked_instance
 from bap._model.matching import match_berthings
 from bap._model.notes import notes
-from bap._model.scenario import revised_scenario
-from bap._model.schedule import COLUMNS
+from bap._model.plan import COLUMNS, Plan
 from bap._model.spells import Spell, Spells
 from bap._model.unlisted import HeldBerth, plan_rows
 from bap._model.values import imo_number
 from bap._model.vessel import crane_count
-from bap._objects.instance import Instance, for_judging, provenance_of, scenario_of, with_provenance
-from bap._objects.plan import Plan, plan_with
 
 PLAN_FORMAT = "bap-plan"
 
@@ -54,49 +51,45 @@ def read_plan(
     InputError
         If a row cannot be read, or the rows and the vessels do not match one to one.
     """
-    scenario = scenario_of(instance)
     rows = read_berthings(
         path,
-        scenario.clock,
+        checked_instance(instance).clock,
         Spelling(encoding, dates, decimal),
         columns or {},
-        not scenario.vessels,
+        not instance.vessels,
     )
     instance, rows = with_unlisted(instance, rows)
-    matched = match_berthings(scenario, rows)
-    Problems(map(str, mismatches(scenario, rows, matched))).raise_if_any()
+    matched = match_berthings(instance, rows)
+    Problems(map(str, mismatches(instance, rows, matched))).raise_if_any()
     instance, matched = with_stays_of(instance, matched)
-    scenario = scenario_of(instance)
-    for remark in stale_ends(scenario, matched):
+    for remark in stale_ends(instance, matched):
         notes.warning("%s", remark)
-    return plan_with(instance, schedule_of_berthings(scenario, matched.values()))
+    return plan_of_berthings(instance, matched.values())
 
 
 def with_unlisted(instance: Instance, rows: list[Berthing]) -> tuple[Instance, list[Berthing]]:
     """The instance keeps the berths of the ships that only the plan has; and the other rows."""
     if not (own := [row for row in rows if row.is_unlisted]):
         return instance, rows
-    scenario = scenario_of(instance)
-    known = replace(provenance_of(instance), unlisted=plan_rows(own, scenario.clock))
+    unlisted = plan_rows(own, instance.clock)
     held = [
         HeldBerth(row["from"], row["to"], row["start"], row["end"], quay=row["quay"])
-        for row in known.unlisted
-        if {"to", "end"} <= row.keys() and row.get("quay") in scenario.quays.extents
+        for row in unlisted
+        if {"to", "end"} <= row.keys() and row.get("quay") in instance.quays.extents
     ]
-    revised = replace(scenario, closures=(*scenario.closures, *held))
+    revised = instance.altered(closures=(*instance.closures, *held))
     listed = [row for row in rows if not row.is_unlisted]
-    return with_provenance(for_judging(instance, revised), known), listed
+    return revised.noting(unlisted=unlisted), listed
 
 
 def with_stays_of(
     instance: Instance, rows: dict[int, Berthing]
 ) -> tuple[Instance, dict[int, Berthing]]:
     """Where a replan has gone by a vessel's ETD, ATD or status, its plan is judged so too."""
-    scenario = scenario_of(instance)
-    if (vessels := with_listed_stays(scenario, rows)) is None:
+    if (vessels := with_listed_stays(instance, rows)) is None:
         return instance, rows
-    revised = revised_scenario(scenario, vessels, scenario.closures, scenario.not_before)
-    return for_judging(instance, revised), on_this_clock(rows, scenario.clock, revised.clock)
+    revised = instance.revised(vessels=vessels)
+    return revised, on_this_clock(rows, instance.clock, revised.clock)
 
 
 def read_berthings(

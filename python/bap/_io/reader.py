@@ -28,18 +28,10 @@ from bap._io.suites.formats import benchmark_in, is_benchmark_text
 from bap._io.tables.source import Source, open_source
 from bap._io.tables.table import Table, is_frame
 from bap._model.errors import InputError, NoPlanError, VesselProblem
+from bap._model.instance import Instance, with_sources
 from bap._model.notes import notes
 from bap._model.objective import Objective
-from bap._model.provenance import Provenance
-from bap._objects.instance import (
-    Instance,
-    provenance_of,
-    reduction_of,
-    scenario_of,
-    unreduced,
-    with_provenance,
-    with_sources,
-)
+from bap._reduce.reduction import reduction_of
 
 
 class Reader:
@@ -61,7 +53,7 @@ class Reader:
             with reading.closing_the_account():
                 instance = reading.port() if benchmark is None else reading.benchmark(benchmark)
                 instance = self._finished(instance, reading)
-        instance = _with_warnings(instance, warnings)
+        instance = instance.noting(warnings=tuple(warnings))
         if not instance.objective.tardiness and any(v.due is not None for v in instance.vessels):
             notes.info(
                 "%s: due times count only with --objective tardiness=1 or the like", main.name
@@ -81,12 +73,12 @@ class Reader:
             reading = Reading(self.settings, self._opened, Source("the example"))
             with reading.closing_the_account():
                 instance = self._finished(self._amended(instance, reading), reading)
-        return _with_warnings(instance, warnings)
+        return instance.noting(warnings=tuple(warnings))
 
     def _amended(self, instance: Instance, reading: "Reading") -> Instance:
         reading.refuse_choosing()
         tables = reading.tables
-        changes, clock = tables.rules(), scenario_of(instance).clock
+        changes, clock = tables.rules(), instance.clock
         if clock.style.dated and instance.vessels:
             times: Any = [vessel.arrival for vessel in instance.vessels]
             tables.spelling = replace(tables.spelling, period=(min(times), max(times)))
@@ -103,7 +95,7 @@ class Reader:
         look_over_names(instance.vessels, changes, BerthChoice(quays_of(quay)).kinds)
         tables.problems.raise_if_any()
         amended = instance.replace(**changes)
-        look_over_needs(scenario_of(amended), getattr(changes.get("pools"), "places", ()))
+        look_over_needs(amended, getattr(changes.get("pools"), "places", ()))
         return amended
 
     def side_files(self) -> Iterator[Path]:
@@ -117,22 +109,15 @@ class Reader:
         for name in self.settings.typed:
             value = getattr(self.settings, name)
             bare = isinstance(value, int | float) and value
-            if bare and scenario_of(instance).clock.style.dated:
+            if bare and instance.clock.style.dated:
                 raise InputError(
                     f"--{name.replace('_', '-')} needs a unit with clock times; write {value:g}min "
                     f"or {value:g}h"
                 )
         own = reading.tables.delays() if self.settings.has_delays else None
-        known = replace(
-            provenance_of(instance),
-            move_cost=reading.tables.move_cost,
-            delays=delays_of_port(self.settings, instance.timezone, own),
-        )
-        return with_sources(with_provenance(instance, known), self.side_files())
-
-
-def _with_warnings(instance: Instance, warnings: list[str]) -> Instance:
-    return with_provenance(instance, replace(provenance_of(instance), warnings=tuple(warnings)))
+        delays = delays_of_port(self.settings, instance.timezone, own)
+        instance = instance.noting(move_cost=reading.tables.move_cost, delays=delays)
+        return with_sources(instance, self.side_files())
 
 
 class Reading:
@@ -196,14 +181,14 @@ class Reading:
         self.problems.raise_if_any()
         assert instance is not None
         calls.report_bad_rows()
-        scenario, rows = scenario_of(instance), enumerate(calls.calls)
-        look_over_port(scenario, calls.grid, {i: k for i, k in rows if k in calls.at_slowest_rate})
-        look_over_needs(scenario, getattr(rules["pools"], "places", ()))
+        rows = enumerate(calls.calls)
+        look_over_port(instance, calls.grid, {i: k for i, k in rows if k in calls.at_slowest_rate})
+        look_over_needs(instance, getattr(rules["pools"], "places", ()))
         if (
-            scenario.quays.rails
+            instance.quays.rails
             and instance.vessels
             and not (
-                scenario.timetable.has_cranes
+                instance.timetable.has_cranes
                 or any(v.max_cranes == 0 or v.cranes == 0 or v.cargo for v in instance.vessels)
             )
         ):
@@ -213,24 +198,12 @@ class Reading:
                 Answer("each takes up to four", "defaults.max_cranes", 4),
                 Answer("none takes any", "defaults.max_cranes", 0),
             )
-        return with_provenance(instance, Provenance(omissions=tuple(calls.omissions())))
+        return instance.noting(omissions=tuple(calls.omissions()))
 
     def _instance(self, vessels: Any, quay: Any, rules: dict[str, Any]) -> Instance:
-        """What an earlier release saved opens, even where today's rules on water and reach leave
-        it no plan.
-        """
-        try:
-            return Instance(vessels, quay, **rules)
-        except InputError:
-            places = quay if isinstance(quay, list) else []
-            is_stricter = (
-                rules["tide"]
-                or any(vessel.draft == 0 or vessel.departure_draft == 0 for vessel in vessels)
-                or any(getattr(place, "reach", ()) for place in places)
-            )
-            if not (self.tables.is_trusted() and is_stricter) or self.settings.skip_bad_rows:
-                raise
-        return unreduced(vessels, quay, **rules)
+        """What bap saved opens, even where today's rules leave it no plan."""
+        is_taken_as_it_is = self.tables.is_trusted() and not self.settings.skip_bad_rows
+        return (Instance.unfitted if is_taken_as_it_is else Instance)(vessels, quay, **rules)
 
     def _traffic(self, times: dict[str, Any]) -> dict[str, Any]:
         tables, before = self.tables, len(self.problems)
@@ -283,15 +256,17 @@ class Reading:
         rules |= tables.closures(quay) | {"tide": tables.tide()} | self._traffic({})
         self.problems.raise_if_any()
         try:
-            instance = Instance(benchmark.vessels, quay, **rules)
+            instance = self._instance(benchmark.vessels, quay, rules)
         except InputError as error:
             self._note(error)
         self.problems.raise_if_any()
         if instance.objective == benchmark.objective and quay is benchmark.quay:
-            instance = with_provenance(instance, Provenance(literature=benchmark.literature))
+            instance = instance.noting(literature=benchmark.literature)
         periods = benchmark.periods
         in_turn = None if periods is None else reduction_of(instance).first_come_first_served
-        if in_turn and in_turn.end.max(initial=0) > in_turn.scenario.clock.ticks(periods or 0):
+        if in_turn and in_turn.end_ticks.max(initial=0) > in_turn.instance.clock.ticks(
+            periods or 0
+        ):
             notes.warning(
                 "%s: a plan may end after 'n_periods', which bap does not enforce", self.main.name
             )

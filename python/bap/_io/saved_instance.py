@@ -22,13 +22,13 @@ from bap._io.tables.source import FORMAT_VERSION
 from bap._io.tables.workbook import workbook_bytes
 from bap._model import limits
 from bap._model.errors import InputError
+from bap._model.instance import Instance
 from bap._model.objective import Objective
 from bap._model.quay import CRANE_FIELDS, Berth, Section
 from bap._model.rail import Rail, with_handling
 from bap._model.tide import tidy_tide
 from bap._model.vessel import Vessel, has_fixed_stay, is_history, needs_cranes
 from bap._model.windows import call_numbers_in
-from bap._objects.instance import Instance, provenance_of, scenario_of
 
 TEMPLATE_COLUMNS = {
     "vessels": ("name", "kind", "arrival", "handling", "length", "draft"),
@@ -68,13 +68,13 @@ def instance_bytes(
         settings["position_step"] = instance.position_step
     if instance.channel:
         settings["headway"] = spelt_duration(instance, instance.channel.headway, suffix != ".json")
-    if (move_cost := provenance_of(instance).move_cost) is not None and "move_cost" not in without:
+    if (move_cost := instance.provenance.move_cost) is not None and "move_cost" not in without:
         settings["move_cost"] = move_cost
     tables = instance_tables(instance, without, in_cells=suffix != ".json", is_template=is_template)
     if suffix == ".json":
         content = {"objective": objective, **settings, **tables}
         return sealed(json_bytes(INSTANCE_FORMAT, FORMAT_VERSION, content))
-    if not scenario_of(instance).clock.style.dated:
+    if not instance.clock.style.dated:
         settings["dates"] = "numbers"
     else:
         settings["buffer"] = f"{instance.buffer * 60:.9f}".rstrip("0").rstrip(".") + " min"
@@ -101,7 +101,7 @@ def instance_tables(
     is_template: bool = False,
 ) -> dict[str, Rows]:
     """Rows without the values that are not set. `in_cells` is for a sheet, rather than JSON."""
-    traffic = scenario_of(instance).traffic
+    traffic = instance.traffic
     if call_numbers_in(instance.windows, instance.vessels) or traffic.links or traffic.stoppages:
         without = set(without) - {"call_id"}
     if instance.crane_interval:
@@ -112,7 +112,7 @@ def instance_tables(
     # The places keep their order, so a berth that comes before a section is among the sections.
     split = max((k for k, p in enumerate(instance.quay, 1) if isinstance(p, Section)), default=0)
     tide = zip(instance.tide.times, instance.tide.heights, strict=True) if instance.tide else ()
-    rails = scenario_of(instance).quays.rails.values()
+    rails = instance.quays.rails.values()
     sections = [place for place in instance.quay if isinstance(place, Section)]
     tables: dict[str, Rows] = {
         "vessels": [_vessel_row(vessel, order, in_cells, rails) for vessel in instance.vessels],
@@ -173,7 +173,7 @@ def _spell_out_no_limit(rows: Rows) -> None:
 
 
 def _delay_rows(instance: Instance) -> Rows:
-    if (delays := provenance_of(instance).delays) is None:
+    if (delays := instance.provenance.delays) is None:
         return []
     rows = [
         {"kind": kind, "arrival_delay": arrival, "handling_delay": handling}
@@ -259,6 +259,6 @@ def _place_row(place: Section | Berth, in_cells: bool) -> dict[str, Any]:
 def _channel(instance: Instance) -> dict[str, Any]:
     if (tide := instance.tide) is None:
         return {}
-    usual = tidy_tide(replace(tide, curve=None), scenario_of(instance).clock.style).curve
+    usual = tidy_tide(replace(tide, curve=None), instance.clock.style).curve
     curve = {} if tide.curve == usual else {"tide_curve": tide.curve}
     return {"channel_depth": tide.depth, "under_keel": tide.under_keel, **curve}

@@ -5,14 +5,14 @@ from dataclasses import asdict
 from typing import Any
 
 from bap._io.saved_rows import Rows
+from bap._model.instance import Instance
 from bap._model.pools import Pool
-from bap._objects.instance import Instance, scenario_of
 
 
 def spelt_duration(instance: Instance, hours: float, in_cells: bool) -> Any:
     """In minutes for a sheet with clock times, if that loses nothing."""
     minutes = round(hours * 60)
-    is_exact = minutes * (1 / 60) == hours and scenario_of(instance).clock.style.dated
+    is_exact = minutes * (1 / 60) == hours and instance.clock.style.dated
     return f"{minutes} min" if in_cells and is_exact else hours
 
 

@@ -28,9 +28,7 @@ from bap._model.comparison import COMPARISON_COLUMNS
 from bap._model.crane_duties import DUTY_COLUMNS, duty_rows
 from bap._model.errors import InputError
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
-from bap._model.schedule import COLUMNS
-from bap._objects.instance import provenance_of
-from bap._objects.plan import Plan, revision_of, schedule_of
+from bap._model.plan import COLUMNS, Plan
 from bap._objects.result import Result, briefing_of, plan_of
 from bap._objects.risk import spread_of
 from bap._objects.simulation import Simulation, comparison_of
@@ -104,7 +102,7 @@ def plan_bytes(
     plan = briefing.plan
     if suffix in PICTURES:
         return _chart_bytes(
-            briefing, suffix, with_table or any(v.details for v in plan.scenario.vessels)
+            briefing, suffix, with_table or any(v.details for v in plan.instance.vessels)
         )
     if suffix == ".html":
         return report_html(briefing).encode()
@@ -114,7 +112,7 @@ def plan_bytes(
     if briefing.violations:  # first, so that the workbook opens on it
         found = [[violation.message] for violation in briefing.violations]
         sheets = {"not valid": [[invalidity(briefing.violations)], *found], **sheets}
-    if has_movement_list(plan.scenario):
+    if has_movement_list(plan.instance):
         sheets["movements"] = grid_of(movement_rows(plan), MOVEMENT_COLUMNS)
     if plan.cranes.any():
         sheets["cranes"] = grid_of(duty_rows(plan), DUTY_COLUMNS)
@@ -127,7 +125,7 @@ def plan_bytes(
 
 def _run_of(result: Result) -> dict[str, Any]:
     """What it takes to get this result again."""
-    listed = provenance_of(result.plan.instance).listed or result.plan.instance
+    listed = result.plan.instance.provenance.listed or result.plan.instance
     known = {"version": result.version, "checksum": checksum(listed)}
     return known | {"method": result.method, "seed": result.seed, **result.budget}
 
@@ -146,12 +144,12 @@ def _rows(briefing: Briefing) -> Rows:
             for i in range(len(rows))
         )
         rows = [row | {"violations": text} for row, text in zip(rows, told, strict=True)]
-    rows = with_own_columns(rows, briefing.plan.scenario.vessels)
+    rows = with_own_columns(rows, briefing.plan.instance.vessels)
     return [*rows, *briefing.unlisted]
 
 
 def _plan_json(item: Plan | Result, briefing: Briefing, only: Mapping[str, str] | None) -> bytes:
-    figures: dict[str, object] = {"objective": briefing.plan.score}
+    figures: dict[str, object] = {"objective": briefing.plan.objective}
     if isinstance(item, Result):
         figures |= {"lower_bound": item.lower_bound, "status": item.status, "run": _run_of(item)}
         if (risk := item.risk) is not None:
@@ -172,11 +170,11 @@ def result_bytes(item: Plan | Result, suffix: str, only: Mapping[str, str] | Non
     plan = plan_of(item)
     risk = item.risk if isinstance(item, Result) and suffix not in PICTURES else None
     briefing = Briefing(
-        schedule_of(plan),
+        plan,
         None,
-        revision=revision_of(plan),
+        revision=plan.revision,
         risk=spread_of(risk) if risk else None,
-        unlisted=provenance_of(plan.instance).unlisted,
+        unlisted=plan.instance.provenance.unlisted,
     )
     if suffix == ".json":
         return _plan_json(item, briefing, only)

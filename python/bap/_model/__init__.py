@@ -1,1 +1,1 @@
-"""What the user states, checked and tidied, and a schedule for it. Depends on no other stage."""
+"""What the user states, checked and tidied, and a plan for it. Depends on no other stage."""

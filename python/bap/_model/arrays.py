@@ -1,6 +1,6 @@
 """The kinds of array that pass between the stages."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,3 +12,8 @@ Floats: TypeAlias = NDArray[np.float64]
 def snapped(ticks: Floats) -> Floats:
     """Without the noise that converting a time leaves."""
     return np.where(np.abs(ticks - np.rint(ticks)) < 1e-6, np.rint(ticks), ticks)
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array

@@ -7,13 +7,13 @@ import numpy as np
 
 from bap._model.arrays import snapped
 from bap._model.clock import Clock
-from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule, make_schedule, timed
+from bap._model.instance import Instance
+from bap._model.plan import Plan, timed
 from bap._model.spells import Spell, Spells
 
 
 class Berthing(NamedTuple):
-    """One row of a plan, with times in a scenario's ticks."""
+    """One row of a plan, with times in an instance's ticks."""
 
     place: str
     name: str
@@ -31,19 +31,19 @@ class Berthing(NamedTuple):
     is_unlisted: bool = False  # it is in port, though the plan's list lacks it
 
 
-def berthings_of(schedule: Schedule, scenario: Scenario) -> list[Berthing]:
-    """A plan's rows, in the ticks of another scenario."""
-    vessels, own = schedule.scenario.vessels, schedule.scenario.clock
+def berthings_of(plan: Plan, instance: Instance) -> list[Berthing]:
+    """A plan's rows, in the ticks of another instance."""
+    vessels, own = plan.instance.vessels, plan.instance.clock
     starts, ends, arrivals = (
-        scenario.clock.ticks_from(own, ticks, "the previous plan's start").tolist()
-        for ticks in (schedule.start, schedule.end, schedule.scenario.timetable.exact_arrival)
+        instance.clock.ticks_from(own, ticks, "the previous plan's start").tolist()
+        for ticks in (plan.start_ticks, plan.end_ticks, plan.instance.timetable.exact_arrival)
     )
-    gangs = zip(schedule.cranes.tolist(), schedule.first_crane.tolist(), strict=True)
+    gangs = zip(plan.cranes.tolist(), plan.first_crane.tolist(), strict=True)
     columns = zip(
         vessels,
-        schedule.quay,
+        plan.quay,
         starts,
-        schedule.position.tolist(),
+        plan.low.tolist(),
         ends,
         arrivals,
         gangs,
@@ -63,7 +63,7 @@ def berthings_of(schedule: Schedule, scenario: Scenario) -> list[Berthing]:
             v.call_id,
             gang[0],
             gang[1],
-            shifted(schedule.spells[k - 1], own, scenario.clock) if schedule.spells else (),
+            shifted(plan.spells[k - 1], own, instance.clock) if plan.spells else (),
         )
         for k, (v, quay, start, low, end, eta, gang) in enumerate(columns, 1)
     ]
@@ -77,24 +77,24 @@ def shifted(spells: Spells, old: Clock, new: Clock) -> Spells:
     return tuple(Spell(a, b, *spell[2:]) for (a, b), spell in zip(times, spells, strict=True))
 
 
-def schedule_of_berthings(scenario: Scenario, rows: Collection[Berthing]) -> Schedule:
-    starts = [scenario.clock.time(row.start) for row in rows]
-    return make_schedule(
-        scenario,
+def plan_of_berthings(instance: Instance, rows: Collection[Berthing]) -> Plan:
+    starts = [instance.clock.time(row.start) for row in rows]
+    return Plan(
+        instance,
         starts,
         [row.low for row in rows],
-        [row.quay for row in rows],
-        [row.cranes for row in rows],
-        [row.first_crane for row in rows],
-        [None if row.end is None else scenario.clock.time(row.end) for row in rows]
-        if scenario.is_coupled
+        quay=[row.quay for row in rows],
+        cranes=[row.cranes for row in rows],
+        first_crane=[row.first_crane for row in rows],
+        end=[None if row.end is None else instance.clock.time(row.end) for row in rows]
+        if instance.is_coupled
         else None,
-        [timed(row.spells, scenario.clock) for row in rows],
+        crane_spells=[timed(row.spells, instance.clock) for row in rows],
     )
 
 
 def on_this_clock(rows: dict[int, Berthing], old: Clock, new: Clock) -> dict[int, Berthing]:
-    """A fractional or an earlier time gives a scenario other ticks."""
+    """A fractional or an earlier time gives an instance other ticks."""
     if (old.origin, old.per_unit) == (new.origin, new.per_unit):
         return rows
     zero, one = new.ticks_from(old, np.array([0.0, 1.0]), "start").tolist()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bap._model.arrays import Floats
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 
 COMPARISON_COLUMNS = (
     "port", "policy", "objective", "margin", "difference", "difference_low", "difference_high",
@@ -25,7 +25,7 @@ class Case(NamedTuple):
 class Comparison:
     """The arrays have a row for each case and a column for each run."""
 
-    scenario: Scenario  # of the first port, for the units
+    instance: Instance  # of the first port, for the units
     cases: tuple[Case, ...]
     scores: Floats
     waiting: Floats

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from bap._model.berthing import Berthing
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.values import bare_ship_name, fold
 from bap._model.vessel import Vessel
 
@@ -21,14 +21,14 @@ _Key: TypeAlias = Callable[[Vessel | Berthing], str | None]
 _Pairs: TypeAlias = list[tuple[int, int]]
 
 
-def match_berthings(scenario: Scenario, rows: list[Berthing]) -> dict[int, Berthing]:
+def match_berthings(instance: Instance, rows: list[Berthing]) -> dict[int, Berthing]:
     """The row of each vessel that has one, in the vessels' order, if the plan is for this list."""
-    return _Matcher(scenario, rows, list_has_changed=False).matched()
+    return _Matcher(instance, rows, list_has_changed=False).matched()
 
 
-def match_earlier_berthings(scenario: Scenario, rows: list[Berthing]) -> dict[int, Berthing]:
+def match_earlier_berthings(instance: Instance, rows: list[Berthing]) -> dict[int, Berthing]:
     """The same for a plan of an earlier list, in which a ship's row may be another call's."""
-    return _Matcher(scenario, rows, list_has_changed=True).matched()
+    return _Matcher(instance, rows, list_has_changed=True).matched()
 
 
 def unmatched(rows: list[Berthing], matched: dict[int, Berthing]) -> list[Berthing]:
@@ -37,10 +37,10 @@ def unmatched(rows: list[Berthing], matched: dict[int, Berthing]) -> list[Berthi
 
 
 class _Matcher:
-    def __init__(self, scenario: Scenario, rows: list[Berthing], list_has_changed: bool) -> None:
-        self.scenario, self.vessels, self.rows = scenario, scenario.vessels, rows
+    def __init__(self, instance: Instance, rows: list[Berthing], list_has_changed: bool) -> None:
+        self.instance, self.vessels, self.rows = instance, instance.vessels, rows
         self.list_has_changed = list_has_changed
-        self.arrivals: list[float] = scenario.timetable.exact_arrival.tolist()
+        self.arrivals: list[float] = instance.timetable.exact_arrival.tolist()
         self.times = [row.start if row.arrival is None else row.arrival for row in rows]
         self.by_call_id = not self._call_ids_count_rows()
         self.pairs: dict[int, int] = {}
@@ -145,7 +145,7 @@ class _Matcher:
         return bool(vessel.imo and row.imo and vessel.imo != row.imo)
 
     def _is_plausible(self, i: int, k: int) -> bool:
-        clock = self.scenario.clock
+        clock = self.instance.clock
         span = _FARTHEST_HOURS if clock.style.dated else _FARTHEST_STAYS * self.vessels[i].handling
         farthest = span * clock.per_unit
         # A row that tells only its start may have waited for any time.

@@ -153,6 +153,9 @@ class Places:
                 )
             require_few_stretches(count)
 
+    def require_room(self, vessel: Vessel) -> None:
+        (self._ranges if self.has_one_pace(vessel) else self.of)(vessel)
+
     def has_one_pace(self, vessel: Vessel) -> bool:
         """Whether its handling time, and the water that it can count on, are alike everywhere."""
         is_paced = vessel.handling_at or self.quays.paced or needs_cranes(vessel)

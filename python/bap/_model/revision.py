@@ -1,11 +1,11 @@
-"""How a schedule differs from the plan before it."""
+"""How a plan differs from the plan before it."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from bap._model.berthing import Berthing
+from bap._model.plan import Plan
 from bap._model.rail import run_text
-from bap._model.schedule import Schedule
 
 WARNING = "Warning: "  # begins those of a result's notes that are no mere assumption
 _SAME = 1e-6
@@ -13,7 +13,7 @@ _SAME = 1e-6
 
 @dataclass(frozen=True)
 class Revision:
-    """Vessels go by their index, and times are in the schedule's ticks."""
+    """Vessels go by their index, and times are in the plan's ticks."""
 
     now: float | None  # the present, if the plan has one
     moved: Mapping[int, Berthing]  # with their previous berths
@@ -24,11 +24,11 @@ class Revision:
 
 def revision_from(
     before: Mapping[int, Berthing],
-    plan: Schedule,
+    plan: Plan,
     now: float | None = None,
     moored: Iterable[int] = (),
 ) -> Revision:
-    starts, ends, lows = plan.start.tolist(), plan.end.tolist(), plan.position.tolist()
+    starts, ends, lows = plan.start_ticks.tolist(), plan.end_ticks.tolist(), plan.low.tolist()
     moved = {
         i: row
         for i, row in before.items()
@@ -49,15 +49,15 @@ def _lay_elsewhere(row: Berthing, quay: str, low: float) -> bool:
     return abs(low - row.low) > _SAME or row.quay not in (None, quay)
 
 
-def changes(plan: Schedule, revision: Revision, before: Mapping[int, Berthing]) -> Iterator[str]:
-    clock, starts, lows = plan.scenario.clock, plan.start.tolist(), plan.position.tolist()
-    where = plan.scenario.quays.place_text
+def changes(plan: Plan, revision: Revision, before: Mapping[int, Berthing]) -> Iterator[str]:
+    clock, starts, lows = plan.instance.clock, plan.start_ticks.tolist(), plan.low.tolist()
+    where = plan.instance.quays.place_text
     gangs = list(zip(plan.cranes.tolist(), plan.first_crane.tolist(), strict=True))
     other_cranes = [
         i for i, row in before.items() if gangs[i][0] and gangs[i] != (row.cranes, row.first_crane)
     ]
     for i in sorted({*revision.moved, *revision.new, *other_cranes}):
-        name, row = plan.scenario.vessels[i].name, before.get(i)
+        name, row = plan.instance.vessels[i].name, before.get(i)
         start, quay, low = starts[i], plan.quay[i], lows[i]
         if row is None:
             yield f"{name}: new, moors at {clock.text(start)} at {where(quay, low)}"
@@ -72,8 +72,8 @@ def changes(plan: Schedule, revision: Revision, before: Mapping[int, Berthing]) 
             parts.append(
                 f"has {run_text(*gangs[i])} instead of {run_text(row.cranes, row.first_crane)}"
             )
-        if abs((slip := _slip(row, plan.end.item(i))) - shift) > _SAME and slip > _SAME:
+        if abs((slip := _slip(row, plan.end_ticks.item(i))) - shift) > _SAME and slip > _SAME:
             parts.append(
-                f"leaves {clock.duration_text(slip)} later, at {clock.text(plan.end.item(i))}"
+                f"leaves {clock.duration_text(slip)} later, at {clock.text(plan.end_ticks.item(i))}"
             )
         yield f"{name}: {', and '.join(parts)}"

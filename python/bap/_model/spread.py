@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bap._model.arrays import Floats, Ints
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.windows import Calendar
 
 RISK_COLUMNS = (
@@ -23,7 +23,7 @@ Flags = NDArray[np.bool_]
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """A row for each future and a column for each vessel, in the scenario's ticks."""
+    """A row for each future and a column for each vessel, in the instance's ticks."""
 
     arrival: Ints  # at the berth
     start: Ints
@@ -37,7 +37,7 @@ class Outcomes:
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    plan: Schedule
+    plan: Plan
     outcomes: Outcomes
     patience: float  # in ticks; infinite if the plan is held
     keeps_times: bool
@@ -55,14 +55,14 @@ class Spread:
     @cached_property
     def limit(self) -> Floats:
         """The due time or the latest departure, whichever comes first."""
-        scenario = self.plan.scenario
-        latest = (v.latest_departure for v in scenario.vessels)
-        hard = [math.inf if time is None else scenario.clock.ticks(time) for time in latest]
-        return np.asarray(np.minimum(scenario.timetable.due, hard))
+        instance = self.plan.instance
+        latest = (v.latest_departure for v in instance.vessels)
+        hard = [math.inf if time is None else instance.clock.ticks(time) for time in latest]
+        return np.asarray(np.minimum(instance.timetable.due, hard))
 
     @cached_property
     def has_windows(self) -> Flags:
-        table = self.plan.scenario.timetable
+        table = self.plan.instance.timetable
         return np.array([any(table.at(i, quay)[:2]) for i, quay in enumerate(self.plan.quay)], bool)
 
     @cached_property
@@ -76,9 +76,9 @@ class Spread:
     @cached_property
     def _window_ends(self) -> Floats:
         """Of the windows in which each vessel is planned to moor, and to leave."""
-        table = self.plan.scenario.timetable
+        table = self.plan.instance.timetable
         ends, lasts = np.full((2, len(self.plan.quay)), math.inf), dict[Calendar, Floats]()
-        for row, times in enumerate([self.plan.start, self.plan.end]):
+        for row, times in enumerate([self.plan.start_ticks, self.plan.end_ticks]):
             for i, quay in enumerate(self.plan.quay):
                 if (calendar := table.at(i, quay)[:2][row]) is None:
                     continue
@@ -99,9 +99,11 @@ class Spread:
             for start, end in ((found.start, found.end), (found.start_alone, found.end_alone))
         )
         has_misses, own = misses.any(axis=0), np.arange(len(self.plan.quay))
-        suffers = np.where(has_misses, misses, found.start > self.plan.start)
+        suffers = np.where(has_misses, misses, found.start > self.plan.start_ticks)
         is_own = np.where(
-            has_misses, misses_alone, (found.holder < 0) & (found.start_alone > self.plan.start)
+            has_misses,
+            misses_alone,
+            (found.holder < 0) & (found.start_alone > self.plan.start_ticks),
         )
         culprits = np.where(suffers, np.where(is_own, own, found.holder), -1).T
         named = (row[row >= 0] for row in culprits)
@@ -110,19 +112,19 @@ class Spread:
     @cached_property
     def arrive_by(self) -> Floats:
         """In nine futures of ten it would not have moored any sooner by being there before this."""
-        table = self.plan.scenario.timetable
-        needed = np.minimum(self.plan.start, self.starts[0]) - table.passage
+        table = self.plan.instance.timetable
+        needed = np.minimum(self.plan.start_ticks, self.starts[0]) - table.passage
         return np.where(self.is_expected, np.maximum(table.exact_arrival, needed), np.nan)
 
     def rows(self) -> list[dict[str, Any]]:
-        scenario = self.plan.scenario
-        time, rows = scenario.clock.time, []
+        instance = self.plan.instance
+        time, rows = instance.clock.time, []
         for i, cause in enumerate(self.cause):
             values = (
                 *map(time, (*self.starts[:, i].tolist(), *self.ends[:, i].tolist())),
                 round(self.late_chance.item(i), 3) if self.limit[i] < math.inf else None,
                 round(self.tide_chance.item(i), 3) if self.has_windows[i] else None,
-                None if cause is None else scenario.vessels[cause].name,
+                None if cause is None else instance.vessels[cause].name,
                 time(self.arrive_by.item(i)) if self.is_expected[i] else None,
             )
             rows.append(dict(zip(RISK_COLUMNS, values, strict=True)))
@@ -134,7 +136,7 @@ class Spread:
         text = f"each vessel keeps its planned place and its turn there{when}"
         if self.patience == math.inf:
             return text
-        behind = f"over {self.plan.scenario.clock.duration_text(self.patience)} " * (
+        behind = f"over {self.plan.instance.clock.duration_text(self.patience)} " * (
             self.patience > 0
         )
         return f"{text}; one that falls {behind}behind its plan takes the best free place instead"

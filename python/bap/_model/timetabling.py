@@ -4,47 +4,46 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bap._model import limits
 from bap._model.clock import Clock, TimeStyle, finer_step
 from bap._model.crane_times import CraneTimes, Unfinished
-from bap._model.cranes import Outage
-from bap._model.errors import InputError, Problems, where
+from bap._model.errors import InputError, Problems
 from bap._model.places import Places, Preference
-from bap._model.quay import Closure
 from bap._model.stoppages import Interruptions
-from bap._model.tide import Tide, WaterLevels
+from bap._model.tide import WaterLevels
 from bap._model.timetable import ALWAYS, Calendars, Timetable
 from bap._model.traffic import Traffic
 from bap._model.values import Time
 from bap._model.vessel import (
     Vessel,
     crane_counts,
-    describe,
     has_fixed_stay,
     is_history,
 )
-from bap._model.windows import Passages, Window, call_numbers_in
+from bap._model.windows import Passages, call_numbers_in
+
+if TYPE_CHECKING:
+    from bap._model.instance import Instance
 
 
 def make_timetable(
-    style: TimeStyle,
-    vessels: Sequence[Vessel],
-    closures: Sequence[Closure],
-    buffer: float,
-    not_before: Time | None,
-    windows: Sequence[Window],
-    tide: Tide | None,
-    traffic: Traffic,
-    places: Places,
-    rows: Sequence[str],
-    outages: Sequence[Outage],
-    crane_interval: float | None,
-    step: float | None,
-    *,
-    may_refine: bool = False,
+    instance: "Instance", style: TimeStyle, step: float | None, *, may_refine: bool = False
 ) -> Timetable:
+    """Of an instance that has all else."""
+    vessels, closures, outages = instance.vessels, instance.closures, instance.outages
+    buffer, not_before, crane_interval = (
+        instance.buffer,
+        instance.not_before,
+        instance.crane_interval,
+    )
+    windows, tide, traffic, places = (
+        instance.windows,
+        instance.tide,
+        instance.traffic,
+        instance.places,
+    )
     problems, shortest, durations = Problems(), [], {buffer}
     preferences: dict[int, Preference] = {}
     places.refuse_too_many_stretches(vessels)
@@ -54,7 +53,7 @@ def make_timetable(
             if preference := places.preference(vessel):
                 preferences[index] = preference
         except InputError as error:
-            problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
+            problems.note_vessel(index, instance.describe(index), error)
             continue
         shortest.append(min(handling))
         durations.update(handling)
@@ -103,7 +102,7 @@ def make_timetable(
                 if own != ALWAYS:
                     calendars[index, quay] = own
         except InputError as error:
-            problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
+            problems.note_vessel(index, instance.describe(index), error)
     problems.raise_if_any()
     table = Timetable(
         vessels,

@@ -10,7 +10,7 @@ import numpy as np
 
 from bap._model import limits
 from bap._model.errors import InputError
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.vessel import Vessel, crane_counts
 
 # What holds for one call alone.
@@ -32,9 +32,9 @@ _UNSET: dict[str, Any] = dict.fromkeys(
 ) | {"after": (), "leaves_after": (), "arrived": False}
 
 
-def mean_interval(scenario: Scenario, period: float) -> float:
+def mean_interval(instance: Instance, period: float) -> float:
     """Between two arrivals of the list, in the unit of its handling times."""
-    arrivals = scenario.timetable.exact_arrival / scenario.clock.per_unit
+    arrivals = instance.timetable.exact_arrival / instance.clock.per_unit
     if len(arrivals) < 2 or not np.ptp(arrivals):
         raise InputError(
             "a period is generated at the list's rate of arrivals; give two calls at different "

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from bap._model.plan import Plan
 from bap._model.violation import Violation
-from bap._objects.plan import Plan
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -13,10 +13,10 @@ from bap._display.summary import Briefing, summary
 from bap._model.arrays import Floats
 from bap._model.delays import Delays
 from bap._model.errors import InputError, quoted
+from bap._model.plan import Plan
 from bap._model.version import __version__
-from bap._objects.instance import provenance_of, reduction_of
-from bap._objects.plan import Plan, revision_of, schedule_of
 from bap._objects.risk import Risk, risk_of, spread_of
+from bap._reduce.reduction import reduction_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,14 +156,14 @@ def plan_of(source: Plan | Result) -> Plan:
 
 def briefing_of(source: Plan | Result) -> Briefing:
     plan = plan_of(source)
-    provenance, in_turn = provenance_of(plan.instance), None
+    provenance, in_turn = plan.instance.provenance, None
     with suppress(InputError):  # it may have no valid plan
         in_turn = reduction_of(plan.instance).first_come_first_served
     briefing = Briefing(
-        schedule_of(plan),
+        plan,
         in_turn,
         provenance.omissions,
-        revision_of(plan),
+        plan.revision,
         literature=provenance.literature,
         reading_warnings=provenance.warnings,
         unlisted=provenance.unlisted,
@@ -189,7 +189,7 @@ def _quality(result: Result) -> list[tuple[str, str]]:
     elif result.method == "ga":
         verdict = "feasible; the GA does not bound its gap"
     else:
-        bound = score_text(schedule_of(result.plan).scenario, result.lower_bound)
+        bound = score_text(result.plan.instance, result.lower_bound)
         verdict = f"feasible; no plan scores below {bound} (gap {result.gap:.1%})"
     verdict += ", if the estimates hold" * bool(result.delays)
     effort = f"{result.method}, {result.seconds:.2f} s"

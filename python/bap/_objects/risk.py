@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from bap._display.risk_text import risk_summary
 from bap._model import limits
+from bap._model.arrays import read_only
 from bap._model.cpus import thread_count
 from bap._model.delays import Delays
 from bap._model.errors import InputError
+from bap._model.plan import Plan
 from bap._model.spread import Spread
 from bap._model.values import whole_number
-from bap._objects.plan import Plan, read_only, schedule_of
 from bap._reduce.situation import Situation
 
 _USUAL_FUTURES, _USUAL_ITERATIONS = 1000, 2000  # whichever runs out first
@@ -22,7 +23,7 @@ class Risk:
     """How a plan fares in sampled futures; see `risk`. ``print`` it for a summary."""
 
     def __init__(self, spread: Spread) -> None:
-        self._spread, self._clock = spread, spread.plan.scenario.clock
+        self._spread, self._clock = spread, spread.plan.instance.clock
 
     @property
     def policy(self) -> str:
@@ -51,7 +52,7 @@ class Risk:
 
     def rows(self) -> list[dict[str, Any]]:
         """One dictionary for each vessel: its likely times, its chances and its `arrive_by`."""
-        vessels = self._spread.plan.scenario.vessels
+        vessels = self._spread.plan.instance.vessels
         named = enumerate(zip(vessels, self._spread.rows(), strict=True), 1)
         return [{"call": call, "name": vessel.name} | row for call, (vessel, row) in named]
 
@@ -79,13 +80,12 @@ def risk_of(
     seed: int = 0,
     threads: int | None = None,
 ) -> Risk:
-    schedule = schedule_of(plan)
-    if not schedule.quay:
+    if not plan.quay:
         raise InputError("a plan without vessels has no risk")
-    most = limits.PLAYED_CALLS // len(schedule.quay)
+    most = limits.PLAYED_CALLS // len(plan.quay)
     count = (
         min(_USUAL_FUTURES, most) if futures is None else whole_number(futures, "futures", 1, most)
     )
-    situation = Situation(schedule.scenario, delays, schedule)
+    situation = Situation(plan.instance, delays, plan)
     budget = _USUAL_ITERATIONS if futures is None else None
-    return Risk(situation.spread(schedule, patience, count, seed, thread_count(threads), budget))
+    return Risk(situation.spread(plan, patience, count, seed, thread_count(threads), budget))

@@ -7,8 +7,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from bap._display.comparison import comparison_summary
+from bap._model.arrays import read_only
 from bap._model.comparison import Comparison
-from bap._objects.plan import read_only
 
 
 class Simulation:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bap._model import limits
 from bap._model.arrays import Ints
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.stoppages import Pauses
 from bap._model.windows import FOREVER, Calendar
 from bap._reduce.coupling import coupling_of, holding_up_limited
@@ -19,7 +19,7 @@ from bap._reduce.problem import NEVER, Problem, common_divisor
 
 
 def problem_of(
-    scenario: Scenario,
+    instance: Instance,
     layout: Layout,
     free: Ints,
     modes: Sequence[Sequence[Mode]],
@@ -32,7 +32,7 @@ def problem_of(
 
     That is nothing, but for the costs that only a coupled problem has. Times count from `origin`.
     """
-    table, terms = scenario.timetable, scenario.objective
+    table, terms = instance.timetable, instance.objective
     flat = [mode for i in free.tolist() for mode in modes[i]]
     vessel = np.repeat(np.arange(len(free)), [len(modes[i]) for i in free.tolist()]).astype(
         np.int64
@@ -65,7 +65,7 @@ def problem_of(
     can_be_late = last_on_time < limits.HORIZON
     waiting, tardiness = weight * terms.waiting, lateness * can_be_late
     staying = weight * terms.extra_stay * table.stays_vary
-    holding = np.minimum(staying, waiting) if scenario.is_coupled else staying
+    holding = np.minimum(staying, waiting) if instance.is_coupled else staying
     # Each part counts from the vessel's first mode, which keeps the sums small and exact.
     firsts = np.searchsorted(vessel, np.arange(len(free)))
     late, second_late = (np.maximum(0, release + handling - time) for time in (due, second_due))
@@ -77,7 +77,7 @@ def problem_of(
         (second, second_late),
     ):
         fee += rate * (amount - amount[firsts][vessel])
-    pull = weight * terms.distance * table.clock.per_unit / scenario.places.scale  # for one step
+    pull = weight * terms.distance * table.clock.per_unit / instance.places.scale  # for one step
     further, nearest = np.zeros(len(flat)), np.full(len(flat), -1)
     if table.preferences:
         draws = [mode.footprint.draw for mode in flat]
@@ -102,9 +102,9 @@ def problem_of(
     if table.has_cranes and flat:
         gangs[:] = [mode.footprint.gang for mode in flat]
     coupling, left_out = None, 0.0
-    if scenario.is_coupled:
+    if instance.is_coupled:
         coupling = replace(
-            coupling_of(scenario, layout, free, modes, origin, buffer),
+            coupling_of(instance, layout, free, modes, origin, buffer),
             second_due=(np.maximum(second_due, release + handling) + buffer - origin)
             .clip(max=NEVER)
             .astype(np.int64),
@@ -112,7 +112,7 @@ def problem_of(
             hold_surcharge=staying - holding,
         )
         # A limit that is never reached gives them safe berths too.
-        held_up = np.isin(owner, list(holding_up_limited(scenario, modes)))
+        held_up = np.isin(owner, list(holding_up_limited(instance, modes)))
         latest = np.where(held_up, latest.clip(max=never - 1), latest)
         overdue = np.maximum(0, departure - second_due) - second_late
         left_out = float(((staying - holding) * hold + second * overdue)[cheapest].sum())
@@ -129,7 +129,7 @@ def problem_of(
         fee=fee - at_release[cheapest][vessel],
         waiting_rate=waiting,
         tardiness_rate=tardiness,
-        hold_rate=holding * ((exits >= 0) | scenario.is_coupled),
+        hold_rate=holding * ((exits >= 0) | instance.is_coupled),
         preferred=nearest.clip(0),
         distance_rate=pull * (nearest >= 0),
         gangs=gangs,
@@ -139,8 +139,8 @@ def problem_of(
         buffer=buffer,
         obstacles=obstacles,
         coupling=coupling,
-        moving=moving_cranes_of(scenario, layout, free, modes, origin)
-        if scenario.cranes_move
+        moving=moving_cranes_of(instance, layout, free, modes, origin)
+        if instance.cranes_move
         else None,
         makespan_rate=float(terms.makespan),
         makespan_floor=last_departure + buffer - origin if len(free) else 0,

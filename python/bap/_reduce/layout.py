@@ -10,9 +10,9 @@ import numpy as np
 
 from bap._model import limits
 from bap._model.arrays import Floats, Ints
+from bap._model.instance import Instance
 from bap._model.places import Place
-from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.values import round_down, round_up
 from bap._model.vessel import Vessel, is_history, needs_cranes
 
@@ -85,13 +85,13 @@ class Layout:
     vessels share a berth's cranes, so the solvers know of those only if they are scarce.
     """
 
-    def __init__(self, scenario: Scenario, gap: int = 1) -> None:
-        self.quays, self.places = quays, places = scenario.quays, scenario.places
-        self.scale, self._ruled = places.scale, scenario.timetable.own_calendars
+    def __init__(self, instance: Instance, gap: int = 1) -> None:
+        self.quays, self.places = quays, places = instance.quays, instance.places
+        self.scale, self._ruled = places.scale, instance.timetable.own_calendars
         self.clearance, self.berth_width = 0, 1
         if len(quays.berths) < len(quays.extents):
-            self.clearance = round_up(scenario.clearance * self.scale)
-            lengths = [vessel.length for vessel in scenario.vessels if quays.berths] or [1]
+            self.clearance = round_up(instance.clearance * self.scale)
+            lengths = [vessel.length for vessel in instance.vessels if quays.berths] or [1]
             widest = limits.QUAY_LENGTH // max(1, len(quays.berths))
             self.berth_width = max(1, min(widest, round(self.scale * sum(lengths) / len(lengths))))
         self.offsets: dict[str, int] = {}
@@ -108,11 +108,11 @@ class Layout:
         }
         self.crane_offsets = dict(zip(shared, accumulate(shared.values(), initial=0), strict=False))
         self.out_cranes = sorted(
-            {self.crane_offsets[o.quay or ""] + int(o.crane) - 1 for o in scenario.outages}
+            {self.crane_offsets[o.quay or ""] + int(o.crane) - 1 for o in instance.outages}
         )
-        self._has_preferences = bool(scenario.timetable.preferences and scenario.objective.distance)
+        self._has_preferences = bool(instance.timetable.preferences and instance.objective.distance)
         self.pools_at = {
-            name: tuple(k for k, p in enumerate(scenario.pools) if not p.berths or name in p.berths)
+            name: tuple(k for k, p in enumerate(instance.pools) if not p.berths or name in p.berths)
             for name in quays.extents
         }
         self._known: dict[object, list[Footprint]] = {}  # by vessel, or by shape if that decides
@@ -245,11 +245,9 @@ class Layout:
                 found[:, i] = self.places.crane_counts(vessel, quay)[0], vessel.first_crane or 1
         return found
 
-    def gangs_of(self, schedule: Schedule) -> Ints:
+    def gangs_of(self, plan: Plan) -> Ints:
         """The reverse of `cranes_of`."""
-        if not schedule.cranes.any():
-            return np.zeros((len(schedule.quay), 2), dtype=np.int64)
-        rows = zip(
-            schedule.quay, schedule.cranes.tolist(), schedule.first_crane.tolist(), strict=True
-        )
+        if not plan.cranes.any():
+            return np.zeros((len(plan.quay), 2), dtype=np.int64)
+        rows = zip(plan.quay, plan.cranes.tolist(), plan.first_crane.tolist(), strict=True)
         return np.array([self.gang(quay, count, max(1, first))[:2] for quay, count, first in rows])

@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from bap._model.arrays import Ints
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.values import round_down, round_up
 from bap._model.vessel import is_history
 from bap._reduce.layout import Layout
@@ -18,20 +18,20 @@ _Idle = tuple[int, int, int, int, int]  # as a row of `MovingCranes.idle`
 
 
 def moving_cranes_of(
-    scenario: Scenario, layout: Layout, free: Ints, modes: Sequence[Sequence[Mode]], origin: int
+    instance: Instance, layout: Layout, free: Ints, modes: Sequence[Sequence[Mode]], origin: int
 ) -> MovingCranes:
-    table, works, paces, spots, staffing = scenario.timetable, [], [], [], []
+    table, works, paces, spots, staffing = instance.timetable, [], [], [], []
     assert table.crane_times is not None
-    gangs = [number for number, pool in enumerate(scenario.pools) if pool.period == "cranes"]
+    gangs = [number for number, pool in enumerate(instance.pools) if pool.period == "cranes"]
     flat = ((i, mode.footprint.work) for i in free.tolist() for mode in modes[i])
     for m, (i, work) in enumerate(flat):
         assert work is not None
         since, left = table.unfinished.get(i, (origin, 1))
-        _, low, high = scenario.quays.extents[work.quay]
+        _, low, high = instance.quays.extents[work.quay]
         first = layout.crane_offsets.get(work.quay, 0)
-        count = scenario.quays.rails[work.quay].cranes if work.paces else 1
-        length = round(scenario.vessels[i].length * layout.scale)
-        if work.quay in scenario.quays.berths:
+        count = instance.quays.rails[work.quay].cranes if work.paces else 1
+        length = round(instance.vessels[i].length * layout.scale)
+        if work.quay in instance.quays.berths:
             length = layout.berth_width
         ends = layout.span(work.quay, low, high)
         works.append(
@@ -40,8 +40,8 @@ def moving_cranes_of(
         paces += [(m, *row) for row in work.paces]
         spots += [(m, *spot) for spot in work.spots]
         staffing += [(m, gangs.index(pool)) for pool in work.gangs]
-    at_vessels = list(_at_fixed_vessels(scenario, layout, modes))
-    idle = [row for row, _ in at_vessels] + list(_out_of_service(scenario, layout))
+    at_vessels = list(_at_fixed_vessels(instance, layout, modes))
+    idle = [row for row, _ in at_vessels] + list(_out_of_service(instance, layout))
     levels = [
         (k, max(-NEVER, time - origin), size)
         for k, number in enumerate(gangs)
@@ -72,14 +72,14 @@ def _standing(
 
 
 def _at_fixed_vessels(
-    scenario: Scenario, layout: Layout, modes: Sequence[Sequence[Mode]]
+    instance: Instance, layout: Layout, modes: Sequence[Sequence[Mode]]
 ) -> Iterator[tuple[_Idle, tuple[int, ...]]]:
     """The cranes that moored vessels keep for now, and the pools that count there."""
-    table = scenario.timetable
-    for i, vessel in enumerate(scenario.vessels):
+    table = instance.timetable
+    for i, vessel in enumerate(instance.vessels):
         if not (is_history(vessel) and vessel.cranes and vessel.first_crane):
             continue
-        mode, quay, low = modes[i][0], scenario.quays.named(vessel.quay), vessel.position or 0
+        mode, quay, low = modes[i][0], instance.quays.named(vessel.quay), vessel.position or 0
         end = table.finish(i, quay, mode.release, mode.handling)
         end = table.unfinished[i].since if i in table.unfinished else round_up(end)
         if vessel.moves_left != 0 and quay in layout.crane_offsets:
@@ -90,15 +90,15 @@ def _at_fixed_vessels(
                 yield (mode.release, end, *run), mode.footprint.pools
 
 
-def _out_of_service(scenario: Scenario, layout: Layout) -> Iterator[_Idle]:
-    ticks = scenario.clock.ticks
-    for c in scenario.closures:
+def _out_of_service(instance: Instance, layout: Layout) -> Iterator[_Idle]:
+    ticks = instance.clock.ticks
+    for c in instance.closures:
         if c.cranes and c.first_crane:
             run = _standing(
                 layout, c.quay or "", c.from_position, c.to_position, c.cranes, c.first_crane
             )
             yield round_down(ticks(c.start)), round_up(ticks(c.end)), *run
-    for out in scenario.outages:
+    for out in instance.outages:
         crane = layout.crane_offsets[out.quay or ""] + int(out.crane) - 1
         yield round_down(ticks(out.start)), round_up(ticks(out.end)), -NEVER, crane, 1
 

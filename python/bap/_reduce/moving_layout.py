@@ -7,10 +7,10 @@ import numpy as np
 
 from bap._model.arrays import snapped
 from bap._model.errors import InputError, quoted
+from bap._model.instance import Instance
 from bap._model.places import Place
 from bap._model.pools import largest_size
 from bap._model.recurrence import repeats
-from bap._model.scenario import Scenario
 from bap._model.values import round_down
 from bap._model.vessel import Vessel, crane_counts, is_history
 from bap._reduce.layout import CraneWork, Footprint, Gang, Layout, Spot
@@ -19,10 +19,10 @@ _Piece = tuple[str, tuple[tuple[int, float], ...], Place]  # quay, handling by c
 
 
 class MovingLayout(Layout):
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        self._scenario, table = scenario, scenario.timetable
-        self._unfinished = {scenario.vessels[i]: i for i in table.unfinished}
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self._instance, table = instance, instance.timetable
+        self._unfinished = {instance.vessels[i]: i for i in table.unfinished}
 
     def gang(self, quay: str, cranes: int, first_crane: int | None) -> Gang:
         return Gang()
@@ -65,16 +65,16 @@ class MovingLayout(Layout):
     def _work(
         self, vessel: Vessel, quay: str, times: tuple[tuple[int, float], ...], spots: list[Spot]
     ) -> CraneWork:
-        per_unit = self._scenario.clock.per_unit
+        per_unit = self._instance.clock.per_unit
         ticks = snapped(np.array([time * per_unit for _, time in times])).tolist()
         paces = tuple((q, 1 / own) for (q, _), own in zip(times, ticks, strict=True) if q)
-        pools = self._scenario.pools
+        pools = self._instance.pools
         gangs = tuple(k for k in self.pools_at[quay] if paces and pools[k].period == "cranes")
         is_pinned = bool(paces and vessel.first_crane) and not is_history(vessel)
         return CraneWork(quay, paces, tuple(spots), gangs, is_pinned)
 
     def _require_gangs(self, quay: str, least: int) -> None:
-        for pool in (self._scenario.pools[k] for k in self.pools_at[quay]):
+        for pool in (self._instance.pools[k] for k in self.pools_at[quay]):
             usual = max([pool.size, *(s.size for s in pool.shifts if repeats(s.start))])
             if pool.period == "cranes" and least > usual:
                 but = " but in some dated shifts" * (least <= largest_size(pool))
@@ -88,7 +88,7 @@ class MovingLayout(Layout):
         at, low = footprint.stretches[0][0], vessel.position or 0
         if (i := self._unfinished.get(vessel)) is None:
             return footprint._replace(work=self._work(vessel, quay, (), [Spot(at, at, 0, 0)]))
-        table, rail = self._scenario.timetable, self.quays.rails[quay]
+        table, rail = self._instance.timetable, self.quays.rails[quay]
         times = tuple((q, self.places.handling(vessel, quay, low, q)) for q in crane_counts(vessel))
         reach, before = rail.reaching(low, low + vessel.length), self.crane_offsets[quay] - 1
         spot = Spot(at, at, before + reach.start, before + reach.stop)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bap._model.arrays import Ints
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.spells import Spell, joined
 from bap._reduce.layout import Layout
 from bap._reduce.modes import Mode
@@ -23,28 +23,26 @@ def first_ends(modes: Sequence[Sequence[Mode]], starts: Ints, places: Ints) -> I
     return np.array(list(map(first_end, modes, starts.tolist(), places.tolist())), dtype=np.int64)
 
 
-def with_spells(schedule: Schedule, layout: Layout, rows: Ints) -> Schedule:
+def with_spells(plan: Plan, layout: Layout, rows: Ints) -> Plan:
     """The rows are (start, vessel, cranes, first crane, end), in ticks and by the user's calls."""
-    scenario = schedule.scenario
-    spells: list[list[Spell]] = [[] for _ in scenario.vessels]
-    for i, (since, _) in scenario.timetable.unfinished.items():
-        vessel = scenario.vessels[i]
+    instance = plan.instance
+    spells: list[list[Spell]] = [[] for _ in instance.vessels]
+    for i, (since, _) in instance.timetable.unfinished.items():
+        vessel = instance.vessels[i]
         spells[i].append(
-            Spell(schedule.start.item(i), since, vessel.cranes or 0, vessel.first_crane or 0)
+            Spell(plan.start_ticks.item(i), since, vessel.cranes or 0, vessel.first_crane or 0)
         )
     for start, i, count, first, end in rows.tolist():
-        spells[i].append(
-            Spell(start, end, count, first - layout.crane_offsets[schedule.quay[i]] + 1)
-        )
-    return schedule.with_spells(list(map(joined, spells)))
+        spells[i].append(Spell(start, end, count, first - layout.crane_offsets[plan.quay[i]] + 1))
+    return plan.with_spells(list(map(joined, spells)))
 
 
-def spell_rows(schedule: Schedule, layout: Layout, free: Ints, origin: int) -> Ints:
+def spell_rows(plan: Plan, layout: Layout, free: Ints, origin: int) -> Ints:
     """The reverse, for the core."""
     rows = [
-        (start - origin, k, count, first - 1 + layout.crane_offsets[schedule.quay[i]], end - origin)
+        (start - origin, k, count, first - 1 + layout.crane_offsets[plan.quay[i]], end - origin)
         for k, i in enumerate(free.tolist())
-        if schedule.quay[i] in layout.crane_offsets
-        for start, end, count, first in schedule.spells_of(i)
+        if plan.quay[i] in layout.crane_offsets
+        for start, end, count, first in plan.spells_of(i)
     ]
     return np.asarray(np.ceil(np.array(rows, dtype=float).reshape(-1, 5) - 1e-6), dtype=np.int64)

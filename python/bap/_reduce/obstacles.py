@@ -7,7 +7,7 @@ import numpy as np
 
 from bap._model.arrays import Ints
 from bap._model.errors import NoPlanError, Problems
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.values import round_down, round_up
 from bap._model.vessel import is_history
 from bap._reduce.layout import Gang, Layout
@@ -29,13 +29,13 @@ class Fixture(NamedTuple):
     cranes: tuple[int, int]  # the first and the one beyond
 
 
-def obstacles_of(scenario: Scenario, layout: Layout, fixed: Mapping[int, Mode]) -> Ints:
+def obstacles_of(instance: Instance, layout: Layout, fixed: Mapping[int, Mode]) -> Ints:
     """Rows as in `Problem`. A closure is less the margins that the vessels carry."""
-    clock = scenario.clock
-    buffer = scenario.buffer * clock.per_unit
+    clock = instance.clock
+    buffer = instance.buffer * clock.per_unit
     fixtures, boxes = [], []
-    for number, closure in enumerate(scenario.closures, 1):
-        quay = scenario.quays.named(closure.quay)
+    for number, closure in enumerate(instance.closures, 1):
+        quay = instance.quays.named(closure.quay)
         low, high = layout.span(quay, closure.from_position, closure.to_position)
         cranes = _run_of(layout.gang(quay, closure.cranes or 0, closure.first_crane))
         begin, end = clock.ticks(closure.start), clock.ticks(closure.end)
@@ -50,7 +50,7 @@ def obstacles_of(scenario: Scenario, layout: Layout, fixed: Mapping[int, Mode]) 
             )
         )
     for i, mode in fixed.items():
-        vessel, place = scenario.vessels[i], mode.footprint.stretches[0][0]
+        vessel, place = instance.vessels[i], mode.footprint.stretches[0][0]
         cranes = _run_of(mode.footprint.gang)
         boxes.append(
             (
@@ -72,13 +72,13 @@ def obstacles_of(scenario: Scenario, layout: Layout, fixed: Mapping[int, Mode]) 
                 begin,
                 end,
                 *extent,
-                f"pinned {scenario.describe(i)}",
+                f"pinned {instance.describe(i)}",
                 True,
                 is_history(vessel),
                 cranes,
             )
         )
-    _refuse_clashes(fixtures, min(scenario.clearance * layout.scale, layout.clearance), buffer)
+    _refuse_clashes(fixtures, min(instance.clearance * layout.scale, layout.clearance), buffer)
     return np.array(boxes, dtype=np.int64).reshape(-1, 6)
 
 

@@ -6,17 +6,17 @@ a bollard then keeps them all apart. The padding forbids some valid plans, so it
 """
 
 from bap._model.arrays import Ints
+from bap._model.instance import Instance
 from bap._model.places import Place
-from bap._model.scenario import Scenario
 from bap._model.values import round_up
 from bap._model.vessel import Vessel
 from bap._reduce.layout import Draw, Footprint, Layout
 
 
 class PaddedLayout(Layout):
-    def __init__(self, scenario: Scenario) -> None:
-        self._marks = scenario.places.even_marks
-        super().__init__(scenario, gap=max(marks.step for marks in self._marks.values()))
+    def __init__(self, instance: Instance) -> None:
+        self._marks = instance.places.even_marks
+        super().__init__(instance, gap=max(marks.step for marks in self._marks.values()))
 
     def _next_mark(self, quay: str, place: int) -> int:
         marks = self._marks.get(quay, range(1))

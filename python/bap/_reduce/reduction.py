@@ -8,7 +8,7 @@ Where cranes may move, the rectangles have none, and further tables say what the
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 from bap import _core
 from bap._model import limits
 from bap._model.arrays import Floats, Ints
-from bap._model.errors import InputError, NoPlanError, Problems
+from bap._model.errors import InputError, NoPlanError, Problems, VesselProblem
+from bap._model.instance import Instance, for_each_vessel
 from bap._model.places import require_few_stretches
-from bap._model.scenario import Scenario
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.values import round_up
-from bap._model.vessel import Vessel, is_history
+from bap._model.vessel import Vessel, has_moored, is_history
 from bap._reduce.costs import problem_of
 from bap._reduce.layout import Layout
 from bap._reduce.modes import Mode, last_useful_start, miss_of, modes_of
@@ -41,34 +41,35 @@ _Costs = TypeVar("_Costs", float, Floats)
 class Reduction:
     """The solvers' problem, and the way between its plans and the user's."""
 
-    def __init__(self, scenario: Scenario, layout: Layout | None = None) -> None:
-        """A revised scenario can have the layout of its original, which knows most vessels."""
-        self.scenario = scenario
-        self.layout = MovingLayout(scenario) if scenario.cranes_move else layout or Layout(scenario)
-        vessels, buffer = scenario.vessels, round_up(scenario.buffer * scenario.clock.per_unit)
+    def __init__(self, instance: Instance, layout: Layout | None = None) -> None:
+        self.instance = instance
+        self.layout = layout or _layout_of(instance)
+        vessels, buffer = instance.vessels, round_up(instance.buffer * instance.clock.per_unit)
         self._buffer = buffer
-        self._modes = modes = _modes(scenario, self.layout)
+        self._modes = modes = _modes(
+            instance, self.layout, last_useful_start(instance, self.layout)
+        )
         self._pinned_position = np.array(
             [np.nan if v.position is None else v.position for v in vessels]
         )
         self.fixed = fixed = [
             i
             for i, v in enumerate(vessels)
-            if v.start is not None and _has_one_berth(v, modes[i], scenario)
+            if v.start is not None and _has_one_berth(v, modes[i], instance)
         ]
-        obstacles = obstacles_of(scenario, self.layout, {i: modes[i][0] for i in fixed})
-        if scenario.traffic.is_uncertain:
+        obstacles = obstacles_of(instance, self.layout, {i: modes[i][0] for i in fixed})
+        if instance.traffic.is_uncertain:
             # Any other stay may last longer or shorter, and so is no obstacle.
             self.fixed = fixed = [
-                i for i in fixed if is_history(vessels[i]) and i in scenario.timetable.gone
+                i for i in fixed if is_history(vessels[i]) and i in instance.timetable.gone
             ]
-            obstacles = obstacles_of(scenario, self.layout, {i: modes[i][0] for i in fixed})
-        elif scenario.is_coupled:
+            obstacles = obstacles_of(instance, self.layout, {i: modes[i][0] for i in fixed})
+        elif instance.is_coupled:
             # Others' departures are still to be planned. One that has moored is an obstacle too.
             history = {i: modes[i][0] for i in fixed if is_history(vessels[i])}
-            obstacles = obstacles_of(scenario, self.layout, history)
-            self.fixed = fixed = [i for i in history if i in scenario.timetable.gone]
-            for i in history.keys() - scenario.timetable.gone:
+            obstacles = obstacles_of(instance, self.layout, history)
+            self.fixed = fixed = [i for i in history if i in instance.timetable.gone]
+            for i in history.keys() - instance.timetable.gone:
                 modes[i] = [leaving_before_the_next(modes[i][0], obstacles, buffer)]
         self.free = free = np.setdiff1d(np.arange(len(vessels)), np.array(fixed, dtype=np.int64))
         self.origin = min((mode.release for i in free.tolist() for mode in modes[i]), default=0)
@@ -76,7 +77,7 @@ class Reduction:
         obstacles = obstacles[(obstacles[:, 1] > 0) & (len(free) > 0)]
         self._soonest_end = max((min(map(Mode.departure, own)) for own in modes), default=0)
         problem, cheapest, self._cost_of_ideal = problem_of(
-            scenario, self.layout, free, modes, obstacles, self.origin, buffer, self._soonest_end
+            instance, self.layout, free, modes, obstacles, self.origin, buffer, self._soonest_end
         )
         ideal = [own[0] for own in modes]
         for i, m in zip(free.tolist(), cheapest.tolist(), strict=True):
@@ -107,7 +108,7 @@ class Reduction:
         )
 
     @property
-    def ideal_schedule(self) -> Schedule:
+    def ideal_schedule(self) -> Plan:
         """Each vessel as if it were alone, which for the `fixed` ones is where they are."""
         return self._schedule(self._ideal)
 
@@ -115,25 +116,25 @@ class Reduction:
     def ideal_score(self) -> float:
         """The score from which the problem's costs count: nobody is in anybody's way."""
         ideal = self.ideal_schedule
-        sooner = ideal.end.max(initial=self._soonest_end) - self._soonest_end
-        counted = self.scenario.objective.makespan * sooner + self._cost_of_ideal
-        return float(ideal.score - counted / self.scenario.clock.per_unit)
+        sooner = ideal.end_ticks.max(initial=self._soonest_end) - self._soonest_end
+        counted = self.instance.objective.makespan * sooner + self._cost_of_ideal
+        return float(ideal.objective - counted / self.instance.clock.per_unit)
 
     @property
     def cancelling(self) -> float:
         """The size of the terms that may cancel in a score, and so leave their rounding errors."""
-        return abs(self.ideal_score) + self._cost_of_ideal / self.scenario.clock.per_unit
+        return abs(self.ideal_score) + self._cost_of_ideal / self.instance.clock.per_unit
 
     def score(self, cost: _Costs) -> _Costs:
         """The core counts in ticks above the ideal; users in their own unit."""
-        return self.ideal_score + cost / self.scenario.clock.per_unit
+        return self.ideal_score + cost / self.instance.clock.per_unit
 
     def miss(self, member: int, mode: int, start: int, hold: int) -> str:
         """In words, for a vessel of the problem that is too late."""
         i = self.free.item(member)
         times = start * self.step + self.origin, hold * self.step
         return (
-            f"{self.names([member])} {miss_of(self.scenario, i, self._modes[i][mode], *times)[1]}"
+            f"{self.names([member])} {miss_of(self.instance, i, self._modes[i][mode], *times)[1]}"
         )
 
     def delay(self, member: int, mode: int, start: int, hold: int) -> int:
@@ -146,7 +147,7 @@ class Reduction:
 
     def names(self, members: Sequence[int]) -> str:
         """Of some of the problem's vessels."""
-        listed = ", ".join(self.scenario.describe(self.free[k]) for k in members[:_MOST_NAMED])
+        listed = ", ".join(self.instance.describe(self.free[k]) for k in members[:_MOST_NAMED])
         return listed + " and more" * (len(members) > _MOST_NAMED)
 
     def no_room_for(self, culprits: Sequence[int]) -> NoPlanError:
@@ -155,7 +156,7 @@ class Reduction:
             "and the other pinned vessels; move or free one of them"
         )
 
-    def expand(self, plan: NDArray[np.integer], step: int | None = None) -> Schedule:
+    def expand(self, plan: NDArray[np.integer], step: int | None = None) -> Plan:
         """The schedule of all the vessels, from a plan of the problem."""
         whole = self._ideal.copy()
         rows, spells = np.split(
@@ -164,56 +165,56 @@ class Reduction:
         whole[self.free] = rows
         whole[self.free, 0] += self.origin
         schedule = self._schedule(whole)
-        if not self.scenario.cranes_move:
+        if not self.instance.cranes_move:
             return schedule
         spells[:, 1] = self.free[spells[:, 1]]
         return with_spells(schedule, self.layout, spells + self.origin * np.array([1, 0, 0, 0, 1]))
 
-    def _schedule(self, whole: Ints) -> Schedule:
+    def _schedule(self, whole: Ints) -> Plan:
         quay, position = self.layout.locate(whole[:, 1])
         exact = np.where(np.isnan(self._pinned_position), position, self._pinned_position)
         gangs = np.zeros((2, len(quay)), dtype=np.int64)
-        if self.scenario.timetable.has_cranes:
-            gangs = self.layout.cranes_of(self.scenario.vessels, quay, whole[:, 2:4])
-        schedule = Schedule(self.scenario, whole[:, 0].astype(float), exact, quay, *gangs)
-        if not self.scenario.is_coupled:
-            return schedule
-        return replace(schedule, leave=self._first_ends(schedule, whole[:, 1]) + whole[:, 4])
+        if self.instance.timetable.has_cranes:
+            gangs = self.layout.cranes_of(self.instance.vessels, quay, whole[:, 2:4])
+        plan = Plan.in_ticks(self.instance, whole[:, 0].astype(float), exact, quay, *gangs)
+        if not self.instance.is_coupled:
+            return plan
+        return plan.altered(leave_ticks=self._first_ends(plan, whole[:, 1]) + whole[:, 4])
 
-    def _first_ends(self, schedule: Schedule, places: Ints) -> Floats:
+    def _first_ends(self, plan: Plan, places: Ints) -> Floats:
         """From which the core's holds count."""
-        if not self.scenario.cranes_move:
-            return schedule.first_end
-        return first_ends(self._modes, schedule.start.astype(np.int64), places).astype(float)
+        if not self.instance.cranes_move:
+            return plan.first_end_ticks
+        return first_ends(self._modes, plan.start_ticks.astype(np.int64), places).astype(float)
 
-    def contract(self, schedule: Schedule, step: int | None = None) -> Ints:
+    def contract(self, plan: Plan, step: int | None = None) -> Ints:
         """The reverse of `expand`, rounding down to the grid."""
-        place = schedule.position * self.layout.scale + np.array(
-            [self.layout.offsets[name] for name in schedule.quay]
+        place = plan.low * self.layout.scale + np.array(
+            [self.layout.offsets[name] for name in plan.quay]
         )
-        start = (schedule.start - self.origin) / (step or self.step)
+        start = (plan.start_ticks - self.origin) / (step or self.step)
         hold = np.zeros(len(start))
         coupling = self.fine_problem.coupling
-        if coupling and (schedule.leave is not None or self.scenario.cranes_move):
-            soonest = self._first_ends(schedule, np.floor(place + 1e-6).astype(np.int64))
-            hold = (schedule.end - soonest).clip(0) / (step or self.step)
-        rows = np.column_stack([start, place, self.layout.gangs_of(schedule), hold])[self.free]
+        if coupling and (plan.leave_ticks is not None or self.instance.cranes_move):
+            soonest = self._first_ends(plan, np.floor(place + 1e-6).astype(np.int64))
+            hold = (plan.end_ticks - soonest).clip(0) / (step or self.step)
+        rows = np.column_stack([start, place, self.layout.gangs_of(plan), hold])[self.free]
         berths = np.asarray(np.floor(rows + 1e-6), np.int64)
-        if not self.scenario.cranes_move:
+        if not self.instance.cranes_move:
             return berths
-        return np.concatenate([berths, spell_rows(schedule, self.layout, self.free, self.origin)])
+        return np.concatenate([berths, spell_rows(plan, self.layout, self.free, self.origin)])
 
     def rectangle_ends(self, departures: Floats) -> Ints:
         """In the `fine_problem`, for these departures of all the vessels."""
         ends = np.floor(departures[self.free] - self.origin + self._buffer + 1e-6)
         return np.asarray(ends.clip(-1, limits.HORIZON), np.int64)
 
-    def on_the_grid(self, schedule: Schedule | None) -> Ints | None:
-        """A valid schedule for the core to start from, unless it is too tight for the grid."""
-        berths = None if schedule is None else self.contract(schedule)
+    def on_the_grid(self, plan: Plan | None) -> Ints | None:
+        """A valid plan for the core to start from, unless it is too tight for the grid."""
+        berths = None if plan is None else self.contract(plan)
         return berths if berths is not None and self.problem.admits(berths) else None
 
-    def decode(self, problem: _core.Problem, turn: Ints, seconds: float) -> Schedule | None:
+    def decode(self, problem: _core.Problem, turn: Ints, seconds: float) -> Plan | None:
         """Algorithm 1, lowest `turn` first; ``None`` if it takes too much, or finds no plan."""
         if problem.decoder_memory() > limits.DECODER_BYTES:
             return None
@@ -222,29 +223,73 @@ class Reduction:
 
     @cached_property
     def with_fixed_cranes(self) -> "Reduction | None":
-        """Of the same scenario without its `crane_interval`, unless that plainly has no plan."""
+        """Of the same instance without its `crane_interval`, unless that plainly has no plan."""
         try:
-            return Reduction(replace(self.scenario, crane_interval=None))
+            return Reduction(self.instance.altered(crane_interval=None))
         except NoPlanError:
             return None
 
     @cached_property
-    def first_come_first_served(self) -> Schedule | None:
+    def first_come_first_served(self) -> Plan | None:
         """The yardstick that plans are compared with. It has fixed cranes."""
-        if self.scenario.cranes_move:
+        if self.instance.cranes_move:
             fixed = self.with_fixed_cranes
             return fixed.first_come_first_served if fixed else None
-        return self.decode(self.problem.core(), self.scenario.timetable.arrival, _YARDSTICK_SECONDS)
+        return self.decode(self.problem.core(), self.instance.timetable.arrival, _YARDSTICK_SECONDS)
 
 
-def _modes(scenario: Scenario, layout: Layout) -> list[list[Mode]]:
+def reduction_of(instance: Instance) -> Reduction:
+    """Made when it is first needed. It raises what keeps the instance from having any plan."""
+    if (known := instance.prepared.get("reduction")) is None:
+        known = instance.prepared["reduction"] = Reduction(instance)
+    return cast(Reduction, known)
+
+
+def refuse_the_impossible(instance: Instance) -> None:
+    """Vessels that fit nowhere or miss a hard limit even alone, and pins that clash.
+
+    Only pins need the whole reduction. A list whose moored vessels cannot keep their hard rules
+    has a plan from its present.
+    """
+    try:
+        if any(vessel.start is not None for vessel in instance.vessels):
+            reduction_of(instance)
+        elif _has_hard_limits(instance):
+            _modes(instance, _layout_of(instance), 0)
+        else:
+            for_each_vessel(instance, instance.places.require_room)
+    except NoPlanError as error:
+        if not all(
+            isinstance(problem, VesselProblem) and has_moored(instance.vessels[problem.vessel])
+            for problem in error.problems
+        ):
+            raise
+
+
+def _has_hard_limits(instance: Instance) -> bool:
+    return bool(
+        instance.timetable.calendars
+        or instance.tide
+        or instance.pools
+        or any(berth.closes is not None for berth in instance.quays.berths.values())
+        or any(
+            v.latest_departure is not None or 0 in (v.draft, v.departure_draft)
+            for v in instance.vessels
+        )
+    )
+
+
+def _layout_of(instance: Instance) -> Layout:
+    return MovingLayout(instance) if instance.cranes_move else Layout(instance)
+
+
+def _modes(instance: Instance, layout: Layout, until: float) -> list[list[Mode]]:
     problems, modes, stretches, only_rules = Problems(), [], 0, True
-    until = last_useful_start(scenario, layout)
-    for index, vessel in enumerate(scenario.vessels):
+    for index, vessel in enumerate(instance.vessels):
         try:
-            modes.append(modes_of(scenario, index, layout.footprints(vessel), until))
+            modes.append(modes_of(instance, index, layout.footprints(vessel), until))
         except InputError as error:
-            problems.note_vessel(index, scenario.describe(index), error)
+            problems.note_vessel(index, instance.describe(index), error)
             only_rules &= isinstance(error, NoPlanError)
             continue
         for mode in modes[-1]:
@@ -257,9 +302,9 @@ def _modes(scenario: Scenario, layout: Layout) -> list[list[Mode]]:
     return modes
 
 
-def _has_one_berth(vessel: Vessel, modes: list[Mode], scenario: Scenario) -> bool:
+def _has_one_berth(vessel: Vessel, modes: list[Mode], instance: Instance) -> bool:
     at_a_berth = (
-        vessel.quay is not None and scenario.quays.named(vessel.quay) in scenario.quays.berths
+        vessel.quay is not None and instance.quays.named(vessel.quay) in instance.quays.berths
     )
     footprint = modes[0].footprint
     one_way = (

@@ -12,15 +12,14 @@ from bap._check.judge import violations
 from bap._model.berthing import Berthing, berthings_of, on_this_clock
 from bap._model.delays import Delays
 from bap._model.errors import NoPlanError
+from bap._model.instance import Instance
 from bap._model.notes import notes
+from bap._model.plan import Plan
 from bap._model.revision import WARNING
-from bap._model.scenario import Scenario, revised_scenario
-from bap._model.schedule import Schedule
 from bap._model.vessel import Vessel
-from bap._objects.instance import Instance, reduction_of, scenario_of, with_scenario
-from bap._objects.plan import plan_with, schedule_of
 from bap._objects.result import Progress, Result
 from bap._reduce.problem import NEVER
+from bap._reduce.reduction import reduction_of
 from bap._reduce.situation import Situation
 from bap._solvers.nearby import solve_nearby
 from bap._solvers.opening import Options
@@ -74,13 +73,13 @@ def solve_with_delays(
         if error.proved or run.stopped:
             raise
         first = solve(seconds(_DECIDING_SHARE, rest), rest)
-    if any(vessel.start is not None for vessel in run.scenario.vessels):
-        situation = Situation(run.scenario, delays, schedule_of(first.plan))
-    share = _DECIDING_SHARE * min(1, math.sqrt(_SHORT_LIST / len(run.scenario.vessels)))
+    if any(vessel.start is not None for vessel in run.instance.vessels):
+        situation = Situation(run.instance, delays, first.plan)
+    share = _DECIDING_SHARE * min(1, math.sqrt(_SHORT_LIST / len(run.instance.vessels)))
     own, decision = rest.split(share)[0], None
     if situation.waiting.any() and not run.stopped:
         limit = seconds(share, own)
-        decision = _decide(run, situation, schedule_of(first.plan), promises, own, limit)
+        decision = _decide(run, situation, first.plan, promises, own, limit)
     spent = round(decision["iterations"]) if decision else 0
     if rest.iterations is not None:
         rest = rest._replace(iterations=max(0, rest.iterations - spent))
@@ -103,7 +102,7 @@ def checked_situation(instance: Instance, delays: Delays | None) -> Situation | 
     """Delays that cannot be played out are refused before any time is spent on solving."""
     if not (delays and instance.vessels):
         return None
-    situation = Situation(scenario_of(instance), delays)
+    situation = Situation(instance, delays)
     situation.require_room(reduction_of(instance).fine_problem)
     return situation
 
@@ -111,7 +110,7 @@ def checked_situation(instance: Instance, delays: Delays | None) -> Situation | 
 def _decide(
     run: Run,
     situation: Situation,
-    plan: Schedule,
+    plan: Plan,
     promises: Promises | None,
     options: Options,
     seconds: float | None,
@@ -121,7 +120,7 @@ def _decide(
         rows = [promises.berths.get(i) for i in range(len(plan.quay))]
         starts, lows = np.array([(row.start, row.low) if row else (0, 0) for row in rows]).T
         promised = situation.core_rows(starts, [(row and row.quay) or "" for row in rows], lows)
-        price = promises.move_cost * run.scenario.clock.per_unit
+        price = promises.move_cost * run.instance.clock.per_unit
     return situation.core.decide(
         situation.rows_of(plan),
         promised,
@@ -146,18 +145,18 @@ class _Completion:
         promises: Promises | None,
     ) -> None:
         self.run, self.situation, self.first, self.decision = run, situation, first, decision
-        self.plan, self.scenario = schedule_of(first.plan), run.scenario
+        self.plan, self.instance = first.plan, run.instance
         self.promises = promises or Promises(
-            dict(enumerate(berthings_of(self.plan, self.scenario))), 0
+            dict(enumerate(berthings_of(self.plan, self.instance))), 0
         )
         self.pinned = (
             dict(situation.pinned(*pair) for pair in decision["action"].items()) if decision else {}
         )
 
     def result(self, options: Options) -> Result:
-        for scenario, warning in self._attempts():
+        for instance, warning in self._attempts():
             with suppress(NoPlanError):
-                found = self._solved(scenario, options)
+                found = self._solved(instance, options)
                 return self._told(found, warning)
         return self._told(
             self.first,
@@ -165,7 +164,7 @@ class _Completion:
             "by the estimates alone",
         )
 
-    def _attempts(self) -> Iterator[tuple[Scenario, str | None]]:
+    def _attempts(self) -> Iterator[tuple[Instance, str | None]]:
         situation, starts = self.situation, dict[int, float]()
         if self.decision:
             next_start = self.decision["next_start"]
@@ -180,51 +179,51 @@ class _Completion:
                 "the hard rules can be kept only if the overdue vessels come sooner than is likely",
             )
 
-    def _revised(self, first_starts: Mapping[int, float]) -> Scenario:
-        scenario, vessels = self.scenario, list(self.scenario.vessels)
+    def _revised(self, first_starts: Mapping[int, float]) -> Instance:
+        instance, vessels = self.instance, list(self.instance.vessels)
         for i, start in first_starts.items():
             if vessels[i].start is None:
                 vessels[i] = _coming_at(
-                    vessels[i], scenario.clock.time(start - scenario.timetable.passage)
+                    vessels[i], instance.clock.time(start - instance.timetable.passage)
                 )
         for i, vessel in self.pinned.items():
             vessels[i] = vessel
-        return revised_scenario(scenario, vessels, scenario.closures, scenario.not_before)
+        return instance.revised(vessels=vessels)
 
-    def _solved(self, scenario: Scenario, options: Options) -> Result:
+    def _solved(self, instance: Instance, options: Options) -> Result:
         run, first = self.run, self.first
-        if (first.status == "optimal" or run.stopped) and not violations(self.plan.on(scenario)):
+        if (first.status == "optimal" or run.stopped) and not violations(self.plan.on(instance)):
             return first
         found = solve_nearby(
-            with_scenario(run.instance, scenario),
-            on_this_clock(dict(self.promises.berths), self.scenario.clock, scenario.clock),
+            instance,
+            on_this_clock(dict(self.promises.berths), self.instance.clock, instance.clock),
             self.promises.move_cost,
             0 if run.stopped else run.remaining(),
             options,
             (lambda _: run.tell_again()) if run.reporter() else None,
         )
-        schedule = schedule_of(found.plan).on(self.scenario)
-        check_again(schedule, run.reduction, run.method)
-        quality = quality_beside(schedule, run.reduction, first.lower_bound)
+        plan = found.plan.on(self.instance)
+        check_again(plan, run.reduction, run.method)
+        quality = quality_beside(plan, run.reduction, first.lower_bound)
         if quality.warning:
             notes.warning("%s", quality.warning)
         return replace(
             first,
-            plan=plan_with(run.instance, schedule),
+            plan=plan.on(run.instance),
             lower_bound=quality.lower_bound,
             status="optimal" if quality.is_proved else "feasible",
             proved_by=(first.proved_by or "search") if quality.is_proved else None,
             iterations=first.iterations + found.iterations,
-            history=np.append(first.history, schedule.score),
+            history=np.append(first.history, plan.objective),
             history_seconds=np.append(first.history_seconds, run.elapsed()),
             notes=(*first.notes, *([WARNING + quality.warning] if quality.warning else [])),
         )
 
     def _told(self, result: Result, warning: str | None) -> Result:
-        scenario, plan = self.scenario, schedule_of(result.plan)
+        instance, plan = self.instance, result.plan
         remarks = [
-            f"{scenario.vessels[i].name}: is overdue, and is planned to moor at "
-            f"{scenario.clock.text(plan.start.item(i))}; if it has arrived, give its ATA"
+            f"{instance.vessels[i].name}: is overdue, and is planned to moor at "
+            f"{instance.clock.text(plan.start_ticks.item(i))}; if it has arrived, give its ATA"
             for i in np.flatnonzero(self.situation.overdue).tolist()
         ]
         if warning:
@@ -237,9 +236,9 @@ class _Completion:
 
     def _in_words(self) -> str:
         assert self.decision is not None
-        scenario, verb = self.scenario, "sets off for" if self.scenario.channel else "moors at"
+        instance, verb = self.instance, "sets off for" if self.instance.channel else "moors at"
         moves = [
-            f"{v.name} {verb} {scenario.quays.place_text(v.quay or '', v.position or 0)}"
+            f"{v.name} {verb} {instance.quays.place_text(v.quay or '', v.position or 0)}"
             for v in self.pinned.values()
         ]
         more = [f"{len(moves) - _MOST_NAMED} more"] * (len(moves) > _MOST_NAMED)

@@ -10,11 +10,10 @@ from bap._model import limits
 from bap._model.arrays import Floats, Ints
 from bap._model.cpus import thread_count
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.schedule import Schedule
+from bap._model.instance import Instance
+from bap._model.plan import Plan
 from bap._model.values import whole_number
 from bap._model.vessel import describe
-from bap._objects.instance import Instance
-from bap._objects.plan import Plan, plan_with
 from bap._solvers.ga import chosen_kernel
 from bap._solvers.moving import adopt
 from bap._solvers.present import settled
@@ -36,11 +35,11 @@ def decode(instance: Instance, order: Iterable[int]) -> Plan:
     """
     run = Run("decode", instance := settled(instance), None, None)
     turns = _turns(instance, order)
-    if run.scenario.cranes_move:
+    if run.instance.cranes_move:
         return run.result(adopt(run, lambda fixed: _decoded(fixed, turns))).plan
-    schedule = _decoded(run, turns)
-    check_again(schedule, run.reduction, run.method)
-    return plan_with(instance, schedule)
+    plan = _decoded(run, turns)
+    check_again(plan, run.reduction, run.method)
+    return plan.on(instance)
 
 
 def evaluate(instance: Instance, orders: ArrayLike, *, threads: int | None = None) -> Floats:
@@ -58,7 +57,7 @@ def evaluate(instance: Instance, orders: ArrayLike, *, threads: int | None = Non
     """
     run, workers = Run("decode", instance := settled(instance), None, None), thread_count(threads)
     table, count = _table_of(orders, len(instance.vessels)), len(instance.vessels)
-    if run.scenario.cranes_move:
+    if run.instance.cranes_move:
         return np.array([decode(instance, order).objective for order in table.tolist()], float)
     members = np.full(count, -1)
     members[run.reduction.free] = range(len(run.reduction.free))
@@ -90,11 +89,11 @@ def _table_of(orders: ArrayLike, count: int) -> Ints:
     return table
 
 
-def _decoded(run: Run, turns: Ints) -> Schedule:
-    schedule = run.reduction.decode(safe_problem(run).core(), turns, math.inf)
-    if schedule is None:
+def _decoded(run: Run, turns: Ints) -> Plan:
+    plan = run.reduction.decode(safe_problem(run).core(), turns, math.inf)
+    if plan is None:
         raise _too_large()
-    return schedule
+    return plan
 
 
 def _too_large() -> InputError:

@@ -7,9 +7,9 @@ from bap import _core
 from bap._model import limits
 from bap._model.cpus import thread_count
 from bap._model.errors import InputError, quoted
-from bap._model.schedule import Schedule
+from bap._model.instance import Instance
+from bap._model.plan import Plan
 from bap._model.values import number, round_down, whole_number
-from bap._objects.instance import Instance
 from bap._objects.result import Result
 from bap._solvers.moving import adopt
 from bap._solvers.present import with_facts
@@ -64,7 +64,7 @@ def ga(
         "use bap.solve (--method search)",
     )
     genes = (
-        len(instance.vessels) if run.scenario.present is not None else len(run.reduction.problem)
+        len(instance.vessels) if run.instance.present is not None else len(run.reduction.problem)
     )
     size = (
         max(2, 2 * genes)
@@ -102,13 +102,13 @@ def ga(
         )
 
     def on(own: Run) -> Result:
-        if not own.scenario.cranes_move:
+        if not own.instance.cranes_move:
             return own.result(evolve(own))
 
-        def with_fixed_cranes(fixed: Run) -> Schedule:
+        def with_fixed_cranes(fixed: Run) -> Plan:
             outcome = evolve(fixed)
             scores = fixed.reduction.score(outcome["history"]) - own.reduction.ideal_score
-            outcomes.append(outcome | {"history": scores * own.scenario.clock.per_unit})
+            outcomes.append(outcome | {"history": scores * own.instance.clock.per_unit})
             return fixed.reduction.expand(outcome["plan"])
 
         own.require_plan(mended := adopt(own, with_fixed_cranes))

@@ -1,14 +1,13 @@
 """What holds a vessel up. The checker is asked what would be wrong with going sooner."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.violation import Violation
 from bap._solvers.placing import faults_of, moved
 
@@ -38,10 +37,14 @@ class _Cause(NamedTuple):
     subject: str | None
 
 
-def holds_of(plan: Schedule, i: int) -> list[Violation]:
+def holds_of(plan: Plan, i: int) -> list[Violation]:
     """From its arrival until it moors, and from the end of its work until it leaves."""
-    start, end, place = plan.start.item(i), plan.end.item(i), (plan.position.item(i), plan.quay[i])
-    table = plan.scenario.timetable
+    start, end, place = (
+        plan.start_ticks.item(i),
+        plan.end_ticks.item(i),
+        (plan.low.item(i), plan.quay[i]),
+    )
+    table = plan.instance.timetable
     entries = table.at(i, plan.quay[i]).entries
     first_chance = entries.next_open(table.earliest[i]) if entries else -np.inf
 
@@ -53,16 +56,19 @@ def holds_of(plan: Schedule, i: int) -> list[Violation]:
 
     def leaving(time: int) -> _Cause | None:
         return _cause(
-            replace(plan, leave=np.where(np.arange(len(plan.quay)) == i, time, plan.end)), i
+            plan.altered(
+                leave_ticks=np.where(np.arange(len(plan.quay)) == i, time, plan.end_ticks)
+            ),
+            i,
         )
 
     waits = _periods(mooring, table.arrival.item(i), round(start))
-    stays = _periods(leaving, int(np.ceil(plan.ready[i])), round(end))
+    stays = _periods(leaving, int(np.ceil(plan.ready_ticks[i])), round(end))
     return [
         Violation(
             cause.rule,
             cause.others,
-            f"{lead} {plan.scenario.clock.text(until)}{verb}{_reason(plan, cause)}",
+            f"{lead} {plan.instance.clock.text(until)}{verb}{_reason(plan, cause)}",
             cause.subject,
         )
         for lead, verb, periods in (("Until", ", ", waits), ("It cannot leave until", ": ", stays))
@@ -70,13 +76,21 @@ def holds_of(plan: Schedule, i: int) -> list[Violation]:
     ]
 
 
-def _cause(plan: Schedule, i: int, last: Collection[str] = ()) -> _Cause | None:
+def _cause(plan: Plan, i: int, last: Collection[str] = ()) -> _Cause | None:
     faults = faults_of(plan, i)
     for rule in sorted(_REASONS, key=last.__contains__):
         if own := [fault for fault in faults if fault.rule == rule]:
             others = {k for fault in own for k in fault.vessels} - {i}
             if rule == "neighbour":  # one after another, each for as long as it is in the way
-                others = {min(others, key=lambda k: (plan.start[k] > plan.start[i], -plan.end[k]))}
+                others = {
+                    min(
+                        others,
+                        key=lambda k: (
+                            plan.start_ticks[k] > plan.start_ticks[i],
+                            -plan.end_ticks[k],
+                        ),
+                    )
+                }
             return _Cause(rule, tuple(sorted(others)), own[0].subject)
     return None
 
@@ -104,8 +118,8 @@ def _periods(
             yield cause, end
 
 
-def _reason(plan: Schedule, cause: _Cause) -> str:
-    names = [plan.scenario.vessels[k].name or "" for k in cause.others]
+def _reason(plan: Plan, cause: _Cause) -> str:
+    names = [plan.instance.vessels[k].name or "" for k in cause.others]
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
     others = " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

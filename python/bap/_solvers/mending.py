@@ -12,14 +12,13 @@ from bap._check.judge import violations
 from bap._model.berthing import berthings_of
 from bap._model.delays import Delays
 from bap._model.errors import InputError, NoPlanError, quoted
+from bap._model.instance import Instance
 from bap._model.links import index_of
+from bap._model.plan import Plan
 from bap._model.revision import revision_from
-from bap._model.schedule import Schedule
 from bap._model.values import DurationLike, Time, duration
 from bap._model.vessel import Vessel
 from bap._model.violation import Violation
-from bap._objects.instance import Instance, scenario_of
-from bap._objects.plan import Plan, plan_with, schedule_of
 from bap._objects.result import Result
 from bap._solvers.nearby import solve_nearby
 from bap._solvers.opening import Options
@@ -67,11 +66,11 @@ def mend(
         If no valid plan leaves the locked vessels where they are, or none is found in time.
     """
     own = from_its_present(plan)
-    schedule, indices = schedule_of(own), indices_of(own, locked)
+    indices = indices_of(own, locked)
     run = start_run(own.instance, time_limit, iterations, progress)
     options = checked_options(run, iterations, seed, threads)
-    price = _usual_price(schedule) if move_cost is None else duration(move_cost, "move_cost")
-    loose, broken = indices_of(own, free) - indices, violations(schedule)
+    price = _usual_price(own) if move_cost is None else duration(move_cost, "move_cost")
+    loose, broken = indices_of(own, free) - indices, violations(own)
     if not (loose or broken):
         return own
     # One that cannot stay keeps its time or its place in a replan, however far that takes it.
@@ -82,13 +81,13 @@ def mend(
         seconds, options = share * run.remaining(), options.split(share)[0]
         found = [
             only_as_needed(
-                schedule,
-                solve_near(schedule, instance, price, seconds, options, progress, way),
+                own,
+                solve_near(own, instance, price, seconds, options, progress, way),
                 loose,
             )
             for way in ways
         ]
-        return plan_with(own.instance, _valid(min(found, key=partial(disturbance, schedule))))
+        return _valid(min(found, key=partial(disturbance, own))).on(own.instance)
 
 
 def astray_among(broken: Iterable[Violation]) -> set[int]:
@@ -98,10 +97,10 @@ def astray_among(broken: Iterable[Violation]) -> set[int]:
     }
 
 
-def disturbance(old: Schedule, new: Schedule) -> tuple[int, float]:
+def disturbance(old: Plan, new: Plan) -> tuple[int, float]:
     """How many vessels have moved, and by how many ticks in all."""
-    moved = revision_from(dict(enumerate(berthings_of(old, new.scenario))), new).moved
-    return len(moved), float(np.abs(new.start - old.start).sum())
+    moved = revision_from(dict(enumerate(berthings_of(old, new.instance))), new).moved
+    return len(moved), float(np.abs(new.start_ticks - old.start_ticks).sum())
 
 
 def improve(
@@ -120,10 +119,10 @@ def improve(
     `mend`. The bound that `progress` is told holds only with these locks.
     """
     own = from_its_present(plan)
-    schedule, indices = schedule_of(own), indices_of(own, locked)
+    indices = indices_of(own, locked)
     with _blaming(indices):
         instance = _with_locks(own, indices)
-        is_valid = not violations(schedule.on(scenario_of(instance)))
+        is_valid = not violations(own.on(instance))
         result = solve(
             instance,
             time_limit=time_limit,
@@ -134,27 +133,27 @@ def improve(
             progress=progress,
             delays=Delays(),
         )
-        return plan_with(own.instance, _valid(schedule_of(result.plan).on(schedule.scenario)))
+        return _valid(result.plan.on(own.instance))
 
 
 def solve_near(
-    plan: Schedule,
+    plan: Plan,
     instance: Instance,
     move_cost: float,
     seconds: float,
     options: Options,
     progress: Callback | None = None,
     free: Collection[int] = (),
-) -> Schedule:
+) -> Plan:
     """The `instance` is the plan's own with more pins, which the answer does not have."""
-    rows = enumerate(berthings_of(plan, scenario_of(instance)))
+    rows = enumerate(berthings_of(plan, instance))
     before = {i: row for i, row in rows if i not in free}
     limit = None if seconds == math.inf else seconds
     result = solve_nearby(instance, before, move_cost, limit, options, progress)
-    return schedule_of(result.plan).on(plan.scenario)
+    return result.plan.on(plan.instance)
 
 
-def only_as_needed(old: Schedule, new: Schedule, first: Collection[int] = ()) -> Schedule:
+def only_as_needed(old: Plan, new: Plan, first: Collection[int] = ()) -> Plan:
     """Takes over the new berths of the `first` vessels, and then of those that break a rule.
 
     A search also makes gains that have nothing to do with the matter, and these are left out.
@@ -167,13 +166,13 @@ def only_as_needed(old: Schedule, new: Schedule, first: Collection[int] = ()) ->
     return mixed
 
 
-def pinned(plan: Schedule, i: int) -> Vessel:
+def pinned(plan: Plan, i: int) -> Vessel:
     """Where it lies. Its own pins stay, and the new ones do not make a fact of its berth."""
-    vessel = plan.scenario.vessels[i]
+    vessel = plan.instance.vessels[i]
     if vessel.start is not None and vessel.position is not None:
         return vessel
-    there = with_start(vessel, plan.scenario.clock.time(plan.start.item(i)))
-    position = plan.position.item(i) if vessel.position is None else vessel.position
+    there = with_start(vessel, plan.instance.clock.time(plan.start_ticks.item(i)))
+    position = plan.low.item(i) if vessel.position is None else vessel.position
     return replace(there, position=position, quay=vessel.quay or plan.quay[i], moored=None)
 
 
@@ -185,13 +184,13 @@ def with_start(vessel: Vessel, start: Time) -> Vessel:
 
 
 def _with_locks(plan: Plan, indices: Collection[int]) -> Instance:
-    schedule, vessels = schedule_of(plan), enumerate(plan.instance.vessels)
+    vessels = enumerate(plan.instance.vessels)
     if not indices:
         return plan.instance
-    if broken := [v for v in violations(schedule, among=sorted(indices)) if v.rule in _FOR_GOOD]:
+    if broken := [v for v in violations(plan, among=sorted(indices)) if v.rule in _FOR_GOOD]:
         raise NoPlanError(*map(str, broken))
     return plan.instance.replace(
-        vessels=[pinned(schedule, i) if i in indices else v for i, v in vessels]
+        vessels=[pinned(plan, i) if i in indices else v for i, v in vessels]
     )
 
 
@@ -201,7 +200,7 @@ def indices_of(plan: Plan, given: Iterable[int | str]) -> set[int]:
     return {index_of(plan.instance.vessels, vessel) for vessel in given}
 
 
-def _valid(plan: Schedule) -> Schedule:
+def _valid(plan: Plan) -> Plan:
     if broken := violations(plan):
         raise NoPlanError(*map(str, broken))
     return plan
@@ -219,14 +218,15 @@ def _blaming(locked: Collection[int]) -> Iterator[None]:
         raise NoPlanError(*told, proved=error.proved) from None
 
 
-def _usual_price(plan: Schedule) -> float:
+def _usual_price(plan: Plan) -> float:
     """What it costs to put an average vessel off by two stays, in whatever the objective counts."""
-    if not len(plan.start):
+    if not len(plan.start_ticks):
         return 0
     prompt, delay = (
-        replace(plan, leave=None, spells=None),
-        2 * math.ceil(np.median(plan.end - plan.start)),
+        plan.altered(leave_ticks=None, spells=None),
+        2 * math.ceil(np.median(plan.end_ticks - plan.start_ticks)),
     )
     return math.ceil(
-        max(0, replace(prompt, start=plan.start + delay).score - prompt.score) / len(plan.start)
+        max(0, prompt.altered(start_ticks=plan.start_ticks + delay).objective - prompt.objective)
+        / len(plan.start_ticks)
     )

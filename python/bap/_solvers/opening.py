@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bap._model.errors import NoPlanError
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._objects.result import Progress
 from bap._reduce.padded_layout import PaddedLayout
 from bap._reduce.reduction import Reduction
@@ -50,8 +50,8 @@ def run_on(reduction: Reduction, run: Run, seconds: float) -> Run:
     def tell(state: Progress) -> bool:
         return run.tell(replace(state, lower_bound=ideal))
 
-    own = Run(run.method, run.instance, seconds, tell if run.reporter() else None)
-    own.reduction, own.scenario = reduction, reduction.scenario
+    own = Run(run.method, reduction.instance, seconds, tell if run.reporter() else None)
+    own.reduction = reduction
     return own
 
 
@@ -75,12 +75,12 @@ def credit(outcome: "_Outcome", opening: "_Outcome | None") -> "_Outcome":
     return outcome
 
 
-def open_at_bollards(run: Run, options: Options) -> "tuple[Schedule | None, _Outcome | None]":
-    if not run.scenario.places.even_marks:
+def open_at_bollards(run: Run, options: Options) -> "tuple[Plan | None, _Outcome | None]":
+    if not run.instance.places.even_marks:
         return None, None
-    layout = PaddedLayout(run.scenario)
+    layout = PaddedLayout(run.instance)
     try:
-        padded = Reduction(run.scenario, layout)
+        padded = Reduction(run.instance, layout)
     except NoPlanError:  # pinned vessels lie too close for the padding
         return None, None
     opening = open_with(padded, run, run.remaining(), _BOLLARD_SHARE, options)

@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 
 from bap._model.berthing import Berthing, berthings_of, on_this_clock, shifted
 from bap._model.errors import InputError, NoPlanError
+from bap._model.instance import Instance, checked_instance
 from bap._model.notes import notes
+from bap._model.plan import Plan
 from bap._model.revision import WARNING, changes, revision_from
-from bap._model.scenario import Scenario, revised_scenario
-from bap._model.schedule import Schedule
 from bap._model.spells import joined
 from bap._model.stoppages import Stoppage
 from bap._model.unlisted import HeldBerth, UnlistedExit
@@ -27,15 +27,8 @@ from bap._model.vessel import (
     is_history,
     with_stay,
 )
-from bap._objects.instance import (
-    Instance,
-    provenance_of,
-    scenario_of,
-    with_provenance,
-    with_scenario,
-)
-from bap._objects.plan import Plan, plan_with, schedule_of
 from bap._objects.result import Result, plan_of
+from bap._reduce.reduction import reduction_of
 from bap._solvers.past import account
 from bap._solvers.past.assumptions import Past, likely_pasts
 from bap._solvers.past.crane_work import Course, run_from
@@ -59,14 +52,14 @@ def with_facts(
     run: Run, solve: Callable[[Run], Result], hint: Plan | Result | None = None
 ) -> Result:
     """Runs a solver from the list's present, if it has one. A plan may `hint` where ships lie."""
-    if run.scenario.present is None:
+    if run.instance.present is None:
         return solve(run)
     return from_the_present(run, _facts_of(run.instance, hint), lambda part, _: solve(part), None)
 
 
 def settled(instance: Instance, hint: Plan | Result | None = None) -> Instance:
     """With its facts pinned, for those that take no one run of a solver."""
-    if scenario_of(instance).present is None:
+    if checked_instance(instance).present is None:
         return instance
     run = Run("search", instance, None, None)
     past, current = _from_the_likeliest_past(run, _facts_of(instance, hint), lambda own, _: own)
@@ -79,18 +72,17 @@ def from_its_present(plan: Plan | Result) -> Plan:
     own = plan_of(plan)
     if (instance := settled(own.instance, own)) is own.instance:
         return own
-    return plan_with(instance, schedule_of(own).on(scenario_of(instance)))
+    return own.on(instance)
 
 
 def _facts_of(instance: Instance, hint: Plan | Result | None) -> Facts:
-    scenario = scenario_of(instance)
-    now = scenario.present
+    now = instance.present
     assert now is not None
     if hint is None:
-        guesses = likely_berths(instance, Facts(scenario, {}, [], now))
-        return Facts(scenario, guesses, [], now, rows_are_guesses=True)
-    rows = zip(scenario.vessels, berthings_of(schedule_of(plan_of(hint)), scenario), strict=False)
-    return Facts(scenario, {i: row for i, (v, row) in enumerate(rows) if has_moored(v)}, [], now)
+        guesses = likely_berths(instance, Facts(instance, {}, [], now))
+        return Facts(instance, guesses, [], now, rows_are_guesses=True)
+    rows = zip(instance.vessels, berthings_of(plan_of(hint), instance), strict=False)
+    return Facts(instance, {i: row for i, (v, row) in enumerate(rows) if has_moored(v)}, [], now)
 
 
 def from_the_present(
@@ -104,20 +96,20 @@ def from_the_present(
         return solve(Run(run.method, current, seconds, run.reporter() and run.tell), wishes)
 
     past, result = _from_the_likeliest_past(run, facts, attempt)
-    schedule = _with_spells_so_far(past, schedule_of(result.plan))
-    clock, listed = schedule.scenario.clock, facts.scenario.clock
+    plan = _with_spells_so_far(past, result.plan)
+    clock, listed = plan.instance.clock, facts.instance.clock
     rows = on_this_clock(before or {}, listed, clock)
-    revision = revision_from(rows, schedule, clock.ticks(facts.time), {*past.stays, *facts.started})
+    revision = revision_from(rows, plan, clock.ticks(facts.time), {*past.stays, *facts.started})
     if before is None:
         revision = replace(revision, new=frozenset(), is_first=True)
-    remarks = [*account.assumptions(past), *account.clashes(past, schedule)]
+    remarks = [*account.assumptions(past), *account.clashes(past, plan)]
     log_warnings(remarks)
     return replace(
         result,
-        plan=plan_with(result.plan.instance, schedule, revision),
+        plan=plan.on(result.plan.instance, revision),
         changes=()
         if before is None
-        else (*changes(schedule, revision, rows), *account.farewells(past)),
+        else (*changes(plan, revision, rows), *account.farewells(past)),
         notes=(*remarks, *result.notes),
         seconds=run.elapsed(),
     )
@@ -129,20 +121,16 @@ def _from_the_likeliest_past(
     """Less is assumed only where it is proved that the pins cannot be met otherwise."""
     problems: tuple[str, ...] = ()
     for past, ease in _attempts(run, facts):
-        scenario = _as_things_stand(past)
+        instance = _as_things_stand(past)
         wishes = dict(sorted((facts.rows | _berths_taken(past)).items()))
         current = None
         try:
-            scenario = ease(Easing(scenario))
+            instance = ease(Easing(instance))
             ends = {i: past.clock.time(stay.end) for i, stay in past.stays.items()}
-            scenario = with_cranes_for_the_moored(scenario, ends)
-            known = replace(
-                provenance_of(run.instance),
-                unlisted=account.in_port_unlisted(past),
-                listed=run.instance,
-            )
-            current = with_provenance(with_scenario(run.instance, scenario), known)
-            return past, solve(current, on_this_clock(wishes, past.clock, scenario.clock))
+            instance = with_cranes_for_the_moored(instance, ends)
+            reduction_of(instance)
+            current = instance.noting(unlisted=account.in_port_unlisted(past), listed=run.instance)
+            return past, solve(current, on_this_clock(wishes, past.clock, instance.clock))
         except InputError as error:
             # Until it is solved, the new instance can only be at fault for what was fixed in it.
             if not (error.proved if isinstance(error, NoPlanError) else current is None):
@@ -152,7 +140,7 @@ def _from_the_likeliest_past(
     raise NoPlanError(*(lead + problem for problem in problems))
 
 
-def _attempts(run: Run, facts: Facts) -> Iterator[tuple[Past, Callable[[Easing], Scenario]]]:
+def _attempts(run: Run, facts: Facts) -> Iterator[tuple[Past, Callable[[Easing], Instance]]]:
     """With each past, the limits that it overtakes are lifted before less is assumed."""
 
     def seconds() -> float:
@@ -162,7 +150,7 @@ def _attempts(run: Run, facts: Facts) -> Iterator[tuple[Past, Callable[[Easing],
     def list_is_at_fault() -> bool:
         return has_no_plan(run.reduction, seconds())
 
-    listed = facts.scenario
+    listed = facts.instance
     can_ease = listed.windows or any(v.latest_departure is not None for v in listed.vessels)
     for past in likely_pasts(facts):
         yield past, Easing.one_by_one
@@ -172,10 +160,10 @@ def _attempts(run: Run, facts: Facts) -> Iterator[tuple[Past, Callable[[Easing],
             yield past, lambda easing: easing.together(seconds)
 
 
-def _as_things_stand(past: Past) -> Scenario:
+def _as_things_stand(past: Past) -> Instance:
     """The moored vessels become history, and the berths of unlisted ones closures."""
     facts, clock = past.facts, past.clock
-    listed, now = facts.scenario, facts.time
+    listed, now = facts.instance, facts.time
     vessels, closures = list(listed.vessels), list(listed.closures)
     for i in {*past.stays, *facts.started}:
         vessel, stay = vessels[i], past.stays.get(i)
@@ -213,12 +201,15 @@ def _as_things_stand(past: Past) -> Scenario:
             )
         )
     opening = now if listed.not_before is None else max(now, listed.not_before)
-    return revised_scenario(listed, vessels, closures, opening, _bans_for_the_unlisted(past))
+    bans = (*listed.stoppages, *_bans_for_the_unlisted(past))
+    return listed.revised(
+        vessels=vessels, closures=tuple(closures), not_before=opening, stoppages=bans
+    )
 
 
 def _bans_for_the_unlisted(past: Past) -> list[Stoppage]:
     """Nobody enters a one-way channel while a ship that only the last plan has goes out."""
-    channel, time = past.facts.scenario.channel, past.clock.time
+    channel, time = past.facts.instance.channel, past.clock.time
     if channel is None or not any(leg.one_way for leg in channel.legs):
         return []
     return [
@@ -233,7 +224,7 @@ def _bans_for_the_unlisted(past: Past) -> list[Stoppage]:
 def _with_work_left(facts: Facts, listed: Vessel, moored: Vessel, course: Course) -> Vessel:
     """With the cranes that it has now."""
     count, first = run_from(course.spells, facts.now)
-    if not facts.scenario.cranes_move:
+    if not facts.instance.cranes_move:
         return replace(moored, cranes=count, first_crane=first)
     counts = [listed.cranes] if listed.cranes else crane_counts(listed)
     is_done = course.spells[-1].end <= facts.now
@@ -249,31 +240,31 @@ def _with_work_left(facts: Facts, listed: Vessel, moored: Vessel, course: Course
 
 def _cranes_in_reserve(facts: Facts, stay: Stay, course: Course) -> Iterator[HeldBerth]:
     """The fixed cranes that a moored vessel will go over to when one of its own fails."""
-    own, time = run_from(course.spells, facts.now), facts.scenario.clock.time
-    for start, end, count, first in () if facts.scenario.cranes_move else course.spells:
+    own, time = run_from(course.spells, facts.now), facts.instance.clock.time
+    for start, end, count, first in () if facts.instance.cranes_move else course.spells:
         if count and end > facts.now and (count, first) != own:
             box = stay.low, stay.high, time(max(start, facts.now)), time(end)
             yield HeldBerth(*box, quay=stay.quay, cranes=count, first_crane=first)
 
 
-def _with_spells_so_far(past: Past, plan: Schedule) -> Schedule:
+def _with_spells_so_far(past: Past, plan: Plan) -> Plan:
     """The new instance knows only the cranes that each moored vessel has now."""
-    spells, table = list(plan.spells or [()] * len(plan.quay)), plan.scenario.timetable
+    spells, table = list(plan.spells or [()] * len(plan.quay)), plan.instance.timetable
     for i, stay in past.stays.items():
         if course := past.facts.course(stay):
-            until = table.unfinished[i].since if i in table.unfinished else plan.end.item(i)
-            known = shifted(course.spells, past.clock, plan.scenario.clock)
+            until = table.unfinished[i].since if i in table.unfinished else plan.end_ticks.item(i)
+            known = shifted(course.spells, past.clock, plan.instance.clock)
             to_come = (s._replace(start=max(s.start, until)) for s in spells[i])
             own = joined([*(s._replace(end=min(s.end, until)) for s in known), *to_come])
             own = own or known[:1]  # it left at once
-            spells[i] = (own[0]._replace(start=plan.start.item(i)), *own[1:])
+            spells[i] = (own[0]._replace(start=plan.start_ticks.item(i)), *own[1:])
     return plan.with_spells(spells)
 
 
 def _listed_departure(past: Past, i: int, start: Time) -> Time | None:
     """If the list has one, or says more than the handling time does."""
     facts, stay = past.facts, past.stays.get(i)
-    vessel, table = facts.scenario.vessels[i], facts.scenario.timetable
+    vessel, table = facts.instance.vessels[i], facts.instance.timetable
     if stay is None:
         begin = facts.on_the_grid(past.clock.ticks(start))
         end, usual = facts.departure(i, begin, None, (0, 0)).time, table.end_of(i, begin)
@@ -282,15 +273,15 @@ def _listed_departure(past: Past, i: int, start: Time) -> Time | None:
     if has_fixed_stay(vessel) and vessel.start == start:
         return None
     if stay and (course := facts.course(stay)):
-        is_open = facts.scenario.cranes_move and course.left > 1e-6 and vessel.departed is None
+        is_open = facts.instance.cranes_move and course.left > 1e-6 and vessel.departed is None
         if vessel.cranes and vessel.first_crane and not (is_history(vessel) or course.is_news):
             is_open = False  # pinned cranes are not planned anew
         is_by_work = end == table.departure(i, stay.quay, course.spells[-1].end)
-        if is_by_work and facts.scenario.cranes_move and vessel.departed is None:
+        if is_by_work and facts.instance.cranes_move and vessel.departed is None:
             ready = course.spells[-1].end  # its cranes are free from then, though it may stay on
             end = ready if ready > facts.now + TOLERANCE else end
         return None if is_open and is_by_work else past.clock.time(end)
-    has_left = facts.scenario.is_coupled and end <= facts.now + TOLERANCE  # or it could be put off
+    has_left = facts.instance.is_coupled and end <= facts.now + TOLERANCE  # or it could be put off
     is_stated = end != usual or vessel.departed is not None
     return past.clock.time(end) if is_stated or has_left else None
 

@@ -7,9 +7,9 @@ import numpy as np
 from bap._model.berthing import Berthing
 from bap._model.delays import Delays
 from bap._model.errors import InputError
+from bap._model.instance import Instance
 from bap._model.matching import match_earlier_berthings, unmatched
 from bap._model.values import DurationLike, TimeLike, duration
-from bap._objects.instance import Instance, provenance_of, scenario_of
 from bap._objects.result import Result
 from bap._solvers.deciding import Promises, solve_with_delays
 from bap._solvers.nearby import solve_nearby
@@ -34,27 +34,25 @@ def start_run(
 
 def with_clock_for(instance: Instance, now: TimeLike) -> Instance:
     """A list without a time in it does not show whether its times are clock times; `now` does."""
-    scenario = scenario_of(instance)
-    timeless = not (scenario.vessels or scenario.closures) and scenario.not_before is None
+    timeless = not (instance.vessels or instance.closures) and instance.not_before is None
     return instance.replace(not_before=now) if timeless else instance
 
 
 def written_move_cost(instance: Instance, value: object, what: str) -> float:
     """One from a command line or a port's file, where whoever types 30 means no hours."""
     cost = duration(value, what)
-    if cost and not isinstance(value, str) and scenario_of(instance).clock.style.dated:
+    if cost and not isinstance(value, str) and instance.clock.style.dated:
         raise InputError(f"{what} needs a unit with clock times; write {cost:g}min or {cost:g}h")
     return cost
 
 
 def standing_move_cost(instance: Instance) -> float:
     """That of the port's files, else what a short wait costs."""
-    if (stated := provenance_of(instance).move_cost) is not None:
+    if (stated := instance.provenance.move_cost) is not None:
         return written_move_cost(instance, stated, "the port's move_cost")
-    scenario = scenario_of(instance)
-    table, terms, wait = scenario.timetable, scenario.objective, float(_USUAL_HOURS)
-    if not scenario.clock.style.dated and scenario.vessels:
-        wait = _USUAL_SHARE_OF_A_STAY * float(np.median(table.handling)) / scenario.clock.per_unit
+    table, terms, wait = instance.timetable, instance.objective, float(_USUAL_HOURS)
+    if not instance.clock.style.dated and instance.vessels:
+        wait = _USUAL_SHARE_OF_A_STAY * float(np.median(table.handling)) / instance.clock.per_unit
     money = terms.demurrage * table.demurrage.max(initial=0) / 24
     rate = terms.waiting or max(terms.makespan, terms.tardiness, money) or 1
     # A round figure keeps the costs to a common step, which the search makes use of.
@@ -69,7 +67,7 @@ def replan_rows(
     options: Options,
     delays: Delays | None,
 ) -> Result:
-    listed = run.scenario
+    listed = run.instance
     cost = (
         standing_move_cost(run.instance) if move_cost is None else duration(move_cost, "move_cost")
     )

@@ -11,15 +11,14 @@ import numpy as np
 
 from bap._model.arrays import Floats
 from bap._model.errors import InputError, quoted
+from bap._model.instance import Instance, checked_instance
 from bap._model.notes import notes
+from bap._model.plan import Plan
 from bap._model.revision import WARNING
-from bap._model.schedule import Schedule
 from bap._model.values import number, whole_number
-from bap._objects.instance import Instance, reduction_of, scenario_of
-from bap._objects.plan import plan_with
 from bap._objects.result import MethodStatistics, Progress, Result
 from bap._reduce.problem import Standing
-from bap._reduce.reduction import Reduction
+from bap._reduce.reduction import Reduction, reduction_of
 from bap._solvers.no_plan import no_plan
 from bap._solvers.verify import check_again, quality_of
 
@@ -44,7 +43,7 @@ class Run:
         self, method: str, instance: Instance, time_limit: float | None, progress: Callback | None
     ) -> None:
         self._began = perf_counter()
-        self.scenario = scenario_of(instance)
+        checked_instance(instance)
         if not (progress is None or callable(progress)):
             raise InputError(f"progress must be a function, not {quoted(progress)}")
         unlimited = time_limit is None or time_limit == math.inf
@@ -106,29 +105,27 @@ class Run:
             short = outcome.get("short_of_cranes", ())
             raise no_plan(self.reduction, *outcome["failure"], short, stopped=self.stopped)
 
-    def found(self, outcome: "_Outcome") -> Schedule | None:
+    def found(self, outcome: "_Outcome") -> Plan | None:
         return None if "failure" in outcome else self.reduction.expand(outcome["plan"])
 
-    def best(
-        self, outcome: "_Outcome", found: Schedule | None, initial: Schedule | None
-    ) -> Schedule:
+    def best(self, outcome: "_Outcome", found: Plan | None, initial: Plan | None) -> Plan:
         """The initial plan, unless the one that was found is better."""
         if initial is None:
             self.require_plan(outcome)
-        candidates = [schedule for schedule in (initial, found) if schedule is not None]
-        return min(candidates, key=lambda schedule: schedule.score)
+        candidates = [plan for plan in (initial, found) if plan is not None]
+        return min(candidates, key=lambda plan: plan.objective)
 
-    def result(self, outcome: "_Outcome", initial: Schedule | None = None) -> Result:
+    def result(self, outcome: "_Outcome", initial: Plan | None = None) -> Result:
         found = self.found(outcome)
         return self.result_for(self.best(outcome, found, initial), outcome, found)
 
-    def result_for(self, schedule: Schedule, outcome: "_Outcome", found: Schedule | None) -> Result:
+    def result_for(self, plan: Plan, outcome: "_Outcome", found: Plan | None) -> Result:
         """For any plan, with the outcome's bound."""
-        check_again(schedule, self.reduction, self.method)
-        quality = quality_of(schedule, self.reduction, outcome, found)
+        check_again(plan, self.reduction, self.method)
+        quality = quality_of(plan, self.reduction, outcome, found)
         if quality.warning:
             notes.warning("%s", quality.warning)
-        plan = plan_with(self.instance, schedule)
+        plan = plan.on(self.instance)
         # The history ends at the plan's score, which was summed in another order. A replan may have
         # passed over cheaper plans.
         history: Floats = np.maximum(self.reduction.score(outcome["history"]), plan.objective)
@@ -167,6 +164,6 @@ class Run:
                 iterations=sum(entry["iterations"] for entry in own),
                 seconds=sum(entry["seconds"] for entry in own),
                 improvements=sum(entry["improvements"] for entry in own),
-                gain=sum(entry["gain"] for entry in own) / self.scenario.clock.per_unit,
+                gain=sum(entry["gain"] for entry in own) / self.instance.clock.per_unit,
                 lower_bound=None if bound is None else self.reduction.score(bound),
             )

@@ -11,9 +11,8 @@ from bap._check.judge import violations
 from bap._model.arrays import Ints
 from bap._model.cpus import thread_count
 from bap._model.errors import InputError, quoted
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.values import whole_number
-from bap._objects.plan import Plan, schedule_of
 from bap._objects.result import Result, plan_of
 from bap._reduce.reduction import Reduction
 from bap._solvers.moving import mend, search_moving
@@ -46,18 +45,18 @@ def checked_options(
     return Options(iterations, checked_seed(seed), thread_count(threads), method_names(disable))
 
 
-def search_from(run: Run, given: Schedule | None, options: Options) -> "_Outcome":
-    if run.scenario.cranes_move:
+def search_from(run: Run, given: Plan | None, options: Options) -> "_Outcome":
+    if run.instance.cranes_move:
         return search_moving(run, given, run.remaining(), options)
     opened, opening = open_at_bollards(run, options)
-    is_better = opened is not None and (given is None or opened.score < given.score)
+    is_better = opened is not None and (given is None or opened.objective < given.objective)
     berths = run.reduction.on_the_grid(opened) if is_better else None
     if berths is None:
         berths = run.reduction.on_the_grid(given)
     began = run.elapsed() if opening else 0
     problem = run.reduction.problem.core()
     finishing = (
-        _SECONDS_TO_FINISH_A_VESSEL + _SECONDS_TO_TIME_A_STAY * run.scenario.timetable.stays_vary
+        _SECONDS_TO_FINISH_A_VESSEL + _SECONDS_TO_TIME_A_STAY * run.instance.timetable.stays_vary
     )
     outcome = problem.search(
         seed=options.seed,
@@ -66,7 +65,7 @@ def search_from(run: Run, given: Schedule | None, options: Options) -> "_Outcome
         start=berths,
         until_valid=False,
         seconds=0 if run.stopped else run.remaining(),
-        seconds_to_finish=finishing * len(run.scenario.vessels),
+        seconds_to_finish=finishing * len(run.instance.vessels),
         report=run.reporter(),
         disabled=list(options.disabled),
     )
@@ -84,7 +83,7 @@ def search_priced(
 ) -> "_Outcome":
     """Of the run's problem with further costs, from the best of the drafts. No bound is sought."""
     iterations, seed, threads, disabled = options
-    if run.scenario.cranes_move:
+    if run.instance.cranes_move:
         best = min((mend(problem, draft) for draft in drafts), key=lambda own: own["cost"])
         draft = best["plan"].astype(np.int64)
         return problem.move_cranes(
@@ -106,10 +105,10 @@ def method_names(given: str | Iterable[str]) -> list[str]:
     return names
 
 
-def valid_schedule(reduction: Reduction, initial: Plan | Result | None) -> Schedule | None:
+def valid_schedule(reduction: Reduction, initial: Plan | Result | None) -> Plan | None:
     if initial is None:
         return None
-    schedule = schedule_of(plan_of(initial)).on(reduction.scenario)
-    if faults := violations(schedule):
+    plan = plan_of(initial).on(reduction.instance)
+    if faults := violations(plan):
         raise InputError(*(f"the initial plan is not valid: {fault}" for fault in faults))
-    return schedule
+    return plan

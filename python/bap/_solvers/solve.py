@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from bap._model.delays import Delays
-from bap._objects.instance import Instance, delays_for
-from bap._objects.plan import Plan
+from bap._model.instance import Instance, delays_for
+from bap._model.plan import Plan
 from bap._objects.result import Result
 from bap._solvers.deciding import solve_with_delays
 from bap._solvers.opening import Options

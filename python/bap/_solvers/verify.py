@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bap._check.judge import violations
 from bap._model.errors import NoPlanError
-from bap._model.schedule import Schedule
+from bap._model.plan import Plan
 from bap._model.strict import checks_everything, fails_on_false_bounds
 from bap._model.vessel import is_history
 from bap._model.violation import Violation
@@ -28,21 +28,21 @@ class Quality(NamedTuple):
     warning: str | None = None
 
 
-def check_again(schedule: Schedule, reduction: Reduction, method: str) -> None:
+def check_again(plan: Plan, reduction: Reduction, method: str) -> None:
     """The core has checked its plan against the reduced problem; this catches a wrong reduction."""
-    _require_pins_apart(schedule, reduction.fixed)
-    table = schedule.scenario.timetable
-    if table.horizon < math.inf and schedule.end.max(initial=0) + table.passage > table.horizon:
+    _require_pins_apart(plan, reduction.fixed)
+    table = plan.instance.timetable
+    if table.horizon < math.inf and plan.end_ticks.max(initial=0) + table.passage > table.horizon:
         raise NoPlanError(
-            f"{schedule.scenario.describe(int(schedule.end.argmax()))} would still be in port at "
+            f"{plan.instance.describe(int(plan.end_ticks.argmax()))} would still be in port at "
             f"{table.clock.text(table.horizon)}: the stoppages and shifts that repeat leave too "
             "little time; relax one",
             proved=False,
         )
     # The checker would take longer than `decode` itself, and a large share of a short GA run.
-    is_cheap = method not in ("decode", "ga") and len(schedule.quay) <= _MOST_VESSELS_CHECKED_TWICE
-    if (is_cheap or schedule.scenario.cranes_move or checks_everything()) and (
-        broken := violations(schedule)
+    is_cheap = method not in ("decode", "ga") and len(plan.quay) <= _MOST_VESSELS_CHECKED_TWICE
+    if (is_cheap or plan.instance.cranes_move or checks_everything()) and (
+        broken := violations(plan)
     ):
         raise invalid_plan(broken[0])
 
@@ -51,11 +51,11 @@ def invalid_plan(violation: Violation) -> RuntimeError:
     return RuntimeError(f"the plan that was found is not valid ({violation}); {_REPORT}")
 
 
-def _require_pins_apart(schedule: Schedule, fixed: Sequence[int]) -> None:
+def _require_pins_apart(plan: Plan, fixed: Sequence[int]) -> None:
     """The core sees these only as obstacles. They fit as given, but perhaps not once rounded."""
-    if all(is_history(schedule.scenario.vessels[i]) for i in fixed):
+    if all(is_history(plan.instance.vessels[i]) for i in fixed):
         return
-    if broken := violations(schedule, among=fixed):
+    if broken := violations(plan, among=fixed):
         raise NoPlanError(
             *(
                 f"with pinned times rounded up to the grid, {fault}; move or free a pinned vessel"
@@ -65,54 +65,52 @@ def _require_pins_apart(schedule: Schedule, fixed: Sequence[int]) -> None:
 
 
 def quality_of(
-    schedule: Schedule, reduction: Reduction, outcome: "_Outcome", found: Schedule | None
+    plan: Plan, reduction: Reduction, outcome: "_Outcome", found: Plan | None
 ) -> Quality:
-    """`found` is the outcome's own plan, if it has one. `schedule` may be another."""
+    """`found` is the outcome's own plan, if it has one. `plan` may be another."""
     if outcome.get("contradicted"):
         return _fault("a lower bound was above a valid plan")
     bound, standing = reduction.score(outcome["bound"]), None
     if found is not None:
         claimed = reduction.score(outcome["cost"])
-        if standing_of_scores(claimed, found.score, reduction.cancelling) is not Standing.MEETS:
-            return _fault(f"a plan of {found.score:.12g} was counted as {claimed:.12g}")
+        if standing_of_scores(claimed, found.objective, reduction.cancelling) is not Standing.MEETS:
+            return _fault(f"a plan of {found.objective:.12g} was counted as {claimed:.12g}")
         # Costs leave out what no plan can change, and so tell closer plans apart than scores do.
         standing = reduction.problem.standing(outcome["bound"], outcome["cost"])
         if standing is Standing.ABOVE:
             return _fault("a lower bound was above a valid plan")
-    if found is None or schedule.score != found.score:
-        standing = standing_of_scores(bound, schedule.score, reduction.cancelling)
-    return _quality(schedule, reduction, bound, standing)
+    if found is None or plan.objective != found.objective:
+        standing = standing_of_scores(bound, plan.objective, reduction.cancelling)
+    return _quality(plan, reduction, bound, standing)
 
 
-def quality_beside(schedule: Schedule, reduction: Reduction, bound: float) -> Quality:
+def quality_beside(plan: Plan, reduction: Reduction, bound: float) -> Quality:
     """For a bound that another run has found for the same instance."""
     return _quality(
-        schedule, reduction, bound, standing_of_scores(bound, schedule.score, reduction.cancelling)
+        plan, reduction, bound, standing_of_scores(bound, plan.objective, reduction.cancelling)
     )
 
 
-def _quality(
-    schedule: Schedule, reduction: Reduction, bound: float, standing: Standing | None
-) -> Quality:
+def _quality(plan: Plan, reduction: Reduction, bound: float, standing: Standing | None) -> Quality:
     if standing is Standing.ABOVE:
-        if _has_equal_on_grid(schedule, reduction):
+        if _has_equal_on_grid(plan, reduction):
             return _fault("a lower bound was above a valid plan")
         return _unbounded(
             "this plan is tighter than the solvers' grid allows, and beats every plan on that "
             "grid, so their bound does not hold for it",
         )
     is_proved = standing is Standing.MEETS
-    return Quality(schedule.score if is_proved else bound, is_proved)
+    return Quality(plan.objective if is_proved else bound, is_proved)
 
 
-def _has_equal_on_grid(schedule: Schedule, reduction: Reduction) -> bool:
-    berths = reduction.contract(schedule, step=1)
-    if schedule.scenario.cranes_move:
-        places = schedule.position * reduction.layout.scale
-        return not any((values % 1).any() for values in (schedule.start, schedule.end, places))
+def _has_equal_on_grid(plan: Plan, reduction: Reduction) -> bool:
+    berths = reduction.contract(plan, step=1)
+    if plan.instance.cranes_move:
+        places = plan.low * reduction.layout.scale
+        return not any((values % 1).any() for values in (plan.start_ticks, plan.end_ticks, places))
     return (
         reduction.fine_problem.admits(berths)
-        and reduction.expand(berths, step=1).score <= schedule.score
+        and reduction.expand(berths, step=1).objective <= plan.objective
     )
 
 

@@ -33,8 +33,8 @@ from bap._io.port.settings import Settings
 from bap._io.tables.table import Table
 from bap._model import limits
 from bap._model.errors import InputError, Problems, quoted
+from bap._model.instance import Placed
 from bap._model.provenance import Omission
-from bap._model.scenario import Placed
 from bap._model.vessel import Vessel
 
 

@@ -12,7 +12,7 @@ from bap._io.port.grid import Grid, cell_at
 from bap._io.port.schemas import PLAN
 from bap._io.tables.table import Formatted, Formula, Table, is_empty
 from bap._model.clock import time_text
-from bap._model.schedule import COLUMNS
+from bap._model.plan import COLUMNS
 from bap._model.vessel import Vessel, detail_columns
 
 

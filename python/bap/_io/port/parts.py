@@ -10,11 +10,11 @@ from bap._io.port.settings import CHANNEL_NAMES, DURATIONS
 from bap._io.tables.source import known_version
 from bap._model.cranes import Outage
 from bap._model.errors import InputError, Problems, quoted
+from bap._model.instance import Placed
 from bap._model.notes import notes
 from bap._model.objective import TERMS
 from bap._model.quay import Closure, Section
 from bap._model.quays import Quays
-from bap._model.scenario import Placed
 from bap._model.values import fold, number
 from bap._model.vessel import Vessel, crane_count
 

@@ -15,7 +15,7 @@ from bap._io.port.selection import wall_time
 from bap._io.port.slid_rows import usual_shape
 from bap._io.port.split_times import is_figure
 from bap._io.port.vocabulary import UNKNOWN, plain
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 from bap._model.values import bare_ship_name, figure
 from bap._model.vessel import Vessel
 
@@ -80,18 +80,18 @@ def look_over(grid: Grid, calls: Calls, by_rate: Collection[int]) -> None:
         )
 
 
-def look_over_port(scenario: Scenario, calls: Grid, at_slowest_rate: Mapping[int, int]) -> None:
+def look_over_port(instance: Instance, calls: Grid, at_slowest_rate: Mapping[int, int]) -> None:
     """What shows only beside the port. The mapping has the rows of some vessels, by index."""
-    sections, hours = scenario.quays.sections, scenario.timetable.handling / scenario.clock.per_unit
-    for grid in open_grids() if scenario.clock.style.dated else ():
+    sections, hours = instance.quays.sections, instance.timetable.handling / instance.clock.per_unit
+    for grid in open_grids() if instance.clock.style.dated else ():
         if grid is not calls and (rate := grid.columns.get("rate")):
-            working = zip(scenario.vessels, hours.tolist(), strict=True)
+            working = zip(instance.vessels, hours.tolist(), strict=True)
             _doubt_rate(grid, rate, [stay for v, stay in working if v.cargo and _is_large(v)])
     unrated = {name for name, own in sections.items() if not all(s.rate for s in own)}
     if rows := [
         row
         for i, row in (at_slowest_rate.items() if unrated else ())
-        if any(span.quay in unrated for span in scenario.quays.spans_for(scenario.vessels[i]))
+        if any(span.quay in unrated for span in instance.quays.spans_for(instance.vessels[i]))
     ]:
         calls.doubt(
             "has only a cargo, but may lie at a place without a rate; give that its rate, or the "

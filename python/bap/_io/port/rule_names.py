@@ -9,8 +9,8 @@ from bap._io.port.grid import some_of
 from bap._io.port.vocabulary import plain, tokens
 from bap._model.clock import time_text
 from bap._model.errors import quoted
+from bap._model.instance import Instance
 from bap._model.notes import notes
-from bap._model.scenario import Scenario
 from bap._model.values import bare_ship_name, fold
 from bap._model.vessel import Vessel
 
@@ -77,22 +77,22 @@ def _doubt_near_misses(place: str, noun: str, name: str, others: Iterable[str]) 
         )
 
 
-def look_over_needs(scenario: Scenario, places: Sequence[str]) -> None:
+def look_over_needs(instance: Instance, places: Sequence[str]) -> None:
     """`places` are the pools' rows."""
-    for pool, place in zip(scenario.pools, places, strict=False):
-        is_stated = any(fold(pool.name) in map(fold, dict(v.needs)) for v in scenario.vessels)
-        if scenario.vessels and pool.period != "cranes" and not (pool.needs or is_stated):
+    for pool, place in zip(instance.pools, places, strict=False):
+        is_stated = any(fold(pool.name) in map(fold, dict(v.needs)) for v in instance.vessels)
+        if instance.vessels and pool.period != "cranes" and not (pool.needs or is_stated):
             doubt(
                 place,
                 f"nothing says who needs {quoted(pool.name)}; give the calls a column of that "
                 "name, or the pool a need",
                 Answer("nobody does", "accept", f"pool {pool.name}"),
             )
-    if scenario.tide is not None and scenario.vessels:
+    if instance.tide is not None and instance.vessels:
         ticks, times, arrivals = (
-            scenario.clock.ticks,
-            scenario.tide.times,
-            scenario.timetable.exact_arrival,
+            instance.clock.ticks,
+            instance.tide.times,
+            instance.timetable.exact_arrival,
         )
         if arrivals.min() < ticks(times[0]) or arrivals.max() > ticks(times[-1]):
             notes.info(

@@ -12,8 +12,8 @@ from bap._io.port.window_rows import word_in
 from bap._io.tables.table import Table
 from bap._model.channel import Channel, Leg
 from bap._model.errors import InputError, Problems, quoted
+from bap._model.instance import Placed
 from bap._model.pools import Need, Pool, Shift
-from bap._model.scenario import Placed
 from bap._model.stoppages import Stoppage
 from bap._model.values import fold
 

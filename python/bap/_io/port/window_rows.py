@@ -9,7 +9,7 @@ from bap._io.port.parts import end_of_period
 from bap._io.port.records import Records
 from bap._io.port.vocabulary import DIRECTIONS, squeezed
 from bap._model.errors import InputError, Problems, quoted
-from bap._model.scenario import Placed
+from bap._model.instance import Placed
 from bap._model.windows import Window
 
 

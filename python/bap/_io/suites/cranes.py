@@ -6,9 +6,9 @@ import re
 from bap._io.suites.benchmark import Benchmark, Line, lines_of
 from bap._model import limits
 from bap._model.errors import InputError
+from bap._model.instance import Placed
 from bap._model.objective import Objective
 from bap._model.quay import Section
-from bap._model.scenario import Placed
 from bap._model.vessel import Vessel
 
 _FOUR_COUNTS = re.compile(r"\s*\d+(?:[ \t]+\d+){3}[ \t]*(?:[\r\n]\s*(?:\d|\Z)|\Z)")

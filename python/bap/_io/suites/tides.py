@@ -5,7 +5,7 @@ import re
 from bap._io.suites.benchmark import TIME_IN_PORT, Benchmark, Line, lines_of
 from bap._model import limits
 from bap._model.errors import InputError, quoted
-from bap._model.scenario import Placed
+from bap._model.instance import Placed
 from bap._model.vessel import Vessel
 from bap._model.windows import Window
 

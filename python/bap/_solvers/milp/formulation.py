@@ -9,10 +9,10 @@ from bap._check.judge import violations
 from bap._model import limits
 from bap._model.arrays import Ints
 from bap._model.errors import InputError, NoPlanError
-from bap._model.schedule import ticks_of
+from bap._model.instance import Instance
+from bap._model.plan import Plan, ticks_of
 from bap._model.values import TimeLike, label, round_up
-from bap._objects.instance import Instance, reduction_of
-from bap._objects.plan import Plan, plan_with
+from bap._reduce.reduction import reduction_of
 from bap._solvers.moving import mend
 from bap._solvers.present import settled
 
@@ -44,9 +44,9 @@ class Formulation:
 
         self._instance, self._reduction = instance, (reduction := reduction_of(instance))
         model, self.cost = _model_of(instance, 1)
-        self._model, self._scenario = model, (scenario := reduction.scenario)
+        self._model = model
         self.constraints: list[Any] = list(model.program.constraints)
-        given, per_unit = reduction.ideal_schedule, scenario.clock.per_unit
+        given, per_unit = reduction.ideal_schedule, instance.clock.per_unit
         spread = incidence(reduction.free, len(instance.vessels))
         self._is_given = np.isin(np.arange(len(instance.vessels)), reduction.fixed)
 
@@ -54,18 +54,18 @@ class Formulation:
             return spread @ of_the_free + cp.Constant(self._is_given * of_all)
 
         start = reduction.origin + model.start
-        end = start + model.stay - round_up(scenario.buffer * per_unit)
-        self.start = for_all(start, given.start) / per_unit
-        self.end = for_all(end, given.end) / per_unit
+        end = start + model.stay - round_up(instance.buffer * per_unit)
+        self.start = for_all(start, given.start_ticks) / per_unit
+        self.end = for_all(end, given.end_ticks) / per_unit
         at, offsets = self._quays(), np.array(list(reduction.layout.offsets.values()))
         along = (model.position - at @ offsets) / reduction.layout.scale
-        self.position = for_all(along, given.position)
+        self.position = for_all(along, given.low)
         self._at = {
             name: for_all(at[:, k], np.array(given.quay) == name)
             for k, name in enumerate(reduction.layout.offsets)
         }
         counts = model.cranes if model.problem.gangs.any() else np.zeros(len(reduction.free))
-        self.cranes = None if scenario.cranes_move else for_all(counts, given.cranes)
+        self.cranes = None if instance.cranes_move else for_all(counts, given.cranes)
         self.problem = cp.Problem(cp.Minimize(self.cost), self.constraints)
 
     def _quays(self) -> Any:
@@ -86,11 +86,11 @@ class Formulation:
 
     def at(self, quay: str) -> Any:
         """An expression that is 1 for each vessel that lies at this quay or berth, and else 0."""
-        return self._at[self._scenario.quays.named(label(quay, "quay"))]
+        return self._at[self._instance.quays.named(label(quay, "quay"))]
 
     def time(self, moment: TimeLike) -> float:
         """A time, as `start` and `end` count it."""
-        return ticks_of(self._scenario.clock, moment, "time") / self._scenario.clock.per_unit
+        return ticks_of(self._instance.clock, moment, "time") / self._instance.clock.per_unit
 
     def plan(self) -> Plan:
         """The plan of the last solve: of `problem`, or of your own problem with its `constraints`.
@@ -104,12 +104,12 @@ class Formulation:
             raise NoPlanError(
                 "the model has no solution; solve it first, and look at its status", proved=False
             )
-        if self._scenario.cranes_move:
+        if self._instance.cranes_move:
             berths = self._with_cranes_settled(berths)
-        schedule = self._reduction.expand(berths.clip(0), step=1)
-        if broken := violations(schedule):
+        plan = self._reduction.expand(berths.clip(0), step=1)
+        if broken := violations(plan):
             raise _not_valid(str(broken[0]))
-        return plan_with(self._instance, schedule)
+        return plan.on(self._instance)
 
     def _with_cranes_settled(self, berths: Ints) -> Ints:
         """The model may leave cranes with a vessel whose work is done."""
@@ -150,7 +150,7 @@ def _model_of(instance: Instance, step: int) -> tuple[Any, Any]:
     if not len(reduction.free):
         raise InputError("no vessel is left to be placed, so there is no model; free or add one")
     model = Model(
-        reduction.fine_problem.in_steps_of(step), math.inf, reduction.scenario.clock.per_unit
+        reduction.fine_problem.in_steps_of(step), math.inf, reduction.instance.clock.per_unit
     )
     return model, model.cost + reduction.ideal_score
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from bap._model import limits
 from bap._model.cpus import thread_count
-from bap._objects.instance import Instance
-from bap._objects.plan import Plan
+from bap._model.instance import Instance
+from bap._model.plan import Plan
 from bap._objects.result import Result
 from bap._solvers.milp.installed import installed
 from bap._solvers.milp.process import Worker
@@ -82,7 +82,7 @@ def _prove(
     given = valid_schedule(run.reduction, initial)
 
     def search(seed: int, until_valid: bool, seconds: float) -> "_Outcome":
-        if run.scenario.cranes_move:
+        if run.instance.cranes_move:
             return search_moving(
                 run, given, min(seconds, run.limit / 2), Options(None, seed, threads, ())
             )

@@ -1,16 +1,14 @@
 """Tells what a replan assumed, what clashes in the past, and who is no longer listed."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from bap._check.judge import violations
 from bap._check.stays import with_listed_stays
 from bap._model.berthing import berthings_of, shifted
 from bap._model.clock import time_text
+from bap._model.plan import Plan
 from bap._model.revision import WARNING
-from bap._model.scenario import revised_scenario
-from bap._model.schedule import Schedule
 from bap._model.unlisted import plan_rows
 from bap._model.values import bare_ship_name, fold
 from bap._solvers.past.assumptions import Past
@@ -22,7 +20,7 @@ _MOST_NAMED = 10
 
 
 def assumptions(past: Past) -> Iterator[str]:
-    facts, vessels = past.facts, past.facts.scenario.vessels
+    facts, vessels = past.facts, past.facts.instance.vessels
     stays = [stay for i, stay in sorted(past.stays.items()) if i not in past.remarks]
     stays = [stay for stay in stays if stay.vessel not in facts.untimed]
     under_way = [stay for stay in stays if stay.vessel in facts.under_way]
@@ -54,7 +52,7 @@ def assumptions(past: Past) -> Iterator[str]:
         name = vessels[i].name or ""
         if name != row.name and bare_ship_name(name) != bare_ship_name(row.name):
             yield f"{name}: taken by its number to be the last plan's {row.name}"
-    for name, _, end in unlisted_exits(past) if facts.scenario.traffic.ties_vessels else ():
+    for name, _, end in unlisted_exits(past) if facts.instance.traffic.ties_vessels else ():
         yield (
             f"{WARNING}{name}: is no longer listed, so no headway, pool or link allows for it; "
             f"keep it in the list until {past.clock.text(end)}"
@@ -66,7 +64,7 @@ def assumptions(past: Past) -> Iterator[str]:
 
 def unlisted_exits(past: Past) -> Iterator[tuple[str, float, float]]:
     """The name and the passage of each ship that is no longer listed, but has yet to get out."""
-    passage, never_came = past.facts.scenario.timetable.passage, set(past.never_came)
+    passage, never_came = past.facts.instance.timetable.passage, set(past.never_came)
     for row in past.facts.unlisted:
         if (
             row.end is not None
@@ -77,7 +75,7 @@ def unlisted_exits(past: Past) -> Iterator[tuple[str, float, float]]:
 
 
 def in_port_unlisted(past: Past) -> tuple[dict[str, Any], ...]:
-    passage, held = past.facts.scenario.timetable.passage, {stay.row for stay in past.held}
+    passage, held = past.facts.instance.timetable.passage, {stay.row for stay in past.held}
     rows = past.facts.unlisted
     leaving = {
         row for row in rows if row.end is not None and row.end <= past.now < row.end + passage
@@ -85,9 +83,9 @@ def in_port_unlisted(past: Past) -> tuple[dict[str, Any], ...]:
     return plan_rows((row for row in rows if row in held or row in leaving), past.clock)
 
 
-def clashes(past: Past, plan: Schedule) -> list[str]:
+def clashes(past: Past, plan: Plan) -> list[str]:
     """Judges the plan by the user's own instance, and names what the facts have forced."""
-    listed, current = past.facts.scenario, plan.scenario
+    listed, current = past.facts.instance, plan.instance
     forced = {*past.stays, *past.facts.started, *past.facts.not_yet, *current.timetable.gone}
     extended = {fold(name) for w in current.windows[len(listed.windows) :] for name in w.vessels}
     for i, (old, new) in enumerate(zip(listed.vessels, current.vessels, strict=True)):
@@ -95,15 +93,15 @@ def clashes(past: Past, plan: Schedule) -> list[str]:
         if old.latest_departure != new.latest_departure or names & extended:
             forced.add(i)  # its limits were lifted
     if vessels := with_listed_stays(listed, dict(enumerate(berthings_of(plan, listed)))):
-        listed = revised_scenario(listed, vessels, listed.closures, listed.not_before)
-    start = listed.clock.ticks_from(plan.scenario.clock, plan.start, "start")
-    leave = plan.leave
+        listed = listed.revised(vessels=vessels)
+    start = listed.clock.ticks_from(plan.instance.clock, plan.start_ticks, "start")
+    leave = plan.leave_ticks
     if leave is not None:
-        leave = listed.clock.ticks_from(plan.scenario.clock, plan.end, "end")
+        leave = listed.clock.ticks_from(plan.instance.clock, plan.end_ticks, "end")
     spells = plan.spells and tuple(
-        shifted(own, plan.scenario.clock, listed.clock) for own in plan.spells
+        shifted(own, plan.instance.clock, listed.clock) for own in plan.spells
     )
-    as_listed = replace(plan, scenario=listed, start=start, leave=leave, spells=spells)
+    as_listed = plan.altered(instance=listed, start_ticks=start, leave_ticks=leave, spells=spells)
     broken = violations(as_listed, excusing_history=False)
     for fault in (own for own in broken if own.vessels and forced.isdisjoint(own.vessels)):
         raise invalid_plan(fault)

@@ -64,8 +64,8 @@ class Past:
     def __init__(
         self, facts: Facts, claims: list[Stay], insisted: dict[int, Place], last_resort: bool
     ) -> None:
-        self.facts, self.now, self.clock = facts, facts.now, facts.scenario.clock
-        self.ledger = Ledger(facts.scenario, [*facts.closures(), *claims])
+        self.facts, self.now, self.clock = facts, facts.now, facts.instance.clock
+        self.ledger = Ledger(facts.instance, [*facts.closures(), *claims])
         self.stays: dict[int, Stay] = {}  # of the vessels that have moored
         self.held: list[Stay] = []  # by vessels that are no longer listed
         self.never_came: list[Berthing] = []  # unlisted, and their berths were taken
@@ -105,7 +105,7 @@ class Past:
                 self._enter(stay)
 
     def _is_misplaced(self, stay: Stay) -> bool:
-        moored = self.facts.scenario.vessels[stay.vessel].moored is not None
+        moored = self.facts.instance.vessels[stay.vessel].moored is not None
         still_free = not moored and stay.begin >= self.now - TOLERANCE  # pinned to this very time
         others = self.ledger.in_the_way(stay)
         return any(still_free or lies_elsewhere(stay, other, self.now) for other in others)
@@ -149,7 +149,7 @@ class Past:
 
     def _holding_its_cranes(self, stay: Stay) -> list[Stay]:
         others = self.ledger.with_cranes_during(stay) if stay.first_crane else []
-        if self.facts.scenario.cranes_move:
+        if self.facts.instance.cranes_move:
             return []  # it would have got some
         return [
             o for o in others if stay.is_tangled_with(o) and cannot_have_moored(stay, o, self.now)
@@ -164,17 +164,17 @@ class Past:
 
     def _due(self) -> Iterator[tuple[float, Stay, str]]:
         """The planned start and the earliest stay of each that can have moored, and why so late."""
-        facts, scenario = self.facts, self.facts.scenario
-        earliest = scenario.timetable.earliest.tolist()
-        arrivals = (scenario.timetable.exact_arrival + scenario.timetable.passage).tolist()
-        opening = None if scenario.not_before is None else self.clock.ticks(scenario.not_before)
+        facts, instance = self.facts, self.facts.instance
+        earliest = instance.timetable.earliest.tolist()
+        arrivals = (instance.timetable.exact_arrival + instance.timetable.passage).tolist()
+        opening = None if instance.not_before is None else self.clock.ticks(instance.not_before)
         for i in (i for i in facts.due if i not in self.stays):
             start = planned = facts.rows[i].start
             why = ""
             if opening is not None and opening > max(planned + TOLERANCE, arrivals[i]):
                 start, why = earliest[i], f"nothing may start before {self.clock.text(opening)}"
             elif arrivals[i] > planned + TOLERANCE:
-                start, why = earliest[i], f"its arrival is {time_text(scenario.vessels[i].arrival)}"
+                start, why = earliest[i], f"its arrival is {time_text(instance.vessels[i].arrival)}"
             place = facts.listed_place(i) or facts.planned_place(i)
             if start <= self.now + TOLERANCE and (
                 why or (place and facts.is_closed(place.quay, start))
@@ -186,13 +186,13 @@ class Past:
                 self._reopen(i, "its berth is closed")
             elif place:
                 yield planned, facts.stay(Standing.ASSUMED, i, start, place), why
-            elif scenario.timetable.end_of(i, start) + self.ledger.buffer <= self.now:
+            elif instance.timetable.end_of(i, start) + self.ledger.buffer <= self.now:
                 self._placeless[i] = start  # it has been served, wherever that was
             else:
                 self._reopen(i, "the list rules out its planned berth", WARNING)
 
     def _unlisted(self) -> Iterator[tuple[float, Stay, str]]:
-        extents = self.facts.scenario.quays.extents
+        extents = self.facts.instance.quays.extents
         for row in self.facts.unlisted:
             if row.end is None or row.high is None or (quay := extents.get(row.quay or "")) is None:
                 continue
@@ -200,7 +200,7 @@ class Past:
             if low < high and row.start < self.now < row.end + self.ledger.buffer:
                 box = quay.quay, row.start, row.end, low, high
                 stay = Stay(Standing.UNLISTED, row.name, *box, row=row)
-                there = self.facts.scenario.quays.rails.get(quay.quay, Rail()).cranes
+                there = self.facts.instance.quays.rails.get(quay.quay, Rail()).cranes
                 if 0 < row.first_crane <= there + 1 - row.cranes:
                     stay.cranes, stay.first_crane = row.cranes, row.first_crane
                 yield row.start, stay, ""
@@ -226,7 +226,7 @@ class Past:
         if i in self.facts.untimed:  # it has moored all the same
             self._placeless[i] = self.facts.likely_mooring(i)
             return
-        name, planned = self.facts.scenario.vessels[i].name, self.facts.rows[i].start
+        name, planned = self.facts.instance.vessels[i].name, self.facts.rows[i].start
         if i in self.facts.under_way:
             self.remarks[i] = (
                 f"{WARNING}{name}: was to be under way and moor at {self.clock.text(planned)}, but "
@@ -243,14 +243,14 @@ class Past:
 
     def _queue_up(self, stay: Stay, free: float) -> float:
         """Without turns, all of a long queue would try again at every departure."""
-        _, first, last = self.facts.scenario.quays.extents[stay.quay]
+        _, first, last = self.facts.instance.quays.extents[stay.quay]
         if stay.quay not in self._queue_ends:
             self._queue_ends[stay.quay] = np.full(round_up(last - first), -np.inf)
         low, high = max(0, round_down(stay.low - first)), max(0, round_up(stay.high - first))
         ends = self._queue_ends[stay.quay][low:high]
         turn = float(ends.max(initial=free))
         start = self.facts.first_mooring(stay.vessel, turn, stay.quay)
-        end = self.facts.scenario.timetable.end_of(
+        end = self.facts.instance.timetable.end_of(
             stay.vessel, start, stay.quay, stay.low, stay.cranes
         )
         ends[:] = end + self.ledger.buffer
@@ -282,8 +282,8 @@ class Past:
             return
         planned = not self.facts.rows_are_guesses and self.facts.planned_place(stay.vessel)
         why = "its planned berth was taken" if planned else "its berth is not known"
-        guess = f"{self.facts.scenario.quays.place_text(stay.quay, stay.low)}, as {why}"
-        wanted = "berth" if stay.quay in self.facts.scenario.quays.berths else "position"
+        guess = f"{self.facts.instance.quays.place_text(stay.quay, stay.low)}, as {why}"
+        wanted = "berth" if stay.quay in self.facts.instance.quays.berths else "position"
         wanted += " and its cranes" * bool(stay.cranes and self.facts.rows_are_guesses)
         self.remarks[stay.vessel] = (
             f"{WARNING}{stay.name}: taken to lie at {guess}; give its {wanted}"

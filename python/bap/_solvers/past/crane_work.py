@@ -6,8 +6,8 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from bap._model.berthing import Berthing
+from bap._model.instance import Instance
 from bap._model.rail import Rail
-from bap._model.scenario import Scenario
 from bap._model.spells import Spell, Spells, joined
 from bap._model.values import round_down, round_up
 from bap._model.vessel import has_fixed_stay
@@ -29,18 +29,18 @@ class _Idle(NamedTuple):
 
 
 class CraneWork:
-    def __init__(self, scenario: Scenario, rows: Mapping[int, Berthing], now: float) -> None:
-        self.scenario, self.rows, self.now = scenario, rows, now
-        grid = scenario.timetable.crane_times
+    def __init__(self, instance: Instance, rows: Mapping[int, Berthing], now: float) -> None:
+        self.instance, self.rows, self.now = instance, rows, now
+        grid = instance.timetable.crane_times
         self.since = grid.next_from(now) if grid else now
         self._idle: dict[str | None, list[_Idle]] = {}
-        ticks = scenario.clock.ticks
-        for c in scenario.closures:
+        ticks = instance.clock.ticks
+        for c in instance.closures:
             if c.cranes and c.first_crane:
                 run = range(c.first_crane, c.first_crane + c.cranes)
                 middle = (c.from_position + c.to_position) / 2
                 self._add(c.quay, _Idle(ticks(c.start), ticks(c.end), run, middle))
-        for out in scenario.outages:
+        for out in instance.outages:
             run = range(int(out.crane), int(out.crane) + 1)
             self._add(out.quay, _Idle(ticks(out.start), ticks(out.end), run, None))
 
@@ -52,11 +52,11 @@ class CraneWork:
         self, i: int, begin: float, quay: str, low: float, run: tuple[int, int]
     ) -> Course | None:
         """``None`` if the vessel simply keeps this run of cranes for its handling time."""
-        vessel, row = self.scenario.vessels[i], self.rows.get(i)
+        vessel, row = self.instance.vessels[i], self.rows.get(i)
         spells = row.spells if row and row.quay == quay and not vessel.cranes else ()
-        if not self.scenario.cranes_move:  # it keeps those that it has now
+        if not self.instance.cranes_move:  # it keeps those that it has now
             spells = tuple(spell for spell in spells if spell.start <= self.now)
-        is_plain = not (spells or self.scenario.cranes_move) and vessel.moves_left is None
+        is_plain = not (spells or self.instance.cranes_move) and vessel.moves_left is None
         if not run[0] or has_fixed_stay(vessel) or (is_plain and quay not in self._idle):
             return None
         planned = list(spells) or [Spell(begin, math.inf, *run)]
@@ -80,15 +80,15 @@ class CraneWork:
             out = [own for own in idle if own.start <= start < own.end]
             if first and any(k in own.cranes for own in out for k in range(first, first + count)):
                 count, first = self._instead(i, quay, low, Spell(start, end, count, first), out)
-                kept = (count, first) if count and not self.scenario.cranes_move else kept
+                kept = (count, first) if count and not self.instance.cranes_move else kept
             yield Spell(start, end, count, first)
 
     def _instead(
         self, i: int, quay: str, low: float, spell: Spell, out: list[_Idle]
     ) -> tuple[int, int]:
         """The longest run that is left between its moored neighbours' cranes, and the nearest."""
-        high = low + self.scenario.vessels[i].length
-        usable = set(self.scenario.quays.rails.get(quay, Rail()).reaching(low, high))
+        high = low + self.instance.vessels[i].length
+        usable = set(self.instance.quays.rails.get(quay, Rail()).reaching(low, high))
         taken = [(own.cranes, own.middle) for own in out]
         for j, row in self.rows.items():
             is_there = row.start <= self.now and spell.start < (row.end or math.inf)
@@ -114,7 +114,7 @@ class CraneWork:
         return max(runs, key=lambda run: (run[0], -abs(run[1] - spell.first_crane)))
 
     def _until_done(self, i: int, quay: str, low: float, spells: list[Spell]) -> Course:
-        scenario, table, vessel = self.scenario, self.scenario.timetable, self.scenario.vessels[i]
+        instance, table, vessel = self.instance, self.instance.timetable, self.instance.vessels[i]
         counted = None if vessel.moves_left is None else vessel.moves_left / (vessel.cargo or 1)
         left, left_then = 1.0, 0.0
         for k, (start, end, count, _) in enumerate(spells):
@@ -122,7 +122,7 @@ class CraneWork:
                 left, counted = counted, None
             if start == max(self.since, spells[0].start):
                 left_then = left
-            whole = scenario.places.handling(vessel, quay, low, count) * table.clock.per_unit
+            whole = instance.places.handling(vessel, quay, low, count) * table.clock.per_unit
             ready = table.finish(i, quay, start, round_up(left * whole)) if count else math.inf
             if counted is None and (ready <= end or left < _DONE):
                 done = spells[k]._replace(end=min(ready, end) if left >= _DONE else start)

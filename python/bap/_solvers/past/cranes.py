@@ -12,14 +12,14 @@ def number_cranes(
     facts: Facts, ledger: Ledger, stays: Iterable[Stay], remarks: dict[int, str]
 ) -> None:
     """Of two that are tangled, the later takes others if any are free; else it is a warning."""
-    scenario = facts.scenario
+    instance = facts.instance
     for stay in sorted((s for s in stays if s.cranes), key=lambda s: s.begin, reverse=True):
-        if scenario.vessels[stay.vessel].first_crane or (stay.first_crane and facts.course(stay)):
+        if instance.vessels[stay.vessel].first_crane or (stay.first_crane and facts.course(stay)):
             continue
         others, planned = ledger.with_cranes_during(stay), stay.first_crane
         if planned and not any(map(stay.is_tangled_with, others)):
             continue
-        there = scenario.quays.rails.get(stay.quay, Rail()).cranes
+        there = instance.quays.rails.get(stay.quay, Rail()).cranes
         lowest = max((o.first_crane + o.cranes for o in others if o.low < stay.low), default=1)
         highest = (
             min((o.first_crane for o in others if o.low >= stay.low), default=there + 1)
@@ -27,13 +27,13 @@ def number_cranes(
         )
         if planned and lowest > highest:
             continue
-        _, low, high = scenario.quays.extents[stay.quay]
+        _, low, high = instance.quays.extents[stay.quay]
         middle = ((stay.low + stay.high) / 2 - low) / (high - low)
         wish = planned or round(middle * there - stay.cranes / 2) + 1
         stay.first_crane = max(1, min(max(wish, lowest), highest))
         place, run = Place(stay.quay, stay.low), (stay.cranes, stay.first_crane)
         stay.end = facts.departure(stay.vessel, stay.begin, place, run).time  # one may be out
-        if stay.end > facts.now and stay.quay not in scenario.quays.berths:
+        if stay.end > facts.now and stay.quay not in instance.quays.berths:
             guess = run_text(stay.cranes, stay.first_crane)
             remarks.setdefault(
                 stay.vessel, f"{WARNING}{stay.name}: taken to have {guess}; give its first_crane"

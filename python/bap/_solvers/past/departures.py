@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from bap._model.berthing import Berthing
+from bap._model.instance import Instance
 from bap._model.revision import WARNING
-from bap._model.scenario import Scenario
 from bap._model.values import Time
 from bap._model.vessel import has_fixed_stay
 from bap._solvers.past.ledger import TOLERANCE
@@ -22,22 +22,22 @@ class Departure(NamedTuple):
 class Departures:
     def __init__(
         self,
-        scenario: Scenario,
+        instance: Instance,
         rows: Mapping[int, Berthing],
         started: Mapping[int, Time],
         now: float,
     ) -> None:
-        self.scenario, self.rows, self.started, self.now = scenario, rows, started, now
-        self.clock = scenario.clock
+        self.instance, self.rows, self.started, self.now = instance, rows, started, now
+        self.clock = instance.clock
 
     def actual(self, i: int) -> float | None:
-        departed = self.scenario.vessels[i].departed
+        departed = self.instance.vessels[i].departed
         ticks = None if departed is None else self.clock.ticks(departed)
         return ticks if ticks is not None and ticks <= self.now + TOLERANCE else None
 
     def of(self, i: int, quay: str | None, begin: float, by_handling: float) -> Departure:
         """For a vessel that moored at `begin`, and by its handling would leave at `by_handling`."""
-        vessel, text = self.scenario.vessels[i], self.clock.text
+        vessel, text = self.instance.vessels[i], self.clock.text
         if has_fixed_stay(vessel):
             return Departure(by_handling)
         if (actual := self.actual(i)) is not None and actual > begin:
@@ -49,7 +49,7 @@ class Departures:
             return Departure(end, remark)
         # Nothing says for how long, and the longer it is overdue the longer it is likely to stay.
         stay = by_handling - begin
-        until = self.scenario.timetable.departure(
+        until = self.instance.timetable.departure(
             i, quay, self.now + min(stay, max(_LEAST_OVERSTAY * stay, self.now - end))
         )
         why = "is listed as alongside" if vessel.status == "alongside" else "has no ATD"
@@ -60,11 +60,11 @@ class Departures:
         )
 
     def _expected(self, i: int, quay: str | None, begin: float, by_handling: float) -> Departure:
-        vessel, text = self.scenario.vessels[i], self.clock.text
+        vessel, text = self.instance.vessels[i], self.clock.text
         stated = vessel.departure if vessel.departed is None else vessel.departed
         if stated is None or (etd := self.clock.ticks(stated)) <= begin:
             return Departure(by_handling)
-        end = self.scenario.timetable.departure(i, quay, etd)
+        end = self.instance.timetable.departure(i, quay, etd)
         is_there = i in self.started or vessel.status == "alongside"
         if end > by_handling + TOLERANCE and (is_there or end > self.now):
             return Departure(end, f"{vessel.name}: stays until {text(end)}, by its ETD")
@@ -85,7 +85,7 @@ class Departures:
         )
 
     def _is_still_there(self, i: int, begin: float, end: float) -> bool:
-        vessel = self.scenario.vessels[i]
+        vessel = self.instance.vessels[i]
         if vessel.status in ("alongside", "left"):
             return vessel.status == "alongside"
         # A list that records departures would have this one's, unless it was forgotten long ago.
@@ -99,7 +99,7 @@ class Departures:
 
     @cached_property
     def _records_departures(self) -> bool:
-        return any(v.departed is not None and not has_fixed_stay(v) for v in self.scenario.vessels)
+        return any(v.departed is not None and not has_fixed_stay(v) for v in self.instance.vessels)
 
     @cached_property
     def _latest_first(self) -> list[tuple[float, int]]:
@@ -108,7 +108,7 @@ class Departures:
 
     def _is_succeeded(self, i: int, begin: float) -> bool:
         """Whether a vessel that was planned at its place is known to have moored since."""
-        own, vessels = self.rows.get(i), self.scenario.vessels
+        own, vessels = self.rows.get(i), self.instance.vessels
         for start, k in self._latest_first:
             if own is None or start <= begin + TOLERANCE:
                 break

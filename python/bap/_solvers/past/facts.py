@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from bap._model.berthing import Berthing
+from bap._model.instance import Instance
 from bap._model.rail import most_cranes
-from bap._model.scenario import Scenario
 from bap._model.values import Time, round_up
 from bap._model.vessel import is_history, needs_cranes
 from bap._solvers.past.crane_work import Course, CraneWork, run_from
@@ -21,19 +21,19 @@ class Place(NamedTuple):
 
 
 class Facts:
-    """The rows' quays are spelt as the scenario spells them, if it has them."""
+    """The rows' quays are spelt as the instance spells them, if it has them."""
 
     def __init__(
         self,
-        scenario: Scenario,
+        instance: Instance,
         rows: dict[int, Berthing],
         unlisted: list[Berthing],
         time: Time,
         rows_are_guesses: bool = False,
     ) -> None:
-        self.scenario, self.rows, self.unlisted, self.time = scenario, rows, unlisted, time
-        self.now = now = scenario.clock.ticks(time)
-        self.crane_work = CraneWork(scenario, rows, now)
+        self.instance, self.rows, self.unlisted, self.time = instance, rows, unlisted, time
+        self.now = now = instance.clock.ticks(time)
+        self.crane_work = CraneWork(instance, rows, now)
         self.rows_are_guesses = rows_are_guesses  # there is no last plan; see `likely_berths`
         self.started: dict[int, Time] = {}  # the list says when
         self.due: list[int] = []  # only the last plan says that they have moored
@@ -42,12 +42,12 @@ class Facts:
         self.untimed: set[int] = set()  # the list says that they have moored, but not when
         self.not_yet: list[int] = []  # should have moored, but the list says that they have not
         self.under_way: set[int] = set()  # those of the due that are still in the channel
-        self.departures = Departures(scenario, rows, self.started, now)
-        for i in range(len(scenario.vessels)):
+        self.departures = Departures(instance, rows, self.started, now)
+        for i in range(len(instance.vessels)):
             self._sort(i)
 
     def _sort(self, i: int) -> None:
-        vessel, row, clock = self.scenario.vessels[i], self.rows.get(i), self.scenario.clock
+        vessel, row, clock = self.instance.vessels[i], self.rows.get(i), self.instance.clock
         present = self.now + TOLERANCE
         if vessel.moored is not None:
             if clock.ticks(vessel.moored) <= present:
@@ -82,30 +82,30 @@ class Facts:
 
     def _is_under_way(self, i: int, row: Berthing) -> bool:
         """Whether it was to enter the channel by now, and was there to do so."""
-        table = self.scenario.timetable
+        table = self.instance.timetable
         entered = row.start - table.passage
         return bool(table.exact_arrival.item(i) - TOLERANCE <= entered < self.now - TOLERANCE)
 
     def _gone_by(self, i: int) -> float | None:
         actual = self.departures.actual(i)
-        return self.now if actual is None and self.scenario.vessels[i].status == "left" else actual
+        return self.now if actual is None and self.instance.vessels[i].status == "left" else actual
 
     def last_mooring(self, i: int) -> float:
         """No later start is assumed. One that has left needed half its handling time at least."""
         if i in self.under_way:
             return self.rows[i].start + TOLERANCE  # it cannot wait in the channel
         gone = self._gone_by(i)
-        work = 0 if gone is None else self.scenario.timetable.handling.item(i) / 2
+        work = 0 if gone is None else self.instance.timetable.handling.item(i) / 2
         return float((self.now if gone is None else gone) - work + TOLERANCE)
 
     def likely_mooring(self, i: int) -> float:
         """Of an `untimed` vessel that did not moor as planned; if it is there, just now."""
-        table = self.scenario.timetable
+        table = self.instance.timetable
         if (gone := self._gone_by(i)) is None:
             return self.now
         start, arrival = gone - table.handling.item(i), table.exact_arrival.item(i)
         start = max(start, arrival) if arrival < gone else start
-        return float(start if self.scenario.clock.style.dated else max(0, start))
+        return float(start if self.instance.clock.style.dated else max(0, start))
 
     def course(self, stay: Stay) -> Course | None:
         """Of the work on a vessel whose cranes change, or whose moves left are known."""
@@ -116,7 +116,7 @@ class Facts:
         self, i: int, begin: float, place: Place | None, run: tuple[int, int]
     ) -> Departure:
         table, course = (
-            self.scenario.timetable,
+            self.instance.timetable,
             place and self.crane_work.course(i, begin, *place, run),
         )
         quay, low = place or (None, 0)
@@ -126,14 +126,14 @@ class Facts:
         if course and course.is_news and believed.time <= end and self._gone_by(i) is None:
             why = (
                 "its moves left"
-                if self.scenario.vessels[i].moves_left is not None
+                if self.instance.vessels[i].moves_left is not None
                 else "the loss of a crane"
             )
-            name = self.scenario.vessels[i].name
+            name = self.instance.vessels[i].name
             believed = Departure(
                 end, f"{name}: its remaining work is timed by {why}" * (end > self.now)
             )
-        if self.scenario.is_coupled and self._gone_by(i) is None:
+        if self.instance.is_coupled and self._gone_by(i) is None:
             believed = believed._replace(time=self._after_its_hold(i, believed.time))
         return (
             believed
@@ -151,9 +151,9 @@ class Facts:
         return min(planned, math.floor(self.now + TOLERANCE) + 1)
 
     def closures(self) -> list[Stay]:
-        ticks, stays = self.scenario.clock.ticks, []
-        for closure in self.scenario.closures:
-            whole = closure.quay in self.scenario.quays.berths  # all stays there begin at 0
+        ticks, stays = self.instance.clock.ticks, []
+        for closure in self.instance.closures:
+            whole = closure.quay in self.instance.quays.berths  # all stays there begin at 0
             extent = 0 if whole else closure.from_position, closure.to_position
             period = ticks(closure.start), ticks(closure.end)
             stays.append(Stay(Standing.CLOSURE, "a closure", closure.quay or "", *period, *extent))
@@ -166,13 +166,13 @@ class Facts:
         return stay
 
     def stay(self, standing: Standing, i: int, start: float, place: Place) -> Stay:
-        vessel, row = self.scenario.vessels[i], self.rows.get(i)
+        vessel, row = self.instance.vessels[i], self.rows.get(i)
         if row and (row.quay != place.quay or abs(row.low - place.low) > TOLERANCE):
             row = None
         begin = self.on_the_grid(start)
         gang = self._gang(i, place.quay, row) if needs_cranes(vessel) else (0, 0)
         if standing is Standing.CLAIM:
-            end = self.scenario.timetable.end_of(i, begin, *place, gang[0])
+            end = self.instance.timetable.end_of(i, begin, *place, gang[0])
         else:
             end = self.departure(i, begin, place, gang).time
         extent = place.low, place.low + vessel.length
@@ -182,27 +182,27 @@ class Facts:
 
     def _gang(self, i: int, quay: str, row: Berthing | None) -> tuple[int, int]:
         """Its number of cranes by the list, else by the last plan; and the first, if known."""
-        vessel, planned = self.scenario.vessels[i], self.rows.get(i)
+        vessel, planned = self.instance.vessels[i], self.rows.get(i)
         if planned and planned.spells:
             count, first = run_from(planned.spells, self.now)
             planned = planned._replace(cranes=count, first_crane=first)
             row = row and planned
-        possible = self.scenario.places.crane_counts(vessel, quay) or [most_cranes(vessel)]
+        possible = self.instance.places.crane_counts(vessel, quay) or [most_cranes(vessel)]
         count = planned.cranes if planned and (row or planned.cranes in possible) else 0
         count = vessel.cranes or count or possible[-1]
         return count, vessel.first_crane or (row.first_crane if row and row.cranes == count else 0)
 
     def first_mooring(self, i: int, time: float, quay: str | None) -> float:
         """When a vessel that is behind its plan can come in."""
-        berth = self.scenario.quays.berths.get(quay or "")
+        berth = self.instance.quays.berths.get(quay or "")
         if berth and berth.opens is not None:
-            time = max(time, self.scenario.clock.ticks(berth.opens))
-        entries = self.scenario.timetable.at(i, quay).entries
+            time = max(time, self.instance.clock.ticks(berth.opens))
+        entries = self.instance.timetable.at(i, quay).entries
         return entries.next_open(time) if entries else time
 
     def is_closed(self, quay: str, time: float) -> bool:
         """Whether it is a berth outside its hours."""
-        berth, ticks = self.scenario.quays.berths.get(quay), self.scenario.clock.ticks
+        berth, ticks = self.instance.quays.berths.get(quay), self.instance.clock.ticks
         return berth is not None and (
             (berth.opens is not None and time + TOLERANCE < ticks(berth.opens))
             or (berth.closes is not None and time + TOLERANCE >= ticks(berth.closes))
@@ -210,22 +210,22 @@ class Facts:
 
     def on_the_grid(self, ticks: float) -> float:
         """Where a start that is pinned to this time will lie in the new plan."""
-        is_whole = self.scenario.clock.per_unit == 1 and self.scenario.time_step is None
+        is_whole = self.instance.clock.per_unit == 1 and self.instance.time_step is None
         steps = _FINEST_STEPS if is_whole else 1
         return round_up(ticks * steps) / steps
 
     def listed_place(self, i: int) -> Place | None:
         """Where the list puts it, if that leaves no choice."""
-        vessel, berths = self.scenario.vessels[i], self.scenario.quays.berths
+        vessel, berths = self.instance.vessels[i], self.instance.quays.berths
         if (position := vessel.position) is None:
-            quay = None if vessel.quay is None else self.scenario.quays.named(vessel.quay)
+            quay = None if vessel.quay is None else self.instance.quays.named(vessel.quay)
             return Place(quay, 0) if quay in berths else None
         quays = self._quays_for(i, position)
         return Place(quays[0], position) if len(quays) == 1 else None
 
     def planned_place(self, i: int) -> Place | None:
         """Where the last plan put it, as far as that agrees with the pins and is still there."""
-        vessel, row, quays = self.scenario.vessels[i], self.rows.get(i), self.scenario.quays
+        vessel, row, quays = self.instance.vessels[i], self.rows.get(i), self.instance.quays
         if row is None or row.quay is None or row.quay not in quays.extents:
             return None
         if vessel.position is not None:
@@ -236,7 +236,7 @@ class Facts:
         return Place(row.quay, 0 if row.quay in quays.berths else row.low)
 
     def _quays_for(self, i: int, position: float) -> list[str]:
-        vessel, quays = self.scenario.vessels[i], self.scenario.quays
+        vessel, quays = self.instance.vessels[i], self.instance.quays
         if vessel.quay is not None or len(quays.extents) == 1:
             return [quays.named(vessel.quay)]
         return [

@@ -1,4 +1,4 @@
-"""Brings the rows of the last plan to the quays of a scenario."""
+"""Brings the rows of the last plan to the quays of an instance."""
 
 from contextlib import suppress
 

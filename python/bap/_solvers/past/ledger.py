@@ -8,7 +8,7 @@ from itertools import product
 from typing import TypeAlias
 
 from bap._model.berthing import Berthing
-from bap._model.scenario import Scenario
+from bap._model.instance import Instance
 
 TOLERANCE = 1e-5
 _GROWTH = 8  # of the cells, from one grid to the next
@@ -51,12 +51,12 @@ class Stay:
 class Ledger:
     """Stays are filed in the cells of a grid that suits their size, so a look-up meets few."""
 
-    def __init__(self, scenario: Scenario, stays: Iterable[Stay]) -> None:
-        self.clearance, self._extents = scenario.clearance, scenario.quays.extents
-        self.buffer = scenario.buffer * scenario.clock.per_unit
-        count = max(1, len(scenario.vessels))
-        period = max(1.0, float(scenario.timetable.handling.sum()) / count) + self.buffer
-        length = max(1.0, sum(v.length for v in scenario.vessels) / count) + self.clearance
+    def __init__(self, instance: Instance, stays: Iterable[Stay]) -> None:
+        self.clearance, self._extents = instance.clearance, instance.quays.extents
+        self.buffer = instance.buffer * instance.clock.per_unit
+        count = max(1, len(instance.vessels))
+        period = max(1.0, float(instance.timetable.handling.sum()) / count) + self.buffer
+        length = max(1.0, sum(v.length for v in instance.vessels) / count) + self.clearance
         self._finest = 2 * period, 2 * length
         self._grids: dict[tuple[float, float], dict[_Cell, list[Stay]]] = {}
         for stay in stays:

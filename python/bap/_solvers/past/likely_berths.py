@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from bap._model.berthing import Berthing, berthings_of
 from bap._model.errors import InputError
+from bap._model.instance import Instance
 from bap._model.vessel import Vessel, is_history, needs_cranes, with_stay
-from bap._objects.instance import Instance
 from bap._solvers.opening import Options
 from bap._solvers.past.facts import Facts
 from bap._solvers.run import Run
@@ -32,19 +32,19 @@ def likely_berths(instance: Instance, facts: Facts) -> dict[int, Berthing]:
             )  # fmt: skip
             run = Run("search", own, None, None)
             if plan := run.found(search_from(run, None, _OPTIONS)):
-                return dict(zip(chosen, berthings_of(plan, facts.scenario), strict=True))
+                return dict(zip(chosen, berthings_of(plan, facts.instance), strict=True))
     return {}
 
 
 def _pinned(facts: Facts, i: int) -> Vessel:
-    vessel, start = facts.scenario.vessels[i], facts.started[i]
+    vessel, start = facts.instance.vessels[i], facts.started[i]
     call = replace(
         vessel, arrival=min(vessel.arrival, start), start=start, moored=None, departed=None,
         status=None, moves_left=None, latest_departure=None, needs=(), after=(), leaves_after=(),
     )  # fmt: skip
-    clock = facts.scenario.clock
+    clock = facts.instance.clock
     end = facts.departure(i, begin := clock.ticks(start), None, (0, 0)).time
     # Within a given stay the fewest cranes would do, and then seem to be all that it has.
-    is_by_etd = not needs_cranes(vessel) and end != facts.scenario.timetable.end_of(i, begin)
+    is_by_etd = not needs_cranes(vessel) and end != facts.instance.timetable.end_of(i, begin)
     is_stated = is_by_etd or facts.departures.actual(i) is not None
     return with_stay(call, start, clock.time(end)) if is_stated else call

@@ -14,7 +14,7 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from bap._model.errors import NoPlanError
-from bap._model.scenario import Scenario, revised_scenario
+from bap._model.instance import Instance
 from bap._model.values import Time, fold
 from bap._model.vessel import Vessel, is_history, with_stay
 from bap._model.windows import Window, call_numbers_in
@@ -35,26 +35,26 @@ _Limit = tuple[int, str]  # a vessel, and "latest_departure" or "windows"
 class Easing:
     """A vessel loses its latest departure first, and then the end of its windows."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = self._listed = scenario
-        self._windows = scenario.windows
-        self._numbers = call_numbers_in(scenario.windows, scenario.vessels)
+    def __init__(self, instance: Instance) -> None:
+        self.instance = self._listed = instance
+        self._windows = instance.windows
+        self._numbers = call_numbers_in(instance.windows, instance.vessels)
         self._lifted: list[_Limit] = []
         self._stays: dict[int, Vessel] = {}  # the moored vessels that are kept alongside
         self._kept: Counter[int] = Counter()
 
-    def one_by_one(self) -> Scenario:
+    def one_by_one(self) -> Instance:
         """For the vessels that are too late even with the port to themselves."""
-        while self._ease(_too_late(self.scenario)):
+        while self._ease(_too_late(self.instance)):
             pass
-        return self.scenario
+        return self.instance
 
-    def together(self, seconds: Callable[[], float]) -> Scenario:
+    def together(self, seconds: Callable[[], float]) -> Instance:
         """For those that are too late given the others."""
         self.one_by_one()
         needed = len(self._lifted)
         while True:
-            reduction = Reduction(self.scenario)
+            reduction = Reduction(self.instance)
             suspects, delays = _suspects(reduction, seconds())
             if not (any(map(self._ease, suspects)) or self._keep_alongside(reduction, delays)):
                 break
@@ -62,33 +62,33 @@ class Easing:
         deadline = monotonic() + seconds()
         for limit in doubtful:
             self._restore(limit, deadline - monotonic())
-        return self.scenario
+        return self.instance
 
     def _restore(self, limit: _Limit, seconds: float) -> None:
         """If there is a plan that keeps it after all."""
         fewer = [own for own in self._lifted if own != limit]
         if seconds > 0:
             with suppress(NoPlanError):
-                scenario = self._without(fewer)
-                if "failure" not in _look(Reduction(scenario), seconds):
-                    self.scenario, self._lifted = scenario, fewer
+                instance = self._without(fewer)
+                if "failure" not in _look(Reduction(instance), seconds):
+                    self.instance, self._lifted = instance, fewer
 
     def _keep_alongside(self, reduction: Reduction, delays: dict[int, int]) -> bool:
         """A moored vessel that cannot get away in time stays, whatever it is then in the way of."""
-        scenario, vessels = self.scenario, self.scenario.vessels
+        instance, vessels = self.instance, self.instance.vessels
         stuck = [i for i in delays if is_history(vessels[i]) and self._kept[i] < _MOST_EXTENSIONS]
         for i in stuck:
-            end = scenario.clock.time(reduction.first_departure(i) + max(1, delays[i]))
+            end = instance.clock.time(reduction.first_departure(i) + max(1, delays[i]))
             self._stays[i] = with_stay(vessels[i], vessels[i].start, end)
         self._kept.update(stuck)
-        self.scenario = self._without(self._lifted)
+        self.instance = self._without(self._lifted)
         return bool(stuck)
 
     def _ease(self, late: Iterable[int]) -> bool:
         """Returns whether there was anything left to lift."""
         lifted, more = set(self._lifted), []
         for i in late:
-            vessel = self.scenario.vessels[i]
+            vessel = self.instance.vessels[i]
             if is_history(vessel):
                 continue
             if vessel.latest_departure is not None:
@@ -97,10 +97,10 @@ class Easing:
                 more.append((i, "windows"))
         if more:
             self._lifted += more
-            self.scenario = self._without(self._lifted)
+            self.instance = self._without(self._lifted)
         return bool(more)
 
-    def _without(self, limits: Iterable[_Limit]) -> Scenario:
+    def _without(self, limits: Iterable[_Limit]) -> Instance:
         listed, windows = self._listed, list(self._windows)
         vessels = [self._stays.get(i, vessel) for i, vessel in enumerate(listed.vessels)]
         for i, limit in limits:
@@ -110,22 +110,21 @@ class Easing:
             else:
                 due = vessel.latest_departure if vessel.due is None else vessel.due
                 vessels[i] = replace(vessel, latest_departure=None, due=due)
-        wider = replace(listed, windows=tuple(windows))
-        return revised_scenario(wider, vessels, listed.closures, listed.not_before)
+        return listed.revised(vessels=vessels, windows=tuple(windows))
 
     @cached_property
     def _far_off(self) -> Time:
         """Late enough for all to be served one by one."""
-        scenario, clock = self.scenario, self.scenario.clock
-        ends = [clock.ticks(period.end) for period in (*self._windows, *scenario.closures)]  # type: ignore[attr-defined]
-        ends += [clock.ticks(scenario.tide.times[-1])] if scenario.tide else []
+        instance, clock = self.instance, self.instance.clock
+        ends = [clock.ticks(period.end) for period in (*self._windows, *instance.closures)]  # type: ignore[attr-defined]
+        ends += [clock.ticks(instance.tide.times[-1])] if instance.tide else []
         work = sum(
-            scenario.buffer
-            + scenario.traffic.passage
-            + (v.handling if is_history(v) else max(p.handling for p in scenario.places.of(v)))
-            for v in scenario.vessels
+            instance.buffer
+            + instance.traffic.passage
+            + (v.handling if is_history(v) else max(p.handling for p in instance.places.of(v)))
+            for v in instance.vessels
         )
-        quiet = max(scenario.timetable.earliest.max().item(), *ends)
+        quiet = max(instance.timetable.earliest.max().item(), *ends)
         return clock.time(math.ceil(quiet / clock.per_unit + 2 * work) * clock.per_unit)
 
 
@@ -158,18 +157,18 @@ def _look(reduction: Reduction, seconds: float) -> "_Outcome":
     )
 
 
-def _too_late(scenario: Scenario) -> Iterator[int]:
+def _too_late(instance: Instance) -> Iterator[int]:
     limited = [
         i
-        for i, v in enumerate(scenario.vessels)
-        if scenario.windows or v.latest_departure is not None
+        for i, v in enumerate(instance.vessels)
+        if instance.windows or v.latest_departure is not None
     ]
     if not limited:
         return
-    layout = Layout(scenario)
+    layout = Layout(instance)
     for i in limited:
         try:
-            modes_of(scenario, i, layout.footprints(scenario.vessels[i]), until=0)
+            modes_of(instance, i, layout.footprints(instance.vessels[i]), until=0)
         except NoPlanError:
             yield i
 

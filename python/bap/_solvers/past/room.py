@@ -14,11 +14,11 @@ _YIELDING = (Standing.ASSUMED, Standing.UNLISTED)
 
 def stretches(facts: Facts, i: int, start: float, standing: Standing) -> Iterator[Stay]:
     """All the quay that the vessel might take up, for the time of its stay."""
-    vessel = facts.scenario.vessels[i]
-    for quay, low, high in facts.scenario.quays.spans_for(vessel):
+    vessel = facts.instance.vessels[i]
+    for quay, low, high in facts.instance.quays.spans_for(vessel):
         if vessel.position is not None:
             low, high = max(low, vessel.position), min(high, vessel.position + vessel.length)
-        if quay in facts.scenario.quays.berths:
+        if quay in facts.instance.quays.berths:
             low, high = 0, min(high, vessel.length) if low == 0 else 0
         if high - low >= vessel.length - TOLERANCE:
             yield replace(facts.stay(standing, i, start, Place(quay, low)), high=high)
@@ -26,12 +26,12 @@ def stretches(facts: Facts, i: int, start: float, standing: Standing) -> Iterato
 
 def least_taken_place(facts: Facts, ledger: Ledger, i: int, start: float) -> Place:
     """By preference: clear of the claims, free, near its planned place, clear of the facts."""
-    wish, length = facts.planned_place(i), facts.scenario.vessels[i].length
+    wish, length = facts.planned_place(i), facts.instance.vessels[i].length
     spans = list(stretches(facts, i, start, Standing.ASSUMED))
     if wish is not None:
         spans.sort(key=lambda span: span.quay != wish.quay)
         spans.insert(0, facts.stay(Standing.ASSUMED, i, start, wish))  # even if it suits no more
-    options, scale = [], facts.scenario.places.scale
+    options, scale = [], facts.instance.places.scale
     for span in spans:
         others = ledger.in_the_way(span)
         claimed = _Barred(ledger, [o for o in others if o.standing is Standing.CLAIM], length)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from bap._model.scenario import Scenario, revised_scenario
+from bap._model.instance import Instance
 from bap._model.values import Time
 from bap._model.vessel import crane_counts, with_stay
 from bap._reduce.reduction import Reduction
@@ -12,10 +12,10 @@ from bap._solvers.moving import draft_of, mend
 _ITERATIONS = 30  # for each look
 
 
-def with_cranes_for_the_moored(scenario: Scenario, likely_ends: Mapping[int, Time]) -> Scenario:
+def with_cranes_for_the_moored(instance: Instance, likely_ends: Mapping[int, Time]) -> Instance:
     """Such a one first makes do with fewer. Failing that, it leaves at its likely time."""
-    while unfinished := scenario.timetable.unfinished:
-        reduction, vessels = Reduction(scenario), list(scenario.vessels)
+    while unfinished := instance.timetable.unfinished:
+        reduction, vessels = Reduction(instance), list(instance.vessels)
         outcome = mend(reduction.problem.core(), draft_of(reduction, None), _ITERATIONS)
         short = {reduction.free.item(k) for k in outcome.get("short_of_cranes", ())}
         late = {reduction.free.item(k) for k in outcome.get("failure", ({},))[0]}
@@ -27,5 +27,5 @@ def with_cranes_for_the_moored(scenario: Scenario, likely_ends: Mapping[int, Tim
                 vessels[i] = fewer
             else:
                 vessels[i] = with_stay(vessels[i], vessels[i].start, likely_ends[i])
-        scenario = revised_scenario(scenario, vessels, scenario.closures, scenario.not_before)
-    return scenario
+        instance = instance.revised(vessels=vessels)
+    return instance

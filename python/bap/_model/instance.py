@@ -1,4 +1,4 @@
-"""All that an instance states, checked and in one standard form."""
+"""A whole problem: vessels, quay and rules, checked and in one standard form."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -7,16 +7,19 @@ from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from functools import cached_property
 from itertools import islice
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from bap._model import limits
 from bap._model.channel import Channel
 from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, tidy_step, zone_name
 from bap._model.cranes import Outage
+from bap._model.delays import Delays, checked_delays
 from bap._model.errors import InputError, Problems, quoted, where
 from bap._model.objective import Objective, usual_objective
 from bap._model.places import Places
 from bap._model.pools import Pool, tidy_pool
+from bap._model.provenance import Provenance
 from bap._model.quay import Berth, Closure, Section
 from bap._model.quays import Quays
 from bap._model.rail import with_handling
@@ -33,6 +36,7 @@ from bap._model.vessel import (
     describe,
     has_moored,
     is_history,
+    without_facts,
 )
 from bap._model.windows import Window, tidy_window
 
@@ -47,9 +51,60 @@ class Placed(list[T]):
         self.places = places
 
 
-@dataclass(frozen=True, eq=False)
-class Scenario:
-    """What the stages work from. The first fields are those of `Instance`; the rest follow."""
+class _Derived:
+    """What follows from an instance's fields. Declared here, it is none of the dataclass's."""
+
+    traffic: Traffic
+    quays: Quays
+    places: Places
+    timetable: Timetable
+    clock: Clock
+    file_rows: Sequence[str]  # where each vessel stands in its file; empty if there is none
+    provenance = Provenance()
+    prepared: dict[str, Any]  # by the solvers, when first needed; copies of one problem share it
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance(_Derived):
+    """A berth allocation problem. It is checked when made, and is immutable.
+
+    Parameters
+    ----------
+    vessels
+        The calls; there may be none.
+    quay
+        A length, or the sections of one or more quays, and named berths.
+    objective
+        What to minimise. By default the paper's, and any lateness and demurrage too.
+    closures
+        Stretches that are out of use for a period.
+    clearance, buffer
+        Any two vessels on a quay are at least the clearance apart along it, or at least the buffer
+        apart in time. Neither applies to quay ends or closures. The buffer is given like a
+        vessel's handling.
+    timezone
+        The zone of clock times that have no offset, and of the results: ``"Europe/Madrid"``.
+    not_before
+        No vessel starts, or enters the channel, before this time unless it is pinned.
+    windows, tide
+        When vessels may moor and leave. A vessel leaves in the first window after its work, and
+        holds its berth until then.
+    channel, pools, stoppages
+        The way in and out, the pilots and tugs for it, and the times without movements or work.
+    outages
+        Cranes that are out of service for a period.
+    crane_interval
+        A vessel's cranes may change so often, counting from midnight or from a shift of the gangs.
+        By default it keeps them for its stay.
+    time_step, position_step
+        The grid on which the solvers work; the first is given like a vessel's handling. By default
+        it is chosen to suit the times and lengths.
+
+    Raises
+    ------
+    InputError
+        With every vessel that has a bad value or fits nowhere, and every contradiction.
+    """
 
     vessels: tuple[Vessel, ...]
     quay: tuple[Section | Berth, ...]
@@ -69,15 +124,86 @@ class Scenario:
     time_step: float | None
     position_step: float | None
 
-    traffic: Traffic
-    quays: Quays
-    places: Places
-    clock: Clock
-    timetable: Timetable
-    rows: Sequence[str]  # where each vessel stands in its file; empty if there is none
+    def __init__(
+        self,
+        vessels: Iterable[Vessel],
+        quay: float | Section | Berth | Iterable[Section | Berth],
+        *,
+        objective: Objective | None = None,
+        closures: Iterable[Closure] = (),
+        clearance: float = 0,
+        buffer: DurationLike = 0,
+        timezone: str | tzinfo | None = None,
+        not_before: TimeLike | None = None,
+        windows: Iterable[Window] = (),
+        tide: Tide | None = None,
+        channel: Channel | None = None,
+        pools: Iterable[Pool] = (),
+        stoppages: Iterable[Stoppage] = (),
+        outages: Iterable[Outage] = (),
+        crane_interval: DurationLike | None = None,
+        time_step: DurationLike | None = None,
+        position_step: float | None = None,
+    ) -> None:
+        stated = {name: value for name, value in locals().items() if name != "self"}
+        self._fill(_standard_form(**stated))
+        from bap._reduce.reduction import refuse_the_impossible  # which needs this class
+
+        refuse_the_impossible(self)
+
+    def _fill(self, values: dict[str, Any]) -> None:
+        style = values.pop("style")
+        vars(self).update(values)
+        table = make_timetable(self, style, self.time_step, may_refine=True)
+        vars(self).update(timetable=table, clock=table.clock)
+
+    @staticmethod
+    def unfitted(vessels: Iterable[Vessel], quay: Any, **rules: Any) -> "Instance":
+        """One that need have no valid plan. A solver then says what stands in the way."""
+        instance, defaults = Instance.__new__(Instance), Instance.__init__.__kwdefaults__ or {}
+        instance._fill(_standard_form(vessels, quay, **defaults | rules))
+        return instance
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some of the constructor's arguments changed."""
+        # A benchmark's value means nothing for another problem.
+        lost = {"literature": None, "listed": None} if changes else {}
+        return replace(self, **changes).noting(**vars(self.provenance) | lost)
+
+    def afresh(self) -> "Instance":
+        """A copy that is planned as if no call had moored yet, to compare with the port's plan."""
+        return self.replace(vessels=map(without_facts, self.vessels)).noting(is_afresh=True)
+
+    def stretches(self, index: int) -> list[tuple[str, float, float]]:
+        """Where the vessel with this index may lie, as (quay, from, to)."""
+        vessel = self.vessels[index]
+        spans = self.quays.spans_for(vessel)
+        return [(q, low, high) for q, low, high in spans if high - low >= vessel.length - 1e-6]
+
+    def noting(self, **provenance: Any) -> "Instance":
+        """The same problem, with these fields of its `Provenance`."""
+        twin = Instance.__new__(Instance)
+        vars(twin).update(vars(self), provenance=replace(self.provenance, **provenance))
+        return twin
+
+    def altered(self, **changes: Any) -> "Instance":
+        """Unchecked, and with the timetable that it has."""
+        twin = Instance.__new__(Instance)
+        twin.__setstate__(self.__getstate__() | changes)
+        return twin
+
+    def revised(self, **changes: Any) -> "Instance":
+        """With a new timetable. The values are in their standard form, and not checked again."""
+        twin, per_unit = self.altered(**changes), self.clock.per_unit
+        vars(twin)["vessels"] = tuple(twin.vessels)
+        vars(twin)["traffic"] = replace(twin.traffic, stoppages=twin.stoppages)
+        step = self.time_step or (1 / per_unit if per_unit > 60 else None)
+        table = make_timetable(twin, self.clock.style, step)
+        vars(twin).update(timetable=table, clock=table.clock)
+        return twin
 
     def describe(self, index: int) -> str:
-        return describe(self.vessels[index], index) + where(self.rows, index)
+        return describe(self.vessels[index], index) + where(self.file_rows, index)
 
     @property
     def cranes_move(self) -> bool:
@@ -119,8 +245,58 @@ class Scenario:
             or (terms.tardiness and terms.demurrage and has_both.any())
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            k: v for k, v in vars(self).items() if k not in ("prepared", "present", "is_coupled")
+        }
 
-def make_scenario(
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, prepared={})
+
+    def __repr__(self) -> str:
+        return (
+            f"<bap.Instance: {len(self.vessels)} vessels, "
+            f"{len(self.quays.extents)} quays, {len(self.closures)} closures>"
+        )
+
+
+def with_present(instance: Instance, now: TimeLike) -> Instance:
+    """A bare time is in the instance's zone, even if its own times all have offsets."""
+    style = replace(instance.clock.style, needs_offsets=False)
+    return instance.replace(not_before=style.tidy(now, "now") if instance.vessels else now)
+
+
+def delays_for(instance: Instance, given: Delays | None) -> Delays | None:
+    """Those that are given, else those of the port's files. ``None`` if they have no samples."""
+    return checked_delays(instance.provenance.delays if given is None else given)
+
+
+def with_sources(instance: Instance, paths: Iterable[Path]) -> Instance:
+    """Notes more files that it came from."""
+    return instance.noting(paths=(*instance.provenance.paths, *paths))
+
+
+def for_each_vessel(instance: Instance, step: Callable[[Vessel], T]) -> list[T]:
+    """The results of a step that may refuse some. All of those are told at once."""
+    problems, results = Problems(), []
+    for index, vessel in enumerate(instance.vessels):
+        try:
+            results.append(step(vessel))
+        except InputError as error:
+            problems.note_vessel(index, instance.describe(index), error)
+    problems.raise_if_any()
+    return results
+
+
+def checked_instance(instance: object) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected a bap.Instance, not {quoted(instance)}; bap.read makes one from a file"
+        )
+    return instance
+
+
+def _standard_form(
     vessels: Iterable[Vessel],
     quay: float | Section | Berth | Iterable[Section | Berth],
     *,
@@ -139,7 +315,7 @@ def make_scenario(
     crane_interval: DurationLike | None,
     time_step: DurationLike | None,
     position_step: float | None,
-) -> Scenario:
+) -> dict[str, Any]:
     if not isinstance(channel, Channel | None):
         raise InputError(f"channel must be a bap.Channel, not {quoted(channel)}")
     if not isinstance(objective, Objective | None):
@@ -209,81 +385,31 @@ def make_scenario(
     traffic = traffic_of(
         calls, channel, shared, stopped, lambda i: describe(calls[i], i) + where(rows, i)
     )
-    timetable = make_timetable(
-        style,
-        calls,
-        closed,
-        pause,
-        opening,
-        periods,
-        tide,
-        traffic,
-        places,
-        rows,
-        broken,
-        interval,
-        step,
-        may_refine=True,
-    )
-    return Scenario(
-        vessels=tuple(calls),
-        quay=quays.as_stated(),
-        objective=objective or usual_objective(calls),
-        closures=tuple(closed),
-        clearance=clearance,
-        buffer=pause,
-        timezone=zone,
-        not_before=opening,
-        windows=tuple(periods),
-        tide=tide,
-        channel=channel,
-        pools=traffic.pools,
-        stoppages=traffic.stoppages,
-        outages=tuple(broken),
-        crane_interval=interval,
-        time_step=step,
-        position_step=position_step,
-        traffic=traffic,
-        quays=quays,
-        places=places,
-        clock=timetable.clock,
-        timetable=timetable,
-        rows=rows,
-    )
-
-
-def revised_scenario(
-    scenario: Scenario,
-    vessels: Sequence[Vessel],
-    closures: Sequence[Closure],
-    not_before: Time | None,
-    more_stoppages: Sequence[Stoppage] = (),
-) -> Scenario:
-    """With values that are in their standard form already, which saves checking them again."""
-    traffic = replace(scenario.traffic, stoppages=(*scenario.stoppages, *more_stoppages))
-    per_unit = scenario.clock.per_unit
-    unchanged = scenario.windows, scenario.tide, traffic, scenario.places, scenario.rows
-    timetable = make_timetable(
-        scenario.clock.style,
-        vessels,
-        closures,
-        scenario.buffer,
-        not_before,
-        *unchanged,
-        scenario.outages,
-        scenario.crane_interval,
-        scenario.time_step or (1 / per_unit if per_unit > 60 else None),
-    )
-    return replace(
-        scenario,
-        vessels=tuple(vessels),
-        closures=tuple(closures),
-        not_before=not_before,
-        stoppages=traffic.stoppages,
-        traffic=traffic,
-        clock=timetable.clock,
-        timetable=timetable,
-    )
+    return {
+        "vessels": tuple(calls),
+        "quay": quays.as_stated(),
+        "objective": objective or usual_objective(calls),
+        "closures": tuple(closed),
+        "clearance": clearance,
+        "buffer": pause,
+        "timezone": zone,
+        "not_before": opening,
+        "windows": tuple(periods),
+        "tide": tide,
+        "channel": channel,
+        "pools": traffic.pools,
+        "stoppages": traffic.stoppages,
+        "outages": tuple(broken),
+        "crane_interval": interval,
+        "time_step": step,
+        "position_step": position_step,
+        "traffic": traffic,
+        "quays": quays,
+        "places": places,
+        "style": style,
+        "file_rows": rows,
+        "prepared": {},
+    }
 
 
 def _longest(vessels: Iterable[object]) -> float:
