@@ -15,8 +15,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import bap
-from bap._model.cpus import usable_cpus
 from bap._reduce.reduction import reduction_of
+from bap._values.environment import usable_cpus
 from cases import Case, first_come_first_served, load_folder, paper_cases, print_table
 
 

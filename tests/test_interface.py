@@ -10,7 +10,9 @@ from pathlib import Path
 import bap
 from bap._cli.main import build_parsers
 from bap._cli.results_table import COLUMNS, FIRST_COLUMNS
-from bap._io.port import documents, parts, schemas, settings
+from bap._io.port import own_settings, settings
+from bap._io.tables import schemas
+from bap._model.objective import TERMS
 
 
 def parameters(name, function):
@@ -45,15 +47,12 @@ def interface():
                 yield from (
                     f"bap {command} {flag} {choice}".strip() for choice in action.choices or [""]
                 )
-    for schema in (
-        value
-        for value in vars(schemas).values()
-        if isinstance(value, schemas.Schema) and value is not schemas.SETTINGS
-    ):
+    for schema in (*schemas._MAPPABLE, schemas.REFERENCE):
         yield from (f"column {schema.titles[0]}.{field}" for field in schema.fields)
-    yield from (f"port.toml {key}" for key in settings.KEYS)
-    yield from (f"instance.json {key}" for key in documents._KEYS)
-    yield from (f"setting {key}" for key in parts._SHEET_SETTINGS)
+    keys = [own.key for own in settings.DECLARED.values()]
+    yield from (f"port.toml {key}" for key in (*keys, "format", "version"))
+    yield from (f"instance.json {key}" for key in own_settings._KEYS)
+    yield from (f"setting {key}" for key in (*keys, *TERMS, "version"))
     yield from (f"bap.NoPlanError.{member}" for member in vars(bap.NoPlanError()))
     yield from ("results " + ",".join(columns) for columns in (FIRST_COLUMNS, COLUMNS))
 

@@ -9,15 +9,18 @@ import pytest
 
 import bap
 
-STAGES = {"_model", "_check", "_reduce", "_display", "_objects", "_solvers", "_io"}
+BASE = {"_values", "_model", "_rules"}
+STAGES = {*BASE, "_check", "_reduce", "_display", "_results", "_solvers", "_io"}
 MAY_USE = {
-    "_model": set(),
-    "_check": {"_model"},
-    "_reduce": {"_model", "_core"},
-    "_display": {"_model"},
-    "_objects": {"_model", "_reduce", "_display"},
-    "_solvers": {"_model", "_check", "_reduce", "_objects", "_core"},
-    "_io": {"_model", "_check", "_reduce", "_display", "_objects"},
+    "_values": set(),
+    "_model": BASE,
+    "_rules": BASE,
+    "_check": BASE,
+    "_reduce": {*BASE, "_core"},
+    "_display": BASE,
+    "_results": {*BASE, "_reduce", "_display"},
+    "_solvers": {*BASE, "_check", "_reduce", "_results", "_core"},
+    "_io": {*BASE, "_check", "_reduce", "_display", "_results"},
     "_api": STAGES,
     "_board": {*STAGES - {"_check", "_reduce"}, "_api"},
     "_cli": {*STAGES, "_api", "_board", "__version__"},
@@ -88,14 +91,14 @@ def test_a_layer_uses_only_those_beneath_it(layer):
     assert used - {layer} - MAY_USE[layer] == set()
 
 
-def test_tables_know_nothing_of_ports():
-    used = {name.split(".")[2] for name in used_by("bap._io.tables.") if "._io." in name}
-    assert used == {"tables", "files"}
+def test_formats_know_nothing_of_ports():
+    used = {name.split(".")[2] for name in used_by("bap._io.formats.") if "._io." in name}
+    assert used == {"formats", "files"}
 
 
 def test_there_is_no_import_cycle():
     order = list(graphlib.TopologicalSorter(IMPORTS).static_order())
-    assert order.index("bap._model.errors") < order.index("bap._cli.main")
+    assert order.index("bap._values.errors") < order.index("bap._cli.main")
 
 
 def test_the_core_includes_only_from_earlier_folders():

@@ -4,7 +4,7 @@ import importlib as _importlib
 import re as _re
 import sys as _sys
 
-from bap._model.version import __version__ as __version__
+from bap._values.version import __version__ as __version__
 
 # Each is imported on first use, so that a batch does not wait for readers and charts.
 with open(f"{__file__}i", encoding="utf-8") as _stub:

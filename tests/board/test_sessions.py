@@ -18,7 +18,7 @@ from bap._board.records import Packer, Unpacker
 from bap._board.request import Request
 from bap._board.sources import Sources
 from bap._board.view import view_of
-from bap._io.saved_instance import instance_bytes
+from bap._io.saved.instances import instance_bytes
 from hunt.ports import draw
 
 SEEDS = range(*map(int, os.environ.get("BAP_BOARD_SEEDS", "0 16").split()))

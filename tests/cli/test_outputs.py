@@ -51,7 +51,7 @@ def while_solving(monkeypatch):
 
 
 def test_a_failed_chart_costs_no_other_output(cli, monkeypatch):
-    monkeypatch.setattr("bap._io.write.draw_plan", lambda *_: 1 / 0)
+    monkeypatch.setattr("bap._io.saved.plans.draw_plan", lambda *_: 1 / 0)
     status, text = cli(*SOLVE, "-o", "a.png", "-o", "b.csv", "--convergence", "c.svg")
     assert (status, sorted(os.listdir())) == (2, ["b.csv", "c.svg"])
     for words in ("Objective", "a.png: cannot be written: ZeroDivision", "plan is saved in b.csv"):

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import bap
-from bap._solvers import replan
+from bap._solvers.replan import replan
 
 PORT = ["w/calls.csv", "--port", "w/port.toml"]
 AGAIN = ["replan", *PORT, "--previous", "plan.csv", "--now", "2027-06-09 12:00", "--iterations", 1]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bap
-from bap._model.traffic_like import calls_like
+from bap._model.similar_calls import calls_like
 
 WAITING = bap.Objective(makespan=0)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bap
-from bap._model.traffic_like import calls_like
+from bap._model.similar_calls import calls_like
 
 PORT = bap.generate(30, load=0.9, objective=bap.Objective(makespan=0))
 DELAYS = bap.Delays.typical(400, 60)

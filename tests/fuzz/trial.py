@@ -9,8 +9,8 @@ from pathlib import Path
 
 import bap
 from bap._cli.main import build_parsers
-from bap._io.port.schemas import CALLS as CALLS_TABLE
-from bap._io.tables.source import open_source
+from bap._io.formats.source import open_source
+from bap._io.tables.schemas import CALLS as CALLS_TABLE
 from fuzz.samples import CALLS, SAMPLES, WORDS
 
 LONGEST_SECONDS = 2

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import bap
 from bap._display.table_pages import table_pages
-from bap._objects.result import briefing_of
+from bap._results.result import briefing_of
 from boards import PORTS
 
 HEADINGS = ["Agent", "Position", "Berthing", "Length (start)", "Time zone", "Call", "=Late", "to"]

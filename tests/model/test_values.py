@@ -6,8 +6,8 @@ import pytest
 from dateutil import tz
 
 import bap
-from bap._model.clock import find_zone, name_of_zone
-from bap._model.values import bare_ship_name, hours_in_text, imo_number, number, time
+from bap._values.clock import find_zone, name_of_zone
+from bap._values.values import bare_ship_name, hours_in_text, imo_number, number, time
 
 pytz = pytest.importorskip("pytz")
 

@@ -11,8 +11,8 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import bap
+from bap._solvers.paper.valid_berths import safe_problem
 from bap._solvers.run import Run
-from bap._solvers.safe import safe_problem
 from support import random_instance, random_port
 
 ITERATIONS = 200

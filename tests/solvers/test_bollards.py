@@ -6,8 +6,8 @@ import pytest
 
 import bap
 from bap._check.judge import violations
-from bap._solvers.opening import Options, open_at_bollards
 from bap._solvers.run import Run
+from bap._solvers.search.warm_start import Options, open_at_bollards
 
 
 def with_bollards(instance, spacing, **changes):

@@ -15,7 +15,7 @@ from cvxpy.reductions.solvers.solving_chain import SolvingChain
 import bap
 from bap._reduce.reduction import reduction_of
 from bap._solvers.milp import dialects, worker
-from bap._solvers.milp.installed import _PACKAGES
+from bap._solvers.milp.dialects import _PACKAGES
 from bap._solvers.milp.process import Request
 from support import TABLE_1, random_instance
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from bap._api.jobs import Failure, run_jobs
-from bap._model.errors import InputError, quoted
 from bap._model.instance import Instance
-from bap._objects.result import Result
-from bap._solvers.ga import ga
+from bap._results.result import Result
 from bap._solvers.milp.solve import milp
+from bap._solvers.paper.ga import ga
 from bap._solvers.run import Callback
-from bap._solvers.solve import solve
+from bap._solvers.search.solve import solve
+from bap._values.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from bap._io.files import PathLike

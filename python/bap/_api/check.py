@@ -2,18 +2,18 @@
 
 from bap._check import judge
 from bap._check.rows import mismatches, stale_ends
+from bap._io.cells.cells import Spelling
 from bap._io.files import PathLike
-from bap._io.port.cells import Spelling
-from bap._io.read_plan import read_berthings, with_stays_of, with_unlisted
+from bap._io.saved.read_plan import read_berthings, with_stays_of, with_unlisted
 from bap._model.berthing import Berthing, berthings_of, on_this_clock, plan_of_berthings
-from bap._model.errors import InputError
 from bap._model.instance import Instance, checked_instance
-from bap._model.links import among_themselves
 from bap._model.matching import match_berthings
 from bap._model.plan import Plan
-from bap._model.values import fold
 from bap._model.violation import Violation
-from bap._objects.result import Result, plan_of
+from bap._results.result import Result, plan_of
+from bap._rules.links import among_themselves
+from bap._values.errors import InputError
+from bap._values.values import fold
 
 
 def check(instance: Instance, plan: Plan | Result | PathLike) -> list[str]:
@@ -38,12 +38,12 @@ def violations(instance: Instance, plan: Plan | Result | PathLike) -> list[Viola
         )[0]
     try:
         given = plan_of(plan)
-        schedule = given.on(instance)
+        own = given.on(instance)
         if given.instance is not instance:
             stayed, _ = with_stays_of(instance, dict(enumerate(berthings_of(given, instance))))
             if stayed is not instance:
-                schedule = given.on(stayed)
-        return judge.violations(schedule)
+                own = given.on(stayed)
+        return judge.violations(own)
     except InputError as error:
         return [
             Violation("list", (), f"the plan is not for this instance: {problem}")
@@ -69,4 +69,4 @@ def check_rows(instance: Instance, rows: list[Berthing]) -> tuple[list[Violation
         own = on_this_clock(own, instance.clock, stayed.clock)
         stayed, on_its_clock = with_stays_of(stayed, own)
     plan = plan_of_berthings(stayed, on_its_clock.values())
-    return found + judge.violations(plan, list(placed)), plan.on(stayed)
+    return found + judge.violations(plan, list(placed)), plan

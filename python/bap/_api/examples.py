@@ -4,13 +4,14 @@ import math
 from dataclasses import replace
 from datetime import datetime
 
-from bap._api.bulk_port import bulk_port
-from bap._api.container_terminal import container_terminal
-from bap._api.estuary_port import estuary_port
-from bap._model.errors import InputError, quoted
+from bap._api.example_ports.bulk_port import bulk_port
+from bap._api.example_ports.container_terminal import container_terminal
+from bap._api.example_ports.estuary_port import estuary_port
 from bap._model.instance import Instance
-from bap._model.quay import Closure, Section
+from bap._model.quay import Section
 from bap._model.vessel import Vessel
+from bap._rules.closures import Closure
+from bap._values.errors import InputError, quoted
 
 NAMES = ("paper-1", "paper-2", "paper-3", "week", "bulk", "estuary", "container")
 

@@ -3,12 +3,12 @@
 import math
 import random
 
-from bap._model import limits
 from bap._model.instance import Instance
 from bap._model.objective import Objective
-from bap._model.values import number, whole_number
 from bap._model.vessel import Vessel
 from bap._solvers.run import checked_seed
+from bap._values import limits
+from bap._values.values import number, whole_number
 
 
 def generate(

@@ -9,9 +9,9 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
-from bap._model.cpus import thread_count
-from bap._model.errors import InputError, NoPlanError, quoted
 from bap._solvers.run import Callback
+from bap._values.environment import thread_count
+from bap._values.errors import InputError, NoPlanError, quoted
 
 T = TypeVar("T", covariant=True)
 

@@ -8,10 +8,10 @@ from bap._display.convergence import Course, draw_convergence
 from bap._display.pictures import new_axes
 from bap._display.summary import Briefing
 from bap._display.time_space import draw_plan
-from bap._model.errors import InputError
 from bap._model.plan import Plan
-from bap._objects.result import Result, plan_of
-from bap._objects.simulation import Simulation, comparison_of
+from bap._results.result import Result, plan_of
+from bap._results.simulation import Simulation, comparison_of
+from bap._values.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

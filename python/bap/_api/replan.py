@@ -2,20 +2,20 @@
 
 from collections.abc import Iterable
 
+from bap._io.cells.cells import Spelling
 from bap._io.files import PathLike, as_path
-from bap._io.port.cells import Spelling
-from bap._io.read_plan import read_berthings
-from bap._io.tables.table import is_frame
+from bap._io.formats.table import is_frame
+from bap._io.saved.read_plan import read_berthings
 from bap._model import unlisted
 from bap._model.berthing import berthings_of
 from bap._model.delays import Delays
 from bap._model.instance import Instance, checked_instance, delays_for, with_sources
 from bap._model.plan import Plan
-from bap._model.values import DurationLike, TimeLike
-from bap._objects.result import Result, plan_of
-from bap._solvers.replan import replan_rows, start_run, with_clock_for
+from bap._results.result import Result, plan_of
+from bap._solvers.replan.replan import replan_rows, start_run, with_clock_for
 from bap._solvers.run import Callback
-from bap._solvers.search import checked_options
+from bap._solvers.search.search import checked_options
+from bap._values.values import DurationLike, TimeLike
 
 
 def replan(

@@ -4,14 +4,14 @@ import math
 
 from bap._check.judge import violations
 from bap._model.delays import Delays
-from bap._model.errors import InputError
 from bap._model.instance import delays_for
 from bap._model.plan import Plan
-from bap._model.values import DurationLike, duration
-from bap._objects.result import Result
-from bap._objects.risk import Risk, risk_of
-from bap._solvers.present import from_its_present
+from bap._results.result import Result
+from bap._results.risk import Risk, risk_of
+from bap._solvers.replan.present import from_its_present
 from bap._solvers.run import checked_seed
+from bap._values.errors import InputError
+from bap._values.values import DurationLike, duration
 
 
 def risk(

@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bap._api.jobs import Failure, run_jobs
-from bap._model import limits
 from bap._model.comparison import Case, Comparison
 from bap._model.delays import Delays
-from bap._model.errors import InputError, quoted
 from bap._model.instance import Instance, checked_instance, delays_for
-from bap._model.traffic_like import calls_like, mean_interval
-from bap._model.values import DurationLike, duration, label, whole_number
-from bap._objects.result import Progress
-from bap._objects.simulation import Simulation
+from bap._model.similar_calls import calls_like, mean_interval
 from bap._reduce.situation import Situation
-from bap._solvers.present import settled
+from bap._results.result import Progress
+from bap._results.simulation import Simulation
+from bap._solvers.replan.present import settled
 from bap._solvers.run import Callback, checked_seed
+from bap._values import limits
+from bap._values.errors import InputError, quoted
+from bap._values.values import DurationLike, duration, label, whole_number
 
 POLICIES = ("delays", "replan", "hold", "dispatch", "first-come")
 USUAL_RUNS, USUAL_ITERATIONS = 20, 10

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 
 from bap._io.files import PathLike, as_path, check_output, write_atomically, writing
-from bap._io.saved_instance import instance_bytes
-from bap._io.write import PLAN_SUFFIXES, SIMULATION_SUFFIXES, result_bytes, simulation_bytes
-from bap._model.errors import InputError
+from bap._io.saved.instances import instance_bytes
+from bap._io.saved.plans import PLAN_SUFFIXES, SIMULATION_SUFFIXES, result_bytes, simulation_bytes
 from bap._model.instance import Instance
 from bap._model.plan import Plan
-from bap._objects.result import Result, plan_of
-from bap._objects.simulation import Simulation, paths_of
+from bap._results.result import Result, plan_of
+from bap._results.simulation import Simulation, paths_of
 from bap._solvers.milp.formulation import MODEL_SUFFIXES, model_bytes
+from bap._values.errors import InputError
 
 INSTANCE_SUFFIXES = (".json", ".xlsx", *MODEL_SUFFIXES)
 

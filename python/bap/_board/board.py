@@ -13,8 +13,8 @@ from bap._board.searches import Search
 from bap._board.sources import Sources
 from bap._board.state import State
 from bap._io.port.settings import FILES
-from bap._model.errors import InputError
 from bap._model.plan import Plan
+from bap._values.errors import InputError
 
 Work = Callable[[Search, State], Iterator[State]]
 

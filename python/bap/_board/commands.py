@@ -12,11 +12,11 @@ from bap._board.forms import value_text
 from bap._board.request import Request
 from bap._board.searches import Search, listed_instance
 from bap._board.state import State
-from bap._io.port.numbers import parse_number
-from bap._io.port.schemas import CALLS, with_columns
-from bap._model import limits
-from bap._model.errors import InputError
-from bap._model.values import duration
+from bap._io.cells.numbers import parse_number
+from bap._io.tables.schemas import CALLS, with_columns
+from bap._values import limits
+from bap._values.errors import InputError
+from bap._values.values import duration
 
 
 def _name(state: State, i: int) -> str:

@@ -6,16 +6,16 @@ from typing import Any
 
 from bap._board.forms import closure_of, texts_of, with_texts
 from bap._board.state import Call, Sheet, State
-from bap._model import limits
 from bap._model.berthing import Berthing, berthings_of, plan_of_berthings
-from bap._model.errors import InputError
 from bap._model.instance import Instance
-from bap._model.links import CallIndex, among_themselves
 from bap._model.plan import Plan
-from bap._model.quay import Closure
-from bap._model.values import Time
 from bap._model.vessel import Vessel, is_history, needs_cranes
-from bap._solvers.placing import move
+from bap._rules.closures import Closure
+from bap._rules.links import CallIndex, among_themselves
+from bap._solvers.edit.move import move
+from bap._values import limits
+from bap._values.errors import InputError
+from bap._values.values import Time
 
 
 def require_few(instance: Instance) -> None:
@@ -28,7 +28,7 @@ def _rows(plan: Plan, instance: Instance) -> list[Berthing]:
 
 
 def _plan(instance: Instance, rows: Sequence[Berthing]) -> Plan:
-    return plan_of_berthings(instance, rows).on(instance)
+    return plan_of_berthings(instance, rows)
 
 
 def _require_to_come(vessel: Vessel) -> None:

@@ -7,17 +7,15 @@ from contextlib import suppress
 from typing import Any
 
 from bap._board.sources import KINDS, Sources
+from bap._io.calls.own_columns import cell_text
 from bap._io.files import only_these_files
-from bap._io.inspection import Inspection, inspect_files
-from bap._io.port.account import LISTS, Answer, Doubt
-from bap._io.port.column_text import column_texts
-from bap._io.port.grid import Grid, some_of
-from bap._io.port.numbers import parse_number
-from bap._io.port.own_columns import cell_text
-from bap._io.port.settings import FILES, Settings
-from bap._io.tables.table import is_empty
-from bap._model.errors import InputError, quoted
-from bap._model.notes import notes
+from bap._io.formats.table import is_empty
+from bap._io.port.inspection import Inspection, column_texts, inspect_files
+from bap._io.port.settings import DECLARED, FILES, Settings, text_of_value, value_of_text
+from bap._io.tables.grid import Grid, some_of
+from bap._values.doubts import LISTS, Answer, Doubt
+from bap._values.errors import InputError, quoted
+from bap._values.notes import notes
 
 _MOST_COLUMNS, _MOST_LINES = 200, 100
 _UNITS = {
@@ -27,29 +25,7 @@ _UNITS = {
     "money": ("per day", "per hour"),
     "time": ("UTC",),
 }
-# Each with its label, and an example or the choices.
-_SETTINGS: dict[str, tuple[str, str | tuple[str, ...]]] = {
-    "quay": ("Quay length (m), if there is no file", "1200"),
-    "timezone": ("Time zone", "Europe/Madrid"),
-    "clearance": ("Clearance (m)", "15"),
-    "buffer": ("Buffer", "30min"),
-    "channel_depth": ("Channel depth (m)", "13.5"),
-    "under_keel": ("Under keel (m)", "1"),
-    "move_cost": ("Cost of moving a promised berth", "2h"),
-    "arrival_delay": ("Usual error of an ETA", "6h"),
-    "handling_delay": ("Usual error of a stay", "1h"),
-    "defaults.handling": ("Handling, where it is missing", "12h"),
-    "defaults.draft": ("Draft (m), where it is missing", "11"),
-    "where": ("Only these rows", "Terminal=North"),
-    "sheet": ("Sheet with the calls", "Calls"),
-    "encoding": ("Code page", "cp1251"),
-    "year": ("Year, where dates have none", "2027"),
-    "tide_offset": ("To add to the tide's heights (m)", "0"),
-    "dates": ("Order of dates", ("dmy", "mdy", "ymd", "serial", "unix", "numbers")),
-    "decimal": ("Decimal mark", ("point", "comma")),
-    "skip_bad_rows": ("Leave out bad rows", ("true", "false")),
-}
-_TEXTS = ("timezone", "where", "sheet", "encoding")
+_IN_THE_FORM = [name for name, own in DECLARED.items() if own.instead or name not in FILES]
 _COLUMN_FLAG = re.compile(r"""--column (?:"([\w.]+)=([^"]+)"|([\w.]+)=([\w/-]+)(?![\w(]))""")
 
 
@@ -72,7 +48,7 @@ def files_view(sources: Sources) -> dict[str, Any]:
         "problems": [*map(_with_mends, problems[:_MOST_LINES])],
         "warnings": [*map(_with_mends, dict.fromkeys([*warnings, *left_out][:_MOST_LINES]))],
         "notes": [*map(_with_mends, dict.fromkeys(remarks[:_MOST_LINES]))],
-        "settings": [_setting(found.settings, key) for key in _SETTINGS],
+        "settings": [_setting(found.settings, key) for key in _IN_THE_FORM],
         "isCorrected": bool(sources.corrections),
     }
 
@@ -140,42 +116,31 @@ def _table(grid: Grid) -> dict[str, Any]:
     }
 
 
-def _setting(settings: Settings, key: str) -> dict[str, Any]:
-    name, _, inner = key.partition(".")
-    value = settings.defaults.get(inner) if inner else getattr(settings, name)
-    if key == "where":
-        value = "; ".join(map(str, settings.where))
-    text = str(value).lower() if isinstance(value, bool) else str(value)
-    label, example = _SETTINGS[key]
+def _setting(settings: Settings, name: str) -> dict[str, Any]:
+    own, text = DECLARED[name], text_of_value(getattr(settings, name))
+    choices = ("true", "false") if own.kind == "switch" else own.choices
+    hint = {"length": "metres", "duration": "a time, such as 2h", "whole": "a number"}.get(
+        own.instead if own.kind == "table" else None  # type: ignore[arg-type]
+    )
+    example = re.sub(r'[][{}"]', "", own.example).replace(" = ", "=").replace(", ", "; ").strip()
     return {
-        "name": key,
-        "label": label,
+        "name": name,
+        "label": own.key.replace("_", " ").capitalize() + " (m)" * (own.kind == "length"),
+        "help": own.help,
         "type": "text",
-        "value": text if isinstance(value, str | int | float) else "",
-        **(
-            {"hint": f"such as {example}"}
-            if isinstance(example, str)
-            else {"choices": ("", *example)}
-        ),
+        "value": text,
+        **({"choices": ("", *choices)} if choices else {"hint": hint or f"such as {example}"}),
     }
 
 
 def setting_changes(texts: Mapping[str, str]) -> dict[str, Any]:
     """From what was typed to what a port.toml has."""
-    changes: dict[str, Any] = {}
-    for key, typed in texts.items():
-        if key not in _SETTINGS:
-            raise InputError(f"{quoted(key)} cannot be set here; edit the port.toml")
-        text = typed.strip()
-        number = None if key in _TEXTS else parse_number(text, ".")
-        changes[key] = {"": None, "true": True, "false": False}.get(
-            text, text if number is None else number
-        )
-        if key == "year" and number is not None:
-            changes[key] = int(number)
-        if key == "where" and text:
-            changes[key] = [condition.strip() for condition in text.split(";")]
-    return changes
+    for name in texts.keys() - _IN_THE_FORM:
+        raise InputError(f"{quoted(name)} cannot be set here; edit the port.toml")
+    return {
+        name: value_of_text(name, text.strip()) if text.strip() else None
+        for name, text in texts.items()
+    }
 
 
 def column_changes(prefix: str, header: str, was: str, field: str, unit: str) -> dict[str, Any]:

@@ -5,30 +5,28 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from bap._io.port.numbers import parse_number
-from bap._model.clock import Clock
-from bap._model.errors import InputError, Problems, quoted
+from bap._io.cells.numbers import parse_number
 from bap._model.instance import Instance
-from bap._model.quay import Closure
 from bap._model.vessel import Vessel, detail_columns, has_fixed_stay, needs_cranes
+from bap._rules.closures import Closure, tidy_closure
+from bap._values.clock import Clock
+from bap._values.errors import InputError, Problems, quoted
+from bap._values.fields import fields_of
 
 _OWN = "details."  # begins the name of a field for one of the planner's own columns
-_FIELDS = {
-    "name": ("Vessel", "text"),
-    "kind": ("Kind", "text"),
-    "arrival": ("ETA", "time"),
-    "handling": ("Handling (h)", "number"),
-    "cargo": ("Moves or tonnes", "number"),
-    "length": ("Length (m)", "number"),
-    "draft": ("Draft (m)", "number"),
-    "departure_draft": ("Sailing draft (m)", "number"),
-    "min_cranes": ("Least cranes", "number"),
-    "max_cranes": ("Most cranes", "number"),
-    "window_start": ("Window opens", "time"),
-    "due": ("Due to leave", "time"),
-    "preferred_position": ("Preferred position (m)", "number"),
-    "weight": ("Priority", "number"),
-}
+
+
+def _form_fields(cls: type) -> dict[str, tuple[str, str]]:
+    """Those that have a title, each with that and its type."""
+    return {
+        name: (field.title, field.kind if field.kind in ("text", "time") else "number")
+        for name, field in fields_of(cls).items()
+        if field.title
+    }
+
+
+_FIELDS = {name: _form_fields(Vessel)[name] for name in ("name", "kind")} | _form_fields(Vessel)
+_CLOSURE_FIELDS = {"quay": _form_fields(Closure)["quay"]} | _form_fields(Closure)
 _NEEDED = ("name", "arrival", "length", "weight")
 
 
@@ -141,15 +139,6 @@ def _with_work(vessel: Vessel, values: Mapping[str, Any], instance: Instance) ->
     return replace(vessel, handling=handling)
 
 
-_CLOSURE_FIELDS = {
-    "quay": ("Quay or berth", "text"),
-    "from_position": ("From (m)", "number"),
-    "to_position": ("To (m)", "number"),
-    "start": ("Closed from", "time"),
-    "end": ("Until", "time"),
-}
-
-
 def closure_form(instance: Instance, *values: object) -> list[dict[str, Any]]:
     """A port with only berths has no positions to ask for."""
     quays, specs = instance.quays, zip(_CLOSURE_FIELDS.items(), values, strict=True)
@@ -172,4 +161,4 @@ def closure_of(texts: Mapping[str, str], instance: Instance) -> Closure:
         values.update(from_position=low, to_position=high)
     empty = (label for name, (label, _) in _CLOSURE_FIELDS.items() if values[name] is None)
     Problems(f"{label} is empty; fill it in" for label in empty).raise_if_any()
-    return instance.quays.tidy_closure(Closure(**values), instance.clock.style)
+    return tidy_closure(Closure(**values), instance.quays, instance.clock.style)

@@ -10,8 +10,8 @@ from pathlib import Path
 from bap._board.records import Packer, Unpacker
 from bap._board.state import State
 from bap._io.files import writing
-from bap._model import limits
-from bap._model.errors import InputError
+from bap._values import limits
+from bap._values.errors import InputError
 
 _APPLICATION, _VERSION = int.from_bytes(b"bapb"), 1
 _TABLES = f"""

@@ -10,16 +10,16 @@ from bap._board.edits import as_listed, with_vessel, without_others
 from bap._board.forms import texts_of, with_texts
 from bap._board.state import Call, Sheet, State
 from bap._model.berthing import Berthing, berthings_of
-from bap._model.errors import InputError, NoPlanError
 from bap._model.instance import Instance
 from bap._model.matching import match_earlier_berthings
-from bap._model.quay import Closure
 from bap._model.revision import WARNING
-from bap._model.values import Time
 from bap._model.vessel import Vessel, is_history
-from bap._objects.result import Result
-from bap._solvers.mending import with_start
+from bap._results.result import Result
+from bap._rules.closures import Closure, tidy_closure
+from bap._solvers.edit.mend import with_start
 from bap._solvers.run import Callback
+from bap._values.errors import InputError, NoPlanError
+from bap._values.values import Time
 
 
 class NextList(NamedTuple):
@@ -86,7 +86,7 @@ def _closures_to_come(
 ) -> Iterator[Closure]:
     for drawn in state.drawn:
         try:
-            closure = instance.quays.tidy_closure(drawn, instance.clock.style)
+            closure = tidy_closure(drawn, instance.quays, instance.clock.style)
         except InputError as error:
             notes.append(f"{WARNING}a closure that was drawn on {drawn.quay} is dropped: {error}")
             continue

@@ -12,9 +12,9 @@ from bap._board.snapping import magnets_for
 from bap._board.state import State
 from bap._board.view import broken_in, faults_view, risk_view, sentences
 from bap._display.plan_table import moment_text, with_short_times
-from bap._model.effects import cost_text
-from bap._solvers.placing import faults_of, faults_without
-from bap._solvers.why import why
+from bap._model.revision import cost_text
+from bap._solvers.edit.move import faults_of, faults_without
+from bap._solvers.edit.why import why
 
 
 def _magnets(board: Board, state: State, asked: Request) -> dict[str, Any]:

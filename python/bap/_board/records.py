@@ -11,14 +11,14 @@ from bap._board.sources import Sources
 from bap._board.state import Call, Sheet, State
 from bap._io.files import only_these_files
 from bap._io.read import read
-from bap._io.saved_instance import instance_bytes
-from bap._model.clock import time_text
+from bap._io.saved.instances import instance_bytes
 from bap._model.instance import Instance
 from bap._model.plan import Plan, timed
-from bap._model.quay import Closure
 from bap._model.unlisted import HeldBerth, UnlistedExit
-from bap._model.values import time
 from bap._model.vessel import Vessel
+from bap._rules.closures import Closure
+from bap._values.clock import time_text
+from bap._values.values import time
 
 _IDENTITY = ("arrival", "handling", "length", "name", "imo", "call_id")  # of a cancelled call
 _FOR_UNLISTED: dict[str, Any] = {"closures": HeldBerth, "stoppages": UnlistedExit}

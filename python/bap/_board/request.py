@@ -5,9 +5,9 @@ from typing import Any
 
 from bap._board.state import State
 from bap._board.view import origin_of
-from bap._model import limits
-from bap._model.errors import InputError
-from bap._model.values import Time, label, number
+from bap._values import limits
+from bap._values.errors import InputError
+from bap._values.values import Time, label, number
 
 
 class Request:

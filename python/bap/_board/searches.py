@@ -11,13 +11,13 @@ from bap._board.edits import require_few
 from bap._board.next_list import next_list, replanned
 from bap._board.state import Call, Sheet, State
 from bap._model.delays import Delays
-from bap._model.errors import InputError, NoPlanError
 from bap._model.instance import Instance
-from bap._model.values import TimeLike
-from bap._objects.result import Progress
-from bap._solvers.mending import astray_among, disturbance, improve, mend
-from bap._solvers.replan import standing_move_cost, with_clock_for
-from bap._solvers.solve import solve
+from bap._results.result import Progress
+from bap._solvers.edit.mend import astray_among, disturbance, improve, mend
+from bap._solvers.replan.replan import standing_move_cost, with_clock_for
+from bap._solvers.search.solve import solve
+from bap._values.errors import InputError, NoPlanError
+from bap._values.values import TimeLike
 
 # In seconds. A search that can go on from its last plan shows one often.
 _GOING_ON, _FROM_THE_START = (0.2, 0.4, 0.8, 1.6, 2, 2, 3), (0.3, 1, 3)

@@ -25,8 +25,8 @@ from bap._board.questions import QUESTIONS
 from bap._board.request import Request
 from bap._board.view import view_of
 from bap._io.files import require_small
-from bap._model import limits
-from bap._model.errors import InputError
+from bap._values import limits
+from bap._values.errors import InputError
 
 _HOST = "127.0.0.1"
 _REQUEST_BYTES = 10**6

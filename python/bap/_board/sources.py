@@ -10,19 +10,18 @@ from typing import Any, NamedTuple
 import tomlkit
 
 from bap._io.files import as_path, only_these_files, read_bytes
-from bap._io.inspection import kind_of
-from bap._io.port.port_edits import edited_port_text
-from bap._io.port.port_file import port_document
-from bap._io.port.schemas import BERTHS, QUAY
-from bap._io.port.settings import FILES, Settings, names_a_file, port_text
-from bap._io.port.sheet_roles import with_roles
-from bap._io.reader import Reader
+from bap._io.formats.source import open_source
+from bap._io.port.inspection import kind_of
+from bap._io.port.port_file import edited_port_text, port_document, port_text, with_port
+from bap._io.port.reader import Reader
+from bap._io.port.settings import FILES, Settings, names_a_file
 from bap._io.suites.formats import is_benchmark_text
-from bap._io.tables.source import open_source
-from bap._model import limits
-from bap._model.errors import InputError, quoted
+from bap._io.tables.schemas import BERTHS, QUAY
+from bap._io.tables.sheet_roles import with_roles
 from bap._model.instance import Instance
-from bap._model.values import fold
+from bap._values import limits
+from bap._values.errors import InputError, quoted
+from bap._values.values import fold
 
 PORT_FILE = "port.toml"
 KINDS = ("calls", *FILES)
@@ -48,7 +47,7 @@ class Sources:
 
     def settings(self) -> Settings:
         with only_these_files({PORT_FILE: self.port_text.encode()}):
-            return Settings().over_port(PORT_FILE)
+            return with_port(Settings(port=PORT_FILE))
 
     @cached_property
     def reading(self) -> Reading:
@@ -104,7 +103,7 @@ class Sources:
         with suppress(InputError), only_these_files(self.files):
             settings = self.settings()
             source = open_source(name, settings.schema_of_calls, settings.encoding)
-            book = with_roles(source, settings.columns, settings.sheets, settings.ignore)
+            book = with_roles(source, settings.columns, settings.sheets, tuple(settings.ignore))
             return bool(book.sheets and (book.part(QUAY) or book.part(BERTHS)))
         return False
 
@@ -112,7 +111,7 @@ class Sources:
         """It replaces the file of that name, or else that of its kind."""
         if name.lower().endswith(".toml"):
             with only_these_files({name: data}):
-                stated = Settings().over_port(name)
+                stated = with_port(Settings(port=name))
                 text = port_text(Path(name))
             own = self.corrections.items()
             kept = {k: v for k, v in own if k in FILES and getattr(stated, k) is None}

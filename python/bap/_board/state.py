@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bap._board.sources import Sources
-from bap._model.errors import InputError
 from bap._model.plan import Plan
-from bap._model.quay import Closure
 from bap._model.vessel import Vessel
+from bap._rules.closures import Closure
+from bap._values.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from bap._board.searches import listed_instance
 from bap._board.state import Call, Sheet, State
 from bap._board.view import briefing_for, spread_for
 from bap._io.files import check_output, only_these_files, write_atomically
-from bap._io.port.port_edits import edited_port_text
-from bap._io.port.settings import names_a_file, port_text
-from bap._io.read_plan import is_a_plan, read_plan
-from bap._io.write import plan_bytes
-from bap._model.errors import InputError, quoted
-from bap._model.values import label
+from bap._io.port.port_file import edited_port_text, port_text
+from bap._io.port.settings import names_a_file
+from bap._io.saved.plans import plan_bytes
+from bap._io.saved.read_plan import is_a_plan, read_plan
+from bap._values.errors import InputError, quoted
+from bap._values.values import label
 
 _SENT = (".xlsx", ".pdf", ".html", ".csv")
 

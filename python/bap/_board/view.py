@@ -20,16 +20,15 @@ from bap._display.risk_text import RISK_NOTE, risk_columns, risk_figures
 from bap._display.scene import Scene
 from bap._display.summary import Briefing, key_figures
 from bap._model.berthing import berthings_of
-from bap._model.clock import Clock
-from bap._model.effects import cost_text, effects_of
 from bap._model.instance import delays_for
+from bap._model.outcomes import Spread
 from bap._model.plan import Plan
-from bap._model.revision import Revision, revision_from
-from bap._model.spread import Spread
-from bap._model.values import Time
+from bap._model.revision import Revision, cost_text, effects_of, revision_from
 from bap._model.vessel import describe, detail_columns, is_history
 from bap._model.violation import Violation
-from bap._objects.risk import spread_of
+from bap._results.risk import spread_of
+from bap._values.clock import Clock
+from bap._values.values import Time
 
 ROOM = 0.25  # of the plan's period, before and after it, to drag ships into
 _MOST_AUDIENCES = 200

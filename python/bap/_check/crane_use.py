@@ -9,9 +9,9 @@ from bap._check.cranes import faults_of_cranes, tangle
 from bap._check.exact import Exact
 from bap._check.passage import TOLERANCE
 from bap._check.spells import faults_of_spells
-from bap._model.clock import time_text
-from bap._model.values import fold
 from bap._model.violation import Violation
+from bap._values.clock import time_text
+from bap._values.values import fold
 
 
 def faults_of_crane_use(plan: Exact) -> Iterator[Violation]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from bap._check.work import allowed_counts
-from bap._model.rail import run_text
 from bap._model.vessel import Vessel
+from bap._rules.cranes import run_text
 
 
 def broken_crane_pins(vessel: Vessel, count: int, first: int) -> Iterator[str]:

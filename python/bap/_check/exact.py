@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from bap._check.cranes import broken_crane_pins
 from bap._check.passage import TOLERANCE, Gates
 from bap._check.work import Work
-from bap._model.arrays import Ints
 from bap._model.plan import Plan
 from bap._model.quay import Berth, Section
-from bap._model.spells import Spell
-from bap._model.values import fold, position_text
 from bap._model.vessel import Vessel, describe, has_fixed_stay, is_history
 from bap._model.violation import Violation
+from bap._rules.moving_cranes import Spell
+from bap._values.arrays import Ints
+from bap._values.values import fold, position_text
 
 _PAIRS_AT_ONCE = 100_000
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from bap._check.exact import Exact
 from bap._check.passage import TOLERANCE, draft_for
-from bap._model.clock import time_text
-from bap._model.stoppages import stoppage_text
-from bap._model.values import Time, figure, position_text
 from bap._model.vessel import Vessel
 from bap._model.violation import Violation
+from bap._rules.stoppages import stoppage_text
+from bap._values.clock import time_text
+from bap._values.values import Time, figure, position_text
 
 _Fault = tuple[str, ...]  # the rule, the end of a sentence, and perhaps its subject
 

@@ -20,7 +20,7 @@ _MOST_VIOLATIONS = 1000
 
 
 def violations(
-    schedule: Plan,
+    plan: Plan,
     indices: Sequence[int] = (),
     *,
     among: Sequence[int] | None = None,
@@ -30,19 +30,19 @@ def violations(
 
     With `among`, only those vessels are judged, as if the others were not there.
     """
-    members = range(len(schedule.quay)) if among is None else among
-    plan = Exact(schedule, members, indices or members)
+    members = range(len(plan.quay)) if among is None else among
+    exact = Exact(plan, members, indices or members)
     if excusing_history:
-        plan.excuse_history()
+        exact.excuse_history()
     found = chain(
-        faults_of_starts(plan),
-        faults_of_hours(plan),
-        faults_of_places(plan),
-        faults_of_water(plan),
-        faults_of_closures(plan),
-        faults_of_neighbours(plan),
-        faults_of_crane_use(plan),
-        _faults_of_traffic(plan),
+        faults_of_starts(exact),
+        faults_of_hours(exact),
+        faults_of_places(exact),
+        faults_of_water(exact),
+        faults_of_closures(exact),
+        faults_of_neighbours(exact),
+        faults_of_crane_use(exact),
+        _faults_of_traffic(exact),
     )
     listed = list(islice(found, _MOST_VIOLATIONS + 1))
     if len(listed) > _MOST_VIOLATIONS:

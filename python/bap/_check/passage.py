@@ -11,12 +11,12 @@ import numpy as np
 
 from bap._check.stoppages import TOLERANCE as TOLERANCE
 from bap._check.stoppages import Stoppages, holds_at
-from bap._model.clock import Clock
 from bap._model.instance import Instance
-from bap._model.tide import Tide, known_water
-from bap._model.values import fold
 from bap._model.vessel import Vessel, is_history
-from bap._model.windows import Window
+from bap._rules.tide import Tide, known_water
+from bap._rules.windows import Window
+from bap._values.clock import Clock
+from bap._values.values import fold
 
 # The first time, from a given one on, that a rule allows; infinite if there is none.
 Rule = Callable[[float], float]

@@ -9,11 +9,11 @@ import numpy as np
 
 from bap._check.exact import Exact
 from bap._check.passage import TOLERANCE
-from bap._model.clock import time_text
 from bap._model.quay import Berth, Section
-from bap._model.values import figure, fold, position_text
 from bap._model.vessel import Vessel
 from bap._model.violation import Violation
+from bap._values.clock import time_text
+from bap._values.values import figure, fold, position_text
 
 
 def faults_of_places(plan: Exact) -> Iterator[Violation]:

@@ -5,12 +5,12 @@ import math
 from bap._check.passage import TOLERANCE, Gates
 from bap._check.work import Work
 from bap._model.berthing import Berthing
-from bap._model.errors import InputError, quoted
 from bap._model.instance import Instance
 from bap._model.matching import unmatched
-from bap._model.values import position_text
 from bap._model.vessel import describe
 from bap._model.violation import Violation
+from bap._values.errors import InputError, quoted
+from bap._values.values import position_text
 
 
 def mismatches(

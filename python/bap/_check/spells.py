@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from bap._check.cranes import broken_crane_pins, faults_of_cranes, tangle
 from bap._check.exact import Exact
 from bap._check.stoppages import TOLERANCE
-from bap._model.clock import time_text
-from bap._model.rail import run_text
-from bap._model.spells import Spell
-from bap._model.values import fold, position_text
 from bap._model.vessel import has_fixed_stay, needs_cranes
 from bap._model.violation import Violation
+from bap._rules.cranes import run_text
+from bap._rules.moving_cranes import Spell
+from bap._values.clock import time_text
+from bap._values.values import fold, position_text
 
 _WORK_TOLERANCE = 1e-7  # a share of the work
 

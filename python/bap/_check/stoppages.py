@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from bap._model.clock import Clock
 from bap._model.instance import Instance
-from bap._model.recurrence import DAY, weekly
-from bap._model.stoppages import Stoppage
-from bap._model.values import fold
 from bap._model.vessel import Vessel
+from bap._rules.stoppages import Stoppage
+from bap._values.clock import Clock
+from bap._values.recurrence import DAY, weekly
+from bap._values.values import fold
 
 TOLERANCE = 1e-5
 

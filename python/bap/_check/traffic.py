@@ -6,13 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from bap._check.stoppages import TOLERANCE, Spells
-from bap._model.channel import Channel, leg_name
 from bap._model.instance import Instance
-from bap._model.pools import Pool
-from bap._model.spells import Spell
-from bap._model.values import fold
 from bap._model.vessel import Vessel
 from bap._model.violation import Violation
+from bap._rules.channel import Channel, leg_name
+from bap._rules.moving_cranes import Spell
+from bap._rules.pools import Pool
+from bap._values.values import fold
 
 _MOST_NAMED = 10
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bap._model.cranes import Crane
 from bap._model.instance import Instance
 from bap._model.quay import Berth, Section
-from bap._model.values import fold
 from bap._model.vessel import Vessel, needs_cranes
+from bap._rules.cranes import Crane
+from bap._values.values import fold
 
 _NOISE = 1e-9
 _USUAL_LOSS = 0.1

@@ -17,16 +17,16 @@ from bap._cli.cluster import add_scheduler, client_at
 from bap._cli.results_table import Key, ResultsTable
 from bap._cli.signals import signals_as_request
 from bap._display.figures import budget_text
-from bap._io.checksum import checksum
 from bap._io.files import as_path, check_output, reason_of, rescue, same_file
-from bap._io.reader import Reader
-from bap._io.references import Reference, read_references, reference_for
+from bap._io.port.reader import Reader
+from bap._io.saved.references import Reference, read_references, reference_for
 from bap._io.suites.formats import is_benchmark_text
-from bap._model.errors import InputError
+from bap._model.checksum import checksum
 from bap._model.instance import Instance
-from bap._model.notes import notes
-from bap._model.values import label, whole_number
-from bap._objects.result import Result
+from bap._results.result import Result
+from bap._values.errors import InputError
+from bap._values.notes import notes
+from bap._values.values import label, whole_number
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
 _NO_INSTANCES = ("reference", "published", "license", "licence", "readme")

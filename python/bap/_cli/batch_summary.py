@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from bap._io.references import Reference
-from bap._model.errors import InputError
-from bap._model.values import figure
+from bap._io.saved.references import Reference
+from bap._values.errors import InputError
+from bap._values.values import figure
 
 _Runs = list[dict[str, Any]]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bap._cli import options as shared
 from bap._io.files import as_path, writing
-from bap._model.values import whole_number
+from bap._values.values import whole_number
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from bap._api.check import check_rows
 from bap._cli import options as shared
 from bap._display.summary import invalidity, summary
-from bap._objects.result import briefing_of
+from bap._results.result import briefing_of
 
 
 def configure(parser: ArgumentParser) -> None:

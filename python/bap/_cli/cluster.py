@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from bap._model.errors import InputError, quoted
+from bap._values.errors import InputError, quoted
 
 
 def add_scheduler(add: Callable[..., object]) -> None:

@@ -3,16 +3,14 @@
 import shlex
 from argparse import ArgumentParser, Namespace
 from collections.abc import Collection
-from importlib import resources
-from string import Template
 
 from bap._api.examples import NAMES, example
 from bap._io.files import as_path, write_atomically
-from bap._io.saved_instance import TEMPLATE_COLUMNS, instance_bytes, instance_tables
-from bap._io.saved_rows import table_bytes
-from bap._model.errors import InputError
+from bap._io.port.port_file import port_template
+from bap._io.saved.instances import instance_bytes, instance_tables, stated_settings, template_of
+from bap._io.saved.rows import table_bytes
 from bap._model.instance import Instance
-from bap._model.objective import Objective
+from bap._values.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -24,7 +22,7 @@ def configure(parser: ArgumentParser) -> None:
 def _write_example(options: Namespace) -> int:
     instance, folder = example(options.name), as_path(options.folder)
     tables = {
-        "calls" if name == "vessels" else name: table_bytes(rows, TEMPLATE_COLUMNS[name])
+        "calls" if name == "vessels" else name: table_bytes(rows, template_of(name))
         for name, rows in instance_tables(instance, is_template=True).items()
         if rows
     }
@@ -50,20 +48,6 @@ def _write_example(options: Namespace) -> int:
 
 
 def _port_file(instance: Instance, tables: Collection[str]) -> str:
-    objective, tide = instance.objective, instance.tide
-    optional = ("quay", "berths", "closures", "windows", "tide", "channel", "pools", "stoppages")
-    terms = ("waiting", "makespan", "demurrage" if objective.demurrage else "tardiness")
-    dated = instance.clock.style.dated
-    return Template(
-        resources.files("bap._cli").joinpath("port.toml").read_text("utf-8")
-    ).substitute(
-        {name: "" if name in tables else "# " for name in optional},
-        channel_depth=f"{tide.depth if tide else 13.5:g}",
-        under_keel=f"{tide.under_keel if tide else 1:g}",
-        objective="# " if objective == Objective() else "",
-        terms=", ".join(f"{name} = {getattr(objective, name):g}" for name in terms),
-        headway=f'"{60 * instance.channel.headway if instance.channel else 15:g}min"',
-        clearance=f"{instance.clearance:g}",
-        buffer=f'"{instance.buffer * 60:g}min"' if dated else f"{instance.buffer:g}",
-        move_cost='"2h"' if dated else "1",
-    )
+    files = {name: f"{name}.csv" for name in tables if name != "calls"}
+    calm = {"move_cost": "2h" if instance.clock.style.dated else 1}
+    return port_template(files | calm | stated_settings(instance, is_typed=True))

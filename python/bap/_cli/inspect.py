@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 from bap._cli import options as shared
 from bap._io.files import as_path, check_output, write_atomically
-from bap._io.inspection import inspect_files
-from bap._io.port.column_text import HEADINGS, column_texts
-from bap._io.port.grid import Grid, some_of
+from bap._io.port.inspection import HEADINGS, column_texts, inspect_files
 from bap._io.port.port_file import port_file_text
-from bap._io.port.records import unused_columns
-from bap._model.errors import InputError, quoted
+from bap._io.tables.grid import Grid, some_of
+from bap._io.tables.records import unused_columns
+from bap._values.errors import InputError, quoted
 
 _MOST_LISTED = 20
 

@@ -9,7 +9,7 @@ from bap import __version__
 from bap._cli import batch, board, check, example, inspect, replan, simulate, solve
 from bap._cli.signals import Terminated, terminations_as_ctrl_c
 from bap._cli.streams import forgiving_streams
-from bap._model.errors import InputError
+from bap._values.errors import InputError
 
 _EPILOG = """exit status: 0 done; 1 a plan is not valid, or a run of a batch failed; 2 bad input,
 or an output failed; 130 stopped with Ctrl-C (143 SIGTERM, 129 SIGHUP).

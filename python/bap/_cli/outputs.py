@@ -10,12 +10,12 @@ from bap._api.plot import plot_convergence
 from bap._api.write import write
 from bap._display.pictures import PICTURES, SMALL, picture_bytes
 from bap._io.files import as_path, check_output, rescue, same_file, write_atomically
-from bap._io.read_plan import is_a_plan
-from bap._io.saved_rows import table_bytes
-from bap._io.write import PLAN_SUFFIXES
-from bap._model.errors import InputError
+from bap._io.saved.plans import PLAN_SUFFIXES
+from bap._io.saved.read_plan import is_a_plan
+from bap._io.saved.rows import table_bytes
 from bap._model.plan import COLUMNS
-from bap._objects.result import Result
+from bap._results.result import Result
+from bap._values.errors import InputError
 
 _TABLES = (".csv", ".xlsx", ".json")
 

@@ -5,10 +5,10 @@ from argparse import ArgumentParser, Namespace
 from bap._cli import options as shared
 from bap._cli.running import add_outputs, run_and_save
 from bap._model.instance import delays_for
-from bap._objects.result import Result
-from bap._solvers.replan import replan_rows, start_run, with_clock_for, written_move_cost
+from bap._results.result import Result
+from bap._solvers.replan.replan import replan_rows, start_run, with_clock_for
 from bap._solvers.run import Callback
-from bap._solvers.search import checked_options
+from bap._solvers.search.search import checked_options
 
 
 def configure_replan(parser: ArgumentParser) -> None:
@@ -17,11 +17,6 @@ def configure_replan(parser: ArgumentParser) -> None:
     parser.add_argument("--previous", required=True, metavar="PLAN", help="the last plan")
     parser.add_argument(
         "--now", required=True, metavar="TIME", help="the present: '2027-06-09 12:00'"
-    )
-    parser.add_argument(
-        "--move-cost",
-        metavar="DURATION",
-        help="the waiting that changing a vessel's time or berth must save: 2h (default: 1h)",
     )
     shared.add_budget(parser, ("search",)).add_argument(
         "--seed", type=int, default=0, metavar="N", help="default: 0"
@@ -34,9 +29,6 @@ def _replan(options: Namespace) -> int:
     settings = shared.settings_of(options)
     now = shared.present_of(options, settings)
     instance = with_clock_for(shared.instance_of(options, settings), now)
-    cost = None
-    if options.move_cost is not None:
-        cost = written_move_cost(instance, shared.number_or_text(options.move_cost), "--move-cost")
     rows = shared.berthings_in(options.previous, instance, settings)
 
     def method(progress: Callback) -> Result:
@@ -44,6 +36,6 @@ def _replan(options: Namespace) -> int:
         budget = checked_options(
             run, options.iterations, options.seed, options.threads, options.disable or ()
         )
-        return replan_rows(run, rows, now, cost, budget, delays_for(instance, None))
+        return replan_rows(run, rows, now, None, budget, delays_for(instance, None))
 
     return run_and_save(options, instance, options.previous, method)

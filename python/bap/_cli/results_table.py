@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bap._io.files import write_atomically
-from bap._io.tables.delimited import csv_text, unguarded
-from bap._model.errors import InputError
-from bap._model.version import __version__
+from bap._io.formats.delimited import csv_text, unguarded
+from bap._values.errors import InputError
+from bap._values.version import __version__
 
 
 class Key(NamedTuple):

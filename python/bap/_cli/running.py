@@ -10,14 +10,14 @@ from bap._cli.outputs import Saving, checked_outputs, plan_as_csv, save
 from bap._cli.signals import signals_as_request
 from bap._display.figures import table_lines
 from bap._io.files import as_path
-from bap._model.errors import NoPlanError
 from bap._model.instance import Instance
-from bap._model.values import figure
-from bap._objects.result import Progress, Result
-from bap._solvers.ga import DEFAULT_EVALUATIONS
+from bap._results.result import Progress, Result
 from bap._solvers.milp.solve import DEFAULT_MILP_SECONDS
+from bap._solvers.paper.ga import DEFAULT_EVALUATIONS
 from bap._solvers.run import Callback
-from bap._solvers.search import DEFAULT_SECONDS
+from bap._solvers.search.search import DEFAULT_SECONDS
+from bap._values.errors import NoPlanError
+from bap._values.values import figure
 
 
 def add_outputs(parser: ArgumentParser) -> None:

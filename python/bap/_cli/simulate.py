@@ -10,10 +10,11 @@ from bap._cli import options as shared
 from bap._cli.cluster import add_scheduler, client_at
 from bap._cli.outputs import refuse_to_replace
 from bap._io.files import as_path, check_output
-from bap._io.write import SIMULATION_SUFFIXES, is_a_simulation
-from bap._model.errors import InputError, quoted
+from bap._io.port.settings import names_where, number_or_text
+from bap._io.saved.plans import SIMULATION_SUFFIXES, is_a_simulation
 from bap._model.instance import Instance, delays_for
-from bap._model.notes import notes
+from bap._values.errors import InputError, quoted
+from bap._values.notes import notes
 
 _AS_IT_IS = "as it is"
 _USAGE = "--versus quay=1700, --versus 'cranes=9 buffer=1h' or --versus other.toml"
@@ -85,7 +86,7 @@ def _simulate(options: Namespace) -> int:
         refuse_to_replace(path, is_a_simulation, "simulation")
     for name in (name for name in options.versus if ports[name] == first):
         notes.warning("--versus %s changes nothing in the port", quoted(name))
-    period = shared.number_or_text(options.period)
+    period = options.period and number_or_text(options.period)
     if isinstance(period, int | float) and first.clock.style.dated:
         raise InputError(f"--period needs a unit with clock times; write {period:g}d")
     if period is None and delays_for(first, None) is None:
@@ -124,7 +125,7 @@ def _changed(options: Namespace, text: str) -> Namespace:
     if text.lower().endswith(".toml") and not text.startswith("port="):
         changed.port = text
         return changed
-    known = shared.port_keys()
+    known = ["port", *names_where(group="port")]
     for key, value in shared.assignments_in(text, _USAGE).items():
         if (name := key.replace("-", "_")) not in known:
             raise InputError(

@@ -6,12 +6,12 @@ from dataclasses import replace
 from bap._api.batch import METHODS
 from bap._cli import options as shared
 from bap._cli.running import add_outputs, run_and_save
-from bap._io.read_plan import read_plan
-from bap._model.errors import InputError
+from bap._io.saved.read_plan import read_plan
 from bap._model.instance import delays_for, with_present
-from bap._objects.result import Result
-from bap._solvers.deciding import checked_situation
+from bap._results.result import Result
 from bap._solvers.run import Callback
+from bap._solvers.search.with_delays import checked_situation
+from bap._values.errors import InputError
 
 
 def configure_solve(parser: ArgumentParser) -> None:

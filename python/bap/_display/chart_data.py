@@ -5,9 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from bap._display.scene import Band, Scene, section_label
-from bap._display.sheets import sheets_of
+from bap._display.table_pages import sheets_of
+from bap._model.outcomes import Spread
 from bap._model.plan import Plan
-from bap._model.spread import Spread
 
 
 def chart_data(plan: Plan, scene: Scene, risk: Spread | None) -> dict[str, Any]:

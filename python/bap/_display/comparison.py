@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bap._display.figures import score_text, table_lines
-from bap._display.fonts import text_style
+from bap._display.pictures import text_style
 from bap._model.comparison import Comparison, mean_and_margin
-from bap._model.values import figure
+from bap._values.values import figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from bap._display.figures import score_text
-from bap._model.arrays import Floats
 from bap._model.plan import Plan
+from bap._values.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,16 +10,16 @@ import numpy as np
 
 from bap._display.summary import Briefing
 from bap._model.berthing import on_this_clock
-from bap._model.errors import InputError, quoted
 from bap._model.instance import Instance
-from bap._model.links import among_themselves
+from bap._model.outcomes import Outcomes, Spread
 from bap._model.plan import Plan, timed
 from bap._model.revision import Revision
-from bap._model.spread import Outcomes, Spread
 from bap._model.unlisted import HeldBerth, UnlistedExit
-from bap._model.values import bare_ship_name, fold
 from bap._model.vessel import detail_columns
 from bap._model.violation import Violation
+from bap._rules.links import among_themselves
+from bap._values.errors import InputError, quoted
+from bap._values.values import bare_ship_name, fold
 
 _MOST_NAMED = 20
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from bap._model.instance import Instance
 from bap._model.objective import is_money
-from bap._model.values import figure
+from bap._values.values import figure
 
 
 def money_text(amount: float) -> str:

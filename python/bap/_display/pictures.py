@@ -3,16 +3,23 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from bap._model.notes import notes
+from bap._values.notes import notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+
 PICTURES = (".png", ".svg", ".pdf")
 LARGE, SMALL, A4 = (13, 7.5), (8, 5), (11.69, 8.27)  # in inches
+
+_OTHER_SCRIPTS = (
+    "Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans CJK SC", "Malgun Gothic", "Microsoft YaHei",
+    "Yu Gothic", "Apple SD Gothic Neo", "Hiragino Sans", "Arial Unicode MS", "NanumGothic",
+)  # fmt: skip
 
 
 def new_axes() -> "Axes":
@@ -59,3 +66,26 @@ def _pages_in(out: io.BytesIO, suffix: str) -> AbstractContextManager[Any]:
     from matplotlib.backends.backend_pdf import PdfPages
 
     return PdfPages(out)
+
+
+@cache
+def _font_names() -> set[str]:
+    """matplotlib keeps its first list of fonts for good, and would miss one installed since."""
+    from matplotlib.font_manager import findSystemFonts, fontManager
+
+    if not any(font.name in _OTHER_SCRIPTS for font in fontManager.ttflist):
+        for path in set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}:
+            with suppress(OSError, RuntimeError, NotImplementedError):  # as matplotlib does
+                fontManager.addfont(path)
+    return {font.name for font in fontManager.ttflist}
+
+
+def text_style() -> dict[str, Any]:
+    """For users' words: never mathematics, and in a font that has their letters if there is one."""
+    installed = _font_names()
+    families = [
+        "DejaVu Sans",
+        *(name for name in _OTHER_SCRIPTS if name in installed),
+        "sans-serif",
+    ]
+    return {"parse_math": False, "usetex": False, "fontfamily": families}

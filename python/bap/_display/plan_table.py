@@ -4,12 +4,12 @@ import re
 from datetime import datetime
 
 from bap._display.figures import money_text
-from bap._model.clock import time_text
 from bap._model.plan import Plan
-from bap._model.rail import Rail
 from bap._model.revision import Revision
-from bap._model.values import Time, position_text
 from bap._model.vessel import detail_columns
+from bap._rules.cranes import Rail
+from bap._values.clock import time_text
+from bap._values.values import Time, position_text
 
 FIGURES = ("From", "To", "Waits", "Held", "Late", "Off preferred", "Demurrage")
 _NEWS = "Since the last plan"

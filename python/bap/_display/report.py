@@ -14,11 +14,11 @@ from bap._display.plan_table import FIGURES, moment_text, plan_columns, with_sho
 from bap._display.risk_text import RISK_NOTE, risk_columns
 from bap._display.scene import Scene
 from bap._display.summary import Briefing, invalidity, key_figures
-from bap._model.clock import time_text
 from bap._model.movements import MOVEMENT_COLUMNS, has_movement_list, movement_rows
+from bap._model.outcomes import Spread
 from bap._model.plan import Plan
 from bap._model.revision import Revision
-from bap._model.spread import Spread
+from bap._values.clock import time_text
 
 _MOVEMENT_HEADINGS = {key: key.title() for key in MOVEMENT_COLUMNS} | {"name": "Vessel"}
 _MODULES = ("svg", "axes", "marks", "legend", "chart", "navigation", "report")  # imported first

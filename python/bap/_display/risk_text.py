@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bap._display.figures import score_text, table_lines
-from bap._model.spread import Spread, likely_range
+from bap._model.outcomes import Spread, likely_range
 
 _MOST_LISTED = 20
 RISK_NOTE = (

@@ -2,16 +2,15 @@
 
 from typing import NamedTuple
 
-from bap._display.bans import bans_of
-from bap._display.crane_use import cranes_text
-from bap._display.passage import cause_of_holds
-from bap._display.strips import Block, Strips
-from bap._display.traffic import pauses_of
+from bap._display.strips import Block, Strips, bans_of
+from bap._display.summary import cause_of_holds
 from bap._model.instance import Instance
 from bap._model.plan import Plan
 from bap._model.quay import Section
 from bap._model.revision import Revision
-from bap._model.values import figure, fold
+from bap._rules.cranes import cranes_text
+from bap._rules.stoppages import pauses_of
+from bap._values.values import figure, fold
 
 PALETTE = ("#8ec1e8", "#f5c07a", "#9bd3a5", "#d7b3e0", "#f2a6a0", "#c9c98b", "#8fd8d2", "#c8b8a8")
 WAITING_COLOUR, MOVE_COLOUR, NOW_COLOUR = "#c0392b", "#5b2a9d", "#0b6e4f"

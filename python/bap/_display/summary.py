@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bap._display.crane_use import cranes_in_use
 from bap._display.figures import money_text, score_text, table_lines
-from bap._display.passage import cause_of_holds
 from bap._display.risk_text import risk_figures, risk_lines
+from bap._model.instance import Instance
+from bap._model.outcomes import Spread
 from bap._model.plan import Plan
 from bap._model.provenance import Omission
 from bap._model.revision import WARNING, Revision
-from bap._model.spread import Spread
-from bap._model.values import figure
 from bap._model.vessel import has_moored, is_history
 from bap._model.violation import Violation
+from bap._rules.cranes import cranes_in_use
+from bap._values.values import figure
 
 _MOST_LISTED = 20
 _LEFT_OUT, _CHANGES = "Left out", "Changes"
@@ -289,3 +289,14 @@ def summary(briefing: Briefing) -> str:
         if len(shown) < len(listed):
             lines.append(f"  and {len(listed) - len(shown):,} more, which an HTML report lists")
     return "\n".join(lines)
+
+
+def cause_of_holds(instance: Instance) -> str:
+    causes = {
+        "the tide": instance.tide,
+        "a window": any(w.direction != "in" for w in instance.windows),
+        "a ban": any(s.stops != "cargo" and s.direction != "in" for s in instance.stoppages),
+        "other vessels": instance.traffic.ties_vessels,
+    }
+    *some, last = [cause for cause, applies in causes.items() if applies] or ["no reason"]
+    return f"{', '.join(some)} or {last}" if some else last

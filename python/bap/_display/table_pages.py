@@ -1,20 +1,31 @@
-"""The plan's table as pages of a PDF."""
+"""The pages of a PDF: a long plan cut into periods, and its table."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from bap._display.fonts import text_style
+import numpy as np
+
+from bap._display.pictures import text_style
 from bap._display.plan_table import plan_columns
 from bap._display.summary import Briefing
+from bap._model.plan import Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
 
 _ROWS, _LETTERS, _LONGEST = 32, 165, 44  # of a page, of its line, and of a cell
 _MOST_CELLS = 20_000  # each takes a millisecond
 
 _Column = tuple[int, list[str]]  # its width in letters; its heading and cells
+
+Period = tuple[float, float]  # in ticks
+
+_STAYS_ACROSS = 16  # a usual stay is then wide enough for a name
+_MOST_SHEETS = 40
 
 
 def table_pages(briefing: Briefing) -> Iterator[Callable[["Axes"], None]]:
@@ -49,3 +60,20 @@ def _draw(columns: list[_Column], ax: "Axes") -> None:
             weight = "normal" if row else "bold"
             ax.text(left, row, text, size=7.5, va="center", weight=weight, in_layout=False, **style)
         left += width
+
+
+def sheets_of(plan: Plan) -> list[Period]:
+    """None if the plan fits on one, or would need too many. Empty periods are skipped."""
+    if not len(plan.start_ticks):
+        return []
+    first, last = (
+        min(plan.instance.timetable.arrival.min(), plan.start_ticks.min()),
+        plan.end_ticks.max(),
+    )
+    count = math.ceil(
+        (last - first) / (_STAYS_ACROSS * np.median(plan.end_ticks - plan.start_ticks))
+    )
+    if not 1 < count <= _MOST_SHEETS:
+        return []
+    periods = pairwise(np.linspace(first, last, count + 1).tolist())
+    return [(a, b) for a, b in periods if ((plan.start_ticks < b) & (plan.end_ticks > a)).any()]

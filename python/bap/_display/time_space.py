@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bap._display.figures import score_text
-from bap._display.fonts import text_style
+from bap._display.pictures import text_style
 from bap._display.quay_axis import draw_quays
 from bap._display.scene import (
     AGREED_COLOUR,
@@ -20,9 +20,9 @@ from bap._display.scene import (
     WAITING_COLOUR,
     Scene,
 )
-from bap._display.sheets import Period
-from bap._display.strips import STOP_COLOUR, Block
+from bap._display.strips import Block, Strips
 from bap._display.summary import Briefing, invalidity
+from bap._display.table_pages import Period
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,7 +56,7 @@ def draw_plan(briefing: Briefing, ax: "Axes", period: Period | None = None) -> N
         ]
 
     thin = len(in_view) > _MOST_LABELS
-    banned: dict[str, Any] = {"facecolor": STOP_COLOUR, "alpha": 0.09, "linewidth": 0}
+    banned: dict[str, Any] = {"facecolor": Strips.STOP, "alpha": 0.09, "linewidth": 0}
     if scene.bans:
         ax.add_collection(PolyCollection(outlines([block for block, _ in scene.bans]), **banned))
     closed: dict[str, Any] = {"facecolor": "#eeeeee", "edgecolor": "#888888", "hatch": "////"}
@@ -121,7 +121,7 @@ def draw_plan(briefing: Briefing, ax: "Axes", period: Period | None = None) -> N
     if scene.pauses:
         paused: dict[str, Any] = {
             "facecolor": "#ffffff99",
-            "edgecolor": STOP_COLOUR,
+            "edgecolor": Strips.STOP,
             "hatch": "...",
         }
         ax.add_collection(PolyCollection(outlines(scene.pauses), lw=0, zorder=2.2, **paused))

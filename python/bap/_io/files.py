@@ -14,8 +14,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from bap._model import limits
-from bap._model.errors import InputError, quoted
+from bap._values import limits
+from bap._values.errors import InputError, quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

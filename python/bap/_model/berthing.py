@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bap._model.arrays import snapped
-from bap._model.clock import Clock
 from bap._model.instance import Instance
 from bap._model.plan import Plan, timed
-from bap._model.spells import Spell, Spells
+from bap._rules.moving_cranes import Spell, Spells
+from bap._values.arrays import snapped
+from bap._values.clock import Clock
 
 
 class Berthing(NamedTuple):

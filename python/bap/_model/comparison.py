@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bap._model.arrays import Floats
 from bap._model.instance import Instance
+from bap._values.arrays import Floats
 
 COMPARISON_COLUMNS = (
     "port", "policy", "objective", "margin", "difference", "difference_low", "difference_high",

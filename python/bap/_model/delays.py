@@ -6,9 +6,9 @@ from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 from typing import Any, Literal
 
-from bap._model import limits
-from bap._model.errors import InputError, quoted
-from bap._model.values import DurationLike, duration, fold, label, signed_duration
+from bap._values import limits
+from bap._values.errors import InputError, quoted
+from bap._values.values import DurationLike, duration, fold, label, signed_duration
 
 Event = Literal["arrival", "handling"]
 EVENTS: tuple[Event, ...] = ("arrival", "handling")

@@ -1,36 +1,24 @@
 """A whole problem: vessels, quay and rules, checked and in one standard form."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from bap._model import limits
-from bap._model.channel import Channel
-from bap._model.clock import Clock, TimeStyle, find_zone, name_of_zone, tidy_step, zone_name
-from bap._model.cranes import Outage
 from bap._model.delays import Delays, checked_delays
-from bap._model.errors import InputError, Problems, quoted, where
 from bap._model.objective import Objective, usual_objective
 from bap._model.places import Places
-from bap._model.pools import Pool, tidy_pool
 from bap._model.provenance import Provenance
-from bap._model.quay import Berth, Closure, Section
+from bap._model.quay import Berth, Section
 from bap._model.quays import Quays
-from bap._model.rail import with_handling
-from bap._model.scope import Spellings
-from bap._model.stoppages import Stoppage, tidy_stoppage
-from bap._model.tide import Tide, tidy_tide
 from bap._model.tidy_vessel import tidy_vessel
-from bap._model.timetable import Timetable
-from bap._model.timetabling import make_timetable
+from bap._model.timetable import Timetable, make_timetable
 from bap._model.traffic import Traffic, traffic_of
-from bap._model.values import DurationLike, Time, TimeLike, duration, fold, number, time
 from bap._model.vessel import (
     Vessel,
     describe,
@@ -38,17 +26,24 @@ from bap._model.vessel import (
     is_history,
     without_facts,
 )
-from bap._model.windows import Window, tidy_window
+from bap._rules.channel import Channel
+from bap._rules.closures import Closure
+from bap._rules.cranes import with_handling
+from bap._rules.outages import Outage
+from bap._rules.pools import Pool
+from bap._rules.registry import RULES
+from bap._rules.rule import Port, Rule
+from bap._rules.scope import Spellings
+from bap._rules.stoppages import Stoppage
+from bap._rules.tide import Tide
+from bap._rules.windows import Window
+from bap._values import limits
+from bap._values.clock import Clock, TimeStyle, find_zone, name_of_zone, tidy_step, zone_name
+from bap._values.errors import InputError, Placed, Problems, quoted, where
+from bap._values.fields import positive
+from bap._values.values import DurationLike, Time, TimeLike, duration, number, time
 
 T = TypeVar("T")
-
-
-class Placed(list[T]):
-    """Vessels or closures from a file, with the row of each for the error messages."""
-
-    def __init__(self, items: Iterable[T], places: Sequence[str]) -> None:
-        super().__init__(items)
-        self.places = places
 
 
 class _Derived:
@@ -145,23 +140,73 @@ class Instance(_Derived):
         time_step: DurationLike | None = None,
         position_step: float | None = None,
     ) -> None:
-        stated = {name: value for name, value in locals().items() if name != "self"}
-        self._fill(_standard_form(**stated))
+        self._fill({name: value for name, value in locals().items() if name != "self"})
         from bap._reduce.reduction import refuse_the_impossible  # which needs this class
 
         refuse_the_impossible(self)
 
-    def _fill(self, values: dict[str, Any]) -> None:
-        style = values.pop("style")
-        vars(self).update(values)
-        table = make_timetable(self, style, self.time_step, may_refine=True)
-        vars(self).update(timetable=table, clock=table.clock)
+    def _fill(self, stated: dict[str, Any]) -> None:
+        own = vars(self)
+        own.update(stated, file_rows=_places(stated["vessels"]), prepared={})
+        own["vessels"] = calls = _listed(self.vessels, "vessels", limits.VESSELS)
+        own |= {r.name: _listed(stated[r.name], r.name, r.most) for r in RULES if r.most}
+        own["quays"] = quays = Quays(self.quay, lambda: _longest(calls))
+        own["clearance"] = number(self.clearance, "clearance")
+        limits.at_most(self.clearance, limits.QUAY_LENGTH // 10, "clearance", "give it in metres")
+        style, own["timezone"] = _time_style(self._stated_times(), self.timezone)
+
+        problems = Problems()
+        for index, vessel in enumerate(calls):
+            try:
+                calls[index] = tidy_vessel(vessel, index, style)
+                if calls[index].handling is None:
+                    calls[index] = with_handling(calls[index], quays.rails.values())
+            except InputError as error:
+                problems.note_vessel(index, self.describe(index), error)
+        port = Port(style, quays, Spellings(() if problems else calls, quays), dict(own))
+        for rule in (rule for rule in RULES if rule.holds):
+            own[rule.name] = _tidied(rule, port, _places(stated[rule.name]), problems)
+        quays.tidy_hours(style, problems)
+        problems.raise_if_any()
+
+        if not isinstance(self.objective, Objective | None):
+            raise InputError(f"objective must be a bap.Objective, not {quoted(self.objective)}")
+        own["vessels"], own["quay"] = tuple(calls), quays.as_stated()
+        own["objective"] = self.objective or usual_objective(calls)
+        own["buffer"] = duration(self.buffer, "buffer")
+        own["time_step"] = tidy_step(self.time_step, style)
+        for name, tidy in (
+            ("not_before", style.tidy),
+            ("crane_interval", partial(duration, positive=True)),
+            ("position_step", positive),
+        ):
+            own[name] = None if own[name] is None else tidy(own[name], name)
+
+        has_gangs = any(pool.period == "cranes" for pool in self.pools)
+        is_scarce = bool(self.crane_interval or self.outages or has_gangs)
+        own["places"] = Places(
+            quays, calls, self.clearance, is_scarce, self.tide, self.position_step
+        )
+        own["traffic"] = traffic_of(calls, self.channel, self.pools, self.describe)
+        own["timetable"] = make_timetable(self, style, self.time_step, may_refine=True)
+        own["clock"] = self.timetable.clock
+
+    def _stated_times(self) -> Iterator[object]:
+        """Those that show whether it has clock times. They are not checked yet."""
+        yield from (getattr(vessel, "arrival", None) for vessel in self.vessels)
+        if not self.vessels:
+            periods = (item for rule in RULES if rule.most for item in getattr(self, rule.name))
+            yield from (getattr(period, "start", None) for period in periods)
+            yield from (self.not_before, *getattr(self.tide, "times", ())[:1])
+            yield from (
+                t for berth in self.quays.berths.values() for t in (berth.opens, berth.closes)
+            )
 
     @staticmethod
     def unfitted(vessels: Iterable[Vessel], quay: Any, **rules: Any) -> "Instance":
         """One that need have no valid plan. A solver then says what stands in the way."""
         instance, defaults = Instance.__new__(Instance), Instance.__init__.__kwdefaults__ or {}
-        instance._fill(_standard_form(vessels, quay, **defaults | rules))
+        instance._fill({"vessels": vessels, "quay": quay, **defaults, **rules})
         return instance
 
     def replace(self, **changes: Any) -> "Instance":
@@ -196,7 +241,6 @@ class Instance(_Derived):
         """With a new timetable. The values are in their standard form, and not checked again."""
         twin, per_unit = self.altered(**changes), self.clock.per_unit
         vars(twin)["vessels"] = tuple(twin.vessels)
-        vars(twin)["traffic"] = replace(twin.traffic, stoppages=twin.stoppages)
         step = self.time_step or (1 / per_unit if per_unit > 60 else None)
         table = make_timetable(twin, self.clock.style, step)
         vars(twin).update(timetable=table, clock=table.clock)
@@ -296,120 +340,20 @@ def checked_instance(instance: object) -> Instance:
     return instance
 
 
-def _standard_form(
-    vessels: Iterable[Vessel],
-    quay: float | Section | Berth | Iterable[Section | Berth],
-    *,
-    objective: Objective | None,
-    closures: Iterable[Closure],
-    clearance: float,
-    buffer: DurationLike,
-    timezone: str | tzinfo | None,
-    not_before: TimeLike | None,
-    windows: Iterable[Window],
-    tide: Tide | None,
-    channel: Channel | None,
-    pools: Iterable[Pool],
-    stoppages: Iterable[Stoppage],
-    outages: Iterable[Outage],
-    crane_interval: DurationLike | None,
-    time_step: DurationLike | None,
-    position_step: float | None,
-) -> dict[str, Any]:
-    if not isinstance(channel, Channel | None):
-        raise InputError(f"channel must be a bap.Channel, not {quoted(channel)}")
-    if not isinstance(objective, Objective | None):
-        raise InputError(f"objective must be a bap.Objective, not {quoted(objective)}")
-    calls = _listed(vessels, "vessels", limits.VESSELS)
-    closed = _listed(closures, "closures", limits.CLOSURES)
-    periods = _listed(windows, "windows", limits.WINDOWS)
-    stopped = _listed(stoppages, "stoppages", limits.STOPPAGES)
-    broken = _listed(outages, "outages", limits.CLOSURES)
-    shared = _listed(pools, "pools", limits.POOLS)
-    quays = Quays(quay, lambda: _longest(calls))
-    clearance = number(clearance, "clearance")
-    limits.at_most(clearance, limits.QUAY_LENGTH // 10, "clearance", "give it in metres")
-    arrivals = [getattr(vessel, "arrival", None) for vessel in calls]
-    others = [
-        *(getattr(closure, "start", None) for closure in (*closed, *periods, *stopped, *broken)),
-        not_before,
-    ]
-    others += [
-        *getattr(tide, "times", ())[:1],
-        *(t for b in quays.berths.values() for t in (b.opens, b.closes)),
-    ]
-    style, zone = _time_style(arrivals or others, timezone)
+def _tidied(rule: Rule, port: Port, places: Sequence[str], problems: Problems) -> Any:
+    """The instance's argument for a rule, in its standard form."""
 
-    problems, rows = Problems(), _places(vessels)
-    for index, vessel in enumerate(calls):
-        try:
-            calls[index] = tidy_vessel(vessel, index, style)
-            if calls[index].handling is None:
-                calls[index] = with_handling(calls[index], quays.rails.values())
-        except InputError as error:
-            problems.note_vessel(index, describe(vessel, index) + where(rows, index), error)
-    names = Spellings(calls if (periods or stopped) and not problems else (), quays)
-    periodic: tuple[tuple[str, object, list[Any], Callable[[Any, TimeStyle], object]], ...] = (
-        ("closure", closures, closed, quays.tidy_closure),
-        ("window", windows, periods, lambda *given: names.of(tidy_window(*given))),
-        ("stoppage", stoppages, stopped, lambda *given: names.of(tidy_stoppage(*given))),
-        ("outage", outages, broken, quays.tidy_outage),
-    )
-    for noun, given, items, tidy in periodic:
-        for index, item in enumerate(items):
-            with problems.at(f"{noun} {index + 1}{where(_places(given), index)}"):
-                items[index] = tidy(item, style)
-    pool_names = set()
-    for index, pool in enumerate(shared):
-        with problems.at(f"pool {index + 1}{where(_places(pools), index)}"):
-            shared[index] = tidy_pool(pool, style, quays, channel)
-            if fold(pool.name) in pool_names:
-                raise InputError(f"there is another pool {quoted(pool.name)}; rename one")
-            pool_names.add(fold(pool.name))
-    with problems.at("the tide"):
-        tide = None if tide is None else tidy_tide(tide, style)
-    quays.tidy_hours(style, problems)
-    problems.raise_if_any()
+    def tidy(item: object, place: str) -> Any:
+        assert rule.holds
+        with problems.at(place):
+            if not isinstance(item, rule.holds):
+                raise InputError(f"must be a bap.{rule.holds.__name__}, not {quoted(item)}")
+            return rule.tidy(item, port)
 
-    pause = duration(buffer, "buffer")
-    opening = None if not_before is None else style.tidy(not_before, "not_before")
-    interval = None
-    if crane_interval is not None:
-        interval = duration(crane_interval, "crane_interval", positive=True)
-    has_gangs = any(pool.period == "cranes" for pool in shared)
-    step = tidy_step(time_step, style)
-    if position_step is not None:
-        position_step = number(position_step, "position_step", positive=True)
-    is_scarce = bool(interval or broken or has_gangs)
-    places = Places(quays, calls, clearance, is_scarce, tide, position_step)
-    traffic = traffic_of(
-        calls, channel, shared, stopped, lambda i: describe(calls[i], i) + where(rows, i)
-    )
-    return {
-        "vessels": tuple(calls),
-        "quay": quays.as_stated(),
-        "objective": objective or usual_objective(calls),
-        "closures": tuple(closed),
-        "clearance": clearance,
-        "buffer": pause,
-        "timezone": zone,
-        "not_before": opening,
-        "windows": tuple(periods),
-        "tide": tide,
-        "channel": channel,
-        "pools": traffic.pools,
-        "stoppages": traffic.stoppages,
-        "outages": tuple(broken),
-        "crane_interval": interval,
-        "time_step": step,
-        "position_step": position_step,
-        "traffic": traffic,
-        "quays": quays,
-        "places": places,
-        "style": style,
-        "file_rows": rows,
-        "prepared": {},
-    }
+    given, noun = port.stated[rule.name], rule.name.removesuffix("s")
+    if rule.most is None:
+        return None if given is None else tidy(given, f"the {noun}")
+    return tuple(tidy(item, f"{noun} {k + 1}{where(places, k)}") for k, item in enumerate(given))
 
 
 def _longest(vessels: Iterable[object]) -> float:
@@ -435,7 +379,7 @@ def _listed(items: Iterable[T], what: str, limit: int) -> list[T]:
     return listed
 
 
-def _time_style(values: list[Any], timezone: object) -> tuple[TimeStyle, str | None]:
+def _time_style(values: Iterable[object], timezone: object) -> tuple[TimeStyle, str | None]:
     """The first sound value decides between plain numbers and clock times."""
     name = None if timezone is None else name_of_zone(timezone)
     zone = None if name is None else find_zone(name)

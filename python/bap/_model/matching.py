@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 from bap._model.berthing import Berthing
 from bap._model.instance import Instance
-from bap._model.values import bare_ship_name, fold
 from bap._model.vessel import Vessel
+from bap._values.values import bare_ship_name, fold
 
 # A ship that comes this much later or earlier is on another call, as a weekly service's is.
 _FARTHEST_HOURS = 5 * 24

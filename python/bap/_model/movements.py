@@ -1,8 +1,10 @@
 """A plan as the pilots and tugs see it: one movement in and one out for each call."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from bap._model.instance import Instance
+from bap._rules.channel import movements_of
+from bap._rules.pools import units_taken
 
 if TYPE_CHECKING:
     from bap._model.plan import Plan
@@ -10,41 +12,11 @@ if TYPE_CHECKING:
 MOVEMENT_COLUMNS = ("begins", "ends", "direction", "name", "quay", "call")
 
 
-class Movement(NamedTuple):
-    """In ticks. It lasts for the passage through the channel."""
-
-    begin: float
-    end: float
-    inward: bool
-    vessel: int
-
-    @property
-    def at_the_berth(self) -> float:
-        return self.end if self.inward else self.begin
-
-
 def has_movement_list(instance: Instance) -> bool:
     """Else it would only repeat the plan."""
     return bool(
         instance.channel or any(not isinstance(pool.period, str) for pool in instance.pools)
     )
-
-
-def movements_of(plan: "Plan") -> list[Movement]:
-    passage = plan.instance.timetable.passage
-    inward = (
-        Movement(time - passage, time, True, i) for i, time in enumerate(plan.start_ticks.tolist())
-    )
-    outward = (
-        Movement(time, time + passage, False, i) for i, time in enumerate(plan.end_ticks.tolist())
-    )
-    return sorted([*inward, *outward])
-
-
-def units_taken(plan: "Plan", vessel: int, pool: int) -> int:
-    berths = plan.instance.pools[pool].berths
-    counts = not berths or plan.quay[vessel] in berths
-    return plan.instance.traffic.needs[vessel][pool] * counts
 
 
 def movement_rows(plan: "Plan") -> list[dict[str, Any]]:

@@ -4,9 +4,9 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
-from bap._model.errors import InputError, quoted
-from bap._model.values import number
 from bap._model.vessel import Vessel
+from bap._values.errors import InputError, quoted
+from bap._values.values import number
 
 _LATENESS = 3  # an hour of it costs so many of waiting, unless an objective is stated
 

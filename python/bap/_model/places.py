@@ -7,15 +7,15 @@ from contextlib import suppress
 from itertools import islice, pairwise, product, takewhile
 from typing import NamedTuple
 
-from bap._model import limits
-from bap._model.errors import InputError
-from bap._model.notes import notes
 from bap._model.quay import Section
 from bap._model.quays import Quays, Span
-from bap._model.rail import Rail, least_overlap, most_cranes
-from bap._model.tide import Tide, unknown_height
-from bap._model.values import position_text, round_down, round_up, steps_in_one
 from bap._model.vessel import Vessel, deepest_draft, has_fixed_stay, needs_cranes
+from bap._rules.cranes import Rail, least_overlap, most_cranes
+from bap._rules.tide import Tide, unknown_height
+from bap._values import limits
+from bap._values.errors import InputError
+from bap._values.notes import notes
+from bap._values.values import position_text, round_down, round_up, steps_in_one
 
 # Positions are whole unless a vessel is shorter than 1, or rounding the lengths up loses more than
 # this share of them. A quay that is not this short is refined only until a tenth of that is lost.

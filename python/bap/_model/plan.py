@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from bap._model.arrays import Floats, Ints, read_only, snapped
-from bap._model.clock import Clock, whole_if_possible
-from bap._model.errors import InputError, Problems, quoted
 from bap._model.instance import Instance, checked_instance
 from bap._model.movements import movement_rows
-from bap._model.spells import Spell, Spells, spells_text
-from bap._model.values import TimeLike, label, number
-from bap._model.vessel import crane_count, describe, has_fixed_stay
+from bap._model.vessel import describe, has_fixed_stay
+from bap._rules.moving_cranes import Spell, Spells, spells_text
+from bap._values.arrays import Floats, Ints, read_only, snapped
+from bap._values.clock import Clock, whole_if_possible
+from bap._values.errors import InputError, Problems, quoted
+from bap._values.values import TimeLike, crane_count, label, number
 
 if TYPE_CHECKING:
     from bap._model.revision import Revision

@@ -2,20 +2,54 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Annotated, Any
 
-from bap._model.bollards import tidy_bollards
-from bap._model.cranes import Crane, tidy_reach
-from bap._model.errors import InputError, quoted
-from bap._model.values import Time, figure, label, labels, number, quantities
-from bap._model.vessel import crane_count
+from bap._rules.bollards import tidy_bollards
+from bap._rules.cranes import Crane, tidy_reach
+from bap._values.errors import InputError, quoted
+from bap._values.fields import (
+    CRANE_COUNT,
+    FROM,
+    KINDS,
+    QUAY_NAME,
+    RATE,
+    TO,
+    Field,
+    declares,
+    fields_of,
+    positive,
+    tidy_fields,
+)
+from bap._values.values import Time, figure, number, quantities
 
 DEFAULT_QUAY = "Quay"
 CRANE_FIELDS = ("cranes", "crane_rate", "crane_loss")
-USE_FIELDS = ("depth", "kinds", "limits", "factor", "rate", *CRANE_FIELDS)
+
+
+def _loss(value: object, what: str) -> float:
+    if (loss := number(value, what)) >= 1:
+        raise InputError(f"{what} must be a share below 1, such as 0.1, not {figure(loss)}")
+    return loss
+
+
+_DEPTH = Field(
+    "length",
+    "water depth,depth alongside,min depth,minimum depth,declared depth,design depth,charted depth",
+    "depth,berth depth,quay depth,depth datum,draft,vessel draft,allowed draft,berth draft",
+    takes_least=True,
+    tidy=positive,
+)
+_FACTOR = Field("number", "handling factor", "factor,stay factor", tidy=positive)
+_CRANE_RATE = Field("rate", "moves per crane hour,gross crane rate", "cranes rate", tidy=positive)
+_LOSS, _LIMITS = Field("number", tidy=_loss), Field("number", tidy=quantities)
+_QUAY = Field("text", f"name,{QUAY_NAME.headers}", "quay,name,quay name,quay number")
+_BERTH = Field("text", None, "berth,berth name,berth number", column="berth", noun="berth's name")
+_LENGTH = Field("length", None, "length,quay length,berth length", True, positive)
+_WHEN = "{0},{0} time,{0} date,{0} date time"
 
 
 @dataclass(frozen=True)
+@declares
 class Section:
     """A piece of quay with one depth and one use. A vessel may span adjacent sections that suit it.
 
@@ -51,27 +85,30 @@ class Section:
         spacing, a list of positions, or positions by name.
     """
 
-    from_position: float
-    to_position: float
+    from_position: Annotated[
+        float, FROM.but(headers=f"start,{FROM.headers}", meanings="from,start")
+    ]
+    to_position: Annotated[float, TO.but(headers=f"end,{TO.headers}", meanings="to,end")]
     _: KW_ONLY
-    depth: float | None = None
-    kinds: Collection[str] = ()
-    quay: str = DEFAULT_QUAY
-    factor: float = 1
-    rate: float | None = None
-    cranes: int | None = None
-    crane_rate: float | None = None
-    crane_loss: float | None = None
-    reach: Sequence[Crane] = ()
-    bollards: float | Mapping[str, float] | Collection[Any] | None = None
-    limits: Mapping[str, float] | Collection[tuple[str, float]] = ()
+    depth: Annotated[float | None, _DEPTH] = None
+    kinds: Annotated[Collection[str], KINDS] = ()
+    quay: Annotated[str, _QUAY] = DEFAULT_QUAY
+    factor: Annotated[float, _FACTOR] = 1
+    rate: Annotated[float | None, RATE] = None
+    cranes: Annotated[int | None, CRANE_COUNT] = None
+    crane_rate: Annotated[float | None, _CRANE_RATE] = None
+    crane_loss: Annotated[float | None, _LOSS] = None
+    reach: Annotated[Sequence[Crane], Field("list", tidy=tidy_reach, column=None)] = ()
+    bollards: Annotated[
+        float | Mapping[str, float] | Collection[Any] | None,
+        Field("length", tidy=tidy_bollards, column="bollard_spacing"),
+    ] = None
+    limits: Annotated[Mapping[str, float] | Collection[tuple[str, float]], _LIMITS] = ()
 
     def __post_init__(self) -> None:
-        _tidy_extent(self)
-        object.__setattr__(self, "quay", label(self.quay, "quay") or DEFAULT_QUAY)
-        _tidy_use(self)
-        object.__setattr__(self, "reach", tidy_reach(self.reach))
-        object.__setattr__(self, "bollards", tidy_bollards(self.bollards))
+        tidy_fields(self)
+        require_extent(self)
+        object.__setattr__(self, "quay", self.quay or DEFAULT_QUAY)
         if self.reach and self.cranes not in (None, len(self.reach)):
             raise InputError(
                 f"quay {quoted(self.quay)} has {self.cranes} cranes, but the reach of "
@@ -82,6 +119,7 @@ class Section:
 
 
 @dataclass(frozen=True)
+@declares
 class Berth:
     """A named berth, which takes one vessel at a time. In a plan it is a quay, at position 0.
 
@@ -97,83 +135,34 @@ class Berth:
         No vessel moors before it opens, and all have left when it closes.
     """
 
-    name: str
-    length: float | None = None
+    name: Annotated[str, _BERTH]
+    length: Annotated[float | None, _LENGTH] = None
     _: KW_ONLY
-    depth: float | None = None
-    kinds: Collection[str] = ()
-    opens: Time | None = None
-    closes: Time | None = None
-    factor: float = 1
-    rate: float | None = None
-    cranes: int | None = None
-    crane_rate: float | None = None
-    crane_loss: float | None = None
-    limits: Mapping[str, float] | Collection[tuple[str, float]] = ()
+    depth: Annotated[float | None, _DEPTH] = None
+    kinds: Annotated[Collection[str], KINDS] = ()
+    opens: Annotated[
+        Time | None, Field("time", "open from,available from", _WHEN.format("opens"))
+    ] = None
+    closes: Annotated[
+        Time | None, Field("time", "open until,available until", _WHEN.format("closes"))
+    ] = None
+    factor: Annotated[float, _FACTOR] = 1
+    rate: Annotated[float | None, RATE] = None
+    cranes: Annotated[int | None, CRANE_COUNT] = None
+    crane_rate: Annotated[float | None, _CRANE_RATE] = None
+    crane_loss: Annotated[float | None, _LOSS] = None
+    limits: Annotated[Mapping[str, float] | Collection[tuple[str, float]], _LIMITS] = ()
 
     def __post_init__(self) -> None:
-        if (name := label(self.name, "the berth's name")) is None:
+        tidy_fields(self)
+        if self.name is None:
             raise InputError("a berth needs a name")
-        object.__setattr__(self, "name", name)
-        if self.length is not None:
-            object.__setattr__(self, "length", number(self.length, "length", positive=True))
-        _tidy_use(self)
 
 
-def _tidy_use(place: Section | Berth) -> None:
-    object.__setattr__(place, "kinds", labels(place.kinds, "kind"))
-    object.__setattr__(place, "limits", quantities(place.limits, "limits"))
-    object.__setattr__(place, "factor", number(place.factor, "factor", positive=True))
-    for name in ("depth", "rate", "crane_rate"):
-        if (value := getattr(place, name)) is not None:
-            object.__setattr__(place, name, number(value, name, positive=True))
-    if place.cranes is not None:
-        object.__setattr__(place, "cranes", crane_count(place.cranes, "cranes"))
-    if place.crane_loss is not None:
-        if (loss := number(place.crane_loss, "crane_loss")) >= 1:
-            raise InputError(f"crane_loss must be a share below 1, such as 0.1, not {figure(loss)}")
-        object.__setattr__(place, "crane_loss", loss)
+USE_FIELDS = tuple(name for name in fields_of(Berth) if name in fields_of(Section))
 
 
-@dataclass(frozen=True)
-class Closure:
-    """A stretch of quay that no vessel may use for a period.
-
-    Parameters
-    ----------
-    from_position, to_position
-        The stretch.
-    start, end
-        The period, in the same kind of time as the arrivals.
-    quay
-        The name of the quay; needed only if there are several.
-    cranes, first_crane
-        So many cranes, from that one up, stand idle in the stretch. No other can pass them.
-    """
-
-    from_position: float
-    to_position: float
-    start: Time
-    end: Time
-    _: KW_ONLY
-    quay: str | None = None
-    cranes: int | None = None
-    first_crane: int | None = None
-
-    def __post_init__(self) -> None:
-        _tidy_extent(self)
-        if self.first_crane is not None:
-            first = crane_count(self.first_crane, "first_crane", positive=True)
-            count = 1 if self.cranes is None else crane_count(self.cranes, "cranes", positive=True)
-            object.__setattr__(self, "first_crane", first)
-            object.__setattr__(self, "cranes", count)
-        elif self.cranes is not None and crane_count(self.cranes, "cranes"):
-            raise InputError("does not say which cranes it takes; give its first_crane")
-
-
-def _tidy_extent(piece: Section | Closure) -> None:
-    low, high = number(piece.from_position, "'from'"), number(piece.to_position, "'to'")
+def require_extent(piece: Any) -> None:
+    low, high = piece.from_position, piece.to_position
     if high <= low:
         raise InputError(f"'to' ({figure(high)}) must be beyond 'from' ({figure(low)})")
-    object.__setattr__(piece, "from_position", low)
-    object.__setattr__(piece, "to_position", high)

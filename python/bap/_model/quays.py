@@ -8,15 +8,14 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from bap._model import limits
-from bap._model.bollards import Bollards
-from bap._model.clock import TimeStyle
-from bap._model.cranes import Outage
-from bap._model.errors import InputError, Problems, quoted
-from bap._model.quay import CRANE_FIELDS, USE_FIELDS, Berth, Closure, Section
-from bap._model.rail import Rail
-from bap._model.values import figure, fold, label, number, position_text
+from bap._model.quay import CRANE_FIELDS, USE_FIELDS, Berth, Section
 from bap._model.vessel import Vessel, crane_counts, deepest_draft, measure_of, needs_cranes
+from bap._rules.bollards import Bollards
+from bap._rules.cranes import Rail
+from bap._values import limits
+from bap._values.clock import TimeStyle
+from bap._values.errors import InputError, Problems, quoted
+from bap._values.values import figure, fold, number, position_text
 
 
 def _section_of(berth: Berth, longest_vessel: Callable[[], float]) -> Section:
@@ -161,42 +160,6 @@ class Quays:
 
     def place_text(self, quay: str, position: float) -> str:
         return quay if quay in self.berths else f"{quay} {position_text(position)}"
-
-    def tidy_closure(self, closure: object, style: TimeStyle) -> Closure:
-        if not isinstance(closure, Closure):
-            raise InputError(f"must be a bap.Closure, not {quoted(closure)}")
-        start, end = style.period(closure.start, closure.end)
-        quay, low, high = self.extents[self.named(label(closure.quay, "quay"))]
-        if closure.to_position <= low or closure.from_position >= high:
-            raise InputError(
-                f"lies outside quay {quoted(quay)}, which runs from {figure(low)} to "
-                f"{figure(high)}; correct 'from' and 'to'"
-            )
-        there = self.rails.get(quay, Rail()).cranes
-        if (
-            closure.first_crane
-            and (last := closure.first_crane + (closure.cranes or 1) - 1) > there
-        ):
-            raise InputError(f"takes crane {last}, but quay {quoted(quay)} has {there}; correct it")
-        return replace(closure, start=start, end=end, quay=quay)
-
-    def tidy_outage(self, outage: object, style: TimeStyle) -> Outage:
-        if not isinstance(outage, Outage):
-            raise InputError(f"must be a bap.Outage, not {quoted(outage)}")
-        start, end = style.period(outage.start, outage.end)
-        is_clear = outage.quay is None and len(self.rails) == 1
-        quay = next(iter(self.rails)) if is_clear else self.named(label(outage.quay, "quay"))
-        rail = self.rails.get(quay, Rail())
-        known: dict[object, int] = {k: k for k in range(1, rail.cranes + 1)}
-        known |= {str(k): k for k in known.values()}
-        known |= {fold(rail.name(k)): k for k in range(1, rail.cranes + 1)}
-        key = fold(outage.crane) if isinstance(outage.crane, str) else number(outage.crane, "crane")
-        if key not in known:
-            names = ", ".join(rail.name(k) for k in range(1, rail.cranes + 1)) or "none"
-            raise InputError(
-                f"there is no crane {quoted(outage.crane)}; quay {quoted(quay)} has {names}"
-            )
-        return Outage(known[key], start, end, quay=quay)
 
     def _size_class(self, vessel: Vessel) -> tuple[int | None, ...]:
         """How many of the limits on each quantity it exceeds."""

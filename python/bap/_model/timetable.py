@@ -1,23 +1,44 @@
-"""When vessels may start and when they leave, in ticks that are rounded to the safe side."""
+"""Each vessel's times and calendars, on a clock that suits them and rounded to the safe side."""
 
 import math
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import reduce
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from bap._model.arrays import Floats, Ints, snapped
-from bap._model.clock import Clock
-from bap._model.crane_times import CraneTimes, Unfinished
 from bap._model.places import Places, Preference
-from bap._model.pools import Pool, largest_size, sizes_over_time
-from bap._model.recurrence import repeats
-from bap._model.stoppages import Pauses
-from bap._model.tide import WaterLevels
 from bap._model.traffic import Traffic
-from bap._model.values import Time, round_down, round_up
-from bap._model.vessel import Vessel, needs_cranes
-from bap._model.windows import Calendar
+from bap._model.vessel import (
+    Vessel,
+    crane_counts,
+    has_fixed_stay,
+    is_history,
+    needs_cranes,
+)
+from bap._rules.laytime import laytime_end
+from bap._rules.moving_cranes import CraneTimes, Unfinished
+from bap._rules.pools import Pool, largest_size, sizes_over_time
+from bap._rules.registry import RULES
+from bap._rules.scope import ByScope, Groups
+from bap._rules.stoppages import Interruptions
+from bap._rules.tide import WaterLevels
+from bap._rules.windows import Window, call_numbers_in, open_periods
+from bap._values import limits
+from bap._values.arrays import Floats, Ints, snapped
+from bap._values.clock import Clock, TimeStyle, finer_step
+from bap._values.errors import InputError, Problems
+from bap._values.periods import FOREVER, Calendar, Pauses, joined_periods
+from bap._values.recurrence import repeats
+from bap._values.values import Time, fold, round_down, round_up
+
+if TYPE_CHECKING:
+    from bap._model.instance import Instance
+
+
+Direction = Literal["in", "out"]
 
 
 class Calendars(NamedTuple):
@@ -80,7 +101,7 @@ class Timetable:
             or has_two_dues
         )
         self.passage = passage = traffic.passage * clock.per_unit
-        self.horizon = span[1] if traffic.recurs else math.inf
+        self.horizon = span[1] if span[0] < span[1] else math.inf
         self.pool_sizes = [_rounded_sizes(pool, clock, span) for pool in traffic.pools]
         arrivals = [clock.ticks(vessel.arrival) for vessel in vessels]
         self.exact_arrival = np.array(arrivals, dtype=float)
@@ -95,10 +116,7 @@ class Timetable:
         self.demurrage = np.array([vessel.demurrage or 0 for vessel in vessels], dtype=float)
         self.laytime_end = np.full(len(vessels), math.inf)
         for i in np.flatnonzero(self.demurrage).tolist():
-            begins, allowed = vessels[i].laytime_start, (vessels[i].laytime or 0) * clock.per_unit
-            self.laytime_end[i] = round_down(
-                (arrivals[i] if begins is None else clock.ticks(begins)) + allowed
-            )
+            self.laytime_end[i] = laytime_end(vessels[i], clock)
         self.earliest = self.arrival.copy()
         if not_before is not None:
             self.earliest = self.earliest.clip(round_up(clock.ticks(not_before) + passage))
@@ -165,3 +183,231 @@ def _rounded_sizes(pool: Pool, clock: Clock, span: tuple[float, float]) -> list[
         sizes[len(sizes) - (tick == sizes[-1][0]) :] = [(tick, size)]
         before = size
     return sizes
+
+
+class Passages:
+    """Each vessel's calendars, rounded inward. Vessels that are alike share theirs."""
+
+    def __init__(
+        self,
+        windows: Sequence[Window],
+        water: WaterLevels | None,
+        clock: Clock,
+        numbers: Collection[str],
+        interruptions: Interruptions,
+        passage: float,
+    ) -> None:
+        """`numbers` are the `call_numbers_in` the windows, and the `passage` is in ticks."""
+        self._interruptions, self._passage = interruptions, passage
+        self._water, self.clock, self._numbers = water, clock, numbers
+        self._windows = ByScope(windows)
+        self._known: dict[object, Calendar | None] = {}
+        self._periods = 0
+
+    def of(self, vessel: Vessel, quay: str | None, direction: Direction) -> Calendar | None:
+        """``None`` if nothing restricts it."""
+        draft = (
+            vessel.draft
+            if direction == "in" or vessel.departure_draft is None
+            else vessel.departure_draft
+        )
+        if self._water and draft is None:
+            raise InputError("has no draft, but the port has a tide; give its draft")
+        number = (
+            vessel.call_id
+            if self._numbers and fold(vessel.call_id or "") in self._numbers
+            else None
+        )
+        groups = self._windows.groups(vessel.kind, vessel.name, number)
+        bans = self._interruptions.groups(vessel)
+        by_direction = bool(groups or bans or self._passage)
+        key = groups, bans, quay, by_direction and direction, draft if self._water else None
+        if key not in self._known:
+            calendar = self._known[key] = self._calendar(groups, bans, quay, direction, draft or 0)
+            self._periods += len(calendar.periods) if calendar else 0
+            limits.at_most(
+                self._periods,
+                limits.PERIODS,
+                "windows over all drafts and vessels",
+                "give a shorter period",
+            )
+        return self._known[key]
+
+    def _calendar(
+        self, groups: Groups, bans: Groups, quay: str | None, direction: Direction, draft: float
+    ) -> Calendar | None:
+        exact = open_periods(self._windows.periods(groups, quay), direction, self.clock)
+        if self._water and (tidal := self._water.afloat(draft, self._water.tide.depth)) is not None:
+            exact.append(tidal)
+        if banned := joined_periods(self._interruptions.bans(bans, quay, direction)):
+            edges = [-FOREVER, *(edge for period in banned for edge in period), FOREVER]
+            exact.append(list(zip(edges[::2], edges[1::2], strict=True)))
+        if passage := self._passage:
+            before, after = (passage, 0) if direction == "in" else (0, passage)
+            exact = [[(a + before, b - after) for a, b in joined_periods(own)] for own in exact]
+        calendars = [
+            Calendar((round_up(first), round_down(last)) for first, last in own) for own in exact
+        ]
+        return reduce(Calendar.__and__, calendars) if calendars else None
+
+
+def make_timetable(
+    instance: "Instance", style: TimeStyle, step: float | None, *, may_refine: bool = False
+) -> Timetable:
+    """Of an instance that has all else."""
+    vessels = instance.vessels
+    buffer, not_before, crane_interval = (
+        instance.buffer,
+        instance.not_before,
+        instance.crane_interval,
+    )
+    windows, tide, traffic, places = (
+        instance.windows,
+        instance.tide,
+        instance.traffic,
+        instance.places,
+    )
+    problems, shortest, durations = Problems(), [], {buffer}
+    preferences: dict[int, Preference] = {}
+    places.refuse_too_many_stretches(vessels)
+    for index, vessel in enumerate(vessels):
+        try:
+            handling = _handling_times(vessel, places)
+            if preference := places.preference(vessel):
+                preferences[index] = preference
+        except InputError as error:
+            problems.note_vessel(index, instance.describe(index), error)
+            continue
+        shortest.append(min(handling))
+        durations.update(handling)
+    problems.raise_if_any()
+
+    times = [t for v in vessels for t in (v.arrival, v.due, v.start, v.latest_departure)]
+    times += [t for berth in places.quays.berths.values() for t in (berth.opens, berth.closes)]
+    of_rules = [time for rule in RULES for time in rule.times(instance)]
+    times += [not_before, *(time for time in of_rules if not isinstance(time, str))]
+    repeating = [int(time[-2:]) / 60 for time in of_rules if isinstance(time, str)]
+    durations.update(repeating, *(rule.durations(instance) for rule in RULES))
+    work = sum(shortest) + len(vessels) * (buffer + 2 * traffic.passage)
+    lengths = [int(d) if d % 1 == 0 else d for d in durations]
+    known: list[Any] = [t for t in times if t is not None]
+    clock = Clock.fitting(style, known, lengths, step)
+    if may_refine and step is None and not style.dated and clock.per_unit > 1:
+        step = finer_step([v.arrival for v in vessels], shortest, max(known, default=0))
+        clock = Clock.fitting(style, known, lengths, step)
+
+    span = _span(clock, times, work, len(vessels), traffic) if repeating else (0, 0)
+    interruptions = Interruptions(instance.stoppages, clock, span)
+    numbers, passage = call_numbers_in(windows, vessels), traffic.passage * clock.per_unit
+    water = WaterLevels(tide, clock) if tide else None
+    passages = Passages(windows, water, clock, numbers, interruptions, passage)
+    # Among other traffic, a moored vessel's departure that is still to come may be put off.
+    is_open = (traffic.ties_vessels or crane_interval is not None) and not_before is not None
+    gone = {
+        index
+        for index, vessel in enumerate(vessels)
+        if has_fixed_stay(vessel)
+        and not (is_open and is_history(vessel) and vessel.departed > not_before)  # type: ignore[operator]
+    }
+    named = {quay for period in (*windows, *instance.stoppages) for quay in period.berths}  # type: ignore[attr-defined]
+    calendars = {}
+    for index, vessel in enumerate(vessels if windows or tide or instance.stoppages else ()):
+        try:
+            for quay in (None, *named):
+                own = Calendars(
+                    passages.of(vessel, quay, "in"),
+                    None if index in gone else passages.of(vessel, quay, "out"),
+                    None if has_fixed_stay(vessel) else interruptions.pauses(vessel, quay),
+                )
+                if own != ALWAYS:
+                    calendars[index, quay] = own
+        except InputError as error:
+            problems.note_vessel(index, instance.describe(index), error)
+    problems.raise_if_any()
+    table = Timetable(
+        vessels,
+        clock,
+        not_before,
+        places,
+        shortest,
+        calendars,
+        named,
+        water,
+        preferences,
+        traffic,
+        gone,
+        span,
+    )
+    if crane_interval is not None and table.has_cranes:
+        first = table.exact_arrival.min()
+        table.crane_times = grid = CraneTimes.of(crane_interval, traffic.pools, clock, first)
+        last = max(clock.ticks(time) for time in times if time is not None)
+        periods = (last - first + work * clock.per_unit) / grid.interval
+        mend = "give a longer crane_interval, or check for a mistyped time"
+        limits.at_most(periods, limits.CRANE_PERIODS, "times at which cranes may change", mend)
+        now = -math.inf if not_before is None else grid.next_from(clock.ticks(not_before))
+        table.unfinished = dict(_unfinished(table, vessels, places, now))
+    return table
+
+
+def _unfinished(
+    table: Timetable, vessels: Sequence[Vessel], places: Places, now: float
+) -> Iterator[tuple[int, Unfinished]]:
+    for i, vessel in enumerate(vessels):
+        if not (is_history(vessel) and vessel.cranes) or has_fixed_stay(vessel):
+            continue
+        start, quay = table.earliest.item(i), places.quays.named(vessel.quay)
+        since = int(max(start, now))
+        whole = places.handling(vessel, quay, vessel.position or 0, vessel.cranes)
+        left = 1 - table.working_time(i, quay, start, since) / (whole * table.clock.per_unit)
+        if vessel.moves_left is not None:
+            left = vessel.moves_left / (vessel.cargo or 1)
+        if left > 1e-6 and quay in places.quays.rails:
+            yield i, Unfinished(since, left)
+
+
+def _span(
+    clock: Clock, times: Sequence[Time | None], work: float, calls: int, traffic: Traffic
+) -> tuple[float, float]:
+    """In ticks, for what repeats: far more than any plan needs. The `work` is in hours."""
+    ticks = [clock.ticks(time) for time in times if time is not None] or [0]
+    hours = 4 * work + sum(link.gap for link in traffic.links) + 24 * (2 * calls + 28)
+    first = min(ticks) - traffic.passage * clock.per_unit
+    last = math.ceil(max(ticks) + min(hours, limits.REPEATED_HOURS / 2) * clock.per_unit)
+    limits.at_most(
+        (last - first) / clock.per_unit,
+        limits.REPEATED_HOURS,
+        "hours over which stoppages or shifts repeat",
+        "check for a mistyped time; plain times must be hours",
+    )
+    return first, last
+
+
+def _handling_times(vessel: Vessel, places: Places) -> list[float]:
+    """Over all the places that suit it. A pin does not make a slow place its fastest."""
+    if places.has_one_pace(vessel):
+        return [vessel.handling]
+    times = []
+    if (vessel.position, vessel.quay, vessel.cranes, vessel.first_crane) != (None,) * 4:
+        counts = crane_counts(vessel)
+        loose = replace(
+            vessel,
+            position=None,
+            quay=None,
+            cranes=None,
+            first_crane=None,
+            min_cranes=counts[0],
+            max_cranes=counts[-1],
+        )
+        with suppress(InputError):
+            times = [place.handling for place in places.of(loose)]
+    if is_history(vessel):
+        return [
+            *times,
+            places.handling(
+                vessel, places.quays.named(vessel.quay), vessel.position or 0, vessel.cranes or 0
+            ),
+        ]
+    with suppress(InputError):  # that it fits nowhere is told when its modes are made
+        times += [place.handling for place in places.of(vessel)]
+    return times or [vessel.handling]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bap._model.berthing import Berthing
-from bap._model.clock import Clock
-from bap._model.quay import Closure
-from bap._model.stoppages import Stoppage
+from bap._rules.closures import Closure
+from bap._rules.stoppages import Stoppage
+from bap._values.clock import Clock
 
 _TIMES = ("start", "end", "arrival")
 _COLUMNS = {

@@ -3,15 +3,44 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
-from typing import Any, Literal
+from functools import partial
+from typing import Annotated, Any, Literal
 
-from bap._model import limits
-from bap._model.clock import time_text
-from bap._model.errors import InputError, quoted
-from bap._model.values import Time, duration, number
+from bap._model.vessel_values import (
+    tidy_details,
+    tidy_handling_at,
+    tidy_handling_by_cranes,
+    tidy_imo,
+    tidy_measures,
+)
+from bap._values.clock import time_text
+from bap._values.errors import InputError, quoted
+from bap._values.fields import (
+    CRANE_COUNT,
+    FIRST_CRANE,
+    NAME,
+    QUAY_NAME,
+    RATE,
+    Field,
+    declares,
+    event_time,
+    one_of,
+    positive,
+)
+from bap._values.values import Time, by_name, crane_count, duration, number, switch, units
+
+_ARRIVAL = (
+    "eta,arrival time,arrives,estimated arrival,estimated time of arrival,arrival date time,"
+    "eta time"
+)
+_DEPARTURE = "etd,departure time,estimated departure,estimated time of departure,etd time"
+_LATEST = ",".join(f"limit departure{more}" for more in ("", " time", " date", " date time"))
+_GAPS = Field("duration", tidy=partial(by_name, convert=duration, noun="time"), role="link")
+_CRANES = Field("number", tidy=crane_count)
 
 
 @dataclass(frozen=True, slots=True)
+@declares
 class Vessel:
     """One call at the port. The values are checked when an `Instance` is made of it.
 
@@ -104,51 +133,138 @@ class Vessel:
         and plan files carry. They do not count when vessels are compared.
     """
 
-    arrival: Time
-    handling: float
-    length: float
+    # fmt: off
+    arrival: Annotated[Time, event_time(
+        "arrival,vessel arrival,arrival roads", _ARRIVAL, "eta date,date of arrival"
+    ).but(title="ETA")]
+    handling: Annotated[float, Field(
+        "duration",
+        "handling time,duration,operation time,service time,stay,port stay,berth time,"
+        "time alongside",
+        "stay,stay time,stay quay,stay berth,stay call",
+        tidy=partial(duration, positive=True), title="Handling (h)",
+    )]
+    length: Annotated[float, Field(
+        "length", "loa,length overall,vessel length,ship length", "length,vessel length",
+        tidy=positive, title="Length (m)",
+    )]
     _: KW_ONLY
-    name: str | None = None
-    kind: str | None = None
-    draft: float | None = None
-    min_position: float | None = None
-    max_position: float | None = None
-    weight: float = 1
-    due: Time | None = None
-    start: Time | None = None
-    position: float | None = None
-    quay: str | None = None
-    imo: str | None = None
-    call_id: str | None = None
-    berthing: Time | None = None
-    moored: Time | None = None
-    berths: Collection[str] = ()
-    handling_at: Mapping[Any, Any] | Collection[tuple[Any, float]] = ()
-    cargo: float | None = None
-    departure_draft: float | None = None
-    latest_departure: Time | None = None
-    min_cranes: int | None = None
-    max_cranes: int | None = None
-    handling_by_cranes: Mapping[int, Any] | Collection[tuple[int, float]] = ()
-    cranes: int | None = None
-    first_crane: int | None = None
-    preferred_position: float | None = None
-    preferred_quay: str | None = None
-    departure: Time | None = None
-    departed: Time | None = None
-    status: Literal["expected", "waiting", "alongside", "left"] | None = None
-    needs: Mapping[str, int] | Collection[tuple[str, int]] = ()
-    after: Mapping[str, Any] | Collection[tuple[str, float]] = ()
-    leaves_after: Mapping[str, Any] | Collection[tuple[str, float]] = ()
-    laytime: float | None = None
-    laytime_start: Time | None = None
-    demurrage: float | None = None
-    moves_left: float | None = None
-    arrived: bool = False
-    window_start: Time | None = None
-    measures: Mapping[str, float] | Collection[tuple[str, float]] = ()
-    rate: float | None = None
-    details: Mapping[str, Any] | Collection[tuple[str, str]] = field(default=(), compare=False)
+    name: Annotated[str | None, NAME.but(title="Vessel")] = None
+    kind: Annotated[str | None, Field(
+        "text", "type,vessel type,ship type,type of ship,type of vessel", "kind,vessel kind",
+        title="Kind",
+    )] = None
+    imo: Annotated[str | None, Field(
+        "text", "", "imo,imo number,vessel imo,vessel imo number", tidy=tidy_imo, role="label"
+    )] = None
+    call_id: Annotated[str | None, Field(
+        "text", "visit id,port call id", "call number,vessel call number", role="label"
+    )] = None
+
+    # Where it can lie.
+    draft: Annotated[float | None, Field(
+        "length", "draught,max draft,max draught,arrival draft,arrival draught",
+        "draft,vessel draft,arrival draft", title="Draft (m)",
+    )] = None
+    departure_draft: Annotated[float | None, Field(
+        "length", "departure draught,draft out", "departure draft,vessel departure draft",
+        title="Sailing draft (m)",
+    )] = None
+    measures: Annotated[
+        Mapping[str, float] | Collection[tuple[str, float]], Field("number", tidy=tidy_measures)
+    ] = ()
+    min_position: Annotated[float | None, Field("length")] = None
+    max_position: Annotated[float | None, Field("length")] = None
+    berths: Annotated[
+        Collection[str], Field("list", "usable berths,allowed berths", "allowed berth")
+    ] = ()
+
+    # Its work.
+    handling_at: Annotated[Mapping[Any, Any] | Collection[tuple[Any, float]], Field(
+        "duration", "handling by berth,handling per berth", tidy=tidy_handling_at
+    )] = ()
+    cargo: Annotated[float | None, Field(
+        "amount", None, "cargo,cargo tonnes,cargo moves", tidy=positive, title="Moves or tonnes"
+    )] = None
+    rate: Annotated[float | None, RATE] = None
+    min_cranes: Annotated[int | None, _CRANES.but(
+        headers="minimum cranes,least cranes,min qc", title="Least cranes"
+    )] = None
+    max_cranes: Annotated[int | None, _CRANES.but(
+        headers="maximum cranes,most cranes,max qc", title="Most cranes"
+    )] = None
+    handling_by_cranes: Annotated[Mapping[int, Any] | Collection[tuple[int, float]], Field(
+        "duration", tidy=tidy_handling_by_cranes
+    )] = ()
+
+    # What it costs.
+    window_start: Annotated[Time | None, Field(
+        "time", "berth window start,window from,window opens", role="label", title="Window opens"
+    )] = None
+    due: Annotated[Time | None, Field(
+        "time", "due time,due date,deadline,window end,berth window end,window closes",
+        title="Due to leave",
+    )] = None
+    preferred_position: Annotated[float | None, Field(
+        "length", "desired position,ideal position,best position",
+        tidy=partial(number, signed=True), title="Preferred position (m)",
+    )] = None
+    preferred_quay: Annotated[str | None, Field("text", "preferred berth,home berth")] = None
+    weight: Annotated[float, Field("number", "importance,priority weight", title="Priority")] = 1
+    laytime: Annotated[float | None, Field("duration", None, "laytime")] = None
+    laytime_start: Annotated[
+        Time | None, Field("time", "laytime starts,laytime commences,laytime commenced")
+    ] = None
+    demurrage: Annotated[float | None, Field("money", None, "demurrage,demurrage rate")] = None
+
+    # What binds it.
+    latest_departure: Annotated[Time | None, Field("time", "hard deadline", _LATEST)] = None
+    needs: Annotated[Mapping[str, int] | Collection[tuple[str, int]], Field(
+        "number", tidy=partial(by_name, convert=units, noun="number")
+    )] = ()
+    after: Annotated[Mapping[str, Any] | Collection[tuple[str, float]], _GAPS.but(
+        headers="moors after,berths after"
+    )] = ()
+    leaves_after: Annotated[Mapping[str, Any] | Collection[tuple[str, float]], _GAPS.but(
+        headers="sails after,departs after"
+    )] = ()
+    start: Annotated[Time | None, Field("time", "pinned start,fixed start", role="pin")] = None
+    position: Annotated[
+        float | None, Field("length", "pinned position,fixed position", role="pin")
+    ] = None
+    quay: Annotated[
+        str | None, Field("text", f"pinned quay,fixed quay,{QUAY_NAME.headers}", role="pin")
+    ] = None
+    cranes: Annotated[int | None, CRANE_COUNT.but(role="pin")] = None
+    first_crane: Annotated[int | None, FIRST_CRANE.but(role="pin")] = None
+
+    # What the port has planned, and what has happened.
+    berthing: Annotated[
+        Time | None, event_time("berthing,arrival berth", "").but(role="label")
+    ] = None
+    departure: Annotated[Time | None, event_time(
+        "departure,vessel departure,departure berth", _DEPARTURE, "etd date,date of departure"
+    ).but(role="fact")] = None
+    arrived: Annotated[bool, event_time("actual arrival,actual arrival roads").but(
+        tidy=switch, role="fact", column="actual_arrival"
+    )] = False
+    moored: Annotated[Time | None, event_time("actual berthing,actual arrival berth", "").but(
+        role="fact", column="actual_berthing"
+    )] = None
+    departed: Annotated[Time | None, event_time("actual departure,actual departure berth").but(
+        role="fact", column="actual_departure"
+    )] = None
+    status: Annotated[Literal["expected", "waiting", "alongside", "left"] | None, Field(
+        "text", None, "status,call status,vessel status",
+        tidy=one_of("expected", "waiting", "alongside", "left"), role="fact",
+    )] = None
+    moves_left: Annotated[float | None, Field(
+        "amount", "remaining moves,moves remaining,moves to go,cargo left", role="fact"
+    )] = None
+    details: Annotated[Mapping[str, Any] | Collection[tuple[str, str]], Field(
+        "text", tidy=tidy_details, role="label", column="own_columns"
+    )] = field(default=(), compare=False)
+    # fmt: on
 
 
 def has_fixed_stay(vessel: Vessel) -> bool:
@@ -164,15 +280,6 @@ def with_stay(vessel: Vessel, start: Any, end: Any) -> Vessel:
         )
     stay = duration(end - start if isinstance(end, datetime) else round(end - start, 12), "stay")
     return replace(vessel, start=start, departed=end, handling=stay)
-
-
-def crane_count(value: object, what: str, positive: bool = False) -> int:
-    count = number(value, what, positive=positive)
-    if count % 1 or count > limits.CRANES:
-        raise InputError(
-            f"{what} must be a whole number up to {limits.CRANES}, not {quoted(value)}"
-        )
-    return int(count)
 
 
 def detail_columns(vessels: Sequence[Vessel]) -> dict[str, list[str]]:

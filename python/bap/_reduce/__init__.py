@@ -1,1 +1,1 @@
-"""Every rule becomes integers for the solvers, and their answers become schedules."""
+"""Every rule becomes integers for the solvers, and their answers become plans."""

@@ -6,16 +6,16 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from bap._model import limits
-from bap._model.arrays import Ints
 from bap._model.instance import Instance
-from bap._model.stoppages import Pauses
-from bap._model.windows import FOREVER, Calendar
-from bap._reduce.coupling import coupling_of, holding_up_limited
+from bap._reduce.coupling import coupling_of
 from bap._reduce.layout import Gang, Layout
 from bap._reduce.modes import Mode
 from bap._reduce.moving_cranes import moving_cranes_of
 from bap._reduce.problem import NEVER, Problem, common_divisor
+from bap._rules.links import holding_up_limited
+from bap._values import limits
+from bap._values.arrays import Ints
+from bap._values.periods import FOREVER, Calendar, Pauses
 
 
 def problem_of(

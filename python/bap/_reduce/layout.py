@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bap._model import limits
-from bap._model.arrays import Floats, Ints
 from bap._model.instance import Instance
 from bap._model.places import Place
 from bap._model.plan import Plan
-from bap._model.values import round_down, round_up
 from bap._model.vessel import Vessel, is_history, needs_cranes
+from bap._values import limits
+from bap._values.arrays import Floats, Ints
+from bap._values.values import round_down, round_up
 
 
 class Gang(NamedTuple):

@@ -7,16 +7,15 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from bap._model.clock import time_text
-from bap._model.errors import InputError, NoPlanError, quoted
 from bap._model.instance import Instance
-from bap._model.pools import largest_size, manoeuvre_time
-from bap._model.recurrence import repeats
-from bap._model.stoppages import Pauses
-from bap._model.values import figure, round_down, round_up
 from bap._model.vessel import deepest_draft, is_history
-from bap._model.windows import FOREVER, Calendar
 from bap._reduce.layout import Footprint, Layout
+from bap._rules.pools import largest_size, manoeuvre_time
+from bap._values.clock import time_text
+from bap._values.errors import InputError, NoPlanError, quoted
+from bap._values.periods import FOREVER, Calendar, Pauses
+from bap._values.recurrence import repeats
+from bap._values.values import figure, round_down, round_up
 
 _MANY_PERIODS = 2000  # a tide's of three years
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bap._model.arrays import Ints
-from bap._model.errors import NoPlanError, Problems
 from bap._model.instance import Instance
-from bap._model.values import round_down, round_up
 from bap._model.vessel import is_history
 from bap._reduce.layout import Gang, Layout
 from bap._reduce.modes import Mode
+from bap._values.arrays import Ints
+from bap._values.errors import NoPlanError, Problems
+from bap._values.values import round_down, round_up
 
 _MOST_CLASHES = 200
 

@@ -5,12 +5,12 @@ its first and last bollard, but its length is padded to whole spacings. Moving e
 a bollard then keeps them all apart. The padding forbids some valid plans, so its bounds are void.
 """
 
-from bap._model.arrays import Ints
 from bap._model.instance import Instance
 from bap._model.places import Place
-from bap._model.values import round_up
 from bap._model.vessel import Vessel
 from bap._reduce.layout import Draw, Footprint, Layout
+from bap._values.arrays import Ints
+from bap._values.values import round_up
 
 
 class PaddedLayout(Layout):

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bap import _core
-from bap._model import limits
-from bap._model.arrays import Floats, Ints
-from bap._model.strict import checks_everything
+from bap._values import limits
+from bap._values.arrays import Floats, Ints
+from bap._values.environment import checks_everything
 
 NEVER = 2**30 - 1
 

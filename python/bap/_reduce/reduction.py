@@ -1,6 +1,6 @@
 """Turns every rule of a port into rectangles, allowed positions and obstacles.
 
-This is the only place where the solvers learn of a rule. Each vessel is lengthened by the
+Each vessel is lengthened by the
 clearance and the buffer, and each closure is shortened by them, because they do not apply to it.
 Where cranes may move, the rectangles have none, and further tables say what the cranes must do.
 """
@@ -14,21 +14,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bap import _core
-from bap._model import limits
-from bap._model.arrays import Floats, Ints
-from bap._model.errors import InputError, NoPlanError, Problems, VesselProblem
 from bap._model.instance import Instance, for_each_vessel
 from bap._model.places import require_few_stretches
 from bap._model.plan import Plan
-from bap._model.values import round_up
 from bap._model.vessel import Vessel, has_moored, is_history
 from bap._reduce.costs import problem_of
 from bap._reduce.layout import Layout
 from bap._reduce.modes import Mode, last_useful_start, miss_of, modes_of
-from bap._reduce.moving_layout import MovingLayout
-from bap._reduce.moving_plans import first_ends, spell_rows, with_spells
+from bap._reduce.moving_cranes import MovingLayout, first_ends, spell_rows, with_spells
 from bap._reduce.obstacles import leaving_before_the_next, obstacles_of
 from bap._reduce.problem import Problem, time_by
+from bap._values import limits
+from bap._values.arrays import Floats, Ints
+from bap._values.errors import InputError, NoPlanError, Problems, VesselProblem
+from bap._values.values import round_up
 
 # Making an instance only glances at its pins, for about this long at most.
 _GLANCE_SECONDS, _GLANCE_SECONDS_A_PIN = 1, 2e-4
@@ -43,12 +42,13 @@ class Reduction:
 
     def __init__(self, instance: Instance, layout: Layout | None = None) -> None:
         self.instance = instance
-        self.layout = layout or _layout_of(instance)
+        known = instance.prepared.pop("modes", None) if layout is None else None
+        self.layout: Layout = known[0] if known else layout or _layout_of(instance)
         vessels, buffer = instance.vessels, round_up(instance.buffer * instance.clock.per_unit)
         self._buffer = buffer
-        self._modes = modes = _modes(
-            instance, self.layout, last_useful_start(instance, self.layout)
-        )
+        until = last_useful_start(instance, self.layout)
+        modes: list[list[Mode]] = known[1] if known else _modes(instance, self.layout, until)
+        self._modes = modes
         self._pinned_position = np.array(
             [np.nan if v.position is None else v.position for v in vessels]
         )
@@ -108,14 +108,14 @@ class Reduction:
         )
 
     @property
-    def ideal_schedule(self) -> Plan:
+    def ideal_plan(self) -> Plan:
         """Each vessel as if it were alone, which for the `fixed` ones is where they are."""
-        return self._schedule(self._ideal)
+        return self._plan(self._ideal)
 
     @cached_property
     def ideal_score(self) -> float:
         """The score from which the problem's costs count: nobody is in anybody's way."""
-        ideal = self.ideal_schedule
+        ideal = self.ideal_plan
         sooner = ideal.end_ticks.max(initial=self._soonest_end) - self._soonest_end
         counted = self.instance.objective.makespan * sooner + self._cost_of_ideal
         return float(ideal.objective - counted / self.instance.clock.per_unit)
@@ -157,20 +157,20 @@ class Reduction:
         )
 
     def expand(self, plan: NDArray[np.integer], step: int | None = None) -> Plan:
-        """The schedule of all the vessels, from a plan of the problem."""
+        """The plan of all the vessels, from a plan of the problem."""
         whole = self._ideal.copy()
         rows, spells = np.split(
             plan.astype(np.int64) * time_by(step or self.step), [len(self.free)]
         )
         whole[self.free] = rows
         whole[self.free, 0] += self.origin
-        schedule = self._schedule(whole)
+        found = self._plan(whole)
         if not self.instance.cranes_move:
-            return schedule
+            return found
         spells[:, 1] = self.free[spells[:, 1]]
-        return with_spells(schedule, self.layout, spells + self.origin * np.array([1, 0, 0, 0, 1]))
+        return with_spells(found, self.layout, spells + self.origin * np.array([1, 0, 0, 0, 1]))
 
-    def _schedule(self, whole: Ints) -> Plan:
+    def _plan(self, whole: Ints) -> Plan:
         quay, position = self.layout.locate(whole[:, 1])
         exact = np.where(np.isnan(self._pinned_position), position, self._pinned_position)
         gangs = np.zeros((2, len(quay)), dtype=np.int64)
@@ -255,7 +255,10 @@ def refuse_the_impossible(instance: Instance) -> None:
         if any(vessel.start is not None for vessel in instance.vessels):
             reduction_of(instance)
         elif _has_hard_limits(instance):
-            _modes(instance, _layout_of(instance), 0)
+            layout, terms = _layout_of(instance), instance.objective
+            modes = _modes(instance, layout, 0)
+            if terms.extra_stay <= terms.waiting:  # then these are all
+                instance.prepared["modes"] = layout, modes
         else:
             for_each_vessel(instance, instance.places.require_room)
     except NoPlanError as error:

@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bap import _core
-from bap._model import limits
-from bap._model.arrays import Floats, Ints
 from bap._model.delays import Delays, Event, samples_by_kind
 from bap._model.instance import Instance
+from bap._model.outcomes import Flags, Outcomes, Spread
 from bap._model.plan import Plan
-from bap._model.spread import Flags, Outcomes, Spread
-from bap._model.strict import checks_everything
-from bap._model.values import fold, round_down, round_up
 from bap._model.vessel import Vessel, crane_counts, has_fixed_stay, is_history
 from bap._reduce.problem import NEVER, Problem
 from bap._reduce.reduction import Reduction
+from bap._values import limits
+from bap._values.arrays import Floats, Ints
+from bap._values.environment import checks_everything
+from bap._values.values import fold, round_down, round_up
 
 _CERTAIN = -1  # in place of a group of samples
 

@@ -9,18 +9,17 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from bap._model.arrays import Floats
-from bap._model.errors import InputError, quoted
 from bap._model.instance import Instance, checked_instance
-from bap._model.notes import notes
 from bap._model.plan import Plan
 from bap._model.revision import WARNING
-from bap._model.values import number, whole_number
-from bap._objects.result import MethodStatistics, Progress, Result
 from bap._reduce.problem import Standing
 from bap._reduce.reduction import Reduction, reduction_of
-from bap._solvers.no_plan import no_plan
-from bap._solvers.verify import check_again, quality_of
+from bap._results.result import MethodStatistics, Progress, Result
+from bap._solvers.verify import check_again, no_plan, quality_of
+from bap._values.arrays import Floats
+from bap._values.errors import InputError, quoted
+from bap._values.notes import notes
+from bap._values.values import number, whole_number
 
 if TYPE_CHECKING:
     from bap._core import _Outcome

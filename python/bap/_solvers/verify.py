@@ -1,23 +1,26 @@
 """No answer leaves a solver unchecked: its plan must be valid, and its bound not above that."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from bap._check.judge import violations
-from bap._model.errors import NoPlanError
 from bap._model.plan import Plan
-from bap._model.strict import checks_everything, fails_on_false_bounds
 from bap._model.vessel import is_history
 from bap._model.violation import Violation
 from bap._reduce.problem import Standing, standing_of_scores
 from bap._reduce.reduction import Reduction
+from bap._values.environment import checks_everything, fails_on_false_bounds
+from bap._values.errors import NoPlanError
 
 if TYPE_CHECKING:
     from bap._core import _Outcome
 
+
 _MOST_VESSELS_CHECKED_TWICE = 2000  # the checker then takes less than a tenth of a second
 _REPORT = "this is a fault in bap, so please report it with the instance and the seed"
+
+_MOST_LISTED = 20
 
 
 class Quality(NamedTuple):
@@ -122,3 +125,30 @@ def _fault(what: str) -> Quality:
 
 def _unbounded(warning: str) -> Quality:
     return Quality(0.0, False, warning)
+
+
+def no_plan(
+    reduction: Reduction,
+    lateness: Mapping[int, tuple[int, int, int]],
+    proved: bool,
+    culprits: Sequence[int],
+    short_of_cranes: Sequence[int],
+    *,
+    stopped: bool,
+) -> NoPlanError:
+    """`lateness` has the mode, start and hold of each vessel that misses in the best attempt."""
+    if proved:
+        among = f" for {reduction.names(culprits)}" if culprits else ""
+        verdict = f"there is no plan: the hard rules{among} cannot all be met; relax or free one"
+    else:
+        when = "before the search was stopped" if stopped else "in the time given"
+        verdict = (
+            f"no plan that meets all the hard rules was found {when}, though there may be one; "
+            "allow more with --time-limit (time_limit= in Python), or relax a rule"
+        )
+    misses = [reduction.miss(k, *berth) for k, berth in list(lateness.items())[:_MOST_LISTED]]
+    misses += [f"{reduction.names([k])} lacks its least cranes" for k in short_of_cranes]
+    if not misses:
+        return NoPlanError(verdict, proved=proved)
+    more = f", and {len(lateness) - len(misses):,} more miss" * (len(lateness) > len(misses))
+    return NoPlanError(f"{verdict}. In the best attempt, {'; '.join(misses)}{more}", proved=proved)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bap._io.tables.source import open_source
+from bap._io.formats.source import open_source
 
 
 class Calls:

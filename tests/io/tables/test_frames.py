@@ -7,7 +7,7 @@ import pytest
 from sought import CALLS, cells_of
 
 from bap import InputError
-from bap._io.tables.source import open_source
+from bap._io.formats.source import open_source
 
 pd = pytest.importorskip("pandas")
 pl = pytest.importorskip("polars")

@@ -2,7 +2,7 @@ import pytest
 from sought import CALLS, cells_of, opened
 
 from bap import InputError
-from bap._io.tables.table import Merge
+from bap._io.formats.table import Merge
 
 
 def test_spans_hidden_rows_and_missing_end_tags(folder):

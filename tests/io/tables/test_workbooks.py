@@ -17,10 +17,10 @@ from sought import CALLS, cells_of, opened
 
 import bap
 from bap import InputError
-from bap._io.tables.number_formats import MAC_EPOCH, NumberFormat
-from bap._io.tables.source import open_source
-from bap._io.tables.table import Formatted, Formula, Merge
-from bap._io.tables.workbook import workbook_bytes
+from bap._io.formats.number_formats import MAC_EPOCH, NumberFormat
+from bap._io.formats.source import open_source
+from bap._io.formats.table import Formatted, Formula, Merge
+from bap._io.formats.workbook import workbook_bytes
 
 HERE = Path(__file__).parent
 SHOWN = [

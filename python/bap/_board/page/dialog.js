@@ -21,12 +21,12 @@ export function showDialog(kind, title, body, actions) {
 
 /** @param {Field[]} fields */
 export function formOf(fields) {
-  return make("form", { id: "form", onsubmit: (event) => event.preventDefault() }, ...fields.map(({ name, label, type, value, hint = "", choices, suggestions }, k) => {
+  return make("form", { id: "form", onsubmit: (event) => event.preventDefault() }, ...fields.map(({ name, label, type, value, hint = "", help = "", choices, suggestions }, k) => {
     const input = choices ? choice(choices, value, { name }) : make("input", { name, type, value, placeholder: hint, autocomplete: "off" });
     if (type === "number") input.setAttribute("step", "any");
     if (suggestions) input.setAttribute("list", `suggestions-${k}`);
     const suggested = suggestions && make("datalist", { id: `suggestions-${k}` }, ...suggestions.map((own) => make("option", { value: own })));
-    return make("label", {}, make("span", {}, label), input, suggested);
+    return make("label", { title: help }, make("span", {}, label), input, suggested);
   }));
 }
 

@@ -65,6 +65,7 @@ interface Field {
   type: string;
   value: string;
   hint?: string;
+  help?: string;
   /** A choice may be a value with its words. */
   choices?: (string | [string, string])[];
   suggestions?: string[];

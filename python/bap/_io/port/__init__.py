@@ -1,1 +1,1 @@
-"""From the cells of a port's own tables to values."""
+"""A whole port: its settings, where each table comes from, and the instance that they make."""

@@ -3,15 +3,18 @@
 from collections import defaultdict
 from typing import Any
 
-from bap._io.port.account import Answer, doubt
-from bap._io.port.plausibility import look_over_places
-from bap._io.port.records import Records
-from bap._io.port.schemas import BERTHS
-from bap._io.port.selection import comparable
-from bap._io.port.vocabulary import NO_LIMIT, squeezed
-from bap._model.errors import InputError, Problems, quoted
-from bap._model.quay import DEFAULT_QUAY, USE_FIELDS, Berth, Section
-from bap._model.values import fold
+from bap._io.cells.vocabulary import NO_LIMIT, squeezed
+from bap._io.tables.account import doubt
+from bap._io.tables.plausibility import look_over_places
+from bap._io.tables.records import Records
+from bap._io.tables.schemas import BERTHS
+from bap._io.tables.selection import comparable
+from bap._model.quay import DEFAULT_QUAY, Berth, Section
+from bap._model.vessel import Vessel
+from bap._values.doubts import Answer
+from bap._values.errors import InputError, Problems, quoted
+from bap._values.fields import arguments_in
+from bap._values.values import fold, number
 
 _HOURS = ("opens", "closes")
 _DASHES = ("", "-", "--", "–", "—", "n/a", "na", "none")
@@ -58,7 +61,7 @@ def places_of(records: Records, problems: Problems, is_own: bool) -> list[Sectio
 def _doubt_missing_limits(records: Records, has_berths: bool, is_own: bool) -> None:
     """A cell such as TBC is no limit to plan by. Nor is a blank among the depths or lengths."""
     grid = records.grid
-    index = {number: k for k, (number, _) in enumerate(grid.rows)}
+    index = {row: k for k, (row, _) in enumerate(grid.rows)}
     groups = [("depth", "max_draft"), ("length", "max_length", "to")[: 3 * has_berths]]
     groups += [
         (field,)
@@ -68,14 +71,12 @@ def _doubt_missing_limits(records: Records, has_berths: bool, is_own: bool) -> N
     for group in groups:
         columns = [grid.columns[field] for field in group if field in grid.columns]
         is_usual = not is_own and len(group) > 1 and any(v.keys() & group for _, v in records)
-        for number, (place, values) in zip(
-            records.numbers, records if columns else (), strict=False
-        ):
-            cells = [comparable(column.cells[index[number]]) for column in columns]
+        for row, (place, values) in zip(records.numbers, records if columns else (), strict=False):
+            cells = [comparable(column.cells[index[row]]) for column in columns]
             if values.keys() & group or any(squeezed(cell) in NO_LIMIT for cell in cells):
                 continue
             if is_usual or any(cell not in _DASHES for cell in cells):
-                name = values.get("berth") or values.get("quay") or f"row {number}"
+                name = values.get("berth") or values.get("quay") or f"row {row}"
                 shown = quoted(max(cells).upper()) if any(cells) else "empty"
                 doubt(
                     place,
@@ -122,8 +123,8 @@ def _berth(values: dict[str, Any]) -> Berth:
     length = values.get("length")
     if length is None and {"from", "to"} <= set(values):
         length = round(values["to"] - values["from"], 9)
-    given = {name: values[name] for name in (*USE_FIELDS, *_HOURS) if name in values}
-    return Berth(values.get("berth") or values["quay"], length, **given)
+    name = values.get("berth") or values["quay"]
+    return Berth(**arguments_in(values | {"berth": name, "length": length}, Berth))
 
 
 def _section(values: dict[str, Any], quay: str) -> Section:
@@ -135,10 +136,17 @@ def _section(values: dict[str, Any], quay: str) -> Section:
         raise InputError("needs both 'from' and 'to', or a length; fill them in")
     low = values.get("from", values["to"] - values.get("length", 0) if "to" in values else 0)
     high = values["to"] if "to" in values else low + values["length"]
+    return Section(**arguments_in(values | {"from": low, "to": high, "quay": quay}, Section))
+
+
+def quay_spanning(vessels: list[Vessel], source: str) -> Section:
+    """A list in which every vessel has its own range needs no other quay."""
+    if any(vessel.max_position is None for vessel in vessels):
+        raise InputError(
+            f"{source}: no quay is given; add --quay with a file or a length (quay= in Python), or "
+            "a sheet named 'quay' or 'berths'"
+        )
+    highs = [number(vessel.max_position, "max_position") for vessel in vessels]
     return Section(
-        low,
-        high,
-        quay=quay,
-        bollards=values.get("bollard_spacing"),
-        **{name: values[name] for name in USE_FIELDS if name in values},
+        min((max(0, v.min_position or 0) for v in vessels), default=0), max(highs, default=1)
     )

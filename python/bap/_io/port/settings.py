@@ -1,157 +1,391 @@
-"""A port's standing settings: the options of `read`, and ``port.toml``, which keeps them."""
+"""A port's settings. Each is declared here, once.
+
+The arguments of `read`, the flags, port.toml, a workbook's settings, the keys of JSON and the
+board's form all follow from that.
+"""
 
 import os
 import re
-import tomllib
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields, replace
-from datetime import date
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, tzinfo
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal, NamedTuple
 
-from bap._io.files import as_path, read_bytes
-from bap._io.port.cells import Spelling
-from bap._io.port.numbers import parse_number
-from bap._io.port.schema import Schema
-from bap._io.port.schemas import CALLS, TIDE, with_columns
-from bap._io.port.selection import Condition, conditions_of
-from bap._io.port.sheet_roles import checked_roles
-from bap._io.port.tide_rows import channel_of
-from bap._io.tables.nesting import table_of_records
-from bap._io.tables.table import Table, is_frame
-from bap._io.tables.text import decode_text
-from bap._model import limits
-from bap._model.clock import find_zone
-from bap._model.errors import InputError, Problems, quoted
+from bap._io.cells.cells import DATE_CHOICES, DECIMAL_MARKS, Spelling
+from bap._io.cells.numbers import parse_number
+from bap._io.files import PathLike
+from bap._io.formats.table import Table, is_frame
+from bap._io.tables.schema import Schema
+from bap._io.tables.schemas import CALLS, TIDE, with_columns
+from bap._io.tables.selection import Condition, conditions_of
+from bap._io.tables.sheet_roles import checked_roles
+from bap._io.tides.readings import channel_of
 from bap._model.objective import objective_of
-from bap._model.quay import CRANE_FIELDS, Section
-from bap._model.values import duration, fold, hours_in_text, labels, number, whole_number
-
-PORT_FORMAT, PORT_VERSION = "bap-port", 1
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-RULES = ("objective", "clearance", "buffer", "timezone", "position_step")
-CHANNEL_NAMES = ("channel_depth", "under_keel", "tide_curve", "tide_offset")
-FILES = (
-    "workbook",
-    "quay",
-    "berths",
-    "closures",
-    "windows",
-    "tide",
-    "channel",
-    "pools",
-    "stoppages",
-    "register",
-    "cranes",
-    "bollards",
-    "delays",
+from bap._model.quay import Section
+from bap._values.clock import find_zone
+from bap._values.errors import InputError, quoted
+from bap._values.fields import declarations_of, declares
+from bap._values.values import (
+    DurationLike,
+    TimeLike,
+    duration,
+    fold,
+    hours_in_text,
+    labels,
+    number,
+    whole_number,
 )
-DURATIONS = ("headway", "connection_time", "notice_time", "crane_interval", "time_step")
-DELAY_SIZES = ("arrival_delay", "handling_delay")
-TYPED = ("buffer", "channel", *DURATIONS, *DELAY_SIZES)
+
+SettingKind = Literal[
+    "file", "table", "length", "duration", "number", "whole", "text", "time", "switch", "names",
+    "pairs", "terms", "conditions",
+]  # fmt: skip
 
 
-def names_a_file(key: str, value: object) -> bool:
-    """A channel may be given by its sailing time instead, and cranes and bollards by a number."""
-    if key == "channel" and isinstance(value, str):
+class Setting(NamedTuple):
+    kind: SettingKind  # a table is a file, or its rows
+    example: str  # as in port.toml
+    help: str
+    group: Literal["port", "reading", "rows", "delays"] = "port"
+    instead: SettingKind | None = None  # a figure that may stand in place of a table or a time
+    to: Literal["instance", "tide", "cranes", None] = None  # whose argument it is
+    choices: tuple[str, ...] = ()
+    key: str = ""  # in files, if not its name
+    flag: str = ""  # if not that key
+
+
+def _table(name: str, help: str, example: str = "", **more: Any) -> Setting:
+    return Setting("table", example or f'"{name}.csv"', help, **more)
+
+
+_Length = float | str | None
+_Duration = DurationLike | None
+
+
+@dataclass(frozen=True, kw_only=True)
+@declares
+class Stated:
+    """``None`` is what nobody has set. A table may also be a DataFrame, or bap's own objects."""
+
+    # fmt: off
+    port: PathLike | None = None
+    workbook: Annotated[PathLike | None, Setting(
+        "file", '"port.xlsx"', "the port's tables and settings, a sheet each")] = None
+    quay: Annotated[Any, _table(
+        "quay", "the quay's sections, a list of berths, or a length", instead="length")] = None
+    berths: Annotated[Any, _table("berths", "named berths, alone or beside the quay")] = None
+    closures: Annotated[Any, _table(
+        "closures", "stretches that are closed, and cranes that are out, for a period")] = None
+    clearance: Annotated[_Length, Setting(
+        "length", "15", "the least distance between neighbours", to="instance")] = None
+    buffer: Annotated[_Duration, Setting(
+        "duration", '"30min"', "the least time between vessels at one place", to="instance")] = None
+    timezone: Annotated[str | tzinfo | None, Setting(
+        "text", '"Europe/Madrid"', "the zone of the clock times", to="instance")] = None
+    not_before: Annotated[TimeLike | None, Setting(
+        "time", "2027-03-08T06:00:00", "no vessel starts sooner, unless it is pinned",
+        instead="number", to="instance")] = None
+    objective: Annotated[Any, Setting(
+        "terms", "{ waiting = 1, makespan = 0 }",
+        "what to minimise. Terms that are left out keep their defaults: waiting=1, makespan=1, "
+        "tardiness=0, distance=0.01, demurrage=0, and extra_stay as waiting. Without any, lateness "
+        "and demurrage are priced too", to="instance")] = None
+    move_cost: Annotated[_Duration, Setting(
+        "duration", '"2h"',
+        "the waiting that a replan must save to change a vessel's time or berth (default: 1h)",
+    )] = None
+
+    windows: Annotated[Any, _table("windows", "periods in which vessels may moor or leave")] = None
+    tide: Annotated[Any, _table(
+        "tide", "times and heights: high and low waters, or a series")] = None
+    channel_depth: Annotated[_Length, Setting(
+        "length", "13.5", "the channel's depth at a tide of 0, which a tide table needs", to="tide",
+    )] = None
+    under_keel: Annotated[_Length, Setting(
+        "length", "1", "the water to keep beneath a vessel (default: 0)", to="tide")] = None
+    tide_curve: Annotated[str | None, Setting(
+        "text", '"linear"', "the curve between the tide table's entries", to="tide",
+        choices=("cosine", "linear"))] = None
+    tide_offset: Annotated[_Length, Setting(
+        "length", "-1.2", "what to add to the tide's heights, to count from the depths' datum",
+        to="tide")] = None
+
+    channel: Annotated[Any, _table(
+        "channel", "the channel's legs, or the time from the sea, such as 2h", instead="duration",
+    )] = None
+    headway: Annotated[_Duration, Setting(
+        "duration", '"15min"', "the least time between vessels that sail it the same way")] = None
+    pools: Annotated[Any, _table("pools", "pilots, tugs and the like, with their shifts")] = None
+    stoppages: Annotated[Any, _table(
+        "stoppages", "periods without movements or without cargo work")] = None
+    connection_time: Annotated[_Duration, Setting(
+        "duration", '"6h"', "the time for links between calls that state none")] = None
+    notice_time: Annotated[_Duration, Setting(
+        "duration", '"6h"', "the time from the NOR, or else the arrival, until the laytime starts",
+    )] = None
+
+    cranes: Annotated[Any, _table(
+        "cranes", "the number of rail cranes of each quay, or their names and reach", "8",
+        instead="whole", to="cranes")] = None
+    crane_rate: Annotated[float | None, Setting(
+        "number", "28", "the moves that one crane does in an hour", to="cranes")] = None
+    crane_loss: Annotated[float | None, Setting(
+        "number", "0.1", "how much less each further crane adds (default: 0.1)", to="cranes",
+    )] = None
+    crane_interval: Annotated[_Duration, Setting(
+        "duration", '"1h"', "how often a vessel's cranes may change", to="instance")] = None
+    bollards: Annotated[Any, _table(
+        "bollards", "the bollards' spacing, or their names and positions", "25", instead="length",
+    )] = None
+    time_step: Annotated[_Duration, Setting(
+        "duration", '"5min"', "the step of the plan's times (default: a minute)", to="instance",
+    )] = None
+    position_step: Annotated[float | None, Setting(
+        "number", "0.5", "the step of the plan's positions (default: 1)", to="instance")] = None
+
+    delays: Annotated[Any, _table(
+        "history", "past calls with ETA and ATA (and ETD and ATD), or samples", group="delays",
+    )] = None
+    arrival_delay: Annotated[_Duration, Setting(
+        "duration", '"6h"', "the typical size of an ETA's error, in place of samples", "delays",
+    )] = None
+    handling_delay: Annotated[_Duration, Setting(
+        "duration", '"1h"', "the typical size of a handling time's error", "delays")] = None
+
+    columns: Annotated[Mapping[str, str], Setting(
+        "pairs", '{ length = "ESLORA" }',
+        'the header of a field: length=ESLORA, quay.depth=CALADO, or with a unit "handling=Stay '
+        '(min)". An empty header leaves the field out', "reading", flag="column",
+    )] = field(default_factory=dict)
+    sheet: Annotated[str | None, Setting(
+        "text", '"Calls"', "the sheet with the calls", "reading")] = None
+    sheets: Annotated[Mapping[str, str], Setting(
+        "pairs", '{ closures = "Works" }', "the sheet with another table: closures=Works",
+        "reading", flag="sheet")] = field(default_factory=dict)
+    year: Annotated[int | None, Setting(
+        "whole", "2027", "the year of dates that have none", "reading")] = None
+    dates: Annotated[str | None, Setting(
+        "text", '"dmy"', "how to read dates such as 03/04/2027, or 46454.19", "reading",
+        choices=DATE_CHOICES)] = None
+    decimal: Annotated[str | None, Setting(
+        "text", '"comma"', "the decimal mark in numbers such as 1,250", "reading",
+        choices=tuple(DECIMAL_MARKS))] = None
+    encoding: Annotated[str | None, Setting(
+        "text", '"cp1251"', "the code page of text files, where bap's guess is wrong", "reading",
+    )] = None
+    ignore: Annotated[Iterable[str], Setting(
+        "names", '["berths.Fender load"]',
+        "a sheet, column or line to set aside; the message about a doubt has its name", "reading",
+    )] = ()
+    accept: Annotated[Iterable[str], Setting(
+        "names", '["long-stays"]',
+        "an unusual value that is right; the message about a doubt has its name", "reading")] = ()
+
+    where: Annotated[Any, Setting(
+        "conditions", '["Terminal=North", "Status!=Sailed"]',
+        "take only the rows with COLUMN=VALUE, or with != all others. tide.COLUMN=VALUE is for the "
+        "rows of the tide table", "rows")] = None
+    from_time: Annotated[TimeLike | None, Setting(
+        "time", "2027-03-08", "take the calls that are in port from then on", "rows", key="from",
+    )] = None
+    until: Annotated[TimeLike | None, Setting(
+        "time", "2027-03-14", "take those that come before then; a day counts whole", "rows",
+    )] = None
+    skip_bad_rows: Annotated[bool | None, Setting(
+        "switch", "true", "leave out and list the calls that cannot be read or fit nowhere", "rows",
+    )] = None
+    skip_hidden_rows: Annotated[bool | None, Setting(
+        "switch", "true", "leave out the calls that a sheet hides", "rows")] = None
+    skip_repeated_calls: Annotated[bool | None, Setting(
+        "switch", "true", "of the rows with one call number, take only the last", "rows")] = None
+    defaults: Annotated[Mapping[str, Any], Setting(
+        "pairs", '{ handling = "12h" }',
+        "a value for empty cells: handling=12h, draft=11, or rate=100 moves or tonnes an hour",
+        "rows", flag="default")] = field(default_factory=dict)
+    register: Annotated[Any, Setting(
+        "file", '"ships.csv"', "ships' lengths, drafts and kinds, by IMO number or name", "rows",
+    )] = None
+    # fmt: on
+
+
+DECLARED: dict[str, Setting] = {
+    name: own._replace(key=own.key or name, flag=own.flag or (own.key or name).replace("_", "-"))
+    for name, own in declarations_of(Stated).items()
+}
+_BY_SPELLING = {
+    spelt.replace("-", "_"): name
+    for name, own in DECLARED.items()
+    for spelt in (name, own.key, own.flag)
+} | {"sheet": "sheet", "bans": "stoppages"}
+
+
+def names_where(**wanted: object) -> tuple[str, ...]:
+    return tuple(
+        name
+        for name, own in DECLARED.items()
+        if all(getattr(own, k) == v for k, v in wanted.items())
+    )
+
+
+FILES = tuple(name for name, own in DECLARED.items() if own.kind in ("file", "table"))
+# The durations that every run checks. Only a replan looks at the move cost.
+TYPED = tuple(
+    n for n in names_where(kind="duration") + names_where(instead="duration") if n != "move_cost"
+)
+_SWITCHES = {"true": True, "yes": True, "false": False, "no": False}
+
+
+def setting_called(spelt: str) -> str:
+    """A flag's spelling will do too. What is no setting comes back folded."""
+    key = re.sub("[- ]", "_", fold(spelt))
+    return _BY_SPELLING.get(key, key)
+
+
+def known_keys(unknown: str) -> str:
+    """The mend for a key that is none."""
+    keys = [own.key for own in DECLARED.values()]
+    near = get_close_matches(unknown, keys, 1)
+    return f"is it '{near[0]}'?" if near else f"use only {', '.join(keys)}"
+
+
+def names_a_file(name: str, value: object) -> bool:
+    """Rather than give a figure in its place."""
+    if name not in FILES or not isinstance(value, str):
+        return name in FILES and isinstance(value, os.PathLike)
+    if (instead := DECLARED[name].instead) == "duration":
         return hours_in_text(value) is None
-    if key in ("cranes", "bollards") and isinstance(value, str):
-        return not re.fullmatch(r"[\d.,]+ ?m?", value.strip())
-    return key in FILES and isinstance(value, str | os.PathLike)
+    return name == "quay" or not (instead and re.fullmatch(r"[\d.,]+ ?m?", value.strip()))
 
 
-def is_a_table(key: str, value: object) -> bool:
-    return isinstance(value, Table) or is_frame(value) or names_a_file(key, value)
+def is_a_table(name: str, value: object) -> bool:
+    return isinstance(value, Table) or is_frame(value) or names_a_file(name, value)
 
 
-@dataclass(frozen=True)
-class Settings:
-    """``None`` is what nobody has set."""
+def number_or_text(text: str) -> Any:
+    if re.fullmatch(r"\d{1,3},\d{3}", text):
+        raise InputError(f"{quoted(text)} can be read in two ways; write it without the comma")
+    value = parse_number(fold(text), None, ".")
+    return text if value is None else value
 
-    workbook: Any = None  # with the whole port, for a call list that has none
-    quay: Any = None
-    berths: Any = None
-    closures: Any = None
-    windows: Any = None
-    tide: Any = None
-    channel_depth: float | str | None = None
-    under_keel: float | str | None = None
-    tide_curve: str | None = None
-    tide_offset: float | str | None = None
-    channel: Any = None
-    headway: Any = None
-    pools: Any = None
-    stoppages: Any = None
-    connection_time: Any = None
-    notice_time: Any = None
-    cranes: Any = None
-    crane_rate: Any = None
-    crane_loss: Any = None
-    crane_interval: Any = None
-    time_step: Any = None
-    position_step: Any = None
-    bollards: Any = None
-    register: Any = None
-    delays: Any = None
-    arrival_delay: Any = None
-    handling_delay: Any = None
-    objective: Any = None  # an Objective, or some of its terms
-    clearance: Any = None
-    buffer: Any = None
-    timezone: Any = None
-    move_cost: float | str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    sheets: Mapping[str, str] = field(default_factory=dict)  # of the other tables
-    ignore: tuple[str, ...] = ()
-    accept: tuple[str, ...] = ()
-    year: int | None = None
-    dates: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    where: tuple[Condition, ...] = ()  # for the calls; a column that begins "tide." is the tide's
-    from_time: Any = None
-    until: Any = None
-    skip_bad_rows: bool | None = None
-    skip_hidden_rows: bool | None = None
-    skip_repeated_calls: bool | None = None
-    defaults: Mapping[str, Any] = field(default_factory=dict)
+
+def pairs_in(texts: Iterable[str], usage: str) -> dict[str, str]:
+    parts = [text.partition("=") for text in texts]
+    for text in (key for key, sign, _ in parts if not sign):
+        raise InputError(f"{quoted(text)} lacks an '='; write {usage}")
+    return {key.strip(): value.strip() for key, _, value in parts}
+
+
+def value_of_text(name: str, text: str | bool | list[str]) -> Any:
+    """Of a flag, a cell or a form. Several values are a list, or have semicolons between them."""
+    own = DECLARED[name]
+    if isinstance(text, bool):
+        return text
+    if (kind := own.instead or own.kind) in ("names", "conditions", "pairs"):
+        parts = (
+            text if isinstance(text, list) else [p.strip() for p in text.split(";") if p.strip()]
+        )
+        usage = f"--{own.flag} " + re.sub(r'[{}" ]', "", own.example)
+        return pairs_in(parts, usage) if kind == "pairs" else parts
+    assert isinstance(text, str)
+    if kind == "terms":
+        terms = pairs_in(re.split("[,;]", text), "--objective waiting=1,makespan=0")
+        return {term: number_or_text(value) for term, value in terms.items()}
+    if kind == "switch":
+        if fold(text) not in _SWITCHES:
+            raise InputError(f"{own.key} must be yes or no, not {quoted(text)}")
+        return _SWITCHES[fold(text)]
+    if kind not in ("length", "duration", "number", "whole"):
+        return text
+    value = number_or_text(text.removesuffix("m").strip() if kind == "length" else text)
+    return text if isinstance(value, str) else int(value) if value % 1 == 0 else value
+
+
+def text_of_value(value: Any) -> str:
+    """The reverse, but empty for a file or a table."""
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}={own}" for key, own in value.items())
+    if isinstance(value, tuple):
+        return "; ".join(map(str, value))
+    is_shown = isinstance(value, str | int | float | date)
+    return str(value).lower() if isinstance(value, bool) else str(value) * is_shown
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Stated):
     # The durations that need a unit with clock times: whoever types 30 means no hours.
     typed: Collection[str] = ()
     has_delays: bool = True  # else not even a saved instance's count
-    file: Path | None = None
+    file: Path | None = None  # the port.toml
 
     def __post_init__(self) -> None:
-        for name, value in (("columns", "header"), ("defaults", "value"), ("sheets", "sheet")):
-            if not isinstance(given := getattr(self, name), Mapping):
-                raise InputError(
-                    f"{name} must be a dictionary of field and {value}, not {quoted(given)}"
-                )
+        for name, own in DECLARED.items():
+            value = getattr(self, name)
+            if own.kind == "pairs" and not isinstance(
+                value := {} if value is None else value, Mapping
+            ):
+                raise InputError(f"{name} must be a dictionary, not {quoted(value)}")
+            if own.kind == "names":
+                value = labels(value, f"name in {name}")
+            object.__setattr__(self, name, list(value) if isinstance(value, Iterator) else value)
         object.__setattr__(self, "sheets", checked_roles(self.sheets))
-        for name in ("ignore", "accept"):
-            object.__setattr__(self, name, labels(getattr(self, name), f"name in {name}"))
+        object.__setattr__(self, "where", conditions_of(() if self.where is None else self.where))
         if self.year is not None:
             whole_number(self.year, "the year", 1900, 2999)
 
+    def checked(self) -> "Settings":
+        """For those of a file, since later a bad value would be blamed on the calls or a flag."""
+        Spelling(self.encoding, self.dates, self.decimal)
+        with_columns(CALLS, self.columns)
+        if self.objective is not None:
+            objective_of(self.objective)
+        if self.timezone is not None:
+            find_zone(self.timezone)
+        if self.clearance is not None:
+            number(self.clearance, "clearance")
+        for name, value in self.stated(kind="duration").items():
+            if name in TYPED:
+                duration(value, name)
+        Section(0, 1, **{name: v for name, v in self.rail.items() if not isinstance(v, str)})
+        channel_of(self.stated(to="tide"))
+        return self
+
+    def stated(self, **wanted: object) -> dict[str, Any]:
+        """Those that are set, of the settings that are declared so."""
+        values = ((name, getattr(self, name)) for name in names_where(**wanted))
+        return {name: value for name, value in values if value is not None}
+
+    def over(self, other: "Settings") -> "Settings":
+        """These settings, and the others where these say nothing."""
+        changes = self.stated()
+        for name in names_where(kind="pairs"):
+            changes[name] = {**getattr(other, name), **changes[name]}
+        for name in names_where(kind="names"):
+            changes[name] = (*getattr(other, name), *changes[name])
+        # A value that is asked for replaces the others' conditions on that column.
+        replaced = {fold(condition.column) for condition in self.where if condition.wanted}
+        changes["where"] = (
+            *(c for c in other.where if fold(c.column) not in replaced),
+            *self.where,
+        )
+        if self.quay is not None:
+            changes["berths"] = self.berths  # a quay stands for all the port's places
+        if self.delays is not None or not self.has_delays:  # likewise
+            changes |= {name: getattr(self, name) for name in names_where(group="delays")}
+        typed = [n for n in TYPED if n in (other if getattr(self, n) is None else self).typed]
+        file = self.file or other.file
+        return replace(other, **changes, typed=typed, has_delays=self.has_delays, file=file)
+
     @property
     def spelling(self) -> Spelling:
-        return Spelling(self.encoding, self.dates, self.decimal, year=self.year, ignore=self.ignore)
-
-    @property
-    def rules(self) -> dict[str, Any]:
-        return {name: value for name in RULES if (value := getattr(self, name)) is not None}
-
-    @property
-    def tide_terms(self) -> dict[str, Any]:
-        return {name: value for name in CHANNEL_NAMES if (value := getattr(self, name)) is not None}
+        return Spelling(
+            self.encoding, self.dates, self.decimal, year=self.year, ignore=tuple(self.ignore)
+        )
 
     @property
     def rail(self) -> dict[str, Any]:
-        stated = {
-            name: value for name in CRANE_FIELDS if (value := getattr(self, name)) is not None
-        }
-        return {name: value for name, value in stated.items() if not is_a_table(name, value)}
+        return {k: v for k, v in self.stated(to="cranes").items() if not is_a_table(k, v)}
 
     @property
     def where_of_calls(self) -> list[Condition]:
@@ -171,192 +405,3 @@ class Settings:
         skips = self.skip_bad_rows or self.skip_hidden_rows or self.skip_repeated_calls
         chooses = self.chooses_rows or skips or self.sheet is not None
         return with_columns(CALLS, self.columns).with_any_number_of_rows(bool(chooses))
-
-    def over_port(self, path: object) -> "Settings":
-        """These settings, and those of a port's file where these say nothing."""
-        if path is None:
-            return self
-        if as_path(path).suffix.lower() in _WORKBOOKS:
-            return replace(self, workbook=self.workbook or path)
-        port = _read_port(as_path(path))
-        changes = {
-            f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not None
-        }
-        for name in ("columns", "defaults", "objective", "sheets"):
-            if isinstance(changes.get(name), Mapping):
-                changes[name] = {**(getattr(port, name) or {}), **changes[name]}
-        changes |= {name: (*getattr(port, name), *changes[name]) for name in ("ignore", "accept")}
-        # A value that is asked for replaces the port's conditions on that column.
-        replaced = {fold(condition.column) for condition in self.where if condition.wanted}
-        changes["where"] = (*(c for c in port.where if fold(c.column) not in replaced), *self.where)
-        if self.quay is not None:
-            changes["berths"] = self.berths  # a quay stands for all the port's places
-        if self.delays is not None:
-            changes |= {name: getattr(self, name) for name in DELAY_SIZES}  # likewise
-        changes["typed"] = [n for n in TYPED if n in self.typed or getattr(self, n) is None]
-        return replace(port, **changes)
-
-
-_NUMBER, _TEXT, _TABLE = (int, float), (str,), (dict,)
-# For each key: its types, and how it is written.
-KEYS: dict[str, tuple[tuple[type, ...], str]] = {
-    "format": (_TEXT, f'"{PORT_FORMAT}"'),
-    "version": ((int,), str(PORT_VERSION)),
-    "workbook": (_TEXT, '"port.xlsx"'),
-    "quay": ((*_TEXT, *_NUMBER, list), '"quay.csv"'),
-    "closures": ((*_TEXT, list), '"closures.csv"'),
-    "berths": ((*_TEXT, list), '"berths.csv"'),
-    "windows": ((*_TEXT, list), '"windows.csv"'),
-    "tide": ((*_TEXT, list), '"tide.csv"'),
-    "channel_depth": ((*_TEXT, *_NUMBER), "13.5"),
-    "under_keel": ((*_TEXT, *_NUMBER), "1"),
-    "tide_curve": (_TEXT, '"linear"'),
-    "tide_offset": ((*_TEXT, *_NUMBER), "-1.2"),
-    "channel": ((*_TEXT, list), '"channel.csv"'),
-    "headway": ((*_TEXT, *_NUMBER), '"15min"'),
-    "pools": ((*_TEXT, list), '"pools.csv"'),
-    "stoppages": ((*_TEXT, list), '"stoppages.csv"'),
-    "connection_time": ((*_TEXT, *_NUMBER), '"6h"'),
-    "notice_time": ((*_TEXT, *_NUMBER), '"6h"'),
-    "cranes": ((int, *_TEXT, list), "8"),
-    "crane_interval": ((*_TEXT, *_NUMBER), '"1h"'),
-    "time_step": ((*_TEXT, *_NUMBER), '"5min"'),
-    "position_step": (_NUMBER, "0.5"),
-    "bollards": ((*_TEXT, *_NUMBER, list), "25"),
-    "crane_rate": (_NUMBER, "28"),
-    "crane_loss": (_NUMBER, "0.1"),
-    "register": (_TEXT, '"ships.csv"'),
-    "delays": ((*_TEXT, list), '"history.csv"'),
-    "arrival_delay": ((*_TEXT, *_NUMBER), '"6h"'),
-    "handling_delay": ((*_TEXT, *_NUMBER), '"1h"'),
-    "objective": (_TABLE, "{ waiting = 1, makespan = 0 }"),
-    "clearance": ((*_TEXT, *_NUMBER), "15"),
-    "buffer": ((*_TEXT, *_NUMBER), '"30min"'),
-    "timezone": (_TEXT, '"Europe/Madrid"'),
-    "move_cost": ((*_TEXT, *_NUMBER), '"2h"'),
-    "columns": (_TABLE, '{ length = "ESLORA" }'),
-    "sheet": (_TEXT, '"Calls"'),
-    "sheets": (_TABLE, '{ closures = "Works" }'),
-    "ignore": ((*_TEXT, list), '["berths.Crane load"]'),
-    "accept": ((*_TEXT, list), '["long-stays"]'),
-    "year": ((int,), "2027"),
-    "dates": (_TEXT, '"dmy"'),
-    "decimal": (_TEXT, '"comma"'),
-    "encoding": (_TEXT, '"cp1251"'),
-    "where": ((*_TEXT, list, *_TABLE), '["Terminal=North"]'),
-    "from": ((*_TEXT, *_NUMBER, date), "2027-03-08"),
-    "until": ((*_TEXT, *_NUMBER, date), "2027-03-14"),
-    "skip_bad_rows": ((bool,), "true"),
-    "skip_hidden_rows": ((bool,), "true"),
-    "skip_repeated_calls": ((bool,), "true"),
-    "defaults": (_TABLE, '{ handling = "12h" }'),
-}
-_KEY_PART = r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
-_DEEP_KEY = re.compile(rf"(?:\.[ \t\xa0]*+(?:{_KEY_PART})[ \t\xa0]*+){{{limits.TOML_DEPTH}}}")
-_AS_THE_FLAGS = {
-    "column": "columns",
-    "default": "defaults",
-    "from_time": "from",
-    "bans": "stoppages",
-}
-
-
-def port_text(path: Path) -> str:
-    data = read_bytes(path, limits.PORT_FILE_BYTES)
-    text = decode_text(data, str(path), None)
-    if _DEEP_KEY.search(text):  # tomllib takes time and memory by the square of its length
-        raise InputError(
-            f"{path}: a key has more parts than the limit of {limits.TOML_DEPTH}; shorten it"
-        )
-    return text
-
-
-def _read_port(path: Path) -> Settings:
-    text = port_text(path)
-    try:
-        document = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}; put text in double quotes, and write / in paths"
-        ) from None
-    limits.at_most(len(document), 2 * len(KEYS), f"keys in {path}", "is it a port's file?")
-    problems, given = Problems(), {}
-    for spelt, value in document.items():
-        key = key_of(spelt)
-        with problems.at(str(path)):
-            if key in given:
-                raise InputError(f"the key {quoted(key)} appears twice; remove one")
-            given[key] = _setting(key, value, path)
-    problems.raise_if_any()
-    if (given.pop("format", PORT_FORMAT), given.pop("version", PORT_VERSION)) != (
-        PORT_FORMAT,
-        PORT_VERSION,
-    ):
-        raise InputError(
-            f"{path}: this bap reads the format '{PORT_FORMAT}' in version {PORT_VERSION}; correct "
-            "the file, or upgrade bap"
-        )
-    with problems.at(str(path)):
-        settings = Settings(from_time=given.pop("from", None), **given, typed=TYPED, file=path)
-        _require_sound_values(settings)
-    problems.raise_if_any()
-    return settings
-
-
-def _require_sound_values(settings: Settings) -> None:
-    """Here, since later a bad one would be blamed on the call list or on a flag."""
-    Spelling(settings.encoding, settings.dates, settings.decimal)
-    with_columns(CALLS, settings.columns)
-    if settings.objective is not None:
-        objective_of(settings.objective)
-    if settings.timezone is not None:
-        find_zone(settings.timezone)
-    if settings.clearance is not None:
-        number(settings.clearance, "clearance")
-    for name in ("buffer", *DURATIONS, *DELAY_SIZES):
-        if (value := getattr(settings, name)) is not None:
-            duration(value, name)
-    Section(0, 1, **{name: v for name, v in settings.rail.items() if not isinstance(v, str)})
-    channel_of(settings.tide_terms)
-
-
-def key_of(spelt: str) -> str:
-    key = re.sub("[- ]", "_", fold(spelt))
-    return _AS_THE_FLAGS.get(key, key)
-
-
-def _setting(key: str, value: Any, path: Path) -> Any:
-    if key not in KEYS:
-        near = get_close_matches(key, KEYS, 1)
-        mend = f"is it '{near[0]}'?" if near else f"use only {', '.join(KEYS)}"
-        raise InputError(f"the key {quoted(key)} is not known; {mend}")
-    types, example = KEYS[key]
-    if not isinstance(value, types) or (isinstance(value, bool) and bool not in types):
-        raise InputError(f"{key} cannot be {quoted(value)}; write it like {key} = {example}")
-    if key == "where":
-        return conditions_of(value)
-    if key in ("ignore", "accept"):
-        return value
-    if key == "columns" and isinstance(value, dict):
-        return _dotted(value)
-    if isinstance(value, list):
-        if not all(isinstance(row, dict) for row in value):
-            raise InputError(f"{key} must be the name of a file, or [[{key}]] tables")
-        return table_of_records(f"{path}, '{key}'", value)
-    if key in ("quay", "clearance", "bollards") and isinstance(value, str):
-        length = parse_number(fold(value).removesuffix("m").strip(), None, ".")
-        if length is not None:
-            return length
-    if key in FILES and isinstance(value, str) and re.search("[\b\t\n\f\r]", value):
-        raise InputError(f"{key} has a \\ that TOML reads as an escape; write / in paths")
-    # Files are named from the folder of the port's file, wherever the command is run.
-    return path.parent / as_path(value) if names_a_file(key, value) else value
-
-
-def _dotted(table: dict[str, Any]) -> dict[str, str]:
-    """TOML makes a table of ``quay.depth = "CALADO"``."""
-    flat: dict[str, str] = {}
-    for key, value in table.items():
-        inner = value if isinstance(value, dict) else {"": value}
-        flat |= {f"{key}.{name}".rstrip("."): str(header) for name, header in inner.items()}
-    return flat

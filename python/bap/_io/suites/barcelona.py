@@ -4,11 +4,11 @@ from itertools import groupby
 from typing import Any
 
 from bap._io.suites.benchmark import TIME_IN_PORT, Benchmark
-from bap._model import limits
-from bap._model.errors import InputError, Problems, quoted
 from bap._model.objective import Objective
-from bap._model.values import number, round_up, whole_number
 from bap._model.vessel import Vessel
+from bap._values import limits
+from bap._values.errors import InputError, Problems, quoted
+from bap._values.values import number, round_up, whole_number
 
 _BARCELONA = {"arrival": "arrival_time", "handling": "handling_time", "length": "ship_len"}
 _MAKESPAN = {"arrival": "ship_arrival", "handling": "ship_handling", "length": "ship_length"}

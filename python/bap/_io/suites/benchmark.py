@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bap._model.errors import InputError, quoted
 from bap._model.objective import Objective
 from bap._model.quay import Berth, Section
-from bap._model.values import number
 from bap._model.vessel import Vessel
-from bap._model.windows import Window
+from bap._rules.windows import Window
+from bap._values.errors import InputError, quoted
+from bap._values.values import number
 
 TIME_IN_PORT = Objective(waiting=1, extra_stay=1, makespan=0)
 

@@ -4,11 +4,10 @@ import re
 from typing import NamedTuple
 
 from bap._io.suites.benchmark import TIME_IN_PORT, Benchmark, Line, lines_of
-from bap._model import limits
-from bap._model.errors import InputError, Problems
-from bap._model.instance import Placed
 from bap._model.quay import Berth
 from bap._model.vessel import Vessel
+from bap._values import limits
+from bap._values.errors import InputError, Placed, Problems
 
 _COUNTS_THEN_NUMBERS = re.compile(r"\s*\d+(?:[ \t]+\d+)?[ \t]*(?:[\r\n]\s*(?:\d+(?:\s|\Z)|\Z)|\Z)")
 _FORBIDDEN = (0, 99999)  # Cordeau's mark, and the others'

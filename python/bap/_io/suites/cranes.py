@@ -4,12 +4,11 @@ import math
 import re
 
 from bap._io.suites.benchmark import Benchmark, Line, lines_of
-from bap._model import limits
-from bap._model.errors import InputError
-from bap._model.instance import Placed
 from bap._model.objective import Objective
 from bap._model.quay import Section
 from bap._model.vessel import Vessel
+from bap._values import limits
+from bap._values.errors import InputError, Placed
 
 _FOUR_COUNTS = re.compile(r"\s*\d+(?:[ \t]+\d+){3}[ \t]*(?:[\r\n]\s*(?:\d|\Z)|\Z)")
 _FIRST_STAY = 9  # its place in a vessel's line

@@ -1,11 +1,11 @@
 """Tells a benchmark's format by its content."""
 
+from bap._io.formats.source import Source
 from bap._io.suites.barcelona import is_barcelona, read_barcelona
 from bap._io.suites.benchmark import Benchmark
 from bap._io.suites.berths import is_berths, read_berths
 from bap._io.suites.cranes import is_cranes, read_cranes
 from bap._io.suites.tides import is_tides, read_tides
-from bap._io.tables.source import Source
 
 _TEXT_FORMATS = ((is_tides, read_tides), (is_berths, read_berths), (is_cranes, read_cranes))
 

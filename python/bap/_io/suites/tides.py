@@ -3,11 +3,10 @@
 import re
 
 from bap._io.suites.benchmark import TIME_IN_PORT, Benchmark, Line, lines_of
-from bap._model import limits
-from bap._model.errors import InputError, quoted
-from bap._model.instance import Placed
 from bap._model.vessel import Vessel
-from bap._model.windows import Window
+from bap._rules.windows import Window
+from bap._values import limits
+from bap._values.errors import InputError, Placed, quoted
 
 _QUAY_LENGTH = 3  # the files do not state it
 _LABELS = ("vessels", "begin", "end", "processing", "length", "arrival")

@@ -1,1 +1,1 @@
-"""From bytes to rows of cells."""
+"""From rows of cells to records, for any of a port's tables."""

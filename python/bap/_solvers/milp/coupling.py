@@ -12,11 +12,11 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from bap._model.arrays import Ints
-from bap._model.windows import Calendar
 from bap._reduce.problem import NEVER, Coupling, Problem
 from bap._solvers.milp.incidence import incidence
 from bap._solvers.milp.pieces import open_periods
+from bap._values.arrays import Ints
+from bap._values.periods import Calendar
 
 _END, _STAY = 1, 2
 

@@ -14,11 +14,11 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from bap._model.arrays import Ints
-from bap._model.stoppages import Pauses
 from bap._reduce.problem import NEVER, MovingCranes, Problem
 from bap._solvers.milp.coupling import Times
 from bap._solvers.milp.incidence import incidence
+from bap._values.arrays import Ints
+from bap._values.periods import Pauses
 
 _MOST_RUNS = 500_000
 _NOISE = 1e-9  # as in the core

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from bap._check.judge import violations
-from bap._model import limits
-from bap._model.arrays import Ints
-from bap._model.errors import InputError, NoPlanError
 from bap._model.instance import Instance
 from bap._model.plan import Plan, ticks_of
-from bap._model.values import TimeLike, label, round_up
 from bap._reduce.reduction import reduction_of
-from bap._solvers.moving import mend
-from bap._solvers.present import settled
+from bap._solvers.replan.present import settled
+from bap._solvers.search.moving_cranes import mend
+from bap._values import limits
+from bap._values.arrays import Ints
+from bap._values.errors import InputError, NoPlanError
+from bap._values.values import TimeLike, label, round_up
 
 MODEL_SUFFIXES = (".mps", ".lp")
 
@@ -46,7 +46,7 @@ class Formulation:
         model, self.cost = _model_of(instance, 1)
         self._model = model
         self.constraints: list[Any] = list(model.program.constraints)
-        given, per_unit = reduction.ideal_schedule, instance.clock.per_unit
+        given, per_unit = reduction.ideal_plan, instance.clock.per_unit
         spread = incidence(reduction.free, len(instance.vessels))
         self._is_given = np.isin(np.arange(len(instance.vessels)), reduction.fixed)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bap._model.arrays import Ints
+from bap._values.arrays import Ints
 
 
 def incidence(owners: Ints | Sequence[int], count: int) -> Any:

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from bap._model.arrays import Ints
 from bap._reduce.problem import NEVER, Coupling, Problem
 from bap._solvers.milp.coupling import CouplingRows, Times
 from bap._solvers.milp.crane_rows import CraneRows
 from bap._solvers.milp.incidence import incidence
 from bap._solvers.milp.pieces import Piece, pieces_of
+from bap._values.arrays import Ints
 
 
 class Model:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from bap._model.stoppages import Pauses
-from bap._model.windows import Calendar
 from bap._reduce.problem import NEVER, Problem
+from bap._values.periods import Calendar, Pauses
 
 
 class Piece(NamedTuple):

@@ -14,9 +14,9 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, NamedTuple, Self
 
-from bap._model.arrays import Ints
 from bap._reduce.problem import Problem
 from bap._solvers.milp import lifetime
+from bap._values.arrays import Ints
 
 # The answers follow this line. What comes before it was printed while Python started.
 READY = b"\0bap worker ready\0\n"

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bap._model.arrays import Ints
 from bap._reduce.problem import Problem, Standing
 from bap._solvers.milp.process import Request, SolverFailure, Worker
-from bap._solvers.moving import mend
 from bap._solvers.run import Run
+from bap._solvers.search.moving_cranes import mend
+from bap._values.arrays import Ints
 
 if TYPE_CHECKING:
     from bap._core import _Outcome

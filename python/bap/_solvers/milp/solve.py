@@ -3,19 +3,19 @@
 import math
 from typing import TYPE_CHECKING
 
-from bap._model import limits
-from bap._model.cpus import thread_count
 from bap._model.instance import Instance
 from bap._model.plan import Plan
-from bap._objects.result import Result
-from bap._solvers.milp.installed import installed
+from bap._results.result import Result
+from bap._solvers.milp.dialects import installed
 from bap._solvers.milp.process import Worker
 from bap._solvers.milp.proof import Proof
-from bap._solvers.moving import search_moving
-from bap._solvers.opening import Options
-from bap._solvers.present import with_facts
+from bap._solvers.replan.present import with_facts
 from bap._solvers.run import Callback, Run, checked_seed
-from bap._solvers.search import valid_schedule
+from bap._solvers.search.moving_cranes import search_moving
+from bap._solvers.search.search import valid_plan
+from bap._solvers.search.warm_start import Options
+from bap._values import limits
+from bap._values.environment import thread_count
 
 if TYPE_CHECKING:
     from bap._core import _Outcome
@@ -79,7 +79,7 @@ def _prove(
     seed: int,
     threads: int,
 ) -> Result:
-    given = valid_schedule(run.reduction, initial)
+    given = valid_plan(run.reduction, initial)
 
     def search(seed: int, until_valid: bool, seconds: float) -> "_Outcome":
         if run.instance.cranes_move:

@@ -1,0 +1,1 @@
+"""The invented ports among the examples."""

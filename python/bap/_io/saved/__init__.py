@@ -1,0 +1,1 @@
+"""The files that bap writes, and reading its plans back."""

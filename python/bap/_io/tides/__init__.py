@@ -1,0 +1,1 @@
+"""From the tables that tide offices publish to a `Tide`."""

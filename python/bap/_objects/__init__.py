@@ -1,1 +1,0 @@
-"""What users hold: `Instance`, `Plan` and `Result`. Only this folder sees inside them."""

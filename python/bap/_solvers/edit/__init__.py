@@ -1,0 +1,1 @@
+"""A planner's own plan: moving a vessel, mending the plan, and asking why one waits."""

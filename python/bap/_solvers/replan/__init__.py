@@ -1,0 +1,1 @@
+"""Planning from the present: what has happened, and staying near the last plan."""

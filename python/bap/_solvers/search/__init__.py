@@ -1,0 +1,1 @@
+"""bap's own search, by the estimates or with delays."""

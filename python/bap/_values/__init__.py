@@ -1,0 +1,1 @@
+"""Single values, times and errors: what all else is made of."""
