@@ -10,6 +10,7 @@ from bap._io.port.port_file import port_template
 from bap._io.saved.instances import instance_bytes, instance_tables, stated_settings, template_of
 from bap._io.saved.rows import table_bytes
 from bap._model.instance import Instance
+from bap._model.objective import Objective
 from bap._values.errors import InputError
 
 
@@ -50,4 +51,7 @@ def _write_example(options: Namespace) -> int:
 def _port_file(instance: Instance, tables: Collection[str]) -> str:
     files = {name: f"{name}.csv" for name in tables if name != "calls"}
     calm = {"move_cost": "2h" if instance.clock.style.dated else 1}
-    return port_template(files | calm | stated_settings(instance, is_typed=True))
+    settings = stated_settings(instance, is_typed=True)
+    if instance.objective == Objective():
+        del settings["objective"]  # so that the user's own due times are priced
+    return port_template(files | calm | settings)

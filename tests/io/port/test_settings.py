@@ -118,3 +118,11 @@ def test_every_example_in_the_template_is_a_valid_setting(folder):
     assert list(tomllib.loads(text)) == keys
     stated = Sources(port=text).settings().stated()
     assert stated.keys() == DECLARED.keys() >= set(FILES)
+
+
+def test_the_example_leaves_the_objective_open_for_due_times(cli):
+    cli("example", "week", ".")
+    Path("calls.csv").write_text(
+        "eta,stay,loa,draft,kind,due\n2027-06-07 06:00,9,200,9,bulk,2027-06-08"
+    )
+    assert bap.read("calls.csv", port="port.toml").objective.tardiness == 3
