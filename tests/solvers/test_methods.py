@@ -79,7 +79,6 @@ def test_the_statistics_add_up_to_the_result():
         (["resweep"], pinned),
         (["sequencing"], harbour),
         (["traffic-beam"], harbour),
-        (["relaxed-start"], lambda: harbour(200)),
         *((["ruin-and-recreate"], family) for family in (quay, berths, terminal, pinned, harbour)),
     ],
 )

@@ -24,7 +24,6 @@ std::vector<Time> fluid_starts(const Problem& problem, double usable);
 std::optional<Plan> first_come_first_served(const Problem& problem, Work most, Stop& stop);
 
 // The better of the first and of Algorithm 1 in order of release, where that is sure to be quick.
-// The GA's plans depend on it, so it must stay as it is.
 Plan first_plan(const Problem& problem, Stop& stop);
 
 }  // namespace bap

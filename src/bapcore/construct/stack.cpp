@@ -12,7 +12,8 @@ constexpr int kHolesLookedInto = 16;
 
 Placement as_wished(OccupancyList& list, int i, const Vessel& vessel, Time from, Placement wish) {
   Placement best{kNever, 0};
-  for (int m = 0; m < std::ssize(vessel.modes); ++m) {
+  for (int k = 0; k < std::ssize(vessel.modes); ++k) {
+    const int m = (wish.mode + k) % static_cast<int>(vessel.modes.size());  // it wins a tie
     const Mode& mode = vessel.modes[m];
     if (mode.cranes != vessel.modes[wish.mode].cranes || !mode.allows(wish.position)) continue;
     Placement placement =

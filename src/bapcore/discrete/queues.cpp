@@ -1,6 +1,7 @@
 #include "discrete/queues.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace bap::discrete {
 namespace {
@@ -10,6 +11,10 @@ struct QueueTuning {
   int moves_per_round = 1000;    // at one temperature
   double anywhere_chance = 0.3;  // that the second place is at any time, not at that of the first
   double tails_chance = 0.03;
+  // Of a unit of lateness, in what it costs a vessel to wait so long.
+  double first_late_price = 20, last_late_price = 100;
+  double late_price_rise = 1.03;  // for each round of the last third that ends with lateness
+  double tight_heat = 4;     // vessels that can hardly wait make the ridges between plans higher
   Work move_work = 0.04;     // charged for a move
   Work vessel_work = 0.006;  // and for each vessel that it replays
 };
@@ -22,7 +27,9 @@ class QueueAnnealer {
         problem_(berths.problem()),
         random_(random),
         queues_(berths.size()),
-        places_(plan.size()) {
+        places_(plan.size()),
+        is_late_(plan.size()),
+        has_limits_(problem_.has_limits()) {
     for (const int i : order_by_start(plan))
       queues_[berths.berth_at(plan[i].position)].push_back({i});
     for (int berth = 0; berth < berths.size(); ++berth) replay(berth, 0);
@@ -32,16 +39,29 @@ class QueueAnnealer {
     const Cost scale = (problem_.mean_rate() + problem_.makespan_rate / problem_.size()) *
                        problem_.mean_duration();
     Cost least = problem_.cost(best);
+    double urgency = 1;
     while (work_ < work && least > 0 && !stop.due()) {
-      const double temperature = scale * heat * std::pow(kQueues.cooling, work_ / work);
+      const double done = work_ / work,
+                   temperature = scale * heat * std::pow(kQueues.cooling, done);
+      if (has_limits_) {
+        if (done > 2.0 / 3 && late_ > 0) urgency *= kQueues.late_price_rise;
+        const double price = kQueues.first_late_price *
+                             std::pow(kQueues.last_late_price / kQueues.first_late_price, done);
+        late_price_ =
+            std::min(urgency, 1e6) * price * (scale > 0 ? scale / problem_.mean_duration() : 1);
+        for (int berth = 0; berth < berths_.size(); ++berth) replay(berth, 0);
+        work_ += problem_.size() * kQueues.vessel_work;
+      }
       Cost cost = total();
       for (int move = 0; move < kQueues.moves_per_round; ++move) {
-        if (cost < problem_.scale.improvement_limit(least) && (cost = total()) < least)
+        if (late_ == 0 && cost < problem_.scale.improvement_limit(least) &&
+            (cost = total()) < least)
           least = cost, store(best);
         cost += try_move(temperature);
       }
       work_ += kQueues.moves_per_round * kQueues.move_work;
     }
+    if (Plan last = best; late_ > 0 && (store(last), problem_.cost(last) < least)) return last;
     return best;
   }
 
@@ -80,18 +100,36 @@ class QueueAnnealer {
     return cost;
   }
 
+  // A vessel that is too late pays for that, but is taken to have been in time. So it does not make
+  // the next one late too (the time warp of Vidal et al., 2013).
+  BAP_INLINE Berths::Service serve(int vessel, int berth, Time time, bool& is_late) const {
+    const Berths::Service service = berths_.serve(vessel, berth, time);
+    const Mode& mode = *service.mode;
+    if (!(is_late = service.start > mode.latest)) return service;
+    const Time start = std::max(mode.release, mode.latest);
+    return {
+        &mode, start, mode.end(start),
+        std::max(0.0, mode.cost_if_allowed(start)) + late_price_ * (service.start - mode.latest)};
+  }
+
+  // With the real times.
   void store(Plan& plan) const {
     for (int berth = 0; berth < berths_.size(); ++berth) {
-      for (int k = 0; const Entry& entry : queues_[berth])
-        plan[entry.vessel] = berths_.placement(
-            entry.vessel, berth, berths_.serve(entry.vessel, berth, free_before(berth, k++)));
+      Time free = 0;
+      for (const Entry& entry : queues_[berth]) {
+        const Berths::Service service = berths_.serve(entry.vessel, berth, free);
+        plan[entry.vessel] = berths_.placement(entry.vessel, berth, service);
+        free = service.end;
+      }
     }
   }
 
   void replay(int berth, int first) {
     for (int k = first; k < length(berth); ++k) {
       Entry& entry = queues_[berth][k];
-      const Berths::Service service = berths_.serve(entry.vessel, berth, free_before(berth, k));
+      bool is_late;
+      const Berths::Service service = serve(entry.vessel, berth, free_before(berth, k), is_late);
+      late_ += is_late - std::exchange(is_late_[entry.vessel], is_late);
       entry = {entry.vessel, service.start, service.end, cost_before(berth, k) + service.cost};
       places_[entry.vessel] = {berth, k};
     }
@@ -103,13 +141,14 @@ class QueueAnnealer {
     const std::vector<Entry>& queue = queues_[edit.berth];
     free = free_before(edit.berth, edit.first);
     Cost cost = cost_before(edit.berth, edit.first);
-    const auto serve = [&](int vessel) {
-      const Berths::Service service = berths_.serve(vessel, edit.berth, free);
+    const auto add = [&](int vessel) {
+      bool is_late;
+      const Berths::Service service = serve(vessel, edit.berth, free, is_late);
       free = service.end;
       cost += service.cost;
       work_ += kQueues.vessel_work;
     };
-    for (const int vessel : edit.vessels) serve(vessel);
+    for (const int vessel : edit.vessels) add(vessel);
     int k = edit.beyond;
     for (; k < std::ssize(queue); ++k) {
       const Time was_free = free_before(edit.berth, k);
@@ -118,7 +157,7 @@ class QueueAnnealer {
         free = queue.back().end;
         break;
       }
-      serve(queue[k].vessel);
+      add(queue[k].vessel);
     }
     return cost - cost_before(edit.berth, k);
   }
@@ -198,6 +237,10 @@ class QueueAnnealer {
   Random& random_;
   std::vector<std::vector<Entry>> queues_;  // by berth
   std::vector<Place> places_;               // by vessel
+  std::vector<char> is_late_;               // likewise
+  const bool has_limits_;
+  int late_ = 0;  // vessels
+  Cost late_price_ = 0;
   std::vector<int> for_a_, for_b_;
   Work work_ = 0;
 };
@@ -216,7 +259,8 @@ Plan improve_queues(const Problem& problem, const Plan& plan, Work work, Random&
       (problem.mean_rate() * problem.size() + problem.makespan_rate) * problem.mean_duration();
   const double stays =
       problem.cost(plan) < 2 * one_stay_each ? problem.cost(plan) / one_stay_each : 2;
-  const double heat = random.log_uniform(0.07, 0.35) * std::sqrt(stays);
+  const double heat = random.log_uniform(0.07, 0.35) * std::sqrt(stays) *
+                      (1 + kQueues.tight_heat * problem.tight_share());
   return anneal_queues(Berths::of(problem).value(), plan, heat, work / kSlowness, random, stop);
 }
 

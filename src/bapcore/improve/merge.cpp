@@ -5,6 +5,8 @@
 
 namespace bap {
 
+constexpr int kMostGroupsTried = 6;
+
 std::optional<Plan> merged(const Problem& problem, const Plan& plan, std::span<const int> members,
                            const Plan& placements, Time others_end) {
   std::vector<int> slot_of(problem.size(), -1), changed;
@@ -52,6 +54,23 @@ std::optional<Plan> merged(const Problem& problem, const Plan& plan, std::span<c
         (problem.makespan_rate > 0 && cost <= current && problem.end(*offer) < problem.end(*best));
     // The groups know only the quay.
     if (gains && (!problem.is_coupled() || fits(problem, *offer))) best = offer;
+  }
+  // Groups that gain may each keep the coupling, though not all together.
+  if (best == &plan && problem.is_coupled()) {
+    gaining = plan;
+    std::vector<int> leaders = order_by(gain.size(), [&](int k) { return -gain[k]; });
+    leaders.resize(std::min<std::size_t>(leaders.size(), kMostGroupsTried));
+    for (const int leader : leaders) {
+      if (gain[leader] <= 0) break;
+      all = gaining;
+      for (const int k : changed) {
+        if (groups.leader(k) == leader) all[members[k]] = placements[k];
+      }
+      if (problem.cost(all, others_end) <
+              problem.scale.improvement_limit(problem.cost(gaining, others_end)) &&
+          fits(problem, all))
+        gaining = all, best = &gaining;
+    }
   }
   return best == &plan ? std::nullopt : std::optional(*best);
 }

@@ -28,7 +28,8 @@ std::unique_ptr<Method> annealing(const Problem& problem, Blackboard& blackboard
   const double weight = std::lerp(problem.is_plain() ? 0.5 : 1, 3, problem.wideness()) *
                         std::max(0.0, 1 - 4 * problem.tight_share()) *
                         (1 - terminal_weight(problem));
-  return neighbourhood_search({.weight = weight,
+  return neighbourhood_search(problem, blackboard,
+                              {.weight = weight,
                                .when_stalled = 25,
                                .least_share = 0.2,
                                .most_share = 0.5,

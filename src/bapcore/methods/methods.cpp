@@ -1,6 +1,7 @@
 #include "methods/methods.hpp"
 
 #include "discrete/berths.hpp"
+#include "methods/relaxing.hpp"
 
 namespace bap {
 
@@ -15,34 +16,32 @@ int methods::named_berths(const Problem& problem, Blackboard& blackboard) {
 
 namespace {
 
-// For a method that does not know resources and links. It runs within `relaxation` instead.
 template <auto make>
-std::unique_ptr<Method> uncoupled(const Problem& problem, Blackboard& blackboard) {
-  return problem.is_coupled() ? nullptr : make(problem, blackboard);
+std::unique_ptr<Method> relaxed(const Problem& problem, Blackboard& blackboard) {
+  return methods::relaxing(*make, problem, blackboard);
 }
 
 }  // namespace
 
 std::span<const MethodKind> all_methods() {
   static constexpr MethodKind kAll[] = {
-      {"fluid", Role::kOpening, uncoupled<methods::fluid>},
-      {"rolling-horizon", Role::kOpening, uncoupled<methods::rolling_horizon>},
-      {"relaxed-start", Role::kOpening, methods::relaxed_start},
-      {"queue-annealing", Role::kHeuristic, uncoupled<methods::queue_annealing>},
-      {"diving", Role::kHeuristic, uncoupled<methods::diving>},
-      {"terminal-beam", Role::kHeuristic, uncoupled<methods::terminal_beam>},
-      {"beam", Role::kHeuristic, uncoupled<methods::beam>},
-      {"annealing", Role::kHeuristic, uncoupled<methods::annealing>},
+      {"fluid", Role::kOpening, relaxed<methods::fluid>},
+      {"rolling-horizon", Role::kOpening, relaxed<methods::rolling_horizon>},
+      {"queue-annealing", Role::kHeuristic, methods::queue_annealing},
+      {"diving", Role::kHeuristic, relaxed<methods::diving>},
+      {"terminal-beam", Role::kHeuristic, methods::terminal_beam},
+      {"beam", Role::kHeuristic, methods::beam},
+      {"annealing", Role::kHeuristic, methods::annealing},
       {"traffic-beam", Role::kHeuristic, methods::traffic_beam},
       {"sequencing", Role::kHeuristic, methods::sequencing},
       {"ruin-and-recreate", Role::kHeuristic, methods::ruin_and_recreate},
-      {"resweep", Role::kHeuristic, uncoupled<methods::resweep>},
+      {"resweep", Role::kHeuristic, methods::resweep},
       {"refutation", Role::kBound, methods::refutation},
-      {"paths", Role::kBound, uncoupled<methods::paths>},
+      {"paths", Role::kBound, relaxed<methods::paths>},
       {"russian-doll", Role::kBound, methods::russian_doll},
-      {"terminal-doll", Role::kBound, uncoupled<methods::terminal_doll>},
-      {"lagrangian", Role::kBound, uncoupled<methods::lagrangian>},
-      {"capacity", Role::kBound, uncoupled<methods::capacity>},
+      {"terminal-doll", Role::kBound, relaxed<methods::terminal_doll>},
+      {"lagrangian", Role::kBound, relaxed<methods::lagrangian>},
+      {"capacity", Role::kBound, relaxed<methods::capacity>},
       {"relaxation", Role::kBound, methods::relaxation},
       {"traffic-prices", Role::kBound, methods::traffic_prices},
   };

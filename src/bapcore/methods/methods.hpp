@@ -19,7 +19,6 @@ Maker fluid, rolling_horizon, queue_annealing, diving, terminal_beam, beam, anne
     relaxation, traffic_prices;
 Maker traffic_beam;
 Maker terminal_doll;  // beside russian_doll
-Maker relaxed_start;  // beside relaxation
 
 }  // namespace methods
 }  // namespace bap

@@ -1,5 +1,8 @@
 #include "methods/neighbourhood.hpp"
 
+#include "improve/uncouple.hpp"
+#include "methods/relaxing.hpp"
+
 namespace bap::methods {
 namespace {
 
@@ -53,6 +56,12 @@ Task NeighbourhoodSearch::next_task(const Request& request) {
 std::unique_ptr<Method> neighbourhood_search(const Neighbourhood& shape, Improve improve) {
   return shape.weight > 0 ? std::make_unique<NeighbourhoodSearch>(shape, std::move(improve))
                           : nullptr;
+}
+
+std::unique_ptr<Method> neighbourhood_search(const Problem& problem, Blackboard& blackboard,
+                                             Neighbourhood shape, Improve improve) {
+  if (shape.weight > 0) shape.weight *= weight_without_coupling(problem, blackboard);
+  return neighbourhood_search(shape, without_coupling(std::move(improve)));
 }
 
 }  // namespace bap::methods

@@ -22,4 +22,8 @@ struct Neighbourhood {
 // no method if its weight is 0.
 std::unique_ptr<Method> neighbourhood_search(const Neighbourhood& shape, Improve improve);
 
+// The same for an algorithm that knows no resources and links.
+std::unique_ptr<Method> neighbourhood_search(const Problem& problem, Blackboard& blackboard,
+                                             Neighbourhood shape, Improve improve);
+
 }  // namespace bap::methods

@@ -9,7 +9,8 @@ std::unique_ptr<Method> queue_annealing(const Problem& problem, Blackboard& blac
   const auto improve = [](const Subproblem& subproblem, Work work, Random& random, Stop& stop) {
     return discrete::improve_queues(subproblem.problem, subproblem.plan, work, random, stop);
   };
-  return neighbourhood_search({.weight = 2,
+  return neighbourhood_search(problem, blackboard,
+                              {.weight = 2,
                                .largest = 1000,
                                .successors = Successors::kAllObstacles,
                                .least_share = 0.2,

@@ -7,8 +7,9 @@ namespace bap::methods {
 
 // Among pins, a wrong order along the quay goes on to the next quiet moment. A beam pass must end
 // as the incumbent does and so cannot mend that, while a fresh sweep may.
-std::unique_ptr<Method> resweep(const Problem& problem, Blackboard&) {
+std::unique_ptr<Method> resweep(const Problem& problem, Blackboard& blackboard) {
   return neighbourhood_search(
+      problem, blackboard,
       {.weight = sweep_leader(problem) == SweepLeader::kBeam ? 8.0 : 0,
        .largest = 240,
        .successors = Successors::kAllObstacles,

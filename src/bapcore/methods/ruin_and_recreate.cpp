@@ -18,10 +18,12 @@ Plan improve(const Subproblem& subproblem, Work work, Random& random, Stop& stop
 // The general engine: it knows every rule, and so always applies. It leads where many vessels can
 // hardly wait and the quay is too wide for the beam.
 std::unique_ptr<Method> ruin_and_recreate(const Problem& problem, Blackboard& blackboard) {
-  const bool has_specialist = problem.is_coupled() || problem.is_plain() || problem.is_terminal() ||
-                              named_berths(problem, blackboard) > 0;
+  const bool at_berths = named_berths(problem, blackboard) > 0;
+  const bool has_specialist =
+      problem.is_coupled() || problem.is_plain() || problem.is_terminal() || at_berths;
   const double weight =
-      (has_specialist ? 0.15 : 1) + problem.tight_share() * std::lerp(1, 80, problem.wideness());
+      (has_specialist ? 0.15 : 1) +
+      problem.tight_share() * std::lerp(1, 80, at_berths ? 0 : problem.wideness());
   return neighbourhood_search({.weight = weight,
                                .when_stalled = 4,
                                .with_misses = 10,

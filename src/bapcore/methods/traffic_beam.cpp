@@ -2,11 +2,12 @@
 #include "improve/event_list.hpp"
 #include "methods/methods.hpp"
 #include "methods/neighbourhood.hpp"
+#include "methods/relaxing.hpp"
 
 namespace bap::methods {
 
 // It does not know cranes. It holds no vessel for a later one either, so annealing follows it.
-std::unique_ptr<Method> traffic_beam(const Problem& problem, Blackboard&) {
+std::unique_ptr<Method> traffic_beam(const Problem& problem, Blackboard& blackboard) {
   const auto has_cranes = [](const Vessel& vessel) {
     return std::ranges::any_of(vessel.modes, &Mode::cranes);
   };
@@ -17,7 +18,7 @@ std::unique_ptr<Method> traffic_beam(const Problem& problem, Blackboard&) {
         bap::traffic_beam(part.problem, part.plan, (1 - kAnnealingShare) * work, random, stop);
     return anneal_events(part.problem, plan, kHeat, kAnnealingShare * work, random, stop);
   };
-  return neighbourhood_search({.weight = suits ? 6.0 : 0,
+  return neighbourhood_search({.weight = suits * 6 * weight_with_coupling(problem, blackboard),
                                .when_stalled = 0.1,
                                .successors = Successors::kAllObstacles,
                                .least_share = 0.3,

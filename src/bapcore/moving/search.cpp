@@ -121,7 +121,8 @@ class MovingSearch {
       if (budget.work) options.work = work;
       const SearchOutcome found =
           bap::search(has_traffic ? problem_ : plain.problem, options, progress, stop);
-      relaxed_bound = progress.bound + (has_traffic ? 0 : plain.constant);
+      relaxed_bound =
+          progress.bound + (has_traffic ? 0 : plain.delay_constant + plain.makespan_constant);
       outcome_.impossible = found.impossible, outcome_.contradicted |= found.contradicted;
       for (const int k : found.culprits)
         outcome_.culprits.push_back(has_traffic ? k : plain.members[k]);
