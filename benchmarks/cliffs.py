@@ -6,6 +6,7 @@ only the search's seed, and so shows the noise.
 
 import argparse
 import math
+import random
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ import bap
 import families
 from cases import first_come_first_served, print_table
 from families import Family
+from fitted_rules import FOR_ANY_PORT, FOR_CRANES
 
 Change = Callable[[bap.Instance], bap.Instance]
 
@@ -20,7 +22,8 @@ Change = Callable[[bap.Instance], bap.Instance]
 # windows of each method, the sweeps at named berths, and first come, first served at a terminal.
 SIZES = 64, 128, 160, 240, 320, 500, 1000
 FAMILIES: tuple[Family, ...] = families.plain, families.berths, families.cranes, families.deadlines
-LOAD = 0.8
+LOAD, FITTED_LOAD = 0.8, 0.85
+FITTED_TO = (families.plain, 100), (families.cranes, 60), (families.berths, 150)
 FAR = 10**7  # minutes
 
 
@@ -115,6 +118,30 @@ class Sweep:
         rows = zip(["another seed", *RULES], *columns, strict=True)
         print_table(["change", "120 calls", "600 calls"], [list(row) for row in rows])
 
+    def fitted(self) -> None:
+        """Here a figure is the change in the plans, and after it that in the bounds."""
+        rows: dict[str, list[str]] = {}
+        for family, calls in FITTED_TO:
+            options = {"time_limit": self.seconds, "threads": 2}
+            known = [bap.solve(family(calls, FITTED_LOAD, seed), **options) for seed in self.seeds]
+            for fit in (None, *FOR_ANY_PORT, *FOR_CRANES):
+                row = rows.setdefault(fit.__name__ if fit else "another seed", [])
+                if fit in FOR_CRANES and family is not families.cranes:
+                    row.append("")
+                    continue
+                cases = (
+                    fit(good.plan, random.Random(seed)) if fit else good.plan.instance
+                    for seed, good in enumerate(known)
+                )
+                found = [bap.solve(case, seed=1, **options) for case in cases]
+                changes = (
+                    sum(getattr(r, figure) for r in found) / sum(getattr(r, figure) for r in known)
+                    for figure in ("objective", "lower_bound")
+                )
+                row.append(" / ".join(f"{change - 1:+.1%}" for change in changes))
+        header = ["rule", *(f"{family.__name__}, {calls} calls" for family, calls in FITTED_TO)]
+        print_table(header, [[name, *row] for name, row in rows.items()])
+
     def loads(self) -> None:
         """Here a figure is the score as a share of first come, first served."""
         rows = []
@@ -129,13 +156,13 @@ class Sweep:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", default=["sizes", "rules", "loads"])
+    parser.add_argument("tables", nargs="*", default=["sizes", "rules", "fitted", "loads"])
     parser.add_argument("--seconds", type=float, default=0.5)
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     sweep = Sweep(options.seconds, options.seeds)
     for table in options.tables:
-        {"sizes": sweep.sizes, "rules": sweep.rules, "loads": sweep.loads}[table]()
+        getattr(sweep, table)()
 
 
 if __name__ == "__main__":

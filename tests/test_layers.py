@@ -28,6 +28,7 @@ MAY_USE = {
 CORE_ORDER = [
     "support",
     "model",
+    "state",
     "construct",
     "bound",
     "genetic",
@@ -38,7 +39,6 @@ CORE_ORDER = [
     "improve",
     "search",
     "methods",
-    "moving",
     "replan",
     "simulation",
     "bindings",

@@ -27,9 +27,9 @@ class _Outcome(TypedDict):
     sequences: NotRequired[int]
     contradicted: NotRequired[bool]  # some quay's bound was above a valid plan
     proved_by: NotRequired[str]  # the MILP's solver, if the proof is its work
-    short_of_cranes: NotRequired[list[int]]  # moored vessels that cannot have their least
-    # Mode, start and hold of those that miss; whether every plan has a miss; who suffices.
-    failure: NotRequired[tuple[dict[int, tuple[int, int, int]], bool, list[int]]]
+    # Mode, start and hold of those that miss; whether every plan has a miss; who suffices for that;
+    # and the moored vessels that cannot have their least cranes.
+    failure: NotRequired[tuple[dict[int, tuple[int, int, int]], bool, list[int], list[int]]]
 
 class Problem:
     def __init__(self, columns: dict[str, NDArray[Any]]) -> None: ...
@@ -78,24 +78,12 @@ class Problem:
         seed: int,
         threads: int,
         iterations: int | None,
-        start: _Ints | None,
+        starts: list[_Ints],
         until_valid: bool,
         seconds: float,
         report: _Report,
         disabled: list[str] = ...,
         seconds_to_finish: float = ...,
-    ) -> _Outcome: ...
-    def move_cranes(
-        self,
-        start: _Ints,
-        seed: int,
-        threads: int,
-        iterations: int | None,
-        until_valid: bool,
-        bounds: bool,
-        seconds: float,
-        report: _Report,
-        disabled: list[str],
     ) -> _Outcome: ...
 
 class _Decision(TypedDict):

@@ -98,7 +98,7 @@ MUTANTS = {
         "static_cast<int>(floor_div(use.to, period_)) + 1, std::abs(use.amount)",
     ),
     "crane prices with a crane too few": (
-        "src/bapcore/moving/crane_prices.cpp",
+        "src/bapcore/bound/moving_crane_prices.cpp",
         "add_row({{-kNever, all}});",
         "add_row({{-kNever, all - 1}});",
     ),

@@ -114,9 +114,12 @@ class Trial:
             fixed = bap.solve(instance.replace(crane_interval=None), iterations=30, threads=1)
             self.scores["fixed cranes"] = fixed.objective - rise
             self.faults += bap.check(instance, fixed)
-        for method in result.statistics:
-            if method.name == "crane-prices":
-                self.bounds[method.name] = method.lower_bound - rise
+        reduction = reduction_of(instance)
+        if reduction.problem.moving and len(reduction.free):
+            rows = reduction.contract(result.plan)[: len(reduction.free)]
+            work = self.rng.choice([300, 3e3, 3e4])
+            found = reduction.problem.core().prove(rows, ALL_RULES, work, 1, "crane-prices")
+            self.bounds["crane-prices"] = reduction.score(found[1]) - rise
 
     def bound_alone(self, result, rise, poor):
         """Each bound by itself, with an incumbent that it must not prove."""

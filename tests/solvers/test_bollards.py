@@ -7,7 +7,7 @@ import pytest
 import bap
 from bap._check.judge import violations
 from bap._solvers.run import Run
-from bap._solvers.search.warm_start import Options, open_at_bollards
+from bap._solvers.search.warm_start import Options, open_with_a_simpler_problem
 
 
 def with_bollards(instance, spacing, **changes):
@@ -23,7 +23,9 @@ def test_the_padded_plan_is_valid_beside_closures_and_preferred_positions(seed):
     ]
     closure = bap.Closure(113 + seed, 207 + seed, vessels[0].arrival, vessels[-1].arrival)
     instance = with_bollards(plain, 30, vessels=vessels, closures=[closure], clearance=seed)
-    schedule, _ = open_at_bollards(Run("search", instance, None, None), Options(10, 0, 1, ()))
+    schedule, _ = open_with_a_simpler_problem(
+        Run("search", instance, None, None), Options(10, 0, 1, ())
+    )
     assert list(violations(schedule)) == []
 
 

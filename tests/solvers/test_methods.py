@@ -11,6 +11,10 @@ from support import random_port
 WAITING = bap.Objective(makespan=0)
 
 
+def moving():
+    return terminal().replace(crane_interval=60)
+
+
 def only(*names):
     return [name for name in bap.search_methods() if name not in names]
 
@@ -70,7 +74,6 @@ def test_the_statistics_add_up_to_the_result():
     ("names", "instance"),
     [
         (["beam"], quay),
-        (["annealing"], quay),
         (["rolling-horizon"], lambda: quay(200, 0.8)),
         (["rolling-horizon"], lambda: berths(200)),
         (["terminal-beam"], terminal),
@@ -79,7 +82,10 @@ def test_the_statistics_add_up_to_the_result():
         (["resweep"], pinned),
         (["sequencing"], harbour),
         (["traffic-beam"], harbour),
-        *((["ruin-and-recreate"], family) for family in (quay, berths, terminal, pinned, harbour)),
+        *(
+            (["ruin-and-recreate"], family)
+            for family in (quay, berths, terminal, pinned, harbour, moving)
+        ),
     ],
 )
 def test_each_heuristic_improves_a_plan_by_itself(names, instance):
@@ -98,6 +104,7 @@ def test_each_heuristic_improves_a_plan_by_itself(names, instance):
         ("capacity", quay),
         ("paths", berths),
         ("relaxation", harbour),
+        ("crane-prices", moving),
         ("traffic-prices", harbour),
     ],
 )
@@ -135,7 +142,8 @@ def test_the_command_line_shows_and_switches_them(cli):
     status, output = cli(*words, "--disable", "beam", "--disable", "fluid")
     table = output[output.index("Method  ", output.index("Method  ") + 1) :].splitlines()
     assert (status, table[0].split()[:3]) == (0, ["Method", "Tasks", "Iterations"])
-    assert {line.split()[0] for line in table[1:]} & {"beam", "fluid", "annealing"} == {"annealing"}
+    names = {line.split()[0] for line in table[1:]}
+    assert names & {"beam", "fluid", "ruin-and-recreate"} == {"ruin-and-recreate"}
     assert (
         "No method of the search"
         in cli("solve", "--example", "week", "--method", "ga", words[-1])[1]

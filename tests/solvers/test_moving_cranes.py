@@ -182,11 +182,13 @@ def test_the_search_finds_what_enumeration_does(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_milp_finds_and_proves_it_by_itself(seed, monkeypatch):
-    search = bap._solvers.milp.solve.search_moving
+    search = bap._solvers.milp.solve.search_from
     monkeypatch.setattr(
         bap._solvers.milp.solve,
-        "search_moving",
-        lambda *given: search(*given[:-1], given[-1]._replace(disabled=["moving-cranes"])),
+        "search_from",
+        lambda run, given, options, until_valid: search(
+            run, given, options._replace(disabled=bap.search_methods()), until_valid
+        ),
     )
     result = bap.milp(instance_of(*tiny_terminal(seed)), search_bound=False, time_limit=20)
     assert (result.objective, result.status) == (

@@ -167,7 +167,7 @@ def test_the_core_notices_a_false_bound_that_another_quays_gap_would_hide(monkey
     problem = reduction_of(instance).problem
     rates = problem.waiting_rate.copy()
     rates[[1, 3, 5]] = 0
-    found = replace(problem, waiting_rate=rates).core().search(0, 1, 5, None, False, math.inf, None)
+    found = replace(problem, waiting_rate=rates).core().search(0, 1, 5, [], False, math.inf, None)
     assert found["contradicted"] and found["bound"] < found["cost"]
 
 

@@ -30,6 +30,17 @@ def violations(
 
     With `among`, only those vessels are judged, as if the others were not there.
     """
+    if among is not None or indices or not excusing_history:
+        return _violations(plan, indices, among, excusing_history)
+    # A plan never changes, and several steps of one call may ask about it.
+    if "_violations" not in vars(plan):
+        vars(plan)["_violations"] = _violations(plan, (), None, True)
+    return list(vars(plan)["_violations"])
+
+
+def _violations(
+    plan: Plan, indices: Sequence[int], among: Sequence[int] | None, excusing_history: bool
+) -> list[Violation]:
     members = range(len(plan.quay)) if among is None else among
     exact = Exact(plan, members, indices or members)
     if excusing_history:

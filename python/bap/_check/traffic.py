@@ -127,8 +127,10 @@ def _shortages(instance: Instance, pool: Pool, calls: Sequence[Call]) -> Iterato
     jobs = sorted(job for job in _jobs(instance, pool, calls) if job.end > job.begin + TOLERANCE)
     shifts = Spells(pool.shifts, instance.clock)
     moments = {job.begin for job in jobs}
-    for job in jobs if pool.shifts else ():
-        moments.update(edge for spell in shifts.meeting(job.begin, job.end) for edge in spell[:2])
+    smallest = min([pool.size, *(shift.size for shift in pool.shifts)])
+    if jobs:
+        during = shifts.meeting(jobs[0].begin, max(job.end for job in jobs))
+        moments.update(edge for spell in during for edge in spell[:2])
     active: list[_Job] = []
     begun, told = 0, ""
     for time in sorted(moments):
@@ -137,9 +139,10 @@ def _shortages(instance: Instance, pool: Pool, calls: Sequence[Call]) -> Iterato
             active.append(jobs[begun])
             begun += 1
         active = [job for job in active if job.end > just_after]
+        if (load := sum(job.units for job in active)) <= smallest:
+            continue
         spells = shifts.meeting(time, time + 3 * TOLERANCE)
         size = min((spell.of.size for spell in spells), default=pool.size)
-        load = sum(job.units for job in active)
         if load <= size or all(job.is_fact for job in active):
             continue
         names = " and ".join(sorted(job.name for job in active)[:_MOST_NAMED])

@@ -1,6 +1,6 @@
 """The rows of a plan that was made elsewhere."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +31,10 @@ class Berthing(NamedTuple):
     is_unlisted: bool = False  # it is in port, though the plan's list lacks it
 
 
-def berthings_of(plan: Plan, instance: Instance) -> list[Berthing]:
-    """A plan's rows, in the ticks of another instance."""
+def berthings_of(
+    plan: Plan, instance: Instance, among: Sequence[int] | None = None
+) -> list[Berthing]:
+    """A plan's rows, or those of some vessels, in the ticks of another instance."""
     vessels, own = plan.instance.vessels, plan.instance.clock
     starts, ends, arrivals = (
         instance.clock.ticks_from(own, ticks, "the previous plan's start").tolist()
@@ -49,6 +51,7 @@ def berthings_of(plan: Plan, instance: Instance) -> list[Berthing]:
         gangs,
         strict=True,
     )
+    rows = list(enumerate(columns, 1))
     return [
         Berthing(
             f"call {k}",
@@ -65,7 +68,9 @@ def berthings_of(plan: Plan, instance: Instance) -> list[Berthing]:
             gang[1],
             shifted(plan.spells[k - 1], own, instance.clock) if plan.spells else (),
         )
-        for k, (v, quay, start, low, end, eta, gang) in enumerate(columns, 1)
+        for k, (v, quay, start, low, end, eta, gang) in (
+            rows if among is None else map(rows.__getitem__, among)
+        )
     ]
 
 

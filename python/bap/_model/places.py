@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import islice, pairwise, product, takewhile
+from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from bap._model.quay import Section
@@ -31,7 +31,6 @@ class Place(NamedTuple):
     last: int
     handling: float
     cranes: int = 0
-    reach: range = range(0)  # the cranes that can work it there, counting from 1
     depth: float | None = None  # the least beneath it, if a low water may be too low for it
 
 
@@ -79,6 +78,8 @@ class Places:
             self.scale * max(high - low for _, low, high in quays.extents.values())
         )
         self._known: dict[object, list[tuple[str, int, int]]] = {}  # many vessels are alike
+        self._spots: dict[object, list[tuple[int, int]]] = {}
+        self._reaches: dict[object, list[tuple[int, int]]] = {}
         self._timed: dict[object, list[Place]] = {}  # several stages ask, and every replanning
 
     def handling(self, vessel: Vessel, quay: str, low: float, cranes: int = 0) -> float:
@@ -184,32 +185,68 @@ class Places:
             if is_plain and len(sections := self.quays.sections[quay]) == 1:  # as at any berth
                 places.append(Place(quay, first, last, _time_in(sections[0], vessel)))
                 continue
-            rail = self.quays.rails.get(quay, Rail())
             changes = self._changes(vessel, quay) if first < last else ()
-            cuts = {first, last + 1, *(cut for cut in changes if first < cut <= last)}
-            for count, (begin, beyond) in product(
-                self.crane_counts(vessel, quay), pairwise(sorted(cuts))
-            ):
-                low = begin / self.scale if vessel.position is None else vessel.position
-                time = self.handling(vessel, quay, low, count)
-                reach = rail.reaching(low, low + vessel.length) if count else range(0)
-                depth = self.doubtful_depth(vessel, quay, low)
-                joins = begin > first and places[-1][3:] == (time, count, reach, depth)
-                since = places.pop().first if joins else begin
-                places.append(Place(quay, since, beyond - 1, time, count, reach, depth))
-        places = [p for p in places if _is_within_reach(vessel, p) and self.spots(vessel, p)]
+            for count in self.crane_counts(vessel, quay):
+                for lowest, highest in self._within_reach(vessel, quay, count, first, last):
+                    cuts = {lowest, highest + 1, *(k for k in changes if lowest < k <= highest)}
+                    for begin, beyond in pairwise(sorted(cuts)):
+                        low = begin / self.scale if vessel.position is None else vessel.position
+                        time = self.handling(vessel, quay, low, count)
+                        depth = self.doubtful_depth(vessel, quay, low)
+                        joins = begin > lowest and places[-1][3:] == (time, count, depth)
+                        since = places.pop().first if joins else begin
+                        places.append(Place(quay, since, beyond - 1, time, count, depth))
+        places = [place for place in places if self.spots(vessel, place)]
         if not places:
             raise InputError(
                 "fits nowhere that enough cranes reach; correct its cranes, its pins or their reach"
             )
         return places
 
+    def reach(self, vessel: Vessel, quay: str) -> list[tuple[int, int]]:
+        """For each crane, the first and last position at which it can work the vessel.
+
+        Both ascend from crane to crane. It is empty if all reach everywhere.
+        """
+        if (known := self._reaches.get(key := (quay, vessel.length, vessel.position))) is None:
+            rail, pin = self.quays.rails.get(quay, Rail()), vessel.position
+            if pin is None:
+                known = [
+                    (
+                        round_up((c.from_position + least_overlap(c) - vessel.length) * self.scale),
+                        round_down((c.to_position - least_overlap(c)) * self.scale),
+                    )
+                    for c in rail.reach
+                ]
+            else:  # which may lie off the grid
+                at, own = round_down(pin * self.scale), rail.reaching(pin, pin + vessel.length)
+                cranes = range(1, len(rail.reach) + 1)
+                known = [(at + (k >= own.stop), at - (k < own.start)) for k in cranes]
+            self._reaches[key] = known
+        return known
+
+    def _within_reach(
+        self, vessel: Vessel, quay: str, count: int, first: int, last: int
+    ) -> list[tuple[int, int]]:
+        """The runs of these positions at which so many cranes can work it."""
+        if not (count and (reach := self.reach(vessel, quay))):
+            return [(first, last)]
+        runs: list[tuple[int, int]] = []
+        pin = vessel.first_crane
+        for k in [pin - 1] if pin else range(len(reach) + 1 - count):
+            low, high = max(first, reach[k + count - 1][0]), min(last, reach[k][1])
+            if low <= high:
+                runs.append((runs.pop()[0] if runs and low <= runs[-1][1] + 1 else low, high))
+        return runs
+
     def spots(self, vessel: Vessel, place: Place) -> list[tuple[int, int]]:
         """The runs of its positions that the bollards allow."""
         if vessel.position is not None or (marks := self._marks.get(place.quay)) is None:
             return [(place.first, place.last)]
-        within = marks[bisect_left(marks, place.first) : bisect_right(marks, place.last)]
-        return [(mark, mark) for mark in within]
+        if (known := self._spots.get(key := place[:3])) is None:
+            within = marks[bisect_left(marks, place.first) : bisect_right(marks, place.last)]
+            known = self._spots[key] = [(mark, mark) for mark in within]
+        return known
 
     def crane_counts(self, vessel: Vessel, quay: str) -> list[int]:
         """Those worth having: at a berth, where no other wants its cranes, only the fastest."""
@@ -248,10 +285,6 @@ class Places:
         for section in self.quays.sections[quay] if self.quays.paced or self._margin else ():
             cuts.append(round_up(section.to_position * self.scale))
             cuts.append(round_down((section.from_position - vessel.length) * self.scale) + 1)
-        for crane in self.quays.rails[quay].reach if needs_cranes(vessel) else ():
-            least = least_overlap(crane)
-            cuts.append(round_up((crane.from_position + least - vessel.length) * self.scale))
-            cuts.append(round_down((crane.to_position - least) * self.scale) + 1)
         return cuts
 
     def _ranges(self, vessel: Vessel) -> list[tuple[str, int, int]]:
@@ -300,11 +333,6 @@ class Places:
 
 def _is_timed_apart(vessel: Vessel) -> bool:
     return bool(vessel.handling_at) or needs_cranes(vessel) or has_fixed_stay(vessel)
-
-
-def _is_within_reach(vessel: Vessel, place: Place) -> bool:
-    first = vessel.first_crane or place.reach.start
-    return not place.cranes or (first in place.reach and first + place.cranes <= place.reach.stop)
 
 
 def _tidal_depth(section: Section) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, chain
+from itertools import chain
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from bap._reduce.coupling import coupling_of
 from bap._reduce.layout import Gang, Layout
 from bap._reduce.modes import Mode
 from bap._reduce.moving_cranes import moving_cranes_of
-from bap._reduce.problem import NEVER, Problem, common_divisor
+from bap._reduce.problem import NEVER, Problem, common_divisor, distinct_rows, numbered_rows
 from bap._rules.links import holding_up_limited
 from bap._values import limits
 from bap._values.arrays import Ints
@@ -99,8 +99,11 @@ def problem_of(
         # Rectangles end a buffer after their vessels leave, and so do the exits and the floor.
         exits[:] = [calendars.number(mode.exits, buffer, mode.pauses) for mode in flat]
     gangs = np.zeros((len(flat), len(Gang._fields)), dtype=np.int64)
+    reach, reaches = np.full(len(flat), -1), np.empty((0, 2), dtype=np.int64)
     if table.has_cranes and flat:
         gangs[:] = [mode.footprint.gang for mode in flat]
+        reaches, reach, counts = distinct_rows([mode.footprint.reach for mode in flat], 2)
+        reach[counts == 0] = -1
     coupling, left_out = None, 0.0
     if instance.is_coupled:
         coupling = replace(
@@ -133,7 +136,9 @@ def problem_of(
         preferred=nearest.clip(0),
         distance_rate=pull * (nearest >= 0),
         gangs=gangs,
-        stretches=_stretches_of(flat),
+        reach=reach,
+        reaches=reaches,
+        stretches=numbered_rows([mode.footprint.stretches for mode in flat], 2),
         periods=np.array(calendars.rows, dtype=np.int64).reshape(-1, 3),
         pauses=np.array(calendars.pauses, dtype=np.int64).reshape(-1, 3),
         buffer=buffer,
@@ -149,21 +154,6 @@ def problem_of(
         ),
     )
     return problem, cheapest - firsts, left_out
-
-
-def _stretches_of(modes: Sequence[Mode]) -> Ints:
-    """Rows of a mode and its first and last position. Many modes share one list of them."""
-    lists = [mode.footprint.stretches for mode in modes]
-    distinct = {id(own): own for own in lists}
-    ends = chain.from_iterable(chain.from_iterable(distinct.values()))
-    rows = np.fromiter(ends, np.int64).reshape(-1, 2)
-    first_row = dict(
-        zip(distinct, accumulate(map(len, distinct.values()), initial=0), strict=False)
-    )
-    counts = np.array([len(own) for own in lists], dtype=np.int64)
-    offsets = np.array([first_row[id(own)] for own in lists], np.int64) - counts.cumsum() + counts
-    owners = np.repeat(np.arange(len(lists)), counts)
-    return np.column_stack([owners, rows[offsets[owners] + np.arange(len(owners))]])
 
 
 class _Calendars:

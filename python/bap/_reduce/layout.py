@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -15,6 +15,9 @@ from bap._model.vessel import Vessel, is_history, needs_cranes
 from bap._values import limits
 from bap._values.arrays import Floats, Ints
 from bap._values.values import round_down, round_up
+
+# For each first crane of a quay, the positions at which the whole run reaches a vessel.
+Reach = tuple[tuple[int, int], ...]
 
 
 class Gang(NamedTuple):
@@ -70,6 +73,7 @@ class Footprint(NamedTuple):
     depth: float | None = None  # as for a `Place`
     afloat_until: float = math.inf  # then, in ticks: the end of the period that its mode is for
     work: CraneWork | None = None  # only where cranes move
+    reach: Reach = ()
 
     def best_berth(self) -> tuple[int, int, int]:
         """As in a plan's row, after the start."""
@@ -115,6 +119,8 @@ class Layout:
             name: tuple(k for k, p in enumerate(instance.pools) if not p.berths or name in p.berths)
             for name in quays.extents
         }
+        self._on_axis: dict[object, list[tuple[int, int]]] = {}
+        self._reaches: dict[object, Reach] = {}
         self._known: dict[object, list[Footprint]] = {}  # by vessel, or by shape if that decides
 
     def gang(self, quay: str, cranes: int, first_crane: int | None) -> Gang:
@@ -167,27 +173,51 @@ class Layout:
     def _footprints(self, vessel: Vessel) -> list[Footprint]:
         alike: dict[tuple[object, ...], Footprint] = {}
         for place in self.places.of(vessel):
-            for first, last in self._position_ranges(vessel, place):
-                own = self.footprint(vessel, place._replace(first=first, last=last))
-                for gang in self._apart_at_outages(own.gang):
-                    key = (*own[:3], gang, own.draw, own.pools, own.ruled_quay, own.depth)
-                    if key not in alike:
-                        alike[key] = own._replace(gang=gang, stretches=[])
-                    alike[key].stretches.extend(own.stretches)
+            whole, runs = self.footprint(vessel, place), self._stretches(vessel, place)
+            offset, pieces = self.offsets[place.quay], [(whole.draw, runs)]
+            if self._has_preferences:
+                pieces = [
+                    (self._draw(vessel, place.quay, first - offset, last - offset), [(first, last)])
+                    for first, last in runs
+                ]
+            for gang, (draw, stretches) in product(self._apart_at_outages(whole.gang), pieces):
+                key = (*whole[:3], gang, draw, whole.pools, *whole[7:])
+                own = alike[key].stretches + stretches if key in alike else stretches
+                alike[key] = whole._replace(gang=gang, draw=draw, stretches=own)
         return list(alike.values())
+
+    def _stretches(self, vessel: Vessel, place: Place) -> list[tuple[int, int]]:
+        """On the axis. With bollards there are many, so vessels share the list."""
+        if (known := self._on_axis.get(key := (place[:3], vessel.position))) is None:
+            offset, ranges = self.offsets[place.quay], self._position_ranges(vessel, place)
+            known = self._on_axis[key] = [(first + offset, last + offset) for first, last in ranges]
+        return known
+
+    def _reach(self, vessel: Vessel, quay: str, cranes: int) -> Reach:
+        if (known := self._reaches.get(key := (quay, cranes, vessel.length))) is None:
+            each, offset = self.places.reach(vessel, quay), self.offsets[quay]
+            pairs = zip(each, each[cranes - 1 :], strict=False)
+            runs = tuple((last[0] + offset, first[1] + offset) for first, last in pairs)
+            known = self._reaches[key] = runs
+        return known
 
     def _position_ranges(self, vessel: Vessel, place: Place) -> list[tuple[int, int]]:
         return self.places.spots(vessel, place)
 
     def footprint(self, vessel: Vessel, place: Place) -> Footprint:
-        quay, first, last, handling, cranes, reach, depth = place
+        quay, first, last, handling, cranes, depth = place
         pin = (vessel.position or 0) * self.scale
         length = max(1, round_up(pin - round_down(pin) + vessel.length * self.scale))
         berth, offset = self.quays.berths.get(quay), self.offsets[quay]
         gang = self.gang(quay, cranes, vessel.first_crane)
-        if gang.cranes and not vessel.first_crane:
-            before = gang.rail_first - 1
-            gang = gang._replace(lowest=before + reach.start, highest=before + reach.stop - cranes)
+        reach: Reach = ()
+        if gang.cranes and not vessel.first_crane and self.quays.rails[quay].reach:
+            if first < last:
+                reach = self._reach(vessel, quay, cranes)
+            else:
+                each = enumerate(self.places.reach(vessel, quay), gang.rail_first)
+                there = [k for k, (low, high) in each if low <= first <= high]
+                gang = gang._replace(lowest=there[0], highest=there[-1] + 1 - cranes)
         return Footprint(
             (self.berth_width if berth else length) + self.clearance,
             handling,
@@ -198,6 +228,7 @@ class Layout:
             [(first + offset, last + offset)],
             quay if quay in self._ruled else None,
             depth,
+            reach=reach,
         )
 
     def _apart_at_outages(self, gang: Gang) -> list[Gang]:

@@ -1,5 +1,6 @@
 """Where cranes may move: the vessels' footprints, the core's tables, and its plans' spells."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
@@ -12,7 +13,7 @@ from bap._model.plan import Plan
 from bap._model.vessel import Vessel, crane_counts, is_history
 from bap._reduce.layout import CraneWork, Footprint, Gang, Layout, Spot
 from bap._reduce.modes import Mode
-from bap._reduce.problem import NEVER, MovingCranes
+from bap._reduce.problem import NEVER, MovingCranes, numbered_rows
 from bap._rules.moving_cranes import Spell, joined
 from bap._rules.pools import largest_size
 from bap._values.arrays import Ints, snapped
@@ -46,7 +47,7 @@ def moving_cranes_of(
             (length, work.is_pinned, since - origin, left, *ends, first, first + count - 1)
         )
         paces += [(m, *row) for row in work.paces]
-        spots += [(m, *spot) for spot in work.spots]
+        spots.append(work.spots)
         staffing += [(m, gangs.index(pool)) for pool in work.gangs]
     at_vessels = list(_at_fixed_vessels(instance, layout, modes))
     idle = [row for row, _ in at_vessels] + list(_out_of_service(instance, layout))
@@ -62,7 +63,7 @@ def moving_cranes_of(
         phase=(origin - table.crane_times.first) % table.crane_times.interval,
         works=np.array(works, dtype=float).reshape(-1, 8),
         paces=np.array(paces, dtype=float).reshape(-1, 3),
-        spots=np.array(spots, dtype=np.int64).reshape(-1, 5),
+        spots=numbered_rows(spots, 4),
         staffing=np.array(staffing, dtype=np.int64).reshape(-1, 2),
         gangs=np.array(levels, dtype=np.int64).reshape(-1, 3),
         idle=np.array(idle, dtype=np.int64).reshape(-1, 5) - np.array([origin, origin, 0, 0, 0]),
@@ -126,6 +127,7 @@ class MovingLayout(Layout):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self._instance, table = instance, instance.timetable
+        self._known_spots: dict[object, tuple[Spot, ...]] = {}
         self._unfinished = {instance.vessels[i]: i for i in table.unfinished}
 
     def gang(self, quay: str, cranes: int, first_crane: int | None) -> Gang:
@@ -139,8 +141,7 @@ class MovingLayout(Layout):
         for (quay, times, depth), group in pieces:
             places = [piece[2] for piece in group]
             for run in _unbroken(places):
-                spots = [spot for place in run for spot in self._spots(vessel, place)]
-                if spots:
+                if spots := self._spots(vessel, run[0]._replace(last=run[-1].last)):
                     self._require_gangs(quay, times[0][0])
                     work = self._work(vessel, quay, times, spots)
                     first, last = (end - self.offsets[quay] for end in (spots[0][0], spots[-1][1]))
@@ -158,16 +159,37 @@ class MovingLayout(Layout):
                     times = tuple(sorted((place.cranes, place.handling) for place in own))
                     yield quay, times, own[0]._replace(first=first, last=beyond - 1)
 
-    def _spots(self, vessel: Vessel, place: Place) -> Iterator[Spot]:
-        offset, cranes = self.offsets[place.quay], (0, 0)
-        if place.cranes:
-            before = self.crane_offsets[place.quay] - 1
-            cranes = before + (vessel.first_crane or place.reach.start), before + place.reach.stop
+    def _spots(self, vessel: Vessel, place: Place) -> tuple[Spot, ...]:
+        shape = vessel.length, vessel.position, vessel.first_crane, bool(place.cranes)
+        if (known := self._known_spots.get(key := (place[:3], shape))) is None:
+            known = self._known_spots[key] = tuple(self._each_spot(vessel, place))
+        return known
+
+    def _each_spot(self, vessel: Vessel, place: Place) -> Iterator[Spot]:
+        offset, reach = self.offsets[place.quay], self.places.reach(vessel, place.quay)
+        firsts, beyonds = [first for first, _ in reach], [last + 1 for _, last in reach]
+        cuts = sorted({*firsts, *beyonds}) if place.cranes else []
         for first, last in self.places.spots(vessel, place):
-            yield Spot(first + offset, last + offset, *cranes)
+            inner = cuts[bisect_right(cuts, first) : bisect_right(cuts, last)]
+            for low, beyond in pairwise([first, *inner, last + 1]):
+                cranes = 0, 0
+                if place.cranes:
+                    before, pin = self.crane_offsets[place.quay], vessel.first_crane
+                    there = (
+                        bisect_right(firsts, low) if reach else self.quays.rails[place.quay].cranes
+                    )
+                    cranes = (
+                        before + (pin - 1 if pin else bisect_right(beyonds, low)),
+                        before + there,
+                    )
+                yield Spot(low + offset, beyond - 1 + offset, *cranes)
 
     def _work(
-        self, vessel: Vessel, quay: str, times: tuple[tuple[int, float], ...], spots: list[Spot]
+        self,
+        vessel: Vessel,
+        quay: str,
+        times: tuple[tuple[int, float], ...],
+        spots: tuple[Spot, ...],
     ) -> CraneWork:
         per_unit = self._instance.clock.per_unit
         ticks = snapped(np.array([time * per_unit for _, time in times])).tolist()
@@ -175,7 +197,7 @@ class MovingLayout(Layout):
         pools = self._instance.pools
         gangs = tuple(k for k in self.pools_at[quay] if paces and pools[k].period == "cranes")
         is_pinned = bool(paces and vessel.first_crane) and not is_history(vessel)
-        return CraneWork(quay, paces, tuple(spots), gangs, is_pinned)
+        return CraneWork(quay, paces, spots, gangs, is_pinned)
 
     def _require_gangs(self, quay: str, least: int) -> None:
         for pool in (self._instance.pools[k] for k in self.pools_at[quay]):
@@ -191,7 +213,7 @@ class MovingLayout(Layout):
         footprint, quay = self.where_it_lies(vessel), self.quays.named(vessel.quay)
         at, low = footprint.stretches[0][0], vessel.position or 0
         if (i := self._unfinished.get(vessel)) is None:
-            return footprint._replace(work=self._work(vessel, quay, (), [Spot(at, at, 0, 0)]))
+            return footprint._replace(work=self._work(vessel, quay, (), (Spot(at, at, 0, 0),)))
         table, rail = self._instance.timetable, self.quays.rails[quay]
         times = tuple((q, self.places.handling(vessel, quay, low, q)) for q in crane_counts(vessel))
         reach, before = rail.reaching(low, low + vessel.length), self.crane_offsets[quay] - 1
@@ -200,7 +222,7 @@ class MovingLayout(Layout):
         worked = round_down(table.working_time(i, quay, table.earliest.item(i), since))
         return footprint._replace(
             handling=worked / table.clock.per_unit + left * min(time for _, time in times),
-            work=self._work(vessel, quay, times, [spot]),
+            work=self._work(vessel, quay, times, (spot,)),
         )
 
 

@@ -8,7 +8,7 @@ a bollard then keeps them all apart. The padding forbids some valid plans, so it
 from bap._model.instance import Instance
 from bap._model.places import Place
 from bap._model.vessel import Vessel
-from bap._reduce.layout import Draw, Footprint, Layout
+from bap._reduce.layout import Draw, Footprint, Layout, Reach
 from bap._values.arrays import Ints
 from bap._values.values import round_up
 
@@ -22,8 +22,8 @@ class PaddedLayout(Layout):
         marks = self._marks.get(quay, range(1))
         return place + (marks.start + self.offsets[quay] - place) % marks.step
 
-    def _padded(self, quay: str, own: Footprint) -> Footprint:
-        first = own.stretches[0][0]
+    def _padded(self, quay: str, own: Footprint, is_pinned: bool) -> Footprint:
+        first = own.stretches[0][0] if is_pinned else self._next_mark(quay, own.stretches[0][0])
         return own._replace(length=self._next_mark(quay, first + own.length) - first)
 
     def _position_ranges(self, vessel: Vessel, place: Place) -> list[tuple[int, int]]:
@@ -37,11 +37,20 @@ class PaddedLayout(Layout):
         nearest = self._next_mark(quay, draw.nearest - self._marks[quay].step // 2)
         return Draw(preference.distance(quay, nearest - self.offsets[quay]), nearest)
 
+    def _reach(self, vessel: Vessel, quay: str, cranes: int) -> Reach:
+        """As for the bollard below each position."""
+        return tuple(
+            (self._next_mark(quay, first), self._next_mark(quay, last + 1) - 1)
+            for first, last in super()._reach(vessel, quay, cranes)
+        )
+
     def footprint(self, vessel: Vessel, place: Place) -> Footprint:
-        return self._padded(place.quay, super().footprint(vessel, place))
+        return self._padded(
+            place.quay, super().footprint(vessel, place), vessel.position is not None
+        )
 
     def where_it_lies(self, vessel: Vessel) -> Footprint:
-        return self._padded(self.quays.named(vessel.quay), super().where_it_lies(vessel))
+        return self._padded(self.quays.named(vessel.quay), super().where_it_lies(vessel), True)
 
     def span(self, quay: str, low: float, high: float) -> tuple[float, float]:
         low, high = super().span(quay, low, high)

@@ -1,10 +1,12 @@
 """The problem as the solvers see it: whole numbers, rectangles and obstacles."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -162,6 +164,8 @@ class Problem:
     preferred: Ints
     distance_rate: Floats
     gangs: Ints  # a row for each mode, as in `Gang`
+    reach: Ints  # the first of its rows of `reaches`, or -1
+    reaches: Ints
     stretches: Ints
     periods: Ints
     pauses: Ints  # like the periods, but half-open
@@ -214,6 +218,7 @@ class Problem:
             named[name] = np.array([getattr(self, name)])
         for table, rows, names in (
             ("modes", self.gangs, _GANG),
+            ("reaches", self.reaches, ("first", "last")),
             ("stretches", self.stretches, _STRETCH),
             ("periods", self.periods, _PERIOD),
             ("pauses", self.pauses - np.array([0, 0, 1]), _PERIOD),
@@ -337,6 +342,26 @@ class Problem:
         own = {name: values[modes] for name, values in self._by_mode().items()}
         own["vessel"] = np.searchsorted(members, own["vessel"])
         return replace(self, stretches=stretches, gangs=self.gangs[modes], safe=None, **own)  # type: ignore[arg-type]
+
+
+def distinct_rows(tables: Sequence[Sequence[Sequence[int]]], width: int) -> tuple[Ints, Ints, Ints]:
+    """All rows, and each table's first row and number of them. Many tables are one object."""
+    distinct = {id(own): own for own in tables}
+    cells = np.fromiter(chain.from_iterable(chain.from_iterable(distinct.values())), np.int64)
+    firsts = dict(zip(distinct, accumulate(map(len, distinct.values()), initial=0), strict=False))
+    return (
+        cells.reshape(-1, width),
+        np.array([firsts[id(own)] for own in tables], dtype=np.int64),
+        np.array([len(own) for own in tables], dtype=np.int64),
+    )
+
+
+def numbered_rows(tables: Sequence[Sequence[Sequence[int]]], width: int) -> Ints:
+    """One after another, each row after the number of its table."""
+    rows, firsts, counts = distinct_rows(tables, width)
+    owners = np.repeat(np.arange(len(tables)), counts)
+    offsets = firsts - counts.cumsum() + counts
+    return np.column_stack([owners, rows[offsets[owners] + np.arange(len(owners))]])
 
 
 def time_by(factor: int) -> Ints:

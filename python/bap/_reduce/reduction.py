@@ -209,10 +209,11 @@ class Reduction:
         ends = np.floor(departures[self.free] - self.origin + self._buffer + 1e-6)
         return np.asarray(ends.clip(-1, limits.HORIZON), np.int64)
 
-    def on_the_grid(self, plan: Plan | None) -> Ints | None:
-        """A valid plan for the core to start from, unless it is too tight for the grid."""
-        berths = None if plan is None else self.contract(plan)
-        return berths if berths is not None and self.problem.admits(berths) else None
+    def draft_of(self, plan: Plan | None) -> Ints:
+        """For the core to start from. It keeps what fits on its grid, and places the rest."""
+        if plan is None:
+            return np.full((len(self.problem), 5), -1)
+        return self.contract(plan).clip(-1, limits.HORIZON)
 
     def decode(self, problem: _core.Problem, turn: Ints, seconds: float) -> Plan | None:
         """Algorithm 1, lowest `turn` first; ``None`` if it takes too much, or finds no plan."""

@@ -101,8 +101,7 @@ class Run:
 
     def require_plan(self, outcome: "_Outcome") -> None:
         if "failure" in outcome:
-            short = outcome.get("short_of_cranes", ())
-            raise no_plan(self.reduction, *outcome["failure"], short, stopped=self.stopped)
+            raise no_plan(self.reduction, *outcome["failure"], stopped=self.stopped)
 
     def found(self, outcome: "_Outcome") -> Plan | None:
         return None if "failure" in outcome else self.reduction.expand(outcome["plan"])

@@ -43,10 +43,10 @@ def check_again(plan: Plan, reduction: Reduction, method: str) -> None:
             proved=False,
         )
     # The checker would take longer than `decode` itself, and a large share of a short GA run.
-    is_cheap = method not in ("decode", "ga") and len(plan.quay) <= _MOST_VESSELS_CHECKED_TWICE
-    if (is_cheap or plan.instance.cranes_move or checks_everything()) and (
-        broken := violations(plan)
-    ):
+    is_cheap = len(plan.quay) <= _MOST_VESSELS_CHECKED_TWICE and (
+        method not in ("decode", "ga") or plan.instance.cranes_move
+    )
+    if (is_cheap or checks_everything()) and (broken := violations(plan)):
         raise invalid_plan(broken[0])
 
 

@@ -25,7 +25,7 @@ Placement IncumbentPath::placement_of(int vessel, bool mirrored) const {
 
 Move IncumbentPath::step(const Level& level, int i) {
   const Lineup lineup = level.lineup(level.nodes[node_]);
-  const auto [start, position, mode, crane, hold] = placement_of(i, mirrored_);
+  const auto [start, position, mode, crane, hold, profile] = placement_of(i, mirrored_);
   const int way = setting_.ways.first[i] + mode;
   Mooring mooring{way, start, -1, static_cast<int>(lineup.size()), {position, position}, 0};
   for (int k = 0; k < mooring.above; ++k) {

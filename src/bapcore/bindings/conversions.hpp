@@ -9,9 +9,9 @@
 #include <exception>
 #include <thread>
 
+#include "construct/draft.hpp"
 #include "model/progress.hpp"
 #include "model/tables.hpp"
-#include "moving/draft.hpp"
 
 namespace py = pybind11;
 using namespace py::literals;
@@ -38,16 +38,22 @@ inline Columns to_columns(const Arrays& arrays) {
   return columns;
 }
 
-// A plan with moving cranes has its spells as further rows.
-inline moving::Draft to_draft(const Problem& problem, const Ints& array) {
+// A plan with moving cranes has its spells as further rows. A negative position marks a vessel that
+// has no placement.
+inline Draft to_draft(const Problem& problem, const Ints& array) {
   const auto* const rows = reinterpret_cast<const PlanRow*>(array.data());
   const auto* const spells = reinterpret_cast<const Spell*>(array.data());
   static_assert(sizeof(Spell) == sizeof(PlanRow));
   if (array.size() < kPlanColumns * problem.size())
     throw py::value_error("a plan needs a row a vessel");
-  moving::Draft draft{{}, {spells + problem.size(), spells + array.size() / kPlanColumns}};
-  for (const PlanRow row : std::span(rows, problem.size()))
-    draft.placements.push_back(row.position < 0 ? std::nullopt : std::optional(row.without_mode()));
+  Draft draft{{}, {spells + problem.size(), spells + array.size() / kPlanColumns}};
+  for (const PlanRow row : std::span(rows, problem.size())) {
+    Placement placement = row.without_mode();
+    const std::vector<Mode>& modes = problem.vessels[draft.placements.size()].modes;
+    while (placement.mode + 1 < std::ssize(modes) && modes[placement.mode].cranes != row.cranes)
+      ++placement.mode;
+    draft.placements.push_back(row.position < 0 ? std::nullopt : std::optional(placement));
+  }
   return draft;
 }
 

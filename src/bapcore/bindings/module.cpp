@@ -10,7 +10,6 @@
 #include "model/parts.hpp"
 #include "model/tables.hpp"
 #include "model/validity.hpp"
-#include "moving/search.hpp"
 #include "replan/keep_berths.hpp"
 #include "replan/promises.hpp"
 #include "replan/repair.hpp"
@@ -19,17 +18,21 @@
 namespace bap {
 namespace {
 
-Ints to_array(const Problem& problem, const Plan& plan) {
-  Ints array({problem.size(), kPlanColumns});
+constexpr double kSecondsToSettleSpells = 0.05;  // beyond the time limit
+
+Ints to_array(const Problem& problem, const Plan& plan, std::span<const Spell> spells = {}) {
+  Ints array({problem.size() + static_cast<int>(spells.size()), kPlanColumns});
   std::ranges::copy(to_rows(problem, plan), reinterpret_cast<PlanRow*>(array.mutable_data()));
+  std::ranges::copy(spells, reinterpret_cast<Spell*>(array.mutable_data()) + problem.size());
   return array;
 }
 
 // For every whole plan that leaves the core. Only callers that deal with misses allow them.
-Ints checked_array(const Problem& problem, const Plan& plan, bool may_miss = false) {
-  if (!(may_miss ? fits : is_valid)(problem, plan))
+Ints checked_array(const Problem& problem, const Plan& plan, bool may_miss = false,
+                   std::span<const Spell> spells = {}) {
+  if (!(may_miss ? fits(problem, plan) : is_valid(problem, plan)))
     throw std::logic_error("the plan that was found is not valid; this is a fault in bap");
-  return to_array(problem, plan);
+  return to_array(problem, plan, spells);
 }
 
 std::span<const PlanRow> to_rows(const Problem& problem, const Ints& array) {
@@ -87,15 +90,21 @@ py::dict run_ga(const Problem& problem, int generations, int population, int eli
   return outcome;
 }
 
-py::dict to_outcome(const Problem& problem, const Run& run, const SearchOutcome& found) {
-  py::dict outcome = run.outcome(checked_array(problem, found.plan, true));
+py::dict to_outcome(const Problem& problem, const Run& run, const SearchOutcome& found,
+                    std::span<const Spell> spells) {
+  py::dict outcome = run.outcome(checked_array(problem, found.plan, true, spells));
   outcome["contradicted"] = found.contradicted;
   if (const std::vector<int> misses = problem.misses(found.plan); !misses.empty()) {
     py::dict lateness;
-    for (const int i : misses)
-      lateness[py::int_(i)] =
-          py::make_tuple(found.plan[i].mode, found.plan[i].start, found.plan[i].hold);
-    outcome["failure"] = py::make_tuple(lateness, found.impossible, found.culprits);
+    py::list short_of_cranes;
+    for (const int i : misses) {
+      const Placement own = found.plan[i];
+      if (own.is_short()) short_of_cranes.append(i);
+      if (problem.vessels[i].misses({own.start, own.position, own.mode, own.crane, own.hold}))
+        lateness[py::int_(i)] = py::make_tuple(own.mode, own.start, own.hold);
+    }
+    outcome["failure"] =
+        py::make_tuple(lateness, found.impossible, found.culprits, short_of_cranes);
   }
   return outcome;
 }
@@ -115,7 +124,7 @@ py::dict to_dict(std::string_view name, const MethodStatistics& own) {
 }
 
 py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
-                    std::optional<std::int64_t> iterations, const std::optional<Ints>& start,
+                    std::optional<std::int64_t> iterations, const std::vector<Ints>& starts,
                     bool until_valid, double seconds, py::object report,
                     const std::vector<std::string>& disabled, double seconds_to_finish) {
   SearchOptions options{.methods = methods_but(disabled),
@@ -124,13 +133,32 @@ py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
                         .work = work_of(iterations),
                         .seconds_to_finish = seconds_to_finish,
                         .until_valid = until_valid};
-  if (start) options.start = to_plan(problem, *start).value();
+  const auto offer = [&](const Plan& plan) {
+    if (!options.start || problem.cost(plan) < problem.cost(*options.start)) options.start = plan;
+  };
+  std::vector<Draft> drafts;
+  for (const Ints& start : starts) {
+    const std::optional<Plan> plan = problem.moving_cranes ? std::nullopt : to_plan(problem, start);
+    plan&& fits(problem, *plan) ? offer(*plan) : drafts.push_back(to_draft(problem, start));
+  }
   Run run(seconds, std::move(report));
-  const SearchOutcome found = run([&] { return search(problem, options, run.progress, run.stop); });
+  std::vector<Spell> spells;
+  const SearchOutcome found = run([&] {
+    for (const Draft& draft : drafts) offer(plan_like(problem, draft, run.stop));
+    SearchOutcome own = search(problem, options, run.progress, run.stop);
+    if (!problem.moving_cranes) return own;
+    Stop finishing(std::max(0.0, seconds - run.stop.elapsed()) + kSecondsToSettleSpells);
+    spells = settle_spells(problem, own.plan, finishing);
+    if (const Cost cost = problem.cost(own.plan);
+        problem.misses(own.plan).empty() &&
+        cost < problem.scale.improvement_limit(run.progress.cost))
+      run.progress.record(cost, run.stop.elapsed());
+    return own;
+  });
   py::list statistics;
   for (std::size_t k = 0; const MethodStatistics& own : found.statistics)
     statistics.append(to_dict(options.methods[k++].name, own));
-  py::dict outcome = to_outcome(problem, run, found);
+  py::dict outcome = to_outcome(problem, run, found, spells);
   outcome["statistics"] = statistics;
   return outcome;
 }
@@ -138,7 +166,6 @@ py::dict run_search(const Problem& problem, std::uint64_t seed, int threads,
 std::vector<std::string_view> method_names() {
   std::vector<std::string_view> names;
   for (const MethodKind& method : all_methods()) names.push_back(method.name);
-  names.insert(names.end(), {moving::kPlanMethod, moving::kBoundMethod});
   return names;
 }
 
@@ -170,69 +197,22 @@ std::optional<std::tuple<Cost, Cost, Cost>> run_alone(const Problem& problem, co
   return {{outcome->relaxed, outcome->bound, outcome->best}};
 }
 
-// A negative position marks a vessel that had no placement. A wish's mode tells only its number of
-// cranes.
-std::vector<std::optional<Placement>> to_wishes(const Problem& problem, const Ints& previous) {
-  std::vector<std::optional<Placement>> wishes;
-  for (const PlanRow row : to_rows(problem, previous)) {
-    Placement placement = row.without_mode();
-    const std::vector<Mode>& modes = problem.vessels[wishes.size()].modes;
-    while (placement.mode + 1 < std::ssize(modes) && modes[placement.mode].cranes != row.cranes)
-      ++placement.mode;
-    wishes.push_back(placement.position < 0 ? std::nullopt : std::optional(placement));
-  }
-  return wishes;
-}
-
-py::dict run_moving_search(const Problem& problem, const Ints& start, std::uint64_t seed,
-                           int threads, std::optional<std::int64_t> iterations, bool until_valid,
-                           bool bounds, double seconds, py::object report,
-                           const std::vector<std::string>& disabled) {
-  const moving::Options options{
-      .search = {.methods = methods_but(disabled),
-                 .seed = seed,
-                 .threads = threads,
-                 .work = work_of(iterations),
-                 .until_valid = until_valid},
-      .anneals = std::ranges::count(disabled, moving::kPlanMethod) == 0,
-      .bounds = bounds,
-      .prices_cranes = std::ranges::count(disabled, moving::kBoundMethod) == 0};
-  const moving::Draft draft = to_draft(problem, start);
-  Run run(seconds, std::move(report));
-  const moving::Outcome found =
-      run([&] { return moving::search(problem, draft, options, run.progress, run.stop); });
-  if (std::ssize(found.plan) < problem.size()) {
-    py::dict outcome = run.outcome(start);
-    outcome["failure"] = py::make_tuple(py::dict(), false, found.culprits);
-    return outcome;
-  }
-  py::dict outcome =
-      to_outcome(problem, run, {found.plan, found.impossible, found.culprits, found.contradicted});
-  if (!found.short_of_cranes.empty() && !outcome.contains("failure"))
-    outcome["failure"] = py::make_tuple(py::dict(), found.impossible, found.culprits);
-  outcome["short_of_cranes"] = found.short_of_cranes;
-  Ints rows({problem.size() + static_cast<int>(found.spells.size()), kPlanColumns});
-  std::ranges::copy(to_rows(problem, found.plan), reinterpret_cast<PlanRow*>(rows.mutable_data()));
-  std::ranges::copy(found.spells, reinterpret_cast<Spell*>(rows.mutable_data()) + problem.size());
-  outcome["plan"] = rows;
-  py::list statistics;
-  statistics.append(to_dict(moving::kPlanMethod, found.annealing));
-  statistics.append(to_dict("relaxation", found.relaxation));
-  statistics.append(to_dict(moving::kBoundMethod, found.pricing));
-  outcome["statistics"] = statistics;
-  return outcome;
-}
-
 std::optional<Ints> run_repair(const Problem& problem, const Ints& previous, double seconds) {
-  const auto wishes = to_wishes(problem, previous);
+  const auto wishes = to_draft(problem, previous).placements;
   Run run(seconds);
-  const Plan plan = run([&] { return repair(problem, wishes, run.stop); });
-  return problem.misses(plan).empty() ? std::optional(checked_array(problem, plan)) : std::nullopt;
+  std::vector<Spell> spells;
+  const Plan plan = run([&] {
+    Plan own = repair(problem, wishes, run.stop);
+    if (problem.moving_cranes) spells = settle_spells(problem, own, run.stop);
+    return own;
+  });
+  if (!problem.misses(plan).empty()) return std::nullopt;
+  return checked_array(problem, plan, false, spells);
 }
 
 Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previous, double seconds,
                      py::object report) {
-  const auto wishes = to_wishes(problem, previous);
+  const auto wishes = to_draft(problem, previous).placements;
   const Plan current = to_plan(problem, plan).value();
   Run run(seconds, std::move(report));
   return checked_array(problem,
@@ -242,11 +222,12 @@ Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previ
 Problem make_promises(const Problem& problem, const Ints& previous, const std::vector<Time>& ends,
                       Cost price, Cost cost_step) {
   if (std::ssize(ends) != problem.size()) throw std::invalid_argument("one end for each vessel");
-  return with_promises(problem, to_wishes(problem, previous), ends, price, cost_step);
+  return with_promises(problem, to_draft(problem, previous).placements, ends, price, cost_step);
 }
 
-// Infinite if the plan is not valid.
+// Infinite if the plan is not valid. Moving cranes are left to the checker.
 Cost cost_of(Problem problem, const Ints& placements) {
+  problem.moving_cranes = nullptr;
   const Cost unit = problem.count_in_steps();
   const std::optional<Plan> plan = to_plan(problem, placements);
   return plan && is_valid(problem, *plan) ? problem.cost(*plan) * unit : kInfiniteCost;
@@ -293,11 +274,9 @@ PYBIND11_MODULE(_core, module) {
       .def("ga", &run_ga, "generations"_a, "population"_a, "elites"_a, "offspring"_a,
            "kept_genes"_a, "seed"_a, "threads"_a, "kernel"_a, "seconds"_a, "report"_a)
       .def("evaluate", &run_evaluate, "orders"_a, "members"_a, "threads"_a, "kernel"_a)
-      .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "start"_a, "until_valid"_a,
-           "seconds"_a, "report"_a, "disabled"_a = std::vector<std::string>(),
-           "seconds_to_finish"_a = 0)
-      .def("move_cranes", &run_moving_search, "start"_a, "seed"_a, "threads"_a, "iterations"_a,
-           "until_valid"_a, "bounds"_a, "seconds"_a, "report"_a, "disabled"_a);
+      .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "starts"_a,
+           "until_valid"_a, "seconds"_a, "report"_a, "disabled"_a = std::vector<std::string>(),
+           "seconds_to_finish"_a = 0);
   bind_simulation(module);
   module.def("methods", &method_names);
   module.def("kernels", &kernel_names);

@@ -10,7 +10,7 @@ namespace {
 using namespace simulation;
 
 Guide to_guide(const Situation& situation, const Ints& plan) {
-  const moving::Draft draft = to_draft(situation.problem, plan);
+  const Draft draft = to_draft(situation.problem, plan);
   std::vector<int> cranes;
   for (int i = 0; i < situation.size(); ++i)
     cranes.push_back(reinterpret_cast<const PlanRow*>(plan.data())[i].cranes);

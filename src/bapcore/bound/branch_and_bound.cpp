@@ -1,14 +1,15 @@
 #include "bound/branch_and_bound.hpp"
 
 #include <array>
+#include <set>
 #include <tuple>
 #include <utility>
 
 #include "bound/crane_counts.hpp"
 #include "bound/event_network.hpp"
 #include "bound/sides.hpp"
-#include "construct/arrange.hpp"
 #include "model/validity.hpp"
+#include "state/arrange.hpp"
 
 namespace bap {
 namespace {
@@ -236,7 +237,47 @@ class Brancher {
     }
     if (added() < problem_.size() && delay + tails_.bounds[added()] >= limit_) return false;
     const Cost makespan = problem_.makespan_rate > 0 ? problem_.makespan_cost(least_end()) : 0;
-    return delay + makespan < limit_ && (!doubtful || promising_at_terminal());
+    cost_ = delay + makespan;
+    return cost_ < limit_ && (!doubtful || promising_at_terminal()) &&
+           (!events_ || cost_ + cost_of_queues() < limit_);
+  }
+
+  // What the vessels that can only lie at one and the same position must still lose to each other.
+  // Serving the shortest rest first, with interruptions, gives the least sum of their ends.
+  Cost cost_of_queues() {
+    queued_.clear();
+    for (int i = 0; i < problem_.size(); ++i) {
+      const Mode& own = vessel(i);
+      if (!undecided_[i] && !own.moored && own.lowest() + own.length == own.highest())
+        queued_.emplace_back(own.lowest(), plan_[i].start, i);
+    }
+    std::ranges::sort(queued_);
+    work_ += 2 * kBranch.vessel_work * static_cast<double>(queued_.size());
+    Cost cost = 0;
+    for (auto next = queued_.begin(); next != queued_.end();) {
+      const Position berth = std::get<0>(*next);
+      const auto comes = [&] { return next != queued_.end() && std::get<0>(*next) == berth; };
+      Cost for_ends = kInfiniteCost, for_starts = kInfiniteCost;  // the least rates
+      std::int64_t now = 0, ends = 0, ready = 0, least = 0;       // the last three are sums
+      for (rests_.clear(); comes() || !rests_.empty();) {
+        if (comes() && (rests_.empty() || std::get<1>(*next) <= now)) {
+          const auto [position, start, i] = *next++;
+          const Mode& own = vessel(i);
+          now = std::max<std::int64_t>(now, start);
+          ends += box(i).end, ready += start + own.duration;
+          for_ends = std::min(for_ends, own.hold_rate);
+          for_starts = std::min(for_starts, own.waiting_rate - own.hold_rate);
+          rests_.push_back(own.duration);
+          continue;
+        }
+        const auto shortest = std::ranges::min_element(rests_);
+        const auto served = comes() ? std::min(*shortest, std::get<1>(*next) - now) : *shortest;
+        now += served;
+        if ((*shortest -= served) == 0) least += now, rests_.erase(shortest);
+      }
+      cost += for_ends * std::max<std::int64_t>(0, least - ends) + for_starts * (least - ready);
+    }
+    return cost;
   }
 
   // Positions are the cheapest only for all vessels together: one of the first may have made way
@@ -507,6 +548,7 @@ class Brancher {
   bool overloads_resource(int depth) {
     const std::vector<EventNetwork::Remedy> remedies = events_->remedies(crowd_, work_);
     if (crowd_.empty()) return false;
+    if (cost_ + events_->cost_of_parting(undecided_) >= limit_) return true;
     if (decide(depth, crowd_)) return true;
     std::size_t tried = 0;
     for (bool open = true; open && tried < remedies.size();) {
@@ -559,6 +601,7 @@ class Brancher {
   bool gave_up_ = false;
   bool inexact_ = false;      // some node may have had a better plan beneath it
   Cost limit_;                // only plans that cost less are wanted
+  Cost cost_ = 0;             // of the node in hand
   std::optional<Plan> best_;  // in the original's modes
 
   Plan plan_;
@@ -580,13 +623,30 @@ class Brancher {
   double side_effort_ = 0;
   std::vector<int> last_of_group_;  // working space, like the next
   std::vector<Cost> group_distance_;
+  std::vector<std::tuple<Position, Time, int>> queued_;
+  std::vector<std::int64_t> rests_;
 };
 
+// Each mode then has one stretch, all along which the same cranes reach it. A vessel's modes are
+// all cut at the same places, so that CraneCounts can line them up.
 Problem with_one_stretch_a_mode(Problem problem) {
   for (Vessel& vessel : problem.vessels) {
+    std::set<Position> cuts{kNever};
+    for (const Mode& mode : vessel.modes) {
+      for (int crane = mode.lowest_crane; mode.reach && crane <= mode.highest_crane; ++crane)
+        cuts.insert({mode.reach_of(crane).first, mode.reach_of(crane).last + 1});
+    }
     for (Mode mode : std::exchange(vessel.modes, {})) {
-      for (const Stretch stretch : std::exchange(mode.stretches, {}))
-        vessel.modes.emplace_back(mode).stretches = {stretch};
+      for (const Stretch stretch : std::exchange(mode.stretches, {})) {
+        for (Position first = stretch.first, beyond; first <= stretch.last; first = beyond) {
+          beyond = std::min(stretch.last + 1, *cuts.upper_bound(first));
+          const Stretch cranes = mode.reaching(first, mode.first_cranes());
+          if (cranes.empty()) continue;
+          Mode& piece = vessel.modes.emplace_back(mode);
+          piece.stretches = {{first, beyond - 1}}, piece.reach = nullptr;
+          piece.lowest_crane = cranes.first, piece.highest_crane = cranes.last;
+        }
+      }
     }
   }
   return problem;
@@ -598,6 +658,8 @@ BranchOutcome branch_and_bound(const Problem& problem, Cost cutoff, Work work, S
                                Tails tails) {
   if (!problem.is_terminal()) return Brancher(problem, problem, cutoff, work, stop, tails).run();
   const Problem split = with_one_stretch_a_mode(problem);
+  if (std::ranges::any_of(split.vessels, [](const Vessel& own) { return own.modes.empty(); }))
+    return {std::nullopt, true, 0};
   BranchOutcome outcome = Brancher(split, problem, cutoff, work, stop, tails).run();
   if (outcome.plan) number_cranes(problem, Obstacles(problem.obstacles), *outcome.plan);
   BAP_ASSERT(!outcome.plan || is_valid(problem, *outcome.plan));

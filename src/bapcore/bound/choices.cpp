@@ -7,12 +7,13 @@
 namespace bap {
 
 Choices::Choices(const Problem& problem, const Zones& zones, const Grid& grid,
-                 const CranePrices& cranes)
+                 const PriceSheet& cranes)
     : zones_(zones), grid_(grid), cranes_(cranes) {
   floor_period_ =
       problem.makespan_rate > 0
           ? std::min(grid_.periods, (problem.makespan_floor - grid_.origin) >> grid_.shift)
           : grid_.periods;
+  const Rails rails(problem);
   for (const Vessel& vessel : problem.vessels) {
     const int first = static_cast<int>(options_.size());
     for (const Mode& mode : vessel.modes) {
@@ -25,7 +26,7 @@ Choices::Choices(const Problem& problem, const Zones& zones, const Grid& grid,
                           mode.duration >> grid_.shift,
                           mode.length,
                           zones_.of(mode),
-                          cranes_.rail_of(mode),
+                          mode.cranes > 0 ? rails.of(mode) : -1,
                           {{0, 0}},
                           release,
                           0});
@@ -266,7 +267,7 @@ void Choices::take_prices(const std::vector<double>& prices) {
         sums_[(zone + 1) * stride + k] += sums_[(wider + 1) * stride + k];
     }
   }
-  visits_ += kRelaxation.cell_visits * static_cast<double>(prices.size() + cranes_.cells());
+  visits_ += kRelaxation.cell_visits * static_cast<double>(prices.size() + cranes_.price.size());
 }
 
 bool Choices::is_stopped(Pacer& pacer, double& paced) const {

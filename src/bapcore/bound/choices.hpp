@@ -4,8 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "bound/crane_prices.hpp"
 #include "bound/grid.hpp"
+#include "bound/price_ascent.hpp"
+#include "model/rails.hpp"
 #include "support/stop.hpp"
 
 namespace bap {
@@ -35,7 +36,7 @@ class Choices {
   };
 
   // It keeps the references. The grid may become one by position, if move_to_columns() follows.
-  Choices(const Problem& problem, const Zones& zones, const Grid& grid, const CranePrices& cranes);
+  Choices(const Problem& problem, const Zones& zones, const Grid& grid, const PriceSheet& cranes);
   void move_to_columns();
 
   // One for each cell, in the grid's order.
@@ -53,7 +54,6 @@ class Choices {
   int floor_period() const { return floor_period_; }
 
   double visits() const { return visits_; }
-  void reset_visits() { visits_ = 0; }
 
  private:
   // A vessel, and the option that is cheapest at the current prices.
@@ -86,7 +86,7 @@ class Choices {
 
   const Zones& zones_;
   const Grid& grid_;
-  const CranePrices& cranes_;
+  const PriceSheet& cranes_;  // a row for each of the problem's Rails
   std::vector<Option> options_;
   std::vector<Item> items_;
   int floor_period_;  // ending earlier saves nothing

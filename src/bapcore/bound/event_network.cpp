@@ -6,7 +6,7 @@ namespace bap {
 namespace {
 
 constexpr int kLongestPush = 600;  // keeps the recursion within a small thread stack
-constexpr Work kJobWork = 0.02;
+constexpr Work kJobWork = 0.01;
 
 int most_capacity(const Resource& resource) {
   return std::ranges::max(resource.levels, {}, &Resource::Level::capacity).capacity;
@@ -123,18 +123,19 @@ void EventNetwork::list_jobs() {
   }
 }
 
-// Leaves in conflict_ the fewest jobs that overload the resource first, if that is before `when`.
-void EventNetwork::find_conflict(int resource, Time& when) {
+// Leaves in conflict_ the fewest jobs that overload the resource, if they overlap for longer than
+// `worst`. Parting those raises the cost most, which keeps the tree small.
+void EventNetwork::find_conflict(int resource, Time& worst) {
   const auto is_own = [](const Job& job) { return job.begin_event != kZero; };
   active_.clear();
   for (const Job& job : jobs_[resource]) {
-    if (job.begin >= when) return;
-    std::erase_if(active_, [&](const Job& other) { return other.end <= job.begin; });
+    if (job.end - job.begin <= worst) continue;
+    std::erase_if(active_, [&](const Job& other) { return other.end - job.begin <= worst; });
     if (problem_.coupling->resources[resource].one_way) {
       for (const Job& other : active_) {
-        if (other.amount == job.amount || !(is_own(other) || is_own(job))) continue;
-        conflict_ = {other, job}, when = job.begin;
-        return;
+        const Time overlap = std::min(other.end, job.end) - job.begin;
+        if (other.amount != job.amount && (is_own(other) || is_own(job)) && overlap > worst)
+          conflict_ = {other, job}, worst = overlap;
       }
       active_.push_back(job);
       continue;
@@ -144,13 +145,51 @@ void EventNetwork::find_conflict(int resource, Time& when) {
     for (const Job& other : active_) excess += other.amount;
     if (excess <= 0 || std::ranges::none_of(active_, is_own)) continue;
     // Fixed jobs may conflict by themselves, so one of the vessels' stays in.
-    std::ranges::stable_sort(active_, std::greater{}, &Job::amount);
-    std::rotate(active_.begin(), std::ranges::find_if(active_, is_own),
-                std::ranges::find_if(active_, is_own) + 1);
-    while (active_.size() > 1 && (excess -= active_.back().amount) > 0) active_.pop_back();
-    conflict_ = active_, when = job.begin;
-    return;
+    conflict_ = active_;
+    std::ranges::stable_sort(conflict_, std::greater{}, &Job::amount);
+    std::rotate(conflict_.begin(), std::ranges::find_if(conflict_, is_own),
+                std::ranges::find_if(conflict_, is_own) + 1);
+    while (conflict_.size() > 1 && (excess -= conflict_.back().amount) > 0) conflict_.pop_back();
+    worst = std::ranges::min(conflict_, {}, &Job::end).end - job.begin;
   }
+}
+
+// To the event's own vessel.
+Cost EventNetwork::cost_of_delay(int event, Time delay) const {
+  const int i = vessel_of(event);
+  const Mode& mode = *modes_[i];
+  const Time start = plan_[i].start, end = time(end_event(i)), later = start + delay;
+  return (is_end(event) ? mode.cost_if_allowed(start, end + delay)
+                        : mode.cost_if_allowed(later, std::max(end, later + mode.duration))) -
+         mode.cost_if_allowed(start, end);
+}
+
+Cost EventNetwork::cost_of_parting(std::span<const char> undecided) {
+  const auto counts = [&](const Job& job) {
+    return job.begin_event != kZero && job.begin_event == job.end_event &&
+           !undecided[vessel_of(job.begin_event)];
+  };
+  pairs_.clear();
+  for (std::size_t r = 0; r < jobs_.size(); ++r) {
+    const bool one_way = problem_.coupling->resources[r].one_way;
+    for (auto a = jobs_[r].begin(); a != jobs_[r].end(); ++a) {
+      for (auto b = a + 1; b != jobs_[r].end() && b->begin < a->end && counts(*a); ++b) {
+        const bool conflict =
+            one_way ? a->amount != b->amount : a->amount + b->amount > capacities_[r];
+        if (conflict && counts(*b))
+          pairs_.emplace_back(std::min(cost_of_delay(b->begin_event, a->end - b->begin),
+                                       cost_of_delay(a->begin_event, b->end - a->begin)),
+                              vessel_of(a->begin_event), vessel_of(b->begin_event));
+      }
+    }
+  }
+  std::ranges::sort(pairs_, std::greater{});
+  is_paired_.assign(problem_.size(), false);
+  Cost cost = 0;
+  for (const auto& [rise, a, b] : pairs_) {
+    if (!is_paired_[a] && !is_paired_[b]) cost += rise, is_paired_[a] = is_paired_[b] = true;
+  }
+  return cost;
 }
 
 // Periods that all meet in pairs share a moment. So of the conflict's jobs, one ends before another
@@ -158,9 +197,9 @@ void EventNetwork::find_conflict(int resource, Time& when) {
 std::vector<EventNetwork::Remedy> EventNetwork::remedies(std::vector<int>& vessels, Work& work) {
   list_jobs();
   conflict_.clear();
-  Time when = kNever;
+  Time worst = 0;
   for (int r = 0; r < std::ssize(jobs_); ++r) {
-    find_conflict(r, when);
+    find_conflict(r, worst);
     work += kJobWork * static_cast<double>(jobs_[r].size());
   }
   vessels.clear();

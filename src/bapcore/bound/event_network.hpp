@@ -32,9 +32,13 @@ class EventNetwork {
   bool link(int from, int to, Time lag);
   void unlink();
 
-  // For the first bookings that cannot all be at once: their vessels, which are none if there are
+  // For some bookings that cannot all be at once: their vessels, which are none if there are
   // no such bookings, and all the ways to part them, the least harmful first.
   std::vector<Remedy> remedies(std::vector<int>& vessels, Work& work);
+
+  // After remedies(): what the vessels must still lose to part their passages. It adds up pairs
+  // that share no vessel, and leaves out the `undecided`, whose passages may yet be others.
+  Cost cost_of_parting(std::span<const char> undecided);
 
   // Whether it has returned false without proof, for a push that went on too long.
   bool gave_up() const { return gave_up_; }
@@ -48,7 +52,8 @@ class EventNetwork {
 
   bool push(int event, Time time, int source, std::int64_t lags, int depth);
   void list_jobs();
-  void find_conflict(int resource, Time& when);
+  Cost cost_of_delay(int event, Time delay) const;
+  void find_conflict(int resource, Time& worst);
 
   const Problem& problem_;
   Plan& plan_;
@@ -61,6 +66,8 @@ class EventNetwork {
   std::vector<std::vector<Job>> fixed_, jobs_;  // by resource; the first also has its shortages
   std::vector<int> capacities_;
   std::vector<Job> active_, conflict_;
+  std::vector<std::tuple<Cost, int, int>> pairs_;  // working space, like the next
+  std::vector<char> is_paired_;
   bool gave_up_ = false;
 };
 

@@ -1,22 +1,13 @@
 #pragma once
 
 #include <cstddef>
-#include <limits>
+#include "bound/price_ascent.hpp"
 
 namespace bap {
-
-// Steps shrink geometrically from first to last; `blend` is the newest subgradient's share.
-struct StepSizes {
-  double first, last, blend;
-  // The last is at most this over the number of steps. A long queue has high prices, and needs
-  // that.
-  double finish = std::numeric_limits<double>::infinity();
-};
 
 struct RelaxationTuning {
   StepSizes by_zone{0.7, 0.01, 0.3};
   StepSizes by_position{0.3, 0.004, 0.1};  // smaller, since one cell's use is erratic
-  double highest_price = 1e6;              // in typical prices; keeps the sums precise
 
   // For a bound.
   StepSizes fine_by_zone{0.7, 0.01, 0.3, 1};

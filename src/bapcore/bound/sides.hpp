@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "construct/position_lp.hpp"
 #include "model/problem.hpp"
+#include "state/position_lp.hpp"
 
 namespace bap {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "capacity/pass.hpp"
-#include "construct/arrange.hpp"
+#include "state/arrange.hpp"
 
 namespace bap::capacity {
 namespace {

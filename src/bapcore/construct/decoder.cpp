@@ -1,8 +1,8 @@
 #include "construct/decoder.hpp"
 
-#include "construct/arrange.hpp"
 #include "construct/skyline.hpp"
 #include "model/parts.hpp"
+#include "state/arrange.hpp"
 
 namespace bap {
 namespace {
@@ -22,7 +22,7 @@ constexpr double kLeastShareJudged = 0.1;
 Decoder::Decoder(const Problem& problem, Stop& stop, Work most_work)
     : problem_(problem),
       most_work_(most_work),
-      safe_(problem.has_limits()),
+      safe_(problem.has_limits() && !problem.moving_cranes),
       empty_(problem.width(), problem.obstacles, stop),
       occupancy_(empty_),
       usable_(problem.obstacles.empty() || !stop.due()) {
@@ -30,13 +30,15 @@ Decoder::Decoder(const Problem& problem, Stop& stop, Work most_work)
     pinned_.push_back(vessel.is_pinned());
     safe_ &= vessel.safe || !vessel.is_limited();
   }
-  if (problem.is_terminal() || problem.is_coupled()) list_.emplace(problem);
+  if (problem.is_terminal() || problem.is_coupled()) general_ = std::make_unique<General>(problem);
 }
 
-void Decoder::clear() { list_ ? list_->clear() : void(occupancy_ = empty_); }
+void Decoder::clear() { general_ ? general_->plan.clear() : void(occupancy_ = empty_); }
 
 void Decoder::take(int i, Placement placement) {
-  list_ ? list_->add(i, placement) : occupancy_.take(problem_.vessels[i].box(placement));
+  if (!general_) return occupancy_.take(problem_.vessels[i].box(placement));
+  general_->plan.put(i, general_->plan.visit_at(i, placement));
+  general_->plan.keep();
 }
 
 // A vessel cannot start before a smaller one that had its chance first. In a long queue that
@@ -60,10 +62,11 @@ bool Decoder::place(int i, std::span<const int> placed, Plan& plan, Pacer& pacer
   // The first few vessels say little of the pace.
   const double done = std::max(kLeastShareJudged, static_cast<double>(++placed_) / problem_.size());
   if (pacer.effort() * kWorkPerEffort > done * most_work_) return false;
-  if (list_) {
-    const double before = list_->effort();
-    take(i, plan[i] = list_->cheapest(i, 0));
-    return !pacer.due(list_->effort() - before);
+  if (general_) {
+    if (!general_->inserter.insert(i, {}, pacer) || pacer.due(0)) return false;
+    general_->plan.keep();
+    plan[i] = general_->plan.visit(i).placement;
+    return true;
   }
   const Vessel& vessel = problem_.vessels[i];
   plan[i] = best_of_modes(vessel, [&](const Mode& mode) {
@@ -102,8 +105,9 @@ bool Decoder::decode(std::span<const int> order, Plan& plan, Stop& stop) {
   Pacer pacer(stop);
   placed_ = 0;
   plan.resize(order.size());
-  return decode_placements(order, plan, pacer) &&
-         (!list_ || !problem_.is_terminal() || number_cranes(problem_, list_->obstacles(), plan));
+  if (!decode_placements(order, plan, pacer)) return false;
+  if (general_) plan = general_->plan.plan_of(general_->plan.visits());
+  return true;
 }
 
 bool Decoder::decode_placements(std::span<const int> order, Plan& plan, Pacer& pacer) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "construct/occupancy.hpp"
-#include "construct/occupancy_list.hpp"
 #include "model/problem.hpp"
+#include "state/insertion.hpp"
 #include "support/stop.hpp"
 
 namespace bap {
@@ -37,8 +37,14 @@ class Decoder {
   bool safe_;  // there are limited vessels, and all have safe placements
   const Occupancy empty_;
   Occupancy occupancy_;
-  std::optional<OccupancyList> list_;  // in its stead at a terminal, or if coupled
-  const bool usable_;                  // it was not stopped while taking the obstacles in
+  // In its stead at a terminal, or if coupled.
+  struct General {
+    explicit General(const Problem& problem) : plan(problem), inserter(plan, Random(0)) {}
+    PartialPlan plan;
+    Inserter inserter;
+  };
+  std::unique_ptr<General> general_;
+  const bool usable_;  // it was not stopped while taking the obstacles in
 };
 
 // An upper limit on the bytes that decoding takes, and the most that it may take.

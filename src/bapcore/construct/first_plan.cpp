@@ -15,7 +15,7 @@ constexpr double kMostBytesOfFirstPlan = 6e7;
 constexpr int kMostDecodedAtTerminal = 500;
 
 template <class AnyStacker>
-auto dispatch(const Problem& problem, AnyStacker stacker) {
+auto dispatch(const Problem& problem, AnyStacker&& stacker) {
   const std::vector<int> arrivals = order_by_release(problem);
   std::priority_queue<std::pair<double, int>> queue;
   Time now = 0;
@@ -81,7 +81,8 @@ std::optional<Plan> safe_placements(const Problem& problem) {
 }
 
 Plan dispatch_by_urgency(const Problem& problem, Stop& stop) {
-  std::optional<Plan> plan = problem.has_limits() ? safe_placements(problem) : std::nullopt;
+  std::optional<Plan> plan =
+      problem.has_limits() && !problem.moving_cranes ? safe_placements(problem) : std::nullopt;
   if (!plan) return dispatch_all(problem, stop);
   const Part rest = all_but(problem, problem.limited_vessels(), *plan);
   if (!rest.members.empty()) rest.insert(dispatch_all(rest.problem, stop), *plan);

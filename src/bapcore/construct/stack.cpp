@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "construct/arrange.hpp"
+#include "state/arrange.hpp"
 
 namespace bap {
 namespace {
@@ -10,55 +10,34 @@ namespace {
 // No vessel starts before the one that was placed so many earlier, which keeps long queues quick.
 constexpr int kHolesLookedInto = 16;
 
-Placement as_wished(OccupancyList& list, int i, const Vessel& vessel, Time from, Placement wish) {
-  Placement best{kNever, 0};
-  for (int k = 0; k < std::ssize(vessel.modes); ++k) {
-    const int m = (wish.mode + k) % static_cast<int>(vessel.modes.size());  // it wins a tie
-    const Mode& mode = vessel.modes[m];
-    if (mode.cranes != vessel.modes[wish.mode].cranes || !mode.allows(wish.position)) continue;
-    Placement placement =
-        list.cheapest(i, mode, std::min(from, mode.latest), kInfiniteCost, wish.position, true);
-    placement.mode = m;
-    if (!vessel.misses(placement) &&
-        (best.start == kNever || vessel.cost(placement) < vessel.cost(best)))
-      best = placement;
-  }
-  return best;
-}
-
 }  // namespace
 
 ListStacker::ListStacker(const Problem& problem, Stop& stop)
-    : problem_(problem), list_(problem), pacer_(stop), plan_(problem.size()) {
-  for (const Box& box : problem.obstacles) all_clear_ = std::max(all_clear_, box.end);
+    : plan_(problem), inserter_(plan_, Random(0)), pacer_(stop) {
+  all_clear_ = std::max(0, plan_.obstacles.last_end());
+}
+
+// Once the time is up, vessels moor one at a time, and if need be when nothing changes any more.
+void ListStacker::insert(int i, Time from) {
+  const Problem& problem = plan_.problem;
+  const auto tries = [&](Time time) {
+    return inserter_.insert(i, {.from = time, .may_miss_for_it = time > from}, pacer_);
+  };
+  const Time all_clear = std::max(all_clear_, plan_.end());
+  const bool looks_for_holes = !pacer_.due(0) || problem.vessels[i].is_pinned();
+  if (!(looks_for_holes && tries(from)) && !tries(all_clear) &&
+      !(problem.moving_cranes && tries(std::max(all_clear, problem.moving_cranes->last_change()))))
+    throw std::logic_error("a vessel has no place in an empty port; this is a fault in bap");
+  plan_.keep();
 }
 
 Time ListStacker::place(int i, std::optional<Placement> wish) {
-  const Vessel& vessel = problem_.vessels[i];
   if (std::ssize(starts_) >= kHolesLookedInto)
     from_ = std::max(from_, starts_.end()[-kHolesLookedInto]);
-  if (pacer_.due(list_.effort() - std::exchange(effort_, list_.effort()))) {
-    plan_[i] = best_of_modes(vessel, [&](const Mode& mode) {
-      return Placement{mode.first_start(all_clear_), mode.lowest()};
-    });
-    if (problem_.is_coupled()) {
-      const Mode& mode = vessel.modes[plan_[i].mode];
-      const Placement stay = list_.first_stay(i, mode, all_clear_);
-      plan_[i].start = stay.start, plan_[i].hold = stay.hold;
-      list_.add(i, plan_[i]);
-    }
-  } else {
-    plan_[i] = wish ? as_wished(list_, i, vessel, from_, *wish) : Placement{kNever, 0};
-    if (plan_[i].start == kNever) plan_[i] = list_.cheapest(i, from_);
-    list_.add(i, plan_[i]);
-  }
-  all_clear_ = std::max(all_clear_, vessel.box(plan_[i]).end);
-  return starts_.emplace_back(plan_[i].start);
-}
-
-const Plan& ListStacker::plan() {
-  if (problem_.is_terminal()) number_cranes(problem_, list_.obstacles(), plan_);
-  return plan_;
+  if (!wish || pacer_.due(0) || !inserter_.insert(i, {.from = from_, .wish = wish}, pacer_))
+    insert(i, from_);
+  plan_.keep();
+  return starts_.emplace_back(plan_.visit(i).placement.start);
 }
 
 Stacker::Stacker(const Problem& problem, Stop& stop)
@@ -89,7 +68,7 @@ Time Stacker::place(int i, std::optional<Placement> wish) {
 }
 
 Plan stack(const Problem& problem, std::span<const int> order, Stop& stop, const Plan* wishes) {
-  const auto place_all = [&](auto stacker) -> Plan {
+  const auto place_all = [&](auto&& stacker) -> Plan {
     for (const int i : with_predecessors_first(problem, order))
       stacker.place(i, wishes ? std::optional((*wishes)[i]) : std::nullopt);
     return stacker.plan();

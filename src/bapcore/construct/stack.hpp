@@ -3,9 +3,9 @@
 #include <optional>
 #include <span>
 
-#include "construct/occupancy_list.hpp"
 #include "construct/skyline.hpp"
 #include "model/problem.hpp"
+#include "state/insertion.hpp"
 #include "support/stop.hpp"
 
 namespace bap {
@@ -38,16 +38,19 @@ class ListStacker {
   ListStacker(const Problem& problem, Stop& stop);
 
   Time place(int vessel, std::optional<Placement> wish);
-  const Plan& plan();
+  Plan plan() const { return plan_.plan_of(plan_.visits()); }
+
+  // For a plan that is built in no order of time: this looks into every hole.
+  void insert(int vessel, Time from = 0);
+  PartialPlan& partial_plan() { return plan_; }
+  Inserter& inserter() { return inserter_; }
 
  private:
-  const Problem& problem_;
-  OccupancyList list_;
+  PartialPlan plan_;
+  Inserter inserter_;
   Pacer pacer_;
-  Plan plan_;
   std::vector<Time> starts_;  // in the order of placing
   Time from_ = 0, all_clear_ = 0;
-  double effort_ = 0;  // the occupancy's, when the clock was last looked at
 };
 
 // Stacks the vessels in this order, each at its position in `wishes` if that is allowed.

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "model/cooling.hpp"
+
 namespace bap::discrete {
 namespace {
 
@@ -36,13 +38,12 @@ class QueueAnnealer {
   }
 
   Plan run(Plan best, double heat, Work work, Stop& stop) {
-    const Cost scale = (problem_.mean_rate() + problem_.makespan_rate / problem_.size()) *
-                       problem_.mean_duration();
-    Cost least = problem_.cost(best);
+    Cooling cooling(problem_, problem_.cost(best), {heat, kQueues.cooling * heat}, work, random_,
+                    stop);
+    const Cost scale = cooling.unit();
     double urgency = 1;
-    while (work_ < work && least > 0 && !stop.due()) {
-      const double done = work_ / work,
-                   temperature = scale * heat * std::pow(kQueues.cooling, done);
+    while (cooling.goes_on(work_)) {
+      const double done = cooling.progress();
       if (has_limits_) {
         if (done > 2.0 / 3 && late_ > 0) urgency *= kQueues.late_price_rise;
         const double price = kQueues.first_late_price *
@@ -54,14 +55,13 @@ class QueueAnnealer {
       }
       Cost cost = total();
       for (int move = 0; move < kQueues.moves_per_round; ++move) {
-        if (late_ == 0 && cost < problem_.scale.improvement_limit(least) &&
-            (cost = total()) < least)
-          least = cost, store(best);
-        cost += try_move(temperature);
+        if (late_ == 0 && cooling.beats(cost) && cooling.improves(cost = total())) store(best);
+        cost += try_move(cooling);
       }
       work_ += kQueues.moves_per_round * kQueues.move_work;
     }
-    if (Plan last = best; late_ > 0 && (store(last), problem_.cost(last) < least)) return last;
+    if (Plan last = best; late_ > 0 && (store(last), cooling.beats(problem_.cost(last))))
+      return last;
     return best;
   }
 
@@ -181,7 +181,7 @@ class QueueAnnealer {
   }
 
   // Returns what the move has added to the cost: nothing, if it is not kept.
-  Cost try_move(double temperature) {
+  Cost try_move(Cooling& cooling) {
     const int vessel = random_.below(problem_.size());
     const auto [a, i] = places_[vessel];
     const std::vector<int>& usable = berths_.berths_for(vessel);
@@ -217,7 +217,7 @@ class QueueAnnealer {
     first.vessels = for_a_;
     second.vessels = for_b_;
 
-    Cost tolerance = -temperature * std::log(random_.unit());
+    Cost tolerance = cooling.tolerance();
     const Time others = problem_.makespan_rate > 0 ? last_end_but(a, b) : 0;
     const Cost makespan = problem_.makespan_cost(
         std::max({others, free_before(a, length(a)), free_before(b, length(b))}));

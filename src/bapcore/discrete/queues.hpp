@@ -8,6 +8,7 @@ namespace bap::discrete {
 
 // Simulated annealing over the berths' queues. A move exchanges up to two vessels in a row, or all
 // from some point on, between two places; each vessel then starts as early as its queue allows.
+// On the way, vessels may miss at a price that rises.
 //
 // Invariant: the result is the best plan met, which is never worse. `heat` is the first
 // temperature, as a share of what it costs one vessel to wait one stay.

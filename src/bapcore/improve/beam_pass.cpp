@@ -26,19 +26,20 @@ struct BeamPassTuning {
   int widest = 30'000;
   int most_nodes = 2'000'000;  // width times vessels, which limits the memory
   Between roughness{0, 0.09};
-  Between edges{0, 1};
+  Between edges{0, 1}, reach{0.12, 0.4};
   int candidates = 2;
   double fewest_look_alikes = 2;
   double look_alike_share = 0.03;     // or this share of the width
   double most_sure_look_alikes = 20;  // the most that this gives
   int width_per_look_alikes = 30;     // each so much width allows up to as many again
-  int look_alikes_for_pins = 3;       // a factor; where starts are given, only positions can help
+  int look_alikes_for_pins = 6;       // a factor; where starts are given, only positions can help
 
   // At a terminal, in place of those of the same names.
   double terminal_pricing_share = 0.12;
   Work terminal_pricing_work = 2000;
-  Between terminal_reach{0.15, 0.8};
-  Between terminal_look_alikes{2.5, 6};  // a power of two
+  Between terminal_usable{0.8, 1}, terminal_price_scale{0.65, 1.1}, terminal_reach{0.15, 0.8};
+  Between terminal_look_alikes{1.5, 6};  // a power of two
+  double afresh_share = 0.2;  // of the way through each range; a bad draw would stay in the plan
 
   // The ranking, when the makespan costs anything.
   Between spread_share{0, 1};  // of the makespan's rate, shared among the vessels by area
@@ -57,10 +58,13 @@ Problem ranking_for(const Subproblem& subproblem, Random& random) {
   const double rate = ranking.makespan_rate;
   const double per_area = rate * kPass.spread_share.draw(random) / ranking.size() / mean_area;
   const bool deadline = ranking.makespan_dominates();
+  // Where waiting is free, a little cost for each vessel alike keeps the small ones from piling up.
+  const Cost for_each =
+      ranking.mean_rate() > 0 ? 0 : rate * kPass.spread_share.draw(random) / ranking.size();
   const Time target =
       end - 1 - static_cast<Time>(random.unit() * kPass.target_lead * ranking.mean_duration());
   for (Vessel& vessel : ranking.vessels) {
-    const Cost for_area = per_area * vessel.length() * vessel.duration();
+    const Cost for_area = for_each + per_area * vessel.length() * vessel.duration();
     for (Mode& mode : vessel.modes) {
       mode.waiting_rate += for_area;
       mode.fee += for_area * (mode.release + mode.duration - vessel.release - vessel.duration());
@@ -73,20 +77,23 @@ Problem ranking_for(const Subproblem& subproblem, Random& random) {
   return ranking;
 }
 
-Plan terminal_pass(const Subproblem& subproblem, const Problem& ranking, Work work, Random& random,
-                   Stop& stop) {
+Plan terminal_pass(const Subproblem& subproblem, const Problem& ranking, Work work, bool afresh,
+                   Random& random, Stop& stop) {
   const Problem& problem = subproblem.problem;
+  const auto draw = [&](Between range) {
+    return afresh ? std::lerp(range.low, range.high, kPass.afresh_share) : range.draw(random);
+  };
   const Work pricing =
       std::min(work * kPass.terminal_pricing_share, kPass.terminal_pricing_work * problem.size());
-  TerminalPrices prices =
-      estimate_terminal_prices(ranking, subproblem.plan, kPass.usable.draw(random), pricing, stop);
-  const double scale = kPass.price_scale.draw(random);
+  TerminalPrices prices = estimate_terminal_prices(ranking, subproblem.plan,
+                                                   draw(kPass.terminal_usable), pricing, stop);
+  const double scale = draw(kPass.terminal_price_scale);
   for (std::vector<double>* values : {&prices.quay, &prices.cranes}) {
     for (double& price : *values) price *= scale;
   }
   const terminal::RowBeamOptions options{
-      work - pricing, kPass.terminal_reach.draw(random),
-      static_cast<int>(std::exp2(kPass.terminal_look_alikes.draw(random)))};
+      work - pricing, draw(kPass.terminal_reach),
+      static_cast<int>(std::exp2(draw(kPass.terminal_look_alikes)))};
   return terminal::row_beam(problem, ranking, order_by_start(subproblem.plan), prices, options,
                             stop)
       .value_or(subproblem.plan);
@@ -99,7 +106,7 @@ Plan BeamPass::operator()(const Subproblem& subproblem, Work work, Random& rando
   const int count = subproblem.problem.size();
   const Problem ranking = ranking_for(subproblem, random);
   if (subproblem.problem.is_terminal())
-    return terminal_pass(subproblem, ranking, work, random, stop);
+    return terminal_pass(subproblem, ranking, work, afresh, random, stop);
   const Work pricing = std::min(work * kPass.pricing_share, kPass.pricing_work * count);
   Prices prices =
       estimate_prices(ranking, subproblem.plan, kPass.usable.draw(random), pricing, stop);
@@ -112,7 +119,7 @@ Plan BeamPass::operator()(const Subproblem& subproblem, Work work, Random& rando
       static_cast<int>(std::clamp((work - pricing) / kBeamNodeWork / count, 1.0, widest));
   options.roughness = kPass.roughness.draw(random);
   options.edges = kPass.edges.draw(random);
-  options.reach = Between{least_reach, most_reach}.draw(random);
+  options.reach = kPass.reach.draw(random);
   const int spread = 1 + options.width / kPass.width_per_look_alikes;
   options.look_alikes = static_cast<int>(
       std::max(kPass.fewest_look_alikes,

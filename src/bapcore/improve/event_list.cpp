@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "improve/serial_scheme.hpp"
+#include "model/cooling.hpp"
 #include "model/validity.hpp"
 
 namespace bap {
@@ -34,8 +35,7 @@ class EventAnnealer {
         random_(random),
         scheme_(problem, random),
         events_(2 * problem.size()),
-        scale_((problem.mean_rate() + problem.makespan_rate / problem.size()) *
-               problem.mean_duration()),
+        scale_(problem.stay_cost()),
         is_terminal_(problem.is_terminal()),
         times_(events_),
         costs_(problem.size()),
@@ -59,12 +59,11 @@ class EventAnnealer {
   }
 
   Plan run(Plan best, double heat, Work work, Stop& stop) {
-    Cost least = problem_.cost(best);
+    Cooling cooling(problem_, problem_.cost(best), {heat, kEvents.cooling * heat}, work, random_,
+                    stop);
     if (!load(best, stop)) return best;
-    Pacer pacer(stop);
-    const auto done = [&] { return work_ + scheme_.work(); };
-    while (done() < work && least > 0) {
-      const double temperature = scale_ * heat * std::pow(kEvents.cooling, done() / work);
+    const auto goes_on = [&] { return cooling.goes_on(work_ + scheme_.work()); };
+    while (goes_on()) {
       scheme_.clear();
       for (int k = 0; k < events_; ++k) {
         scheme_.save();
@@ -72,9 +71,9 @@ class EventAnnealer {
         const bool is_open =
             k >= moored_ && !(is_end(list_[k]) && scheme_.is_followed(vessel_of(list_[k])));
         for (int move = 0; move < moves && is_open; ++move) {
-          if (cost_ < problem_.scale.improvement_limit(least)) least = cost_, best = plan_;
-          if (pacer.due(events_ / 4) || done() > work) return best;
-          try_move(k, -temperature * std::log(random_.unit()));
+          if (cooling.improves(cost_)) best = plan_;
+          if (!goes_on()) return best;
+          try_move(k, cooling.tolerance());
         }
         scheme_.repeat(list_[k], times_[list_[k]]);
       }
@@ -319,12 +318,12 @@ class EventAnnealer {
 // The serial scheme starts every vessel as soon as it can, even if it must then pay for a hold.
 Plan with_last_starts(const Problem& problem, Plan plan) {
   Traffic traffic(problem);
-  for (int i = 0; i < problem.size(); ++i) traffic.add(i, plan[i]);
+  for (int i = 0; i < problem.size(); ++i) traffic.insert(i, plan[i]);
   for (int i = 0; i < problem.size(); ++i) {
     const Mode& mode = problem.vessels[i].modes[plan[i].mode];
     if (mode.hold_surcharge == 0) continue;
-    traffic.remove(i);
-    traffic.add(i, plan[i] = traffic.last_start(i, mode, plan[i]));
+    traffic.remove(i, plan[i]);
+    traffic.insert(i, plan[i] = traffic.last_start(i, mode, plan[i]));
   }
   return plan;
 }

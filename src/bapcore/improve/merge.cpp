@@ -32,6 +32,7 @@ std::optional<Plan> merged(const Problem& problem, const Plan& plan, std::span<c
       if (box(*k).clashes(old)) groups.join(*k, slot_of[other] < 0 ? blocked : slot_of[other]);
     }
   }
+  const Period during{placements[changed[0]].start, last_end.back()};
   std::ranges::sort(changed);
   std::erase_if(changed, [&](int k) { return groups.leader(k) == groups.leader(blocked); });
   std::vector<Cost> gain(blocked);
@@ -53,7 +54,7 @@ std::optional<Plan> merged(const Problem& problem, const Plan& plan, std::span<c
         cost < problem.scale.improvement_limit(current) ||
         (problem.makespan_rate > 0 && cost <= current && problem.end(*offer) < problem.end(*best));
     // The groups know only the quay.
-    if (gains && (!problem.is_coupled() || fits(problem, *offer))) best = offer;
+    if (gains && (!problem.is_coupled() || fits(problem, *offer, during))) best = offer;
   }
   // Groups that gain may each keep the coupling, though not all together.
   if (best == &plan && problem.is_coupled()) {
@@ -68,7 +69,7 @@ std::optional<Plan> merged(const Problem& problem, const Plan& plan, std::span<c
       }
       if (problem.cost(all, others_end) <
               problem.scale.improvement_limit(problem.cost(gaining, others_end)) &&
-          fits(problem, all))
+          fits(problem, all, during))
         gaining = all, best = &gaining;
     }
   }

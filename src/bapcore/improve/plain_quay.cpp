@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "construct/arrange.hpp"
+#include "state/arrange.hpp"
 
 namespace bap {
 namespace {
@@ -22,7 +22,7 @@ Subproblem without_terminal_rules(Subproblem subproblem,
       if (m == own) subproblem.plan[i].mode = static_cast<int>(kept.size());
       kept.push_back(m);
       Mode& mode = vessel.modes.emplace_back(modes[m]);
-      mode.cranes = 0;
+      mode.cranes = 0, mode.reach = nullptr;
       mode.distance_rate = 0;
       vessel.release = std::min(vessel.release, mode.release);
     }

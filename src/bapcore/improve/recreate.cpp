@@ -1,238 +1,338 @@
 #include "improve/recreate.hpp"
 
-#include <cmath>
 #include <utility>
 
-#include "improve/placer.hpp"
+#include "model/cooling.hpp"
+#include "state/insertion.hpp"
 
 namespace bap {
 namespace {
 
 struct RecreateTuning {
-  double cooling = 0.1;         // the last temperature, as a share of the first
-  double costly_chance = 0.6;   // that a move is about a vessel drawn by its cost, not evenly
-  double push_chance = 0.4;     // that it pushes into an earlier placement, whoever is there
-  int most_removed = 10;        // of those nearest to a point
-  double quay_weight = 1;       // how much distance along the quay counts then, at most
-  double blur = 0.5;            // in mean stays: the most that chance adds to a distance
-  double furthest = 4;          // in mean stays: beyond that none is near
-  int most_left_behind = 2;     // removed round the placement that a pushing vessel leaves
-  int most_evicted = 24;        // in all, with those that pinned vessels push out
-  Work move_work = 0.5;         // charged for a move, besides its searches for placements
-  double effort_per_work = 10;  // a Pacer's
+  double cooling = 0.1;  // the last heat, as a share of the first
+  int most_removed = 7;
+  double reach = 1.5;  // in mean stays: beyond that none is near
+  double blur = 0.7;   // likewise, the most that chance adds to a distance
+
+  // Of a move.
+  double force_chance = 0.3;  // a vessel takes an earlier place, whoever is there
+  double push_chance = 0.7;   // vessels may push their neighbours along the quay
+  double slow_chance = 0.4;   // one takes fewer moving cranes than it could
+  int most_evicted = 24;      // in all, with those that pinned vessels push out
+
+  double kick_chance = 0.5;  // of a run,
+  Work kick_work = 1500;     // if that has so much for each vessel
+  int most_kicks = 20;       // that are tried
+  double held_share = 0.6;   // of the run
+
+  // In what it costs one vessel to wait one stay.
+  double least_noise = 0.001, most_noise = 0.05;
+  double hope = 0.15;  // how much speeding up and sliding might yet gain
+
+  Work move_work = 1, effort_work = 0.005;
 };
 constexpr RecreateTuning kRecreate;
 
 class Recreator {
  public:
-  Recreator(const Problem& problem, Plan plan, Random& random)
+  Recreator(const Problem& problem, const Plan& plan, Random& random, Stop& stop)
       : problem_(problem),
         random_(random),
-        placer_(problem, random),
-        plan_(std::move(plan)),
+        plan_(problem),
+        inserter_(plan_, Random(random.next())),
+        pacer_(stop),
         stay_(problem.mean_duration()),
         length_(problem.mean_length()),
-        is_out_(problem.size()),
-        was_out_(problem.size()) {
-    for (int i = 0; i < problem.size(); ++i) {
-      placer_.add(i, plan_[i]);
-      costs_.push_back(problem.vessels[i].cost(plan_[i]));
+        unit_(problem.stay_cost() + 1e-9) {
+    for (const int i : order_by_start(plan)) plan_.put(i, plan_.visit_at(i, plan[i])), plan_.keep();
+    for (const Vessel& vessel : problem.vessels) {
+      is_pinned_.push_back(vessel.is_pinned());
+      can_settle_ |= vessel.modes.back().distance_rate > 0 || vessel.modes[0].distance_rate > 0;
     }
+    can_settle_ |= problem.is_coupled();
   }
 
-  Plan run(double heat, Work work, Stop& stop) {
-    const Cost scale = (problem_.mean_rate() + problem_.makespan_rate / problem_.size()) * stay_;
-    Plan best = plan_;
-    Cost least = cost_ = problem_.cost(plan_);
-    Pacer pacer(stop);
-    for (Work moves = 0, done = 0; done < work && least > 0; moves += kRecreate.move_work) {
-      const double temperature = scale * heat * std::pow(kRecreate.cooling, done / work);
-      try_move(-temperature * std::log(random_.unit()));
-      if (cost_ < problem_.scale.improvement_limit(least)) least = cost_, best = plan_;
-      const Work before = std::exchange(done, placer_.work() + moves);
-      if (pacer.due(kRecreate.effort_per_work * (done - before))) break;
+  Plan run(Cooling cooling, bool kicks) {
+    Visits best = plan_.visits();
+    std::vector<int> unsaved;
+    std::vector<char> is_unsaved(problem_.size());
+    const auto keep = [&] {
+      for (const int i : plan_.changed()) {
+        if (!std::exchange(is_unsaved[i], true)) unsaved.push_back(i);
+      }
+      plan_.keep();
+    };
+    for (int tries = 0; kicks && tries < kRecreate.most_kicks && held_ < 0; ++tries)
+      kick() ? keep() : plan_.undo();
+    for (Work moves = 0; cooling.goes_on(moves + kRecreate.effort_work * inserter_.effort());
+         moves += kRecreate.move_work) {
+      if (cooling.progress() > kRecreate.held_share) held_ = -1;
+      const Cost limit = plan_.cost() + cooling.tolerance();
+      if (!(ruin() && recreate(limit) && !delays_the_held() && settle(limit) &&
+            plan_.cost() <= limit)) {
+        plan_.undo();
+        continue;
+      }
+      keep();
+      if (!cooling.improves(plan_.cost())) continue;
+      for (const int i : unsaved) best[i] = plan_.visit(i), is_unsaved[i] = false;
+      unsaved.clear();
     }
-    return best;
+    return plan_.plan_of(best);
   }
 
  private:
-  const Vessel& vessel(int i) const { return problem_.vessels[i]; }
+  using Tile = PartialPlan::Tile;
 
+  const Vessel& vessel(int i) const { return problem_.vessels[i]; }
+  bool chance(double share) { return random_.unit() < share; }
+  Cost hope() const { return can_settle_ * kRecreate.hope * unit_; }
+
+  // A dear one is likelier, and one that misses most of all.
   int draw_vessel() {
-    if (random_.unit() >= kRecreate.costly_chance) return random_.below(problem_.size());
-    Cost draw = random_.unit() * std::accumulate(costs_.begin(), costs_.end(), 0.0);
-    int i = 0;
-    while (i + 1 < problem_.size() && (draw -= costs_[i]) > 0) ++i;
+    const int count = problem_.size();
+    int i = random_.below(count);
+    if (plan_.cost() > problem_.miss_cost / 2 && random_.next() & 1) {
+      for (int k = 0; k < count && plan_.visit(i).cost < problem_.miss_cost / 2; ++k)
+        i = (i + 1) % count;
+      return i;
+    }
+    for (int draws = random_.below(4); draws > 0; --draws) {
+      if (const int other = random_.below(count); plan_.visit(other).cost > plan_.visit(i).cost)
+        i = other;
+    }
     return i;
   }
 
   void take_out(int i) {
-    if (!std::exchange(was_out_[i], true)) undo_.emplace_back(i, plan_[i]);
-    is_out_[i] = true;
-    placer_.remove(i);
-    delay_ -= costs_[i];
+    const Visit& own = plan_.visit(i);
+    freed_ = {std::min(freed_.first, own.placement.start), std::max(freed_.last, own.end)};
+    plan_.lift(i);
     out_.push_back(i);
   }
 
-  void put(int i, Placement placement) {
-    is_out_[i] = false;
-    placer_.add(i, plan_[i] = placement);
-    delay_ += costs_[i] = vessel(i).cost(placement);
+  void take_out_nearest(Time time, double middle, int count) {
+    const double across = random_.unit();
+    const auto reach = static_cast<Time>(kRecreate.reach * stay_) + 1;
+    near_.clear();
+    plan_.for_each_during(time - reach, time + reach, [&](const Tile& tile) {
+      const double apart = std::max({0, tile.begin - time, time - tile.end}) / stay_ +
+                           across * std::abs((tile.low + tile.high) / 2.0 - middle) / length_;
+      near_.emplace_back(apart + kRecreate.blur * random_.unit(), tile.vessel);
+    });
+    count = std::min(count, static_cast<int>(near_.size()));
+    std::partial_sort(near_.begin(), near_.begin() + count, near_.end());
+    for (int k = 0; k < count; ++k) take_out(near_[k].second);
   }
 
-  // Returns false, having done nothing, if an obstacle is there.
-  bool evict(int newcomer, Placement placement) {
-    const Box box = vessel(newcomer).box(placement);
-    hit_.clear();
-    for (const Placer::Tile& tile : placer_.tiles()) {
-      if (!placer_.blocks(tile, newcomer, box)) continue;
-      if (tile.vessel < 0) return false;
-      hit_.push_back(tile.vessel);
-    }
-    for (const int i : hit_) take_out(i);
-    return true;
-  }
-
-  // A placement between the vessel's release and its present start, beside or in place of another.
+  // Between the vessel's release and its present start, in place of another or after it.
   Placement draw_placement(int i) {
     const int m = random_.below(static_cast<int>(vessel(i).modes.size()));
     const Mode& mode = vessel(i).modes[m];
     const Stretch stretch = mode.stretches[random_.below(static_cast<int>(mode.stretches.size()))];
-    const Time last = std::min(mode.latest, std::max(plan_[i].start, mode.release));
-    const Time time =
-        mode.release + static_cast<Time>(std::max(0, last - mode.release) * random_.unit());
-    const Position middle =
-        stretch.first + random_.below(stretch.last - stretch.first + mode.length);
-    Placement placement{mode.release, middle, m};
-    for (const auto& [box, other] : placer_.tiles()) {
-      if (box.low > middle) break;
-      if (box.high <= middle || box.begin > time || other == i) continue;
-      const Time start = box.end <= time || other < 0 ? std::min(box.end, last) : box.begin;
-      if (start >= placement.start || box.end > time) {
-        placement = {std::max(start, mode.release),
-                     random_.next() & 1 ? box.low : box.high - mode.length, m};
-      }
-    }
-    const Position position = std::clamp(placement.position, stretch.first, stretch.last);
-    return {mode.first_start(placement.start), position, m, mode.home_crane(position)};
+    const Time last = std::min(mode.latest, plan_.visit(i).placement.start),
+               time = mode.release + random_.below(std::max(1, last - mode.release + 1));
+    Placement placement{mode.release,
+                        mode.distance_rate > 0 && random_.next() & 1
+                            ? mode.preferred
+                            : stretch.first + random_.below(stretch.last - stretch.first + 1),
+                        m, -1};
+    const Position middle = placement.position + mode.length / 2;
+    // The tiles come in order of end.
+    plan_.for_each_during(time - static_cast<Time>(stay_), time + 1, [&](const Tile& tile) {
+      if (tile.low > middle || tile.high <= middle) return;
+      placement.start = tile.end <= time ? tile.end : tile.begin;
+      placement.position = random_.next() & 1 ? tile.low : tile.high - mode.length;
+    });
+    placement.start = mode.first_start(placement.start);
+    placement.position = std::clamp(placement.position, stretch.first, stretch.last);
+    return placement;
   }
 
-  void take_out_nearest(Placement centre, int count) {
-    const double across = kRecreate.quay_weight * random_.unit() * random_.unit() * stay_ / length_;
-    nearest_.clear();
-    for (const auto& [box, i] : placer_.tiles()) {
-      const double in_time = std::max({0, box.begin - centre.start, centre.start - box.end});
-      if (i < 0 || in_time > kRecreate.furthest * stay_) continue;
-      const double along = std::max({0, box.low - centre.position, centre.position - box.high});
-      nearest_.emplace_back(in_time + across * along + kRecreate.blur * stay_ * random_.unit(), i);
+  // At its release, where the least is in its way. A vessel that has just been put counts much.
+  std::optional<Placement> least_blocked(int i) {
+    std::optional<Placement> best;
+    double least = kInfiniteCost;
+    for (int m = 0; m < std::ssize(vessel(i).modes); ++m) {
+      const Mode& mode = vessel(i).modes[m];
+      if (mode.release > mode.latest) continue;
+      present_.clear();
+      plan_.for_each_during(mode.release, mode.end(mode.release), [&](const Tile& tile) {
+        if (!plan_.ignores(mode, tile)) present_.push_back(tile);
+      });
+      const auto consider = [&](Position low) {
+        const Placement placement{mode.release, low, m, -1};
+        Box box = mode.box(placement);
+        box.beyond_crane = box.first_crane;
+        if (!mode.allows(low) || (!mode.moored && plan_.obstacles.clash_with(box))) return;
+        double weight = 0;
+        for (const Tile& tile : present_) {
+          if (tile.high <= box.low || box.high <= tile.low) continue;
+          if (has_moved(tile.vessel)) return;
+          weight += (tile.high - tile.low) * (1 + is_pinned_[tile.vessel]);
+        }
+        if ((weight *= 1 + random_.unit()) < least) least = weight, best = placement;
+      };
+      for (const auto [first, last] : mode.stretches) consider(first), consider(last);
+      for (const Tile& tile : present_) consider(tile.high), consider(tile.low - mode.length);
     }
-    count = std::min(count, static_cast<int>(nearest_.size()));
-    std::partial_sort(nearest_.begin(), nearest_.begin() + count, nearest_.end());
-    for (int k = 0; k < count; ++k) take_out(nearest_[k].second);
+    return best;
   }
 
-  void ruin() {
-    const int i = draw_vessel();
-    const Placement own = plan_[i], drawn = draw_placement(i);
+  bool has_moved(int i) const { return std::ranges::count(moved_, i) > 0; }
+
+  // Takes out those that lie there, and if cranes or traffic still stand in the way, a few others.
+  bool force(int i, Placement placement) {
+    const Mode& mode = vessel(i).modes[placement.mode];
+    const Box box = mode.box(placement);
+    const Time reach = problem_.is_coupled() ? 2 * problem_.coupling->reach : 0;
+    near_.clear();
+    plan_.for_each_during(box.begin - reach, box.end + reach, [&](const Tile& tile) {
+      const bool overlaps = box.overlaps({tile.begin, tile.end, tile.low, tile.high});
+      if (!plan_.ignores(mode, tile) && (overlaps || !has_moved(tile.vessel)))
+        near_.emplace_back(overlaps ? 0 : random_.unit(), tile.vessel);
+    });
+    std::ranges::sort(near_);
+    auto next = near_.begin();
+    for (; next != near_.end() && next->first == 0; ++next) take_out(next->second);
+    const bool has_rivals = problem_.is_coupled() || mode.cranes > 0;
+    for (int more = 0; !inserter_.put_at(i, placement); ++more, ++next) {
+      if (!has_rivals || next == near_.end() || more == kRecreate.most_removed / 2) return false;
+      take_out(next->second);
+    }
+    return moved_.push_back(i), true;
+  }
+
+  // A large vessel may wait for days, because several others would have to make way at once. So a
+  // dear one is put in early at any cost, and is not delayed again until the others have settled.
+  bool kick() {
+    out_.clear(), moved_.clear();
+    Cost draw = random_.unit() * plan_.cost();
+    int i = 0;
+    while (i + 1 < problem_.size() && (draw -= plan_.visit(i).cost) > 0) ++i;
+    const Cost before = plan_.visit(i).cost;
     take_out(i);
-    const Placement wish = placer_.timed(i, drawn);
-    const int count =
-        random_.below(1 + random_.below(2 * kRecreate.most_removed)) % (kRecreate.most_removed + 1);
-    if (random_.unit() < kRecreate.push_chance && wish.start < kNever && evict(i, wish)) {
-      out_.erase(out_.begin());
-      take_out_nearest(wish, count / 2);
-      take_out_nearest(own, random_.below(kRecreate.most_left_behind + 1));
-      return put(i, wish);
-    }
-    take_out_nearest(drawn, count);
+    out_.clear();
+    const Cost limit = plan_.cost() + before + problem_.miss_cost / 2;
+    const Placement drawn = draw_placement(i);
+    if (vessel(i).cost(drawn) > before / 2 || !force(i, drawn) || !recreate(limit)) return false;
+    held_ = i, held_cost_ = (before + plan_.visit(i).cost) / 2;
+    return true;
   }
 
-  // Those that can wait least come last in out_, and so are put back first.
+  bool delays_the_held() const { return held_ >= 0 && plan_.visit(held_).cost > held_cost_; }
+
+  bool ruin() {
+    out_.clear(), moved_.clear();
+    freed_ = {kNever, 0};
+    const int i = draw_vessel(), count = random_.below(kRecreate.most_removed);
+    const Box own = plan_.box(i);
+    take_out(i);
+    const Placement drawn = draw_placement(i);
+    const double half = (own.high - own.low) / 2.0;
+    if (chance(kRecreate.force_chance)) {
+      out_.clear();
+      take_out_nearest(drawn.start, drawn.position + half, count / 2);
+      take_out_nearest(own.begin, own.low + half, random_.below(2));
+      return force(i, drawn);
+    }
+    const Time first = vessel(i).release;
+    take_out_nearest(first + random_.below(own.end - first),
+                     (random_.next() & 1 ? drawn.position : own.low) + half, count);
+    return true;
+  }
+
+  // The last in out_ is put back first.
   void sort_out() {
-    const int style = random_.below(4);  // at random, by arrival, the large first, or the small
-    nearest_.clear();
+    const int style = random_.below(5);  // at random, by release, by start, or by size either way
+    near_.clear();
     for (const int i : out_) {
-      const Vessel& v = vessel(i);
-      const double area = static_cast<double>(v.length()) * v.duration() / (length_ * stay_);
-      const double key = style == 0   ? 0
-                         : style == 1 ? v.release / stay_
-                         : style == 2 ? -area
-                                      : area;
-      nearest_.emplace_back(-key - random_.unit() + (v.is_pinned() ? kNever : 0), i);
+      const Vessel& own = vessel(i);
+      const Box box = plan_.box(i);
+      const double area = (box.high - box.low) / length_ * (box.end - box.begin) / stay_,
+                   keys[] = {0, 2 * own.release / stay_, 2 * box.begin / stay_, -area, area};
+      near_.emplace_back(-keys[style] - random_.unit() + kNever * (is_pinned_[i] + own.is_moored()),
+                         i);
     }
-    std::sort(nearest_.begin(), nearest_.end());
-    for (std::size_t k = 0; k < out_.size(); ++k) out_[k] = nearest_[k].second;
+    std::ranges::sort(near_);
+    for (std::size_t k = 0; k < out_.size(); ++k) out_[k] = near_[k].second;
   }
 
-  bool recreate(Cost allowed) {
+  bool recreate(Cost limit) {
     sort_out();
+    Inserter::Terms terms{
+        .noise = unit_ * random_.log_uniform(kRecreate.least_noise, kRecreate.most_noise),
+        .may_push = chance(kRecreate.push_chance)};
     while (!out_.empty()) {
       const int i = out_.back();
-      Placement placement = placer_.best_placement(i, allowed - delay_);
       out_.pop_back();
-      if ((placement.start == kNever || vessel(i).misses(placement)) && vessel(i).is_pinned() &&
-          std::ssize(undo_) < kRecreate.most_evicted) {
-        // Those that it pushes out may be pinned too, and push others in turn; none moves twice.
-        const Placement forced =
-            placer_.least_blocked(i, std::min(allowed - delay_, problem_.miss_cost), was_out_);
-        const std::size_t waiting = out_.size();
-        if (forced.start < kNever && evict(i, placement = forced)) {
-          std::rotate(out_.begin(), out_.begin() + waiting, out_.end());
-        }
+      terms.ceiling = std::nextafter(limit + hope() - plan_.cost(), kInfiniteCost);
+      terms.slowness = plan_.book && chance(kRecreate.slow_chance) ? random_.unit() : 0;
+      const bool may_force = is_pinned_[i] && std::ssize(plan_.changed()) < kRecreate.most_evicted;
+      const Cost ceiling = terms.ceiling;
+      if (may_force) terms.ceiling = std::min(ceiling, problem_.miss_cost / 2);
+      const Inserter::Outcome outcome = inserter_.try_to_insert(i, terms, pacer_);
+      if (outcome == Inserter::Outcome::kPlaced) {
+        moved_.push_back(i);
+        continue;
       }
-      if (placement.start == kNever) return false;
-      put(i, placement);
+      if (outcome == Inserter::Outcome::kSpoilt || !may_force) return false;
+      // Those that it pushes out may be pinned too, and push others in turn; none moves twice.
+      const std::size_t waiting = out_.size();
+      const std::optional<Placement> forced = least_blocked(i);
+      terms.ceiling = ceiling;
+      if (!(forced && force(i, *forced)) &&
+          !(ceiling > problem_.miss_cost && inserter_.insert(i, terms, pacer_)))
+        return false;
+      std::rotate(out_.begin(), out_.begin() + waiting, out_.end());
     }
     return true;
   }
 
-  // Makes one random move, and keeps it if the cost rises by at most `tolerance`.
-  void try_move(Cost tolerance) {
-    const Cost allowed = cost_ + tolerance;
-    delay_ = std::accumulate(costs_.begin(), costs_.end(), 0.0);
-    const Cost makespan = cost_ - delay_;
-    out_.clear();
-    undo_.clear();
-    ruin();
-    Time end = 0;
-    for (const auto& [box, i] : makespan > 0 ? placer_.tiles() : std::span<const Placer::Tile>())
-      end = std::max(end, i < 0 ? 0 : box.end);
-    bool kept = recreate(allowed - problem_.makespan_cost(end));
-    if (kept) {
-      const Cost cost =
-          std::accumulate(costs_.begin(), costs_.end(), 0.0) +
-          problem_.makespan_cost(problem_.makespan_rate > 0 ? problem_.end(plan_) : 0);
-      if ((kept = cost <= allowed)) cost_ = cost;
-    }
-    for (const auto& [i, placement] : undo_) {
-      was_out_[i] = false;
-      if (kept) continue;
-      if (!is_out_[i]) placer_.remove(i);
-      put(i, placement);
-    }
+  // Those nearby take the cranes, passages and places that have come free.
+  bool settle(Cost limit) {
+    if (!can_settle_) return true;
+    std::vector<int>& touched = out_;
+    plan_.for_each_during(freed_.first, freed_.last, [&](const Tile& tile) {
+      if (!has_moved(tile.vessel)) touched.push_back(tile.vessel);
+    });
+    touched.insert(touched.end(), moved_.begin(), moved_.end());
+    for (std::size_t k = touched.size(); k > 1; --k)
+      std::swap(touched[k - 1], touched[random_.below(static_cast<int>(k))]);
+    touched.resize(std::min<int>(touched.size(), 3 * kRecreate.most_removed));
+    for (const int i : touched) inserter_.speed_up(i);
+    return plan_.cost() <= limit + hope() &&
+           std::ranges::all_of(touched, [&](int i) { return inserter_.slide(i); });
   }
 
   const Problem& problem_;
   Random& random_;
-  Placer placer_;
-  Plan plan_;
+  PartialPlan plan_;
+  Inserter inserter_;
+  Pacer pacer_;
   const double stay_, length_;  // the means
-  std::vector<Cost> costs_;     // by vessel
-  Cost cost_ = 0;
+  const Cost unit_;
+  std::vector<char> is_pinned_;  // by vessel
+  bool can_settle_ = false;
+  int held_ = -1;  // the vessel that was kicked, while it may cost no more than the next
+  Cost held_cost_ = 0;
 
   // The move in hand.
-  Cost delay_ = 0;  // of the vessels that are in the plan
-  std::vector<char> is_out_, was_out_;
-  std::vector<int> out_, hit_;
-  std::vector<std::pair<int, Placement>> undo_;
-  std::vector<std::pair<double, int>> nearest_;
+  std::vector<int> out_, moved_;  // the vessels that are yet to be put back, and those that are
+  Period freed_{};
+  std::vector<std::pair<double, int>> near_;
+  std::vector<Tile> present_;
 };
 
 }  // namespace
 
 Plan ruin_and_recreate(const Problem& problem, Plan plan, double heat, Work work, Random& random,
                        Stop& stop) {
-  return Recreator(problem, std::move(plan), random).run(heat, work, stop);
+  const double length = std::min(1.0, work / problem.size() / kRecreate.kick_work);
+  const bool kicks = random.unit() < kRecreate.kick_chance * length;
+  return Recreator(problem, plan, random, stop)
+      .run({problem, problem.cost(plan), {heat, kRecreate.cooling * heat}, work, random, stop},
+           kicks);
 }
 
 }  // namespace bap

@@ -198,7 +198,8 @@ bool SerialScheme::may_stay(int i) const {
 bool SerialScheme::find_cranes(int i, Time& start) {
   const Mode& own = mode(i);
   const Position position = plan[i].position;
-  Stretch range{own.lowest_crane, own.highest_crane};
+  Stretch range = own.reaching(position, own.first_cranes());
+  if (range.empty()) return false;
   Time retry = kNever;
   int leaving = -1;
   const auto keep_clear_of = [&](const Box& box, int vessel) {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "construct/skyline.hpp"
-#include "construct/traffic.hpp"
+#include "state/traffic.hpp"
 #include "support/random.hpp"
 #include "support/stop.hpp"
 

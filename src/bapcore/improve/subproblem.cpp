@@ -50,7 +50,9 @@ Subproblem cut_subproblem(const Problem& whole, const Plan& plan, std::span<cons
     }
   }
   subproblem.problem = problem_from(whole, subproblem.members, begin, taken);
-  subproblem.problem.couple_to_others(whole, subproblem.members, plan);
+  const int unseen = first + count + kSubproblem.most_obstacles;
+  subproblem.problem.couple_to_others(whole, subproblem.members, plan,
+                                      unseen < whole.size() ? box(unseen).begin : kNever);
   subproblem.problem.makespan_floor = std::max(subproblem.problem.makespan_floor, outside_end);
   subproblem.plan = gather(plan, subproblem.members);
   return subproblem;

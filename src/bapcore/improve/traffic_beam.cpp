@@ -4,8 +4,8 @@
 #include <unordered_set>
 
 #include "construct/skyline.hpp"
-#include "construct/traffic.hpp"
-#include "improve/uncouple.hpp"
+#include "improve/relaxed.hpp"
+#include "state/traffic.hpp"
 #include "terminal/price_tables.hpp"
 
 namespace bap {
@@ -30,7 +30,7 @@ constexpr TrafficBeamTuning kTrafficBeam;
 
 class TrafficBeam {
  public:
-  TrafficBeam(const Problem& problem, const Uncoupled& relaxed, const TerminalPrices& prices,
+  TrafficBeam(const Problem& problem, const Relaxed& relaxed, const TerminalPrices& prices,
               Stop& stop)
       : problem_(problem),
         obstacles_(problem.obstacles),
@@ -346,7 +346,7 @@ class TrafficBeam {
 }  // namespace
 
 Plan traffic_beam(const Problem& problem, const Plan& plan, Work work, Random& random, Stop& stop) {
-  const Uncoupled relaxed(problem);
+  const Relaxed relaxed(problem);
   if (relaxed.members.empty()) return plan;
   const double usable =
       std::lerp(kTrafficBeam.least_usable, kTrafficBeam.most_usable, random.unit());

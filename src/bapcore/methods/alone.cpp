@@ -5,12 +5,14 @@
 #include "bound/branch_and_bound.hpp"
 #include "bound/contradiction.hpp"
 #include "bound/fluid.hpp"
+#include "bound/moving_crane_prices.hpp"
 #include "bound/relaxation.hpp"
 #include "bound/russian_doll.hpp"
 #include "bound/traffic_prices.hpp"
 #include "capacity/block.hpp"
 #include "capacity/resources.hpp"
 #include "discrete/tree.hpp"
+#include "improve/relaxed.hpp"
 #include "model/validity.hpp"
 
 namespace bap {
@@ -21,13 +23,26 @@ std::optional<AloneOutcome> run_method(const Problem& problem, Plan& plan,
                                        const AloneOptions& options) {
   const std::string_view method = options.method;
   Stop stop;
+  if (method == "crane-prices") {
+    if (!problem.moving_cranes) return std::nullopt;
+    return {{.bound = crane_price_bound(problem, plan, options.work, stop)}};
+  }
   if (method == "traffic-prices") {
     if (!problem.is_coupled()) return std::nullopt;
     return {{.bound = traffic_price_bound(problem, plan, options.work, stop)}};
   }
   if (problem.is_coupled() && method != "refutation" && method != "branching" &&
-      method != "russian-doll")
-    return std::nullopt;
+      method != "russian-doll") {
+    const Relaxed relaxed(problem);
+    if (relaxed.members.empty()) return std::nullopt;
+    const std::optional<AloneOutcome> found =
+        bound_alone(relaxed.problem, relaxed.plan_of(plan),
+                    {method, options.work, kInfiniteCost, false, options.rules, options.rounds});
+    if (!found) return std::nullopt;
+    return {{.bound = relaxed.problem.rules_out_every_plan(found->bound)
+                          ? problem.miss_cost
+                          : found->bound + relaxed.delay_constant + relaxed.makespan_constant}};
+  }
   if (method == "fluid") return {{.bound = fluid_bound(problem).full()}};
   if (method == "lagrangian")
     return {{.bound = lagrangian_bound(problem, plan, options.work, stop)}};
@@ -83,6 +98,7 @@ std::optional<AloneOutcome> bound_alone(const Problem& problem, const Plan& plan
   own.miss_cost = std::min(own.miss_cost, own.scale.whole ? std::round(incumbent) : incumbent);
   Plan best = gather(plan, arrivals);
   const std::optional<AloneOutcome> outcome = run_method(own, best, options);
+  own.moving_cranes = nullptr;  // the plan comes without them
   if (!outcome) return std::nullopt;
   return {{outcome->relaxed * unit, outcome->bound * unit,
            is_valid(own, best) ? own.cost(best) * unit : kInfiniteCost}};

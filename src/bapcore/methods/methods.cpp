@@ -16,34 +16,41 @@ int methods::named_berths(const Problem& problem, Blackboard& blackboard) {
 
 namespace {
 
-template <auto make>
-std::unique_ptr<Method> relaxed(const Problem& problem, Blackboard& blackboard) {
-  return methods::relaxing(*make, problem, blackboard);
+using methods::Knows;
+
+template <Role role, auto make, Knows knows>
+constexpr MethodKind kind(std::string_view name) {
+  return {name, role, [](const Problem& problem, Blackboard& blackboard) {
+            return methods::relaxing(*make, role, knows, problem, blackboard);
+          }};
 }
 
 }  // namespace
 
 std::span<const MethodKind> all_methods() {
+  using enum Role;
+  using enum Knows;
   static constexpr MethodKind kAll[] = {
-      {"fluid", Role::kOpening, relaxed<methods::fluid>},
-      {"rolling-horizon", Role::kOpening, relaxed<methods::rolling_horizon>},
-      {"queue-annealing", Role::kHeuristic, methods::queue_annealing},
-      {"diving", Role::kHeuristic, relaxed<methods::diving>},
-      {"terminal-beam", Role::kHeuristic, methods::terminal_beam},
-      {"beam", Role::kHeuristic, methods::beam},
-      {"annealing", Role::kHeuristic, methods::annealing},
-      {"traffic-beam", Role::kHeuristic, methods::traffic_beam},
-      {"sequencing", Role::kHeuristic, methods::sequencing},
-      {"ruin-and-recreate", Role::kHeuristic, methods::ruin_and_recreate},
-      {"resweep", Role::kHeuristic, methods::resweep},
-      {"refutation", Role::kBound, methods::refutation},
-      {"paths", Role::kBound, relaxed<methods::paths>},
-      {"russian-doll", Role::kBound, methods::russian_doll},
-      {"terminal-doll", Role::kBound, relaxed<methods::terminal_doll>},
-      {"lagrangian", Role::kBound, relaxed<methods::lagrangian>},
-      {"capacity", Role::kBound, relaxed<methods::capacity>},
-      {"relaxation", Role::kBound, methods::relaxation},
-      {"traffic-prices", Role::kBound, methods::traffic_prices},
+      kind<kOpening, methods::fluid, kQuay>("fluid"),
+      kind<kOpening, methods::rolling_horizon, kQuay>("rolling-horizon"),
+      kind<kHeuristic, methods::queue_annealing, kTraffic>("queue-annealing"),
+      kind<kHeuristic, methods::diving, kQuay>("diving"),
+      kind<kHeuristic, methods::terminal_beam, kTraffic>("terminal-beam"),
+      kind<kHeuristic, methods::beam, kTraffic>("beam"),
+      kind<kHeuristic, methods::traffic_beam, kTraffic>("traffic-beam"),
+      kind<kHeuristic, methods::sequencing, kTraffic>("sequencing"),
+      kind<kHeuristic, methods::ruin_and_recreate, kAllRules>("ruin-and-recreate"),
+      kind<kHeuristic, methods::resweep, kTraffic>("resweep"),
+      kind<kBound, methods::refutation, kTraffic>("refutation"),
+      kind<kBound, methods::paths, kQuay>("paths"),
+      kind<kBound, methods::branching, kTraffic>("branching"),
+      kind<kBound, methods::russian_doll, kTraffic>("russian-doll"),
+      kind<kBound, methods::terminal_doll, kQuay>("terminal-doll"),
+      kind<kBound, methods::lagrangian, kQuay>("lagrangian"),
+      kind<kBound, methods::capacity, kQuay>("capacity"),
+      kind<kBound, methods::relaxation, kTraffic>("relaxation"),
+      kind<kBound, methods::traffic_prices, kTraffic>("traffic-prices"),
+      kind<kBound, methods::crane_prices, kAllRules>("crane-prices"),
   };
   return kAll;
 }

@@ -12,13 +12,11 @@ namespace methods {
 // How many the quay consists of; 0 if it is not all named berths.
 int named_berths(const Problem& problem, Blackboard& blackboard);
 
-// Each is in the file of its name, and returns none if it does not suit the problem.
+// Each returns none if it does not suit the problem.
 using Maker = std::unique_ptr<Method>(const Problem&, Blackboard&);
-Maker fluid, rolling_horizon, queue_annealing, diving, terminal_beam, beam, annealing,
-    ruin_and_recreate, resweep, refutation, russian_doll, lagrangian, paths, capacity, sequencing,
-    relaxation, traffic_prices;
-Maker traffic_beam;
-Maker terminal_doll;  // beside russian_doll
+Maker fluid, rolling_horizon, queue_annealing, diving, terminal_beam, beam, traffic_beam,
+    sequencing, ruin_and_recreate, resweep, refutation, paths, branching, russian_doll,
+    terminal_doll, capacity, relaxation, lagrangian, traffic_prices, crane_prices;
 
 }  // namespace methods
 }  // namespace bap

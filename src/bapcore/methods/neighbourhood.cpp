@@ -1,6 +1,6 @@
 #include "methods/neighbourhood.hpp"
 
-#include "improve/uncouple.hpp"
+#include "improve/relaxed.hpp"
 #include "methods/relaxing.hpp"
 
 namespace bap::methods {

@@ -13,7 +13,7 @@ std::unique_ptr<Method> queue_annealing(const Problem& problem, Blackboard& blac
                               {.weight = 2,
                                .largest = 1000,
                                .successors = Successors::kAllObstacles,
-                               .least_share = 0.2,
+                               .least_share = 0.08,
                                .most_share = 1,
                                .most_work = 15'000},
                               improve);

@@ -1,4 +1,4 @@
-#include "improve/uncouple.hpp"
+#include "improve/relaxed.hpp"
 #include "methods/escalation.hpp"
 #include "methods/methods.hpp"
 #include "search/search.hpp"
@@ -12,7 +12,7 @@ constexpr Work kFirstSearch = 300;  // for each vessel
 
 // A whole search of the problem without its resources.
 Findings search_uncoupled(const Subproblem& whole, Work work, Stop& outer) {
-  const Uncoupled relaxed(whole.problem);
+  const Relaxed relaxed(whole.problem);
   const SearchOptions options{.methods = {all_methods().begin(), all_methods().end()},
                               .work = work};
   Progress progress;

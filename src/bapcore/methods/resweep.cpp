@@ -13,8 +13,8 @@ std::unique_ptr<Method> resweep(const Problem& problem, Blackboard& blackboard) 
       {.weight = sweep_leader(problem) == SweepLeader::kBeam ? 8.0 : 0,
        .largest = 240,
        .successors = Successors::kAllObstacles,
-       .least_share = 0.3,
-       .most_share = 1},
+       .least_share = 0.1,
+       .most_share = 0.6},
       [](const Subproblem& subproblem, Work work, Random& random, Stop& stop) {
         Threads alone(1, stop);
         const SweepOptions options{work / subproblem.problem.size(), Stop::kNoLimit, 1,

@@ -1,30 +1,34 @@
 #include "improve/recreate.hpp"
 #include "methods/methods.hpp"
 #include "methods/neighbourhood.hpp"
+#include "methods/relaxing.hpp"
 
 namespace bap::methods {
 namespace {
 
-constexpr double kSlowness = 2;  // what a unit of work, as the algorithm counts it, really takes
-
+// A short run has no time to cool down from a high heat.
 Plan improve(const Subproblem& subproblem, Work work, Random& random, Stop& stop) {
-  const double heat = random.log_uniform(0.1, 1);
-  return bap::ruin_and_recreate(subproblem.problem, subproblem.plan, heat, work / kSlowness, random,
-                                stop);
+  constexpr Work kLongRun = 3000;  // for each vessel
+  const double length = std::min(1.0, work / subproblem.problem.size() / kLongRun),
+               heat = random.log_uniform(0.05, 0.7) * std::pow(length, 0.7);
+  return bap::ruin_and_recreate(subproblem.problem, subproblem.plan, heat, work, random, stop);
+}
+
+// It leads where cranes move, and on a quay where the traffic decides or too many lie abreast for
+// the beam. At named berths it cannot make room, since it shifts nobody in time.
+double weight_for(const Problem& problem, Blackboard& blackboard) {
+  constexpr double kLeast = 0.15;
+  if (problem.moving_cranes) return 30;
+  if (named_berths(problem, blackboard) > 0) return kLeast;
+  return kLeast + 12 * (1 - weight_without_coupling(problem, blackboard)) +
+         problem.wideness() * (3 * !problem.is_terminal() + 80 * problem.tight_share());
 }
 
 }  // namespace
 
-// The general engine: it knows every rule, and so always applies. It leads where many vessels can
-// hardly wait and the quay is too wide for the beam.
+// The general engine: it knows every rule, and so always applies.
 std::unique_ptr<Method> ruin_and_recreate(const Problem& problem, Blackboard& blackboard) {
-  const bool at_berths = named_berths(problem, blackboard) > 0;
-  const bool has_specialist =
-      problem.is_coupled() || problem.is_plain() || problem.is_terminal() || at_berths;
-  const double weight =
-      (has_specialist ? 0.15 : 1) +
-      problem.tight_share() * std::lerp(1, 80, at_berths ? 0 : problem.wideness());
-  return neighbourhood_search({.weight = weight,
+  return neighbourhood_search({.weight = weight_for(problem, blackboard),
                                .when_stalled = 4,
                                .with_misses = 10,
                                .largest = 160,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <vector>
@@ -19,6 +20,10 @@ struct Stretch {
   Position first;
   Position last;
 
+  bool empty() const { return first > last; }
+  Stretch within(Stretch other) const {
+    return {std::max(first, other.first), std::min(last, other.last)};
+  }
   bool operator==(const Stretch&) const = default;
 };
 
@@ -29,6 +34,10 @@ struct Placement {
   int crane = 0;  // the first of its cranes, if the mode has any
   Time hold = 0;  // in a coupled problem: how long it stays on after it could leave
 
+  // Where cranes move: a number of CraneProfiles, or its complement if the vessel is short of them.
+  int profile = 0;
+
+  bool is_short() const { return profile < 0; }
   bool operator==(const Placement&) const = default;
 };
 

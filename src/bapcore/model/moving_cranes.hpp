@@ -1,6 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <deque>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "model/coupling.hpp"
@@ -8,8 +13,8 @@
 namespace bap {
 
 // Cranes that may move between vessels. A problem that has them is coupled, and its modes have no
-// cranes and last as long as with their fastest number. So by itself it is a relaxation, which
-// only the folder `moving` completes: a vessel's hold must leave time for its work.
+// cranes and last as long as with their fastest number. A placement's profile says how many it has
+// in each period, and its hold leaves time for the work. Without that rule, it is a relaxation.
 //
 // Cranes are numbered along the axis, as elsewhere.
 
@@ -63,15 +68,58 @@ struct IdleCranes {
   int first, count;
 };
 
+// A vessel's number of cranes in each period of its work.
+using Counts = std::vector<std::uint8_t>;
+
+// Numbers the counts that plans have, so that a placement stays a few whole numbers. All threads
+// share it, so the numbers depend on timing, and only their equality means anything. 0 is no work.
+class CraneProfiles {
+ public:
+  int number_of(const Counts& counts) {
+    const std::lock_guard lock(mutex_);
+    const auto [found, is_new] =
+        numbers_.try_emplace({counts.begin(), counts.end()}, static_cast<int>(counts_.size()));
+    if (is_new) counts_.push_back(counts);
+    return found->second;
+  }
+
+  const Counts& counts_of(Placement placement) {
+    const std::lock_guard lock(mutex_);
+    return counts_[placement.is_short() ? ~placement.profile : placement.profile];
+  }
+
+ private:
+  std::mutex mutex_;
+  std::unordered_map<std::string, int> numbers_{{"", 0}};
+  std::deque<Counts> counts_{Counts()};
+};
+
+// The cranes of a vessel that is not part of a problem. Their numbers are fixed, but not which.
+struct CraneBooking {
+  int work;
+  Position position;
+  Time begin, end;
+  const Counts* counts;
+};
+
 struct MovingCranes {
   Time interval = 1, phase = 0;  // a vessel's cranes may change where time + phase is a multiple
   Time buffer = 0;               // which a rectangle has after the vessel's departure
   std::vector<CraneWork> works;  // by Mode::work
   std::vector<IdleCranes> idle;
   std::vector<Resource> gangs;
+  std::shared_ptr<CraneProfiles> profiles = std::make_shared<CraneProfiles>();
 
   int period_of(Time time) const { return (time + phase) / interval; }
   Time end_of(int period) const { return (period + 1) * interval - phase; }
+
+  // From which on all cranes and gangs stay as they are.
+  Time last_change() const {
+    Time time = 0;
+    for (const IdleCranes& own : idle) time = std::max(time, own.end);
+    for (const Resource& pool : gangs) time = std::max(time, pool.levels.back().from);
+    return time;
+  }
 };
 
 // A vessel has one run of cranes for a time.

@@ -57,9 +57,8 @@ class Obstacles {
 
   // The first cranes that those beside it leave to a vessel at this placement.
   Stretch free_cranes(const Mode& mode, Placement placement) const {
-    Stretch range{mode.lowest_crane, mode.highest_crane};
-    if (mode.moored) return range;
-    if (mode.cranes == 0) return range;
+    Stretch range = mode.first_cranes();
+    if (mode.moored || mode.cranes == 0) return range;
     for_each_during(mode.box(placement),
                     [&](const Box& box) { mode.keep_clear_of(box, placement.position, range); });
     return range;

@@ -37,10 +37,11 @@ Part make_part(const Problem& whole, std::vector<int> members) {
   for (const Vessel& vessel : part.problem.vessels) {
     part.offset = std::min(part.offset, vessel.lowest());
   }
+  if (whole.moving_cranes) part.offset = 0;  // their tables have positions too
   for (Vessel& vessel : part.problem.vessels) {
     if (vessel.safe) vessel.safe->position -= part.offset;
     for (Mode& mode : vessel.modes) {
-      mode.preferred -= part.offset;
+      mode.preferred -= part.offset, mode.reach_shift += part.offset;
       for (Stretch& stretch : mode.stretches) {
         stretch = {stretch.first - part.offset, stretch.last - part.offset};
       }

@@ -1,5 +1,7 @@
 #include "model/problem.hpp"
 
+#include "model/pace.hpp"
+
 #include <cmath>
 
 namespace bap {
@@ -114,6 +116,17 @@ std::int64_t Problem::horizon() const {
     link.from == Link::kTimeZero ? void(quiet = std::max(quiet, link.lag))
                                  : void(stays += std::max(0, link.lag));
   }
+  if (moving_cranes) {
+    quiet = std::max(quiet, moving_cranes->last_change());
+    for (const Vessel& vessel : vessels) {
+      double slowest = 0;
+      for (const Mode& mode : vessel.modes) {
+        for (const double pace : moving_cranes->works[mode.work].pace)
+          slowest = std::max(slowest, pace > 0 ? 1 / pace : 0);
+      }
+      stays += static_cast<std::int64_t>(slowest) + 1 + moving_cranes->interval;
+    }
+  }
   stays += std::int64_t{4} * coupling->reach * size();  // two events, each clear of the one before
   return quiet + stays;
 }
@@ -145,6 +158,12 @@ void Problem::settle_costs() {
 }
 
 bool Problem::makespan_dominates() const { return mean_rate() < makespan_rate / kDominantMakespan; }
+
+Time Problem::first_release() const {
+  Time first = kNever;
+  for (const Vessel& vessel : vessels) first = std::min(first, vessel.release);
+  return first;
+}
 
 Time Problem::earliest_end() const {
   Time end = 0;
@@ -186,8 +205,8 @@ Cost Problem::count_in_steps() {
 }
 
 Problem Problem::restricted_to(std::span<const int> members) const {
-  Problem part{{},        {},        makespan_rate, makespan_floor, scale,
-               miss_cost, calendars, coupling,      bookings};
+  Problem part{{},       {}, makespan_rate, makespan_floor, scale,  miss_cost, calendars, coupling,
+               bookings, {}, moving_cranes, crane_bookings, reaches};
   Box reach{kNever, kNever, kNever, 0, kNever, 0};
   part.vessels.reserve(members.size());
   for (int member : members) {
@@ -215,19 +234,22 @@ Problem Problem::restricted_to(std::span<const int> members) const {
   return part;
 }
 
-void Problem::couple_to_others(const Problem& whole, std::span<const int> members,
-                               const Plan& plan) {
+void Problem::couple_to_others(const Problem& whole, std::span<const int> members, const Plan& plan,
+                               Time until) {
   if (!coupling) return;
   const std::vector<int> slot = slots_of(members, whole.size());
   const auto box = [&](int i) { return whole.vessels[i].box(plan[i]); };
-  Time first = kNever;
-  for (const Vessel& vessel : vessels) first = std::min(first, vessel.release);
+  const Time first = first_release();
   for (int i = 0; i < whole.size(); ++i) {
     if (slot[i] >= 0) continue;
     const Box stay = box(i);
-    for (const Use& use : whole.vessels[i].modes[plan[i].mode].uses) {
+    const Mode& mode = whole.vessels[i].modes[plan[i].mode];
+    if (moving_cranes && plan[i].profile != 0 && stay.end > first - moving_cranes->interval &&
+        stay.begin < until)
+      crane_bookings.push_back(crane_booking(*moving_cranes, mode, plan[i]));
+    for (const Use& use : mode.uses) {
       const Booking booking = use.booking(stay.begin, stay.end);
-      if (booking.end > first - coupling->reach) bookings.push_back(booking);
+      if (booking.end > first - coupling->reach && stay.begin < until) bookings.push_back(booking);
     }
   }
   for (const auto [from, to, lag] : whole.links) {

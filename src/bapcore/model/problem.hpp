@@ -32,6 +32,8 @@ struct Problem {
   std::vector<Booking> bookings;             // fixed, like the obstacles
   std::vector<Link> links;
   std::shared_ptr<const MovingCranes> moving_cranes;
+  std::vector<CraneBooking> crane_bookings;
+  std::shared_ptr<const std::vector<Stretch>> reaches;  // that the modes point to
 
   // Resources or links tie its vessels together, or its costs are beyond Mode::cost(start). Only
   // the methods that know those rules may then plan.
@@ -40,7 +42,10 @@ struct Problem {
   Position width() const;
   double mean_duration() const;
   double mean_length() const;
-  double mean_rate() const;    // a typical cost of one vessel's delay, for one unit of time
+  double mean_rate() const;  // a typical cost of one vessel's delay, for one unit of time
+  // What it costs one vessel to wait one stay: the unit of temperatures and margins.
+  Cost stay_cost() const { return (mean_rate() + makespan_rate / size()) * mean_duration(); }
+  Time first_release() const;
   bool has_limits() const;     // some vessel cannot wait for ever
   double tight_share() const;  // of the vessels, those that can wait no more than a few stays
   bool is_plain() const;       // every vessel is
@@ -88,8 +93,9 @@ struct Problem {
   // The same problem with only these vessels, and only the obstacles that they can meet.
   Problem restricted_to(std::span<const int> members) const;
   // Makes a part of the whole problem, with these members, respect the bookings and links of all
-  // the other vessels as `plan` has them.
-  void couple_to_others(const Problem& whole, std::span<const int> members, const Plan& plan);
+  // the other vessels as `plan` has them. Only the links count of those that start from `until` on.
+  void couple_to_others(const Problem& whole, std::span<const int> members, const Plan& plan,
+                        Time until = kNever);
 };
 
 // The indices of the keys in order of value; equal keys keep their order.

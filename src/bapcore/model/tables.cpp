@@ -82,6 +82,17 @@ std::vector<Mode> modes_of(const Columns& columns, const std::vector<Calendar>& 
   return modes;
 }
 
+void add_reaches(const Columns& columns, Problem& problem, std::vector<Mode>& modes) {
+  const auto rows = std::make_shared<std::vector<Stretch>>();
+  fill(*rows, &Stretch::first, columns, "reaches.first");
+  fill(*rows, &Stretch::last, columns, "reaches.last");
+  problem.reaches = rows;
+  const Ints first_row(columns, "modes.reach");
+  for (int m = 0; m < std::ssize(modes); ++m) {
+    if (first_row[m] >= 0) modes[m].reach = &rows->at(first_row[m]);
+  }
+}
+
 std::vector<Box> obstacles_of(const Columns& columns) {
   std::vector<Box> boxes;
   fill(boxes, &Box::begin, columns, "obstacles.begin");
@@ -194,6 +205,7 @@ Problem make_problem(const Columns& columns) {
                   .calendars = std::make_shared<std::vector<Calendar>>(calendars_of(columns))};
   const Ints owner(columns, "modes.vessel"), turn(columns, "modes.turn");
   std::vector<Mode> modes = modes_of(columns, *problem.calendars);
+  add_reaches(columns, problem, modes);
   if (columns.contains("reach")) couple(columns, problem, modes);
   if (columns.contains("crane_interval")) problem.moving_cranes = moving_cranes_of(columns);
   for (int m = 0; Mode& mode : modes) {
@@ -211,7 +223,7 @@ Problem make_problem(const Columns& columns) {
 std::vector<PlanRow> to_rows(const Problem& problem, const Plan& plan) {
   std::vector<PlanRow> rows;
   for (int i = 0; i < problem.size(); ++i) {
-    const auto [start, position, mode, crane, hold] = plan[i];
+    const auto [start, position, mode, crane, hold, profile] = plan[i];
     rows.push_back({start, position, problem.vessels[i].modes[mode].cranes, crane, hold});
   }
   return rows;

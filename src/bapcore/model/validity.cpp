@@ -2,7 +2,9 @@
 
 #include <map>
 
+#include "model/crane_book.hpp"
 #include "model/obstacles.hpp"
+#include "model/pace.hpp"
 
 namespace bap {
 namespace {
@@ -36,8 +38,7 @@ bool suits(const Mode& mode, Placement placement) {
       (mode.exits && mode.exits->next_open(end) != end))
     return false;
   return mode.allows(placement.position) && mode.first_start(placement.start) == placement.start &&
-         (mode.cranes == 0 ||
-          (placement.crane >= mode.lowest_crane && placement.crane <= mode.highest_crane));
+         mode.allows_cranes(placement);
 }
 
 bool keeps_links(const Problem& problem, const Plan& plan) {
@@ -96,9 +97,31 @@ bool keeps_resources(const Problem& problem, const Plan& plan) {
   return true;
 }
 
+bool has_moving_cranes(const Problem& problem, const Plan& plan, Period during) {
+  const MovingCranes& cranes = *problem.moving_cranes;
+  std::optional<CraneBook> book;
+  for (const int i : order_by_start(plan)) {
+    const Mode& mode = problem.vessels[i].modes[plan[i].mode];
+    const Box stay = mode.box(plan[i]);
+    // Runs of one period press on each other through others, even if they do not meet.
+    if (stay.end + cranes.interval <= during.first || stay.begin - cranes.interval > during.last)
+      continue;
+    if (!book) book.emplace(cranes, stay.begin, problem.crane_bookings);
+    const auto [work, position, begin, ready, counts] = crane_booking(cranes, mode, plan[i]);
+    const Spot& spot = cranes.works[work].spot_at(position);
+    const CraneBook::Site site(cranes.works[work], position);
+    if (position < spot.first || position > spot.last || ready > stay.end - cranes.buffer ||
+        (std::ranges::count(*counts, 0) > 0) != plan[i].is_short() ||
+        !book->has_room(site, begin, ready, *counts))
+      return false;
+    book->add(i, site, begin, ready, *counts);
+  }
+  return true;
+}
+
 }  // namespace
 
-bool fits(const Problem& problem, const Plan& plan) {
+bool fits(const Problem& problem, const Plan& plan, Period during) {
   if (std::ssize(plan) != problem.size()) return false;
   std::vector<Box> taken = problem.obstacles;
   for (int i = 0; problem.is_coupled() && i < problem.size(); ++i) {
@@ -114,7 +137,9 @@ bool fits(const Problem& problem, const Plan& plan) {
                          (box.has_cranes() && !with_cranes.admits(box))))
       return false;
   }
-  return !problem.is_coupled() || (keeps_links(problem, plan) && keeps_resources(problem, plan));
+  return !problem.is_coupled() ||
+         (keeps_links(problem, plan) && keeps_resources(problem, plan) &&
+          (!problem.moving_cranes || has_moving_cranes(problem, plan, during)));
 }
 
 }  // namespace bap

@@ -8,7 +8,8 @@ namespace bap {
 // code, and sweeps through time once, comparing each vessel with its two neighbours.
 
 // Whether a plan keeps every rule but the latest starts, as the heuristics' plans must.
-bool fits(const Problem& problem, const Plan& plan);
+// Moving cranes are slow to check, and are looked at only for the vessels that are there `during`.
+bool fits(const Problem& problem, const Plan& plan, Period during = {0, kNever});
 
 // Whether it keeps those too.
 inline bool is_valid(const Problem& problem, const Plan& plan) {

@@ -15,9 +15,7 @@ std::optional<Placement> Vessel::placement_like(Placement placement, int cranes)
     if (!mode.allows(placement.position) || mode.first_start(placement.start) != placement.start ||
         misses(placement))
       continue;
-    if (mode.cranes != cranes || placement.crane < mode.lowest_crane ||
-        placement.crane > mode.highest_crane)
-      continue;
+    if (mode.cranes != cranes || !mode.allows_cranes(placement)) continue;
     if (!best || cost(placement) < cost(*best)) best = placement;
   }
   return best;

@@ -39,6 +39,10 @@ struct Mode {
   int cranes = 0;
   int lowest_crane = 0, highest_crane = 0;  // that its first one may be
   int rail_first = 0, rail_beyond = 0;      // all the cranes of its quay
+  // For each first crane from rail_first on: the positions, plus reach_shift, at which the whole
+  // run reaches it. Both ends ascend. None means everywhere.
+  const Stretch* reach = nullptr;
+  Position reach_shift = 0;
   Position preferred = 0;
   Cost distance_rate = 0;
 
@@ -103,7 +107,9 @@ struct Mode {
   }
   Cost cost(Placement placement) const {
     const Time start = placement.start;
-    return (coupled ? full_cost(start, end(start) + placement.hold) : cost(start)) +
+    return (coupled ? full_cost(start, end(start) + placement.hold) +
+                          (placement.is_short() ? miss_cost : 0)
+                    : cost(start)) +
            distance_cost(placement.position);
   }
 
@@ -119,6 +125,34 @@ struct Mode {
   }
   Cost least_cost() const { return cost(release) + least_distance_cost(); }
   bool is_terminal() const { return cranes > 0 || distance_rate > 0; }
+
+  Stretch first_cranes() const { return {lowest_crane, highest_crane}; }
+  Stretch reach_of(int first_crane) const {
+    const Stretch own = reach[first_crane - rail_first];
+    return {own.first - reach_shift, own.last - reach_shift};
+  }
+
+  // Narrows both ranges until each end of one has a partner in the other. False if none is left.
+  bool keep_in_reach(Stretch& positions, Stretch& first_crane) const {
+    if (reach) {
+      auto& [first, last] = first_crane;
+      while (first <= last && reach_of(first).within(positions).empty()) ++first;
+      while (first <= last && reach_of(last).within(positions).empty()) --last;
+      if (first <= last) positions = positions.within({reach_of(first).first, reach_of(last).last});
+    }
+    return !positions.empty() && !first_crane.empty();
+  }
+
+  // Those of these first cranes that reach it at a position.
+  Stretch reaching(Position position, Stretch first_crane) const {
+    Stretch positions{position, position};
+    return keep_in_reach(positions, first_crane), first_crane;
+  }
+
+  bool allows_cranes(Placement placement) const {
+    const Stretch own = first_cranes().within({placement.crane, placement.crane});
+    return cranes == 0 || !reaching(placement.position, own).empty();
+  }
 
   // Its first crane at this position, if all were spread evenly along the quay.
   int home_crane(Position position) const {
@@ -171,7 +205,7 @@ struct Vessel {
   bool misses(Placement placement) const {
     const Mode& mode = modes[placement.mode];
     return placement.start > mode.latest ||
-           (mode.coupled && mode.box(placement).end > mode.latest_end);
+           (mode.coupled && (placement.is_short() || mode.box(placement).end > mode.latest_end));
   }
 
   // One rectangle that may start at any time after its release, which allows the fast paths.

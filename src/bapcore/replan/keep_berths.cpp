@@ -3,10 +3,10 @@
 #include <cmath>
 
 #include "bound/branch_and_bound.hpp"
-#include "construct/arrange.hpp"
 #include "model/obstacles.hpp"
 #include "model/validity.hpp"
 #include "replan/promises.hpp"
+#include "state/arrange.hpp"
 
 namespace bap {
 namespace {

@@ -24,7 +24,8 @@ Problem with_promises(Problem problem, std::span<const std::optional<Placement>>
   for (int i = 0; i < problem.size(); ++i) {
     if (!previous[i]) continue;
     Vessel& vessel = problem.vessels[i];
-    const auto [start, position, mode_before, crane, hold] = *previous[i];
+    const Time start = previous[i]->start;
+    const Position position = previous[i]->position;
     std::vector<Mode> kept = narrowed(vessel, start, position, obstacles);
     const std::vector<Mode> on_time = narrowed(vessel, start, {}, obstacles);
     if (kept.empty()) kept = on_time.empty() ? narrowed(vessel, {}, position, obstacles) : on_time;

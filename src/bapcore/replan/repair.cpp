@@ -24,7 +24,7 @@ Plan repair(const Problem& problem, std::span<const std::optional<Placement>> pr
   }
   const Plan as_wished = stack_as_wished(problem, wishes, stop);
   std::optional<Plan> plan = safe_placements(problem);
-  if (!plan || problem.misses(as_wished).empty()) return as_wished;
+  if (!plan || problem.moving_cranes || problem.misses(as_wished).empty()) return as_wished;
 
   // The pinned vessels go first then, at their previous positions if they all fit there.
   const std::vector<int> limited = problem.limited_vessels();

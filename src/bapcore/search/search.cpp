@@ -38,6 +38,8 @@ class Search {
   }
 
   SearchOutcome run() {
+    if (stop_.due()) return outcome();
+    for (const Quay& quay : quays_) schedulers_.emplace_back(quay.problem(), options_.methods);
     for (bool is_first = true; run_openings(is_first); is_first = false) {
     }
     if (options_.work) {
@@ -94,7 +96,6 @@ class Search {
       totals_ = Totals(quays_);
     }
     take_stock();
-    for (const Quay& quay : quays_) schedulers_.emplace_back(quay.problem(), options_.methods);
     own_bounds_.assign(statistics_.size(), std::vector<Bounds>(quays_.size()));
   }
 

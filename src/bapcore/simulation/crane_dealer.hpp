@@ -1,7 +1,7 @@
 #pragma once
 
+#include "model/crane_book.hpp"
 #include "model/problem.hpp"
-#include "moving/crane_book.hpp"
 
 namespace bap::simulation {
 
@@ -18,8 +18,7 @@ struct CraneJob {
 // Hands out moving cranes for one period at a time, as a terminal does that cannot look ahead.
 class CraneDealer {
  public:
-  CraneDealer(const MovingCranes& cranes, Time from)
-      : cranes_(cranes), book_(cranes, from, kNever) {}
+  CraneDealer(const MovingCranes& cranes, Time from) : cranes_(cranes), book_(cranes, from) {}
 
   static int least(const CraneWork& work);
   Time end_of_period(Time time) const { return cranes_.end_of(cranes_.period_of(time)); }
@@ -37,7 +36,7 @@ class CraneDealer {
   Time needed_until(const CraneJob& job, const Mode& mode, Time now, int count) const;
 
   const MovingCranes& cranes_;
-  moving::CraneBook book_;
+  CraneBook book_;
 };
 
 }  // namespace bap::simulation

@@ -37,14 +37,17 @@ void Dispatcher::list_places(int vessel, int m) {
   // `below` and `above` are when the neighbours leave.
   const auto offer = [&](Position floor, Time below, Position ceiling, Time above) {
     if (ceiling - floor < mode.length) return;
-    const Stretch room = rules_.positions(mode, floor, ceiling - mode.length);
-    Stretch cranes{mode.lowest_crane, mode.highest_crane};
+    Stretch room{floor, ceiling - mode.length}, cranes = mode.first_cranes();
     for (const Box& box : std::span(boxes_).first(mode.cranes ? boxes_.size() : 0))
       mode.keep_clear_of(box, floor, cranes);
-    if (room.first > room.last || cranes.first > cranes.last) return;
+    if (!mode.keep_in_reach(room, cranes)) return;
+    room = rules_.positions(mode, room.first, room.last);
+    if (room.empty()) return;
     const double leftover = std::min(1.5, (room.last - room.first) / rules_.mean_length);
     const auto add = [&](Position position, int crane, Time neighbour_leaves) {
-      if (!playout_.has_cranes(mode, position)) return;
+      const Stretch reaching = mode.reaching(position, cranes);
+      if (reaching.empty() || !playout_.has_cranes(mode, position)) return;
+      crane = std::clamp(crane, reaching.first, reaching.last);
       const Time ragged = neighbour_leaves == kNever
                               ? 0
                               : std::abs(end - neighbour_leaves) - (neighbour_leaves - now);
@@ -61,8 +64,7 @@ void Dispatcher::list_places(int vessel, int m) {
       add(room.last, cranes.last, room.last + mode.length < ceiling ? kNever : above);
     if (mode.distance_rate > 0 && room.first < mode.preferred && mode.preferred < room.last) {
       const Position near = rules_.positions(mode, mode.preferred, room.last).first;
-      if (near < room.last)
-        add(near, std::clamp(mode.home_crane(near), cranes.first, cranes.last), now);
+      if (near < room.last) add(near, mode.home_crane(near), now);
     }
   };
   Position floor = mode.lowest();
@@ -129,10 +131,11 @@ void Dispatcher::list_openings() {
 
 bool Dispatcher::fits(const Mode& mode, const Opening& opening) const {
   if (opening.high - opening.low < mode.length) return false;
-  const Stretch room = rules_.positions(mode, opening.low, opening.high - mode.length);
-  return room.first <= room.last &&
-         (mode.cranes == 0 || std::max(mode.lowest_crane, opening.first_crane) <=
-                                  std::min(mode.highest_crane, opening.beyond_crane - mode.cranes));
+  Stretch room = rules_.positions(mode, opening.low, opening.high - mode.length),
+          cranes = mode.first_cranes();
+  if (mode.cranes > 0)
+    cranes = cranes.within({opening.first_crane, opening.beyond_crane - mode.cranes});
+  return mode.keep_in_reach(room, cranes);
 }
 
 // The least that the rival will cost, if only the newcomer moors before it.

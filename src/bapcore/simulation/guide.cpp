@@ -8,8 +8,7 @@ std::optional<Placement> with_mode(const Vessel& vessel, Placement placement, in
   std::optional<Placement> best;
   for (placement.mode = 0; placement.mode < std::ssize(vessel.modes); ++placement.mode) {
     const Mode& mode = vessel.modes[placement.mode];
-    const bool has_cranes = mode.cranes == cranes && placement.crane >= mode.lowest_crane &&
-                            placement.crane <= mode.highest_crane;
+    const bool has_cranes = mode.cranes == cranes && mode.allows_cranes(placement);
     if ((mode.moored || (has_cranes && mode.allows(placement.position))) &&
         (!best || vessel.cost(placement) < vessel.cost(*best)))
       best = placement;
@@ -26,7 +25,7 @@ int Guide::Entry::cranes_at(Time time) const {
   return 0;
 }
 
-Guide::Guide(const Situation& situation, const moving::Draft& draft, std::span<const int> cranes)
+Guide::Guide(const Situation& situation, const Draft& draft, std::span<const int> cranes)
     : entries(situation.size()) {
   for (const Spell& spell : draft.spells) entries[spell.vessel].spells.push_back(spell);
   for (int i = 0; i < situation.size(); ++i) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "moving/draft.hpp"
+#include "construct/draft.hpp"
 #include "simulation/situation.hpp"
 
 namespace bap::simulation {
@@ -17,7 +17,7 @@ struct Guide {
   };
 
   // The draft's modes follow from its positions, and from these numbers of fixed cranes.
-  Guide(const Situation& situation, const moving::Draft& draft, std::span<const int> cranes);
+  Guide(const Situation& situation, const Draft& draft, std::span<const int> cranes);
   // The same plan, where its vessels are these members of so many.
   Guide(const Guide& part, std::span<const int> members, int count);
   // For a later situation of these members, which ascend.

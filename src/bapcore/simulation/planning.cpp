@@ -2,10 +2,11 @@
 
 #include <deque>
 
-#include "improve/uncouple.hpp"
+#include "construct/draft.hpp"
+#include "improve/relaxed.hpp"
 #include "methods/methods.hpp"
-#include "moving/search.hpp"
 #include "replan/repair.hpp"
+#include "search/search.hpp"
 
 namespace bap::simulation {
 namespace {
@@ -74,8 +75,8 @@ bool needs_coupling(const Problem& problem) {
          std::ranges::any_of(problem.vessels, has_coupled_costs);
 }
 
-moving::Draft draft_of(const Guide* guide, int count) {
-  moving::Draft draft{std::vector<std::optional<Placement>>(count), {}};
+Draft draft_of(const Guide* guide, int count) {
+  Draft draft{std::vector<std::optional<Placement>>(count), {}};
   for (int i = 0; guide && i < count; ++i) {
     const Guide::Entry& entry = guide->entries[i];
     if (entry.is_planned) draft.placements[i] = entry.placement;
@@ -85,7 +86,7 @@ moving::Draft draft_of(const Guide* guide, int count) {
 }
 
 // Replaces the draft's placements of these members, who are the problem's vessels.
-void search_from(const Problem& problem, std::span<const int> members, moving::Draft& draft,
+void search_from(const Problem& problem, std::span<const int> members, Draft& draft,
                  SearchOptions options, Progress& progress, Stop& stop) {
   std::vector<std::optional<Placement>> wishes;
   for (const int i : members) {
@@ -109,20 +110,21 @@ std::optional<Guide> plan_for(const Situation& situation, const Future& future,
                               .seed = budget.seed,
                               .threads = budget.threads,
                               .work = budget.work};
-  moving::Draft draft = draft_of(earlier, problem.size());
+  Draft draft = draft_of(earlier, problem.size());
   Progress progress;
   Stop stop(&outer, outer.remaining());  // a search that has its proof stops its own
   if (problem.moving_cranes) {
-    moving::Outcome found =
-        moving::search(problem, draft, {.search = options, .bounds = false}, progress, stop);
-    if (std::ssize(found.plan) < problem.size()) return std::nullopt;
-    draft = {{found.plan.begin(), found.plan.end()}, std::move(found.spells)};
+    SearchOptions own = options;
+    own.start = plan_like(problem, draft, stop);
+    Plan plan = search(problem, own, progress, stop).plan;
+    draft.spells = settle_spells(problem, plan, stop);
+    draft.placements = {plan.begin(), plan.end()};
   } else if (needs_coupling(problem)) {
     std::vector<int> all(problem.size());
     std::iota(all.begin(), all.end(), 0);
     search_from(problem, all, draft, options, progress, stop);
   } else {
-    const Uncoupled plain(problem);
+    const Relaxed plain(problem);
     search_from(plain.problem, plain.members, draft, options, progress, stop);
   }
   spent += kWorkPerIteration * static_cast<double>(std::max<std::int64_t>(1, progress.iterations));
@@ -133,7 +135,7 @@ std::optional<Guide> plan_for(const Situation& situation, const Future& future,
     if (!placement) continue;
     const Mode &mode = problem.vessels[i].modes[placement->mode],
                &stated = situation.problem.vessels[i].modes[placement->mode];
-    cranes[i] = mode.cranes;
+    cranes[i] = mode.cranes, placement->profile = 0;
     // A hold counts from the end by the estimate.
     if (placement->hold > 0)
       placement->hold = mode.box(*placement).end - stated.end(placement->start);

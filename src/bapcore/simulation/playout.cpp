@@ -1,6 +1,6 @@
 #include "simulation/playout.hpp"
 
-#include "moving/pace.hpp"
+#include "model/pace.hpp"
 
 namespace bap::simulation {
 namespace {
@@ -70,8 +70,7 @@ void Playout::enter(const MooringOrder& mooring) {
     return;
   }
   const Time handling = mode.duration - rules.situation.buffer + overrun;
-  next_[i] =
-      mode.exits ? moving::finish(mode, placement.start, handling, 1) : placement.start + handling;
+  next_[i] = mode.exits ? finish(mode, placement.start, handling, 1) : placement.start + handling;
 }
 
 void Playout::moor(const MooringOrder& mooring) {
@@ -164,7 +163,7 @@ double Playout::work_left(int vessel) const {
   const CraneJob& job = jobs_[vessel];
   const Mode& mode = rules.vessel(vessel).modes[plan_[vessel].mode];
   if (job.count == 0) return job.left;
-  return job.left - moving::working_time(mode, job.since, now_) * job.work->pace[job.count];
+  return job.left - working_time(mode, job.since, now_) * job.work->pace[job.count];
 }
 
 void Playout::deal(const Stay& stay, int most) {
@@ -189,8 +188,8 @@ void Playout::deal_spare_cranes() {
       const int most = is_rest && !is_on_plan ? job.work->most() : planned;
       if (most > job.count) deal(stay, most);
       if (is_rest && job.count > 0)
-        stay.box.end = rules.situation.buffer +
-                       moving::finish(*stay.mode, now_, job.left, job.work->pace[job.count]);
+        stay.box.end =
+            rules.situation.buffer + finish(*stay.mode, now_, job.left, job.work->pace[job.count]);
     }
   }
 }

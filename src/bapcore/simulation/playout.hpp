@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "construct/traffic.hpp"
 #include "simulation/crane_dealer.hpp"
 #include "simulation/guide.hpp"
 #include "simulation/rules.hpp"
+#include "state/traffic.hpp"
 #include "support/stop.hpp"
 
 namespace bap::simulation {

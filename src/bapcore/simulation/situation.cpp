@@ -1,6 +1,6 @@
 #include "simulation/situation.hpp"
 
-#include "moving/pace.hpp"
+#include "model/pace.hpp"
 
 namespace bap::simulation {
 namespace {
@@ -22,8 +22,7 @@ Time least_overrun(const Situation& situation, const Vessel& vessel) {
   if (!mode.moored) return 1 + situation.buffer - vessel.duration();
   if (const CraneWork* const work = situation.crane_work(mode))
     return 1 + static_cast<Time>(std::floor(CraneWork::kNoise - work->left / work->top_pace()));
-  const Time done =
-      moving::working_time(mode, mode.release, std::max(mode.release, situation.present));
+  const Time done = working_time(mode, mode.release, std::max(mode.release, situation.present));
   return 1 + done + situation.buffer - mode.duration;
 }
 

@@ -1,6 +1,6 @@
 #include "simulation/snapshot.hpp"
 
-#include "moving/pace.hpp"
+#include "model/pace.hpp"
 
 namespace bap::simulation {
 namespace {
@@ -37,20 +37,20 @@ void pin_down(const Playout& playout, int vessel, Vessel& own, Estimate& estimat
   mode.late_after = std::max(mode.late_after, start);
   mode.fee = mode.distance_rate = 0;
   mode.stretches = {{placement.position, placement.position}};
-  mode.lowest_crane = mode.highest_crane = placement.crane;
+  mode.lowest_crane = mode.highest_crane = placement.crane, mode.reach = nullptr;
   if (work) {
     Spot spot = work->spot_at(placement.position);
     spot.first = spot.last = placement.position;
     work->spots = {spot};
   }
   if (const Time ready = playout.ready(vessel); ready != Playout::kNotYet) {
-    mode.duration = moving::working_time(mode, start, ready) + buffer;
+    mode.duration = working_time(mode, start, ready) + buffer;
     estimate.handling_errors = {};
     if (work) work->pace.clear();
   } else if (work && work->needs_cranes()) {
     work->since = std::max({work->since, start, playout.now()});
     work->left = playout.work_left(vessel);
-    mode.duration = moving::working_time(mode, start, work->since) + buffer +
+    mode.duration = working_time(mode, start, work->since) + buffer +
                     std::max(1, static_cast<Time>(work->left / work->top_pace()));
   }
   own.modes = {std::move(mode)};

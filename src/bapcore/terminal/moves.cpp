@@ -85,8 +85,7 @@ void Expander::weigh_range(Entry entry, int index) {
                                                       opening.crane_floor, highest_crane)
                                             : 0;
     const Position rest = spare - entry.spare_below;
-    const Stretch range{std::max(entry.range.first, opening.floor + entry.spare_below),
-                        std::min(entry.range.last, highest - rest)};
+    const Stretch range = entry.range.within({opening.floor + entry.spare_below, highest - rest});
     const auto push = [&](Position x) {
       return mode.distance_cost(x) + opening.below.at(x - entry.spare_below) +
              opening.above.at(x + mode.length + rest);
@@ -129,8 +128,8 @@ void Expander::weigh_gap(int way, Time start, int index, int gap) {
   Position floor = opening.floor;
   const auto offer = [&](Position ceiling) {
     for (const Stretch stretch : mode.stretches) {
-      const Stretch range{std::max(floor, stretch.first),
-                          std::min(std::min(ceiling, opening.ceiling) - mode.length, stretch.last)};
+      Stretch range{std::max(floor, stretch.first),
+                    std::min(std::min(ceiling, opening.ceiling) - mode.length, stretch.last)};
       if (range.first > range.last) continue;
       Stretch rail{0, 0};
       if (mode.cranes > 0) {
@@ -139,7 +138,7 @@ void Expander::weigh_gap(int way, Time start, int index, int gap) {
         rail = {std::max(rail.first, opening.crane_floor),
                 std::min(rail.last, opening.crane_ceiling - mode.cranes)};
       }
-      if (rail.first <= rail.last) weigh_range({way, start, gap, range, rail, 0, 0}, index);
+      if (mode.keep_in_reach(range, rail)) weigh_range({way, start, gap, range, rail, 0, 0}, index);
     }
   };
   boxes_.clear();

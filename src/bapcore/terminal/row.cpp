@@ -1,5 +1,7 @@
 #include "terminal/row.hpp"
 
+#include <utility>
+
 namespace bap::terminal {
 namespace {
 
@@ -51,7 +53,8 @@ float depart(Row& row, int index) {
   return settled;
 }
 
-float enter(Row& row, const Entry& entry, const Mode& mode) {
+float enter(Row& row, const Entry& entry, const beam::Ways& ways) {
+  const Mode& mode = ways[entry.way];
   const int gap = entry.gap;
   Member member{
       entry.way, mode.end(entry.start), mode.length, mode.cranes, entry.range, entry.rail, 0, 0,
@@ -71,11 +74,19 @@ float enter(Row& row, const Entry& entry, const Mode& mode) {
   row.insert(row.begin() + gap, member);
 
   const int count = static_cast<int>(row.size());
-  for (int k = 1; k < count; ++k)
-    row[k].range.first = std::max(row[k].range.first, row[k - 1].range.first + row[k].pitch);
-  for (int k = count - 1; k > 0; --k)
-    row[k - 1].range.last = std::min(row[k - 1].range.last, row[k].range.last - row[k].pitch);
-  narrow_cranes(row);
+  for (bool is_narrower = true; std::exchange(is_narrower, false);) {
+    for (int k = 1; k < count; ++k)
+      row[k].range.first = std::max(row[k].range.first, row[k - 1].range.first + row[k].pitch);
+    for (int k = count - 1; k > 0; --k)
+      row[k - 1].range.last = std::min(row[k - 1].range.last, row[k].range.last - row[k].pitch);
+    narrow_cranes(row);
+    for (Member& each : row) {
+      const std::pair before(each.range, each.rail);
+      if (!ways[each.way].keep_in_reach(each.range, each.rail))
+        return std::numeric_limits<float>::infinity();
+      is_narrower |= std::pair(each.range, each.rail) != before;
+    }
+  }
   float settled = 0;
   for (Member& each : row) settled += each.position_cost.confine(each.range);
   return settled;

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "beam/ways.hpp"
 #include "model/vessel.hpp"
 #include "terminal/convex_cost.hpp"
 
@@ -39,7 +40,8 @@ struct Entry {
 
 // These return what the row's least cost has passed on to the past, where it can no longer change.
 float depart(Row& row, int index);
-float enter(Row& row, const Entry& entry, const Mode& mode);
+// That is infinite if the cranes do not reach.
+float enter(Row& row, const Entry& entry, const beam::Ways& ways);
 
 // The member that leaves first.
 int first_to_leave(const Row& row);

@@ -3,7 +3,7 @@
 #include <bit>
 #include <utility>
 
-#include "construct/arrange.hpp"
+#include "state/arrange.hpp"
 #include "support/random.hpp"
 #include "terminal/moves.hpp"
 
@@ -118,7 +118,7 @@ class RowBeam {
     for (int k; !row_.empty() && row_[k = first_to_leave(row_)].end <= entry.start;)
       state.settled += depart(row_, k);
     state.settled +=
-        enter(row_, entry, mode) + mode.cost(entry.start) - tables_.least_total(vessel);
+        enter(row_, entry, ways_) + mode.cost(entry.start) - tables_.least_total(vessel);
     state.now = entry.start;
     state.end = std::max(state.end, mode.end(entry.start));
     state.placed |= 1ull << (vessel - state.base);
@@ -152,6 +152,7 @@ class RowBeam {
     for (const Move& move : moves_) {
       if (std::ssize(next_) == width) break;
       State state = after(move);
+      if (state.settled == kInfiniteCost) continue;
       std::uint64_t kind = Random::derive(state.placed, state.base);
       for (const Member& member : row_) kind = Random::scramble(kind + member.way);
       int& newest = newest_[kind & (newest_.size() - 1)];

@@ -19,7 +19,7 @@ struct RowBeamOptions {
 //
 // Invariant: every state stands for a partial plan without a clash, and costs no less than that
 // does. `ranking` is the problem with any cost rates, and `order` roughly the order of start. There
-// is no result only if it is stopped.
+// is no result if it is stopped, or if the cranes' reach rules out all its states.
 std::optional<Plan> row_beam(const Problem& problem, const Problem& ranking,
                              std::span<const int> order, const TerminalPrices& prices,
                              const RowBeamOptions& options, Stop& stop);

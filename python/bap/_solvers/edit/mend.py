@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -18,10 +18,12 @@ from bap._model.vessel import Vessel
 from bap._model.violation import Violation
 from bap._results.result import Result
 from bap._rules.links import index_of
+from bap._solvers.edit.excerpt import Excerpt
+from bap._solvers.edit.move import faults_near
 from bap._solvers.replan.near_last_plan import solve_nearby
 from bap._solvers.replan.present import from_its_present
 from bap._solvers.replan.replan import start_run
-from bap._solvers.run import Callback
+from bap._solvers.run import Callback, Run
 from bap._solvers.search.search import checked_options
 from bap._solvers.search.solve import solve
 from bap._solvers.search.warm_start import Options
@@ -30,6 +32,8 @@ from bap._values.values import DurationLike, Time, duration
 
 # The rules that locked vessels break whatever the others do, and whatever cranes they get.
 _FOR_GOOD = ("arrival", "pin", "not_before", "place", "closure", "neighbour")
+_FAIR_SHARE, _FAIR_PRICE = 0.5, 0.1  # of the budget and of the usual price, for a second attempt
+_LONGEST_CHAIN = 25  # of vessels that each take the next one's berth
 
 
 def mend(
@@ -56,7 +60,8 @@ def mend(
         The vessels that have no berth to keep, such as new calls. They get the best that is left.
     move_cost
         As for `replan`. By default a further vessel moves only if that saves another about two
-        stays of waiting. With a very high one, the fewest move.
+        stays of waiting, or keeps one from being put off for longer than that. With a very high
+        one, the fewest move.
     time_limit, iterations, seed, threads, progress
         As for `solve`.
 
@@ -73,21 +78,61 @@ def mend(
     loose, broken = indices_of(own, free) - indices, violations(own)
     if not (loose or broken):
         return own
-    # One that cannot stay keeps its time or its place in a replan, however far that takes it.
-    astray = astray_among(broken) - indices - loose
-    ways = [loose, *[loose | astray] * bool(astray)]
+    excerpt = Excerpt(own, loose.union(*(fault.vessels for fault in broken)))
+    is_fair = move_cost is None
+    if not excerpt.is_whole and all(fault.vessels for fault in broken):
+        part, stay = excerpt.plan, excerpt.indices(indices) | excerpt.edge
+        with suppress(NoPlanError):
+            found = _mended(part, stay, excerpt.indices(loose), price, is_fair, run, options)
+            if (whole := excerpt.put_back(found, changed_vessels(part, found))) is not None:
+                return whole
     with _blaming(indices):
-        instance, share = _with_locks(own, indices), 1 / len(ways)
-        seconds, options = share * run.remaining(), options.split(share)[0]
-        found = [
-            only_as_needed(
-                own,
-                solve_near(own, instance, price, seconds, options, progress, way),
-                loose,
-            )
-            for way in ways
-        ]
-        return _valid(min(found, key=partial(disturbance, own))).on(own.instance)
+        return _mended(own, indices, loose, price, is_fair, run, options)
+
+
+def _mended(
+    plan: Plan,
+    locked: set[int],
+    loose: set[int],
+    price: float,
+    is_fair: bool,
+    run: Run,
+    options: Options,
+) -> Plan:
+    """If it `is_fair`, many vessels move a little rather than one by days."""
+    instance = _with_locks(plan, locked)
+    # One that cannot stay keeps its time or its place in a replan, however far that takes it.
+    astray = astray_among(violations(plan)) - locked - loose
+    ways = [loose, *[loose | astray] * bool(astray)]
+    share = (1 - _FAIR_SHARE * is_fair) / len(ways)
+
+    def attempt(free: set[int], price: float, seconds: float, options: Options) -> Plan:
+        tell = run.reporter() and run.tell
+        return only_as_needed(
+            plan, solve_near(plan, instance, price, seconds, options, tell, free), loose
+        )
+
+    def longest_delay(new: Plan) -> float:
+        return float(np.delete(new.end_ticks - plan.end_ticks, list(loose)).max(initial=0))
+
+    seconds, each = share * run.remaining(), options.split(share)[0]
+    found = [attempt(free, price, seconds, each) for free in ways]
+    best = min(found, key=partial(disturbance, plan))
+    if is_fair and longest_delay(best) > _two_stays(plan) and not run.stopped:
+        with suppress(NoPlanError):
+            rest = options.split(_FAIR_SHARE)[0]
+            other = attempt(ways[-1], _FAIR_PRICE * price, run.remaining(), rest)
+            if other.objective < best.objective and longest_delay(other) < longest_delay(best) / 2:
+                best = other
+    return _valid(best)
+
+
+def changed_vessels(old: Plan, new: Plan) -> list[int]:
+    columns = "start_ticks", "end_ticks", "low", "quay", "cranes", "first_crane"
+    differs = np.any([np.not_equal(getattr(old, k), getattr(new, k)) for k in columns], axis=0)
+    if old.spells or new.spells:
+        differs |= [old.spells_of(i) != new.spells_of(i) for i in range(len(old.quay))]
+    return list(np.flatnonzero(differs).tolist())
 
 
 def astray_among(broken: Iterable[Violation]) -> set[int]:
@@ -122,18 +167,18 @@ def improve(
     indices = indices_of(own, locked)
     with _blaming(indices):
         instance = _with_locks(own, indices)
-        is_valid = not violations(own.on(instance))
+        is_valid = not violations(initial := own.on(instance))
         result = solve(
             instance,
             time_limit=time_limit,
             iterations=iterations,
             seed=seed,
             threads=threads,
-            initial=own if is_valid else None,
+            initial=initial if is_valid else None,
             progress=progress,
             delays=Delays(),
         )
-        return _valid(result.plan.on(own.instance))
+        return result.plan.on(own.instance)
 
 
 def solve_near(
@@ -159,11 +204,16 @@ def only_as_needed(old: Plan, new: Plan, first: Collection[int] = ()) -> Plan:
     A search also makes gains that have nothing to do with the matter, and these are left out.
     """
     taken = set(first)
-    while broken := violations(mixed := old.with_berths_of(new, taken)):
-        if not (more := {i for violation in broken for i in violation.vessels} - taken):
-            return new
-        taken |= more
-    return mixed
+    broken = [*violations(old), *faults_near(mixed := old.with_berths_of(new, taken), taken)]
+    for _ in range(_LONGEST_CHAIN):
+        # A fault may be gone since it was found, if one of its vessels has a new berth.
+        broken = faults_near(mixed, {i for fault in broken for i in fault.vessels})
+        if not broken:
+            return new if violations(mixed) else mixed
+        if not (more := {i for fault in broken for i in fault.vessels} - taken):
+            break
+        mixed = old.with_berths_of(new, taken := taken | more)
+    return new
 
 
 def pinned(plan: Plan, i: int) -> Vessel:
@@ -189,7 +239,7 @@ def _with_locks(plan: Plan, indices: Collection[int]) -> Instance:
         return plan.instance
     if broken := [v for v in violations(plan, among=sorted(indices)) if v.rule in _FOR_GOOD]:
         raise NoPlanError(*map(str, broken))
-    return plan.instance.replace(
+    return plan.instance.revised(
         vessels=[pinned(plan, i) if i in indices else v for i, v in vessels]
     )
 
@@ -218,14 +268,15 @@ def _blaming(locked: Collection[int]) -> Iterator[None]:
         raise NoPlanError(*told, proved=error.proved) from None
 
 
+def _two_stays(plan: Plan) -> int:
+    return 2 * math.ceil(np.median(plan.end_ticks - plan.start_ticks))
+
+
 def _usual_price(plan: Plan) -> float:
     """What it costs to put an average vessel off by two stays, in whatever the objective counts."""
     if not len(plan.start_ticks):
         return 0
-    prompt, delay = (
-        plan.altered(leave_ticks=None, spells=None),
-        2 * math.ceil(np.median(plan.end_ticks - plan.start_ticks)),
-    )
+    prompt, delay = plan.altered(leave_ticks=None, spells=None), _two_stays(plan)
     return math.ceil(
         max(0, prompt.altered(start_ticks=plan.start_ticks + delay).objective - prompt.objective)
         / len(plan.start_ticks)

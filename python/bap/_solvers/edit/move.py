@@ -1,6 +1,6 @@
 """`move`: one vessel goes where a planner puts it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -76,19 +76,26 @@ def _takes_as_long(old: Plan, new: Plan, i: int) -> bool:
 
 
 def faults_of(plan: Plan, i: int) -> list[Violation]:
-    """Those that concern one vessel. Only the vessels that can take part in them are judged."""
-    instance = plan.instance
+    """Those that concern one vessel."""
+    return faults_near(plan, [i])
+
+
+def faults_near(plan: Plan, vessels: Collection[int]) -> list[Violation]:
+    """Those that concern these vessels. Only the others that can take part in them are judged."""
+    instance, own = plan.instance, set(vessels)
     periods = [pool.period for pool in instance.pools if not isinstance(pool.period, str | None)]
     reach = instance.buffer + 2 * max([instance.traffic.passage, *periods])
-    reach = (
-        reach + (instance.channel.headway if instance.channel else 0)
-    ) * instance.clock.per_unit
-    near = (plan.start_ticks <= plan.end_ticks[i] + reach + 1) & (
-        plan.end_ticks >= plan.start_ticks[i] - reach - 1
-    )
-    near[[k for link in instance.traffic.links if i in link[:2] for k in link[:2]]] = True
-    near[i] = True
-    return [v for v in violations(plan, among=np.flatnonzero(near).tolist()) if i in v.vessels]
+    reach += instance.channel.headway if instance.channel else 0
+    reach = reach * instance.clock.per_unit + 1
+    near = np.zeros(len(plan.quay), dtype=bool)
+    for i in own:
+        near |= (plan.start_ticks <= plan.end_ticks[i] + reach) & (
+            plan.end_ticks >= plan.start_ticks[i] - reach
+        )
+    near[[k for link in instance.traffic.links if own & {*link[:2]} for k in link[:2]]] = True
+    near[list(own)] = True
+    found = violations(plan, among=np.flatnonzero(near).tolist())
+    return [fault for fault in found if own.intersection(fault.vessels)]
 
 
 def faults_without(plan: Plan, i: int, broken: Iterable[Violation]) -> list[Violation]:

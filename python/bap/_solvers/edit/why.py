@@ -19,7 +19,15 @@ from bap._results.explanation import Alternative, Explanation
 from bap._results.result import Result
 from bap._rules.links import index_of
 from bap._rules.registry import RULES
-from bap._solvers.edit.mend import indices_of, only_as_needed, pinned, solve_near, with_start
+from bap._solvers.edit.excerpt import Excerpt
+from bap._solvers.edit.mend import (
+    changed_vessels,
+    indices_of,
+    only_as_needed,
+    pinned,
+    solve_near,
+    with_start,
+)
 from bap._solvers.edit.move import faults_of, moved
 from bap._solvers.replan.present import from_its_present
 from bap._solvers.replan.replan import start_run
@@ -31,6 +39,7 @@ from bap._values.errors import NoPlanError
 _ONLY_WAITING = Objective(waiting=1, makespan=0, extra_stay=0, distance=0)
 _SEARCHES = 4  # for each of two alternatives: its start, and then the rest
 
+_SEARCHING_SHARE = 0.8  # of the time that is left; the rest is for checking what is found
 _SAMPLES = 24  # of a wait; a cause that lasts for less, amid another, may be passed over
 _MOST_NAMED = 4
 # Of several rules, the first here is named: a ship at its place matters more than a pilot.
@@ -79,7 +88,11 @@ def why(
     if is_history(call):
         message = f"{call.name} has moored, which is no longer the plan's to decide."
         return Explanation(message=message, holds=(), by_choice=False, alternatives=())
-    holds = tuple(holds_of(own, i))
+    excerpt = Excerpt(own, [i])
+    holds = tuple(
+        replace(hold, vessels=tuple(excerpt.members[k] for k in hold.vessels))
+        for hold in holds_of(excerpt.plan, excerpt.members.index(i))
+    )
     if wait <= 0:
         message = f"{call.name} does not wait to moor."
     elif call.start is not None:
@@ -87,25 +100,32 @@ def why(
     elif violations(own):
         message += ". What mooring it sooner would cost is known only for a valid plan."
     else:
-        asking = _Asking(own, i, run.limit / _SEARCHES, options)
+        asking = _Asking(own, i, excerpt, run, options)
         return asking.explanation(message, holds, kept)
     return Explanation(message=message, holds=holds, by_choice=False, alternatives=())
 
 
+class _Found(NamedTuple):
+    part: Plan
+    whole: Plan
+
+
 class _Asking:
-    def __init__(self, plan: Plan, i: int, seconds: float, options: Options) -> None:
-        self.plan, self.plan, self.i = plan, plan, i
-        self.seconds, self.options = seconds, options
+    def __init__(self, whole: Plan, i: int, excerpt: Excerpt, run: Run, options: Options) -> None:
+        self.whole, self.index, self.excerpt = whole, i, excerpt
+        self.plan, (self.i,) = self.excerpt.plan, self.excerpt.indices([i])
+        self.run, self.options = run, options
 
     def explanation(
         self, lead: str, holds: tuple[Violation, ...], locked: Collection[int]
     ) -> Explanation:
         plan, i, vessels = self.plan, self.i, list(enumerate(self.plan.instance.vessels))
+        kept = self.excerpt.indices(locked)
         alone, is_hemmed_in = self._soonest(
-            [v if k == i else self._untouched(k) for k, v in vessels], plan
+            [v if k == i else self._untouched(k) for k, v in vessels], plan, 1 / 2
         )
-        giving_way = [pinned(plan, k) if k in locked else v for k, v in vessels]
-        soonest, is_proved = self._soonest(giving_way, alone or plan)
+        giving_way = [pinned(plan, k) if k in kept else v for k, v in vessels]
+        soonest, is_proved = self._soonest(giving_way, alone.part if alone else plan, 1)
         if alone:
             verdict = "by choice: it could moor sooner, and no other vessel would have to move"
         elif soonest:
@@ -120,7 +140,9 @@ class _Asking:
             message=f"{lead}{' ' if alone else ', '}{verdict}.",
             holds=holds,
             by_choice=alone is not None,
-            alternatives=tuple(self._alternative(found) for found in (alone, soonest) if found),
+            alternatives=tuple(
+                self._alternative(found.whole) for found in (alone, soonest) if found
+            ),
         )
 
     def _untouched(self, k: int) -> Vessel:
@@ -130,17 +152,18 @@ class _Asking:
             return vessel
         return replace(vessel, latest_departure=instance.clock.time(self.plan.end_ticks.item(k)))
 
-    def _soonest(self, vessels: Sequence[Vessel], known: Plan) -> tuple[Plan | None, bool]:
-        """A plan in which it moors sooner than in a `known` one; or whether none exists."""
+    def _soonest(
+        self, vessels: Sequence[Vessel], known: Plan, share: float
+    ) -> tuple[_Found | None, bool]:
+        """A plan in which it moors sooner than in a `known` one; or whether none exists.
+
+        It takes that share of the time that is left. Leaving far vessels out spoils no proof.
+        """
         instance, i = self.plan.instance, self.i
         alone = [replace(vessel, weight=int(k == i)) for k, vessel in enumerate(vessels)]
         try:
-            run = Run(
-                "search",
-                instance.replace(vessels=alone, objective=_ONLY_WAITING),
-                self.seconds,
-                None,
-            )
+            asked = instance.revised(vessels=alone, objective=_ONLY_WAITING)
+            run = Run("search", asked, share / 2 * self.run.remaining(), None)
             given = known.on(run.instance)
             result = run.result(search_from(run, given, self.options), given)
         except NoPlanError:  # the pins fit as given, but not on the solvers' grid
@@ -151,19 +174,24 @@ class _Asking:
         options = [found]
         own = with_start(vessels[i], known.instance.clock.time(found.start_ticks.item(i)))
         with suppress(NoPlanError):  # none was found in the time
-            fixed = instance.replace(vessels=[*vessels[:i], own, *vessels[i + 1 :]])
-            options.append(solve_near(self.plan, fixed, 0, self.seconds, self.options, free=[i]))
+            edge = {k: pinned(self.plan, k) for k in self.excerpt.edge} | {i: own}
+            fixed = instance.revised(vessels=[edge.get(k, v) for k, v in enumerate(vessels)])
+            seconds = share / (2 - share) * _SEARCHING_SHARE * self.run.remaining()
+            options.append(solve_near(self.plan, fixed, 0, seconds, self.options, free=[i]))
         plans = (only_as_needed(self.plan, option, [i]) for option in options)
-        return min(plans, key=lambda plan: plan.objective), False
+        for part in sorted(plans, key=lambda plan: plan.objective):
+            if (whole := self.excerpt.put_back(part, changed_vessels(self.plan, part))) is not None:
+                return _Found(part, whole), False
+        return None, False
 
     def _alternative(self, other: Plan) -> Alternative:
-        old, i, instance = self.plan, self.i, other.instance
+        old, i, instance = self.whole, self.index, other.instance
         clock, later = instance.clock, instance.clock.durations(other.end_ticks - old.end_ticks)
         cost = other.objective - old.objective
         place = instance.quays.place_text(other.quay[i], other.low.item(i))
         sooner = clock.duration_text(old.start_ticks[i] - other.start_ticks[i])
         return Alternative(
-            plan=other.on(self.plan.instance),
+            plan=other.on(old.instance),
             cost=cost,
             delays={k: later.item(k) for k in np.flatnonzero(later > 0).tolist() if k != i},
             message=f"Mooring it {sooner} sooner, at "

@@ -220,7 +220,28 @@ class Model:
             for values in (count, lowest, highest, count > 0)
         )
         self.first_crane = cp.Variable(len(problem), "first_crane", integer=True)
-        return [self.first_crane >= lowest, self.first_crane <= highest]
+        return [self.first_crane >= lowest, self.first_crane <= highest, *self._within_reach()]
+
+    def _within_reach(self) -> list[Any]:
+        """A binary for each first crane of a mode that not all cranes reach everywhere."""
+        problem, is_limited = self.problem, self.problem.reach >= 0
+        _, lowest, highest, rail_first, _ = problem.gangs.T
+        if not is_limited.any():
+            return []
+        mode, crane = np.array(
+            [(m, k) for m in np.flatnonzero(is_limited) for k in range(lowest[m], highest[m] + 1)]
+        ).T
+        first, last = problem.reaches[problem.reach[mode] + crane - rail_first[mode]].T
+        chosen = cp.Variable(len(mode), "run", boolean=True)
+        owner = incidence(problem.vessel[mode], len(problem))
+        other = 1 - owner @ chosen
+        return [
+            incidence(mode, len(problem.vessel)) @ chosen == cp.multiply(is_limited, self.in_mode),
+            self.position >= owner @ cp.multiply(first, chosen),
+            self.position <= owner @ cp.multiply(last, chosen) + cp.multiply(self.highest, other),
+            self.first_crane >= owner @ cp.multiply(crane, chosen),
+            self.first_crane <= owner @ cp.multiply(crane, chosen) + highest.max() * other,
+        ]
 
     def _rivals_for_cranes(self, i: Ints, j: Ints) -> NDArray[np.bool_]:
         """For pairs of boxes, whether they may have cranes of one quay."""

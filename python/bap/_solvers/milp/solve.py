@@ -11,8 +11,7 @@ from bap._solvers.milp.process import Worker
 from bap._solvers.milp.proof import Proof
 from bap._solvers.replan.present import with_facts
 from bap._solvers.run import Callback, Run, checked_seed
-from bap._solvers.search.moving_cranes import search_moving
-from bap._solvers.search.search import valid_plan
+from bap._solvers.search.search import search_from, valid_plan
 from bap._solvers.search.warm_start import Options
 from bap._values import limits
 from bap._values.environment import thread_count
@@ -82,12 +81,8 @@ def _prove(
     given = valid_plan(run.reduction, initial)
 
     def search(seed: int, until_valid: bool, seconds: float) -> "_Outcome":
-        if run.instance.cranes_move:
-            return search_moving(
-                run, given, min(seconds, run.limit / 2), Options(None, seed, threads, ())
-            )
-        problem, start = run.reduction.problem.core(), run.reduction.on_the_grid(given)
-        return problem.search(seed, threads, None, start, until_valid, seconds, run.reporter())
+        part = run.within(seconds)
+        return search_from(part, given, Options(None, seed, threads, ()), until_valid)
 
     outcome = search(seed, False, min(run.remaining(), _search_seconds(run.limit)))
     if "failure" in outcome and not (outcome["failure"][1] or run.stopped):

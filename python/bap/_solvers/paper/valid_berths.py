@@ -33,7 +33,7 @@ def safe_problem(run: Run, threads: int | None = None) -> Problem:
     core, threads = problem.core(), thread_count(threads)
 
     def search(iterations: int | None, seconds: float) -> "_Outcome":
-        return core.search(0, threads, iterations, None, True, seconds, run.reporter())
+        return core.search(0, threads, iterations, [], True, seconds, run.reporter())
 
     def is_open(outcome: "_Outcome") -> bool:
         return "failure" in outcome and not (outcome["failure"][1] or run.stopped)

@@ -10,7 +10,7 @@ from bap._reduce.reduction import Reduction
 from bap._rules.cranes import Rail, run_text
 from bap._solvers.replan.facts import Facts, Place
 from bap._solvers.replan.ledger import Ledger, Stay
-from bap._solvers.search.moving_cranes import draft_of, mend
+from bap._solvers.search.moving_cranes import mend
 from bap._values.values import Time
 
 _ITERATIONS = 30  # for each look
@@ -52,9 +52,9 @@ def with_cranes_for_the_moored(instance: Instance, likely_ends: Mapping[int, Tim
     """Such a one first makes do with fewer. Failing that, it leaves at its likely time."""
     while unfinished := instance.timetable.unfinished:
         reduction, vessels = Reduction(instance), list(instance.vessels)
-        outcome = mend(reduction.problem.core(), draft_of(reduction, None), _ITERATIONS)
-        short = {reduction.free.item(k) for k in outcome.get("short_of_cranes", ())}
-        late = {reduction.free.item(k) for k in outcome.get("failure", ({},))[0]}
+        outcome = mend(reduction.problem.core(), reduction.draft_of(None), _ITERATIONS)
+        lateness, _, _, lacking = outcome.get("failure", ({}, False, [], []))
+        short, late = ({reduction.free.item(k) for k in own} for own in (lacking, lateness))
         if not (stuck := (short | late).intersection(unfinished)):
             break
         for i in stuck:

@@ -18,8 +18,7 @@ from bap._reduce.problem import common_divisor, time_by
 from bap._reduce.reduction import Reduction
 from bap._results.result import Progress, Result
 from bap._solvers.run import Callback, Run
-from bap._solvers.search.moving_cranes import mend
-from bap._solvers.search.search import search_from, search_priced
+from bap._solvers.search.search import search_from
 from bap._solvers.search.warm_start import Options
 from bap._solvers.verify import quality_of
 from bap._values import limits
@@ -111,10 +110,12 @@ class _Keeper:
         times = np.concatenate([plan[:, [0, 4]].ravel() for plan in (self.wishes, *plans)])
         step = math.gcd(reduction.step, int(np.gcd.reduce(times[times > 0])))
         problem = self._priced_problem(step)
-        plans += [self.wishes] * self.run.instance.cranes_move  # which that search mends by itself
-        drafts = [plan // time_by(step) for plan in plans]
+        drafts = [plan // time_by(step) for plan in (*plans, self.wishes)]
         seconds = 0 if self.run.stopped else _SEARCH_SHARE * self.run.remaining()
-        outcome = search_priced(self.run, problem, drafts, seconds, options, self.report)
+        iterations, seed, threads, disabled = options
+        outcome = problem.search(
+            seed, threads, iterations, drafts, False, seconds, self.report, list(disabled)
+        )
         for own in outcome.setdefault("statistics", []):
             own["bound"] = None  # it includes the price of moves
         found = starts[0] if "failure" in outcome else reduction.expand(outcome["plan"], step=step)
@@ -133,7 +134,7 @@ def _sent_back(run: Run, plan: Plan, before: dict[int, Berthing], move_cost: flo
     """
     if len(plan.quay) > _MOST_SENT_BACK:
         return plan
-    wished, vessels, last = _wished(run.instance, before), run.instance.vessels, None
+    wished, vessels, last = plan_as_wished(run.instance, before), run.instance.vessels, None
     while plan is not last:  # one that goes back may make room for another
         last = plan
         for i in revision_from(before, plan).moved:
@@ -205,10 +206,12 @@ def _with_spells_and_ends_of(plan: Plan, before: dict[int, Berthing]) -> Plan:
 
 def _wishes(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
     """The previous berths in ticks for the core, with a negative position where there is none."""
-    return reduction.contract(_wished(reduction.instance, before), step=1).clip(-1, limits.HORIZON)
+    return reduction.contract(plan_as_wished(reduction.instance, before), step=1).clip(
+        -1, limits.HORIZON
+    )
 
 
-def _wished(instance: Instance, before: dict[int, Berthing]) -> Plan:
+def plan_as_wished(instance: Instance, before: dict[int, Berthing]) -> Plan:
     count = len(instance.vessels)
     start, position = np.zeros(count), np.full(count, -1e15)
     quay = [next(iter(instance.quays.sections))] * count
@@ -231,11 +234,7 @@ def _promised_ends(reduction: Reduction, before: dict[int, Berthing]) -> Ints:
 
 
 def _repaired(reduction: Reduction, wishes: Ints, seconds: float) -> Plan | None:
-    problem = reduction.fine_problem.core()
-    if reduction.instance.cranes_move:
-        outcome = mend(problem, wishes)
-        return None if "failure" in outcome else reduction.expand(outcome["plan"], step=1)
-    berths = problem.repair(wishes, seconds)
+    berths = reduction.fine_problem.core().repair(wishes, seconds)
     return None if berths is None else reduction.expand(berths, step=1)
 
 

@@ -140,7 +140,7 @@ def _suspects(reduction: Reduction, seconds: float) -> tuple[list[list[int]], di
     Then, by how much later than they could the first of those leave.
     """
     outcome = _look(reduction, seconds)
-    missing, proved, culprits = outcome.get("failure", ({}, False, []))
+    missing, proved, culprits, _ = outcome.get("failure", ({}, False, [], []))
     groups = [list(missing), culprits, list(range(len(reduction.free)))] * proved
     delays = {reduction.free.item(k): reduction.delay(k, *missing[k]) for k in missing if proved}
     return [[reduction.free.item(k) for k in group] for group in groups], delays
@@ -151,7 +151,7 @@ def _look(reduction: Reduction, seconds: float) -> "_Outcome":
         seed=0,
         threads=1,
         iterations=_ITERATIONS,
-        start=None,
+        starts=[],
         until_valid=True,
         seconds=seconds,
         report=None,

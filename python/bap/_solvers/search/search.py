@@ -1,10 +1,8 @@
 """One run of the search, with its options."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from bap import _core
 from bap._check.judge import violations
@@ -12,9 +10,7 @@ from bap._model.plan import Plan
 from bap._reduce.reduction import Reduction
 from bap._results.result import Result, plan_of
 from bap._solvers.run import Run, checked_seed
-from bap._solvers.search.moving_cranes import mend, search_moving
-from bap._solvers.search.warm_start import Options, credit, open_at_bollards
-from bap._values.arrays import Ints
+from bap._solvers.search.warm_start import Options, credit, open_with_a_simpler_problem
 from bap._values.environment import thread_count
 from bap._values.errors import InputError, quoted
 from bap._values.values import whole_number
@@ -24,7 +20,7 @@ if TYPE_CHECKING:
 
 
 DEFAULT_SECONDS = 1.0
-_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY = 2e-6, 8e-6
+_SECONDS_TO_FINISH_A_VESSEL, _SECONDS_TO_TIME_A_STAY, _SECONDS_FOR_ITS_SPELLS = 2e-6, 8e-6, 1e-4
 
 
 def search_methods() -> tuple[str, ...]:
@@ -46,25 +42,23 @@ def checked_options(
     return Options(iterations, checked_seed(seed), thread_count(threads), method_names(disable))
 
 
-def search_from(run: Run, given: Plan | None, options: Options) -> "_Outcome":
-    if run.instance.cranes_move:
-        return search_moving(run, given, run.remaining(), options)
-    opened, opening = open_at_bollards(run, options)
-    is_better = opened is not None and (given is None or opened.objective < given.objective)
-    berths = run.reduction.on_the_grid(opened) if is_better else None
-    if berths is None:
-        berths = run.reduction.on_the_grid(given)
-    began = run.elapsed() if opening else 0
-    problem = run.reduction.problem.core()
+def search_from(
+    run: Run, given: Plan | None, options: Options, until_valid: bool = False
+) -> "_Outcome":
+    opened, opening = open_with_a_simpler_problem(run, options)
+    starts = [run.reduction.draft_of(plan) for plan in (given, opened) if plan is not None]
+    problem, began = run.reduction.problem.core(), run.elapsed() if opening else 0
     finishing = (
-        _SECONDS_TO_FINISH_A_VESSEL + _SECONDS_TO_TIME_A_STAY * run.instance.timetable.stays_vary
+        _SECONDS_TO_FINISH_A_VESSEL
+        + _SECONDS_TO_TIME_A_STAY * run.instance.timetable.stays_vary
+        + _SECONDS_FOR_ITS_SPELLS * run.instance.cranes_move
     )
     outcome = problem.search(
         seed=options.seed,
         threads=options.threads,
         iterations=options.after(opening).iterations,
-        start=berths,
-        until_valid=False,
+        starts=starts,
+        until_valid=until_valid,
         seconds=0 if run.stopped else run.remaining(),
         seconds_to_finish=finishing * len(run.instance.vessels),
         report=run.reporter(),
@@ -72,27 +66,6 @@ def search_from(run: Run, given: Plan | None, options: Options) -> "_Outcome":
     )
     outcome["history_seconds"] += began
     return credit(outcome, opening)
-
-
-def search_priced(
-    run: Run,
-    problem: _core.Problem,
-    drafts: Sequence[Ints],
-    seconds: float,
-    options: Options,
-    report: Callable[[float, float, int], bool],
-) -> "_Outcome":
-    """Of the run's problem with further costs, from the best of the drafts. No bound is sought."""
-    iterations, seed, threads, disabled = options
-    if run.instance.cranes_move:
-        best = min((mend(problem, draft) for draft in drafts), key=lambda own: own["cost"])
-        draft = best["plan"].astype(np.int64)
-        return problem.move_cranes(
-            draft, seed, threads, iterations, False, False, seconds, report, list(disabled)
-        )
-    draft = min(drafts, key=problem.cost)
-    start = draft if problem.cost(draft) < math.inf else None
-    return problem.search(seed, threads, iterations, start, False, seconds, report, list(disabled))
 
 
 def method_names(given: str | Iterable[str]) -> list[str]:

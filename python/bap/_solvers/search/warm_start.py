@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from bap._model.plan import Plan
 from bap._reduce.padded_layout import PaddedLayout
 from bap._reduce.reduction import Reduction
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
 
 
 _BOLLARD_SHARE = 0.7  # of the budget
+_FIXED_SHARES, _FIXED_ITERATIONS = (0.15, 0.6), 4  # likewise, if it can give each vessel so many
 _OPEN_ENDED_SECONDS = 1
+_SET_UP_TIMES = 4  # a second problem must be set up too, which needs so much more time to pay
 
 
 class Options(NamedTuple):
@@ -56,17 +60,6 @@ def run_on(reduction: Reduction, run: Run, seconds: float) -> Run:
     return own
 
 
-def open_with(
-    reduction: Reduction, run: Run, seconds: float, share: float, options: Options
-) -> "_Outcome":
-    work, seed, threads, disabled = options.split(share)[0]
-    is_endless = seconds == math.inf and work is None
-    own = run_on(reduction, run, _OPEN_ENDED_SECONDS if is_endless else share * seconds)
-    return reduction.problem.core().search(
-        seed, threads, work, None, False, own.remaining(), own.reporter(), list(disabled)
-    )
-
-
 def credit(outcome: "_Outcome", opening: "_Outcome | None") -> "_Outcome":
     if opening:
         for own in opening["statistics"]:
@@ -76,17 +69,41 @@ def credit(outcome: "_Outcome", opening: "_Outcome | None") -> "_Outcome":
     return outcome
 
 
-def open_at_bollards(run: Run, options: Options) -> "tuple[Plan | None, _Outcome | None]":
-    if not run.instance.places.even_marks:
+def open_with_a_simpler_problem(
+    run: Run, options: Options
+) -> "tuple[Plan | None, _Outcome | None]":
+    """One with fixed cranes if they may move, and with padded vessels if bollards are even."""
+    instance, padding = run.instance, None
+    if not (instance.cranes_move or instance.places.even_marks):
         return None, None
-    layout = PaddedLayout(run.instance)
-    try:
-        padded = Reduction(run.instance, layout)
-    except NoPlanError:  # pinned vessels lie too close for the padding
+    reduction = run.reduction
+    if run.remaining() < _SET_UP_TIMES * run.elapsed():
         return None, None
-    opening = open_with(padded, run, run.remaining(), _BOLLARD_SHARE, options)
+    if instance.places.even_marks:
+        instance = instance.altered(crane_interval=None) if instance.cranes_move else instance
+        try:
+            simpler: Reduction | None = Reduction(instance, padding := PaddedLayout(instance))
+        except NoPlanError:  # pinned vessels lie too close for the padding
+            simpler, padding = None, None
+    else:
+        simpler = reduction.with_fixed_cranes
+    if simpler is None:
+        return None, None
+    share = _BOLLARD_SHARE
+    if run.instance.cranes_move:
+        budget = options.iterations or 1000 * options.threads * run.remaining()
+        share = float(
+            np.clip(_FIXED_ITERATIONS * len(instance.vessels) / (1 + budget), *_FIXED_SHARES)
+        )
+    work, seed, threads, disabled = options.split(share)[0]
+    is_endless = run.limit == math.inf and work is None
+    own = run_on(simpler, run, _OPEN_ENDED_SECONDS if is_endless else share * run.remaining())
+    opening = simpler.problem.core().search(
+        seed, threads, work, [], False, own.remaining(), own.reporter(), list(disabled)
+    )
     if "failure" in opening:
         return None, opening
     plan = opening["plan"].copy()
-    plan[:, 1] = layout.at_bollards(plan[:, 1].astype(int))
-    return padded.expand(plan), opening
+    if padding:
+        plan[:, 1] = padding.at_bollards(plan[:, 1].astype(int))
+    return simpler.expand(plan), opening

@@ -1,8 +1,8 @@
-#include "moving/shaping.hpp"
+#include "state/shaping.hpp"
 
-#include "moving/pace.hpp"
+#include "model/pace.hpp"
 
-namespace bap::moving {
+namespace bap {
 namespace {
 
 constexpr int kMostChanges = 8;  // that smoothing looks for
@@ -16,34 +16,35 @@ int changes_in(const Counts& counts) {
 }  // namespace
 
 Time Shaper::last_ready(int vessel, const Visit& visit) {
-  const Mode& mode = terminal_.mode(vessel, visit);
-  const CraneWork& work = terminal_.work(mode);
+  const Mode& mode = plan_.mode(vessel, visit);
+  const CraneWork& work = plan_.work(mode);
   const double slowest = *std::ranges::find_if(work.pace, [](double pace) { return pace > 0; });
-  const Time begin = terminal_.begin_of_work(mode, visit.placement.start),
-             buffer = terminal_.cranes.buffer;
+  const Time begin = begin_of_work(plan_.work(mode), visit.placement.start),
+             buffer = plan_.problem.moving_cranes->buffer;
   const Position low = visit.placement.position;
   Box beyond{visit.end, finish(mode, begin, work.left, slowest) + buffer, low, low + mode.length};
-  beyond.end = std::min({beyond.end, terminal_.until, mode.latest_end});
+  beyond.end = std::min(beyond.end, mode.latest_end);
   if (beyond.end > beyond.begin) {
     const auto meet = [&](const Box& box) {
       if (box.overlaps(beyond)) beyond.end = box.begin;
     };
-    terminal_.obstacles.for_each_during(Box(beyond), meet);
-    terminal_.for_each_during(visit.end, beyond.end,
-                              [&](int other) { meet(terminal_.box(other)); });
+    plan_.obstacles.for_each_during(Box(beyond), meet);
+    plan_.for_each_during(visit.end, beyond.end,
+                          [&](const PartialPlan::Tile& tile) { meet(plan_.box(tile.vessel)); });
   }
   return std::max(visit.end, beyond.end) - buffer;
 }
 
 // Lists the periods up to that time, or to the first without cranes. Returns where they end.
 Time Shaper::survey(int vessel, const Visit& visit, Time ready) {
-  const Mode& mode = terminal_.mode(vessel, visit);
-  const CraneBook::Site site(terminal_.work(mode), visit.placement.position);
+  const Mode& mode = plan_.mode(vessel, visit);
+  const CraneBook::Site site(plan_.work(mode), visit.placement.position);
   periods_.clear();
-  Time time = terminal_.begin_of_work(mode, visit.placement.start);
+  Time time = begin_of_work(plan_.work(mode), visit.placement.start);
   while (time < ready) {
-    const Time end = std::min(ready, terminal_.cranes.end_of(terminal_.cranes.period_of(time)));
-    const int room = terminal_.book.room(site, time, end);
+    const Time end = std::min(
+        ready, plan_.problem.moving_cranes->end_of(plan_.problem.moving_cranes->period_of(time)));
+    const int room = plan_.book->room(site, time, end);
     if (site.work->fastest_of(room) == 0) break;
     periods_.push_back({working_time(mode, time, end), room});
     time = end;
@@ -53,15 +54,14 @@ Time Shaper::survey(int vessel, const Visit& visit, Time ready) {
 
 // The trial's counts, if its rectangle fits with them.
 bool Shaper::take(int vessel, Visit& visit) {
-  const Mode& mode = terminal_.mode(vessel, visit);
   trial_.placement = visit.placement;
-  if (!terminal_.follow(vessel, trial_)) return false;
-  return trial_.end <= visit.end || terminal_.can_hold(mode, mode.box(trial_.placement));
+  if (!plan_.follow(vessel, trial_)) return false;
+  return trial_.end <= visit.end || plan_.has_place(vessel, trial_);
 }
 
 void Shaper::thin(int vessel, Visit& visit, Time ready, Random& random) {
-  const CraneWork& work = terminal_.work(terminal_.mode(vessel, visit));
-  if (visit.is_short || !work.needs_cranes()) return;
+  const CraneWork& work = plan_.work(plan_.mode(vessel, visit));
+  if (visit.placement.is_short() || !work.needs_cranes()) return;
   ready = survey(vessel, visit, ready);
   Counts& counts = trial_.counts;
   counts.clear();
@@ -132,8 +132,8 @@ bool Shaper::with_changes(const CraneWork& work, int most, Counts& counts) const
 
 void Shaper::smooth(int vessel, Visit& visit) {
   const int changes = changes_in(visit.counts);
-  if (visit.is_short || changes == 0) return;
-  const CraneWork& work = terminal_.work(terminal_.mode(vessel, visit));
+  if (visit.placement.is_short() || changes == 0) return;
+  const CraneWork& work = plan_.work(plan_.mode(vessel, visit));
   const Time last = last_ready(vessel, visit);
   for (int most = 0; most < std::min(changes, kMostChanges); ++most) {
     for (const Time wanted : {visit.ready, last}) {
@@ -145,4 +145,4 @@ void Shaper::smooth(int vessel, Visit& visit) {
   }
 }
 
-}  // namespace bap::moving
+}  // namespace bap

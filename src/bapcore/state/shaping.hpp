@@ -1,15 +1,15 @@
 #pragma once
 
-#include "moving/terminal.hpp"
+#include "state/partial_plan.hpp"
 #include "support/random.hpp"
 
-namespace bap::moving {
+namespace bap {
 
 // Chooses a vessel's number of cranes in each period, once its start and place are settled. The
 // vessel must not be placed, and its visit must fit as it is.
 class Shaper {
  public:
-  explicit Shaper(Terminal& terminal) : terminal_(terminal) {}
+  explicit Shaper(PartialPlan& plan) : plan_(plan) {}
 
   // The last time by which its work could end without its staying in anybody's way.
   Time last_ready(int vessel, const Visit& visit);
@@ -29,10 +29,10 @@ class Shaper {
   bool with_changes(const CraneWork& work, int most, Counts& counts) const;
   bool take(int vessel, Visit& visit);
 
-  Terminal& terminal_;
+  PartialPlan& plan_;
   std::vector<Period> periods_;
   std::vector<int> order_;
   Visit trial_;
 };
 
-}  // namespace bap::moving
+}  // namespace bap

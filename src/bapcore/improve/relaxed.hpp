@@ -6,23 +6,24 @@
 
 namespace bap {
 
-// A coupled problem without its resources, and with its links only as later releases.
+// A coupled problem without its last layer of rules. If cranes move, every vessel has as many as it
+// wants. Otherwise it has no resources, and its links only as later releases.
 //
 // Invariant: a valid plan of the original, without its holds and its moored vessels, is valid here
 // and costs at most the constants less. So a bound here, plus those, holds for the original.
-class Uncoupled {
+class Relaxed {
  public:
-  explicit Uncoupled(const Problem& original) : Uncoupled(original, nullptr) {}
+  explicit Relaxed(const Problem& original) : Relaxed(original, nullptr) {}
   // For improving this plan, and no longer for a bound. A vessel also keeps clear of the times near
   // its own at which a resource is too small for it.
-  Uncoupled(const Problem& original, const Plan* near);
+  Relaxed(const Problem& original, const Plan* near);
 
   Plan plan_of(const Plan& original) const;  // which must be the one that was `near`, if any
   // A plan of the original that keeps to the order and the places of one of this problem.
   Plan coupled_plan(const Problem& original, const Plan& plan, Stop& stop) const;
 
   Problem problem;
-  std::vector<int> members;  // all but the moored vessels, which are obstacles already
+  std::vector<int> members;  // without the coupling, not the moored: they are obstacles already
   Cost delay_constant = 0, makespan_constant = 0;
 
  private:
@@ -32,7 +33,7 @@ class Uncoupled {
   };
   Families regroup(Vessel& vessel, const Coupling& coupling, std::optional<Time> last);
 
-  std::vector<Families> families_;  // by member
+  std::vector<Families> families_;  // by member, unless the coupling stays
   std::shared_ptr<std::deque<Calendar>> own_calendars_;
 };
 
@@ -40,7 +41,8 @@ class Uncoupled {
 // is mended, and a short annealing of its events wins back what that has cost.
 Improve without_coupling(Improve improve);
 
-// How far such plans can be trusted: 1 if the resources cost next to nothing, and 0 if they decide.
+// How far such plans can be trusted: 1 if the last layer of rules costs next to nothing, and 0 if
+// it decides.
 double looseness(const Problem& problem);
 
 }  // namespace bap

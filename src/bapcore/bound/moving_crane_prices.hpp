@@ -3,7 +3,7 @@
 #include "model/problem.hpp"
 #include "support/stop.hpp"
 
-namespace bap::moving {
+namespace bap {
 
 // A Lagrangian bound for moving cranes. Each period has a price on the time of each rail's cranes
 // and of each pool's gangs, and on the time of each column of the quay. A vessel alone takes its
@@ -15,7 +15,6 @@ namespace bap::moving {
 // a crane's reach, since those only forbid. Traffic and the makespan are left out likewise.
 //
 // `plan` is any plan that fits, and sets the horizon.
-Cost crane_price_bound(const Problem& problem, const Plan& plan, Cost target, Work work,
-                       Stop& stop);
+Cost crane_price_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop);
 
-}  // namespace bap::moving
+}  // namespace bap

@@ -1,4 +1,4 @@
-#include "construct/traffic.hpp"
+#include "state/traffic.hpp"
 
 #include <utility>
 
@@ -28,7 +28,7 @@ Traffic::Traffic(const Problem& problem)
   const std::vector<Booking>& bookings = problem.bookings;
   for (const int k : order_by(bookings.size(), [&](int j) { return bookings[j].begin; })) {
     const auto [resource, begin, end, amount] = bookings[k];
-    std::vector<Entry>& own = ledgers_[resource].fixed;
+    std::vector<Entry>& own = ledgers_[resource].sorted;
     if (begin < end)
       own.push_back(
           {begin, end, amount, -1, std::max(end, own.empty() ? end : own.back().last_end)});
@@ -52,10 +52,10 @@ BAP_INLINE void Traffic::for_each_near(const Booking& booking, Visit visit) {
   };
   const Ledger& ledger = ledgers_[booking.resource];
   look_back(ledger.booked.data(), ledger.booked.data() + ledger.booked.size());
-  const std::vector<Entry>& fixed = ledger.fixed;
-  if (fixed.empty()) return;
-  look_back(fixed.data(),
-            std::partition_point(fixed.data(), fixed.data() + fixed.size(),
+  const std::vector<Entry>& sorted = ledger.sorted;
+  if (sorted.empty()) return;
+  look_back(sorted.data(),
+            std::partition_point(sorted.data(), sorted.data() + sorted.size(),
                                  [&](const Entry& entry) { return entry.begin < booking.end; }));
 }
 
@@ -236,14 +236,48 @@ void Traffic::undo(std::size_t mark) {
   }
 }
 
-void Traffic::remove(int vessel) {
-  times_[start_event(vessel)] = times_[end_event(vessel)] = kAbsent;
-  placed_.clear();
+void Traffic::mend_last_ends(std::vector<Entry>& entries, std::vector<Entry>::iterator from) {
+  for (auto entry = from; entry != entries.end(); ++entry) {
+    const Time last = std::max(entry->end, entry == entries.begin() ? -kNever : entry[-1].last_end);
+    if (std::exchange(entry->last_end, last) == last) return;
+  }
+}
+
+void Traffic::insert(int vessel, Placement placement) {
+  const Mode& mode = problem_.vessels[vessel].modes[placement.mode];
+  const Time start = times_[start_event(vessel)] = placement.start,
+             end = times_[end_event(vessel)] = mode.box(placement).end;
+  for (const Use& use : mode.uses) {
+    const Booking booking = use.booking(start, end);
+    if (booking.end <= booking.begin) continue;
+    std::vector<Entry>& own = ledgers_[use.resource].sorted;
+    mend_last_ends(
+        own, own.insert(std::ranges::upper_bound(own, booking.begin, {}, &Entry::begin),
+                        {booking.begin, booking.end, use.amount, start_event(vessel), kAbsent}));
+    effort_ += 6;
+  }
+}
+
+void Traffic::remove(int vessel, Placement placement) {
+  const Time start = std::exchange(times_[start_event(vessel)], kAbsent),
+             end = std::exchange(times_[end_event(vessel)], kAbsent);
+  for (const Use& use : problem_.vessels[vessel].modes[placement.mode].uses) {
+    const Booking booking = use.booking(start, end);
+    if (booking.end <= booking.begin) continue;
+    std::vector<Entry>& own = ledgers_[use.resource].sorted;
+    auto entry = std::ranges::lower_bound(own, booking.begin, {}, &Entry::begin);
+    while (entry->event != start_event(vessel)) ++entry;
+    mend_last_ends(own, own.erase(entry));
+    effort_ += 6;
+  }
+}
+
+void Traffic::remove_all() {
+  std::ranges::fill(times_, kAbsent);
   for (Ledger& ledger : ledgers_) {
-    std::vector<Entry>& own = ledger.booked;
-    std::erase_if(own, [&](const Entry& entry) { return vessel_of(entry.event) == vessel; });
-    for (Time last = -kNever; Entry& entry : own) entry.last_end = last = std::max(last, entry.end);
-    effort_ += std::ssize(own);
+    std::erase_if(ledger.sorted, [](const Entry& entry) { return entry.event >= 0; });
+    for (Time last = -kNever; Entry& entry : ledger.sorted)
+      entry.last_end = last = std::max(last, entry.end);
   }
 }
 

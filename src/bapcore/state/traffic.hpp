@@ -33,10 +33,14 @@ class Traffic {
   void leave(int vessel, const Mode& mode, Time end);
   void add(int vessel, Placement placement);
 
-  // Events can be taken back in reverse order, or else vessels in any order; not both.
+  // What those three have placed is taken back in reverse order.
   std::size_t mark() const { return placed_.size(); }
   void undo(std::size_t mark);
-  void remove(int vessel);
+
+  // These are for vessels that come and go in any order.
+  void insert(int vessel, Placement placement);
+  void remove(int vessel, Placement placement);
+  void remove_all();
 
   // The bookings that it has looked for or at.
   double effort() const { return static_cast<double>(effort_); }
@@ -49,7 +53,7 @@ class Traffic {
   };
   struct Ledger {
     std::vector<Entry> booked;  // in the order of placing
-    std::vector<Entry> fixed;   // in order of begin
+    std::vector<Entry> sorted;  // the problem's own and those inserted, in order of begin
     const Resource* pool;       // none if any two bookings that meet conflict, or opposite ones do
     bool one_way;
   };
@@ -66,6 +70,7 @@ class Traffic {
   Time last_end(int vessel) const;
   Time free_to_hold(const Mode& mode, Time start, Time end);
   Time free_to_leave(int vessel, const Mode& mode, Time start, Time from);
+  static void mend_last_ends(std::vector<Entry>& entries, std::vector<Entry>::iterator from);
   void book(const Booking& booking, int event);
 
   const Problem& problem_;

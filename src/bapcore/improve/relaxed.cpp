@@ -1,4 +1,4 @@
-#include "improve/uncouple.hpp"
+#include "improve/relaxed.hpp"
 
 #include <map>
 #include <tuple>
@@ -6,9 +6,9 @@
 
 #include "construct/first_plan.hpp"
 #include "construct/stack.hpp"
-#include "construct/traffic.hpp"
 #include "improve/event_list.hpp"
 #include "model/validity.hpp"
+#include "state/traffic.hpp"
 
 namespace bap {
 namespace {
@@ -84,9 +84,7 @@ int mode_for(const Vessel& vessel, std::span<const int> families, int family, Pl
   int found = -1;
   for (int m = 0; m < std::ssize(families); ++m) {
     const Mode& mode = vessel.modes[m];
-    const bool has_cranes = mode.cranes == 0 || (placement.crane >= mode.lowest_crane &&
-                                                 placement.crane <= mode.highest_crane);
-    if (families[m] == family && has_cranes &&
+    if (families[m] == family && mode.allows_cranes(placement) &&
         mode.first_start(placement.start) == placement.start &&
         (found < 0 || placement.start <= mode.latest))
       found = m;
@@ -99,7 +97,7 @@ bool differ_only_in_first_cranes(const Mode& a, const Mode& b) {
   const auto rest = [](const Mode& m) {
     return std::tie(m.cranes, m.release, m.duration, m.length, m.late_after, m.latest, m.fee,
                     m.waiting_rate, m.tardiness_rate, m.hold_rate, m.entries, m.exits, m.latest_end,
-                    m.preferred, m.distance_rate, m.stretches);
+                    m.preferred, m.distance_rate, m.stretches, m.reach);
   };
   return a.cranes > 0 && a.highest_crane + 1 == b.lowest_crane && rest(a) == rest(b);
 }
@@ -128,9 +126,15 @@ void cut_links(Problem& problem, const Plan& plan, Random& random) {
 
 }  // namespace
 
-Uncoupled::Uncoupled(const Problem& original, const Plan* near)
+Relaxed::Relaxed(const Problem& original, const Plan* near)
     : own_calendars_(std::make_shared<std::deque<Calendar>>()) {
   Problem whole = original;
+  if (original.moving_cranes) {
+    problem = std::move(whole);
+    problem.moving_cranes = nullptr, problem.crane_bookings.clear();
+    members = order_by(problem.size(), std::identity{});
+    return;
+  }
   std::vector<std::vector<Link>> into_start(whole.size());
   for (const Link& link : whole.links) {
     if (!is_end(link.to)) into_start[vessel_of(link.to)].push_back(link);
@@ -163,8 +167,8 @@ Uncoupled::Uncoupled(const Problem& original, const Plan* near)
 
 // A family's modes were apart for the cranes that are ever out of service. Now each start and first
 // crane is in one mode, which has all the first cranes next to it that are as good at that start.
-Uncoupled::Families Uncoupled::regroup(Vessel& vessel, const Coupling& coupling,
-                                       std::optional<Time> last) {
+Relaxed::Families Relaxed::regroup(Vessel& vessel, const Coupling& coupling,
+                                   std::optional<Time> last) {
   const std::vector<Mode> modes = std::exchange(vessel.modes, {});
   Families families;
   bool has_calendars = false;
@@ -201,9 +205,11 @@ Uncoupled::Families Uncoupled::regroup(Vessel& vessel, const Coupling& coupling,
   return families;
 }
 
-Plan Uncoupled::plan_of(const Plan& original) const {
+Plan Relaxed::plan_of(const Plan& original) const {
   Plan plan = gather(original, members);
   for (std::size_t k = 0; Placement& own : plan) {
+    own.profile = 0;
+    if (problem.is_coupled()) continue;
     const Families& families = families_[k];
     own.mode = mode_for(problem.vessels[k++], families.of_own, families.of_original[own.mode], own);
     own.hold = 0;
@@ -212,10 +218,11 @@ Plan Uncoupled::plan_of(const Plan& original) const {
   return plan;
 }
 
-Plan Uncoupled::coupled_plan(const Problem& original, const Plan& plan, Stop& stop) const {
+Plan Relaxed::coupled_plan(const Problem& original, const Plan& plan, Stop& stop) const {
   Plan wishes(original.size(), {-1, -1});
   for (std::size_t k = 0; k < plan.size(); ++k) {
     Placement& wish = wishes[members[k]] = plan[k];
+    if (problem.is_coupled()) continue;
     wish.mode = mode_for(original.vessels[members[k]], families_[k].of_original,
                          families_[k].of_own[wish.mode], wish);
   }
@@ -229,7 +236,7 @@ Improve without_coupling(Improve improve) {
     if (!part.problem.is_coupled()) return improve(part, work, random, stop);
     Problem cut = part.problem;
     cut_links(cut, part.plan, random);
-    const Uncoupled relaxed(cut, &part.plan);
+    const Relaxed relaxed(cut, &part.plan);
     if (relaxed.members.size() <= static_cast<std::size_t>(part.keep_last)) return part.plan;
     const Subproblem own{relaxed.problem, relaxed.members, relaxed.plan_of(part.plan),
                          part.keep_last};
@@ -253,7 +260,7 @@ double looseness(const Problem& problem) {
   part.makespan_rate = 0;
   Stop stop;
   const Plan near = dispatch_by_urgency(part, stop);
-  const Uncoupled relaxed(part, &near);
+  const Relaxed relaxed(part, &near);
   if (relaxed.members.empty()) return 0;
   const Plan plan = dispatch_by_urgency(relaxed.problem, stop);
   const Plan mended = relaxed.coupled_plan(part, plan, stop);
@@ -261,7 +268,8 @@ double looseness(const Problem& problem) {
   for (std::size_t k = 0; const int i : relaxed.members) {
     const Mode& mode = part.vessels[i].modes[mended[i].mode];
     with += mode.cost_if_allowed(mended[i].start, mode.box(mended[i]).end);
-    without += relaxed.problem.vessels[k].modes[plan[k].mode].cost_if_allowed(plan[k].start);
+    const Mode& own = relaxed.problem.vessels[k].modes[plan[k].mode];
+    without += own.cost_if_allowed(plan[k].start, own.box(plan[k]).end);
     ++k;
   }
   return with > without ? std::max(0.0, 1 - (1 - without / with) / kUncoupling.deciding_loss) : 1;

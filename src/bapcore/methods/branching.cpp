@@ -1,5 +1,6 @@
 #include "bound/russian_doll.hpp"
 
+#include "bound/branch_and_bound.hpp"
 #include "methods/escalation.hpp"
 #include "methods/methods.hpp"
 
@@ -21,6 +22,25 @@ std::unique_ptr<Method> escalating_dolls(const Problem& problem, double weight, 
 }
 
 }  // namespace
+
+// Where resources tie all vessels together, a tail says little, and is not worth solving first.
+// This proves a short plan or gives no bound at all.
+std::unique_ptr<Method> branching(const Problem& problem, Blackboard&) {
+  constexpr double kShortPlan = 24;  // in vessels; at twice that it does not run
+  const double weight = 30 * std::min(1.0, 2 - problem.size() / kShortPlan);
+  if (!problem.is_coupled() || weight <= 0) return nullptr;
+  return std::make_unique<Escalation>(
+      weight, 150 * problem.size(), [](const Subproblem& whole, Work work, Stop& stop) -> Findings {
+        const Cost cutoff = std::min(whole.problem.cost(whole.plan), whole.problem.miss_cost);
+        const BranchOutcome found = branch_and_bound(whole.problem, cutoff, work, stop);
+        return {.members = found.plan ? whole.members : std::vector<int>(),
+                .placements = found.plan.value_or(Plan()),
+                .bound = !found.finished ? 0
+                         : found.plan    ? whole.problem.cost(*found.plan)
+                                         : cutoff,
+                .unused = std::max(0.0, work - found.work)};
+      });
+}
 
 std::unique_ptr<Method> russian_doll(const Problem& problem, Blackboard&) {
   return escalating_dolls(problem, 1, false);

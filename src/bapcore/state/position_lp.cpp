@@ -1,4 +1,4 @@
-#include "construct/position_lp.hpp"
+#include "state/position_lp.hpp"
 
 #include <algorithm>
 #include <numeric>

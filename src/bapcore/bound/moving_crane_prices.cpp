@@ -1,30 +1,33 @@
-#include "moving/crane_prices.hpp"
+#include "bound/moving_crane_prices.hpp"
 
 #include <array>
 #include <cmath>
 #include <map>
 #include <utility>
 
-namespace bap::moving {
+#include "bound/price_ascent.hpp"
+
+namespace bap {
 namespace {
 
 struct CranePriceTuning {
   // On average, if each vessel has that much work. More work buys a finer grid.
   double periods_in_a_stay = 14, work_for_those = 2500, fewest_periods = 6, most_periods = 100;
   int most_columns = 128, most_cells = 1 << 18;
-  double first_size = 0.3, last_size = 0.01;  // steps shrink geometrically
-  double blend = 0.15;                        // the newest subgradient's share of the average
-  double highest_price = 1e6;                 // in typical prices; keeps the sums precise
+  StepSizes sizes{.first = 0.3, .last = 0.01, .blend = 0.15, .most_excess = 2};
   Work visit_work = 0.003;
 };
 constexpr CranePriceTuning kCranePrices;
 
 // A vessel whose start or end lies within a period pays only for the periods between, and the work
 // that it could do in those two is free. So a period of one unit of time loses nothing.
-class MovingCranePrices {
+class MovingCranePrices final : public PriceAscent {
  public:
   MovingCranePrices(const Problem& problem, const Plan& plan, Work expected)
-      : problem_(problem), cranes_(*problem.moving_cranes), worth_(problem.size(), 0) {
+      : PriceAscent(problem, {&rails_, &quay_}),
+        problem_(problem),
+        cranes_(*problem.moving_cranes),
+        worth_(problem.size(), 0) {
     const Time span = problem.end(plan);
     column_ = (problem.width() - 1) / kCranePrices.most_columns + 1;
     columns_ = problem.width() / column_;
@@ -35,32 +38,18 @@ class MovingCranePrices {
         std::max(static_cast<Time>(problem.mean_duration() / fineness),
                  static_cast<Time>(1.0 * span * (columns_ + 1) / kCranePrices.most_cells) + 1);
     periods_ = span / period_ + 1;
+    rails_ = PriceSheet(periods_), quay_ = PriceSheet(periods_, true);
+    const double unit = problem.mean_rate() * period_ * column_ / problem.mean_length() / 2;
+    for (int column = 0; column < columns_; ++column) std::ranges::fill(quay_.add_row(1, unit), 1);
     for (const Resource& gangs : cranes_.gangs) add_row(gangs.levels);
+    std::map<int, int> rows_of_rails;  // by first crane
     for (const CraneWork& work : cranes_.works) {
       std::vector<int>& rows = rows_of_.emplace_back(work.gangs);
       if (!work.needs_cranes()) continue;
-      const auto [rail, is_new] = rails_.emplace(work.rail.first, static_cast<int>(size_.size()));
+      const auto [rail, is_new] = rows_of_rails.emplace(work.rail.first, rails_.rows());
       if (is_new) add_rail(work.rail);
       rows.push_back(rail->second);
     }
-    for (auto* cells : {&price_, &excess_, &load_}) cells->resize(capacity_.size());
-    for (auto* cells : {&quay_price_, &quay_excess_}) cells->resize(periods_ * columns_);
-    for (auto* sums : {&paid_, &quay_load_}) sums->resize((periods_ + 1) * (columns_ + 1));
-  }
-
-  Cost run(Cost target, Work work, Stop& stop) {
-    Cost best = 0;
-    const double seconds = stop.remaining();
-    while (work_ < work && best < target) {
-      const std::optional<Cost> value = evaluate(stop);
-      if (!value) break;
-      best = std::max(best, problem_.scale.round_bound(*value));
-      const double used = seconds < Stop::kNoLimit ? 1 - stop.remaining() / seconds : 0,
-                   share = std::min(1.0, std::max(used, work_ / work));
-      take_step(kCranePrices.first_size *
-                std::pow(kCranePrices.last_size / kCranePrices.first_size, share));
-    }
-    return best;
   }
 
  private:
@@ -71,27 +60,25 @@ class MovingCranePrices {
     int low = 0, high = 0;                   // the whole columns
   };
 
-  // A period's capacity is its greatest.
-  void add_row(const std::vector<Resource::Level>& levels) {
+  // A period's capacity is its greatest. Cranes are seldom far overused, so half counts as a size.
+  std::span<double> add_row(const std::vector<Resource::Level>& levels) {
+    const double all =
+        std::max(1, std::ranges::max(levels, {}, &Resource::Level::capacity).capacity);
+    const std::span<double> row = rails_.add_row(all / 2, problem_.mean_rate() * period_ / all);
     auto level = levels.begin();
-    double size = 1;
     for (int period = 0; period < periods_; ++period) {
       while (level + 1 != levels.end() && level[1].from <= period * period_) ++level;
-      int most = 0;
       for (auto own = level; own != levels.end() && own->from < (period + 1) * period_; ++own)
-        most = std::max(most, own->capacity);
-      capacity_.push_back(most);
-      size = std::max<double>(size, most);
+        row[period] = std::max<double>(row[period], own->capacity);
     }
-    size_.push_back(size);
+    return row;
   }
 
   // A crane that is idle for the whole of a period does not count in it.
   void add_rail(Stretch rail) {
     const int all = rail.last + 1 - rail.first;
-    add_row({{-kNever, all}});
+    const std::span<double> row = add_row({{-kNever, all}});
     std::vector<char> is_idle(static_cast<std::size_t>(periods_) * all);
-    const auto row = capacity_.end() - periods_;
     for (const IdleCranes& idle : cranes_.idle) {
       const int beyond = std::min(periods_, idle.end / period_),
                 top = std::min(rail.last, idle.first + idle.count - 1);
@@ -106,7 +93,7 @@ class MovingCranePrices {
   double crane_price(const Mode& mode, int period) const {
     double sum = 0;
     for (const int row : rows_of_[mode.work])
-      sum += period < periods_ ? price_[row * periods_ + period] : 0;
+      sum += period < periods_ ? rails_.price[row * periods_ + period] : 0;
     return sum;
   }
 
@@ -124,11 +111,9 @@ class MovingCranePrices {
   }
 
   double quay_rent(int first, int beyond, int low, int high) const {
-    const auto at = [&](int period, int column) {
-      return paid_[std::min(period, periods_) * (columns_ + 1) + column];
-    };
+    first = std::min(first, periods_), beyond = std::min(beyond, periods_);
     return first < beyond && low < high
-               ? at(beyond, high) - at(beyond, low) - at(first, high) + at(first, low)
+               ? quay_.rent(high, first, beyond) - quay_.rent(low, first, beyond)
                : 0;
   }
 
@@ -211,11 +196,9 @@ class MovingCranePrices {
   // Also finds the worth at which the vessel just gets its work done, for the next step.
   void add_load(int i, const Choice& choice) {
     if (choice.first < choice.beyond && choice.low < choice.high) {
-      const auto at = [&](int period, int column) -> double& {
-        return quay_load_[std::min(period, periods_) * (columns_ + 1) + column];
-      };
-      ++at(choice.first, choice.low), --at(choice.first, choice.high);
-      --at(choice.beyond, choice.low), ++at(choice.beyond, choice.high);
+      const int first = std::min(choice.first, periods_),
+                beyond = std::min(choice.beyond, periods_);
+      quay_.use(choice.low, first, beyond, 1), quay_.use(choice.high, first, beyond, -1);
     }
     const Mode& mode = *choice.mode;
     const CraneWork& work = cranes_.works[mode.work];
@@ -239,23 +222,20 @@ class MovingCranePrices {
       const double done = (work.pace[more] - work.pace[counts_[k]]) * period_;
       for (const int row : rows_of_[mode.work]) {
         if (begins + k < periods_)
-          load_[row * periods_ + begins + k] += (more - counts_[k]) * std::min(1.0, left / done);
+          rails_.use(row, begins + k, begins + k + 1,
+                     (more - counts_[k]) * std::min(1.0, left / done));
       }
       left -= done, counts_[k] = more, worth_[i] = worth;
     }
   }
 
-  std::optional<Cost> evaluate(Stop& stop) {
-    Cost income = 0, totals = 0, magnitude = 0;
-    for (std::size_t k = 0; k < price_.size(); ++k) income += price_[k] * capacity_[k];
-    for (int period = 0; period < periods_; ++period) {
-      double row = 0, *const sums = &paid_[(period + 1) * (columns_ + 1)];
-      for (int column = 0; column < columns_; ++column)
-        sums[column + 1] =
-            sums[column - columns_] + (row += quay_price_[period * columns_ + column]);
-    }
-    income += paid_.back();
-    for (auto* loads : {&load_, &quay_load_}) std::ranges::fill(*loads, 0);
+  Work work() const override { return work_; }
+
+  std::optional<Cost> evaluate(Work, Stop& stop) override {
+    quay_.sum();
+    work_ += kCranePrices.visit_work * periods_ * columns_;
+    const Cost income = rails_.income() + quay_.income();
+    Cost totals = 0, magnitude = 0;
     for (int i = 0; i < problem_.size(); ++i) {
       if (i % 8 == 0 && stop.due()) return std::nullopt;
       Cost least = kInfiniteCost;
@@ -269,30 +249,6 @@ class MovingCranePrices {
     return problem_.scale.safe_bound(totals - income, totals + income + magnitude);
   }
 
-  // Each cell moves on its own scale, so a long horizon needs no more steps than a short one.
-  void take_step(double size) {
-    const auto step = [&](double& price, double& excess, double newest, double unit) {
-      excess += kCranePrices.blend * (std::min(newest, 2.0) - excess);
-      price = std::clamp(price + size * (unit + price) * excess, 0.0,
-                         kCranePrices.highest_price * unit);
-    };
-    const double rate = problem_.mean_rate() * period_;
-    for (std::size_t k = 0; k < price_.size(); ++k) {
-      const double all = size_[k / periods_];
-      step(price_[k], excess_[k], 2 * (load_[k] - capacity_[k]) / all, rate / all);
-    }
-    const double unit = rate * column_ / problem_.mean_length() / 2;
-    for (int period = 0; period < periods_; ++period) {
-      double row = 0, *const loads = &quay_load_[period * (columns_ + 1)];
-      for (int column = 0; column < columns_; ++column) {
-        loads[column] = (row += loads[column]) + (period > 0 ? loads[column - columns_ - 1] : 0);
-        const int k = period * columns_ + column;
-        step(quay_price_[k], quay_excess_[k], loads[column] - 1, unit);
-      }
-    }
-    work_ += 2 * kCranePrices.visit_work * periods_ * columns_;
-  }
-
   static constexpr std::array kWorths{0.5, 0.8, 1.0, 1.25, 2.0};  // on the last step's
   static constexpr double kFloor = 1e-12;  // so that free cranes are taken evenly
 
@@ -301,13 +257,9 @@ class MovingCranePrices {
   Time period_ = 1;
   Position column_ = 1;
   int periods_ = 0, columns_ = 0;
-  std::map<int, int> rails_;                              // their rows, by first crane
-  std::vector<std::vector<int>> rows_of_;                 // by work
-  std::vector<double> size_;                              // by row
-  std::vector<double> capacity_, price_, excess_, load_;  // by row, then period
-  std::vector<double> quay_price_, quay_excess_;          // by period, then column
-  std::vector<double> paid_, quay_load_;  // sums of those prices; changes of the load
-  std::vector<double> worth_;             // by vessel
+  PriceSheet rails_, quay_;                // the first has the gangs too
+  std::vector<std::vector<int>> rows_of_;  // in that, by work
+  std::vector<double> worth_;              // by vessel
   std::vector<double> gains_;
   std::vector<int> counts_;
   Work work_ = 0;
@@ -315,10 +267,10 @@ class MovingCranePrices {
 
 }  // namespace
 
-Cost crane_price_bound(const Problem& problem, const Plan& plan, Cost target, Work work,
-                       Stop& stop) {
-  const Work expected = work < kInfiniteCost ? work : stop.remaining() * kWorkPerSecond;
-  return MovingCranePrices(problem, plan, expected).run(target, work, stop);
+Cost crane_price_bound(const Problem& problem, const Plan& plan, Work work, Stop& stop) {
+  MovingCranePrices prices(problem, plan, work);
+  prices.ascend(work, kNever, kCranePrices.sizes, bound_target(problem, plan), stop);
+  return prices.bound();
 }
 
-}  // namespace bap::moving
+}  // namespace bap

@@ -1,14 +1,13 @@
 #pragma once
 
+#include <span>
+
 #include <cstdint>
 #include <span>
 
 #include "model/moving_cranes.hpp"
 
-namespace bap::moving {
-
-// A vessel's number of cranes in each period of its work.
-using Counts = std::vector<std::uint8_t>;
+namespace bap {
 
 // Who has how many cranes in each period. It leaves open which ones: pushing all runs to the low
 // end, and all to the high end, shows exactly whether they can be numbered, and what room is left.
@@ -23,14 +22,17 @@ class CraneBook {
     Site(const CraneWork& own, Position position);
   };
 
-  // It is only asked about the times from `from` up to `until`.
-  CraneBook(const MovingCranes& cranes, Time from, Time until);
+  // It is only asked about the times from `from` on.
+  CraneBook(const MovingCranes& cranes, Time from, std::span<const CraneBooking> bookings = {});
 
   void add(int vessel, const Site& site, Time begin, Time end, const Counts& counts);
   void remove(int vessel, Time begin, Time end);
 
   // The most cranes that a further vessel can have throughout this part of one period.
   int room(const Site& site, Time begin, Time end);
+  // Whether it can have these counts, from one time until the other.
+  bool has_room(const Site& site, Time begin, Time end, const Counts& counts);
+
   // Whether all runs can be numbered between these times.
   bool is_sound(Time begin, Time end);
 
@@ -66,11 +68,11 @@ class CraneBook {
   int gangs_left(const Period& period, int pool, Time begin, Time end) const;
 
   const MovingCranes& cranes_;
-  const Time from_, until_;
+  const Time from_;
   std::vector<IdleCranes> idle_;
   std::vector<Period> periods_;  // from that of `from_`
   const int first_period_;
   double effort_ = 0;
 };
 
-}  // namespace bap::moving
+}  // namespace bap

@@ -1,10 +1,11 @@
-#include "moving/crane_book.hpp"
+#include "model/crane_book.hpp"
 
 #include <cmath>
 
 #include <stdexcept>
+#include <utility>
 
-namespace bap::moving {
+namespace bap {
 
 namespace {
 
@@ -22,10 +23,14 @@ CraneBook::Site::Site(const CraneWork& own, Position position)
   first_crane = spot.first_crane, beyond_crane = spot.beyond_crane;
 }
 
-CraneBook::CraneBook(const MovingCranes& cranes, Time from, Time until)
-    : cranes_(cranes), from_(from), until_(until), first_period_(cranes.period_of(from)) {
+CraneBook::CraneBook(const MovingCranes& cranes, Time from, std::span<const CraneBooking> bookings)
+    : cranes_(cranes),
+      from_(cranes.end_of(cranes.period_of(from) - 1)),
+      first_period_(cranes.period_of(from)) {
   std::ranges::copy_if(cranes.idle, std::back_inserter(idle_),
-                       [&](const IdleCranes& own) { return own.begin < until && from < own.end; });
+                       [&](const IdleCranes& own) { return from_ < own.end; });
+  for (const auto [work, position, begin, end, counts] : bookings)
+    add(kNever, {cranes.works[work], position}, begin, end, *counts);
 }
 
 bool CraneBook::Period::is_out(int first, int count, Time begin, Time end) const {
@@ -94,7 +99,7 @@ void CraneBook::add(int vessel, const Site& site, Time begin, Time end, const Co
     const Time from = std::max(begin, cranes_.end_of(number - 1)),
                until = std::min(end, cranes_.end_of(number));
     const int last = site.beyond_crane - count;
-    if (count > 0 && from < until_ && from_ < until)
+    if (count > 0 && from_ < until)
       insert(period(number),
              {vessel, site.work, site.twice_middle, from, until, count, site.first_crane,
               site.work->is_pinned ? std::min(last, site.first_crane) : last, 0, 0});
@@ -159,6 +164,14 @@ int CraneBook::room(const Site& site, Time begin, Time end) {
   return room;
 }
 
+bool CraneBook::has_room(const Site& site, Time begin, Time end, const Counts& counts) {
+  return std::ranges::all_of(counts, [&](int count) {
+    const Time until = std::min(end, cranes_.end_of(cranes_.period_of(begin))),
+               from = std::exchange(begin, until);
+    return from < until && (count == 0 || room(site, from, until) >= count);
+  });
+}
+
 bool CraneBook::is_sound(Time begin, Time end) {
   for (int number = cranes_.period_of(begin); number <= cranes_.period_of(end - 1); ++number) {
     if (!packed(number).is_sound) return false;
@@ -208,4 +221,4 @@ void CraneBook::number(int vessel, Time begin, Time end, double home, std::vecto
   }
 }
 
-}  // namespace bap::moving
+}  // namespace bap
