@@ -74,6 +74,7 @@ def test_the_statistics_add_up_to_the_result():
     ("names", "instance"),
     [
         (["beam"], quay),
+        (["annealing"], quay),
         (["rolling-horizon"], lambda: quay(200, 0.8)),
         (["rolling-horizon"], lambda: berths(200)),
         (["terminal-beam"], terminal),

@@ -18,12 +18,13 @@ struct Step {
   bool operator==(const Step&) const = default;
 };
 
-// Writes the skyline with `box` on it to `out`, which needs
+// Writes the skyline with `box` on it, and nothing free before `floor`, to `out`, which needs
 // room for two more steps than `sky` has. Returns the number of steps written.
-inline int raise_skyline(const Step* sky, const Box& box, Step* out) {
+inline int raise_skyline(const Step* sky, const Box& box, Time floor, Step* out) {
   int count = 0;
   Time previous = -1;
   const auto append = [&](Position from, Time free) {
+    free = std::max(free, floor);
     out[count] = {from, free};
     count += free != previous;
     previous = free;
@@ -35,6 +36,22 @@ inline int raise_skyline(const Step* sky, const Box& box, Step* out) {
   for (; sky->free != kNever; ++sky) append(sky->from, sky->free);
   out[count] = *sky;
   return count + 1;
+}
+
+// Whether `a` is nowhere free later than `b`, counting nothing as free before `floor`.
+inline bool lies_under(const Step* a, const Step* b, Time floor = 0) {
+  while (a->free != kNever && a->free <= std::max(b->free, floor)) {
+    const Position a_next = a[1].from, b_next = b[1].from;
+    a += a_next <= b_next;
+    b += b_next <= a_next;
+  }
+  return a->free == kNever;
+}
+
+inline Time skyline_top(const Step* sky) {
+  Time top = 0;
+  for (; sky->free != kNever; ++sky) top = std::max(top, sky->free);
+  return top;
 }
 
 // The first start on top of the skyline at this position.
@@ -154,7 +171,7 @@ class Skyline {
 
   void raise(const Box& box) {
     spare_.resize(steps_.size() + 2);
-    spare_.resize(raise_skyline(steps(), box, spare_.data()));
+    spare_.resize(raise_skyline(steps(), box, 0, spare_.data()));
     steps_.swap(spare_);
   }
 

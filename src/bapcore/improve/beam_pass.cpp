@@ -26,7 +26,7 @@ struct BeamPassTuning {
   int widest = 30'000;
   int most_nodes = 2'000'000;  // width times vessels, which limits the memory
   Between roughness{0, 0.09};
-  Between edges{0, 1}, reach{0.12, 0.4};
+  Between edges{0, 1};
   int candidates = 2;
   double fewest_look_alikes = 2;
   double look_alike_share = 0.03;     // or this share of the width
@@ -119,7 +119,7 @@ Plan BeamPass::operator()(const Subproblem& subproblem, Work work, Random& rando
       static_cast<int>(std::clamp((work - pricing) / kBeamNodeWork / count, 1.0, widest));
   options.roughness = kPass.roughness.draw(random);
   options.edges = kPass.edges.draw(random);
-  options.reach = kPass.reach.draw(random);
+  options.reach = Between{least_reach, most_reach}.draw(random);
   const int spread = 1 + options.width / kPass.width_per_look_alikes;
   options.look_alikes = static_cast<int>(
       std::max(kPass.fewest_look_alikes,

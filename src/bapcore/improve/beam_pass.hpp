@@ -11,7 +11,9 @@ namespace bap {
 // never worse than the subproblem's plan, except afresh or at a terminal, where it may still have
 // better parts.
 struct BeamPass {
-  bool afresh = false;  // see BeamOptions
+  // BeamOptions says what these mean.
+  double least_reach = 0.12, most_reach = 0.4;
+  bool afresh = false;
 
   Plan operator()(const Subproblem& subproblem, Work work, Random& random, Stop& stop) const;
 };

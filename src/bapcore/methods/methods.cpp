@@ -37,6 +37,7 @@ std::span<const MethodKind> all_methods() {
       kind<kHeuristic, methods::diving, kQuay>("diving"),
       kind<kHeuristic, methods::terminal_beam, kTraffic>("terminal-beam"),
       kind<kHeuristic, methods::beam, kTraffic>("beam"),
+      kind<kHeuristic, methods::annealing, kTraffic>("annealing"),
       kind<kHeuristic, methods::traffic_beam, kTraffic>("traffic-beam"),
       kind<kHeuristic, methods::sequencing, kTraffic>("sequencing"),
       kind<kHeuristic, methods::ruin_and_recreate, kAllRules>("ruin-and-recreate"),
