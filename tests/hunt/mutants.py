@@ -102,6 +102,21 @@ MUTANTS = {
         "add_row({{-kNever, all}});",
         "add_row({{-kNever, all - 1}});",
     ),
+    "a queue at a berth that is served longest first": (
+        "src/bapcore/bound/event_network.cpp",
+        "std::ranges::min_element(rests_)",
+        "std::ranges::max_element(rests_)",
+    ),
+    "passages that are parted in the dearer way": (
+        "src/bapcore/bound/event_network.cpp",
+        "std::min(cost_of_delay(",
+        "std::max(cost_of_delay(",
+    ),
+    "idle quay that is in use": (
+        "src/bapcore/capacity/multipliers.cpp",
+        "sum -= worth(stage->usage(), from) - worth(stage->usage(), time);",
+        "",
+    ),
     "a step that the fees do not share": (
         "python/bap/_reduce/problem.py",
         "coarse if fees_fit else self.cost_step",

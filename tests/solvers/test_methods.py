@@ -83,9 +83,10 @@ def test_the_statistics_add_up_to_the_result():
         (["resweep"], pinned),
         (["sequencing"], harbour),
         (["traffic-beam"], harbour),
+        (["moving-cranes"], moving),
         *(
             (["ruin-and-recreate"], family)
-            for family in (quay, berths, terminal, pinned, harbour, moving)
+            for family in (quay, berths, terminal, pinned, harbour)
         ),
     ],
 )

@@ -239,45 +239,7 @@ class Brancher {
     const Cost makespan = problem_.makespan_rate > 0 ? problem_.makespan_cost(least_end()) : 0;
     cost_ = delay + makespan;
     return cost_ < limit_ && (!doubtful || promising_at_terminal()) &&
-           (!events_ || cost_ + cost_of_queues() < limit_);
-  }
-
-  // What the vessels that can only lie at one and the same position must still lose to each other.
-  // Serving the shortest rest first, with interruptions, gives the least sum of their ends.
-  Cost cost_of_queues() {
-    queued_.clear();
-    for (int i = 0; i < problem_.size(); ++i) {
-      const Mode& own = vessel(i);
-      if (!undecided_[i] && !own.moored && own.lowest() + own.length == own.highest())
-        queued_.emplace_back(own.lowest(), plan_[i].start, i);
-    }
-    std::ranges::sort(queued_);
-    work_ += 2 * kBranch.vessel_work * static_cast<double>(queued_.size());
-    Cost cost = 0;
-    for (auto next = queued_.begin(); next != queued_.end();) {
-      const Position berth = std::get<0>(*next);
-      const auto comes = [&] { return next != queued_.end() && std::get<0>(*next) == berth; };
-      Cost for_ends = kInfiniteCost, for_starts = kInfiniteCost;  // the least rates
-      std::int64_t now = 0, ends = 0, ready = 0, least = 0;       // the last three are sums
-      for (rests_.clear(); comes() || !rests_.empty();) {
-        if (comes() && (rests_.empty() || std::get<1>(*next) <= now)) {
-          const auto [position, start, i] = *next++;
-          const Mode& own = vessel(i);
-          now = std::max<std::int64_t>(now, start);
-          ends += box(i).end, ready += start + own.duration;
-          for_ends = std::min(for_ends, own.hold_rate);
-          for_starts = std::min(for_starts, own.waiting_rate - own.hold_rate);
-          rests_.push_back(own.duration);
-          continue;
-        }
-        const auto shortest = std::ranges::min_element(rests_);
-        const auto served = comes() ? std::min(*shortest, std::get<1>(*next) - now) : *shortest;
-        now += served;
-        if ((*shortest -= served) == 0) least += now, rests_.erase(shortest);
-      }
-      cost += for_ends * std::max<std::int64_t>(0, least - ends) + for_starts * (least - ready);
-    }
-    return cost;
+           (!events_ || cost_ + events_->cost_of_queues(undecided_, work_) < limit_);
   }
 
   // Positions are the cheapest only for all vessels together: one of the first may have made way
@@ -623,8 +585,6 @@ class Brancher {
   double side_effort_ = 0;
   std::vector<int> last_of_group_;  // working space, like the next
   std::vector<Cost> group_distance_;
-  std::vector<std::tuple<Position, Time, int>> queued_;
-  std::vector<std::int64_t> rests_;
 };
 
 // Each mode then has one stretch, all along which the same cranes reach it. A vessel's modes are

@@ -154,6 +154,43 @@ void EventNetwork::find_conflict(int resource, Time& worst) {
   }
 }
 
+// Serving the shortest rest first, with interruptions, gives the least sum of their ends.
+Cost EventNetwork::cost_of_queues(std::span<const char> undecided, Work& work) {
+  queued_.clear();
+  for (int i = 0; i < problem_.size(); ++i) {
+    const Mode& own = *modes_[i];
+    if (!undecided[i] && !own.moored && own.lowest() + own.length == own.highest())
+      queued_.emplace_back(own.lowest(), plan_[i].start, i);
+  }
+  std::ranges::sort(queued_);
+  work += kJobWork * static_cast<double>(queued_.size());
+  Cost cost = 0;
+  for (auto next = queued_.begin(); next != queued_.end();) {
+    const Position berth = std::get<0>(*next);
+    const auto comes = [&] { return next != queued_.end() && std::get<0>(*next) == berth; };
+    Cost for_ends = kInfiniteCost, for_starts = kInfiniteCost;  // the least rates
+    std::int64_t now = 0, ends = 0, ready = 0, least = 0;       // the last three are sums
+    for (rests_.clear(); comes() || !rests_.empty();) {
+      if (comes() && (rests_.empty() || std::get<1>(*next) <= now)) {
+        const auto [position, start, i] = *next++;
+        const Mode& own = *modes_[i];
+        now = std::max<std::int64_t>(now, start);
+        ends += time(end_event(i)), ready += start + own.duration;
+        for_ends = std::min(for_ends, own.hold_rate);
+        for_starts = std::min(for_starts, own.waiting_rate - own.hold_rate);
+        rests_.push_back(own.duration);
+        continue;
+      }
+      const auto shortest = std::ranges::min_element(rests_);
+      const auto served = comes() ? std::min(*shortest, std::get<1>(*next) - now) : *shortest;
+      now += served;
+      if ((*shortest -= served) == 0) least += now, rests_.erase(shortest);
+    }
+    cost += for_ends * std::max<std::int64_t>(0, least - ends) + for_starts * (least - ready);
+  }
+  return cost;
+}
+
 // To the event's own vessel.
 Cost EventNetwork::cost_of_delay(int event, Time delay) const {
   const int i = vessel_of(event);

@@ -36,8 +36,12 @@ class EventNetwork {
   // no such bookings, and all the ways to part them, the least harmful first.
   std::vector<Remedy> remedies(std::vector<int>& vessels, Work& work);
 
+  // What the vessels that can only lie at one and the same position must still lose to each other.
+  // It leaves out the `undecided`, whose mode may yet be another.
+  Cost cost_of_queues(std::span<const char> undecided, Work& work);
+
   // After remedies(): what the vessels must still lose to part their passages. It adds up pairs
-  // that share no vessel, and leaves out the `undecided`, whose passages may yet be others.
+  // that share no vessel, and likewise leaves out the `undecided`.
   Cost cost_of_parting(std::span<const char> undecided);
 
   // Whether it has returned false without proof, for a push that went on too long.
@@ -66,8 +70,10 @@ class EventNetwork {
   std::vector<std::vector<Job>> fixed_, jobs_;  // by resource; the first also has its shortages
   std::vector<int> capacities_;
   std::vector<Job> active_, conflict_;
-  std::vector<std::tuple<Cost, int, int>> pairs_;  // working space, like the next
+  std::vector<std::tuple<Cost, int, int>> pairs_;  // working space, like those that follow
   std::vector<char> is_paired_;
+  std::vector<std::tuple<Position, Time, int>> queued_;
+  std::vector<std::int64_t> rests_;
   bool gave_up_ = false;
 };
 

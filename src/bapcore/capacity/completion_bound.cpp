@@ -79,6 +79,16 @@ Cost CompletionBound::of(const Heads& heads, Cost enough) const {
   return best;
 }
 
+std::pair<const Multipliers*, Cost> CompletionBound::best_multipliers(const Heads& heads) const {
+  std::pair<const Multipliers*, Cost> best{nullptr, 0};
+  const Cost makespan = makespan_cost(heads);
+  for (const Multipliers& own : multiplier_sets_) {
+    if (const Cost bound = by_multipliers(own, heads, makespan); bound > best.second)
+      best = {&own, bound};
+  }
+  return best;
+}
+
 int CompletionBound::draw_cut(const Heads& heads, Random& random) const {
   const int first = std::min(heads.fresh + 1, resources_.size());
   if (random.unit() < kCompletion.no_cut_chance) return resources_.size();

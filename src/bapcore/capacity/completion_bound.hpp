@@ -18,6 +18,9 @@ class CompletionBound {
   // It may give up, and return any bound above `enough`.
   Cost of(const Heads& heads, Cost enough) const;
 
+  // The set of multipliers that gives these heads the best bound, if there is one, and that bound.
+  std::pair<const Multipliers*, Cost> best_multipliers(const Heads& heads) const;
+
   // Tunes so many new sets of multipliers to states of the sample, and keeps those that do
   // most for all of it. No vessel before `base` may be open in any state from now on.
   Work adapt(std::span<const Heads> sample, int base, int tunings, int most_kept, Random& random);

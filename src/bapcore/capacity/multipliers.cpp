@@ -3,6 +3,7 @@
 #include "support/inline.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace bap::capacity {
 namespace {
@@ -134,6 +135,21 @@ void Multipliers::fill_tables(int base) {
   }
 }
 
+BAP_INLINE double Multipliers::income(Time time) const {
+  const int period = periods_->of(time);
+  const double share = (time - periods_->begin(period)) / static_cast<double>(1 << periods_->shift);
+  return income_[period] + share * (income_[period + 1] - income_[period]);
+}
+
+// For an open vessel before the heads' `far`.
+BAP_INLINE Cost Multipliers::least_total_of(const Heads& heads, int i) const {
+  Cost least = kInfiniteCost;
+  for (int w = resources_->first_way(i); w < resources_->first_way(i + 1); ++w) {
+    if (heads.starts[w] < kNever) least = std::min(least, least_total(w, heads.starts[w]));
+  }
+  return least;
+}
+
 Cost Multipliers::bound(const Heads& heads) const {
   const int near = std::min(heads.far, cut_);
   Cost sum = rest_[near];
@@ -143,23 +159,29 @@ Cost Multipliers::bound(const Heads& heads) const {
     const int time = heads.starts[i] - periods_->origin;
     sum += time < periods_->count ? totals_[i * stride_ + time] : least_total(i, heads.starts[i]);
   });
-  heads.for_each_before(is_tabled ? 0 : near, [&](int i) {
-    Cost least = kInfiniteCost;
-    for (int w = resources_->first_way(i); w < resources_->first_way(i + 1); ++w) {
-      if (heads.starts[w] < kNever) least = std::min(least, least_total(w, heads.starts[w]));
-    }
-    sum += least;
-  });
+  heads.for_each_before(is_tabled ? 0 : near, [&](int i) { sum += least_total_of(heads, i); });
   const auto [now, stages] = heads.profile;
   for (std::size_t k = 0; k < stages.size(); ++k) {
     sum -= worth(stages[k].usage() - (k + 1 < stages.size() ? stages[k + 1].usage() : 0),
                  stages[k].end);
   }
   if (!stages.empty()) sum += worth(stages[0].usage(), now);
-  const int period = periods_->of(now);
-  const double share = (now - periods_->begin(period)) / static_cast<double>(1 << periods_->shift);
-  const double income = income_[period] + share * (income_[period + 1] - income_[period]);
-  return resources_->problem().scale.safe_bound(sum - income, std::abs(sum) + whole_worth_);
+  return resources_->problem().scale.safe_bound(sum - income(now), std::abs(sum) + whole_worth_);
+}
+
+Cost Multipliers::rise(const Heads& heads, int way, Time start) const {
+  const Resources::Way& own = resources_->way(way);
+  const int i = own.vessel;
+  const Cost paid = total(own, start);
+  Cost sum = paid - (i < heads.far ? least_total_of(heads, i) : rest_[i] - rest_[i + 1]);
+  Time time = heads.profile.now;
+  if (start > time) sum += income(time) - income(start);
+  for (auto stage = heads.profile.stages.begin();
+       stage != heads.profile.stages.end() && time < start; ++stage) {
+    const Time from = std::exchange(time, std::min(start, stage->end));
+    sum -= worth(stage->usage(), from) - worth(stage->usage(), time);
+  }
+  return resources_->problem().scale.safe_bound(sum, paid + rest_[i] + whole_worth_);
 }
 
 // Each vessel takes its cheapest start, to the nearest period, and prices follow the excess.

@@ -37,6 +37,10 @@ class Multipliers {
   // None of the vessels from the cut on may have started.
   Cost bound(const Heads& heads) const;
 
+  // The least that this start adds to that bound, if it is the next: what the vessel pays beyond
+  // its least total, and the worth of all that stays idle until then. It must be before the cut.
+  Cost rise(const Heads& heads, int way, Time start) const;
+
  private:
   // The least totals of a way for the starts within one period, and after it.
   struct Cell {
@@ -45,6 +49,8 @@ class Multipliers {
   };
 
   double worth(Usage amounts, Time time) const;
+  double income(Time time) const;
+  Cost least_total_of(const Heads& heads, int vessel) const;
   Cost total(const Resources::Way& way, Time start) const;
   Cost least_total(int way, Time start) const;
   void sum_prices();

@@ -163,6 +163,7 @@ class Pass {
     chunk.work += kPassing.state_work;
     if (!heads.compute(resources_, state.started, frontier_.profile(state))) return;
     const Time horizon = applies(kNoHoles) ? first_hole_end(state, heads) : kNever;
+    const auto [multipliers, rest_of_state] = completion_.best_multipliers(heads);
     std::array<Stage, kMostVessels + 1> stages;
     for (VesselSet rest = heads.open; rest; rest &= rest - 1) {
       const int i = std::countr_zero(rest);
@@ -174,6 +175,10 @@ class Pass {
                                ? heads.starts[w]
                                : resources_.earliest(way, heads.profile, heads.profile.now);
         if (start >= horizon) continue;
+        // Most children are too dear by their parent's prices, which is much quicker to find out.
+        if (multipliers && i < multipliers->cut() &&
+            state.cost + rest_of_state + multipliers->rise(heads, w, start) > ceiling_)
+          continue;
         Child child{state.started | VesselSet{1} << i,
                     state.cost + way.cost(start),
                     0,

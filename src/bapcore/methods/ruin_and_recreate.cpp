@@ -14,21 +14,17 @@ Plan improve(const Subproblem& subproblem, Work work, Random& random, Stop& stop
   return bap::ruin_and_recreate(subproblem.problem, subproblem.plan, heat, work, random, stop);
 }
 
-// It leads where cranes move, and on a quay where the traffic decides or too many lie abreast for
-// the beam. At named berths it cannot make room, since it shifts nobody in time.
+// It leads on a quay where the traffic decides, or where too many lie abreast for the beam.
+// At named berths it cannot make room, since it shifts nobody in time.
 double weight_for(const Problem& problem, Blackboard& blackboard) {
   constexpr double kLeast = 0.15;
-  if (problem.moving_cranes) return 30;
   if (named_berths(problem, blackboard) > 0) return kLeast;
   return kLeast + 12 * (1 - weight_without_coupling(problem, blackboard)) +
          problem.wideness() * (3 * !problem.is_terminal() + 80 * problem.tight_share());
 }
 
-}  // namespace
-
-// The general engine: it knows every rule, and so always applies.
-std::unique_ptr<Method> ruin_and_recreate(const Problem& problem, Blackboard& blackboard) {
-  return neighbourhood_search({.weight = weight_for(problem, blackboard),
+std::unique_ptr<Method> with_weight(double weight) {
+  return neighbourhood_search({.weight = weight,
                                .when_stalled = 4,
                                .with_misses = 10,
                                .largest = 160,
@@ -36,6 +32,18 @@ std::unique_ptr<Method> ruin_and_recreate(const Problem& problem, Blackboard& bl
                                .least_share = 0.1,
                                .most_share = 0.5},
                               improve);
+}
+
+}  // namespace
+
+// The general engine, which always applies.
+std::unique_ptr<Method> ruin_and_recreate(const Problem& problem, Blackboard& blackboard) {
+  return with_weight(weight_for(problem, blackboard));
+}
+
+// The same with cranes by period. No other heuristic knows those, so it leads.
+std::unique_ptr<Method> moving_cranes(const Problem& problem, Blackboard&) {
+  return with_weight(problem.moving_cranes ? 30 : 0);
 }
 
 }  // namespace bap::methods
