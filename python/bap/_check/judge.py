@@ -1,7 +1,7 @@
 """Finds the rules that a plan breaks."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 
 from bap._check.crane_use import faults_of_crane_use
 from bap._check.exact import Exact
@@ -38,29 +38,45 @@ def violations(
     return list(vars(plan)["_violations"])
 
 
+def is_valid(plan: Plan) -> bool:
+    """It looks no further than the first violation."""
+    if "_violations" not in vars(plan):
+        if next(_each_violation(plan, (), None, True), None):
+            return False
+        vars(plan)["_violations"] = []
+    return not vars(plan)["_violations"]
+
+
 def _violations(
     plan: Plan, indices: Sequence[int], among: Sequence[int] | None, excusing_history: bool
 ) -> list[Violation]:
-    members = range(len(plan.quay)) if among is None else among
-    exact = Exact(plan, members, indices or members)
-    if excusing_history:
-        exact.excuse_history()
-    found = chain(
-        faults_of_starts(exact),
-        faults_of_hours(exact),
-        faults_of_places(exact),
-        faults_of_water(exact),
-        faults_of_closures(exact),
-        faults_of_neighbours(exact),
-        faults_of_crane_use(exact),
-        _faults_of_traffic(exact),
-    )
+    found = _each_violation(plan, indices, among, excusing_history)
     listed = list(islice(found, _MOST_VIOLATIONS + 1))
     if len(listed) > _MOST_VIOLATIONS:
         listed[-1] = Violation(
             "more", (), f"there are more violations than these {_MOST_VIOLATIONS}"
         )
     return listed
+
+
+def _each_violation(
+    plan: Plan, indices: Sequence[int], among: Sequence[int] | None, excusing_history: bool
+) -> Iterator[Violation]:
+    members = range(len(plan.quay)) if among is None else among
+    exact = Exact(plan, members, indices or members)
+    if excusing_history:
+        exact.excuse_history()
+    for faults in (
+        faults_of_starts,
+        faults_of_hours,
+        faults_of_places,
+        faults_of_water,
+        faults_of_closures,
+        faults_of_neighbours,
+        faults_of_crane_use,
+        _faults_of_traffic,
+    ):
+        yield from faults(exact)
 
 
 def _faults_of_traffic(plan: Exact) -> Iterator[Violation]:

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from itertools import accumulate
 
 import numpy as np
@@ -76,12 +76,14 @@ class Water:
         if (entry, needed) not in self._crossings:
             early, late = self.times[entry - 1 : entry + 1]
             rises = self.heights[entry] >= needed
-            for _ in range(60):
-                middle = (early + late) / 2
+            while early < (middle := (early + late) / 2) < late and late - early > TOLERANCE / 1000:
                 enough = (self.height(middle) or 0) >= needed
                 early, late = (early, middle) if enough == rises else (middle, late)
             self._crossings[entry, needed] = late
         return self._crossings[entry, needed]
+
+
+_water = lru_cache(maxsize=4)(Water)  # it remembers its crossings from one check to the next
 
 
 class _Periods:
@@ -105,7 +107,7 @@ class Gates:
 
     def __init__(self, instance: Instance) -> None:
         self.clock = instance.clock
-        self.water = Water(instance.tide, self.clock) if instance.tide else None
+        self.water = _water(instance.tide, self.clock) if instance.tide else None
         self.exist = bool(instance.windows or self.water or instance.stoppages)
         self.stoppages = Stoppages(instance)
         legs = instance.channel.legs if instance.channel else ()

@@ -280,7 +280,15 @@ class Plan:
         if instance is self.instance and revision is self.revision:
             return self
         plan, clock = self, self.instance.clock
-        if instance.prepared is not self.instance.prepared:
+        if instance.prepared is self.instance.prepared:
+            pass
+        elif (
+            instance.clock == clock
+            and instance.places is self.instance.places
+            and (len(instance.vessels) == len(self.quay))
+        ):
+            plan = self.altered(instance=instance)  # of a revised instance
+        else:
             plan = Plan(
                 instance,
                 map(clock.time, self.start_ticks.tolist()),

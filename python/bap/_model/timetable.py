@@ -8,6 +8,7 @@ from functools import reduce
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bap._model.places import Places, Preference
 from bap._model.traffic import Traffic
@@ -27,7 +28,7 @@ from bap._rules.stoppages import Interruptions
 from bap._rules.tide import WaterLevels
 from bap._rules.windows import Window, call_numbers_in, open_periods
 from bap._values import limits
-from bap._values.arrays import Floats, Ints, snapped
+from bap._values.arrays import Floats, Ints, rounded_down, rounded_up, snapped
 from bap._values.clock import Clock, TimeStyle, finer_step
 from bap._values.errors import InputError, Problems
 from bap._values.periods import FOREVER, Calendar, Pauses, joined_periods
@@ -174,15 +175,15 @@ class Timetable:
 
 def _rounded_sizes(pool: Pool, clock: Clock, span: tuple[float, float]) -> list[tuple[float, int]]:
     """From each tick on. Beyond the span it is at its largest, which no plan may rely on."""
-    first, *changes = sizes_over_time(pool, clock, *span)
+    times, sizes = np.array(sizes_over_time(pool, clock, *span)).T
     if any(repeats(shift.start) for shift in pool.shifts):
-        changes = [*(c for c in changes if c[0] < span[1]), (span[1], largest_size(pool))]
-    sizes, before = [first], first[1]
-    for time, size in changes:
-        tick = max(sizes[-1][0], round_down(time) if size < before else round_up(time))
-        sizes[len(sizes) - (tick == sizes[-1][0]) :] = [(tick, size)]
-        before = size
-    return sizes
+        known = times < span[1]
+        times, sizes = np.append(times[known], span[1]), np.append(sizes[known], largest_size(pool))
+    ticks = np.where(np.diff(sizes) < 0, rounded_down(times[1:]), rounded_up(times[1:]))
+    ticks = np.maximum.accumulate(ticks)
+    lasts = np.append(np.diff(ticks) > 0, True)[: len(ticks)]  # of the changes at one tick
+    changes = zip(ticks[lasts].tolist(), sizes[1:][lasts].astype(int).tolist(), strict=True)
+    return [(-math.inf, int(sizes[0])), *changes]
 
 
 class Passages:
@@ -202,6 +203,7 @@ class Passages:
         self._water, self.clock, self._numbers = water, clock, numbers
         self._windows = ByScope(windows)
         self._known: dict[object, Calendar | None] = {}
+        self._by_rules: dict[object, list[Calendar]] = {}  # whatever the draft
         self._periods = 0
 
     def of(self, vessel: Vessel, quay: str | None, direction: Direction) -> Calendar | None:
@@ -224,7 +226,7 @@ class Passages:
         key = groups, bans, quay, by_direction and direction, draft if self._water else None
         if key not in self._known:
             calendar = self._known[key] = self._calendar(groups, bans, quay, direction, draft or 0)
-            self._periods += len(calendar.periods) if calendar else 0
+            self._periods += len(calendar.rows) if calendar else 0
             limits.at_most(
                 self._periods,
                 limits.PERIODS,
@@ -236,19 +238,24 @@ class Passages:
     def _calendar(
         self, groups: Groups, bans: Groups, quay: str | None, direction: Direction, draft: float
     ) -> Calendar | None:
-        exact = open_periods(self._windows.periods(groups, quay), direction, self.clock)
+        if (key := (groups, bans, quay, direction)) not in self._by_rules:
+            exact: list[Any] = open_periods(
+                self._windows.periods(groups, quay), direction, self.clock
+            )
+            if len(banned := joined_periods(self._interruptions.bans(bans, quay, direction))):
+                exact.append(np.concatenate([[-FOREVER], banned.ravel(), [FOREVER]]))
+            self._by_rules[key] = [self._for_a_passage(own, direction) for own in exact]
+        calendars = self._by_rules[key]
         if self._water and (tidal := self._water.afloat(draft, self._water.tide.depth)) is not None:
-            exact.append(tidal)
-        if banned := joined_periods(self._interruptions.bans(bans, quay, direction)):
-            edges = [-FOREVER, *(edge for period in banned for edge in period), FOREVER]
-            exact.append(list(zip(edges[::2], edges[1::2], strict=True)))
-        if passage := self._passage:
-            before, after = (passage, 0) if direction == "in" else (0, passage)
-            exact = [[(a + before, b - after) for a, b in joined_periods(own)] for own in exact]
-        calendars = [
-            Calendar((round_up(first), round_down(last)) for first, last in own) for own in exact
-        ]
+            calendars = [*calendars, self._for_a_passage(tidal, direction)]
         return reduce(Calendar.__and__, calendars) if calendars else None
+
+    def _for_a_passage(self, periods: ArrayLike, direction: Direction) -> Calendar:
+        """The times of mooring or leaving for which all of it falls in them."""
+        rows = np.asarray(periods, float).reshape(-1, 2)
+        if passage := self._passage:
+            rows = joined_periods(rows) + ((passage, 0) if direction == "in" else (0, -passage))
+        return Calendar.within(rows)
 
 
 def make_timetable(

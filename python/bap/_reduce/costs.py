@@ -139,8 +139,8 @@ def problem_of(
         reach=reach,
         reaches=reaches,
         stretches=numbered_rows([mode.footprint.stretches for mode in flat], 2),
-        periods=np.array(calendars.rows, dtype=np.int64).reshape(-1, 3),
-        pauses=np.array(calendars.pauses, dtype=np.int64).reshape(-1, 3),
+        periods=np.concatenate(calendars.rows),
+        pauses=np.concatenate(calendars.pauses),
         buffer=buffer,
         obstacles=obstacles,
         coupling=coupling,
@@ -159,8 +159,7 @@ def problem_of(
 class _Calendars:
     def __init__(self, origin: int) -> None:
         self.origin = origin
-        self.rows: list[tuple[int, int, int]] = []
-        self.pauses: list[tuple[int, int, int]] = []
+        self.rows, self.pauses = [np.empty((0, 3), np.int64)], [np.empty((0, 3), np.int64)]
         self._numbers: dict[tuple[Calendar | None, int, Pauses | None], int] = {}
 
     def number(self, calendar: Calendar | None, shift: int, pauses: Pauses | None) -> int:
@@ -168,11 +167,12 @@ class _Calendars:
             return -1
         if (key := (calendar, shift, pauses)) not in self._numbers:
             number = self._numbers[key] = len(self._numbers)
-            periods = calendar.shifted(shift - self.origin).periods if calendar else []
+            rows = calendar.rows + shift - self.origin if calendar else np.empty((0, 2), np.int64)
+            rows = rows[rows[:, 1] >= 0].clip(0)
             # To the core, all is open after the last period.
-            rows = [(max(0, a), b if b < FOREVER / 2 else max(0, a)) for a, b in periods if b >= 0]
-            self.rows += [(number, *row) for row in rows or [(0, 0)]]
-            for begin, end in pauses.periods if pauses else ():
-                if end > self.origin:
-                    self.pauses.append((number, max(0, begin - self.origin), end - self.origin))
+            rows[:, 1] = np.where(rows[:, 1] < FOREVER / 2, rows[:, 1], rows[:, 0])
+            self.rows.append(np.insert(rows if len(rows) else [(0, 0)], 0, number, axis=1))
+            if pauses:
+                rows = pauses.rows[pauses.rows[:, 1] > self.origin] - self.origin
+                self.pauses.append(np.insert(rows.clip(0), 0, number, axis=1))
         return self._numbers[key]

@@ -1,7 +1,6 @@
 """The ways of serving a vessel: its footprints, each with the starts that the hard rules allow."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
@@ -11,6 +10,7 @@ from bap._model.instance import Instance
 from bap._model.vessel import deepest_draft, is_history
 from bap._reduce.layout import Footprint, Layout
 from bap._rules.pools import largest_size, manoeuvre_time
+from bap._rules.tide import WaterLevels
 from bap._values.clock import time_text
 from bap._values.errors import InputError, NoPlanError, quoted
 from bap._values.periods import FOREVER, Calendar, Pauses
@@ -131,18 +131,23 @@ def _limits_alongside(instance: Instance, index: int, first: int) -> Iterator[fl
         run = range(vessel.first_crane, vessel.first_crane + vessel.cranes)
         times += [out.start for out in instance.outages if out.quay == quay and out.crane in run]
     yield from (round_down(ticks(time)) for time in times if time is not None)
-    if (exits := table.at(index, quay).exits) and exits.periods:
-        yield exits.periods[-1][1] if exits.periods[-1][1] < FOREVER / 2 else math.inf
+    if (exits := table.at(index, quay).exits) and len(exits.rows):
+        yield exits.end if exits.end < FOREVER / 2 else math.inf
     depth, draft = (
         instance.places.doubtful_depth(vessel, quay, vessel.position or 0),
         deepest_draft(vessel),
     )
     if table.water and depth and draft:
-        periods = table.water.afloat(draft, depth) or []
+        periods = _periods_afloat(table.water, draft, depth, first)
         yield from (round_down(end) for begin, end in periods if begin <= first <= end < math.inf)
     for link in instance.traffic.links:
         if link.first == index and not link.leaves and is_history(instance.vessels[link.second]):
             yield table.earliest.item(link.second) - round_up(link.gap * instance.clock.per_unit)
+
+
+def _periods_afloat(water: WaterLevels, draft: float, depth: float, since: int) -> Any:
+    periods = water.afloat(draft, depth)
+    return [] if periods is None else periods[periods[:, 1] >= since].tolist()
 
 
 def _afloat(instance: Instance, index: int, mode: Mode) -> list[Mode]:
@@ -153,9 +158,8 @@ def _afloat(instance: Instance, index: int, mode: Mode) -> list[Mode]:
     """
     water, draft = instance.timetable.water, deepest_draft(instance.vessels[index])
     assert water and draft and mode.footprint.depth
-    periods, found = water.afloat(draft, mode.footprint.depth) or [], []
-    first = bisect_left(periods, float(mode.release), key=lambda period: period[1])
-    for begin, end in periods[first:]:
+    found = []
+    for begin, end in _periods_afloat(water, draft, mode.footprint.depth, mode.release):
         release = max(mode.release, round_up(begin))
         release = int(mode.entries.next_open(release)) if mode.entries else release
         if release + mode.handling <= round_down(end):
@@ -164,7 +168,7 @@ def _afloat(instance: Instance, index: int, mode: Mode) -> list[Mode]:
                 found.append(mode._replace(footprint=footprint, release=release, latest=latest))
     if instance.is_coupled or len(found) < 2:
         return found
-    starts = Calendar((own.release, int(own.latest)) for own in found)
+    starts = Calendar([(own.release, int(own.latest)) for own in found])
     entries = starts & mode.entries if mode.entries else starts
     return [found[-1]._replace(release=found[0].release, entries=entries)]
 
@@ -190,7 +194,7 @@ def _last_departures(instance: Instance, index: int, footprint: Footprint) -> di
     if footprint.afloat_until < math.inf:
         found["the last water at its berth"] = footprint.afloat_until
     if exits := instance.timetable.at(index, footprint.ruled_quay).exits:
-        found["its last window for leaving"] = exits.periods[-1][1] if exits.periods else -math.inf
+        found["its last window for leaving"] = exits.end
     if index not in instance.timetable.gone:
         found |= {
             rule: end - period for rule, end, period in _last_shifts(instance, index, footprint)
@@ -235,9 +239,7 @@ def last_starts(instance: Instance, index: int, footprint: Footprint) -> dict[st
     for rule, end, _ in _last_shifts(instance, index, footprint):
         found.setdefault(rule, end)
     if entries:
-        found["its last window for mooring"] = (
-            entries.periods[-1][1] if entries.periods else -math.inf
-        )
+        found["its last window for mooring"] = entries.end
     if instance.vessels[index].start is not None:
         found["its pinned start"] = table.earliest.item(index)
     return found
@@ -281,7 +283,7 @@ def last_useful_start(instance: Instance, layout: Layout) -> float:
     """
     table, terms, ticks = instance.timetable, instance.objective, instance.clock.ticks
     shared = {calendar for own in table.calendars.values() for calendar in own[:2]}
-    calendars = [calendar.periods for calendar in shared if calendar and calendar.periods]
+    calendars = [calendar.rows for calendar in shared if calendar and len(calendar.rows)]
     if (
         not terms.extra_stay > terms.waiting > 0
         or instance.is_coupled
@@ -289,7 +291,7 @@ def last_useful_start(instance: Instance, layout: Layout) -> float:
         or any(map(instance.places.may_ground, instance.vessels))
     ):
         return math.inf
-    gap = max(b[0] - a[1] for periods in calendars for a, b in pairwise(periods))
+    gap = max(int((rows[1:, 0] - rows[:-1, 1]).max(initial=0)) for rows in calendars)
     work = 0.0
     for vessel in instance.vessels:
         with suppress(InputError):  # it is told when its modes are made
@@ -297,9 +299,7 @@ def last_useful_start(instance: Instance, layout: Layout) -> float:
     turn = 2 * gap + table.in_ticks(work) + 2 * round_up(instance.buffer * instance.clock.per_unit)
     events = [closure.end for closure in instance.closures]
     events += [berth.opens for berth in instance.quays.berths.values() if berth.opens is not None]
-    quiet = max(
-        table.earliest.max(), *map(ticks, events), *(periods[0][0] for periods in calendars)
-    )
+    quiet = max(table.earliest.max(), *map(ticks, events), *(rows[0, 0] for rows in calendars))
     patience = gap * terms.extra_stay / terms.waiting
     return math.ceil(float(quiet) + 2 * turn * len(instance.vessels) + patience)
 

@@ -69,7 +69,7 @@ def _book(instance: "Instance", resources: "Resources") -> None:
             for o in instance.outages
             if layout.crane_offsets[o.quay or ""] + int(o.crane) - 1 == crane
         )
-        for begin, end in Pauses(own).periods:
+        for begin, end in Pauses(list(own)).periods:
             resources.set_level(resource, begin, 0)
             resources.set_level(resource, end, plenty)
 

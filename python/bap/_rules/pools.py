@@ -7,11 +7,14 @@ from dataclasses import KW_ONLY, dataclass, replace
 from itertools import accumulate, islice
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+import numpy as np
+
 from bap._model.vessel import Vessel
 from bap._rules.channel import Channel, passage_time
 from bap._rules.rule import Columns, Port, Rows, Rule, ends_of
 from bap._rules.scope import DAYS, END, START
 from bap._values import limits
+from bap._values.arrays import Floats
 from bap._values.clock import Clock
 from bap._values.errors import InputError, Placed, quoted
 from bap._values.fields import KINDS, Field, columns_of, declares, row_of, tidy_fields
@@ -191,19 +194,17 @@ def needs_of(vessel: Vessel, pools: Sequence[Pool]) -> tuple[int, ...]:
 
 def sizes_over_time(pool: Pool, clock: Clock, first: float, last: float) -> list[tuple[float, int]]:
     """From each of these ticks on. Shifts that repeat are known only between the two times."""
-    changes: dict[float, list[tuple[int, int]]] = defaultdict(list)
+    shifts = defaultdict[int, list[Floats]](list)
     for shift in pool.shifts:
-        for begin, end in occurrences(shift.start, shift.end, clock, first, last):
-            changes[begin].append((shift.size, 1))
-            changes[end].append((shift.size, -1))
-    sizes, running = [(-math.inf, pool.size)], defaultdict[int, int](int)
-    for time in sorted(changes):
-        for size, sign in changes[time]:
-            running[size] += sign
-        size = min((size for size, count in running.items() if count), default=pool.size)
-        if size != sizes[-1][1]:
-            sizes.append((time, size))
-    return sizes
+        shifts[shift.size].append(occurrences(shift.start, shift.end, clock, first, last))
+    periods = {size: np.sort(np.concatenate(own), axis=0) for size, own in shifts.items()}
+    times = np.unique(np.concatenate([[-math.inf], *(own.ravel() for own in periods.values())]))
+    sizes = np.full(len(times), pool.size)
+    for size in sorted(periods, reverse=True):  # the smallest of those that run holds
+        begun, ended = (np.searchsorted(edges, times, side="right") for edges in periods[size].T)
+        sizes[begun > ended] = size
+    changes = np.append(True, sizes[1:] != sizes[:-1])
+    return list(zip(times[changes].tolist(), sizes[changes].tolist(), strict=True))
 
 
 def units_in_use(plan: "Plan", number: int) -> "Steps":

@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+import numpy as np
+
 from bap._model.vessel import Vessel
 from bap._rules.rule import Ban, Columns, Port, Rule, ends_of
 from bap._rules.scope import (
@@ -19,6 +21,7 @@ from bap._rules.scope import (
     whom_text,
 )
 from bap._values import limits
+from bap._values.arrays import Floats
 from bap._values.clock import Clock
 from bap._values.fields import KINDS, Field, columns_of, declares, one_of, row_of, tidy_fields
 from bap._values.periods import Pauses
@@ -108,7 +111,7 @@ class Interruptions:
     def groups(self, vessel: Vessel) -> Groups:
         return self._scopes.groups(vessel.kind, vessel.name, vessel.call_id)
 
-    def bans(self, groups: Groups, quay: str | None, direction: str) -> list[tuple[float, float]]:
+    def bans(self, groups: Groups, quay: str | None, direction: str) -> Floats:
         return self._periods(
             groups, quay, lambda s: s.stops != "cargo" and s.direction in (direction, "both")
         )
@@ -116,19 +119,19 @@ class Interruptions:
     def pauses(self, vessel: Vessel, quay: str | None) -> Pauses | None:
         if (key := (self.groups(vessel), quay)) not in self._pauses:
             periods = self._periods(*key, lambda stoppage: stoppage.stops != "movements")
-            self._pauses[key] = Pauses(periods) if periods else None
+            self._pauses[key] = Pauses(periods) if len(periods) else None
         return self._pauses[key]
 
     def _periods(
         self, groups: Groups, quay: str | None, counts: Callable[[Stoppage], bool]
-    ) -> list[tuple[float, float]]:
-        periods: list[tuple[float, float]] = []
+    ) -> Floats:
+        periods = [np.empty((0, 2))]
         for stoppage in filter(counts, self._scopes.periods(groups, quay)):
-            periods += occurrences(stoppage.start, stoppage.end, self._clock, *self._span)
+            periods.append(occurrences(stoppage.start, stoppage.end, self._clock, *self._span))
+            self._count += len(periods[-1])
             what = "stoppages over all days and vessels"
-            limits.at_most(self._count + len(periods), limits.PERIODS, what, "plan fewer calls")
-        self._count += len(periods)
-        return periods
+            limits.at_most(self._count, limits.PERIODS, what, "plan fewer calls")
+        return np.concatenate(periods)
 
 
 def pauses_of(plan: "Plan") -> Iterator[tuple[int, float, float]]:
@@ -149,7 +152,8 @@ def _stoppages(instance: "Instance", first: float, last: float) -> Iterator[Ban]
         label = stoppage.reason or _STOPPED[stoppage.stops]
         if (whom := (stoppage.kinds, stoppage.vessels, stoppage.berths)) not in known:
             known[whom] = places_concerned(instance, *whom)
-        for begin, end in occurrences(stoppage.start, stoppage.end, instance.clock, first, last):
+        periods = occurrences(stoppage.start, stoppage.end, instance.clock, first, last)
+        for begin, end in periods.tolist():
             if begin <= last and end >= first:
                 words = f"{label}\n{text(begin)} to {text(end)}\n{_scope(stoppage)}"
                 yield Ban(begin, end, label, words, known[whom])

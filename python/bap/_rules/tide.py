@@ -9,14 +9,19 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import islice, pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from bap._rules.rule import Columns, Rows, Rule
 from bap._values import limits
+from bap._values.arrays import Floats
 from bap._values.clock import Clock, TimeStyle, time_text
 from bap._values.errors import InputError, quoted
 from bap._values.fields import Field
+from bap._values.periods import joined_periods
 from bap._values.values import Time, figure, number
 
 if TYPE_CHECKING:
@@ -149,6 +154,7 @@ def unknown_height(tide: Tide) -> float:
     return min(0, *tide.heights)
 
 
+@lru_cache(maxsize=4)  # every check and every revision of an instance asks
 def known_water(tide: Tide, clock: Clock) -> tuple[list[float], list[float]]:
     """Ticks and heights. In a gap, the water is at its `unknown_height` but for a tick each end."""
     ticks, heights = [*map(clock.ticks, tide.times)], list(tide.heights)
@@ -162,29 +168,25 @@ def known_water(tide: Tide, clock: Clock) -> tuple[list[float], list[float]]:
 class WaterLevels:
     def __init__(self, tide: Tide, clock: Clock) -> None:
         self.tide, self._floor = tide, unknown_height(tide)
-        self._entries = list(zip(*known_water(tide, clock), strict=True))
+        self._ticks, self._heights = np.array(known_water(tide, clock), dtype=float)
+        self._periods: dict[float, Floats] = {}
 
-    def afloat(self, draft: float, depth: float) -> list[tuple[float, float]] | None:
+    def afloat(self, draft: float, depth: float) -> Floats | None:
         """The closed periods, in ticks, with enough water over that depth; ``None`` if always."""
         needed = round(draft + self.tide.under_keel - depth, 9)
-        return None if needed <= self._floor else _high_enough(self.tide, self._entries, needed)
+        if needed > self._floor and needed not in self._periods:
+            self._periods[needed] = self._high_enough(needed)
+        return self._periods.get(needed)
 
-
-def _high_enough(
-    tide: Tide, entries: Iterable[tuple[float, float]], needed: float
-) -> list[tuple[float, float]]:
-    periods: list[tuple[float, float]] = []
-    for (begin, first), (end, second) in pairwise(entries):
-        if max(first, second) < needed:
-            continue
-        if min(first, second) < needed:
-            share = (needed - first) / (second - first)
-            share = math.acos(1 - 2 * share) / math.pi if tide.curve == "cosine" else share
-            crossing = begin + share * (end - begin)
-            begin, end = (crossing, end) if first < second else (begin, crossing)
-        joins = periods and periods[-1][1] >= begin
-        periods.append((periods.pop()[0] if joins else begin, end))
-    return periods
+    def _high_enough(self, needed: float) -> Floats:
+        ticks, heights = self._ticks, self._heights
+        is_high = heights >= needed
+        k = np.flatnonzero(is_high[1:] != is_high[:-1])
+        share = (needed - heights[k]) / (heights[k + 1] - heights[k])
+        share = np.arccos(1 - 2 * share) / math.pi if self.tide.curve == "cosine" else share
+        crossings = ticks[k] + share * (ticks[k + 1] - ticks[k])
+        edges = ticks[:1][is_high[:1]], crossings, ticks[-1:][is_high[-1:]]
+        return joined_periods(np.concatenate(edges))
 
 
 def tide_curve(tide: Tide, clock: Clock, first: float, last: float) -> list[tuple[float, float]]:

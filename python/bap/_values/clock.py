@@ -189,6 +189,13 @@ class Clock:
             moment += _MINUTE
         return self.ticks(moment)
 
+    def on_days(self, days: NDArray[np.int64], minute: int) -> NDArray[np.float64]:
+        """Likewise."""
+        if isinstance(self.style.zone, ZoneInfo):
+            return np.array([self.on_day(day, minute) for day in days.tolist()], dtype=float)
+        first = days.item(0) if len(days) else self.day_of(0)
+        return self.on_day(first, minute) + (days - first) * 24.0 * self.per_unit
+
     def array(self, ticks: NDArray[np.float64]) -> NDArray[Any]:
         """NumPy has no time zones, so times that have one come out in UTC."""
         if self.origin is None:

@@ -1,68 +1,89 @@
 """Sets of periods in whole ticks: when something is open, and when work stands still."""
 
+import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from functools import cached_property
 from itertools import islice
+from typing import Any
 
-from bap._values.values import round_down, round_up
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-_Periods = list[tuple[int, int]]
+from bap._values.arrays import Floats, Ints, rounded_down, rounded_up
+
 FOREVER = 10**15  # in ticks: where a period without an end stops
+
+
+def joined_periods(periods: ArrayLike, gap: int = 0) -> NDArray[Any]:
+    """Rows in order. Those that overlap, or are no more than the `gap` apart, become one."""
+    rows = np.asarray(periods).reshape(-1, 2)
+    if len(rows) < 2 or (rows[1:, 0] > rows[:-1, 1] + gap).all():
+        return rows
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    reach = np.maximum.accumulate(rows[:, 1])
+    is_apart = rows[1:, 0] > reach[:-1] + gap
+    return np.column_stack([rows[np.append(True, is_apart), 0], reach[np.append(is_apart, True)]])
 
 
 class Calendar:
     """Closed periods of whole ticks, in order and apart."""
 
-    def __init__(self, periods: Iterable[tuple[int, int]]) -> None:
-        self.periods: _Periods = []
-        for first, last in sorted(period for period in periods if period[0] <= period[1]):
-            if self.periods and first <= self.periods[-1][1] + 1:
-                first, last = self.periods[-1][0], max(last, self.periods.pop()[1])
-            self.periods.append((first, last))
+    def __init__(self, periods: ArrayLike) -> None:
+        rows = np.asarray(periods, np.int64).reshape(-1, 2)
+        self.rows: Ints = joined_periods(rows[rows[:, 0] <= rows[:, 1]], gap=1)
+
+    @staticmethod
+    def within(periods: Floats) -> "Calendar":
+        return Calendar(np.column_stack([rounded_up(periods[:, 0]), rounded_down(periods[:, 1])]))
+
+    @cached_property
+    def periods(self) -> list[tuple[int, int]]:
+        return list(zip(self._firsts, self._lasts, strict=True))
+
+    # One time is looked up far quicker in a list than in an array.
+    @cached_property
+    def _firsts(self) -> list[int]:
+        return list(self.rows[:, 0].tolist())
+
+    @cached_property
+    def _lasts(self) -> list[int]:
+        return list(self.rows[:, 1].tolist())
+
+    @cached_property
+    def end(self) -> float:
+        """The last open tick."""
+        return self.rows.item(-1, 1) if len(self.rows) else -math.inf
 
     def next_open(self, time: float) -> float:
         """The time itself if all periods are over, so that even a late plan has its ends."""
-        place = bisect_left(self.periods, time - 1e-6, key=lambda period: period[1])
-        return max(time, self.periods[place][0]) if place < len(self.periods) else time
+        place = bisect_left(self._lasts, time - 1e-6)
+        return max(time, self._firsts[place]) if place < len(self._lasts) else time
 
     def last_open(self, time: float) -> int | None:
         """The last open tick up to a time."""
-        place = bisect_right(self.periods, time, key=lambda period: period[0])
-        return int(min(time, self.periods[place - 1][1])) if place else None
+        place = bisect_right(self._firsts, time)
+        return int(min(time, self._lasts[place - 1])) if place else None
 
     def shifted(self, ticks: int) -> "Calendar":
-        return Calendar((first + ticks, last + ticks) for first, last in self.periods)
+        return Calendar(self.rows + ticks)
 
     def __and__(self, other: "Calendar") -> "Calendar":
-        both, k = [], 0
-        for first, last in self.periods:
-            while k < len(other.periods) and other.periods[k][0] <= last:
-                both.append((max(first, other.periods[k][0]), min(last, other.periods[k][1])))
-                if other.periods[k][1] > last:
-                    break
-                k += 1
-        return Calendar(both)
-
-
-def joined_periods(periods: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    joined: list[tuple[float, float]] = []
-    for begin, end in sorted(periods):
-        if joined and begin <= joined[-1][1]:
-            begin, end = joined[-1][0], max(end, joined.pop()[1])
-        joined.append((begin, end))
-    return joined
+        mine, theirs = sorted((self.rows, other.rows), key=len)
+        begins = np.searchsorted(theirs[:, 1], mine[:, 0])
+        counts = np.searchsorted(theirs[:, 0], mine[:, 1], side="right") - begins
+        met = theirs[np.repeat(begins - counts.cumsum() + counts, counts) + np.arange(counts.sum())]
+        own = np.repeat(mine, counts, axis=0)
+        return Calendar(np.column_stack([np.maximum(own, met)[:, 0], np.minimum(own, met)[:, 1]]))
 
 
 class Pauses:
     """Half-open periods of whole ticks in which no work is done, rounded outward."""
 
-    def __init__(self, periods: Iterable[tuple[float, float]]) -> None:
-        self.periods: list[tuple[int, int]] = []
-        for begin, end in sorted((round_down(a), round_up(b)) for a, b in periods):
-            if self.periods and begin <= self.periods[-1][1]:
-                begin, end = self.periods[-1][0], max(end, self.periods.pop()[1])
-            if begin < end:
-                self.periods.append((begin, end))
+    def __init__(self, periods: ArrayLike) -> None:
+        exact = np.asarray(periods, float).reshape(-1, 2)
+        rows = np.column_stack([rounded_down(exact[:, 0]), rounded_up(exact[:, 1])])
+        self.rows: Ints = joined_periods(rows[rows[:, 0] < rows[:, 1]])
+        self.periods: list[tuple[int, int]] = list(zip(*self.rows.T.tolist(), strict=True))
 
     def finish(self, start: float, work: float) -> float:
         first = bisect_right(self.periods, start, key=lambda period: period[1])

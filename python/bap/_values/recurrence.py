@@ -1,10 +1,12 @@
 """Periods that happen once, or again every day or week: "20:00" to "06:00"."""
 
 import re
-from collections.abc import Iterator
 from datetime import time
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from bap._values.arrays import Floats
 from bap._values.clock import Clock, TimeStyle, time_text
 from bap._values.errors import InputError, quoted
 from bap._values.values import fold
@@ -75,22 +77,23 @@ def period_text(start: Any, end: Any) -> str:
     return f"{start} to {end}" if repeats(start) else f"{time_text(start)} to {time_text(end)}"
 
 
-def occurrences(
-    start: Any, end: Any, clock: Clock, first: float, last: float
-) -> Iterator[tuple[float, float]]:
-    """In ticks. Of a period that repeats, at least those that reach between two times.
+def occurrences(start: Any, end: Any, clock: Clock, first: float, last: float) -> Floats:
+    """Rows in ticks. Of a period that repeats, at least those that reach between two times.
 
     Each lasts until the first `end` after its `start`.
     """
     begins, ends = weekly(start), weekly(end)
     if begins is None or ends is None:
-        yield clock.ticks(start), clock.ticks(end)
-        return
-    for day in range(clock.day_of(first) - 9, clock.day_of(last) + 2):
-        if day % 7 in begins.days:
-            until = next(
-                later
-                for later in range(day - 1, day + 9)
-                if later % 7 in ends.days and (later - day) * DAY + ends.minute > begins.minute
-            )
-            yield clock.on_day(day, begins.minute), clock.on_day(until, ends.minute)
+        return np.array([(clock.ticks(start), clock.ticks(end))], dtype=float)
+    days_on = [
+        next(
+            k
+            for k in range(-1, 9)
+            if (day + k) % 7 in ends.days and k * DAY + ends.minute > begins.minute
+        )
+        for day in range(7)
+    ]
+    days = np.arange(clock.day_of(first) - 9, clock.day_of(last) + 2)
+    days = days[np.isin(days % 7, list(begins.days))]
+    until = days + np.array(days_on)[days % 7]
+    return np.column_stack([clock.on_days(days, begins.minute), clock.on_days(until, ends.minute)])

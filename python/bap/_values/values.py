@@ -42,15 +42,15 @@ _NARROW_FLOATS = (np.float32, np.float16)
 _YEARS = range(1900, 3000)
 
 # Decimal fractions are inexact in binary: 0.1 h must be 6 minutes, not 7.
-_NOISE = 1e-6
+NOISE = 1e-6
 
 
 def round_up(value: float) -> int:
-    return math.ceil(value - _NOISE)
+    return math.ceil(value - NOISE)
 
 
 def round_down(value: float) -> int:
-    return math.floor(value + _NOISE)
+    return math.floor(value + NOISE)
 
 
 def plain_float(value: SupportsFloat) -> float:
