@@ -84,10 +84,7 @@ def test_the_statistics_add_up_to_the_result():
         (["sequencing"], harbour),
         (["traffic-beam"], harbour),
         (["moving-cranes"], moving),
-        *(
-            (["ruin-and-recreate"], family)
-            for family in (quay, berths, terminal, pinned, harbour)
-        ),
+        *((["ruin-and-recreate"], family) for family in (quay, berths, terminal, pinned, harbour)),
     ],
 )
 def test_each_heuristic_improves_a_plan_by_itself(names, instance):
@@ -191,3 +188,64 @@ def test_an_overloaded_quay_is_planned_in_the_order_of_the_fluid():
     """A sweep in the first plan's order leaves the large vessels to the end, and is far dearer."""
     result = bap.solve(quay(600, 1.2), iterations=300)
     assert result.objective < 2.7 * result.lower_bound
+
+
+def with_a_far_link(instance):
+    *others, last = instance.vessels
+    return instance.replace(vessels=[*others, replace(last, after={others[0].name: 0})])
+
+
+def with_a_generous_reach(instance):
+    reach = [bap.Crane(max(0, 150 * k - 900), min(1500, 150 * k + 1050)) for k in range(10)]
+    return instance.replace(quay=bap.Section(0, 1500, reach=reach))
+
+
+@pytest.mark.parametrize(
+    ("instance", "rule", "leader"),
+    [
+        (quay, with_a_far_link, "beam"),
+        (berths, with_a_far_link, "queue-annealing"),
+        (terminal, lambda own: own.replace(outages=[bap.Outage(5, 10**5, 10**6)]), "terminal-beam"),
+        (terminal, with_a_generous_reach, "terminal-beam"),
+    ],
+)
+def test_a_rule_that_hardly_binds_keeps_the_best_method_and_the_bound(instance, rule, leader):
+    without, result = (bap.solve(own, iterations=400) for own in (instance(), rule(instance())))
+    assert by_name(result)[leader].gain > 0
+    assert result.objective < 1.04 * without.objective
+    assert result.lower_bound > 0.9 * without.lower_bound
+
+
+def test_branching_proves_a_short_plan_with_traffic():
+    instance = harbour(10)
+    result = bap.solve(instance, iterations=2000, disable=only("branching", "sequencing"))
+    assert result.status == "optimal"
+    assert by_name(result)["branching"].lower_bound == result.objective > 0
+
+
+def test_moving_cranes_run_under_the_scheduler_with_the_other_bounds():
+    methods = by_name(bap.solve(moving(), iterations=600))
+    assert methods["moving-cranes"].gain > 0
+    assert methods["lagrangian"].lower_bound > 0 < methods["crane-prices"].lower_bound
+
+
+def test_a_relaxed_plan_that_misses_is_moved_to_a_real_tide():
+    """A relaxed mode's calendar is open after its last period, where the real one is not."""
+    instance = bap.Instance(
+        [
+            bap.Vessel(4, 2, 6, draft=10.7),
+            bap.Vessel(7, None, 4, draft=10.7, handling_by_cranes={2: 6, 3: 3}, start=10),
+            bap.Vessel(1, None, 6, draft=11.3, handling_by_cranes={2: 8, 3: 3}),
+            bap.Vessel(5, 7, 6, draft=11.3),
+        ],
+        [bap.Berth("A", 14, cranes=3), bap.Berth("B", 12)],
+        buffer=1,
+        not_before=5,
+        objective=WAITING,
+        closures=[bap.Closure(10, 14, 19, 29, quay="A")],
+        outages=[bap.Outage(3, 15, 17, quay="A"), bap.Outage(2, 18, 20, quay="A")],
+        tide=bap.Tide(range(0, 300, 6), [0, 4] * 25, depth=10),
+        channel=bap.Channel([bap.Leg(2), bap.Leg(1)]),
+    )
+    for iterations in (1, 10):
+        assert bap.check(instance, bap.solve(instance, iterations=iterations).plan) == []

@@ -44,7 +44,7 @@ def plan_of(seed, **options):
     return bap.ga(tight(seed), evaluations=2, population=4, **options).plan
 
 
-@pytest.mark.parametrize("seed", [11, 44, 78, 93, 97, 99, 108, 142, 233, 293, 1236])
+@pytest.mark.parametrize("seed", [11, 44, 78, 93, 97, 99, 108, 142, 233, 293, 961, 1236])
 def test_a_seed_gives_one_valid_plan_for_any_number_of_threads(seed):
     plan = plan_of(seed, threads=1)
     assert (bap.check(plan.instance, plan), plan) == ([], plan_of(seed, threads=2))

@@ -13,6 +13,8 @@ struct QueueTuning {
   int moves_per_round = 1000;    // at one temperature
   double anywhere_chance = 0.3;  // that the second place is at any time, not at that of the first
   double tails_chance = 0.03;
+  double runs_chance = 0.45;  // two berths exchange all that they serve in some period
+  int longest_run = 8;
   // Of a unit of lateness, in what it costs a vessel to wait so long.
   double first_late_price = 20, last_late_price = 100;
   double late_price_rise = 1.03;  // for each round of the last third that ends with lateness
@@ -195,12 +197,20 @@ class QueueAnnealer {
       j = std::clamp(static_cast<int>(later - queues_[b].begin()) + random_.below(4) - 1, 0,
                      length(b));
     }
-    const bool tails = a != b && kind > 1 - kQueues.tails_chance;
     const int draw = random_.below(8);  // mostly one vessel for one or none
-    const int i_end = tails ? length(a) : std::min(length(a), i + 1 + (draw >= 6));
-    const int j_end =
-        tails ? length(b) : std::min(length(b), j + (draw == 5 || draw == 7 ? 2 : draw >= 2));
-
+    int i_end = std::min(length(a), i + 1 + (draw >= 6));
+    int j_end = std::min(length(b), j + (draw == 5 || draw == 7 ? 2 : draw >= 2));
+    if (a != b && kind > 1 - kQueues.tails_chance) {
+      i_end = length(a), j_end = length(b);
+    } else if (a != b && kind > 1 - kQueues.tails_chance - kQueues.runs_chance) {
+      i_end = std::min(length(a), i + 1 + random_.below(kQueues.longest_run));
+      const auto first_after = [&](Time time) {
+        const auto is_before = [&](const Entry& e) { return e.start + e.end <= 2 * time; };
+        return static_cast<int>(std::ranges::partition_point(queues_[b], is_before) -
+                                queues_[b].begin());
+      };
+      j = first_after(queues_[a][i].start), j_end = first_after(queues_[a][i_end - 1].end);
+    }
     for_a_.clear();
     for_b_.clear();
     Edit first{a, i, i_end, {}}, second{b, j, j_end, {}};

@@ -18,8 +18,7 @@ enum class PinEffort {
   kThorough,  // gives the same placements as a glance whenever that gives any
 };
 
-// Looks for positions at which all the vessels that are pinned in time fit together. The GA's plans
-// depend on the positions that it finds, so they must stay as they are.
+// Looks for positions at which all the vessels that are pinned in time fit together.
 PinOutcome place_pins(const Problem& problem, PinEffort effort, Stop& stop);
 
 }  // namespace bap

@@ -223,8 +223,11 @@ Plan Relaxed::coupled_plan(const Problem& original, const Plan& plan, Stop& stop
   for (std::size_t k = 0; k < plan.size(); ++k) {
     Placement& wish = wishes[members[k]] = plan[k];
     if (problem.is_coupled()) continue;
-    wish.mode = mode_for(original.vessels[members[k]], families_[k].of_original,
-                         families_[k].of_own[wish.mode], wish);
+    const Vessel& vessel = original.vessels[members[k]];
+    const int family = families_[k].of_own[wish.mode];
+    // A miss may lie beyond the end of its own calendar, at a time that the real one forbids.
+    wish.start = vessel.modes[family].first_start(wish.start);
+    wish.mode = mode_for(vessel, families_[k].of_original, family, wish);
   }
   if (problem.size() == original.size() && fits(original, wishes)) return wishes;
   const auto turn = [&](int i) { return original.vessels[i].is_moored() ? -1 : wishes[i].start; };

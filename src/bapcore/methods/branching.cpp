@@ -3,6 +3,7 @@
 #include "bound/branch_and_bound.hpp"
 #include "methods/escalation.hpp"
 #include "methods/methods.hpp"
+#include "methods/relaxing.hpp"
 
 namespace bap::methods {
 namespace {
@@ -25,12 +26,13 @@ std::unique_ptr<Method> escalating_dolls(const Problem& problem, double weight, 
 
 // Where resources tie all vessels together, a tail says little, and is not worth solving first.
 // This proves a short plan or gives no bound at all.
-std::unique_ptr<Method> branching(const Problem& problem, Blackboard&) {
+std::unique_ptr<Method> branching(const Problem& problem, Blackboard& blackboard) {
   constexpr double kShortPlan = 24;  // in vessels; at twice that it does not run
-  const double weight = 30 * std::min(1.0, 2 - problem.size() / kShortPlan);
-  if (!problem.is_coupled() || weight <= 0) return nullptr;
+  const double shortness = std::min(1.0, 2 - problem.size() / kShortPlan);
+  if (!problem.is_coupled() || shortness <= 0) return nullptr;
   return std::make_unique<Escalation>(
-      weight, 150 * problem.size(), [](const Subproblem& whole, Work work, Stop& stop) -> Findings {
+      30 * shortness * weight_with_coupling(problem, blackboard), 150 * problem.size(),
+      [](const Subproblem& whole, Work work, Stop& stop) -> Findings {
         const Cost cutoff = std::min(whole.problem.cost(whole.plan), whole.problem.miss_cost);
         const BranchOutcome found = branch_and_bound(whole.problem, cutoff, work, stop);
         return {.members = found.plan ? whole.members : std::vector<int>(),
