@@ -52,7 +52,12 @@ class Problem:
     ) -> tuple[float, float, float] | None: ...
     def repair(self, previous: _Ints, seconds: float) -> NDArray[np.int32] | None: ...
     def with_promises(
-        self, previous: _Ints, ends: list[int], price: float, cost_step: float
+        self,
+        previous: _Ints,
+        ends: list[int],
+        price: float,
+        patience: int | None,
+        cost_step: float,
     ) -> Problem: ...
     def keep_berths(
         self, plan: _Ints, previous: _Ints, seconds: float, report: _Report

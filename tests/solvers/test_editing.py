@@ -204,3 +204,56 @@ def test_a_vessel_that_is_moved_out_of_a_stoppage_needs_its_cranes_for_less_long
     )
     plan = bap.Plan(port, [0], [0], crane_spells=[[(0, 7, 2, 1)]])
     assert bap.move(plan, 0, start=4).crane_spells == (((4, 8, 2, 1),),)
+
+
+@pytest.fixture(scope="module")
+def long_plan():
+    """With rules that name vessels and tie them together, which an excerpt must cope with."""
+    calls = list(bap.generate(700, load=0.6, seed=1).vessels)
+    for i in range(10, 700, 40):
+        calls[i] = replace(calls[i], after={calls[i - 9].name: 0})
+    instance = Instance(
+        calls,
+        1500,
+        objective=bap.Objective(makespan=0),
+        channel=bap.Channel([bap.Leg(30, one_way=True)], headway=10),
+        pools=[bap.Pool("pilots", 2, needs=1)],
+        windows=[bap.Window(0, 10**7, vessels=[calls[0].name, calls[-1].name])],
+    )
+    return bap.solve(instance, iterations=200).plan
+
+
+@pytest.mark.parametrize(("first", "move_cost"), [(100, None), (300, 10**5)])
+def test_a_long_plan_is_mended_near_the_change(long_plan, first, move_cost):
+    """The second drag is into a crowd, where by default many would share the delay."""
+    i = first + int(long_plan.waiting[first : first + 100].argmax())
+    dragged = bap.move(long_plan, i, start=long_plan.instance.vessels[i].arrival + 30)
+    assert bap.check(dragged.instance, dragged)
+    mended = bap.mend(dragged, locked=[i], move_cost=move_cost, iterations=100)
+    assert bap.check(mended.instance, mended) == []
+    others = moved(dragged, mended)
+    assert i not in others
+    assert 0 < len(others) < 15
+    assert all(abs(k - i) < 40 for k in others)
+
+
+def test_why_names_the_vessels_of_the_whole_of_a_long_plan(long_plan):
+    i = 300 + int(long_plan.waiting[300:400].argmax())
+    answer = bap.why(long_plan, i, iterations=100)
+    assert answer.holds
+    assert answer.alternatives
+    for hold in answer.holds:
+        assert all(long_plan.instance.vessels[k].name in hold.message for k in hold.vessels[:3])
+    for alternative in answer.alternatives:
+        assert bap.check(long_plan.instance, alternative.plan) == []
+        assert alternative.plan.start[i] < long_plan.start[i]
+
+
+def test_by_default_many_vessels_move_a_little_rather_than_one_by_days():
+    """The long vessel finds no hole among the others until all of them have left."""
+    others = [Vessel(4 * k, 4, 6) for k in range(1, 7)]
+    instance = queue(Vessel(0, 4, 6, name="new"), Vessel(0, 4, 10), *others)
+    clashing = Plan(instance, [0, 0, *range(4, 28, 4)], [0] * 8)
+    usual_price = 8  # two stays
+    assert bap.mend(clashing, locked=["new"], move_cost=usual_price, iterations=50).start[1] == 28
+    assert bap.mend(clashing, locked=["new"], iterations=50).start[1] <= 8

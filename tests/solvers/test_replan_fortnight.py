@@ -64,7 +64,7 @@ class Port:
         for ship in range(40):
             length, arrival = rng.uniform(90, 330), rng.uniform(0, 200)
             while arrival < 14 * 24:
-                overstay, dawdling = rng.choice([0, 0, 2, 7]), rng.choice([0, 0, 0, 1, 3])
+                overstay, dawdling = rng.choice([0, 0, 2, 7]), rng.choice([0, 0, 1, 3, 6])
                 times = arrival, arrival + rng.uniform(-8, 8), rng.randint(24, 120) / 4
                 notice = arrival - rng.choice([200, 200, 200, 10])
                 who = len(self.calls), ship, f"Ship {ship}", round(length, 1)

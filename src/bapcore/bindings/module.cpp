@@ -220,9 +220,10 @@ Ints run_keep_berths(const Problem& problem, const Ints& plan, const Ints& previ
 }
 
 Problem make_promises(const Problem& problem, const Ints& previous, const std::vector<Time>& ends,
-                      Cost price, Cost cost_step) {
+                      Cost price, std::optional<Time> patience, Cost cost_step) {
   if (std::ssize(ends) != problem.size()) throw std::invalid_argument("one end for each vessel");
-  return with_promises(problem, to_draft(problem, previous).placements, ends, price, cost_step);
+  return with_promises(problem, to_draft(problem, previous).placements, ends, price, patience,
+                       cost_step);
 }
 
 // Infinite if the plan is not valid. Moving cranes are left to the checker.
@@ -269,7 +270,8 @@ PYBIND11_MODULE(_core, module) {
       .def("prove", &run_alone, "plan"_a, "rules"_a, "work"_a, "rounds"_a, "method"_a = "capacity",
            "incumbent"_a = kInfiniteCost, "in_steps"_a = true)
       .def("repair", &run_repair, "previous"_a, "seconds"_a)
-      .def("with_promises", &make_promises, "previous"_a, "ends"_a, "price"_a, "cost_step"_a)
+      .def("with_promises", &make_promises, "previous"_a, "ends"_a, "price"_a, "patience"_a,
+           "cost_step"_a)
       .def("keep_berths", &run_keep_berths, "plan"_a, "previous"_a, "seconds"_a, "report"_a)
       .def("ga", &run_ga, "generations"_a, "population"_a, "elites"_a, "offspring"_a,
            "kept_genes"_a, "seed"_a, "threads"_a, "kernel"_a, "seconds"_a, "report"_a)

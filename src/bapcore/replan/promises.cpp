@@ -1,6 +1,26 @@
 #include "replan/promises.hpp"
 
 namespace bap {
+namespace {
+
+constexpr int kImpatience = 5;
+
+// Splits each mode in two at that time.
+void make_dearer_after(Vessel& vessel, Time time) {
+  Vessel later = vessel;
+  const Cost waited = later.postpone(time);
+  std::erase_if(vessel.modes, [&](const Mode& mode) { return mode.release >= time; });
+  for (Mode& mode : vessel.modes) mode.latest = std::min(mode.latest, time);
+  for (Mode& mode : later.modes) {
+    const Cost surcharge = kImpatience * (mode.waiting_rate + mode.tardiness_rate);
+    mode.fee += waited + surcharge * (mode.release - time);
+    mode.waiting_rate += surcharge;
+    if (mode.release <= mode.latest) vessel.modes.push_back(std::move(mode));
+  }
+}
+
+}  // namespace
+
 std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
                            std::optional<Position> position, const Obstacles& obstacles) {
   const Cost waited = start ? vessel.postpone(*start) : 0;
@@ -19,7 +39,8 @@ std::vector<Mode> narrowed(Vessel vessel, std::optional<Time> start,
 }
 
 Problem with_promises(Problem problem, std::span<const std::optional<Placement>> previous,
-                      std::span<const Time> ends, Cost price, Cost cost_step) {
+                      std::span<const Time> ends, Cost price, std::optional<Time> patience,
+                      Cost cost_step) {
   const Obstacles obstacles(problem.obstacles);
   for (int i = 0; i < problem.size(); ++i) {
     if (!previous[i]) continue;
@@ -37,6 +58,7 @@ Problem with_promises(Problem problem, std::span<const std::optional<Placement>>
     }
     for (Mode& mode : vessel.modes) mode.fee += price;
     vessel.modes.insert(vessel.modes.end(), kept.begin(), kept.end());
+    if (patience) make_dearer_after(vessel, start + *patience);
     vessel.postpone(0);
   }
   problem.scale = {cost_step};

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from bap._check.judge import violations
+from bap._check.judge import is_valid, violations
 from bap._model.berthing import berthings_of
 from bap._model.delays import Delays
 from bap._model.instance import Instance
@@ -32,7 +32,6 @@ from bap._values.values import DurationLike, Time, duration
 
 # The rules that locked vessels break whatever the others do, and whatever cranes they get.
 _FOR_GOOD = ("arrival", "pin", "not_before", "place", "closure", "neighbour")
-_FAIR_SHARE, _FAIR_PRICE = 0.5, 0.1  # of the budget and of the usual price, for a second attempt
 _LONGEST_CHAIN = 25  # of vessels that each take the next one's berth
 
 
@@ -60,8 +59,8 @@ def mend(
         The vessels that have no berth to keep, such as new calls. They get the best that is left.
     move_cost
         As for `replan`. By default a further vessel moves only if that saves another about two
-        stays of waiting, or keeps one from being put off for longer than that. With a very high
-        one, the fewest move.
+        stays of waiting, and far sooner if the other would be put off for longer than that.
+        With a very high one, the fewest move.
     time_limit, iterations, seed, threads, progress
         As for `solve`.
 
@@ -79,15 +78,15 @@ def mend(
     if not (loose or broken):
         return own
     excerpt = Excerpt(own, loose.union(*(fault.vessels for fault in broken)))
-    is_fair = move_cost is None
+    patience = _two_stays(own) if move_cost is None else None
     if not excerpt.is_whole and all(fault.vessels for fault in broken):
         part, stay = excerpt.plan, excerpt.indices(indices) | excerpt.edge
         with suppress(NoPlanError):
-            found = _mended(part, stay, excerpt.indices(loose), price, is_fair, run, options)
+            found = _mended(part, stay, excerpt.indices(loose), price, patience, run, options)
             if (whole := excerpt.put_back(found, changed_vessels(part, found))) is not None:
                 return whole
     with _blaming(indices):
-        return _mended(own, indices, loose, price, is_fair, run, options)
+        return _mended(own, indices, loose, price, patience, run, options)
 
 
 def _mended(
@@ -95,36 +94,23 @@ def _mended(
     locked: set[int],
     loose: set[int],
     price: float,
-    is_fair: bool,
+    patience: int | None,
     run: Run,
     options: Options,
 ) -> Plan:
-    """If it `is_fair`, many vessels move a little rather than one by days."""
     instance = _with_locks(plan, locked)
     # One that cannot stay keeps its time or its place in a replan, however far that takes it.
     astray = astray_among(violations(plan)) - locked - loose
     ways = [loose, *[loose | astray] * bool(astray)]
-    share = (1 - _FAIR_SHARE * is_fair) / len(ways)
-
-    def attempt(free: set[int], price: float, seconds: float, options: Options) -> Plan:
-        tell = run.reporter() and run.tell
-        return only_as_needed(
-            plan, solve_near(plan, instance, price, seconds, options, tell, free), loose
+    seconds, each = run.remaining() / len(ways), options.split(1 / len(ways))[0]
+    tell = run.reporter() and run.tell
+    found = [
+        only_as_needed(
+            plan, solve_near(plan, instance, price, seconds, each, tell, free, patience), loose
         )
-
-    def longest_delay(new: Plan) -> float:
-        return float(np.delete(new.end_ticks - plan.end_ticks, list(loose)).max(initial=0))
-
-    seconds, each = share * run.remaining(), options.split(share)[0]
-    found = [attempt(free, price, seconds, each) for free in ways]
-    best = min(found, key=partial(disturbance, plan))
-    if is_fair and longest_delay(best) > _two_stays(plan) and not run.stopped:
-        with suppress(NoPlanError):
-            rest = options.split(_FAIR_SHARE)[0]
-            other = attempt(ways[-1], _FAIR_PRICE * price, run.remaining(), rest)
-            if other.objective < best.objective and longest_delay(other) < longest_delay(best) / 2:
-                best = other
-    return _valid(best)
+        for free in ways
+    ]
+    return _valid(min(found, key=partial(disturbance, plan)))
 
 
 def changed_vessels(old: Plan, new: Plan) -> list[int]:
@@ -165,16 +151,17 @@ def improve(
     """
     own = from_its_present(plan)
     indices = indices_of(own, locked)
+    run = start_run(own.instance, time_limit, iterations, progress)
     with _blaming(indices):
         instance = _with_locks(own, indices)
-        is_valid = not violations(initial := own.on(instance))
+        initial = own.on(instance)
         result = solve(
             instance,
-            time_limit=time_limit,
+            time_limit=run.remaining(),
             iterations=iterations,
             seed=seed,
             threads=threads,
-            initial=initial if is_valid else None,
+            initial=initial if is_valid(initial) else None,
             progress=progress,
             delays=Delays(),
         )
@@ -189,12 +176,13 @@ def solve_near(
     options: Options,
     progress: Callback | None = None,
     free: Collection[int] = (),
+    patience: int | None = None,
 ) -> Plan:
     """The `instance` is the plan's own with more pins, which the answer does not have."""
     rows = enumerate(berthings_of(plan, instance))
     before = {i: row for i, row in rows if i not in free}
     limit = None if seconds == math.inf else seconds
-    result = solve_nearby(instance, before, move_cost, limit, options, progress)
+    result = solve_nearby(instance, before, move_cost, limit, options, progress, patience)
     return result.plan.on(plan.instance)
 
 
@@ -209,7 +197,7 @@ def only_as_needed(old: Plan, new: Plan, first: Collection[int] = ()) -> Plan:
         # A fault may be gone since it was found, if one of its vessels has a new berth.
         broken = faults_near(mixed, {i for fault in broken for i in fault.vessels})
         if not broken:
-            return new if violations(mixed) else mixed
+            return mixed if is_valid(mixed) else new
         if not (more := {i for fault in broken for i in fault.vessels} - taken):
             break
         mixed = old.with_berths_of(new, taken := taken | more)

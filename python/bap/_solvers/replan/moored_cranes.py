@@ -6,7 +6,7 @@ from dataclasses import replace
 from bap._model.instance import Instance
 from bap._model.revision import WARNING
 from bap._model.vessel import crane_counts, with_stay
-from bap._reduce.reduction import Reduction
+from bap._reduce.reduction import reduction_of
 from bap._rules.cranes import Rail, run_text
 from bap._solvers.replan.facts import Facts, Place
 from bap._solvers.replan.ledger import Ledger, Stay
@@ -51,7 +51,7 @@ def number_cranes(
 def with_cranes_for_the_moored(instance: Instance, likely_ends: Mapping[int, Time]) -> Instance:
     """Such a one first makes do with fewer. Failing that, it leaves at its likely time."""
     while unfinished := instance.timetable.unfinished:
-        reduction, vessels = Reduction(instance), list(instance.vessels)
+        reduction, vessels = reduction_of(instance), list(instance.vessels)
         outcome = mend(reduction.problem.core(), reduction.draft_of(None), _ITERATIONS)
         lateness, _, _, lacking = outcome.get("failure", ({}, False, [], []))
         short, late = ({reduction.free.item(k) for k in own} for own in (lacking, lateness))

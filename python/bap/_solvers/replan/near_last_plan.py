@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bap._check.judge import violations
+from bap._check.judge import is_valid
 from bap._model.berthing import Berthing
 from bap._model.instance import Instance
 from bap._model.plan import Plan, with_ends
@@ -44,8 +44,12 @@ def solve_nearby(
     time_limit: float | None,
     options: Options,
     progress: Callback | None,
+    patience: int | None = None,
 ) -> Result:
-    """`before` has the previous berths by vessel, in the instance's ticks."""
+    """`before` has the previous berths by vessel, in the instance's ticks.
+
+    If a vessel is put off by more than `patience` ticks, its further delay counts several times.
+    """
     run = Run("search", instance, time_limit, progress)
     reduction = run.reduction
     wishes = _wishes(reduction, before)
@@ -70,16 +74,17 @@ def solve_nearby(
         iterations=outcome["iterations"],
     )
     run.tell(unpriced)
-    if has_promises and plan is not initial:
+    if has_promises and plan is not previous:
         move_cost = move_cost or _TOKEN_PRICE * (1 + abs(plan.objective))
-        keeper = _Keeper(run, wishes, _promised_ends(reduction, before), move_cost, unpriced)
-        starts = [s for s in (initial, plan) if s]
+        ends = _promised_ends(reduction, before)
+        keeper = _Keeper(run, wishes, ends, move_cost, patience, unpriced)
+        starts = [initial, plan] if initial and initial is not plan else [plan]
         plan, statistics = keeper.search(starts, rest)
         outcome["statistics"] += statistics
         if previous and previous.objective <= plan.objective + move_cost * _moves(previous, plan):
             plan = previous
     if plan is not previous and not run.stopped:
-        plan = _sent_back(run, _restored(run, plan, wishes), before, move_cost)
+        plan = _sent_back(run, _restored(run, plan, wishes, patience), before, move_cost)
     return run.result_for(plan, outcome, found)
 
 
@@ -87,10 +92,16 @@ class _Keeper:
     """The search in which each move has its price."""
 
     def __init__(
-        self, run: Run, wishes: Ints, ends: Ints, move_cost: float, unpriced: Progress
+        self,
+        run: Run,
+        wishes: Ints,
+        ends: Ints,
+        move_cost: float,
+        patience: int | None,
+        unpriced: Progress,
     ) -> None:
         self.run, self.unpriced = run, unpriced
-        self.wishes, self.ends = wishes, ends
+        self.wishes, self.ends, self.patience = wishes, ends, patience
         self.price = move_cost * run.instance.clock.per_unit
 
     def _priced_problem(self, step: int) -> "_core.Problem":
@@ -100,6 +111,7 @@ class _Keeper:
             self.wishes[: len(problem)] // time_by(step),
             (self.ends // step).tolist(),
             self.price,
+            self.patience and self.patience // step,
             common_divisor(rates) if problem.cost_step else 0,
         )
 
@@ -144,7 +156,7 @@ def _sent_back(run: Run, plan: Plan, before: dict[int, Berthing], move_cost: flo
                 return plan
             ways = _ways_back(plan, wished, i, move_cost)
             gains = (own for own, saved in ways if own.objective <= plan.objective + saved)
-            plan = next((own for own in gains if not violations(own)), plan)
+            plan = next((own for own in gains if is_valid(own)), plan)
     return plan
 
 
@@ -186,7 +198,7 @@ def _still_valid(instance: Instance, before: dict[int, Berthing]) -> Plan | None
         instance, snapped(start), low, tuple(names[row.quay] for row in rows), *gangs
     )
     plan = _with_spells_and_ends_of(plan, before)
-    return None if violations(plan) else plan
+    return plan if is_valid(plan) else None
 
 
 def _with_spells_and_ends_of(plan: Plan, before: dict[int, Berthing]) -> Plan:
@@ -238,10 +250,14 @@ def _repaired(reduction: Reduction, wishes: Ints, seconds: float) -> Plan | None
     return None if berths is None else reduction.expand(berths, step=1)
 
 
-def _restored(run: Run, plan: Plan, wishes: Ints) -> Plan:
+def _restored(run: Run, plan: Plan, wishes: Ints, patience: int | None) -> Plan:
     reduction = run.reduction
     problem, berths = reduction.fine_problem, reduction.contract(plan, step=1)
     if run.remaining() <= 0 or run.instance.cranes_move or not problem.admits(berths):
         return plan
     kept = problem.core().keep_berths(berths, wishes, run.remaining(), lambda *_: run.tell_again())
+    if patience is not None:  # which the core does not know of here
+        last = np.maximum(berths[:, 0], wishes[:, 0] + patience)
+        if ((kept[:, 0] > last) & (wishes[:, 1] >= 0)).any():
+            return plan
     return reduction.expand(kept, step=1)
