@@ -50,6 +50,21 @@ def cranes(calls: int, load: float, seed: int) -> bap.Instance:
     return bap.Instance(vessels, bap.Section(0, 1500, cranes=16), objective=objective)
 
 
+def moving_cranes(calls: int, load: float, seed: int) -> bap.Instance:
+    return cranes(calls, load, seed).replace(crane_interval=60)
+
+
+def harbour(calls: int, load: float, seed: int) -> bap.Instance:
+    """A one-way channel of 40 minutes, and two pilots."""
+    channel = bap.Channel([bap.Leg(40, one_way=True)], headway=15)
+    return plain(calls, load, seed).replace(channel=channel, pools=[bap.Pool("pilots", 2, needs=1)])
+
+
+def harbour_berths(calls: int, load: float, seed: int) -> bap.Instance:
+    places = [bap.Berth(f"B{k}", 400, factor=1 + k / 20) for k in range(6)]
+    return harbour(calls, load, seed).replace(quay=places)
+
+
 def deadlines(calls: int, load: float, seed: int) -> bap.Instance:
     """Every third vessel must leave when it does under first come, first served."""
     instance = plain(calls, load, seed)

@@ -35,6 +35,10 @@ def groups(data: Path, files: int) -> Iterator[tuple[str, list[bap.Instance]]]:
         (families.cranes, 300, 0.8),
         (families.deadlines, 120, 0.85),
         (families.pinned, 150, 0.8),
+        (families.harbour, 16, 0.9),
+        (families.harbour, 80, 0.75),
+        (families.harbour_berths, 80, 0.7),
+        (families.moving_cranes, 60, 0.8),
     ):
         name = f"{family.__name__}, {calls:,} calls at {load:.0%}"
         yield name, [family(calls, load, seed) for seed in range(files)]
