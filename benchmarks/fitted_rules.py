@@ -61,7 +61,7 @@ def outages(plan: bap.Plan, rng: random.Random) -> bap.Instance:
     """Three, each of which begins as its crane leaves a vessel."""
     idle = [
         bap.Outage(crane, time, time + REPAIR)
-        for crane in range(1, plan.instance.quay.cranes + 1)
+        for crane in range(1, plan.instance.quay[0].cranes + 1)
         for own in [_works(plan, crane)]
         for time in plan.end[own].tolist()
         if not (own & (plan.start < time + REPAIR) & (plan.end > time)).any()
@@ -71,7 +71,7 @@ def outages(plan: bap.Plan, rng: random.Random) -> bap.Instance:
 
 def reach(plan: bap.Plan, _: random.Random) -> bap.Instance:
     """No crane gets further than the middle of the furthest vessel that it works."""
-    quay = plan.instance.quay
+    (quay,) = plan.instance.quay
     middles = plan.position + np.array([vessel.length for vessel in plan.instance.vessels]) / 2
     worked = [middles[_works(plan, crane)] for crane in range(1, quay.cranes + 1)]
     lows = np.minimum.accumulate([own.min(initial=quay.to_position) for own in worked[::-1]])[::-1]

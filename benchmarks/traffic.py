@@ -83,18 +83,10 @@ def harbours(data: Path, **options: Any) -> None:
         cost = rules["score"](calls, plan.start, plan.end, plan.quay, plan.position)
         if cost != result.objective or result.lower_bound > entry["best"]:
             raise SystemExit(f"{entry['case']}: the score or the bound is wrong")
-        by_method = {method.name: method.lower_bound or 0 for method in result.statistics}
-        figures = (
-            cost,
-            result.lower_bound,
-            by_method.get("relaxation", 0),
-            entry["best"],
-            entry["bound"],
-        )
+        figures = cost, result.lower_bound, entry["best"], entry["bound"]
         gap = f"{1 - result.lower_bound / cost:.0%}"
         rows.append([*entry["case"][:2], gap, *(f"{figure:,.0f}" for figure in figures)])
-    header = ["harbour", "calls", "gap", "plan", "bound", "bound without channel and pools"]
-    print_table([*header, "CP-SAT, 40 s", "its bound"], rows)
+    print_table(["harbour", "calls", "gap", "plan", "bound", "CP-SAT, 40 s", "its bound"], rows)
 
 
 def main() -> None:
