@@ -263,12 +263,13 @@ class Recreator {
     Inserter::Terms terms{
         .noise = unit_ * random_.log_uniform(kRecreate.least_noise, kRecreate.most_noise),
         .may_push = chance(kRecreate.push_chance)};
-    while (!out_.empty()) {
+    for (int forced_in = 0; !out_.empty();) {
       const int i = out_.back();
       out_.pop_back();
       terms.ceiling = std::nextafter(limit + hope() - plan_.cost(), kInfiniteCost);
       terms.slowness = plan_.book && chance(kRecreate.slow_chance) ? random_.unit() : 0;
-      const bool may_force = is_pinned_[i] && std::ssize(plan_.changed()) < kRecreate.most_evicted;
+      const bool may_force = is_pinned_[i] && std::max<int>(forced_in, plan_.changed().size()) <
+                                                  kRecreate.most_evicted;
       const Cost ceiling = terms.ceiling;
       if (may_force) terms.ceiling = std::min(ceiling, problem_.miss_cost / 2);
       const Inserter::Outcome outcome = inserter_.try_to_insert(i, terms, pacer_);
@@ -277,7 +278,9 @@ class Recreator {
         continue;
       }
       if (outcome == Inserter::Outcome::kSpoilt || !may_force) return false;
-      // Those that it pushes out may be pinned too, and push others in turn; none moves twice.
+      // Those that it pushes out may be pinned too, and push others in turn. A few might do so
+      // for ever, so the turns are counted.
+      ++forced_in;
       const std::size_t waiting = out_.size();
       const std::optional<Placement> forced = least_blocked(i);
       terms.ceiling = ceiling;
