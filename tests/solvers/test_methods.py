@@ -249,3 +249,9 @@ def test_a_relaxed_plan_that_misses_is_moved_to_a_real_tide():
     )
     for iterations in (1, 10):
         assert bap.check(instance, bap.solve(instance, iterations=iterations).plan) == []
+
+
+def test_a_short_plan_is_proved_before_any_heuristic_runs():
+    result = bap.solve(bap.generate(10, load=1, seed=1), iterations=100)
+    assert result.status == "optimal" and result.plan.waiting.any()
+    assert {method.name for method in result.statistics} == {"fluid", "capacity"}

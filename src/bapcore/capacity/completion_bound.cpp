@@ -7,7 +7,8 @@ namespace bap::capacity {
 namespace {
 
 struct CompletionTuning {
-  int first_steps = 150;  // for prices from nothing
+  int first_steps = 150;     // for prices from nothing
+  int steps_per_vessel = 6;  // but no more than this
   double first_size = 0.7;
   int later_steps = 60;  // for those that start from another set of multipliers's
   double later_size = 0.25;
@@ -109,7 +110,9 @@ Work CompletionBound::adapt(std::span<const Heads> sample, int base, int tunings
     const Heads& heads = sample[random.below(static_cast<int>(sample.size()))];
     if (multiplier_sets_.empty()) {
       work += multiplier_sets_.emplace_back(resources_, periods_)
-                  .tune(heads, resources_.size(), base, kCompletion.first_steps,
+                  .tune(heads, resources_.size(), base,
+                        std::min(kCompletion.first_steps,
+                                 kCompletion.steps_per_vessel * (resources_.size() - base)),
                         kCompletion.first_size);
       continue;
     }

@@ -92,11 +92,12 @@ Cost Multipliers::least_total(int way, Time start) const {
 }
 
 void Multipliers::sum_prices() {
-  for (int period = periods_->count - 1; period >= 0; --period) {
-    income_[period] = income_[period + 1];
-    for (int cell = period; cell < std::ssize(price_); cell += stride_) {
-      worth_[cell] = worth_[cell + 1] + price_[cell];
-      income_[period] += price_[cell] * supply_[cell];
+  std::ranges::fill(income_, 0);
+  for (int row = 0; row < std::ssize(price_); row += stride_) {
+    double worth = 0, income = 0;
+    for (int period = periods_->count - 1; period >= 0; --period) {
+      worth_[row + period] = worth += price_[row + period];
+      income_[period] += income += price_[row + period] * supply_[row + period];
     }
   }
 }
@@ -246,10 +247,9 @@ Work Multipliers::tune(const Heads& heads, int cut, int base, int steps, double 
   }
   Work work = kSubgradient.cell_work * (resources_->first_way(cut) - resources_->first_way(base)) *
               (stride_ - period);
-  for (int k = 0; k < steps; ++k)
-    step(heads, room,
-         first_size * std::pow(kSubgradient.last_size / first_size, static_cast<double>(k) / steps),
-         work);
+  const double shrinking = std::pow(kSubgradient.last_size / first_size, 1.0 / steps);
+  for (double size = first_size; steps > 0; --steps, size *= shrinking)
+    step(heads, room, size, work);
   fill_tables(base);
   whole_worth_ = worth(resources_->supply(), periods_->origin);
   return work;

@@ -85,6 +85,9 @@ class Method {
   // Its share of the work before it has shown anything, against others of its role.
   virtual double weight(const Request&) const { return 1; }
 
+  // Whether its next task goes before all others, as an opening's does.
+  virtual bool opens(const Request&) const { return false; }
+
   // About how much work its next task would take; 0 if it has none now.
   virtual Work next_work(const Request& request) const = 0;
   virtual Task next_task(const Request& request) = 0;

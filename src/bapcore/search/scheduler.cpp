@@ -33,7 +33,8 @@ Scheduler::Scheduler(const Problem& problem, std::span<const MethodKind> kinds)
 std::optional<int> Scheduler::choose_opening(const RequestFor& request_for) const {
   for (int k = 0; k < std::ssize(accounts_); ++k) {
     const Account& account = accounts_[k];
-    if (account.method && account.role == Role::kOpening &&
+    if (account.method &&
+        (account.role == Role::kOpening || account.method->opens(request_for(k))) &&
         account.method->next_work(request_for(k)) > 0)
       return k;
   }
