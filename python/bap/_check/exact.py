@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,6 +106,8 @@ class Exact:
 
     def held(self) -> Iterator[tuple[int, float]]:
         """The excused vessels that stay on by choice, each with the time from which it does."""
+        if not self.ends_are_given:
+            return
         for i in np.flatnonzero(self.excused & (self.end > self.first_end + TOLERANCE)).tolist():
             if self.end[i] > (first := self.first_departure(i)) + TOLERANCE:
                 yield i, first
@@ -144,7 +146,7 @@ class Exact:
         return [spell for spell, is_fact in self.all_spells(i) if not is_fact]
 
     def judged(self) -> Iterator[tuple[int, Vessel]]:
-        return ((i, self.vessels[i]) for i in np.flatnonzero(~self.excused).tolist())
+        return compress(enumerate(self.vessels), (~self.excused).tolist())
 
     def meets_pinned_start(self, vessel: Vessel, start: float) -> bool:
         """A pin between two ticks is met by the next tick."""
@@ -177,9 +179,11 @@ class Exact:
         order = self.order
         reach = np.searchsorted(self.start[order], self.end[order] + buffer - TOLERANCE)
         counts = np.maximum(0, reach - np.arange(1, len(order) + 1))
-        batches = np.cumsum(counts) // _PAIRS_AT_ONCE
-        for ranks in np.split(np.arange(len(order)), np.flatnonzero(np.diff(batches)) + 1):
-            own = counts[ranks]
-            first = np.repeat(ranks, own)
-            ahead = 1 + np.arange(len(first)) - np.repeat(np.cumsum(own) - own, own)
+        cuts = []
+        if counts.sum() > _PAIRS_AT_ONCE:
+            cuts = (np.flatnonzero(np.diff(counts.cumsum() // _PAIRS_AT_ONCE)) + 1).tolist()
+        for low, high in pairwise([0, *cuts, len(order)]):
+            ranks, own = np.arange(low, high), counts[low:high]
+            first = ranks.repeat(own)
+            ahead = 1 + np.arange(len(first)) - (own.cumsum() - own).repeat(own)
             yield order[first], order[first + ahead]

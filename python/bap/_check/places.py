@@ -107,6 +107,8 @@ def _faults_of_use(vessel: Vessel, place: Section | Berth, lead: str) -> Iterato
 
 def faults_of_closures(plan: Exact) -> Iterator[Violation]:
     closures, ticks = plan.instance.closures, plan.clock.ticks
+    if not closures:
+        return
     order = plan.order[(~plan.excused | (plan.end > plan.first_end))[plan.order]]
     begins = [ticks(closure.start) + TOLERANCE for closure in closures]
     ends = [ticks(closure.end) - TOLERANCE for closure in closures]

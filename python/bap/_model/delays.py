@@ -68,7 +68,7 @@ def checked_delays(delays: object) -> Delays | None:
             f"delays must be a bap.Delays, not {quoted(delays)}; bap.read_delays makes one "
             "from a file"
         )
-    return None if delays == Delays() else delays
+    return None if delays is None or delays == Delays() else delays
 
 
 def samples_by_kind(delays: Delays, event: Event) -> dict[str | None, tuple[float, ...]]:

@@ -1,6 +1,5 @@
 """A whole problem: vessels, quay and rules, checked and in one standard form."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,25 +9,26 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from bap._model.arrays import columns_in
 from bap._model.delays import Delays, checked_delays
 from bap._model.objective import Objective, usual_objective
 from bap._model.places import Places
 from bap._model.provenance import Provenance
 from bap._model.quay import Berth, Section
 from bap._model.quays import Quays
-from bap._model.tidy_vessel import tidy_vessel
+from bap._model.tidy_vessel import Columns
 from bap._model.timetable import Timetable, make_timetable
 from bap._model.traffic import Traffic, traffic_of
 from bap._model.vessel import (
     Vessel,
     describe,
     has_moored,
+    having,
     is_history,
     without_facts,
 )
 from bap._rules.channel import Channel
 from bap._rules.closures import Closure
-from bap._rules.cranes import with_handling
 from bap._rules.outages import Outage
 from bap._rules.pools import Pool
 from bap._rules.registry import RULES
@@ -147,31 +147,32 @@ class Instance(_Derived):
 
     def _fill(self, stated: dict[str, Any]) -> None:
         own = vars(self)
-        own.update(stated, file_rows=_places(stated["vessels"]), prepared={})
-        own["vessels"] = calls = _listed(self.vessels, "vessels", limits.VESSELS)
+        columns = stated["vessels"]
+        if not isinstance(columns, Columns):
+            columns = Columns.of(_listed(columns, "vessels", limits.VESSELS), _places(columns))
+        own.update(stated, file_rows=columns.places, prepared={})
         own |= {r.name: _listed(stated[r.name], r.name, r.most) for r in RULES if r.most}
-        own["quays"] = quays = Quays(self.quay, lambda: _longest(calls))
+        own["quays"] = quays = Quays(self.quay, lambda: _longest(columns.given("length")))
         own["clearance"] = number(self.clearance, "clearance")
         limits.at_most(self.clearance, limits.QUAY_LENGTH // 10, "clearance", "give it in metres")
-        style, own["timezone"] = _time_style(self._stated_times(), self.timezone)
+        style, own["timezone"] = _time_style(self._stated_times(columns), self.timezone)
 
         problems = Problems()
-        for index, vessel in enumerate(calls):
-            try:
-                calls[index] = tidy_vessel(vessel, index, style)
-                if calls[index].handling is None:
-                    calls[index] = with_handling(calls[index], quays.rails.values())
-            except InputError as error:
-                problems.note_vessel(index, self.describe(index), error)
+        own["vessels"] = calls = columns.tidied(style, quays.rails.values())
+        for index, faults in sorted(columns.faults.items()):
+            problems.note_vessel(index, self.describe(index), InputError(*faults))
         port = Port(style, quays, Spellings(() if problems else calls, quays), dict(own))
-        for rule in (rule for rule in RULES if rule.holds):
-            own[rule.name] = _tidied(rule, port, _places(stated[rule.name]), problems)
+        for rule in RULES:
+            if rule.holds and stated[rule.name] is not None:
+                is_empty = rule.most and not own[rule.name]
+                places = _places(stated[rule.name])
+                own[rule.name] = () if is_empty else _tidied(rule, port, places, problems)
         quays.tidy_hours(style, problems)
         problems.raise_if_any()
 
         if not isinstance(self.objective, Objective | None):
             raise InputError(f"objective must be a bap.Objective, not {quoted(self.objective)}")
-        own["vessels"], own["quay"] = tuple(calls), quays.as_stated()
+        own["quay"] = quays.as_stated()
         own["objective"] = self.objective or usual_objective(calls)
         own["buffer"] = duration(self.buffer, "buffer")
         own["time_step"] = tidy_step(self.time_step, style)
@@ -191,16 +192,33 @@ class Instance(_Derived):
         own["timetable"] = make_timetable(self, style, self.time_step, may_refine=True)
         own["clock"] = self.timetable.clock
 
-    def _stated_times(self) -> Iterator[object]:
+    def _stated_times(self, columns: Columns) -> Iterator[object]:
         """Those that show whether it has clock times. They are not checked yet."""
-        yield from (getattr(vessel, "arrival", None) for vessel in self.vessels)
-        if not self.vessels:
+        yield from columns.given("arrival")
+        if not columns.values:
             periods = (item for rule in RULES if rule.most for item in getattr(self, rule.name))
             yield from (getattr(period, "start", None) for period in periods)
             yield from (self.not_before, *getattr(self.tide, "times", ())[:1])
             yield from (
                 t for berth in self.quays.berths.values() for t in (berth.opens, berth.closes)
             )
+
+    @classmethod
+    def from_arrays(cls, *, quay: Any = None, **arguments: Any) -> "Instance":
+        """An instance from a column for each field of `Vessel`, and the constructor's arguments.
+
+        A column is an array, a Series or a list, or a single value for all. ``None`` or a masked
+        entry leaves a vessel's field unset. A vessel's own `quay` is called `pinned_quay` here.
+
+        `handling` may be a matrix with a column for each berth or quay, in which ``inf`` marks
+        those that a vessel cannot use. The berths are then by default named "1", "2" and so on, and
+        `length` is needed only if they have one.
+        """
+        rules = arguments.keys() & (Instance.__init__.__kwdefaults__ or {}).keys()
+        stated = {name: arguments.pop(name) for name in rules}
+        columns: Any
+        columns, quay = columns_in(arguments, quay)
+        return cls(columns, quay, **stated)
 
     @staticmethod
     def unfitted(vessels: Iterable[Vessel], quay: Any, **rules: Any) -> "Instance":
@@ -259,7 +277,8 @@ class Instance(_Derived):
 
         A list in which every call has moored has none of its own, and is planned afresh.
         """
-        moored = [vessel for vessel in self.vessels if has_moored(vessel)]
+        told = (self.vessels[i] for i in having(self.vessels, "moored", "departed", "status"))
+        moored = list(filter(has_moored, told))
         known: Any = [v.arrival if v.moored is None else v.moored for v in moored]
         if all(map(is_history, moored)):
             return None
@@ -280,13 +299,12 @@ class Instance(_Derived):
         laytime.
         """
         terms, table = self.objective, self.timetable
-        has_both = (table.due < math.inf) & (table.demurrage > 0)
         return bool(
             self.traffic.ties_vessels
             or self.cranes_move
             or (self.outages and table.has_cranes)
             or (self.stoppages and terms.extra_stay > terms.waiting)
-            or (terms.tardiness and terms.demurrage and has_both.any())
+            or (terms.tardiness and terms.demurrage and table.has_two_dues)
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -352,15 +370,15 @@ def _tidied(rule: Rule, port: Port, places: Sequence[str], problems: Problems) -
 
     given, noun = port.stated[rule.name], rule.name.removesuffix("s")
     if rule.most is None:
-        return None if given is None else tidy(given, f"the {noun}")
+        return tidy(given, f"the {noun}")
     return tuple(tidy(item, f"{noun} {k + 1}{where(places, k)}") for k, item in enumerate(given))
 
 
-def _longest(vessels: Iterable[object]) -> float:
+def _longest(lengths: Iterable[object]) -> float:
     longest = 0.0
-    for vessel in vessels:
+    for length in lengths:
         with suppress(InputError):  # it is told with the vessel's other faults
-            longest = max(longest, number(getattr(vessel, "length", None), "length"))
+            longest = max(longest, number(length, "length"))
     return longest or 1
 
 
@@ -369,6 +387,8 @@ def _places(items: object) -> Sequence[str]:
 
 
 def _listed(items: Iterable[T], what: str, limit: int) -> list[T]:
+    if type(items) is tuple and not items:
+        return []
     if isinstance(items, str) or not isinstance(items, Iterable):
         raise InputError(f"{what} must be a list, not {quoted(items)}")
     listed = list(islice(items, limit + 1))

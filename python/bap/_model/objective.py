@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, having
 from bap._values.errors import InputError, quoted
 from bap._values.values import number
 
@@ -52,6 +52,7 @@ class Objective:
 
 
 TERMS = tuple(field.name for field in fields(Objective))
+_PAPERS = Objective()
 
 
 def objective_of(value: object) -> Objective:
@@ -67,9 +68,12 @@ def objective_of(value: object) -> Objective:
 
 def usual_objective(vessels: Sequence[Vessel]) -> Objective:
     """An hour on demurrage, at the list's middle rate, costs about as much as an hour late."""
-    rates = [vessel.demurrage for vessel in vessels if vessel.demurrage]
+    rates = [rate for i in having(vessels, "demurrage") if (rate := vessels[i].demurrage)]
+    has_dues = bool(having(vessels, "due"))
+    if not (rates or has_dues):
+        return _PAPERS
     return Objective(
-        tardiness=_LATENESS * any(vessel.due is not None for vessel in vessels),
+        tardiness=_LATENESS * has_dues,
         demurrage=float(f"{_LATENESS * 24 / statistics.median(rates):.1g}") if rates else 0,
     )
 

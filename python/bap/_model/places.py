@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import islice, pairwise, takewhile
@@ -9,7 +10,14 @@ from typing import NamedTuple
 
 from bap._model.quay import Section
 from bap._model.quays import Quays, Span
-from bap._model.vessel import Vessel, deepest_draft, has_fixed_stay, needs_cranes
+from bap._model.vessel import (
+    CRANE_NEEDS,
+    Vessel,
+    deepest_draft,
+    has_fixed_stay,
+    having,
+    needs_cranes,
+)
 from bap._rules.cranes import Rail, least_overlap, most_cranes
 from bap._rules.tide import Tide, unknown_height
 from bap._values import limits
@@ -161,6 +169,12 @@ class Places:
         """Whether its handling time, and the water that it can count on, are alike everywhere."""
         is_paced = vessel.handling_at or self.quays.paced or needs_cranes(vessel)
         return not (is_paced or self.may_ground(vessel))
+
+    def with_several_paces(self, vessels: Sequence[Vessel]) -> list[int]:
+        """The indices of those that do not have one pace."""
+        is_even = not (self.quays.paced or self._margin)
+        likely = having(vessels, "handling_at", *CRANE_NEEDS) if is_even else range(len(vessels))
+        return [i for i in likely if not self.has_one_pace(vessels[i])]
 
     def of(self, vessel: Vessel) -> list[Place]:
         """For each number of cranes in order along each quay, and never empty."""
@@ -362,8 +376,11 @@ def _scale(quays: Quays, vessels: Sequence[Vessel], clearance: float, step: floa
         limits.at_most(round(total / step), limits.QUAY_LENGTH, what, "give a longer position_step")
         return steps_in_one(step)
 
+    broken = Counter(own for own in lengths if type(own) is not int)
+
     def lost(scale: int) -> float:
-        return sum(round_up(own * scale) / scale - own for own in lengths) / (sum(lengths) or 1)
+        added = sum(count * (round_up(own * scale) / scale - own) for own, count in broken.items())
+        return added / (sum(lengths) or 1)
 
     has_tiny, scale = min(lengths, default=1) < 1, 1
     if not along or not (has_tiny or lost(1) > _MOST_LOST):

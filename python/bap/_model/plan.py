@@ -1,6 +1,5 @@
 """When and where each vessel moors."""
 
-import math
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import zip_longest
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from bap._model.instance import Instance, checked_instance
 from bap._model.movements import movement_rows
+from bap._model.score import breakdown_of, score_of
 from bap._model.vessel import describe, has_fixed_stay
 from bap._rules.moving_cranes import Spell, Spells, spells_text
 from bap._values.arrays import Floats, Ints, read_only, snapped
@@ -238,25 +238,12 @@ class Plan:
     @cached_property
     def objective(self) -> float:
         """The plan's score under its instance's objective; in hours with clock times."""
-        table, terms = self.instance.timetable, self.instance.objective
+        return score_of(self)
 
-        def weighted(times: Floats) -> float:
-            return math.fsum((table.weight * times).tolist())
-
-        zero = 0.0
-        if table.clock.style.dated and len(self.start_ticks):
-            zero = table.exact_arrival.min()
-        makespan = float(self.end_ticks.max() - zero) if len(self.start_ticks) else 0.0
-        ticks = (
-            terms.waiting * weighted(self.waiting_ticks)
-            + terms.makespan * makespan
-            + terms.tardiness * weighted(self.tardiness_ticks)
-        )
-        if table.stays_vary:
-            ticks += terms.extra_stay * weighted(self.extra_stay_ticks)
-        away = terms.distance * weighted(self.distance) if table.preferences else 0
-        money = terms.demurrage * math.fsum(self.demurrage.tolist()) if terms.demurrage else 0
-        return ticks / table.clock.per_unit + away + money
+    @property
+    def breakdown(self) -> dict[str, float]:
+        """What each term of the `Objective` adds to the score, by its name."""
+        return breakdown_of(self)
 
     def same_berths(self, other: "Plan") -> bool:
         return (

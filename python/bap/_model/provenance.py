@@ -20,6 +20,7 @@ class Omission(NamedTuple):
 
 @dataclass(frozen=True)
 class Provenance:
+    name: str | None = None  # of its file as the user gave it, and of its case in that
     paths: tuple[Path, ...] = ()  # no output may replace these
     omissions: tuple[Omission, ...] = ()
     warnings: tuple[str, ...] = ()  # of reading, which a report repeats

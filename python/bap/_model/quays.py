@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -21,6 +21,11 @@ from bap._values.values import figure, fold, number, position_text
 def _section_of(berth: Berth, longest_vessel: Callable[[], float]) -> Section:
     use = {name: getattr(berth, name) for name in USE_FIELDS}
     return Section(0, berth.length or longest_vessel(), quay=berth.name, **use)
+
+
+@lru_cache(maxsize=16)  # the instances of a batch mostly share their quay
+def _plain_section(length: float) -> Section:
+    return Section(0, length)
 
 
 def _rail_of(quay: str, sections: list[Section]) -> Rail:
@@ -73,7 +78,7 @@ class Quays:
         if isinstance(quay, Section | Berth):
             quay = [quay]
         elif isinstance(quay, str) or not isinstance(quay, Iterable):
-            quay = [Section(0, number(quay, "quay (a length, or sections)", positive=True))]
+            quay = [_plain_section(number(quay, "quay (a length, or sections)", positive=True))]
         longest_vessel = cache(longest_vessel)
         self._names: dict[str, str] = {}
         self.sections: dict[str, list[Section]] = {}

@@ -1,12 +1,17 @@
-"""Checks the values that a user gives for a vessel, and puts each in its standard form."""
+"""Checks the values that a user gives for the vessels, and puts each in its standard form.
 
-from collections.abc import Collection
-from dataclasses import fields
-from itertools import compress
+It works a field at a time, so the fields that no vessel sets cost nothing.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import MISSING, fields, make_dataclass, replace
+from itertools import islice, repeat
 from operator import attrgetter, is_not
 from typing import Any
 
 from bap._model.vessel import (
+    Calls,
     Vessel,
     crane_counts,
     has_fixed_stay,
@@ -14,69 +19,120 @@ from bap._model.vessel import (
     needs_cranes,
     with_stay,
 )
+from bap._rules.cranes import Rail, with_handling
 from bap._values.clock import TimeStyle, time_text
 from bap._values.errors import InputError, quoted
 from bap._values.fields import fields_of
-from bap._values.values import (
-    fold,
-    labels,
+from bap._values.values import fold, labels
+
+_NONE = ()
+_DEFAULTS = {own.name: own.default for own in fields(Vessel)}
+_CONVERTERS = {name: own.converter() for name, own in fields_of(Vessel).items()}
+_values_of = attrgetter(*_DEFAULTS)
+# The fields that may contradict others, or follow from them.
+_RELATED = (
+    "handling_at", "min_cranes", "max_cranes", "handling_by_cranes", "cranes", "first_crane",
+    "moves_left", "demurrage", "start",
+)  # fmt: skip
+# A frozen class takes ten times as long to fill, so a vessel is made as this and then frozen.
+_Unfrozen = make_dataclass(
+    "_Unfrozen", [(name, Any, own) for name, own in _DEFAULTS.items()], slots=True, eq=False
 )
 
-_NONE, _NEEDED = (), object()
-# For each field: its converter, or None for a time, and the value that means "not given".
-_CONVERSIONS = tuple(
-    (own.name, fields_of(Vessel)[own.name].converter(), _NEEDED if own.default else own.default)
-    for own in fields(Vessel)
-)
-_FIELDS, _, _EMPTIES = zip(*_CONVERSIONS, strict=True)
-_values_of = attrgetter(*_FIELDS)
 
+class Columns:
+    """The vessels' values by field, for the fields that are stated."""
 
-def tidy_vessel(vessel: object, index: int, style: TimeStyle) -> Vessel:
-    """The vessel with every value checked and in its one standard form."""
-    if not isinstance(vessel, Vessel):
-        raise InputError(f"must be a bap.Vessel, not {quoted(vessel)}")
-    problems: list[str] = []
-    values, changed = _values_of(vessel), type(vessel) is not Vessel
-    given: dict[str, Any] = {}
-    stated = compress(zip(_CONVERSIONS, values, strict=True), map(is_not, values, _EMPTIES))
-    for (name, convert, empty), value in stated:
-        if value is None and empty is _NONE:
-            given[name] = _NONE
-        elif (
-            value is None
-            and name == "handling"
-            and (_follows_from_cranes(vessel) or vessel.handling_at is not _NONE)
-        ):
-            given[name] = None
-        else:
-            try:
-                given[name] = (convert or style.tidy)(value, name)
-            except InputError as error:
-                problems.extend(error.problems)
-                continue
-        changed |= given[name] is not value
-    if problems:
-        raise InputError(*problems)
-    if given["handling"] is None and not _follows_from_cranes(vessel):
-        given |= at_timed_places(given["handling_at"], given.get("quay"), given.get("berths", ()))
-        changed = True
-    result = vessel
-    if changed or vessel.name is None:
-        given["name"] = given.get("name") or str(index + 1)
-        result = Vessel(**given)
-    if needs_cranes(result) or result.first_crane:
-        _refuse_contrary_cranes(result)
-    if (result.moves_left or 0) > (result.cargo or 1):
-        raise InputError("has more moves left than it has in all; give or correct its moves")
-    if result.demurrage and result.laytime is None:
-        raise InputError("has a demurrage rate, but no laytime; give it")
-    if result.start is not None and result.start < result.arrival:  # type: ignore[operator]
-        raise InputError(
-            f"is pinned to start at {time_text(result.start)}, before it arrives at "
-            f"{time_text(result.arrival)}; change one of them"
+    def __init__(self, values: dict[str, Sequence[Any]], places: Sequence[str] = ()) -> None:
+        self.values, self.places = values, places
+        self.faults: dict[int, list[str]] = defaultdict(list)  # by vessel
+        self._strays: dict[int, object] = {}  # what is no vessel
+
+    @classmethod
+    def of(cls, vessels: Sequence[object], places: Sequence[str]) -> "Columns":
+        strays = {i: item for i, item in enumerate(vessels) if not isinstance(item, Vessel)}
+        rows = [_values_of(Vessel(0, 1, 1) if i in strays else v) for i, v in enumerate(vessels)]
+        by_field = zip(_DEFAULTS.items(), zip(*rows, strict=True), strict=False)
+        own = cls(
+            {n: c for (n, usual), c in by_field if any(map(is_not, c, repeat(usual)))}, places
         )
-    return with_stay(result, result.start, result.departed) if has_fixed_stay(result) else result
+        own._strays = strays
+        return own
+
+    def given(self, name: str) -> Iterable[Any]:
+        return (own for i, own in enumerate(self.values.get(name, ())) if i not in self._strays)
+
+    def tidied(self, style: TimeStyle, rails: Collection[Rail]) -> Calls:
+        """A vessel that has `faults` afterwards keeps its bad values."""
+        if not self.values:
+            return Calls()
+        values = {name: self._tidy(name, style) for name in _DEFAULTS if name in self.values}
+        names = values.get("name") or [None] * len(values["arrival"])
+        values["name"] = [str(k) if name is None else name for k, name in enumerate(names, 1)]
+        leading = islice(_DEFAULTS.items(), 1 + max(map(list(_DEFAULTS).index, values)))
+        vessels = list(map(_Unfrozen, *(values.get(name, repeat(own)) for name, own in leading)))
+        for vessel in vessels:
+            vessel.__class__ = Vessel
+        for i, item in self._strays.items():
+            self.faults[i] = [f"must be a bap.Vessel, not {quoted(item)}"]
+        for i, vessel in enumerate(vessels if values.keys() & _RELATED else ()):
+            try:
+                vessels[i] = vessel if i in self.faults else _completed(vessel, rails)
+            except InputError as error:
+                self.faults[i] += error.problems
+        calls = Calls(vessels)
+        calls.stated = frozenset([*values, *["berths"] * ("handling_at" in values)])
+        return calls
+
+    def _tidy(self, name: str, style: TimeStyle) -> Sequence[Any]:
+        given, convert, usual = self.values[name], _CONVERTERS[name] or style.tidy, _DEFAULTS[name]
+        if set(map(type, given)) == {int}:  # for which every check is one of range
+            try:
+                if all(convert(end, name) == end for end in (min(given), max(given))):
+                    return given
+            except InputError:
+                pass  # it is told below, with the vessel
+        tidied = list(given)
+        for i, value in enumerate(given):
+            if value is usual is not MISSING or (value is None and usual is _NONE):
+                tidied[i] = usual
+            elif not (value is None and name == "handling" and self._handling_follows(i)):
+                try:
+                    tidied[i] = convert(value, name)
+                except InputError as error:
+                    self.faults[i] += error.problems
+        return tidied
+
+    def _handling_follows(self, index: int) -> bool:
+        """Whether a handling time that is missing can be worked out."""
+        stated = {name for name, own in self.values.items() if own[index] is not _DEFAULTS[name]}
+        has_cranes = stated & {"min_cranes", "max_cranes", "cranes"}
+        return bool(
+            stated & {"handling_at", "handling_by_cranes"} or (has_cranes and "cargo" in stated)
+        )
+
+
+def _completed(vessel: Vessel, rails: Collection[Rail]) -> Vessel:
+    """From tidy values."""
+    counts = vessel.min_cranes, vessel.max_cranes, vessel.cranes
+    by_cranes = vessel.handling_by_cranes or (vessel.cargo and counts != (None,) * 3)
+    if vessel.handling is None and not by_cranes:
+        times: Any = vessel.handling_at
+        vessel = replace(vessel, **at_timed_places(times, vessel.quay, vessel.berths))
+    if needs_cranes(vessel) or vessel.first_crane:
+        _refuse_contrary_cranes(vessel)
+    if (vessel.moves_left or 0) > (vessel.cargo or 1):
+        raise InputError("has more moves left than it has in all; give or correct its moves")
+    if vessel.demurrage and vessel.laytime is None:
+        raise InputError("has a demurrage rate, but no laytime; give it")
+    if vessel.start is not None and vessel.start < vessel.arrival:  # type: ignore[operator]
+        raise InputError(
+            f"is pinned to start at {time_text(vessel.start)}, before it arrives at "
+            f"{time_text(vessel.arrival)}; change one of them"
+        )
+    if has_fixed_stay(vessel):
+        return with_stay(vessel, vessel.start, vessel.departed)
+    return with_handling(vessel, rails) if vessel.handling is None else vessel
 
 
 def at_timed_places(
@@ -92,16 +148,6 @@ def at_timed_places(
         raise InputError(f"has no handling time at {quoted(missing[0])}; add it")
     names = labels(berths or timed.values(), "berths")
     return {"berths": names, "handling": min(time for _, time in times)}
-
-
-def _follows_from_cranes(vessel: Vessel) -> bool:
-    """Whether a handling time that is missing can be worked out. The values are still raw."""
-    if vessel.handling is not None:
-        return False
-    counts = vessel.min_cranes, vessel.max_cranes, vessel.cranes
-    return vessel.handling_by_cranes is not _NONE or (
-        vessel.cargo is not None and any(count is not None for count in counts)
-    )
 
 
 def _refuse_contrary_cranes(vessel: Vessel) -> None:

@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from bap._model.places import Places, Preference
 from bap._model.traffic import Traffic
 from bap._model.vessel import (
+    CRANE_NEEDS,
     Vessel,
     crane_counts,
     has_fixed_stay,
+    having,
     is_history,
     needs_cranes,
 )
@@ -33,7 +35,7 @@ from bap._values.clock import Clock, TimeStyle, finer_step
 from bap._values.errors import InputError, Problems
 from bap._values.periods import FOREVER, Calendar, Pauses, joined_periods
 from bap._values.recurrence import repeats
-from bap._values.values import Time, fold, round_down, round_up
+from bap._values.values import Time, fold, round_up
 
 if TYPE_CHECKING:
     from bap._model.instance import Instance
@@ -75,58 +77,54 @@ class Timetable:
 
         The `calendars` are by vessel and quay, with ``None`` for all but the `own_calendars`.
         """
-
-        def up(moment: Time) -> int:
-            return round_up(clock.ticks(moment))
-
         self.clock, self.calendars, self.own_calendars = clock, calendars, own_calendars
         self.water = water
         self.has_exits = any(own.exits for own in calendars.values())
         self.has_pauses = any(own.pauses for own in calendars.values())
         self._vessels, self._places = vessels, places
         self.preferences = preferences
-        self.has_cranes = any(map(needs_cranes, vessels))
-        self._by_place = (
-            self.has_cranes or places.quays.paced or any(vessel.handling_at for vessel in vessels)
+        self.has_cranes = any(needs_cranes(vessels[i]) for i in having(vessels, *CRANE_NEEDS))
+        self._by_place = bool(
+            self.has_cranes or places.quays.paced or having(vessels, "handling_at")
         )
         self.gone = gone
         self.crane_times: CraneTimes | None = None  # these two only where cranes may move
         self.unfinished: dict[int, Unfinished] = {}
         # With two kinds of lateness, the solvers choose a departure as they do among traffic.
-        has_two_dues = any(v.due is not None and v.demurrage for v in vessels)
+        on_demurrage = [i for i in having(vessels, "demurrage") if vessels[i].demurrage]
+        self.has_two_dues = any(vessels[i].due is not None for i in on_demurrage)
         self.stays_vary = (
             self._by_place
             or self.has_exits
             or self.has_pauses
             or traffic.ties_vessels
-            or has_two_dues
+            or self.has_two_dues
         )
         self.passage = passage = traffic.passage * clock.per_unit
         self.horizon = span[1] if span[0] < span[1] else math.inf
         self.pool_sizes = [_rounded_sizes(pool, clock, span) for pool in traffic.pools]
-        arrivals = [clock.ticks(vessel.arrival) for vessel in vessels]
-        self.exact_arrival = np.array(arrivals, dtype=float)
+        self.exact_arrival = clock.all_ticks([vessel.arrival for vessel in vessels])
         # When it could be at its berth: exactly, from which its waiting counts, and on the grid.
         self.at_the_berth = snapped(self.exact_arrival + passage)
-        self.arrival = np.array([round_up(time + passage) for time in arrivals], dtype=np.int64)
-        ticks = {time: self.in_ticks(time) for time in set(shortest)}
-        self.handling = np.array([ticks[time] for time in shortest], dtype=np.int64)
+        self.arrival = rounded_up(self.exact_arrival + passage)
+        self.handling = np.maximum(1, rounded_up(np.array(shortest, float) * clock.per_unit))
         self.weight = np.array([vessel.weight for vessel in vessels], dtype=float)
-        due = [math.inf if v.due is None else round_down(clock.ticks(v.due)) for v in vessels]
-        self.due = np.array(due, dtype=float)
-        self.demurrage = np.array([vessel.demurrage or 0 for vessel in vessels], dtype=float)
-        self.laytime_end = np.full(len(vessels), math.inf)
-        for i in np.flatnonzero(self.demurrage).tolist():
+        self.due, self.laytime_end = np.full((2, len(vessels)), math.inf)
+        if with_dues := having(vessels, "due"):
+            self.due[with_dues] = rounded_down(clock.all_ticks([vessels[i].due for i in with_dues]))
+        self.demurrage = np.zeros(len(vessels))
+        for i in on_demurrage:
+            self.demurrage[i] = vessels[i].demurrage
             self.laytime_end[i] = laytime_end(vessels[i], clock)
         self.earliest = self.arrival.copy()
         if not_before is not None:
             self.earliest = self.earliest.clip(round_up(clock.ticks(not_before) + passage))
-        for i, vessel in enumerate(vessels):
-            if vessel.start is not None:
-                self.earliest[i] = up(vessel.start)
-                if vessel.moored is not None:  # its arrival may have been given at the berth
-                    self.arrival[i] = min(self.arrival[i], self.earliest[i])
-                    self.at_the_berth[i] = min(self.at_the_berth[i], self.earliest[i])
+        for i in having(vessels, "start"):
+            start: Any = vessels[i].start
+            self.earliest[i] = round_up(clock.ticks(start))
+            if vessels[i].moored is not None:  # its arrival may have been given at the berth
+                self.arrival[i] = min(self.arrival[i], self.earliest[i])
+                self.at_the_berth[i] = min(self.at_the_berth[i], self.earliest[i])
 
     def in_ticks(self, handling: float) -> int:
         return round_up(handling * self.clock.per_unit) or 1
@@ -274,22 +272,26 @@ def make_timetable(
         instance.traffic,
         instance.places,
     )
-    problems, shortest, durations = Problems(), [], {buffer}
+    problems, shortest = Problems(), [vessel.handling for vessel in vessels]
     preferences: dict[int, Preference] = {}
     places.refuse_too_many_stretches(vessels)
-    for index, vessel in enumerate(vessels):
+    durations, preferring = {buffer}, having(vessels, "preferred_position", "preferred_quay")
+    for index in sorted({*places.with_several_paces(vessels), *preferring}):
         try:
-            handling = _handling_times(vessel, places)
-            if preference := places.preference(vessel):
+            handling = _handling_times(vessels[index], places)
+            if preference := places.preference(vessels[index]):
                 preferences[index] = preference
         except InputError as error:
             problems.note_vessel(index, instance.describe(index), error)
             continue
-        shortest.append(min(handling))
+        shortest[index] = min(handling)
         durations.update(handling)
     problems.raise_if_any()
+    durations.update(shortest)
 
-    times = [t for v in vessels for t in (v.arrival, v.due, v.start, v.latest_departure)]
+    timed = (vessels[i] for i in having(vessels, "due", "start", "latest_departure"))
+    times: list[Time | None] = [vessel.arrival for vessel in vessels]
+    times += [time for v in timed for time in (v.due, v.start, v.latest_departure)]
     times += [t for berth in places.quays.berths.values() for t in (berth.opens, berth.closes)]
     of_rules = [time for rule in RULES for time in rule.times(instance)]
     times += [not_before, *(time for time in of_rules if not isinstance(time, str))]
@@ -312,8 +314,8 @@ def make_timetable(
     is_open = (traffic.ties_vessels or crane_interval is not None) and not_before is not None
     gone = {
         index
-        for index, vessel in enumerate(vessels)
-        if has_fixed_stay(vessel)
+        for index in having(vessels, "departed")
+        if has_fixed_stay(vessel := vessels[index])
         and not (is_open and is_history(vessel) and vessel.departed > not_before)  # type: ignore[operator]
     }
     named = {quay for period in (*windows, *instance.stoppages) for quay in period.berths}  # type: ignore[attr-defined]

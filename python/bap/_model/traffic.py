@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, having
 from bap._rules.channel import Channel, passage_time
 from bap._rules.links import Link, links_of
 from bap._rules.pools import Pool, needs_of
@@ -38,12 +38,11 @@ def traffic_of(
 ) -> Traffic:
     """From tidy values."""
     problems, needs = Problems(), []
-    for i, vessel in enumerate(vessels):
-        if pools or vessel.needs:
-            try:
-                needs.append(needs_of(vessel, pools))
-            except InputError as error:
-                problems.note_vessel(i, describe(i), error)
+    for i in range(len(vessels)) if pools else having(vessels, "needs"):
+        try:
+            needs.append(needs_of(vessels[i], pools))
+        except InputError as error:
+            problems.note_vessel(i, describe(i), error)
     problems.raise_if_any()
     links = links_of(vessels, passage_time(channel), describe)
     return Traffic(channel, tuple(pools), links, needs)

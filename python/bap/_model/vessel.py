@@ -1,9 +1,10 @@
 """One call of one vessel."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from datetime import datetime
 from functools import partial
+from operator import attrgetter
 from typing import Annotated, Any, Literal
 
 from bap._model.vessel_values import (
@@ -265,6 +266,27 @@ class Vessel:
         "text", tidy=tidy_details, role="label", column="own_columns"
     )] = field(default=(), compare=False)
     # fmt: on
+
+
+_BLANK = Vessel(0, 1, 1)
+
+
+class Calls(tuple[Vessel, ...]):
+    """An instance's vessels, in their standard form."""
+
+    stated = frozenset(own.name for own in fields(Vessel))  # no vessel sets any other field
+
+
+def having(vessels: Sequence[Vessel], *names: str) -> list[int]:
+    """The indices of those that set any of these optional fields."""
+    if isinstance(vessels, Calls) and vessels.stated.isdisjoint(names):
+        return []
+    values_of = attrgetter(*names)
+    usual = values_of(_BLANK)
+    return [i for i, own in enumerate(map(values_of, vessels)) if own != usual]
+
+
+CRANE_NEEDS = "max_cranes", "cranes", "min_cranes", "handling_by_cranes"
 
 
 def has_fixed_stay(vessel: Vessel) -> bool:

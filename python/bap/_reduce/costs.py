@@ -14,7 +14,7 @@ from bap._reduce.moving_cranes import moving_cranes_of
 from bap._reduce.problem import NEVER, Problem, common_divisor, distinct_rows, numbered_rows
 from bap._rules.links import holding_up_limited
 from bap._values import limits
-from bap._values.arrays import Ints
+from bap._values.arrays import Floats, Ints
 from bap._values.periods import FOREVER, Calendar, Pauses
 
 
@@ -27,7 +27,7 @@ def problem_of(
     origin: int,
     buffer: int,
     last_departure: int,
-) -> tuple[Problem, Ints, float]:
+) -> tuple[Problem, Ints, Floats]:
     """Also returns the cheapest mode of each free vessel, and what those cost at their releases.
 
     That is nothing, but for the costs that only a coupled problem has. Times count from `origin`.
@@ -52,7 +52,7 @@ def problem_of(
     columns = np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, 5).T
     release, handling, departure, length, latest = columns
 
-    latest = latest.clip(max=never)
+    latest = np.minimum(latest, never)
 
     # Demurrage is tardiness too. It is the first of its kind, unless the vessel has both.
     weight = table.weight[owner]
@@ -67,15 +67,11 @@ def problem_of(
     staying = weight * terms.extra_stay * table.stays_vary
     holding = np.minimum(staying, waiting) if instance.is_coupled else staying
     # Each part counts from the vessel's first mode, which keeps the sums small and exact.
-    firsts = np.searchsorted(vessel, np.arange(len(free)))
+    firsts = vessel.searchsorted(np.arange(len(free)))
     late, second_late = (np.maximum(0, release + handling - time) for time in (due, second_due))
     fee = np.zeros(len(flat))
-    for rate, amount in (
-        (waiting, release),
-        (staying, handling),
-        (lateness, late),
-        (second, second_late),
-    ):
+    parts = (waiting, release), (staying, handling), (lateness, late), (second, second_late)
+    for rate, amount in parts if len(flat) > len(free) else ():
         fee += rate * (amount - amount[firsts][vessel])
     pull = weight * terms.distance * table.clock.per_unit / instance.places.scale  # for one step
     further, nearest = np.zeros(len(flat)), np.full(len(flat), -1)
@@ -104,7 +100,7 @@ def problem_of(
         gangs[:] = [mode.footprint.gang for mode in flat]
         reaches, reach, counts = distinct_rows([mode.footprint.reach for mode in flat], 2)
         reach[counts == 0] = -1
-    coupling, left_out = None, 0.0
+    coupling, left_out = None, np.zeros(len(free))
     if instance.is_coupled:
         coupling = replace(
             coupling_of(instance, layout, free, modes, origin, buffer),
@@ -118,14 +114,16 @@ def problem_of(
         held_up = np.isin(owner, list(holding_up_limited(instance, modes)))
         latest = np.where(held_up, latest.clip(max=never - 1), latest)
         overdue = np.maximum(0, departure - second_due) - second_late
-        left_out = float(((staying - holding) * hold + second * overdue)[cheapest].sum())
+        left_out = ((staying - holding) * hold + second * overdue)[cheapest]
     problem = Problem(
         vessel=vessel,
-        turn=np.argsort(np.argsort(table.arrival, kind="stable"))[owner],
+        turn=table.arrival.argsort(kind="stable").argsort()[owner],
         release=release - origin,
         duration=handling + buffer,
         length=length,
-        late_after=np.where(can_be_late, last_on_time, 0).astype(np.int64).clip(release - origin),
+        late_after=np.maximum(
+            np.where(can_be_late, last_on_time, 0).astype(np.int64), release - origin
+        ),
         latest=latest - origin,
         entries=entries,
         exits=exits,
@@ -133,7 +131,7 @@ def problem_of(
         waiting_rate=waiting,
         tardiness_rate=tardiness,
         hold_rate=holding * ((exits >= 0) | instance.is_coupled),
-        preferred=nearest.clip(0),
+        preferred=np.maximum(nearest, 0),
         distance_rate=pull * (nearest >= 0),
         gangs=gangs,
         reach=reach,

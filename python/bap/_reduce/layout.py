@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bap._model.instance import Instance
 from bap._model.places import Place
@@ -256,13 +257,11 @@ class Layout:
             [(first, first)],
         )
 
-    def locate(self, places: Ints) -> tuple[tuple[str, ...], Floats]:
+    def locate(self, places: Ints) -> tuple[NDArray[np.str_], Floats]:
         """The quay of each place on the axis, and the position along it."""
-        index = np.searchsorted(self.beginnings, places, side="right") - 1
-        names, offsets = list(self.offsets), np.array(list(self.offsets.values()))
-        return tuple(names[k] for k in index.tolist()), np.round(
-            (places - offsets[index]) / self.scale, 9
-        )
+        index = self.beginnings.searchsorted(places, side="right") - 1
+        along = (places - np.array(list(self.offsets.values()))[index]) / self.scale
+        return np.array(list(self.offsets))[index], along if self.scale == 1 else along.round(9)
 
     def cranes_of(self, vessels: Sequence[Vessel], quays: Sequence[str], gangs: Ints) -> Ints:
         """The number of each vessel's cranes and the first, from a plan's last two columns."""

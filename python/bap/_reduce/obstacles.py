@@ -61,7 +61,7 @@ def obstacles_of(instance: Instance, layout: Layout, fixed: Mapping[int, Mode]) 
                 *cranes,
             )
         )
-        quay, position = layout.locate(np.array([place]))[0][0], vessel.position or 0
+        quay, position = layout.locate(np.array([place]))[0].item(), vessel.position or 0
         begin = clock.ticks(vessel.start)  # type: ignore[arg-type]
         end = begin + mode.footprint.handling * clock.per_unit
         if mode.departure() > mode.release + mode.handling:  # perhaps only through rounding

@@ -60,5 +60,5 @@ class PaddedLayout(Layout):
         """For each place on the axis, the bollard there or the nearest below."""
         return [
             self._next_mark(quay, place + 1 - self._marks.get(quay, range(1)).step)
-            for quay, place in zip(self.locate(places)[0], places.tolist(), strict=True)
+            for quay, place in zip(self.locate(places)[0].tolist(), places.tolist(), strict=True)
         ]

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import accumulate, chain
 from typing import Any
 
@@ -18,6 +18,7 @@ from bap._values.arrays import Floats, Ints
 from bap._values.environment import checks_everything
 
 NEVER = 2**30 - 1
+_FEW_ROWS = 60  # so few are quicker to list than to copy as arrays
 
 # The columns of the tables that have several.
 _GANG = "cranes", "lowest_crane", "highest_crane", "rail_first", "rail_beyond"
@@ -39,6 +40,16 @@ _MOVING = {
     "gangs": "pool from capacity",
     "idle": "begin end twice_middle first_crane cranes",
 }
+
+
+def _named(table: str, names: Sequence[str], rows: NDArray[Any]) -> dict[str, NDArray[Any]]:
+    columns = np.ascontiguousarray(rows.T, dtype=float)  # as the core reads them
+    return {f"{table}.{name}": cells for name, cells in zip(names, columns, strict=True)}
+
+
+@cache
+def _empty(table: str, names: tuple[str, ...]) -> dict[str, NDArray[Any]]:
+    return _named(table, names, np.empty((0, len(names))))
 
 
 class Standing(Enum):
@@ -77,7 +88,7 @@ class Coupling:
         named = {f"modes.{k}": values for k, values in vars(self).items() if values.ndim == 1}
         for table, names in _COUPLING.items():
             rows = self.use_rows if table == "uses" else getattr(self, table)
-            named |= {f"{table}.{name}": cells for name, cells in zip(names, rows.T, strict=True)}
+            named |= _named(table, names, rows)
         return named | {"reach": np.array([self.reach])}
 
     def changes(self) -> Ints:
@@ -125,8 +136,7 @@ class MovingCranes:
     def columns(self) -> dict[str, NDArray[Any]]:
         named = {"crane_interval": np.array([self.interval]), "crane_phase": np.array([self.phase])}
         for table, names in _MOVING.items():
-            cells = zip(names.split(), getattr(self, table).T, strict=True)
-            named |= {f"{table}.{name}": column for name, column in cells}
+            named |= _named(table, names.split(), getattr(self, table))
         return named
 
     def slowest(self) -> Ints:
@@ -200,9 +210,9 @@ class Problem:
         """For each vessel, whether it cannot wait for ever."""
         return np.asarray(self.over_modes(np.maximum, self.latest) < NEVER)
 
-    @property
+    @cached_property
     def has_limits(self) -> bool:
-        return bool(self.limited.any())
+        return bool((self.latest < NEVER).any() and self.limited.any())
 
     @cached_property
     def rebates(self) -> float:
@@ -215,7 +225,7 @@ class Problem:
         """All of it, by the names that ``src/bapcore/model/tables.cpp`` reads."""
         named = {f"modes.{name}": values for name, values in self._by_mode().items()}
         for name in ("makespan_rate", "makespan_floor", "cost_step", "buffer"):
-            named[name] = np.array([getattr(self, name)])
+            named[name] = np.array([getattr(self, name)], dtype=float)
         for table, rows, names in (
             ("modes", self.gangs, _GANG),
             ("reaches", self.reaches, ("first", "last")),
@@ -225,13 +235,13 @@ class Problem:
             ("obstacles", self.obstacles, _OBSTACLE),
             ("safe", np.empty((0, len(_BERTH))) if self.safe is None else self.safe, _BERTH),
         ):
-            named |= {f"{table}.{name}": cells for name, cells in zip(names, rows.T, strict=True)}
+            named |= _named(table, names, rows) if len(rows) else _empty(table, names)
         named |= self.moving.columns() if self.moving else {}
         return named | (self.coupling.columns() if self.coupling else {})
 
     def _by_mode(self) -> dict[str, NDArray[Any]]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {k: v for k, v in values.items() if isinstance(v, np.ndarray) and v.ndim == 1}
+        values = ((name, getattr(self, name)) for name in self.__dataclass_fields__)
+        return {k: v for k, v in values if isinstance(v, np.ndarray) and v.ndim == 1}
 
     def core(self) -> _core.Problem:
         _core.set_assertions(checks_everything())
@@ -271,11 +281,9 @@ class Problem:
             stays += moving.interval * len(self)
         return int(quiet + stays)
 
-    def longest_waits(self, cutoff: float) -> Ints:
+    def longest_waits(self, cutoff: float, horizon: int) -> Ints:
         """The longest that each mode can wait before it alone costs more than the cutoff."""
-        longest = (np.minimum(self.latest, self.horizon() - self.duration) - self.release).astype(
-            float
-        )
+        longest = (np.minimum(self.latest, horizon - self.duration) - self.release).astype(float)
         for rate, free_until, left in (
             (self.waiting_rate, self.release, cutoff - self.fee),
             (self.tardiness_rate, self.late_after, cutoff - self.fee),
@@ -311,6 +319,8 @@ class Problem:
 
     def in_steps_of(self, step: int) -> "Problem":
         """The same problem, at the same costs, in a larger unit of time."""
+        if step == 1:
+            return self
         coarse = self.cost_step * step
         fees = np.concatenate([self.fee, self.distance_rate]) / (self.cost_step or 1)
         fees_fit = not (np.rint(fees) % step).any()
@@ -358,6 +368,9 @@ def distinct_rows(tables: Sequence[Sequence[Sequence[int]]], width: int) -> tupl
 
 def numbered_rows(tables: Sequence[Sequence[Sequence[int]]], width: int) -> Ints:
     """One after another, each row after the number of its table."""
+    if sum(map(len, tables)) <= _FEW_ROWS:
+        listed = [(k, *row) for k, own in enumerate(tables) for row in own]
+        return np.array(listed, dtype=np.int64).reshape(-1, 1 + width)
     rows, firsts, counts = distinct_rows(tables, width)
     owners = np.repeat(np.arange(len(tables)), counts)
     offsets = firsts - counts.cumsum() + counts
@@ -371,8 +384,13 @@ def time_by(factor: int) -> Ints:
 
 def common_divisor(rates: Floats) -> float:
     """The largest number of which every rate is a multiple, or 0 if they are not that simple."""
+    return _common_divisor(frozenset(rates[rates > 0].tolist()))
+
+
+@lru_cache(maxsize=4)
+def _common_divisor(rates: frozenset[float]) -> float:
     divisor = Fraction(0)
-    for rate in np.unique(rates[rates > 0]).tolist():
+    for rate in sorted(rates):
         exact = Fraction(rate).limit_denominator(10_000)
         if abs(exact - rate) > 1e-14 * rate:
             return 0.0

@@ -5,10 +5,12 @@ clearance and the buffer, and each closure is shortened by them, because they do
 Where cranes may move, the rectangles have none, and further tables say what the cranes must do.
 """
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar, cast
+from operator import attrgetter
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +19,7 @@ from bap import _core
 from bap._model.instance import Instance, for_each_vessel
 from bap._model.places import require_few_stretches
 from bap._model.plan import Plan
-from bap._model.vessel import Vessel, has_moored, is_history
+from bap._model.vessel import Vessel, has_moored, having, is_history
 from bap._reduce.costs import problem_of
 from bap._reduce.layout import Layout
 from bap._reduce.modes import Mode, last_useful_start, miss_of, modes_of
@@ -27,12 +29,15 @@ from bap._reduce.problem import Problem, time_by
 from bap._values import limits
 from bap._values.arrays import Floats, Ints
 from bap._values.errors import InputError, NoPlanError, Problems, VesselProblem
+from bap._values.fields import fields_of
 from bap._values.values import round_up
 
 # Making an instance only glances at its pins, for about this long at most.
 _GLANCE_SECONDS, _GLANCE_SECONDS_A_PIN = 1, 2e-4
 _YARDSTICK_SECONDS = 3
 _MOST_NAMED = 20
+# The fields of a vessel that may keep it from some place.
+_PLACING = fields_of(Vessel).keys() - {"arrival", "handling", "length", "name", "weight", "due"}
 
 _Costs = TypeVar("_Costs", float, Floats)
 
@@ -45,18 +50,15 @@ class Reduction:
         known = instance.prepared.pop("modes", None) if layout is None else None
         self.layout: Layout = known[0] if known else layout or _layout_of(instance)
         vessels, buffer = instance.vessels, round_up(instance.buffer * instance.clock.per_unit)
-        self._buffer = buffer
+        self.buffer = buffer
         until = last_useful_start(instance, self.layout)
         modes: list[list[Mode]] = known[1] if known else _modes(instance, self.layout, until)
         self._modes = modes
-        self._pinned_position = np.array(
-            [np.nan if v.position is None else v.position for v in vessels]
+        self._pinned_position = (
+            np.array([v.position for v in vessels], float) if having(vessels, "position") else None
         )
-        self.fixed = fixed = [
-            i
-            for i, v in enumerate(vessels)
-            if v.start is not None and _has_one_berth(v, modes[i], instance)
-        ]
+        pinned = having(vessels, "start")
+        self.fixed = fixed = [i for i in pinned if _has_one_berth(vessels[i], modes[i], instance)]
         obstacles = obstacles_of(instance, self.layout, {i: modes[i][0] for i in fixed})
         if instance.traffic.is_uncertain:
             # Any other stay may last longer or shorter, and so is no obstacle.
@@ -71,14 +73,15 @@ class Reduction:
             self.fixed = fixed = [i for i in history if i in instance.timetable.gone]
             for i in history.keys() - instance.timetable.gone:
                 modes[i] = [leaving_before_the_next(modes[i][0], obstacles, buffer)]
-        self.free = free = np.setdiff1d(np.arange(len(vessels)), np.array(fixed, dtype=np.int64))
+        self.free = free = np.array(sorted({*range(len(vessels))}.difference(fixed)), np.int64)
         self.origin = min((mode.release for i in free.tolist() for mode in modes[i]), default=0)
         obstacles[:, :2] = np.maximum(0, obstacles[:, :2] - self.origin)
         obstacles = obstacles[(obstacles[:, 1] > 0) & (len(free) > 0)]
         self._soonest_end = max((min(map(Mode.departure, own)) for own in modes), default=0)
-        problem, cheapest, self._cost_of_ideal = problem_of(
+        problem, cheapest, self.ideal_costs = problem_of(
             instance, self.layout, free, modes, obstacles, self.origin, buffer, self._soonest_end
         )
+        self._cost_of_ideal = float(self.ideal_costs.sum())
         ideal = [own[0] for own in modes]
         for i, m in zip(free.tolist(), cheapest.tolist(), strict=True):
             ideal[i] = modes[i][m]
@@ -96,7 +99,7 @@ class Reduction:
 
     def _with_safe_berths(self, problem: Problem) -> Problem:
         """Where only pins limit, a plan exists exactly if they fit: the others can always wait."""
-        if problem.coupling or not problem.pinned.any():
+        if problem.coupling or not (problem.has_limits and problem.pinned.any()):
             return problem
         seconds = _GLANCE_SECONDS + _GLANCE_SECONDS_A_PIN * problem.pinned.sum()
         plan, culprits = problem.core().place_pins(False, seconds, None)
@@ -111,6 +114,11 @@ class Reduction:
     def ideal_plan(self) -> Plan:
         """Each vessel as if it were alone, which for the `fixed` ones is where they are."""
         return self._plan(self._ideal)
+
+    def extents_of_the_ideal(self) -> tuple[Ints, Ints]:
+        """On the axis, and with the clearance. They are exact for the `fixed` vessels."""
+        low = self._ideal[:, 1]
+        return low, low + np.array([own[0].footprint.length for own in self._modes], np.int64)
 
     @cached_property
     def ideal_score(self) -> float:
@@ -159,9 +167,8 @@ class Reduction:
     def expand(self, plan: NDArray[np.integer], step: int | None = None) -> Plan:
         """The plan of all the vessels, from a plan of the problem."""
         whole = self._ideal.copy()
-        rows, spells = np.split(
-            plan.astype(np.int64) * time_by(step or self.step), [len(self.free)]
-        )
+        scaled = plan * time_by(step or self.step)
+        rows, spells = scaled[: len(self.free)], scaled[len(self.free) :]
         whole[self.free] = rows
         whole[self.free, 0] += self.origin
         found = self._plan(whole)
@@ -170,9 +177,16 @@ class Reduction:
         spells[:, 1] = self.free[spells[:, 1]]
         return with_spells(found, self.layout, spells + self.origin * np.array([1, 0, 0, 0, 1]))
 
+    def locate(self, places: Ints, vessels: Any) -> tuple[NDArray[np.str_], Floats]:
+        """As the layout does, but a pinned position may lie off the grid."""
+        quay, position = self.layout.locate(places)
+        if (pins := self._pinned_position) is None:
+            return quay, position
+        return quay, np.where(np.isnan(pins[vessels]), position, pins[vessels])
+
     def _plan(self, whole: Ints) -> Plan:
-        quay, position = self.layout.locate(whole[:, 1])
-        exact = np.where(np.isnan(self._pinned_position), position, self._pinned_position)
+        names, exact = self.locate(whole[:, 1], ...)
+        quay = tuple(map(sys.intern, names.tolist()))
         gangs = np.zeros((2, len(quay)), dtype=np.int64)
         if self.instance.timetable.has_cranes:
             gangs = self.layout.cranes_of(self.instance.vessels, quay, whole[:, 2:4])
@@ -206,7 +220,7 @@ class Reduction:
 
     def rectangle_ends(self, departures: Floats) -> Ints:
         """In the `fine_problem`, for these departures of all the vessels."""
-        ends = np.floor(departures[self.free] - self.origin + self._buffer + 1e-6)
+        ends = np.floor(departures[self.free] - self.origin + self.buffer + 1e-6)
         return np.asarray(ends.clip(-1, limits.HORIZON), np.int64)
 
     def draft_of(self, plan: Plan | None) -> Ints:
@@ -253,14 +267,14 @@ def refuse_the_impossible(instance: Instance) -> None:
     has a plan from its present.
     """
     try:
-        if any(vessel.start is not None for vessel in instance.vessels):
+        if having(instance.vessels, "start"):
             reduction_of(instance)
         elif _has_hard_limits(instance):
             layout, terms = _layout_of(instance), instance.objective
             modes = _modes(instance, layout, 0)
             if terms.extra_stay <= terms.waiting:  # then these are all
                 instance.prepared["modes"] = layout, modes
-        else:
+        elif not _longest_has_room(instance):
             for_each_vessel(instance, instance.places.require_room)
     except NoPlanError as error:
         if not all(
@@ -276,11 +290,24 @@ def _has_hard_limits(instance: Instance) -> bool:
         or instance.tide
         or instance.pools
         or any(berth.closes is not None for berth in instance.quays.berths.values())
+        or having(vessels := instance.vessels, "latest_departure")
         or any(
-            v.latest_departure is not None or 0 in (v.draft, v.departure_draft)
-            for v in instance.vessels
+            0 in (vessels[i].draft, vessels[i].departure_draft)
+            for i in having(vessels, "draft", "departure_draft")
         )
     )
+
+
+def _longest_has_room(instance: Instance) -> bool:
+    """Which settles it for all, if nothing but their lengths decides where they fit."""
+    vessels = instance.vessels
+    if not vessels or instance.quays.limits or having(vessels, *_PLACING):
+        return False
+    try:
+        instance.places.require_room(max(vessels, key=attrgetter("length")))
+    except InputError:
+        return False
+    return True
 
 
 def _layout_of(instance: Instance) -> Layout:

@@ -191,7 +191,8 @@ class Situation:
         """The vessel's index, and the vessel with the berth that the core has chosen for it."""
         index, layout = self.members.item(member), self._reduction.layout
         vessel, (start, place, cranes, first_crane, _) = self.instance.vessels[index], row
-        (quay,), (position,) = layout.locate(np.array([place]))
+        quays, (position,) = layout.locate(np.array([place]))
+        quay = quays.item()
         pins: dict[str, Any] = {"start": self.instance.clock.time(self.ticks(start)), "quay": quay}
         if vessel.position is None and quay not in self.instance.quays.berths:
             pins["position"] = float(position)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta, tzinfo
 from typing import TYPE_CHECKING
 
-from bap._model.vessel import Vessel
+from bap._model.vessel import Vessel, having
 from bap._rules.rule import Rule
 from bap._values.clock import Clock, style_like
 from bap._values.errors import InputError
@@ -74,7 +74,9 @@ def laytime_end(vessel: Vessel, clock: Clock) -> int:
 
 
 def _counted(instance: "Instance") -> list[Vessel]:
-    return [vessel for vessel in instance.vessels if vessel.demurrage]
+    return [
+        v for i in having(instance.vessels, "demurrage") if (v := instance.vessels[i]).demurrage
+    ]
 
 
 RULE = Rule(

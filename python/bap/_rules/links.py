@@ -6,7 +6,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from bap._model.vessel import Vessel, is_history
+from bap._model.vessel import Vessel, having, is_history
 from bap._rules.rule import Rule
 from bap._values.errors import InputError, Problems, quoted
 from bap._values.values import bare_ship_name, fold, round_up, whole_number
@@ -28,7 +28,7 @@ class Link(NamedTuple):
 def links_of(
     vessels: Sequence[Vessel], passage: float, describe: Callable[[int], str]
 ) -> tuple[Link, ...]:
-    linked = [i for i, vessel in enumerate(vessels) if vessel.after or vessel.leaves_after]
+    linked = having(vessels, "after", "leaves_after")
     if not linked:
         return ()
     calls, problems, links = CallIndex(vessels), Problems(), []

@@ -138,7 +138,7 @@ class Clock:
             first = min(moment for moment in times if isinstance(moment, datetime))
             midnight = first.replace(hour=0, minute=0, second=0, microsecond=0)
             return cls(style, first - (first - midnight) % (_HOUR / per_unit), per_unit)
-        whole = all(isinstance(value, int) for values in (times, durations) for value in values)
+        whole = {*map(type, times), *map(type, durations)} <= {int}
         return cls(style, None, 1 if whole and step is None else per_unit)
 
     @cached_property
@@ -151,6 +151,11 @@ class Clock:
             assert self.origin is not None
             return (moment - self.origin) / self.tick
         return moment * self.per_unit
+
+    def all_ticks(self, moments: list[Any]) -> NDArray[np.float64]:
+        if self.origin is None:
+            return np.asarray(np.array(moments, dtype=float) * self.per_unit)
+        return np.array([self.ticks(moment) for moment in moments], dtype=float)
 
     def ticks_from(
         self, other: "Clock", ticks: NDArray[np.float64], what: str

@@ -10,8 +10,10 @@
 #include <thread>
 
 #include "construct/draft.hpp"
+#include "genetic/lanes.hpp"
 #include "model/progress.hpp"
 #include "model/tables.hpp"
+#include "model/validity.hpp"
 
 namespace py = pybind11;
 using namespace py::literals;
@@ -28,6 +30,28 @@ Array<T> to_array(const std::vector<T>& values) {
 }
 
 inline constexpr int kPlanColumns = sizeof(PlanRow) / sizeof(std::int32_t);
+
+inline Ints to_array(const Problem& problem, const Plan& plan, std::span<const Spell> spells = {}) {
+  Ints array({problem.size() + static_cast<int>(spells.size()), kPlanColumns});
+  std::ranges::copy(to_rows(problem, plan), reinterpret_cast<PlanRow*>(array.mutable_data()));
+  std::ranges::copy(spells, reinterpret_cast<Spell*>(array.mutable_data()) + problem.size());
+  return array;
+}
+
+// For every whole plan that leaves the core. Only callers that deal with misses allow them.
+inline Ints checked_array(const Problem& problem, const Plan& plan, bool may_miss = false,
+                          std::span<const Spell> spells = {}) {
+  if (!(may_miss ? fits(problem, plan) : is_valid(problem, plan)))
+    throw std::logic_error("the plan that was found is not valid; this is a fault in bap");
+  return to_array(problem, plan, spells);
+}
+
+inline std::optional<LaneKernel> kernel_called(const std::string& name) {
+  for (const LaneKernel& known : lane_kernels()) {
+    if (known.name == name) return known;
+  }
+  return std::nullopt;
+}
 
 using Arrays = std::map<std::string, Array<double>>;
 
@@ -132,6 +156,7 @@ class Run {
   std::exception_ptr failure_;
 };
 
+void bind_decoder(py::module_& module);
 void bind_simulation(py::module_& module);
 
 }  // namespace bap

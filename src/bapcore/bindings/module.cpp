@@ -2,7 +2,6 @@
 
 #include "bindings/conversions.hpp"
 #include "construct/decoder.hpp"
-#include "genetic/evaluation.hpp"
 #include "genetic/ga.hpp"
 #include "improve/pins.hpp"
 #include "methods/alone.hpp"
@@ -19,21 +18,6 @@ namespace bap {
 namespace {
 
 constexpr double kSecondsToSettleSpells = 0.05;  // beyond the time limit
-
-Ints to_array(const Problem& problem, const Plan& plan, std::span<const Spell> spells = {}) {
-  Ints array({problem.size() + static_cast<int>(spells.size()), kPlanColumns});
-  std::ranges::copy(to_rows(problem, plan), reinterpret_cast<PlanRow*>(array.mutable_data()));
-  std::ranges::copy(spells, reinterpret_cast<Spell*>(array.mutable_data()) + problem.size());
-  return array;
-}
-
-// For every whole plan that leaves the core. Only callers that deal with misses allow them.
-Ints checked_array(const Problem& problem, const Plan& plan, bool may_miss = false,
-                   std::span<const Spell> spells = {}) {
-  if (!(may_miss ? fits(problem, plan) : is_valid(problem, plan)))
-    throw std::logic_error("the plan that was found is not valid; this is a fault in bap");
-  return to_array(problem, plan, spells);
-}
 
 std::span<const PlanRow> to_rows(const Problem& problem, const Ints& array) {
   if (array.size() != kPlanColumns * problem.size())
@@ -54,28 +38,6 @@ std::optional<Plan> to_plan(const Problem& problem, const Ints& array) {
 }
 
 Problem to_problem(const Arrays& arrays) { return make_problem(to_columns(arrays)); }
-
-std::optional<LaneKernel> kernel_called(const std::string& name) {
-  for (const LaneKernel& known : lane_kernels()) {
-    if (known.name == name) return known;
-  }
-  return std::nullopt;
-}
-
-Array<double> run_evaluate(const Problem& problem, const Array<std::int64_t>& orders,
-                           const Ints& members, int threads, const std::string& kernel) {
-  if (orders.ndim() != 2 || orders.shape(1) != members.size())
-    throw py::value_error("an order needs an index a vessel");
-  const Orders given{{orders.data(), static_cast<std::size_t>(orders.size())},
-                     {members.data(), static_cast<std::size_t>(members.size())}};
-  std::vector<Cost> costs(orders.shape(0), kInfiniteCost);
-  Run run(Stop::kNoLimit);
-  run([&] {
-    evaluate_orders(problem, given, costs, kernel_called(kernel), threads, run.stop);
-    return true;
-  });
-  return bap::to_array(costs);
-}
 
 py::dict run_ga(const Problem& problem, int generations, int population, int elites, int offspring,
                 int kept_genes, std::uint64_t seed, int threads, const std::string& kernel,
@@ -275,10 +237,10 @@ PYBIND11_MODULE(_core, module) {
       .def("keep_berths", &run_keep_berths, "plan"_a, "previous"_a, "seconds"_a, "report"_a)
       .def("ga", &run_ga, "generations"_a, "population"_a, "elites"_a, "offspring"_a,
            "kept_genes"_a, "seed"_a, "threads"_a, "kernel"_a, "seconds"_a, "report"_a)
-      .def("evaluate", &run_evaluate, "orders"_a, "members"_a, "threads"_a, "kernel"_a)
       .def("search", &run_search, "seed"_a, "threads"_a, "iterations"_a, "starts"_a,
            "until_valid"_a, "seconds"_a, "report"_a, "disabled"_a = std::vector<std::string>(),
            "seconds_to_finish"_a = 0);
+  bind_decoder(module);
   bind_simulation(module);
   module.def("methods", &method_names);
   module.def("kernels", &kernel_names);

@@ -11,7 +11,7 @@ constexpr double kWordsPerEffort = 16;
 
 Occupancy::Occupancy(Position width, std::span<const Box> obstacles, Stop& stop)
     : words_per_row_(width / 64 + 1),
-      rows_{{0, width, 0}},
+      rows_{{0, width, 0, true}},
       words_(words_per_row_),
       window_(words_per_row_) {
   Pacer pacer(stop);
@@ -23,30 +23,30 @@ Occupancy::Occupancy(Position width, std::span<const Box> obstacles, Stop& stop)
       take(inside);
     } else if (box.end > 0) {
       slivers_.push_back(box);
-      split_at(box.end);
+      rows_[split_at(box.end)].has_departure = true;
     }
   }
   std::sort(slivers_.begin(), slivers_.end(), [](Box a, Box b) { return a.low < b.low; });
 }
 
 std::size_t Occupancy::row_at(Time time) const {
-  const auto later = [](Time t, const Row& row) { return t < row.begin; };
-  return std::upper_bound(rows_.begin(), rows_.end(), time, later) - rows_.begin() - 1;
+  return count_while(rows_, [&](const Row& row) { return row.begin <= time; }) - 1;
 }
 
 std::size_t Occupancy::split_at(Time time) {
   const std::size_t index = row_at(time);
   const Row row = rows_[index];
   if (row.begin == time) return index;
-  const std::size_t copy = words_.size();
+  const auto copy = static_cast<std::uint32_t>(words_.size());
   words_.resize(copy + words_per_row_);
   std::copy_n(&words_[row.first_word], words_per_row_, &words_[copy]);
-  rows_.insert(rows_.begin() + index + 1, {time, row.free_cells, copy});
+  rows_.insert(rows_.begin() + index + 1, {time, row.free_cells, copy, false});
   return index + 1;
 }
 
 void Occupancy::take(const Box& box) {
   const std::size_t first = split_at(box.begin), last = split_at(box.end);
+  rows_[last].has_departure = true;
   const int low_word = box.low / 64, high_word = (box.high - 1) / 64;
   for (std::size_t index = first; index < last; ++index) {
     Word* const words = &words_[rows_[index].first_word];
@@ -106,10 +106,15 @@ std::optional<Placement> Occupancy::first_fit(const Mode& mode, Time from, Pacer
     return row.free_cells >= mode.length &&
            !(own_cell && words_[row.first_word + low_word] & own_cell);
   };
-  // Room only appears where a row begins, and the last row is empty.
-  for (std::size_t first = row_at(from);; ++first) {
+  // Room only appears at a departure, and the last row is empty.
+  const auto next_chance = [&](std::size_t index) {
+    while (!rows_[++index].has_departure) {
+    }
+    return index;
+  };
+  for (std::size_t first = row_at(from);; first = next_chance(first)) {
     const Time start = mode.first_start(std::max(from, rows_[first].begin));
-    if (mode.entries) first = row_at(start);
+    while (first + 1 < rows_.size() && rows_[first + 1].begin <= start) ++first;
     const Time end = mode.end(start);
     const auto covered = [&](std::size_t index) {
       return index < rows_.size() && rows_[index].begin < end;

@@ -27,7 +27,8 @@ class Occupancy {
   struct Row {
     Time begin;
     Position free_cells;
-    std::size_t first_word;
+    std::uint32_t first_word;
+    bool has_departure;  // at its beginning
   };
 
   std::size_t row_at(Time time) const;

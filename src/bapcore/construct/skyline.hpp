@@ -136,7 +136,7 @@ Placement best_of_modes(const Vessel& vessel, Place place) {
   std::pair<Cost, Time> least{kInfiniteCost, kNever};
   for (int m = 0; m < std::ssize(vessel.modes); ++m) {
     const Mode& mode = vessel.modes[m];
-    if (mode.cost(mode.release) > least.first) continue;
+    if (m > 0 && mode.cost(mode.release) > least.first) continue;
     const Placement placement = place(mode);
     if (placement.start == kNever) continue;
     const std::pair key(mode.cost(placement.start), mode.end(placement.start));

@@ -1,7 +1,5 @@
 #include "genetic/batch_decoder.hpp"
 
-#include "construct/decoder.hpp"
-
 namespace bap {
 namespace {
 
@@ -16,12 +14,13 @@ class BitsetBatch final : public BatchDecoder {
 
   int capacity() const override { return 1; }
 
-  bool score(std::span<const int> order, std::span<Score> scores, Stop& stop) override {
-    if (!decoder_.decode(order, plan_, stop)) return false;
-    scores[0] = {0, problem_.end(plan_)};
-    for (const int i : order) scores[0].delay += problem_.vessels[i].cost(plan_[i]);
-    const Cost cost = scores[0].delay + problem_.makespan_cost(scores[0].end);
-    if (cost < least_) least_ = cost, best_ = plan_;
+  bool score(std::span<const int> order, std::span<Score> scores, Cost cutoff,
+             Stop& stop) override {
+    const std::optional<Score> score = decoder_.score(order, cutoff, stop);
+    if (!score) return false;
+    scores[0] = *score;
+    const Cost cost = score->delay + problem_.makespan_cost(score->end);
+    if (cost < least_) least_ = cost, best_ = decoder_.plan();
     return true;
   }
 
@@ -30,7 +29,7 @@ class BitsetBatch final : public BatchDecoder {
  private:
   const Problem& problem_;
   Decoder decoder_;
-  Plan plan_, best_;
+  Plan best_;
   Cost least_ = kInfiniteCost;
 };
 
@@ -43,9 +42,9 @@ class LaneBatch final : public BatchDecoder {
         lanes_(bytes / static_cast<int>(sizeof(Int))),
         row_length_((problem.size() + 63) / 64 * 64),
         kernel_(kernel),
-        orders_(problem.size() * lanes_),
+        orders_(problem.size() * 2 * lanes_),
         starts_(orders_.size()),
-        scratch_(4 * (problem.vessels.size() + problem.obstacles.size())) {
+        scratch_(8 * (problem.vessels.size() + problem.obstacles.size())) {
     const auto add = [](std::vector<Int>& to, std::initializer_list<int> values) {
       for (const int value : values) to.push_back(static_cast<Int>(value));
     };
@@ -75,24 +74,25 @@ class LaneBatch final : public BatchDecoder {
     }
   }
 
-  int capacity() const override { return lanes_; }
+  int capacity() const override { return 2 * lanes_; }
 
-  bool score(std::span<const int> orders, std::span<Score> scores, Stop&) override {
+  bool score(std::span<const int> orders, std::span<Score> scores, Cost, Stop&) override {
     const int count = problem_.size(), used = static_cast<int>(scores.size());
-    for (int lane = 0; lane < lanes_; ++lane) {
+    const int registers = used > lanes_ ? 2 : used > 1, lanes = std::max(1, registers * lanes_);
+    for (int lane = 0; lane < lanes; ++lane) {
       const int* const order = &orders[(lane < used ? lane : 0) * count];
       for (int turn = 0; turn < count; ++turn) {
-        orders_[turn * lanes_ + lane] = static_cast<Int>(order[turn]);
+        orders_[turn * lanes + lane] = static_cast<Int>(order[turn]);
       }
     }
-    kernel_({count, static_cast<int>(problem_.obstacles.size()), static_cast<int>(most_stretches_),
-             row_length_, shapes_.data(), boxes_.data(), orders_.data(), starts_.data(),
-             scratch_.data()});
+    kernel_({count, registers, static_cast<int>(problem_.obstacles.size()),
+             static_cast<int>(most_stretches_), row_length_, shapes_.data(), boxes_.data(),
+             orders_.data(), starts_.data(), scratch_.data()});
     for (int lane = 0; lane < used; ++lane) {
       Score score{0, 0};
       for (int turn = 0; turn < count; ++turn) {
         const Rates& vessel = rates_[orders[lane * count + turn]];
-        const Time start = origin_ + starts_[turn * lanes_ + lane];
+        const Time start = origin_ + starts_[turn * lanes + lane];
         score.delay += vessel.waiting * (start - vessel.release) +
                        vessel.tardiness * std::max(0, start - vessel.late_after);
         score.end = std::max(score.end, start + vessel.duration);

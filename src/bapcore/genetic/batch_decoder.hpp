@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "construct/decoder.hpp"
 #include "genetic/lanes.hpp"
 #include "model/problem.hpp"
 #include "support/stop.hpp"
@@ -12,18 +13,15 @@ namespace bap {
 // Scores many orders of one problem by Algorithm 1. Every implementation gives the same scores.
 class BatchDecoder {
  public:
-  struct Score {
-    Cost delay;
-    Time end;
-  };
-
   virtual ~BatchDecoder() = default;
 
   // How many orders one call can take.
   virtual int capacity() const = 0;
 
   // `orders` holds one order after another, as many as `scores` has room for. False if stopped.
-  virtual bool score(std::span<const int> orders, std::span<Score> scores, Stop& stop) = 0;
+  // A delay beyond the cutoff may be given as infinite.
+  virtual bool score(std::span<const int> orders, std::span<Score> scores, Cost cutoff,
+                     Stop& stop) = 0;
 
   // The best plan so far, from a decoder that may be too slow to make it again in time.
   virtual const Plan* best_plan() const { return nullptr; }

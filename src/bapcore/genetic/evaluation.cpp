@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "genetic/batch_decoder.hpp"
-#include "model/parts.hpp"
 #include "support/threads.hpp"
 
 namespace bap {
@@ -13,26 +12,24 @@ namespace {
 
 constexpr std::size_t kOrdersAtOnce = 64;  // a multiple of every kernel's lanes
 
-// One thread's decoders and working space.
-class OrderScorer {
- public:
-  OrderScorer(const Problem& problem, std::span<const Part> quays, Orders orders,
-              std::optional<LaneKernel> kernel, Stop& stop)
-      : problem_(problem), quays_(quays), orders_(orders), stop_(stop), seats_(problem.size()) {
-    for (int q = 0; q < std::ssize(quays); ++q) {
-      decoders_.push_back(make_batch_decoder(quays[q].problem, kernel, stop));
-      for (int k = 0; k < quays[q].problem.size(); ++k) seats_[quays[q].members[k]] = {q, k};
-    }
-  }
+}  // namespace
 
-  void score(std::size_t first, std::span<Cost> costs) {
-    by_quay_.resize(quays_.size());
+// One thread's decoders and working space.
+class Evaluator::Scorer {
+ public:
+  explicit Scorer(const Evaluator& owner)
+      : owner_(owner),
+        batch_(owner.quays_.size()),
+        single_(batch_.size()),
+        by_quay_(batch_.size()) {}
+
+  void score(std::span<const std::int64_t> orders, std::span<Cost> costs,
+             std::span<Placement> plans, Stop& stop) {
     for (std::vector<int>& own : by_quay_) own.clear();
     sound_.clear();
-    const std::size_t size = orders_.members.size();
+    const std::size_t size = owner_.seats_.size();
     for (std::size_t k = 0; k < costs.size(); ++k) {
-      const auto order = orders_.indices.subspan((first + k) * size, size);
-      if (is_permutation(order)) {
+      if (const auto order = orders.subspan(k * size, size); is_permutation(order)) {
         deal(order);
         sound_.push_back(k);
       } else {
@@ -40,11 +37,11 @@ class OrderScorer {
       }
     }
     totals_.assign(sound_.size(), {0, 0});
-    for (std::size_t q = 0; q < quays_.size(); ++q) {
-      if (!add_scores(q)) return;
+    for (std::size_t q = 0; q < by_quay_.size(); ++q) {
+      if (!(plans.empty() ? add_in_batches(q, stop) : add_with_plans(q, plans, stop))) return;
     }
     for (std::size_t k = 0; k < sound_.size(); ++k)
-      costs[sound_[k]] = totals_[k].delay + problem_.makespan_cost(totals_[k].end);
+      costs[sound_[k]] = totals_[k].delay + owner_.problem_.makespan_cost(totals_[k].end);
   }
 
  private:
@@ -57,50 +54,87 @@ class OrderScorer {
 
   void deal(std::span<const std::int64_t> order) {
     for (const std::int64_t i : order) {
-      if (const int member = orders_.members[i]; member >= 0)
-        by_quay_[seats_[member].first].push_back(seats_[member].second);
+      if (const auto [quay, index] = owner_.seats_[i]; quay >= 0) by_quay_[quay].push_back(index);
     }
   }
 
-  bool add_scores(std::size_t quay) {
-    const std::size_t size = quays_[quay].members.size(), capacity = decoders_[quay]->capacity();
+  void add(std::size_t k, Score score) {
+    totals_[k] = {totals_[k].delay + score.delay, std::max(totals_[k].end, score.end)};
+  }
+
+  bool add_in_batches(std::size_t q, Stop& stop) {
+    const Part& quay = owner_.quays_[q];
+    if (!batch_[q]) batch_[q] = make_batch_decoder(quay.problem, owner_.kernel_, stop);
+    const std::size_t size = quay.members.size(), capacity = batch_[q]->capacity();
     for (std::size_t first = 0; first < sound_.size(); first += capacity) {
       scores_.resize(std::min(capacity, sound_.size() - first));
-      const auto own = std::span(by_quay_[quay]).subspan(first * size, scores_.size() * size);
-      if (stop_.due() || !decoders_[quay]->score(own, scores_, stop_)) return false;
-      for (std::size_t k = 0; k < scores_.size(); ++k) {
-        BatchDecoder::Score& total = totals_[first + k];
-        total = {total.delay + scores_[k].delay, std::max(total.end, scores_[k].end)};
-      }
+      const auto own = std::span(by_quay_[q]).subspan(first * size, scores_.size() * size);
+      if (stop.due() || !batch_[q]->score(own, scores_, kInfiniteCost, stop)) return false;
+      for (std::size_t k = 0; k < scores_.size(); ++k) add(first + k, scores_[k]);
     }
     return true;
   }
 
-  const Problem& problem_;
-  const std::span<const Part> quays_;
-  const Orders orders_;
-  Stop& stop_;
-  std::vector<std::pair<int, int>> seats_;  // each vessel's quay, and its index there
-  std::vector<std::unique_ptr<BatchDecoder>> decoders_;
+  bool add_with_plans(std::size_t q, std::span<Placement> plans, Stop& stop) {
+    const Part& quay = owner_.quays_[q];
+    if (!single_[q]) single_[q] = std::make_unique<Decoder>(quay.problem, stop);
+    const std::size_t size = quay.members.size();
+    for (std::size_t k = 0; k < sound_.size(); ++k) {
+      const std::optional<Score> score =
+          single_[q]->score(std::span(by_quay_[q]).subspan(k * size, size), kInfiniteCost, stop);
+      if (!score) return false;
+      add(k, *score);
+      whole_.resize(owner_.problem_.size());
+      quay.insert(single_[q]->plan(), whole_);
+      for (const int i : quay.members) plans[sound_[k] * whole_.size() + i] = whole_[i];
+    }
+    return true;
+  }
+
+  const Evaluator& owner_;
+  std::vector<std::unique_ptr<BatchDecoder>> batch_;  // by quay, like the next two
+  std::vector<std::unique_ptr<Decoder>> single_;
   std::vector<std::vector<int>> by_quay_;
   std::vector<char> seen_;
   std::vector<std::size_t> sound_;
-  std::vector<BatchDecoder::Score> totals_, scores_;
+  std::vector<Score> totals_, scores_;
+  Plan whole_;
 };
 
-}  // namespace
+Evaluator::Evaluator(const Problem& problem, std::vector<int> members,
+                     std::optional<LaneKernel> kernel)
+    : problem_(problem), quays_(independent_quays(problem)), kernel_(kernel) {
+  std::vector<std::pair<int, int>> seats(problem.size());
+  for (int q = 0; q < std::ssize(quays_); ++q) {
+    for (int k = 0; k < quays_[q].problem.size(); ++k) seats[quays_[q].members[k]] = {q, k};
+  }
+  for (const int member : members) seats_.push_back(member < 0 ? std::pair(-1, 0) : seats[member]);
+}
 
-void evaluate_orders(const Problem& problem, Orders orders, std::span<Cost> costs,
-                     std::optional<LaneKernel> kernel, int threads, Stop& stop) {
-  const std::vector<Part> quays = independent_quays(problem);
-  const std::size_t shares = (costs.size() + kOrdersAtOnce - 1) / kOrdersAtOnce;
+Evaluator::~Evaluator() = default;
+
+void Evaluator::evaluate(std::span<const std::int64_t> orders, std::span<Cost> costs,
+                         std::span<Placement> plans, int threads, Stop& stop) {
   std::atomic<std::size_t> next = 0;
-  Threads crew(static_cast<int>(std::clamp<std::size_t>(shares, 1, threads)), stop);
-  crew.for_each(crew.count(), [&](int, int) {
-    OrderScorer scorer(problem, quays, orders, kernel, stop);
-    for (std::size_t first; (first = kOrdersAtOnce * next++) < costs.size() && !stop.due();)
-      scorer.score(first, costs.subspan(first, std::min(kOrdersAtOnce, costs.size() - first)));
-  });
+  const auto work = [&](int, int) {
+    std::unique_ptr<Scorer> scorer;
+    if (const std::lock_guard lock(mutex_); !idle_.empty())
+      scorer = std::move(idle_.back()), idle_.pop_back();
+    if (!scorer) scorer = std::make_unique<Scorer>(*this);
+    const std::size_t rows = plans.empty() ? 0 : problem_.size();
+    for (std::size_t first; (first = kOrdersAtOnce * next++) < costs.size();) {
+      const std::size_t count = std::min(kOrdersAtOnce, costs.size() - first);
+      scorer->score(orders.subspan(first * seats_.size()), costs.subspan(first, count),
+                    plans.subspan(first * rows, count * rows), stop);
+      if (stop.due()) return;  // its decoders may be half made
+    }
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(std::move(scorer));
+  };
+  const std::size_t shares = (costs.size() + kOrdersAtOnce - 1) / kOrdersAtOnce;
+  if (shares <= 1 || threads == 1) return work(0, 0);
+  Threads crew(static_cast<int>(std::min<std::size_t>(shares, threads)), stop);
+  crew.for_each(crew.count(), work);
 }
 
 }  // namespace bap

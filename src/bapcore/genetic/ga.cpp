@@ -17,9 +17,9 @@ struct EvolutionTuning {
   int longest_block = 64;   // in generations
   int most_trials = 10000;  // in a block, which limits the memory
   int past_per_block = 4;   // a block is at most 1 in so many of the past: elites change early on
-  int smallest_share = 32;  // the trials that a thread takes at once; they fill the widest kernel
+  int smallest_share = 64;  // the trials that a thread takes at once; they fill the widest kernel
   int large_problem = 400;  // with more vessels than this, one trial is share enough
-  int largest_share = 32;   // in smallest shares
+  int largest_share = 16;   // in smallest shares
 };
 constexpr EvolutionTuning kEvolution;
 

@@ -66,13 +66,17 @@ void Genome::evaluate(std::span<Trial> trials, Cost cutoff, int thread, Stop& st
     for (std::size_t first = 0; first < alive.size(); first += capacity) {
       scores.resize(std::min(capacity, alive.size() - first));
       orders.resize(scores.size() * size);
+      Cost least = kInfiniteCost;
       for (std::size_t k = 0; k < scores.size(); ++k) {
         draw_order(trials[alive[first + k]], quay, &orders[k * size]);
+        least = std::min(least, totals[alive[first + k]].delay);
       }
-      if (stop.due() || !decoders[quay]->score(orders, scores, stop)) return;
+      if (stop.due() ||
+          !decoders[quay]->score(orders, scores, cutoff - least - still_due_[quay], stop))
+        return;
       for (std::size_t k = 0; k < scores.size(); ++k) {
         const int index = alive[first + k];
-        BatchDecoder::Score& total = totals[index];
+        Score& total = totals[index];
         total = {total.delay + scores[k].delay, std::max(total.end, scores[k].end)};
         alive[survivors] = index;
         survivors += total.delay + problem_.makespan_cost(total.end) + still_due_[quay] < cutoff;

@@ -44,7 +44,7 @@ class Genome {
   struct Workspace {
     std::vector<std::unique_ptr<BatchDecoder>> decoders;
     std::vector<int> alive, orders;
-    std::vector<BatchDecoder::Score> totals, scores;
+    std::vector<Score> totals, scores;
   };
 
   void draw_order(const Trial& trial, int quay, int* order) const;

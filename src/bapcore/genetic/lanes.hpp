@@ -10,6 +10,7 @@ namespace bap {
 template <class Int>
 struct LaneJob {
   int vessels;
+  int registers;  // of lanes: 1 or 2; or 0 for a single order
   int obstacles;
   int most_stretches;
   int row_length;     // the vessels, rounded up to a multiple of 64
@@ -17,7 +18,7 @@ struct LaneJob {
   const Int* boxes;   // per obstacle, in order of low: begin, end, low, high
   const Int* orders;  // per turn, a vessel for each lane
   Int* starts;        // the same shape as orders: the result
-  void* scratch;      // four registers for each vessel and obstacle, aligned like one
+  void* scratch;      // eight registers for each vessel and obstacle, aligned like one
 };
 
 struct LaneKernel {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "model/geometry.hpp"
+#include "support/bisect.hpp"
 
 namespace bap {
 
@@ -46,8 +47,7 @@ class Calendar {
  private:
   static std::vector<Period>::const_iterator first_reaching(const std::vector<Period>& among,
                                                             Time time) {
-    return std::lower_bound(among.begin(), among.end(), time,
-                            [](Period period, Time t) { return period.last < t; });
+    return among.begin() + count_while(among, [&](Period own) { return own.last < time; });
   }
 };
 

@@ -53,6 +53,9 @@ Inserter::Inserter(PartialPlan& plan, Random random)
 // The nearest position in a direction, which is -1 or 1, that the mode and the bollards allow.
 std::optional<Position> Inserter::allowed(const Mode& mode, Position position,
                                           int direction) const {
+  if (!plan_.book && mode.stretches.size() == 1 && position >= mode.stretches[0].first &&
+      position <= mode.stretches[0].last)
+    return position;
   const auto among = [&](const auto& ranges) -> std::optional<Position> {
     const auto above = std::ranges::partition_point(
         ranges, [&](const auto& range) { return range.last < position; });
@@ -168,7 +171,6 @@ Time Inserter::list_neighbours(const Mode& mode, const Box& stay) {
 
 // About 0 to 1, for a place in a gap with so much to spare, beside one that leaves so much earlier.
 double Inserter::untidiness(const Mode& mode, Position position, Position spare, Time early) {
-  if (terms_.noise == 0) return 0;
   if (demand_below_.empty()) demand_below_ = demand_below(plan_.problem, bin_);
   const int first = position / bin_, beyond = (position + mode.length - 1) / bin_ + 1;
   effort_ += 4;
@@ -210,7 +212,7 @@ void Inserter::try_gap(Position floor, Time below, const Neighbour& above, Stret
   const Position top = above.low - mode.length;
   Stretch usable{mode.lowest(), mode.highest() - mode.length};
   if (terms_.wish) usable = {terms_.wish->position, terms_.wish->position};
-  if ((floor > top && !may_push_) || !mode.keep_in_reach(usable, cranes)) return;
+  if (!mode.keep_in_reach(usable, cranes)) return;
   const Stretch gap = usable.within({floor, top});
   Position last_tried = -1;
   const auto offer = [&](Position wanted, int direction, bool may_push) {
@@ -222,7 +224,9 @@ void Inserter::try_gap(Position floor, Time below, const Neighbour& above, Stret
       return;
     const Time leaves = *found == floor ? below : *found == top ? above.end : kNever;
     try_position(*found, is_free,
-                 untidiness(mode, *found, std::max(0, gap.last - gap.first), stay_end_ - leaves));
+                 terms_.noise == 0 ? 0
+                                   : untidiness(mode, *found, std::max(0, gap.last - gap.first),
+                                                stay_end_ - leaves));
   };
   effort_ += 4;
   if (mode.distance_rate > 0) {
@@ -257,9 +261,10 @@ Time Inserter::try_stay() {
   Time below = kNever;
   int crane = mode.lowest_crane;
   for (const Neighbour& above : neighbours_) {
-    try_gap(floor, below, above,
-            mode.cranes > 0 ? mode.first_cranes().within({crane, above.ceiling - mode.cranes})
-                            : Stretch{0, 0});
+    if (may_push_ || floor + mode.length <= above.low)
+      try_gap(floor, below, above,
+              mode.cranes > 0 ? mode.first_cranes().within({crane, above.ceiling - mode.cranes})
+                              : Stretch{0, 0});
     if (above.high > floor) floor = above.high, below = above.end;
     crane = std::max(crane, above.floor);
   }
@@ -312,7 +317,7 @@ Inserter::Outcome Inserter::try_to_insert(int vessel, const Terms& terms, Pacer&
   least_ = {kInfiniteCost, kNever};
   best_.placement.start = kNever;
   // Of modes that are as good, the first wins. The last are the likeliest to end the others early.
-  const bool backward = terms.noise > 0 || plan_.book;
+  const bool backward = terms.noise > 0 || plan_.book || modes.back().cranes > 0;
   for (int k = 0; k < count; ++k) {
     const int m = terms.wish ? (terms.wish->mode + k) % count : backward ? count - 1 - k : k;
     if (!terms.wish || (modes[m].cranes == modes[terms.wish->mode].cranes &&

@@ -110,7 +110,7 @@ class PartialPlan {
 
  private:
   std::vector<Tile>::iterator first_after(Time time) {
-    return std::ranges::upper_bound(tiles_, time, {}, &Tile::end);
+    return tiles_.begin() + count_while(tiles_, [&](const Tile& own) { return own.end <= time; });
   }
 
   template <int kWay, class Visitor>

@@ -2,10 +2,16 @@
 
 #include <utility>
 
+#include "support/bisect.hpp"
 #include "support/inline.hpp"
 
 namespace bap {
 namespace {
+
+template <class Entry>
+const Entry* first_after(const std::vector<Entry>& sorted, Time time) {
+  return sorted.data() + count_while(sorted, [&](const Entry& own) { return own.begin <= time; });
+}
 
 // The part of a stay's booking that lies beyond the vessel's being ready.
 Booking booking_of_hold(const Use& use, const Mode& mode, Time start, Time end) {
@@ -23,7 +29,10 @@ Traffic::Traffic(const Problem& problem)
       times_(into_.size(), kAbsent) {
   for (const Resource& own : problem.coupling->resources) {
     const bool is_pool = !own.one_way && (own.levels.size() > 1 || own.levels[0].capacity > 1);
-    ledgers_.push_back({.pool = is_pool ? &own : nullptr, .one_way = own.one_way});
+    ledgers_.push_back(
+        {.pool = is_pool ? &own : nullptr,
+         .one_way = own.one_way,
+         .least_capacity = std::ranges::min(own.levels, {}, &Resource::Level::capacity).capacity});
   }
   const std::vector<Booking>& bookings = problem.bookings;
   for (const int k : order_by(bookings.size(), [&](int j) { return bookings[j].begin; })) {
@@ -54,9 +63,7 @@ BAP_INLINE void Traffic::for_each_near(const Booking& booking, Visit visit) {
   look_back(ledger.booked.data(), ledger.booked.data() + ledger.booked.size());
   const std::vector<Entry>& sorted = ledger.sorted;
   if (sorted.empty()) return;
-  look_back(sorted.data(),
-            std::partition_point(sorted.data(), sorted.data() + sorted.size(),
-                                 [&](const Entry& entry) { return entry.begin < booking.end; }));
+  look_back(sorted.data(), first_after(sorted, booking.end - 1));
 }
 
 // Its own begin if the booking fits. Else a time before which it cannot begin, if it is only ever
@@ -76,14 +83,16 @@ BAP_INLINE Time Traffic::first_free(const Booking& booking) {
 Time Traffic::first_in_pool(const Booking& booking, const Resource& pool) {
   int total = 0;
   for_each_near(booking, [&](const Entry& entry, bool meets) { total += meets * entry.amount; });
-  if (pool.levels.size() == 1 && total + booking.amount <= pool.levels[0].capacity)
-    return booking.begin;
+  if (total + booking.amount <= ledgers_[booking.resource].least_capacity) return booking.begin;
   meeting_.clear();
   for_each_near(booking, [&](const Entry& entry, bool meets) {
     if (meets) meeting_.push_back(entry);
   });
   Time free = booking.begin;
-  auto level = std::ranges::upper_bound(pool.levels, booking.begin, {}, &Resource::Level::from) - 1;
+  auto level =
+      pool.levels.begin() +
+      (count_while(pool.levels, [&](Resource::Level own) { return own.from <= booking.begin; }) -
+       1);
   for (; level != pool.levels.end() && level->from < booking.end; ++level) {
     const bool is_last = level + 1 == pool.levels.end();
     const Time first = std::max(booking.begin, level->from),
@@ -251,8 +260,9 @@ void Traffic::insert(int vessel, Placement placement) {
     const Booking booking = use.booking(start, end);
     if (booking.end <= booking.begin) continue;
     std::vector<Entry>& own = ledgers_[use.resource].sorted;
+    const Entry* const place = first_after(own, booking.begin);
     mend_last_ends(
-        own, own.insert(std::ranges::upper_bound(own, booking.begin, {}, &Entry::begin),
+        own, own.insert(own.begin() + (place - own.data()),
                         {booking.begin, booking.end, use.amount, start_event(vessel), kAbsent}));
     effort_ += 6;
   }
@@ -281,28 +291,31 @@ void Traffic::remove_all() {
   }
 }
 
-std::vector<int> with_predecessors_first(const Problem& problem, std::span<const int> order) {
-  if (problem.links.empty()) return {order.begin(), order.end()};
-  std::vector<std::vector<int>> predecessors(problem.size());
+Precedence::Precedence(const Problem& problem)
+    : predecessors_(problem.links.empty() ? 0 : problem.size()), met_(predecessors_.size()) {
   for (const Link& link : problem.links) {
-    if (link.from != Link::kTimeZero) predecessors[vessel_of(link.to)].push_back(link.from);
+    if (link.from != Link::kTimeZero) predecessors_[vessel_of(link.to)].push_back(link.from);
   }
-  std::vector<int> result, waiting;
-  std::vector<char> met(problem.size());
+}
+
+std::span<const int> Precedence::with_predecessors_first(std::span<const int> order) {
+  if (predecessors_.empty()) return order;
+  for (const int i : result_) met_[i] = false;
+  result_.clear();
+  const auto meet = [&](int i) {
+    if (!std::exchange(met_[i], true)) waiting_.emplace_back(i, predecessors_[i].size());
+  };
   for (const int next : order) {
-    if (!std::exchange(met[next], true)) waiting.push_back(next);
-    while (!waiting.empty()) {
-      std::vector<int>& own = predecessors[waiting.back()];
-      if (own.empty()) {
-        result.push_back(waiting.back());
-        waiting.pop_back();
-        continue;
+    for (meet(next); !waiting_.empty();) {
+      if (auto& [i, left] = waiting_.back(); left > 0) {
+        meet(predecessors_[i][--left]);
+      } else {
+        result_.push_back(i);
+        waiting_.pop_back();
       }
-      if (!std::exchange(met[own.back()], true)) waiting.push_back(own.back());
-      own.pop_back();
     }
   }
-  return result;
+  return result_;
 }
 
 }  // namespace bap

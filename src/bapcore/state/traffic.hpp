@@ -56,6 +56,7 @@ class Traffic {
     std::vector<Entry> sorted;  // the problem's own and those inserted, in order of begin
     const Resource* pool;       // none if any two bookings that meet conflict, or opposite ones do
     bool one_way;
+    int least_capacity;
   };
   struct Placed {
     int event;
@@ -82,7 +83,27 @@ class Traffic {
   std::int64_t effort_ = 0;
 };
 
-// The same order, but with each vessel's predecessors by links brought forward to just before it.
-std::vector<int> with_predecessors_first(const Problem& problem, std::span<const int> order);
+// Who must be placed before whom, by the links.
+class Precedence {
+ public:
+  explicit Precedence(const Problem& problem);
+
+  // The same order, but with each vessel's predecessors brought forward to just before it. The
+  // answer holds until the next call.
+  std::span<const int> with_predecessors_first(std::span<const int> order);
+
+ private:
+  std::vector<std::vector<int>> predecessors_;  // by vessel; empty if there are no links
+  std::vector<int> result_;
+  std::vector<std::pair<int, std::size_t>> waiting_;  // a vessel, and its predecessors not yet seen
+  std::vector<char> met_;
+};
+
+inline std::vector<int> with_predecessors_first(const Problem& problem,
+                                                std::span<const int> order) {
+  Precedence precedence(problem);
+  const std::span<const int> turns = precedence.with_predecessors_first(order);
+  return {turns.begin(), turns.end()};
+}
 
 }  // namespace bap

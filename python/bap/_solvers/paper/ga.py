@@ -94,13 +94,16 @@ def ga(
 
     def evolve(own: Run) -> "_Outcome":
         problem, kept = safe_problem(own, threads).core(), inherited * len(own.reduction.problem)
-        return problem.ga(
+        began = run.elapsed()
+        outcome = problem.ga(
             **options,
             kept_genes=round_down(kept),
             kernel=chosen_kernel(),
             seconds=own.remaining(),
             report=own.reporter(),
         )
+        outcome["history_seconds"] += began
+        return outcome
 
     def on(own: Run) -> Result:
         if not own.instance.cranes_move:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from bap import _core
 from bap._model.plan import Plan
@@ -16,22 +16,26 @@ if TYPE_CHECKING:
     from bap._core import _Outcome
 
 
+T = TypeVar("T")
+
 _MENDING_ITERATIONS = 200  # for a draft whose moored vessels need other cranes
+
+
+def with_fixed_cranes(run: Run, step: Callable[[Run], T]) -> T:
+    """That those have no plan proves nothing about cranes that move."""
+    if fixed := run.reduction.with_fixed_cranes:
+        with suppress(NoPlanError):
+            return step(run_on(fixed, run, run.remaining()))
+    raise NoPlanError(
+        "no plan was found in which each vessel keeps its cranes, and this method knows no "
+        "others; use bap.solve (--method search)",
+        proved=False,
+    )
 
 
 def adopt(run: Run, solve: Callable[[Run], Plan]) -> "_Outcome":
     """The outcome of a method that knows only fixed cranes."""
-    plan = None
-    if fixed := run.reduction.with_fixed_cranes:
-        with suppress(NoPlanError):
-            plan = solve(run_on(fixed, run, run.remaining()))
-    if plan is None:
-        raise NoPlanError(
-            "no plan was found in which each vessel keeps its cranes, and this method knows no "
-            "others; use bap.solve (--method search)",
-            proved=False,
-        )
-    draft = run.reduction.draft_of(plan)
+    draft = run.reduction.draft_of(with_fixed_cranes(run, solve))
     return mend(run.reduction.problem.core(), draft, _MENDING_ITERATIONS)
 
 

@@ -47,7 +47,7 @@ def search_from(
 ) -> "_Outcome":
     opened, opening = open_with_a_simpler_problem(run, options)
     starts = [run.reduction.draft_of(plan) for plan in (given, opened) if plan is not None]
-    problem, began = run.reduction.problem.core(), run.elapsed() if opening else 0
+    problem, began = run.reduction.problem.core(), run.elapsed()
     finishing = (
         _SECONDS_TO_FINISH_A_VESSEL
         + _SECONDS_TO_TIME_A_STAY * run.instance.timetable.stays_vary
