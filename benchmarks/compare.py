@@ -46,7 +46,7 @@ def run_cpsat(instance: bap.Instance, seconds: float, workers: int) -> tuple[bap
         rates = getattr(problem, name)
         if np.all(np.mod(rates, 1) == 0):  # CP-SAT is at its best with a whole-numbered objective
             task[name] = np.asarray(rates, dtype=int).tolist()
-    latest = problem.release + problem.longest_waits(problem.cost(hint))
+    latest = problem.release + problem.longest_waits(problem.cost(hint), problem.horizon())
     task |= {"hint": hint.tolist(), "latest": latest.tolist(), "horizon": problem.horizon()}
     task |= {"limited": problem.limited.tolist()}
     task |= {"quays": problem.core().independent_quays(), "seconds": seconds, "workers": workers}

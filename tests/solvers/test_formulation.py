@@ -133,3 +133,59 @@ def test_cbc_and_glpk_find_the_optimum_in_a_file(folder, name, flag, seed):
         for path in ("cbc.txt", "glpk.txt")
     ]
     assert found == pytest.approx([bap.solve(instance, iterations=500).objective] * 2)
+
+
+PAIR = bap.Instance(
+    [bap.Vessel(10, 4, 10), bap.Vessel(12, 4, 10)], 20, objective=bap.Objective(makespan=0)
+)
+
+
+def best_of(model, cost=0, *rules):
+    problem = cp.Problem(cp.Minimize(model.cost + cost), [*model.constraints, *rules])
+    problem.solve(solver="HIGHS")
+    return problem.value
+
+
+@pytest.mark.parametrize(("horizon", "starts"), [(None, [30, 32]), (25, [21, 21])])
+def test_a_users_cost_may_want_starts_far_beyond_bap_s_own(horizon, starts):
+    model = bap.formulate(PAIR, horizon=horizon)
+    best_of(model, 5 * cp.sum(cp.pos(np.array([30, 32]) - model.start)))
+    assert model.plan().start.tolist() == starts and model.horizon >= max(starts) + 4
+
+
+def test_a_horizon_that_a_vessel_cannot_keep_is_refused():
+    with pytest.raises(bap.InputError, match="vessel 2 cannot leave by the horizon"):
+        bap.formulate(PAIR, horizon=15)
+
+
+def test_a_plan_that_reaches_the_default_horizon_says_so(caplog):
+    model = bap.formulate(PAIR)
+    best_of(model, -2 * model.start[0])
+    assert model.plan().end[0] == model.horizon and "at the horizon" in caplog.text
+
+
+def test_a_users_cost_may_want_a_needless_hold_or_fewer_cranes():
+    terms = bap.Objective(makespan=0, extra_stay=3)
+    exits = [bap.Window(10, 11, direction="out")]
+    model = bap.formulate(bap.Instance([bap.Vessel(0, 2, 5)], 5, objective=terms, windows=exits))
+    assert best_of(model, 5 * model.start[0]) == pytest.approx(3 * 8) == model.plan().objective
+    vessel = bap.Vessel(0, None, 5, handling_by_cranes={1: 6, 2: 4})
+    model = bap.formulate(bap.Instance([vessel], bap.Berth("Pier", cranes=2)))
+    best_of(model, 10 * model.cranes[0])
+    assert (model.plan().cranes[0], model.plan().end[0]) == (1, 6)
+
+
+@pytest.mark.parametrize("first", range(3))
+@pytest.mark.parametrize("second", range(3))
+def test_the_ordering_variables_order_any_pair(first, second):
+    """The third vessel is fixed, and so is no part of the core's model."""
+    fixed = bap.Vessel(0, 3, 10, start=20, position=10)
+    model = bap.formulate(PAIR.replace(vessels=[*PAIR.vessels, fixed], quay=30, buffer=1))
+    rules = model.before[first, second] == 1, model.below[first, second] == 1
+    if first == second:
+        assert best_of(model, 0, *rules) == math.inf
+        return
+    best_of(model, 0, *rules)
+    plan = model.plan()
+    assert plan.end[first] + 1 <= plan.start[second]
+    assert plan.position[first] + 10 <= plan.position[second]

@@ -22,10 +22,20 @@ from bap._values.arrays import Ints
 
 
 class Model:
-    """The plans that cost at most `cutoff`, with costs counted in `unit`."""
+    """The plans that cost at most `cutoff`, with costs counted in `unit`.
 
-    def __init__(self, problem: Problem, cutoff: float, unit: float) -> None:
-        self.problem = problem
+    With a `horizon` it is for a user to add to. All rectangles then end by that time, and a pair
+    may be held apart in several ways at once.
+    """
+
+    def __init__(
+        self, problem: Problem, cutoff: float, unit: float, horizon: int | None = None
+    ) -> None:
+        self.problem, self._is_open = problem, horizon is not None
+        self._horizon = problem.horizon() if horizon is None else horizon
+        # For each binary of `apart`: 0 for time or 1 for position, the first box and the second.
+        self.sides = np.empty((3, 0), dtype=np.int64)
+        self.apart: Any = None
         count, each = len(problem), problem.over_modes
         firsts = np.searchsorted(problem.vessel, np.arange(count))
         has_calendar = each(np.maximum, np.maximum(problem.entries, problem.exits)) >= 0
@@ -34,7 +44,7 @@ class Model:
             plain[:] = False
         self.crane_rows: CraneRows | None = None
         self.hold: Any = np.zeros(count)
-        last_start = problem.release + problem.longest_waits(cutoff)
+        last_start = problem.release + problem.longest_waits(cutoff, self._horizon)
         pieces = [
             piece
             for mode in np.flatnonzero(~plain[problem.vessel]).tolist()
@@ -81,6 +91,7 @@ class Model:
             late >= self.start - problem.late_after[firsts],
             overrun >= 0,
             overrun >= self.start + self.stay - problem.makespan_floor,
+            *([self.start + self.stay <= horizon] if self._is_open else []),
             *choices,
             *self._one_stretch_each(),
             *self._no_overlap(),
@@ -144,7 +155,7 @@ class Model:
     def _holds(self, coupling: Coupling, cutoff: float, unit: float) -> list[Any]:
         """Lets each vessel stay on, and charges all that the pieces have not."""
         problem, each = self.problem, self.problem.over_modes
-        count, horizon = len(problem), problem.horizon()
+        count, horizon = len(problem), self._horizon
         owner = incidence(problem.vessel, count)
 
         def chosen(values: Ints) -> Any:
@@ -302,9 +313,11 @@ class Model:
         side, pair = np.nonzero(possible)
         beside = np.flatnonzero((side >= 2) & rivals[can_meet][pair])
         lower, upper, big_m = lower[possible], upper[possible], big_m[possible]
-        apart = cp.Variable(len(pair), "apart", boolean=True)
+        self.apart = apart = cp.Variable(len(pair), "apart", boolean=True)
+        self.sides = np.stack([lower // boxes, lower % boxes, upper % boxes])
+        ways = incidence(pair, possible.shape[1]) @ apart
         return [
-            incidence(pair, possible.shape[1]) @ apart == 1,
+            ways >= 1 if self._is_open else ways == 1,
             far[lower] <= near[upper] + cp.multiply(big_m, 1 - apart),
             *self._cranes_in_order(
                 lower[beside] - boxes, upper[beside] - boxes, apart[beside] if len(beside) else None
