@@ -27,27 +27,16 @@ def depths(calls: int, load: float, seed: int) -> bap.Instance:
 
 
 def berths(calls: int, load: float, seed: int) -> bap.Instance:
-    """Twenty named berths of different length and pace."""
-    places = [
-        bap.Berth(f"B{k}", (400, 300, 400, 350)[k % 4], factor=1 + k % 3 / 10) for k in range(20)
-    ]
-    vessels = bap.generate(calls, quay=4500, load=load, seed=seed).vessels
-    return bap.Instance(vessels, places, objective=WAITING)
+    return bap.generate(calls, berths=20, load=load, seed=seed, objective=WAITING)
 
 
 def cranes(calls: int, load: float, seed: int) -> bap.Instance:
-    draw = random.Random(seed).random
-    vessels = [
-        replace(
-            vessel,
-            min_cranes=1 + int(vessel.length) // 200,
-            max_cranes=1 + int(vessel.length) // 100,
-            preferred_position=int(draw() * (1500 - vessel.length)),
-        )
-        for vessel in plain(calls, load, seed).vessels
-    ]
     objective = bap.Objective(makespan=0, distance=0.5)
-    return bap.Instance(vessels, bap.Section(0, 1500, cranes=16), objective=objective)
+    return bap.generate(calls, cranes=16, load=load, seed=seed, objective=objective)
+
+
+def tides(calls: int, load: float, seed: int) -> bap.Instance:
+    return bap.generate(calls, tide=True, load=load, seed=seed, objective=WAITING)
 
 
 def moving_cranes(calls: int, load: float, seed: int) -> bap.Instance:
@@ -55,14 +44,11 @@ def moving_cranes(calls: int, load: float, seed: int) -> bap.Instance:
 
 
 def harbour(calls: int, load: float, seed: int) -> bap.Instance:
-    """A one-way channel of 40 minutes, and two pilots."""
-    channel = bap.Channel([bap.Leg(40, one_way=True)], headway=15)
-    return plain(calls, load, seed).replace(channel=channel, pools=[bap.Pool("pilots", 2, needs=1)])
+    return bap.generate(calls, traffic=True, load=load, seed=seed, objective=WAITING)
 
 
 def harbour_berths(calls: int, load: float, seed: int) -> bap.Instance:
-    places = [bap.Berth(f"B{k}", 400, factor=1 + k / 20) for k in range(6)]
-    return harbour(calls, load, seed).replace(quay=places)
+    return bap.generate(calls, berths=6, traffic=True, load=load, seed=seed, objective=WAITING)
 
 
 def deadlines(calls: int, load: float, seed: int) -> bap.Instance:

@@ -1,10 +1,8 @@
 """Downloads the public suites from their authors' repositories, and converts them where need be."""
 
 import argparse
-import hashlib
 import io
 import json
-import re
 import sys
 import zipfile
 from collections.abc import Iterator
@@ -14,10 +12,13 @@ from pathlib import Path
 from urllib.parse import quote
 from urllib.request import urlopen
 
-import openpyxl
-
 import bap
-from manifest import DATA, MANIFESTS, Entry, Suite, load_suite
+from bap._io.formats.binary import parse_binary
+from bap._io.formats.table import Table
+from bap._io.suites.channel import records_in
+from bap._io.suites.tides import tidal_cases
+from bap._io.tables.schemas import CALLS
+from manifest import DATA, MANIFESTS, Entry, Suite, load_suites
 
 SERVER = "https://raw.githubusercontent.com"
 _REFERENCE_KEYS = ("file", "best", "bound", "objective", "constant", "no_wait")
@@ -49,50 +50,50 @@ def _original(suite: Suite, source: str, server: str) -> bytes:
         raise FetchError(f"{url}: {error}") from None
 
 
+def _sheets(workbook: bytes) -> dict[str, Table]:
+    if (book := parse_binary(workbook, "the download", CALLS)) is None:
+        raise bap.InputError("the download is no workbook")
+    return book.tables()
+
+
 def channel_cases(workbook: bytes) -> Iterator[Entry]:
-    """The first sheet lists the others, and each row of those is an instance.
-
-    A vessel's columns `p` are its times in the segments, at the berth or at each, and back again.
-    """
-    book = openpyxl.load_workbook(io.BytesIO(workbook), read_only=True, data_only=True)
-    titles, *rows = book.worksheets[0].values
-    for sizes in (dict(zip(titles, row, strict=False)) for row in rows if row[0]):
-        header, *problems = book[sizes["dataset"]].values
-        segments, vessels = sizes["ChSegs"], sizes["m"]
-        for row in (row for row in problems if row[0] is not None):
-            named = list(zip(header, row, strict=False))
-            times, ready, berth = (
-                [cell for name, cell in named if re.match(rf"{letter}\d", name or "")]
-                for letter in "prb"
-            )
-            each = len(times) // vessels
-            stays = [times[k * each : (k + 1) * each][segments:-segments] for k in range(vessels)]
-            case = {
-                "name": f"{sizes['dataset']}-{row[0]}",
-                "berths": sizes["n"],
-                "segments": times[:segments],
-                "ready": ready,
-                "handling": [own[0] for own in stays] if berth else stays,
-            }
-            yield case | {"berth": berth} if berth else case
+    return records_in(_sheets(workbook)) or iter(())
 
 
-def case_checksum(case: Entry) -> str:
-    keys = ("berths", "segments", "ready", "handling", "berth")
-    figures = json.loads(json.dumps([case.get(key) for key in keys]), parse_int=float)
-    return "x" + hashlib.sha256(json.dumps(figures).encode()).hexdigest()[:12]
+def _channel_lines(workbook: bytes, entry: Entry) -> str:
+    """The manifest's instances, one to a line and with their reference values."""
+    cases, keys = (
+        {case["name"]: case for case in channel_cases(workbook)},
+        ("best", "bound", "optimal"),
+    )
+    return "".join(
+        json.dumps(cases[name] | dict(zip(keys, values, strict=True))) + "\n"
+        for name, (_, *values) in entry["cases"].items()
+        if name in cases
+    )
 
 
-def _converted(workbook: bytes, entry: Entry) -> bytes:
-    """One instance to a line, with its reference values."""
-    cases, lines = {case["name"]: case for case in channel_cases(workbook)}, []
-    for name, (checksum, best, bound, is_optimal) in entry["cases"].items():
-        if name not in cases or case_checksum(cases[name]) != checksum:
-            raise FetchError(f"{entry['source']}: {name} is not the instance in the manifest")
-        lines.append(
-            json.dumps(cases[name] | {"best": best, "bound": bound, "optimal": is_optimal})
-        )
-    return "\n".join([*lines, ""]).encode()
+def _tidal_lines(workbook: bytes) -> str:
+    """Its first instance in the layout of the smaller files, and rounded as those are."""
+    if not (cases := tidal_cases(_sheets(workbook))):
+        raise bap.InputError("the download is no tidal workbook")
+    first = cases["1"]()
+    lines = {
+        "Vessels": [len(first.vessels)],
+        "Begin": [window.start for window in first.rules["windows"]],
+        "End": [window.end for window in first.rules["windows"]],
+        "Processing": [round(vessel.handling) for vessel in first.vessels],
+        "Length": [round(vessel.length, 4) for vessel in first.vessels],
+        "Arrival": [round(vessel.arrival) for vessel in first.vessels],
+    }
+    return "".join(",".join(map(str, [label, *values])) + "\n" for label, values in lines.items())
+
+
+def _converted(content: bytes, entry: Entry) -> bytes:
+    if "cases" in entry:
+        return _channel_lines(content, entry).encode()
+    is_converted = entry["source"].endswith(".xlsx") and entry["file"].endswith(".csv")
+    return _tidal_lines(content).encode() if is_converted else content
 
 
 def fetch(suite: Suite, data: Path, server: str = SERVER) -> None:
@@ -100,39 +101,45 @@ def fetch(suite: Suite, data: Path, server: str = SERVER) -> None:
     for entry in suite.entries:
         if (path := data / suite.folder / entry["file"]).exists():
             continue
-        if "source" not in entry:
-            raise FetchError(suite.about["unavailable"])
         content = _original(suite, entry["source"], server)
         path.parent.mkdir(parents=True, exist_ok=True)
         part = path.with_name(f"{path.name}.part")
-        part.write_bytes(_converted(content, entry) if "cases" in entry else content)
-        part.replace(path)
         try:
-            if "cases" not in entry:
-                suite.instance(data, entry)
+            part.write_bytes(_converted(content, entry))
+            part.replace(path)
+            for run in (run for run in suite.runs() if run["file"] == entry["file"]):
+                suite.instance(data, run)
         except bap.InputError as error:
-            path.unlink()
+            path.unlink(missing_ok=True)
             raise FetchError(f"{entry['source']}: is not the instance in the manifest") from error
+
+
+def _reference(suite: Suite, run: Entry) -> Entry:
+    entry = {key: run[key] for key in _REFERENCE_KEYS if key in run}
+    if "case" in run:
+        entry["file"] += f"#{run['case']}"
+    if run.get("best") is not None:
+        entry["published_value"] = run["best"] + run.get("constant", 0)
+    return entry | {"published": suite.is_published}
 
 
 def write_references(suites: list[Suite], data: Path) -> None:
     """For ``bap batch --reference``. Several suites may share a folder."""
     for folder in {suite.folder for suite in suites}:
-        entries = [e for s in suites if s.folder == folder for e in s.entries if "cases" not in e]
-        values = [{key: e[key] for key in _REFERENCE_KEYS if key in e} for e in entries]
-        if values and (data / folder).exists():
+        values = [_reference(s, run) for s in suites if s.folder == folder for run in s.runs()]
+        if (data / folder).exists():
             (data / folder / "reference.json").write_text(json.dumps(values, indent=1))
 
 
 def fetch_all(suites: list[Suite], data: Path, server: str = SERVER) -> bool:
-    """Returns whether all that have a source are there. One that fails does not stop the others."""
+    """Returns whether all are there. One that fails does not stop the others."""
     is_whole, missing = True, [suite for suite in suites if not suite.is_in(data)]
     for suite in missing:
         try:
             fetch(suite, data, server)
             print(f"{suite.name}: fetched. {suite.about['credit']}", file=sys.stderr)
         except (FetchError, OSError) as error:
-            is_whole &= "unavailable" in suite.about
+            is_whole = False
             print(f"{suite.name}: not fetched: {error}", file=sys.stderr)
     if any(suite.is_in(data) for suite in missing):
         write_references(suites, data)
@@ -145,8 +152,7 @@ def main() -> int:
     parser.add_argument("--server", default=SERVER, help="a mirror with the same paths")
     parser.add_argument("--manifests", type=Path, default=MANIFESTS, metavar="DIR")
     options = parser.parse_args()
-    suites = [load_suite(path) for path in sorted(options.manifests.glob("*.json"))]
-    return 0 if fetch_all(suites, options.data, options.server) else 1
+    return 0 if fetch_all(load_suites(options.manifests), options.data, options.server) else 1
 
 
 if __name__ == "__main__":

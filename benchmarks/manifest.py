@@ -13,7 +13,7 @@ DATA = Path(__file__).with_name("data")  # where the files are put by default
 
 
 class Suite(NamedTuple):
-    """`about` has the manifest's other keys. Each of the `entries` is one instance."""
+    """`about` has the manifest's other keys. Each of the `entries` is one file."""
 
     name: str
     folder: str  # within the data
@@ -21,11 +21,21 @@ class Suite(NamedTuple):
     entries: list[Entry]
     about: dict[str, Any]
 
+    def runs(self) -> list[Entry]:
+        """An entry for each instance, also where a file has several."""
+        keys = "checksum", "best", "bound", "optimal"
+        return [
+            {"file": entry["file"], "case": case, **dict(zip(keys, values, strict=True))}
+            if case
+            else entry
+            for entry in self.entries
+            for case, values in entry.get("cases", {None: ()}).items()
+        ]
+
     def instance(self, data: Path, entry: Entry) -> bap.Instance:
         """Refuses a file that is not the one that the reference values are for."""
-        instance = bap.read(path := data / self.folder / entry["file"])
-        if "objective" in entry:
-            instance = instance.replace(objective=bap.Objective(**entry["objective"]))
+        path, terms = data / self.folder / entry["file"], entry.get("objective")
+        instance = bap.read(path, objective=terms, case=entry.get("case"))
         if bap.checksum(instance) != entry["checksum"]:
             raise bap.InputError(f"{path}: is not the instance in the manifest; delete it")
         return instance
@@ -40,6 +50,5 @@ def load_suite(path: Path) -> Suite:
 
 
 def load_suites(folder: Path = MANIFESTS) -> list[Suite]:
-    """Those of the README's table, in its order."""
-    suites = map(load_suite, folder.glob("*.json"))
-    return sorted((s for s in suites if "row" in s.about), key=lambda suite: suite.about["row"])
+    """In the order of the README's table."""
+    return sorted(map(load_suite, folder.glob("*.json")), key=lambda suite: suite.about["row"])

@@ -22,7 +22,7 @@ class Totals(NamedTuple):
 
 def groups(data: Path, files: int) -> Iterator[tuple[str, list[bap.Instance]]]:
     for suite in (suite for suite in load_suites() if suite.is_in(data)):
-        entries = [entry for entry in suite.entries if not entry.get("has_no_plan")]
+        entries = [entry for entry in suite.runs() if not entry.get("has_no_plan")]
         step = max(1, len(entries) // files)
         yield suite.name, [suite.instance(data, entry) for entry in entries[::-step][:files]]
     yield "Example 3", [bap.example("paper-3")] * files
@@ -33,6 +33,7 @@ def groups(data: Path, files: int) -> Iterator[tuple[str, list[bap.Instance]]]:
         (families.depths, 100, 0.9),
         (families.berths, 1000, 0.8),
         (families.cranes, 300, 0.8),
+        (families.tides, 100, 0.7),
         (families.deadlines, 120, 0.85),
         (families.pinned, 150, 0.8),
         (families.harbour, 16, 0.9),

@@ -38,15 +38,15 @@ class Run(NamedTuple):
         return self.bound > self.value - _TOLERANCE
 
 
-def constant_of(suite: Suite, instance: bap.Instance) -> float:
-    """What the reference's values count besides bap's objective."""
-    counted = suite.about.get("also_counts", ())
-    return sum(v.weight * getattr(v, name) for v in instance.vessels for name in counted)
+def _margin(suite: Suite, reference: float) -> float:
+    """Some references have only a few digits."""
+    return _TOLERANCE + suite.about.get("tolerance", 0) * reference
 
 
 def run(suite: Suite, data: Path, entry: Entry, seconds: float, seed: int) -> Run:
     instance, known = suite.instance(data, entry), [entry.get(key) for key in ("best", "bound")]
-    what = suite.name, entry["file"], entry["checksum"], bap.__version__, seed, seconds
+    name = "#".join(entry[key] for key in ("file", "case") if key in entry)
+    what = suite.name, name, entry["checksum"], bap.__version__, seed, seconds
     try:
         result = bap.solve(instance, time_limit=seconds, threads=2, seed=seed)
     except bap.NoPlanError as error:
@@ -54,14 +54,20 @@ def run(suite: Suite, data: Path, entry: Entry, seconds: float, seed: int) -> Ru
             return Run(*what, 0, 0, None, None, 0)
         raise
     if violations := bap.check(instance, result):
-        raise SystemExit(f"{entry['file']}: {violations}")
-    constant, unavoidable = constant_of(suite, instance), entry.get("no_wait", 0)
+        raise SystemExit(f"{name}: {violations}")
+    constant = 0.0  # what the reference's values count besides bap's objective
+    if result.published_value is not None and "constant" not in entry:
+        constant = result.published_value - result.objective
+    unavoidable = entry.get("no_wait", 0)
     value, bound = (own + constant - unavoidable for own in (result.objective, result.lower_bound))
     best, floor = (None if figure is None else figure - unavoidable for figure in known)
-    if entry.get("has_no_plan") or (
-        best is not None and (bound > best + _TOLERANCE or value < floor - _TOLERANCE)
+    is_too_low = floor is not None and value < floor - _TOLERANCE
+    if (
+        entry.get("has_no_plan")
+        or (best is not None and bound > best + _margin(suite, best))
+        or (is_too_low and not suite.about.get("has_false_bounds"))
     ):
-        raise SystemExit(f"{entry['file']}: {value} >= {bound} contradicts the reference")
+        raise SystemExit(f"{name}: {value} >= {bound} contradicts the reference")
     figures = (round(figure, 6) for figure in (value, bound))
     return Run(*what, *figures, best, floor, round(result.seconds, 3))
 
@@ -73,8 +79,8 @@ def row_of(suite: Suite, runs: list[Run]) -> list[object]:
     row.append(sum(run.is_proved for run in runs))
     if not suite.is_published:
         return [*row, "", ""]
-    better = sum(run.value < run.reference - _TOLERANCE for run in runs)
-    worse = sum(run.value > run.reference + _TOLERANCE for run in runs)
+    better = sum(run.value < run.reference - _margin(suite, run.reference) for run in runs)
+    worse = sum(run.value > run.reference + _margin(suite, run.reference) for run in runs)
     return [*row, f"{sum(run.reference for run in runs):,.0f}", f"{better} / {worse}"]
 
 
@@ -96,7 +102,7 @@ def main() -> int:
         parser.error(f"no suite has {options.only!r} in its name; the suites are: {names}")
     is_whole, rows, everything = fetch_all(suites, data, options.server), [], []
     for suite in (s for s in suites if s.is_in(data)):
-        entries = [e for e in suite.entries if e.get("optimal") or not options.optimal]
+        entries = [e for e in suite.runs() if e.get("optimal") or not options.optimal]
         if not entries:
             continue
         runs = [run(suite, data, entry, options.seconds, options.seed) for entry in entries]

@@ -11,9 +11,11 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from time import perf_counter, process_time
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -92,22 +94,75 @@ def units() -> None:
     print_table(["seed", "minutes and metres", "hours and 50 m berths", "ratio"], rows)
 
 
-def evaluate() -> None:
+def decoder() -> None:
     rows = []
-    for name in ("paper-3", "week", "bulk", "container"):
-        instance = bap.example(name)
-        orders = np.random.default_rng(0).random((20_000, len(instance.vessels))).argsort(axis=1)
-        few = orders[:100].tolist()
+    names = "paper-3", "week", "bulk", "container", "estuary"
+    instances = {"`generate(50)`": bap.generate(50)} | {name: bap.example(name) for name in names}
+    for name, instance in instances.items():
+        own, count = bap.Decoder(instance), len(instance.vessels)
+        orders = np.random.default_rng(0).random((2000, count)).argsort(axis=1)
+        listed = orders.tolist()
+
+        def steps(own: bap.Decoder = own, listed: Any = listed) -> None:
+            for order in listed:
+                own.reset()
+                for vessel in order:
+                    own.place(vessel)
+
+        sequences = bap.ga(instance, threads=1).sequences
         jobs = {
-            f"{t}": lambda i=instance, o=orders, t=t: bap.evaluate(i, o, threads=t) for t in (1, 2)
+            "steps": steps,
+            "single": lambda own=own, orders=orders: [own.evaluate(order) for order in orders],
+            "all": lambda own=own, orders=orders: own.evaluate(orders, threads=1),
+            "ga": lambda instance=instance: bap.ga(instance, threads=1),
         }
-        loop = {"loop": lambda i=instance, o=few: [bap.decode(i, order) for order in o]}
-        seconds = side_by_side(loop | jobs, 5)
-        slow, fast = seconds["loop"] / len(few), [seconds[job] / len(orders) for job in jobs]
-        rows.append(
-            [name, f"{slow * 1e6:.0f}", *(f"{s * 1e6:.2f} ({slow / s:.0f}x)" for s in fast)]
-        )
-    print_table(["µs an order", "loop of `decode`", "`evaluate`, 1 thread", "2 threads"], rows)
+        seconds = side_by_side(jobs, 5)
+        each = [seconds["steps"] / count, seconds["single"], seconds["all"]]
+        figures = [f"{own / len(orders) * 1e6:.2f}" for own in each]
+        rows.append([name, count, *figures, f"{seconds['ga'] / sequences / count * 1e9:.0f}"])
+    header = ["µs a `place`", "µs to `evaluate` one order", "µs each of 2,000", "GA, ns a vessel"]
+    print_table(["one thread", "vessels", *header], rows)
+
+
+def _short_list(count: int, seed: int) -> dict[str, Any]:
+    """For a quay of 30 at a load of 80%."""
+    rng = np.random.default_rng(seed)
+    arrivals = rng.exponential(6 * 19 / 30 / 0.8, count).cumsum().astype(int)
+    handling, length = rng.integers(6, 33, count), rng.integers(3, 10, count)
+    return {"arrival": arrivals, "handling": handling, "length": length, "quay": 30}
+
+
+def overhead() -> None:
+    rows = []
+    for count in (10, 15, 20):
+        lists, results = [_short_list(count, seed) for seed in range(1000, 1300)], []
+
+        def solve(lists: Any = lists, results: Any = results) -> None:
+            instances = (bap.Instance.from_arrays(**arrays) for arrays in lists)
+            results[:] = [bap.solve(own, iterations=100, threads=1) for own in instances]
+
+        seconds = side_by_side({"all": solve}, 5)["all"] / len(lists)
+        searching = sum(own.seconds for r in results for own in r.statistics) / len(lists)
+        proved = sum(result.status == "optimal" for result in results) / len(lists)
+        rows.append([count, f"{seconds * 1e3:.1f}", f"{searching * 1e3:.1f}", f"{proved:.1%}"])
+    print_table(["vessels", "ms from arrays to a result", "in the methods", "proved"], rows)
+    whole = _short_list(1000, 0)
+    broken = whole | {name: whole[name] + 0.25 for name in ("arrival", "handling")}
+    vessels = bap.Instance.from_arrays(**whole).vessels
+    ban = bap.Stoppage("22:00", "06:00", stops="movements")
+    tidal = bap.generate(2000, tide=True, load=0.4)
+    in_hours = [replace(v, arrival=v.arrival / 60, handling=v.handling / 60) for v in tidal.vessels]
+    tide = replace(tidal.tide, times=[time / 60 for time in tidal.tide.times])
+    jobs = {
+        "1,000 vessels from whole arrays": lambda: bap.Instance.from_arrays(**whole),
+        "the same with fractions": lambda: bap.Instance.from_arrays(**broken),
+        "the same from a list of `Vessel`": lambda: bap.Instance(vessels, 30),
+        "2,000 with a tide and a nightly ban": lambda: bap.Instance(
+            in_hours, 1500, tide=tide, stoppages=[ban]
+        ),
+    }
+    seconds_by_job = side_by_side(jobs, 9).items()
+    print_table(["making an instance", "ms"], [[k, f"{s * 1e3:.1f}"] for k, s in seconds_by_job])
 
 
 def importing() -> None:
@@ -366,7 +421,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="default: all")
     parser.add_argument("--barcelona", type=Path, metavar="DIR", help="the instances' folder")
     options = parser.parse_args()
-    jobs = ga, units, evaluate, importing, seeds, small, proofs, batch, large, reading
+    jobs = ga, units, decoder, overhead, importing, seeds, small, proofs, batch, large, reading
     measures = {job.__name__: job for job in jobs}
     if options.barcelona:
         measures["barcelona"] = lambda: barcelona(options.barcelona)

@@ -11,37 +11,15 @@ from typing import Any
 import bap
 from cases import print_table
 
-# The suite's times have five decimals, and bap rounds fractions to sixtieths.
-SCALE = 100_000
-HEADWAY, BUFFER = 0.25, 0.5
 REACHED = 2e-4
 GROUPS = {"berths given": ("t6", "t8", "t9"), "berths chosen": ("t10-11",)}
 
 
-def channel_instance(case: dict[str, Any]) -> bap.Instance:
-    def scaled(time: float) -> int:
-        return round(time * SCALE)
-
-    vessels = []
-    for k, (ready, times) in enumerate(zip(case["ready"], case["handling"], strict=True)):
-        if "berth" in case:
-            vessels.append(bap.Vessel(scaled(ready), scaled(times), 1, quay=f"B{case['berth'][k]}"))
-        else:
-            own = {f"B{berth}": scaled(time) for berth, time in enumerate(times)}
-            vessels.append(bap.Vessel(scaled(ready), max(own.values()), 1, handling_at=own))
-    legs = [bap.Leg(scaled(time), one_way=k % 2 == 0) for k, time in enumerate(case["segments"])]
-    return bap.Instance(
-        vessels,
-        [bap.Berth(f"B{berth}") for berth in range(case["berths"])],
-        objective=bap.Objective(makespan=0),
-        buffer=scaled(BUFFER),
-        channel=bap.Channel(legs, headway=scaled(HEADWAY)),
-    )
-
-
 def channel_cases(data: Path, files: tuple[str, ...]) -> Iterator[dict[str, Any]]:
-    for name in files:
-        yield from map(json.loads, (data / f"suites/channel/{name}.jsonl").read_text().splitlines())
+    for path in (data / f"suites/channel/{name}.jsonl" for name in files):
+        instances = bap.read_cases(path)
+        for case in map(json.loads, path.read_text().splitlines()):
+            yield case | {"instance": instances[case["name"]]}
 
 
 def channel_suite(data: Path, every: int, **options: Any) -> None:
@@ -53,18 +31,18 @@ def channel_suite(data: Path, every: int, **options: Any) -> None:
             cases = [c for c in channel_cases(data, files) if c["optimal"] == is_proved][::every]
             plans, bounds, proved, reached = 0.0, 0.0, 0, 0
             for case in cases:
-                result = bap.solve(channel_instance(case), **options)
+                result = bap.solve(case["instance"], **options)
                 plan, passage = result.plan, sum(case["segments"])
                 berths = [int(name[1:]) for name in plan.quay]
-                times = plan.start / SCALE - passage, plan.end / SCALE
-                cost = score(case, *times, berths) if score else plan.objective / SCALE
-                if result.lower_bound / SCALE > case["best"] * (1 + REACHED):
+                times = plan.start - passage, plan.end
+                cost = score(case, *times, berths) if score else plan.objective
+                if result.lower_bound > case["best"] * (1 + REACHED):
                     raise SystemExit(f"{case['name']}: the bound is above the reference's plan")
                 if cost > case["best"] * (1 + REACHED):
                     print(f"{case['name']}: {cost:.2f} against {case['best']}", file=sys.stderr)
                 else:
                     reached += 1
-                plans, bounds = plans + cost, bounds + result.lower_bound / SCALE
+                plans, bounds = plans + cost, bounds + result.lower_bound
                 proved += result.status == "optimal"
             theirs = (sum(case[key] for case in cases) for key in ("best", "bound"))
             totals = (f"{total:,.0f}" for total in (plans, bounds, *theirs))

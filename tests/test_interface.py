@@ -9,7 +9,7 @@ from pathlib import Path
 
 import bap
 from bap._cli.main import build_parsers
-from bap._cli.results_table import COLUMNS, FIRST_COLUMNS
+from bap._cli.results_table import _HEADERS
 from bap._io.port import own_settings, settings
 from bap._io.tables import schemas
 from bap._model.objective import TERMS
@@ -54,7 +54,7 @@ def interface():
     yield from (f"instance.json {key}" for key in own_settings._KEYS)
     yield from (f"setting {key}" for key in (*keys, *TERMS, "version"))
     yield from (f"bap.NoPlanError.{member}" for member in vars(bap.NoPlanError()))
-    yield from ("results " + ",".join(columns) for columns in (FIRST_COLUMNS, COLUMNS))
+    yield from ("results " + ",".join(columns) for columns in _HEADERS)
 
 
 def test_all_that_is_recorded_is_still_there():

@@ -10,10 +10,10 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import bap
+from suite_files import channel_workbook, tidal_workbook
 from support import TABLE_1
 
 BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
@@ -102,34 +102,39 @@ def test_a_plan_below_a_published_bound_stops_the_run(run):
     assert (status, "contradicts the reference" in errors) == (1, True)
 
 
-def test_a_workbook_of_the_channel_suite_is_converted(run):
-    book = openpyxl.Workbook()
-    for row in ("dataset", "m", "n", "ChSegs"), ("set", 2, 3, 1):
-        book.active.append(row)
-    sheet = book.create_sheet("set")
-    sheet.append(["id", "p11", "p12", "p13", "p21", "p22", "p23", "r1", "r2", "b1", "b2"])
-    sheet.append([7, 0.5, 4, 0.5, 0.5, 6, 0.5, 0, 1.5, 2, 0])
-    book.save(REMOTE / "set.xlsx")
-    cases = {"set-7": ["x9ac148e9f770", 12, 11, False]}
+@pytest.mark.parametrize("berths_are_given", [True, False])
+def test_a_workbook_of_the_channel_suite_is_converted_and_joins_the_table(run, berths_are_given):
+    channel_workbook(REMOTE / "set.xlsx", berths_are_given)
+    instance = bap.read(REMOTE / "set.xlsx", case="T-3")
+    best = bap.solve(instance).objective
+    cases = {"T-3": [bap.checksum(instance), best + 1, best, False]}
     save_manifest("channel", [{"file": "set.jsonl", "source": "set.xlsx", "cases": cases}])
+    status, table, _ = run("suites.py", "--only", "channel")
+    assert (
+        status == 0 and f"| channel | 1 | {best:.0f} | 0.0% | 1 | {best + 1:.0f} | 1 / 0 |" in table
+    )
+    assert bap.read_cases("data/channel/set.jsonl") == {"T-3": instance}
+    (known,) = json.loads(Path("data/channel/reference.json").read_text())
+    assert (known["file"], known["published_value"]) == ("set.jsonl#T-3", best + 1)
+
+
+def test_a_tidal_workbook_is_converted_to_its_first_instance_rounded(run):
+    tidal_workbook(REMOTE / "40.xlsx")
+    Path("rounded.csv").write_text(
+        "Vessels,2\nBegin,5,17\nEnd,8,20\nProcessing,3,4\nLength,1.6,1.4568\nArrival,0,1\n"
+    )
+    rounded = bap.read("rounded.csv")
+    save_manifest("tides", [entry("40_1.csv", rounded, source="40.xlsx")])
     assert run("fetch.py")[0] == 0
-    assert json.loads(Path("data/channel/set.jsonl").read_text()) == {
-        "name": "set-7",
-        "berths": 3,
-        "segments": [0.5],
-        "ready": [0, 1.5],
-        "handling": [4, 6],
-        "berth": [2, 0],
-        "best": 12,
-        "bound": 11,
-        "optimal": False,
-    }
+    assert bap.read("data/tides/40_1.csv") == rounded
 
 
 def test_our_saved_results_are_for_the_files_of_the_manifests():
-    suites = [json.loads(path.read_text("utf-8")) for path in BENCHMARKS.glob("manifests/*.json")]
-    listed = {
-        (s["name"], e["file"], e["checksum"]) for s in suites if "row" in s for e in s["files"]
-    }
+    listed = set()
+    for suite in (json.loads(p.read_text("utf-8")) for p in BENCHMARKS.glob("manifests/*.json")):
+        for own in suite["files"]:
+            cases = {f"#{name}": values[0] for name, values in own.get("cases", {}).items()}
+            checksums = cases or {"": own["checksum"]}
+            listed |= {(suite["name"], own["file"] + case, x) for case, x in checksums.items()}
     rows = csv.DictReader((BENCHMARKS / "results/suites.csv").read_text("utf-8").splitlines())
     assert {(row["suite"], row["file"], row["checksum"]) for row in rows} == listed

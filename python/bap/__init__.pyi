@@ -1,6 +1,7 @@
 # The public names. `__init__.py` reads this list too.
 
 from bap._api.batch import solve_many as solve_many
+from bap._api.batch import table as table
 from bap._api.check import check as check
 from bap._api.check import violations as violations
 from bap._api.examples import example as example
@@ -13,6 +14,7 @@ from bap._api.risk import risk as risk
 from bap._api.simulate import simulate as simulate
 from bap._api.write import write as write
 from bap._io.read import read as read
+from bap._io.read import read_cases as read_cases
 from bap._io.read import read_delays as read_delays
 from bap._io.saved.read_plan import read_plan as read_plan
 from bap._model.checksum import checksum as checksum
@@ -50,7 +52,9 @@ from bap._solvers.milp.formulation import Formulation as Formulation
 from bap._solvers.milp.formulation import formulate as formulate
 from bap._solvers.milp.solve import milp as milp
 from bap._solvers.paper.decode import decode as decode
-from bap._solvers.paper.decode import evaluate as evaluate
+from bap._solvers.paper.decoder import Decoder as Decoder
+from bap._solvers.paper.decoder import Placements as Placements
+from bap._solvers.paper.decoder import evaluate as evaluate
 from bap._solvers.paper.ga import ga as ga
 from bap._solvers.search.search import search_methods as search_methods
 from bap._solvers.search.solve import solve as solve

@@ -116,3 +116,75 @@ def test_ctrl_c_hands_over_the_runs_that_have_finished(monkeypatch):
         for index, _ in batch.run_jobs(jobs, 2, None, False):
             finished.append(index)
     assert sorted(finished) == [0, 1, 2]
+
+
+def in_turn(instance, seed, backward=False):
+    order = list(range(len(instance.vessels)))
+    return bap.decode(instance, order[seed:] + order[:seed] if not backward else order[::-1])
+
+
+def test_several_methods_and_seeds_give_a_tidy_table():
+    methods, two = ["search", "ga", in_turn], INSTANCES[:2]
+    results = bap.solve_many(two, method=methods, seeds=[3, 5], iterations=5, evaluations=9)
+    rows = bap.table(results)
+    assert [(row["instance"], row["method"], row["seed"]) for row in rows] == [
+        (i, method, seed)
+        for i in (0, 1)
+        for method in ("search", "ga", "in_turn")
+        for seed in (3, 5)
+    ]
+    assert results[3].plan == bap.ga(two[0], evaluations=9, seed=5).plan
+    assert results[-1].plan == in_turn(two[1], 5)
+    assert [row["objective"] for row in rows] == [result.objective for result in results]
+    assert all(0 <= row["seconds_to_best"] <= row["seconds"] for row in rows)
+    assert {row["checksum"] for row in rows} == set(map(bap.checksum, two))
+    counted = bap.solve_many(two[:1], method=in_turn, seed=4, seeds=2, backward=True)
+    assert [(r.seed, r.budget) for r in counted] == [
+        (4, {"backward": True}),
+        (5, {"backward": True}),
+    ]
+
+
+def test_a_table_with_failures_has_the_same_columns_throughout(folder):
+    import polars
+
+    bap.write(INSTANCES[0], "good.json")
+    rows = bap.table(bap.solve_many(["good.json", "missing.json", INSTANCES[1]], iterations=1))
+    frame = polars.DataFrame(rows)
+    assert frame["instance"].to_list() == ["good.json", "missing.json", "2"]
+    assert frame["objective"].is_null().to_list() == [False, True, False]
+    assert frame["method"].to_list() == ["search"] * 3 and "no such file" in frame["error"][1]
+    assert bap.table([bap.solve(bap.read("good.json"), iterations=1)])[0]["instance"] == "good.json"
+
+
+def test_what_a_users_function_returns_is_not_taken_on_trust():
+    def overlapping(instance):
+        return bap.Plan(instance, [v.arrival for v in instance.vessels], [0] * 12)
+
+    def on_a_shorter_quay(instance):
+        return bap.solve(instance.replace(quay=1000), iterations=200)
+
+    def nothing(instance):
+        return None
+
+    methods = [overlapping, on_a_shorter_quay, nothing]
+    invalid, unproved, absent = bap.solve_many(INSTANCES[:1], method=methods)
+    assert "not valid" in invalid.message and "expected a bap.Plan" in absent.message
+    assert (unproved.status, unproved.lower_bound) == ("feasible", 0)
+    assert unproved.plan.instance == INSTANCES[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"method": ["search", in_turn], "evaluations": 3}, "no option 'evaluations'"),
+        ({"method": in_turn, "iterations": 3}, "in_turn has no option 'iterations'"),
+        ({"method": []}, "empty"),
+        ({"method": [3]}, "method must be one of"),
+        ({"seeds": 0}, "seeds must be"),
+        ({"seeds": [1], "seed": 2}, "not both"),
+    ],
+)
+def test_bad_methods_and_seeds_are_refused_at_once(options, words):
+    with pytest.raises(bap.InputError, match=words):
+        bap.solve_many(INSTANCES, **options)

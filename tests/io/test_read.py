@@ -270,7 +270,11 @@ SANTINI = {
 def test_the_barcelona_format(read):
     vessels = [Vessel(0, 4, 2, due=9), Vessel(1, 5, 3, weight=10, due=6)]
     expected = bap.Instance(vessels, 3, objective=bap.Objective())
-    assert read(json.dumps(SANTINI), "a.json", quay=None) == expected
+    assert read(json.dumps(SANTINI), "a.json", quay=None, objective=bap.Objective()) == expected
+    with pytest.raises(
+        bap.InputError, match=r"a\.json: names no objective.*--objective makespan=0"
+    ):
+        read(json.dumps(SANTINI), "a.json", quay=None)
 
 
 @pytest.mark.parametrize(

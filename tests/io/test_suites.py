@@ -1,9 +1,11 @@
+import csv
 import json
 from pathlib import Path
 
 import pytest
 
 import bap
+from suite_files import channel_workbook, tidal_workbook
 
 CORDEAU = "  3  2\n 4 0 2\n 6 3 2\n 1 50\n 0 40\n 0 1 2\n 30 31 32\n  \n"
 LALLA = "3\r\n2\r\n0 1 2 \r\n1 0\r\n4 6\r\n99999 3\r\n2 2\r\n50 40 40\r\n30 31 32 32"
@@ -18,7 +20,7 @@ MATRIX = {
 
 
 def value_of(instance):
-    return bap.solve(instance, iterations=50).objective + instance.provenance.literature[1]
+    return bap.solve(instance, iterations=50).published_value
 
 
 def test_both_layouts_of_discrete_berths_say_the_same(read):
@@ -114,3 +116,69 @@ def test_a_batch_reproduces_a_suites_table(cli):
 def test_a_changed_instance_is_not_the_literatures(read):
     instance = read(CORDEAU, quay=None)
     assert instance.replace(vessels=instance.vessels[1:]).provenance.literature is None
+
+
+def test_a_label_that_ernsts_files_misspell_is_read(read):
+    misspelt = read(TIDES.replace("Processing", "Processin"), "a.csv", quay=None)
+    assert misspelt == read(TIDES, "b.csv", quay=None)
+
+
+def test_a_tidal_workbook_has_an_instance_in_each_whole_column(folder):
+    tidal_workbook("t.xlsx")
+    cases = bap.read_cases("t.xlsx")
+    assert list(cases) == ["1", "2"] and bap.read("t.xlsx", case=2) == cases["2"]
+    assert [(v.arrival, v.length) for v in cases["1"].vessels] == [(0, 1.6), (1.25, 1.456789)]
+    assert value_of(cases["2"]) == 5 + 7
+
+
+@pytest.mark.parametrize(("berths_are_given", "least"), [(True, 36 - 5.12345), (False, 1)])
+def test_a_channel_workbook_opens_with_its_rules(folder, berths_are_given, least):
+    channel_workbook("c.xlsx", berths_are_given)
+    instance = bap.read("c.xlsx", case="t-1")
+    assert instance.channel == bap.Channel([bap.Leg(8, one_way=True)], headway=0.25)
+    assert [v.handling for v in instance.vessels] == [20, 31 if berths_are_given else 30]
+    # At one berth, the second can enter only once the first is out of the channel again.
+    assert value_of(instance) == pytest.approx(least)
+
+
+def test_a_file_with_several_cases_asks_for_one(folder, read):
+    channel_workbook("c.xlsx", True)
+    for wanted in None, "T-2":
+        with pytest.raises(bap.InputError, match=r"2 cases, from 'T-1' to 'T-3'.*--case"):
+            bap.read("c.xlsx", case=wanted)
+    with pytest.raises(bap.InputError, match="holds no cases"):
+        read(TIDES, "a.csv", quay=None, case=1)
+    channel_workbook("c.xlsx", True, ready="soon")
+    with pytest.raises(bap.InputError, match=r"sheet 'T', row 2, r1: must be a number"):
+        bap.read_cases("c.xlsx")
+
+
+def test_a_batch_takes_every_case_and_its_table_has_the_papers_values(cli):
+    tidal_workbook("t.xlsx")
+    Path("known.json").write_text(json.dumps([{"file": "t.xlsx#2", "best": 13}]))
+    status, text = cli("batch", "t.xlsx", "--iterations", 20, "--reference", "known.json")
+    rows = list(csv.DictReader(Path("results.csv").read_text().splitlines()))
+    assert (status, [row["instance"] for row in rows]) == (0, ["t.xlsx#1", "t.xlsx#2"])
+    assert (float(rows[1]["objective"]), float(rows[1]["published_value"])) == (0, 12)
+    assert 0 <= float(rows[1]["seconds_to_best"]) <= float(rows[1]["seconds"])
+    assert "better than" not in text and "1 below it" in text
+    Path("known.json").write_text(json.dumps([{"file": "2", "best": 13, "published": True}]))
+    text = cli("batch", "t.xlsx", "--iterations", 20, "--reference", "known.json")[1]
+    assert "1 better than the reference" in text
+
+
+@pytest.mark.parametrize(
+    ("terms", "constant"), [({"makespan": 0}, 1 + 9 + 2), ({"waiting": 0}, 0), ({}, None)]
+)
+def test_barcelona_has_a_published_value_for_the_objectives_of_its_papers(read, terms, constant):
+    week = {"n_berths": 2, "n_ships": 2, "arrival_time": [0, 1], "handling_time": [9, 2]}
+    instance = read(json.dumps(week | {"ship_len": [2, 2]}), "a.json", quay=None, objective=terms)
+    result = bap.solve(instance)
+    assert result.published_value == (None if constant is None else result.objective + constant)
+    assert bap.solve(instance.replace(buffer=1)).published_value is None
+
+
+def test_a_crane_file_with_set_up_times_is_refused_by_that_name(read):
+    text = "50 300 10 1\nC 160 0.2\n20 4 12.0 200 1000 2000 29 1 2 10.0 5.4\n"
+    with pytest.raises(bap.InputError, match=r"line 2: .*set-up time"):
+        read(text, "a.dat", quay=None)

@@ -92,7 +92,8 @@ def test_a_results_table_opens_whole_and_its_runs_are_made_again(cli):
     old, new = (
         path.read_text().splitlines() for path in (SAVED / "results-v3.csv", Path("results-v3.csv"))
     )
-    assert new[:3] == old and [bap.__version__ in line for line in new[3:]] == [True, True]
+    migrated = [f"{old[0]},published_value,seconds_to_best", *(f"{row},," for row in old[1:])]
+    assert new[:3] == migrated and [bap.__version__ in line for line in new[3:]] == [True, True]
 
 
 def test_a_port_file_with_the_new_keys_opens_whole(folder):

@@ -203,7 +203,8 @@ def test_the_runs_of_another_release_are_made_again_and_its_other_rows_kept(cli)
     status, text = cli("batch", names[1], *budget, "-o", names[2])
     assert (status, "runs already" in text) == (0, False)
     header, *rows = (SAVED / names[2]).read_text().splitlines()
-    migrated = [f"{header},version,budget", *(f"{row},," for row in rows)]
+    migrated = [f"{header},version,budget,published_value,seconds_to_best"]
+    migrated += [f"{row},,,," for row in rows]
     lines = Path(names[2]).read_text().splitlines()
     assert lines[:9] == migrated and [bap.__version__ in line for line in lines[9:]] == [True] * 4
     assert "has 4 of the 4 runs already" in cli("batch", names[1], *budget, "-o", names[2])[1]

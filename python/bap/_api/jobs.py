@@ -29,11 +29,16 @@ class Failure:
         What went wrong.
     status, objective
         ``"error"`` and NaN, so that a table of results needs no special case.
+    case, method, seed
+        Of the run, as in a `Result`.
     """
 
     message: str
     status: Literal["error"] = field(default="error", init=False)
     objective: float = field(default=math.nan, init=False, compare=False)
+    case: str | int | None = field(default=None, compare=False)
+    method: str | None = field(default=None, compare=False)
+    seed: int | None = field(default=None, compare=False)
 
 
 class NoPlan(Failure):

@@ -4,23 +4,22 @@ import glob
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from bap._api.batch import METHODS, Job, check_options
+from bap._api.batch import METHODS, Job, check_options, row_of
 from bap._api.jobs import Failure, NoPlan, failure_of, run_jobs
 from bap._cli import options as shared
 from bap._cli.batch_summary import Terms, print_summary
 from bap._cli.cluster import add_scheduler, client_at
 from bap._cli.results_table import Key, ResultsTable
 from bap._cli.signals import signals_as_request
-from bap._display.figures import budget_text
 from bap._io.files import as_path, check_output, reason_of, rescue, same_file
 from bap._io.port.reader import Reader
 from bap._io.saved.references import Reference, read_references, reference_for
-from bap._io.suites.formats import is_benchmark_text
+from bap._io.suites.formats import case_name, is_benchmark_text
 from bap._model.checksum import checksum
 from bap._model.instance import Instance
 from bap._results.result import Result
@@ -28,7 +27,7 @@ from bap._values.errors import InputError
 from bap._values.notes import notes
 from bap._values.values import label, whole_number
 
-_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
+_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".jsonl")
 _NO_INSTANCES = ("reference", "published", "license", "licence", "readme")
 
 
@@ -83,11 +82,8 @@ def _batch(options: Namespace) -> int:
 
     jobs: dict[Key, Job] = {}
     terms: dict[str, Terms] = {}
-    for path in files:
-        name = label(path.as_posix(), "path") or ""
-        known = reference_for(label(path.absolute().as_posix(), "path") or "", references)
-        known = known or reference_for(name, references)
-        source, digest = _read(path, reader, known)
+    for name, known, source in (own for path in files for own in _cases(path, reader, references)):
+        digest = "" if isinstance(source, Failure) else checksum(source)
         terms[name] = _terms(source, known)
         for method in methods:
             words = " ".join(f"{key}={value}" for key, value in settings[method].items())
@@ -109,7 +105,7 @@ def _batch(options: Namespace) -> int:
             if isinstance(result, NoPlan):
                 without_plan.add(todo[index])
             try:
-                table.append(todo[index]._asdict() | _figures(result))
+                table.append(_figures(result) | todo[index]._asdict())
             except OSError as error:
                 trouble = f"{output}: cannot be written: {reason_of(error)}"
                 break
@@ -192,26 +188,36 @@ def _may_be_instance(path: Path) -> bool:
 def _terms(source: Instance | Failure, known: Reference | None) -> Terms:
     if isinstance(source, Failure) or (known and known.constant is not None):
         return Terms(known, None)
-    return Terms(known, source.provenance.literature)
+    literature = source.provenance.literature
+    return Terms(known, literature if literature and literature[1] else None)
 
 
-def _read(path: Path, reader: Reader, known: Reference | None) -> tuple[Instance | Failure, str]:
+def _cases(
+    path: Path, reader: Reader, references: dict[str, Reference]
+) -> Iterator[tuple[str, Reference | None, Instance | Failure]]:
+    """Each instance in a file, with its name and its known values."""
+
+    def name_and_reference(case: str | None) -> tuple[str, Reference | None]:
+        short, whole = (
+            label(case_name(own.as_posix(), case), "path") or "" for own in (path, path.absolute())
+        )
+        return short, reference_for(whole, references) or reference_for(short, references)
+
+    name, known = name_and_reference(None)
     objective = known.objective if known else None
     try:
-        instance = reader.read(path, objective)
+        instances = reader.read_cases(path, objective)
     except InputError as error:
-        return failure_of(error), ""
-    if objective not in (None, instance.objective):
-        notes.warning("%s: the reference is for another objective; drop --objective", path)
-    return instance, checksum(instance)
+        yield name, known, failure_of(error)
+        return
+    for case, instance in instances.items():
+        if objective not in (None, instance.objective):
+            notes.warning("%s: the reference is for another objective; drop --objective", path)
+        yield *name_and_reference(case), instance
 
 
 def _figures(result: Result | Failure) -> dict[str, Any]:
-    if isinstance(result, Failure):
-        return {"status": result.status, "error": " ".join(result.message.split())[:5000]}
-    figures = {
-        name: round(getattr(result, name), 6)
-        for name in ("objective", "lower_bound", "gap", "seconds")
-    }
-    run = {"version": result.version, "budget": budget_text(result.budget)}
-    return {"status": result.status, "vessels": len(result.plan.quay), **figures, **run}
+    row = {name: value for name, value in row_of(result).items() if value is not None}
+    if "error" in row:
+        row["error"] = " ".join(row["error"].split())[:5000]
+    return {name: round(own, 6) if isinstance(own, float) else own for name, own in row.items()}

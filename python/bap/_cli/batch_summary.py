@@ -71,7 +71,9 @@ def print_summary(
     for method, lines in compared.items():
         print(f"{method}: {_tally(lines)}")
     if counted := sorted({own.literature[0] for own in terms.values() if own.literature}):
-        print(f"Values are the {' or '.join(counted)}; the results table has bap's objective.")
+        print(
+            f"Values are the {' or '.join(counted)}; the results table has them as published_value."
+        )
 
 
 def _values(runs: _Runs, key: str) -> list[float]:
@@ -116,7 +118,13 @@ def _tally(lines: list[_Line]) -> str:
     excess = [round(line.best - (line.known.best or 0), 4) for line in lines if line.known]
     better, worse = sum(e < 0 for e in excess), sum(e > 0 for e in excess)
     proved = sum(round(line.best - line.bound, 4) <= 0 for line in lines)
+    equal = len(lines) - better - worse
+    if all(line.known and line.known.is_published for line in lines):
+        return (
+            f"{better} better than the reference, {equal} equal, {worse} worse; "
+            f"{proved} proved optimal"
+        )
     return (
-        f"{better} better than the reference, {len(lines) - better - worse} equal, {worse} worse; "
-        f"{proved} proved optimal"
+        f"{proved} proved optimal. The reference is not marked as published, so it is only a "
+        f"check: {better} below it, {equal} equal, {worse} above"
     )

@@ -22,21 +22,11 @@ class Key(NamedTuple):
     checksum: str  # of the instance as read, so an edited file is solved again
 
 
-FIRST_COLUMNS = (  # all that release 1.1 wrote
-    "instance",
-    "method",
-    "seed",
-    "status",
-    "objective",
-    "lower_bound",
-    "gap",
-    "seconds",
-    "vessels",
-    "error",
-    "settings",
-    "checksum",
-)
-COLUMNS = (*FIRST_COLUMNS, "version", "budget")
+COLUMNS = (
+    "instance", "method", "seed", "status", "objective", "lower_bound", "gap", "seconds", "vessels",
+    "error", "settings", "checksum", "version", "budget", "published_value", "seconds_to_best",
+)  # fmt: skip
+_HEADERS = COLUMNS[:12], COLUMNS[:14], COLUMNS  # of releases 1.1, 1.2 and this one
 
 
 class ResultsTable:
@@ -56,9 +46,7 @@ class ResultsTable:
         except csv.Error:
             lines = []
         header = tuple(lines[0]) if lines else ()
-        if header not in (COLUMNS, FIRST_COLUMNS) or any(
-            len(line) != len(header) for line in lines
-        ):
+        if header not in _HEADERS or any(len(line) != len(header) for line in lines):
             raise InputError(
                 f"{self.path}: exists, but is not a results table as bap batch writes it; name "
                 "another file with -o"

@@ -89,7 +89,7 @@ def key_figures(briefing: Briefing) -> list[tuple[str, str]]:
     figures = _figures(briefing.plan, briefing.in_turn)
     if briefing.audience is not None:
         return [(name, text) for name, text in figures if name in _FOR_AN_AUDIENCE]
-    if briefing.literature is not None:
+    if briefing.literature is not None and briefing.literature[1]:
         name, constant = briefing.literature
         value = score_text(briefing.plan.instance, briefing.plan.objective + constant)
         figures.insert(1, ("Literature", f"{value} ({name})"))

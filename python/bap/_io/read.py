@@ -7,7 +7,7 @@ from textwrap import fill
 from typing import Any, Concatenate, ParamSpec
 
 from bap._io.cells.cells import Spelling
-from bap._io.files import PathLike
+from bap._io.files import PathLike, as_path
 from bap._io.port.port_file import with_port
 from bap._io.port.reader import Reader
 from bap._io.port.settings import DECLARED, Settings, Stated
@@ -69,9 +69,22 @@ def read(calls: PathLike | Any, **settings: Any) -> Instance:
     InputError
         With every bad row and every doubt, its place and the mend.
     """
+    return _reader(settings).read(calls)
+
+
+def read_cases(file: PathLike, **settings: Any) -> dict[str, Instance]:
+    """All the instances of a benchmark suite's file, by name. The `settings` are those of `read`.
+
+    A file with only one gives that under its own name, without the folder and the ending.
+    """
+    cases = _reader(settings).read_cases(file)
+    return {case or as_path(file).stem: instance for case, instance in cases.items()}
+
+
+def _reader(settings: dict[str, Any]) -> Reader:
     for name in settings.keys() - {*DECLARED, "port"}:
         raise TypeError(f"read() got an unexpected keyword argument {name!r}")
-    return Reader(with_port(Settings(**settings))).read(calls)
+    return Reader(with_port(Settings(**settings)))
 
 
 def read_delays(

@@ -73,7 +73,7 @@ class Result:
     status
         ``"optimal"`` only when that is proved, else ``"feasible"``.
     method
-        ``"search"``, ``"ga"`` or ``"milp"``.
+        ``"search"``, ``"ga"``, ``"milp"``, or in a batch the name of your own function.
     seconds
         The wall time of the call.
     iterations
@@ -98,6 +98,8 @@ class Result:
         still those of the plan if all estimates hold; `risk` tells what to expect.
     decision
         With delays, in words: who moors now, if there was anything to choose.
+    case
+        In a batch, the name of the instance's file, or else its index.
     version, seed, budget
         What it takes to run it again: the release of bap, the seed, and the method's other
         arguments by name, with their defaults filled in.
@@ -118,6 +120,7 @@ class Result:
     statistics: tuple[MethodStatistics, ...] = ()
     delays: Delays | None = None
     decision: str | None = None
+    case: str | int | None = None
     version: str = __version__
     seed: int | None = None
     budget: Mapping[str, Any] = field(default_factory=dict)
@@ -136,6 +139,21 @@ class Result:
     def gap(self) -> float:
         """(objective - lower_bound) / objective: the most that the score could still fall by."""
         return 1 - self.lower_bound / self.objective if self.objective else 0.0
+
+    @property
+    def published_value(self) -> float | None:
+        """The score as the papers of its benchmark suite count it; ``None`` for any other instance.
+
+        It is also ``None`` if the instance was changed, or has an objective that they do not use.
+        """
+        literature = self.plan.instance.provenance.literature
+        return None if literature is None else self.objective + literature[1]
+
+    @property
+    def seconds_to_best(self) -> float:
+        """When a plan as good as this one was first found."""
+        reached = self.history_seconds[self.history <= self.objective]
+        return min(float(reached[0]), self.seconds) if len(reached) else self.seconds
 
     def __str__(self) -> str:
         return summary(briefing_of(self))

@@ -19,7 +19,7 @@ from bap._io.port.quay_rows import quay_spanning
 from bap._io.port.settings import FILES, Settings, names_a_file
 from bap._io.port.tables import PortTables, delays_of_port, quays_of
 from bap._io.suites.benchmark import Benchmark
-from bap._io.suites.formats import benchmark_in, is_benchmark_text
+from bap._io.suites.formats import benchmark_in, case_name, cases_in, is_benchmark_text
 from bap._io.tables.account import accounting, doubt, open_grids
 from bap._io.tables.leftovers import doubt_columns_and_lines, doubt_sheets
 from bap._io.tables.plausibility import look_over_port
@@ -31,8 +31,9 @@ from bap._reduce.reduction import reduction_of
 from bap._rules.laytime import LAYTIME_FIELDS
 from bap._rules.registry import RULES
 from bap._values.doubts import Answer
-from bap._values.errors import InputError, NoPlanError, VesselProblem
+from bap._values.errors import InputError, NoPlanError, Problems, VesselProblem, quoted
 from bap._values.notes import notes
+from bap._values.values import fold
 
 
 class Reader:
@@ -42,31 +43,41 @@ class Reader:
         self.settings = settings
         self._opened: Opened = {}
 
-    def read(self, calls: object, objective: Objective | None = None) -> Instance:
-        """The `objective` replaces the file's own, but not that of the settings."""
+    def read(self, calls: object) -> Instance:
+        (instance,) = self._read(calls, self.settings, takes_all=False).values()
+        return instance
+
+    def read_cases(
+        self, calls: object, objective: Objective | None = None
+    ) -> dict[str | None, Instance]:
+        """By name, or under ``None`` if the file holds only one.
+
+        The `objective` replaces the file's own, but not that of the settings.
+        """
         settings = self.settings
         if settings.objective is None and objective is not None:
             settings = replace(settings, objective=objective)
-        schema = settings.schema_of_calls
+        return self._read(calls, settings, takes_all=True)
+
+    def _read(
+        self, calls: object, settings: Settings, takes_all: bool
+    ) -> dict[str | None, Instance]:
         with notes.gathering_warnings() as warnings, accounting(settings.accept):
-            main = open_source(calls, schema, settings.encoding, is_benchmark_text)
-            reading, benchmark = Reading(settings, self._opened, main), benchmark_in(main)
-            with reading.closing_the_account():
-                instance = reading.port() if benchmark is None else reading.benchmark(benchmark)
-                instance = self._finished(instance, reading)
-        instance = instance.noting(warnings=tuple(warnings))
-        if not instance.objective.tardiness and any(v.due is not None for v in instance.vessels):
-            notes.info(
-                "%s: due times count only with --objective tardiness=1 or the like", main.name
+            main = open_source(
+                calls, settings.schema_of_calls, settings.encoding, is_benchmark_text
             )
-        if not instance.objective.demurrage and any(v.demurrage for v in instance.vessels):
-            notes.info(
-                "%s: the demurrage is only reported; to plan for the least, give --objective "
-                "demurrage=1,waiting=0,makespan=0",
-                main.name,
-            )
-        own = [] if is_frame(calls) else [as_path(calls).absolute()]
-        return with_sources(instance, own)
+            instances = {}
+            for case, benchmark in _benchmarks_in(main, settings.case, takes_all):
+                source = main if case is None else Source(case_name(main.name, case))
+                reading = Reading(settings, self._opened, source)
+                with reading.closing_the_account():
+                    own = reading.port() if benchmark is None else reading.benchmark(benchmark)
+                    instances[case] = self._finished(own, reading).noting(name=source.name)
+        paths = [] if is_frame(calls) else [as_path(calls).absolute()]
+        for case, instance in instances.items():
+            _tell_what_does_not_count(instance, main.name)
+            instances[case] = with_sources(instance.noting(warnings=tuple(warnings)), paths)
+        return instances
 
     def amend(self, instance: Instance) -> Instance:
         """The instance with the port's quay, closures and rules."""
@@ -114,6 +125,42 @@ class Reader:
         delays = delays_of_port(settings, instance.timezone, own)
         instance = instance.noting(move_cost=settings.move_cost, delays=delays)
         return with_sources(instance, self.side_files())
+
+
+def _benchmarks_in(
+    main: Source, wanted: str | int | None, takes_all: bool
+) -> Iterator[tuple[str | None, Benchmark | None]]:
+    if (cases := cases_in(main)) is None:
+        if wanted is not None:
+            raise InputError(f"{main.name}: holds no cases to choose from; drop --case")
+        yield None, benchmark_in(main)
+        return
+    if not cases:
+        raise InputError(f"{main.name}: holds no instance; fetch the file again")
+    names = [name for name in cases if wanted is None or fold(name) == fold(str(wanted))]
+    if not names or (len(names) > 1 and not takes_all):
+        first, last = next(iter(cases)), next(reversed(cases))
+        raise InputError(
+            f"{main.name}: holds {len(cases)} cases, from {quoted(first)} to {quoted(last)}; name "
+            "one with --case (case= in Python), or take all with bap batch or bap.read_cases"
+        )
+    for name in names:
+        problems = Problems()
+        with problems.at(case_name(main.name, name)):
+            benchmark = cases[name]()
+        problems.raise_if_any()
+        yield name, benchmark
+
+
+def _tell_what_does_not_count(instance: Instance, name: str) -> None:
+    if not instance.objective.tardiness and any(v.due is not None for v in instance.vessels):
+        notes.info("%s: due times count only with --objective tardiness=1 or the like", name)
+    if not instance.objective.demurrage and any(v.demurrage for v in instance.vessels):
+        notes.info(
+            "%s: the demurrage is only reported; to plan for the least, give --objective "
+            "demurrage=1,waiting=0,makespan=0",
+            name,
+        )
 
 
 class Reading:
@@ -235,19 +282,23 @@ class Reading:
     def benchmark(self, benchmark: Benchmark) -> Instance:
         self.refuse_choosing()
         tables = self.tables
-        rules: dict[str, Any] = {
-            "objective": benchmark.objective or Objective()
-        } | tables.arguments()
+        rules = {"objective": benchmark.objective, **benchmark.rules} | tables.arguments()
+        if rules["objective"] is None:
+            self.problems.append(
+                f"{self.main.name}: names no objective, and its suite has several; give "
+                "--objective makespan=0 for the sum of completion times, or --objective waiting=0 "
+                "for the makespan (in Python: objective=bap.Objective(makespan=0))"
+            )
         quay = tables.quay(benchmark.quay)
-        rules |= tables.rules(quay, {"windows": benchmark.windows})
+        rules |= tables.rules(quay, {r.name: rules[r.name] for r in RULES if r.name in rules})
         self.problems.raise_if_any()
         try:
             instance = self._instance(benchmark.vessels, quay, rules)
         except InputError as error:
             self._note(error)
         self.problems.raise_if_any()
-        if instance.objective == benchmark.objective and quay is benchmark.quay:
-            instance = instance.noting(literature=benchmark.literature)
+        if quay is benchmark.quay:
+            instance = instance.noting(literature=benchmark.literature.get(instance.objective))
         periods = benchmark.periods
         in_turn = None if periods is None else reduction_of(instance).first_come_first_served
         if in_turn and in_turn.end_ticks.max(initial=0) > in_turn.instance.clock.ticks(

@@ -164,6 +164,9 @@ class Stated:
     sheets: Annotated[Mapping[str, str], Setting(
         "pairs", '{ closures = "Works" }', "the sheet with another table: closures=Works",
         "reading", flag="sheet")] = field(default_factory=dict)
+    case: Annotated[str | int | None, Setting(
+        "text", '"T6R1-1"', "the instance to take from a benchmark file with several", "reading",
+    )] = None
     year: Annotated[int | None, Setting(
         "whole", "2027", "the year of dates that have none", "reading")] = None
     dates: Annotated[str | None, Setting(

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from bap._io.cells.cells import Spelling
@@ -10,7 +11,7 @@ from bap._io.tables.records import Records
 from bap._io.tables.schemas import REFERENCE
 from bap._model.objective import Objective, objective_of
 from bap._values.errors import InputError, Problems, quoted
-from bap._values.values import number
+from bap._values.values import number, switch
 
 _FIGURES = ("bound", "constant", "no_wait")
 
@@ -22,6 +23,7 @@ class Reference:
     constant: float | None = None  # that `best` and `bound` leave out
     no_wait: float | None = None  # the part of `best` that gaps leave out
     objective: Objective | None = None
+    is_published: bool = True  # else it may be a run of our own, which is no rival
 
 
 def read_references(name: str) -> dict[str, Reference]:
@@ -30,16 +32,16 @@ def read_references(name: str) -> dict[str, Reference]:
     if entries and all(isinstance(entry, dict) and "file" in entry for entry in entries):
         for count, entry in enumerate(entries, 1):
             with problems.at(f"{name}, item {count}"):
-                references[str(entry["file"])] = _suite_entry(entry)
+                references[str(entry["file"])] = _suite_entry(entry, Path(name).stem == "published")
     else:
         for _, values in Records(source.table(REFERENCE), REFERENCE, Spelling(), problems):
-            figures = {key: values.get(key) for key in _FIGURES}
+            figures: dict[str, Any] = {key: values.get(key) for key in _FIGURES}
             references[values["instance"]] = Reference(values["reference"], **figures)
     problems.raise_if_any()
     return references
 
 
-def _suite_entry(entry: dict[str, Any]) -> Reference:
+def _suite_entry(entry: dict[str, Any], is_published: bool) -> Reference:
     def figure(key: str) -> float | None:
         value = entry.get(key)
         return None if value is None else number(value, quoted(key), signed=True)
@@ -49,16 +51,19 @@ def _suite_entry(entry: dict[str, Any]) -> Reference:
     if isinstance(objective, int | float):
         raise InputError("'objective' must hold the coefficients; put the value under 'best'")
     bound, constant, no_wait = map(figure, _FIGURES)
-    return Reference(
-        figure(best), bound, constant, no_wait, objective_of(objective) if objective else None
-    )
+    terms = objective_of(objective) if objective else None
+    is_published = switch(entry.get("published", is_published), "'published'")
+    return Reference(figure(best), bound, constant, no_wait, terms, is_published)
 
 
 def reference_for(name: str, references: dict[str, Reference]) -> Reference | None:
-    """The entry that matches the longest end of the path, with or without its extension."""
+    """The entry that matches the longest end of the path, with or without its extension.
+
+    A case in a file of several also goes by its own name.
+    """
     parts = name.split("/")
     for ending in ("/".join(parts[k:]) for k in range(len(parts))):
         for key in (ending, os.path.splitext(ending)[0]):
             if key in references:
                 return references[key]
-    return None
+    return references.get(name.rpartition("#")[2]) if "#" in parts[-1] else None

@@ -14,10 +14,9 @@ _BARCELONA = {"arrival": "arrival_time", "handling": "handling_time", "length": 
 _MAKESPAN = {"arrival": "ship_arrival", "handling": "ship_handling", "length": "ship_length"}
 _OPTIONAL = {"weight": "ship_importance", "due": "desired_completion_time"}
 _SHARED = ("n_ships", "n_berths", "n_periods", "berth_len", *_OPTIONAL.values())
-_OBJECTIVES = {
-    "WeightedSumWaitingHandling": TIME_IN_PORT,
-    "WeightedSumWaitingTardiness": Objective(waiting=1, tardiness=1, makespan=0, extra_stay=0),
-}
+_LATENESS = Objective(waiting=1, tardiness=1, makespan=0, extra_stay=0)
+_ONLY_MAKESPAN = Objective(waiting=0, makespan=1)
+_OBJECTIVES = {"WeightedSumWaitingHandling": TIME_IN_PORT, "WeightedSumWaitingTardiness": _LATENESS}
 
 
 def is_barcelona(document: dict[str, Any]) -> bool:
@@ -49,15 +48,27 @@ def read_barcelona(document: dict[str, Any], name: str) -> Benchmark:
         if periods is not None and vessel.arrival + vessel.handling > periods:  # type: ignore[operator]
             problems.append(f"{name}: vessel {index} cannot finish within 'n_periods'; raise it")
     problems.raise_if_any()
-    literature = None
-    if objective == TIME_IN_PORT:
-        literature = ("weighted waiting and handling", sum(v.weight * v.handling for v in vessels))
-    return Benchmark(vessels, berths, objective, literature, periods=periods)
+    return Benchmark(vessels, berths, objective, _literature(vessels, document), periods=periods)
+
+
+def _literature(
+    vessels: list[Vessel], document: dict[str, Any]
+) -> dict[Objective, tuple[str, float]]:
+    handling = sum(vessel.weight * vessel.handling for vessel in vessels)
+    in_port = "weighted waiting and handling", handling
+    if not document.keys() & {"ship_importance", "objective_function"}:
+        arrivals: list[Any] = [vessel.arrival for vessel in vessels]
+        in_port = "sum of completion times", sum(arrivals) + handling
+    values = {TIME_IN_PORT: in_port, _LATENESS: ("weighted waiting and tardiness", 0)}
+    if not any(vessel.handling_at for vessel in vessels):  # no stay is then longer than need be
+        values[Objective(makespan=0, extra_stay=0)] = values[TIME_IN_PORT]
+        values[Objective(makespan=0, tardiness=1)] = values[_LATENESS]
+    return values | {_ONLY_MAKESPAN: ("makespan", 0)}
 
 
 def _objective(document: dict[str, Any], keys: dict[str, str]) -> Objective | None:
     if (named := document.get("objective_function")) is None:
-        return Objective(waiting=0, makespan=1) if keys is _MAKESPAN else None
+        return _ONLY_MAKESPAN if keys is _MAKESPAN else None
     if not isinstance(named, str) or named not in _OBJECTIVES:
         raise InputError(
             f"'objective_function' must be {' or '.join(_OBJECTIVES)}, not {quoted(named)}"

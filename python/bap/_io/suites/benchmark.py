@@ -1,14 +1,14 @@
 """What the reader of a benchmark format returns, and the lines of numbers that some are made of."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+from bap._io.formats.table import Formatted
 from bap._model.objective import Objective
 from bap._model.quay import Berth, Section
 from bap._model.vessel import Vessel
-from bap._rules.windows import Window
 from bap._values.errors import InputError, quoted
 from bap._values.values import number
 
@@ -19,10 +19,18 @@ TIME_IN_PORT = Objective(waiting=1, extra_stay=1, makespan=0)
 class Benchmark:
     vessels: list[Vessel]
     quay: float | list[Berth] | list[Section]
-    objective: Objective | None = None
-    literature: tuple[str, float] | None = None  # as in `Provenance`
-    windows: Sequence[Window] = ()
+    objective: Objective | None  # None if the file leaves that open
+    # For each objective of the suite's papers, as in `Provenance`.
+    literature: Mapping[Objective, tuple[str, float]]
+    rules: Mapping[str, Any] = field(default_factory=dict)  # further arguments of the instance
     periods: float | None = None  # a horizon that is not enforced
+
+
+Cases = dict[str, Callable[[], Benchmark]]  # of a file that has several, by name
+
+
+def cell_number(cell: object, place: str) -> float:
+    return number(cell.value if isinstance(cell, Formatted) else cell, f"{place}:")
 
 
 class Line(NamedTuple):

@@ -54,7 +54,9 @@ def read_berths(text: str, name: str) -> Benchmark:
         )
     problems.raise_if_any()
     literature = ("total time in port", sum(v.weight * v.handling for v in vessels))
-    return Benchmark(Placed(vessels, columns.places), berths, TIME_IN_PORT, literature)
+    return Benchmark(
+        Placed(vessels, columns.places), berths, TIME_IN_PORT, {TIME_IN_PORT: literature}
+    )
 
 
 def _by_berth(lines: list[Line]) -> _Columns:

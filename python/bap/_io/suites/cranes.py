@@ -10,7 +10,7 @@ from bap._model.vessel import Vessel
 from bap._values import limits
 from bap._values.errors import InputError, Placed
 
-_FOUR_COUNTS = re.compile(r"\s*\d+(?:[ \t]+\d+){3}[ \t]*(?:[\r\n]\s*(?:\d|\Z)|\Z)")
+_FOUR_COUNTS = re.compile(r"\s*\d+(?:[ \t]+\d+){3}[ \t]*(?:[\r\n]\s*(?:\d|C[ \t]+\d|\Z)|\Z)")
 _FIRST_STAY = 9  # its place in a vessel's line
 
 
@@ -25,6 +25,11 @@ def read_cranes(text: str, name: str) -> Benchmark:
         head.how_many("cranes", limits.CRANES, 2),
         head.how_many("vessels", limits.VESSELS, 3),
     )
+    if lines and lines[0].words[0] == "C":
+        raise InputError(
+            f"{lines[0].place}: gives the cranes' speed and set-up time, which bap does not plan "
+            "for; remove the line to plan without them"
+        )
     if len(lines) != count:
         raise InputError(
             f"{head.place}: says {count} vessels, but {len(lines)} lines follow; correct the "
@@ -32,12 +37,14 @@ def read_cranes(text: str, name: str) -> Benchmark:
         )
     costs = max((_costs(line) for line in lines), key=sum)
     distance, waiting, tardiness = costs
+    objective = Objective(
+        waiting=waiting, tardiness=tardiness, distance=distance, makespan=0, extra_stay=0
+    )
     return Benchmark(
         Placed([_vessel(line, costs) for line in lines], [line.place for line in lines]),
         [Section(0, length, cranes=cranes)],
-        Objective(
-            waiting=waiting, tardiness=tardiness, distance=distance, makespan=0, extra_stay=0
-        ),
+        objective,
+        {objective: ("cost", 0)},
     )
 
 
