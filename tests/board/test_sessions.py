@@ -127,7 +127,10 @@ def test_no_edit_ends_in_a_fault_or_differs_once_it_is_restored(seed, folder, mo
                 assert board.showing is before
                 continue
             showing = board.showing
-            assert not any("a fault in bap" in problem for problem in showing.problems), name
+            assert not any("a fault in bap" in problem for problem in showing.problems), (
+                name,
+                showing.problems,
+            )
             view = json.loads(json.dumps(view_of(showing), allow_nan=False))
             if name in ("improve", "mend", "plan", "delay", "hasten") and not showing.problems:
                 assert view["plan"]["faults"] == [], name

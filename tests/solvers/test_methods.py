@@ -255,3 +255,12 @@ def test_a_short_plan_is_proved_before_any_heuristic_runs():
     result = bap.solve(bap.generate(10, load=1, seed=1), iterations=100)
     assert result.status == "optimal" and result.plan.waiting.any()
     assert {method.name for method in result.statistics} == {"fluid", "capacity"}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_short_quays_that_tie_for_the_last_departure_are_each_tried_first(seed):
+    """Which of them counts the makespan is drawn by chance."""
+    calls = bap.generate(7, quay=600, load=1.5, seed=seed).vessels
+    vessels = [replace(call, quay=quay) for quay in "AB" for call in calls]
+    instance = bap.Instance(vessels, [bap.Section(0, 600, quay=quay) for quay in "AB"])
+    assert bap.check(instance, bap.solve(instance, iterations=100, seed=seed)) == []

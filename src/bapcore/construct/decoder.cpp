@@ -111,7 +111,7 @@ Decoder::Outcome Decoder::place_all(std::span<const int> order, Pacer& pacer) {
   clear();
   if (has_pins_) {
     turns_.assign(order.begin(), order.end());
-    std::ranges::stable_partition(turns_, [&](int i) { return pinned_[i]; });
+    std::stable_partition(turns_.begin(), turns_.end(), [&](int i) { return pinned_[i]; });
     order = turns_;
   }
   order = precedence_.with_predecessors_first(order);

@@ -50,7 +50,7 @@ Runs open_runs(std::span<const std::vector<Period>> closed, Time release) {
     for (const Period period : own) times.insert(times.end(), {period.first, period.last + 1});
   }
   std::ranges::sort(times);
-  times.erase(std::ranges::unique(times).begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
   Runs runs;
   for (auto time = times.begin(); time + 1 != times.end(); ++time) {
     const auto has = [&](Period period) { return period.first <= *time && *time <= period.last; };

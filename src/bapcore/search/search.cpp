@@ -163,20 +163,24 @@ class Search {
   // first is run even where the plan costs nothing, since a bound above that shows a fault.
   bool run_openings(bool is_first) {
     const std::uint64_t seed = random_.next();
-    std::vector<std::pair<int, int>> openings;
+    // A bound may have work with the makespan and none without it, so that choice is kept.
+    std::vector<std::tuple<int, int, bool>> openings;
     double vessels = 0;
     for (int q = 0; q < std::ssize(quays_); ++q) {
       const auto request_for = [&](int method) { return request(q, method, work_left(), seed); };
       if (const auto method = schedulers_[q].choose_opening(request_for);
           method && (is_first || !is_settled(q)))
-        openings.emplace_back(q, *method), vessels += quays_[q].problem().size();
+        openings.emplace_back(q, *method, request_for(*method).with_makespan),
+            vessels += quays_[q].problem().size();
     }
     const Work work = options_.work ? work_left() : kInfiniteCost;
     const double seconds = options_.work ? Stop::kNoLimit : stop_.remaining();
-    for (const auto& [q, method] : openings) {
+    for (const auto& [q, method, with_makespan] : openings) {
       if (stop_.due()) return false;
       const double share = quays_[q].problem().size() / vessels;
-      Job job = start(q, method, request(q, method, share * work, Random::derive(seed, q)));
+      Request own = request(q, method, share * work, Random::derive(seed, q));
+      own.with_makespan = with_makespan;
+      Job job = start(q, method, own);
       job.run({stop_, nullptr, &threads_, options_.work ? kTasksPerRound : threads_.count(),
                share * seconds});
       finish(job);

@@ -58,7 +58,7 @@ class Arrangement {
     list([&](int i) { return mode(i).cranes > 0; });
     std::ranges::sort(pairs_, {},
                       [&](auto pair) { return std::pair(rank[pair.first], pair.second); });
-    pairs_.erase(std::ranges::unique(pairs_).begin(), pairs_.end());
+    pairs_.erase(std::unique(pairs_.begin(), pairs_.end()), pairs_.end());
   }
 
   bool take_cheapest() { return (!has_reach_ || narrow(free_)) && take_cheapest(free_); }
