@@ -80,6 +80,20 @@ int Berths::berth_at(Position position) const {
                           positions_.begin());
 }
 
+// There may be a mode for every tide. Those that are over count only if the vessel misses in all.
+Berths::Service Berths::serve_best(std::span<const Mode* const> modes, int berth, Time time) const {
+  Service best{nullptr, kNever, kNever, kInfiniteCost};
+  for (const bool with_misses : {false, true}) {
+    for (const Mode* const mode : modes) {
+      if (mode->fee > best.cost || (time > mode->latest && !with_misses)) continue;
+      const Service other = serve(*mode, berth, time);
+      if (std::pair(other.cost, other.end) < std::pair(best.cost, best.end)) best = other;
+    }
+    if (best.mode && best.start <= best.mode->latest) break;
+  }
+  return best;
+}
+
 bool Berths::alike(int a, int b) const {
   if (!closed_[a].empty() || !closed_[b].empty()) return false;
   for (int i = 0; i < problem_->size(); ++i) {

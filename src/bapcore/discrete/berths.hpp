@@ -48,12 +48,7 @@ class Berths {
   };
   BAP_INLINE Service serve(int vessel, int berth, Time time) const {
     const std::span<const Mode* const> own = modes(vessel, berth);
-    Service best = serve(*own[0], berth, time);
-    for (const Mode* const mode : own.subspan(1)) {
-      const Service other = serve(*mode, berth, time);
-      if (std::pair(other.cost, other.end) < std::pair(best.cost, best.end)) best = other;
-    }
-    return best;
+    return own.size() == 1 ? serve(*own[0], berth, time) : serve_best(own, berth, time);
   }
   BAP_INLINE Service serve(const Mode& mode, int berth, Time time) const {
     const Time start = first_start(mode, berth, time);
@@ -68,6 +63,7 @@ class Berths {
   }
 
  private:
+  Service serve_best(std::span<const Mode* const> modes, int berth, Time time) const;
   bool alike(int a, int b) const;
 
   const Problem* problem_;

@@ -141,6 +141,7 @@ class QueueAnnealer {
   // `free` to the queue's new end.
   Cost rise_of(const Edit& edit, Cost limit, Time& free) {
     const std::vector<Entry>& queue = queues_[edit.berth];
+    BAP_ASSERT(edit.first <= edit.beyond);
     free = free_before(edit.berth, edit.first);
     Cost cost = cost_before(edit.berth, edit.first);
     const auto add = [&](int vessel) {
@@ -148,7 +149,8 @@ class QueueAnnealer {
       const Berths::Service service = serve(vessel, edit.berth, free, is_late);
       free = service.end;
       cost += service.cost;
-      work_ += kQueues.vessel_work;
+      work_ += kQueues.vessel_work *
+               static_cast<double>(1 + berths_.modes(vessel, edit.berth).size() / 4);
     };
     for (const int vessel : edit.vessels) add(vessel);
     int k = edit.beyond;
@@ -192,10 +194,8 @@ class QueueAnnealer {
     int j = random_.below(length(b) + 1);
     if (kind > kQueues.anywhere_chance) {
       const Time time = queues_[a][i].start;
-      const auto later = std::partition_point(queues_[b].begin(), queues_[b].end(),
-                                              [&](const Entry& e) { return e.end <= time; });
-      j = std::clamp(static_cast<int>(later - queues_[b].begin()) + random_.below(4) - 1, 0,
-                     length(b));
+      const auto later = count_while(queues_[b], [&](const Entry& e) { return e.end <= time; });
+      j = std::clamp(static_cast<int>(later) + random_.below(4) - 1, 0, length(b));
     }
     const int draw = random_.below(8);  // mostly one vessel for one or none
     int i_end = std::min(length(a), i + 1 + (draw >= 6));
@@ -206,10 +206,11 @@ class QueueAnnealer {
       i_end = std::min(length(a), i + 1 + random_.below(kQueues.longest_run));
       const auto first_after = [&](Time time) {
         const auto is_before = [&](const Entry& e) { return e.start + e.end <= 2 * time; };
-        return static_cast<int>(std::ranges::partition_point(queues_[b], is_before) -
-                                queues_[b].begin());
+        return static_cast<int>(count_while(queues_[b], is_before));
       };
-      j = first_after(queues_[a][i].start), j_end = first_after(queues_[a][i_end - 1].end);
+      // Where vessels are late, a queue's times need not ascend.
+      j = first_after(queues_[a][i].start);
+      j_end = std::max(j, first_after(queues_[a][i_end - 1].end));
     }
     for_a_.clear();
     for_b_.clear();
