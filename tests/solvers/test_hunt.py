@@ -29,7 +29,7 @@ def test_a_case_that_once_failed(seed):
     assert Trial(seed, size_of(seed), WITHOUT_CRANE_RULES).run().faults == []
 
 
-@pytest.mark.parametrize("seed", [553, 1761, 3793, 9416, 10663, 13399, 15977])
+@pytest.mark.parametrize("seed", [553, 1761, 3793, 7631, 9416, 10663, 13399, 15977])
 def test_a_case_with_all_rules_that_once_failed(seed):
     assert trial_of(seed).faults == []
 

@@ -13,6 +13,7 @@ Choices::Choices(const Problem& problem, const Zones& zones, const Grid& grid,
       problem.makespan_rate > 0
           ? std::min(grid_.periods, (problem.makespan_floor - grid_.origin) >> grid_.shift)
           : grid_.periods;
+  BAP_ASSERT(floor_period_ >= 0);
   const Rails rails(problem);
   for (const Vessel& vessel : problem.vessels) {
     const int first = static_cast<int>(options_.size());

@@ -28,6 +28,8 @@ Subproblem without_terminal_rules(Subproblem subproblem,
     }
     subproblem.plan[i].crane = 0;
   }
+  Problem& problem = subproblem.problem;
+  problem.makespan_floor = std::max(problem.makespan_floor, problem.earliest_end());
   return subproblem;
 }
 
