@@ -98,6 +98,7 @@ def main() -> None:
             worst = max(by_group, key=lambda group, k=column, own=by_group: own[group][k])
             row.append(f"{by_group[worst][column]:+.1%} ({worst})")
         rows.append([*row, sum(lost for *_, lost in by_group.values())])
+    rows += [[method, 0, "", "", ""] for method in options.only if method not in found]
     header = [
         "switched off",
         "groups",
