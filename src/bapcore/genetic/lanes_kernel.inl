@@ -56,7 +56,8 @@ void run_ways(const LaneJob<Int>& job) {
       }
       for (unsigned long long any = 1; any;) {
         Lanes end[kWays], retry[kWays];
-        BAP_EACH_WAY end[w] = start[w] + duration[w], retry[w] = late, top[w] = first[w] + length[w];
+        BAP_EACH_WAY end[w] = start[w] + duration[w], retry[w] = late,
+                     top[w] = first[w] + length[w];
         for (int k = 0; k < count; ++k) {
           BAP_EACH_WAY {
             // GCC 12 falls back on scalar code unless these are plain variables.
@@ -124,7 +125,8 @@ void run_one(const LaneJob<Int>& job) {
   const auto insert = [&](Int begin, Int end, Int low, Int high) {
     int k = count++;
     for (; k > 0 && lows[k - 1] > low; --k)
-      begins[k] = begins[k - 1], ends[k] = ends[k - 1], lows[k] = lows[k - 1], highs[k] = highs[k - 1];
+      begins[k] = begins[k - 1], ends[k] = ends[k - 1], lows[k] = lows[k - 1],
+      highs[k] = highs[k - 1];
     begins[k] = begin, ends[k] = end, lows[k] = low, highs[k] = high;
   };
   for (const Int* box = job.boxes; count < job.obstacles; box += 4)
